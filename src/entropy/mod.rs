@@ -1,0 +1,11 @@
+//! The parts that every statistical model is built from, in integer arithmetic alone.
+//!
+//! A model is written once, against [`Coder`], and so serves both directions.
+
+mod counter;
+mod mixer;
+mod range;
+
+pub use counter::{Counter, code_tree};
+pub use mixer::{Mixer, squash, stretch};
+pub use range::{Coder, Decoder, Encoder};

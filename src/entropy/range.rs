@@ -1,0 +1,168 @@
+//! A range coder with a 64-bit range, refilled 32 bits at a time so that refills are rare.
+
+use std::hint::select_unpredictable as select;
+
+/// One direction of the range coder.
+///
+/// Each method takes the value to encode and returns the value coded. A decoder ignores the
+/// value that it is given.
+pub trait Coder {
+    /// Codes a bit that is set with probability `one / 65536`, where `0 < one < 65536`.
+    fn bit(&mut self, one: u32, bit: bool) -> bool;
+
+    /// Codes a symbol below 4. Symbol `s` owns `bounds[s - 1]..bounds[s]` of `0..65536`, so the
+    /// bounds must rise strictly within that range.
+    fn quad(&mut self, bounds: [u16; 3], symbol: usize) -> usize;
+
+    /// Codes the low `count` bits of `value`, highest first, at one bit each.
+    #[inline]
+    fn plain_bits(&mut self, count: u32, value: u64) -> u64 {
+        (0..count).rev().fold(0, |coded, place| {
+            coded << 1 | u64::from(self.bit(1 << 15, value >> place & 1 == 1))
+        })
+    }
+}
+
+const REFILL_BELOW: u64 = 1 << 32;
+
+/// Where each of four symbols starts within `range`, and where the last one ends.
+#[inline(always)]
+fn quad_edges(range: u64, bounds: [u16; 3]) -> [u64; 5] {
+    let [first, second, third] = bounds.map(|bound| (range >> 16) * u64::from(bound));
+    [0, first, second, third, range]
+}
+
+pub struct Encoder {
+    low: u64,
+    range: u64,
+    out: Vec<u8>,
+}
+
+impl Encoder {
+    pub fn new() -> Self {
+        Self { low: 0, range: u64::MAX, out: Vec::new() }
+    }
+
+    #[inline(always)]
+    fn narrow(&mut self, skip: u64, range: u64) {
+        let (low, carry) = self.low.overflowing_add(skip);
+        if carry {
+            propagate_carry(&mut self.out);
+        }
+        (self.low, self.range) = (low, range);
+        if range < REFILL_BELOW {
+            self.out.extend_from_slice(&((low >> 32) as u32).to_be_bytes());
+            (self.low, self.range) = (low << 32, range << 32);
+        }
+    }
+
+    /// The coded bytes, without the final zeros that the decoder supplies itself.
+    pub fn finish(mut self) -> Vec<u8> {
+        // The range is at least 2^32, so it holds a value whose low half is zero.
+        self.narrow(REFILL_BELOW - 1, 1);
+        while self.out.pop_if(|byte| *byte == 0).is_some() {}
+        self.out
+    }
+}
+
+#[cold]
+fn propagate_carry(out: &mut [u8]) {
+    for byte in out.iter_mut().rev() {
+        *byte = byte.wrapping_add(1);
+        if *byte != 0 {
+            break;
+        }
+    }
+}
+
+impl Coder for Encoder {
+    #[inline(always)]
+    fn bit(&mut self, one: u32, bit: bool) -> bool {
+        let bound = (self.range >> 16) * u64::from(one);
+        self.narrow(select(bit, 0, bound), select(bit, bound, self.range - bound));
+        bit
+    }
+
+    #[inline(always)]
+    fn quad(&mut self, bounds: [u16; 3], symbol: usize) -> usize {
+        let edges = quad_edges(self.range, bounds);
+        self.narrow(edges[symbol & 3], edges[(symbol & 3) + 1] - edges[symbol & 3]);
+        symbol
+    }
+}
+
+/// Decodes any bytes without failing: damage shows in what the model makes of them.
+pub struct Decoder<'a> {
+    code: u64,
+    range: u64,
+    input: &'a [u8],
+}
+
+impl<'a> Decoder<'a> {
+    pub fn new(input: &'a [u8]) -> Self {
+        let mut decoder = Self { code: 0, range: u64::MAX, input };
+        decoder.code = decoder.next_word() << 32 | decoder.next_word();
+        decoder
+    }
+
+    #[inline(always)]
+    fn next_word(&mut self) -> u64 {
+        if let Some((word, rest)) = self.input.split_first_chunk() {
+            self.input = rest;
+            return u32::from_be_bytes(*word).into();
+        }
+        let tail = std::mem::take(&mut self.input);
+        (0..4).fold(0, |word, place| word << 8 | u64::from(*tail.get(place).unwrap_or(&0)))
+    }
+
+    #[inline(always)]
+    fn narrow(&mut self, skip: u64, range: u64) {
+        (self.code, self.range) = (self.code - skip, range);
+        if range < REFILL_BELOW {
+            (self.code, self.range) = (self.code << 32 | self.next_word(), range << 32);
+        }
+    }
+}
+
+impl Coder for Decoder<'_> {
+    #[inline(always)]
+    fn bit(&mut self, one: u32, _: bool) -> bool {
+        let bound = (self.range >> 16) * u64::from(one);
+        let bit = self.code < bound;
+        self.narrow(select(bit, 0, bound), select(bit, bound, self.range - bound));
+        bit
+    }
+
+    #[inline(always)]
+    fn quad(&mut self, bounds: [u16; 3], _: usize) -> usize {
+        let edges = quad_edges(self.range, bounds);
+        let symbol: usize = edges[1..4].iter().map(|&edge| usize::from(self.code >= edge)).sum();
+        self.narrow(edges[symbol], edges[symbol + 1] - edges[symbol]);
+        symbol
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proptest::prelude::*;
+
+    fn code_all(coder: &mut impl Coder, steps: &[(u32, bool, usize)]) -> Vec<(u32, bool, usize)> {
+        let code = |&(one, bit, symbol)| {
+            (one, coder.bit(one, bit), coder.quad([1, 30_000, 65_535], symbol))
+        };
+        steps.iter().map(code).collect()
+    }
+
+    proptest! {
+        #[test]
+        fn decodes_what_was_encoded(
+            steps in prop::collection::vec((1..65_536u32, any::<bool>(), 0..4usize), 0..400),
+        ) {
+            let mut encoder = Encoder::new();
+            code_all(&mut encoder, &steps);
+            let blank: Vec<_> = steps.iter().map(|step| (step.0, false, 0)).collect();
+            prop_assert_eq!(code_all(&mut Decoder::new(&encoder.finish()), &blank), steps);
+        }
+    }
+}

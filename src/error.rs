@@ -1,0 +1,135 @@
+//! The library's error type.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+/// The result of every fallible function of this crate.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// What went wrong. Its `Display` form is one line that names the file and the cause.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// Reading or writing failed.
+    #[error(transparent)]
+    Io(#[from] io::Error),
+    /// The input is in no format that ssszip reads.
+    #[error("{0}")]
+    NotAnArchive(String),
+    /// The archive contradicts its checksums or its format.
+    #[error("damaged at byte {offset}: {reason}")]
+    #[non_exhaustive]
+    Damaged {
+        /// Where the damaged part starts.
+        offset: u64,
+        /// What is wrong with it.
+        reason: &'static str,
+    },
+    /// The archive stops before its end.
+    #[error("truncated: the data ends unexpectedly at byte {offset}")]
+    #[non_exhaustive]
+    Truncated {
+        /// The number of bytes that were there.
+        offset: u64,
+    },
+    /// The archive or an option needs something that this build or machine lacks.
+    #[error("{0}")]
+    Unsupported(String),
+    /// The content is longer than the caller allowed.
+    #[error("the content exceeds the output limit of {0} bytes")]
+    OutputLimit(u64),
+    /// The archive holds no file or record of the given name.
+    #[error("{0}")]
+    NotFound(String),
+    /// An option, a name or a request cannot be used as it is.
+    #[error("{0}")]
+    Invalid(String),
+    /// Another error, with the file that it concerns.
+    #[error("{}: {cause}", printable(path.as_os_str().as_encoded_bytes()))]
+    #[non_exhaustive]
+    File {
+        /// The file.
+        path: PathBuf,
+        /// The error. It is never `File` itself.
+        cause: Box<Error>,
+    },
+}
+
+impl Error {
+    /// The error without the name of its file, for matching on.
+    pub fn cause(&self) -> &Error {
+        match self {
+            Error::File { cause, .. } => cause,
+            other => other,
+        }
+    }
+
+    /// Names the file that the error concerns, unless it names one already.
+    pub fn in_file(self, path: impl AsRef<Path>) -> Error {
+        let cause = match self {
+            Error::File { .. } => return self,
+            Error::Io(error) => match error.downcast::<Error>() {
+                Ok(carried) => return carried.in_file(path),
+                Err(error) => Error::Io(error),
+            },
+            other => other,
+        };
+        Error::File { path: path.as_ref().to_owned(), cause: Box::new(cause) }
+    }
+
+    /// Carries the error through `Read` or `Write`. `in_file` unpacks it again.
+    pub(crate) fn into_io(self) -> io::Error {
+        let kind = match self.cause() {
+            Error::Io(error) => error.kind(),
+            _ => io::ErrorKind::InvalidData,
+        };
+        io::Error::new(kind, self)
+    }
+}
+
+/// Adds a file's name to the error of a result.
+pub(crate) trait InFile<T> {
+    fn in_file(self, path: &Path) -> Result<T>;
+}
+
+impl<T, E: Into<Error>> InFile<T> for Result<T, E> {
+    fn in_file(self, path: &Path) -> Result<T> {
+        self.map_err(|error| error.into().in_file(path))
+    }
+}
+
+/// Damage found by code that does not know where in the archive its bytes came from.
+pub(crate) fn damaged(reason: &'static str) -> Error {
+    Error::Damaged { offset: 0, reason }
+}
+
+/// Fails with [`damaged`] unless `condition` holds.
+#[inline]
+pub(crate) fn ensure(condition: bool, reason: &'static str) -> Result<()> {
+    if condition { Ok(()) } else { Err(damaged(reason)) }
+}
+
+/// Gives damage the offset of the record in which it was found.
+pub(crate) fn locate(offset: u64) -> impl Fn(Error) -> Error {
+    move |error| match error {
+        Error::Damaged { offset: 0, reason } => Error::Damaged { offset, reason },
+        other => other,
+    }
+}
+
+/// A name as it is safe to print: control characters and bytes that are not UTF-8 are escaped.
+pub(crate) fn printable(name: &[u8]) -> String {
+    let mut shown = String::new();
+    for chunk in name.utf8_chunks() {
+        for character in chunk.valid().chars() {
+            if character.is_control() {
+                let mut bytes = [0; 4];
+                shown += &character.encode_utf8(&mut bytes).as_bytes().escape_ascii().to_string();
+            } else {
+                shown.push(character);
+            }
+        }
+        shown += &chunk.invalid().escape_ascii().to_string();
+    }
+    shown
+}

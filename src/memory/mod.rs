@@ -1,0 +1,71 @@
+//! The memory bound: large arrays live on the heap while it lasts, and in unnamed files after.
+
+mod available;
+mod store;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+
+use bytemuck::Pod;
+
+use crate::error::Result;
+pub use available::available;
+pub use store::Store;
+
+/// The heap that the [`Store`]s of one operation share. Clones share it too.
+#[derive(Clone, Debug)]
+pub struct Memory(Arc<Account>);
+
+#[derive(Debug)]
+struct Account {
+    limit: usize,
+    /// What stores may still take.
+    free: AtomicUsize,
+    spill_dir: PathBuf,
+    spilled: AtomicBool,
+}
+
+impl Memory {
+    /// Bounds the heap to `limit` bytes. Stores get half of it; the other half is for buffers
+    /// and models, whose users size them from [`Memory::limit`].
+    pub fn new(limit: usize, spill_dir: PathBuf) -> Self {
+        let free = AtomicUsize::new(limit / 2);
+        Self(Arc::new(Account { limit, free, spill_dir, spilled: AtomicBool::new(false) }))
+    }
+
+    /// A bound that is never reached.
+    #[cfg(any(test, fuzzing))]
+    pub fn unlimited() -> Self {
+        Self::new(usize::MAX, std::env::temp_dir())
+    }
+
+    pub fn limit(&self) -> usize {
+        self.0.limit
+    }
+
+    /// Whether any store has moved to a file.
+    pub fn has_spilled(&self) -> bool {
+        self.0.spilled.load(Relaxed)
+    }
+
+    /// An empty store.
+    pub fn store<T: Pod>(&self) -> Store<T> {
+        Store::new(self.clone())
+    }
+
+    /// A store of `len` zeros.
+    pub fn zeros<T: Pod>(&self, len: usize) -> Result<Store<T>> {
+        let mut store = self.store();
+        store.grow(len)?;
+        Ok(store)
+    }
+
+    fn try_take(&self, bytes: usize) -> bool {
+        self.0.free.fetch_update(Relaxed, Relaxed, |free| free.checked_sub(bytes)).is_ok()
+    }
+
+    fn give_back(&self, bytes: usize) {
+        self.0.free.fetch_add(bytes, Relaxed);
+    }
+}

@@ -1,0 +1,194 @@
+//! A growable array in a memory map: anonymous with huge pages, or backed by an unnamed file.
+#![allow(unsafe_code)]
+
+use std::fs::File;
+use std::io::{self, Write};
+use std::marker::PhantomData;
+use std::ops::{Deref, DerefMut};
+use std::sync::atomic::Ordering::Relaxed;
+
+use bytemuck::Pod;
+use memmap2::MmapMut;
+
+use super::Memory;
+use crate::error::{InFile, Result};
+
+const PAGE: usize = 4 << 10;
+const HUGE_PAGE: usize = 2 << 20;
+
+/// Like a `Vec` that only grows, but counted against a [`Memory`].
+pub struct Store<T> {
+    map: Option<MmapMut>,
+    /// The file behind the map, once the heap has run out. Having no name, it vanishes with
+    /// the process.
+    spill: Option<File>,
+    len: usize,
+    memory: Memory,
+    items: PhantomData<T>,
+}
+
+impl<T: Pod> Store<T> {
+    pub(super) fn new(memory: Memory) -> Self {
+        Self { map: None, spill: None, len: 0, memory, items: PhantomData }
+    }
+
+    /// Appends `count` zeros and returns them.
+    #[inline]
+    pub fn grow(&mut self, count: usize) -> Result<&mut [T]> {
+        let start = self.len;
+        let bytes = start.saturating_add(count).saturating_mul(size_of::<T>());
+        if bytes > self.mapped() {
+            self.enlarge(bytes)?;
+        }
+        self.len += count;
+        Ok(&mut self[start..])
+    }
+
+    #[inline]
+    pub fn push(&mut self, item: T) -> Result<()> {
+        self.grow(1)?[0] = item;
+        Ok(())
+    }
+
+    #[inline]
+    pub fn extend(&mut self, items: &[T]) -> Result<()> {
+        self.grow(items.len())?.copy_from_slice(items);
+        Ok(())
+    }
+
+    #[cold]
+    fn enlarge(&mut self, needed: usize) -> Result<()> {
+        if needed > isize::MAX as usize / 2 {
+            return Err(io::Error::from(io::ErrorKind::OutOfMemory).into());
+        }
+        let wanted = needed.max(self.mapped() + self.mapped() / 4);
+        let bytes = wanted.next_multiple_of(if wanted < HUGE_PAGE { PAGE } else { HUGE_PAGE });
+        let added = bytes - self.mapped();
+        if self.spill.is_none() && self.memory.try_take(added) {
+            if enlarge_anonymous(&mut self.map, bytes).is_ok() {
+                return Ok(());
+            }
+            self.memory.give_back(added);
+        }
+        let memory = self.memory.clone();
+        self.enlarge_spill(bytes)
+            .map_err(|error| io::Error::new(error.kind(), format!("cannot spill here: {error}")))
+            .in_file(&memory.0.spill_dir)
+    }
+
+    fn enlarge_spill(&mut self, bytes: usize) -> io::Result<()> {
+        if let Some(file) = &self.spill {
+            self.map = Some(map_file(file, bytes)?);
+            return Ok(());
+        }
+        let mut file = tempfile::tempfile_in(&self.memory.0.spill_dir)?;
+        file.write_all(bytemuck::cast_slice(self))?;
+        let map = map_file(&file, bytes)?;
+        self.memory.give_back(self.mapped());
+        self.memory.0.spilled.store(true, Relaxed);
+        (self.map, self.spill) = (Some(map), Some(file));
+        Ok(())
+    }
+}
+
+impl<T> Store<T> {
+    #[inline]
+    fn mapped(&self) -> usize {
+        self.map.as_ref().map_or(0, |map| map.len())
+    }
+}
+
+#[cfg(target_os = "linux")]
+fn enlarge_anonymous(slot: &mut Option<MmapMut>, bytes: usize) -> io::Result<()> {
+    let map = match slot {
+        Some(map) => {
+            // SAFETY: the map is anonymous, so all of the new length is backed, and the `&mut`
+            // proves that nothing points into it while it moves.
+            unsafe { map.remap(bytes, memmap2::RemapOptions::new().may_move(true))? };
+            map
+        }
+        None => slot.insert(MmapMut::map_anon(bytes)?),
+    };
+    // Only advice: small pages work too, at the price of more faults.
+    let _ = map.advise(memmap2::Advice::HugePage);
+    Ok(())
+}
+
+#[cfg(not(target_os = "linux"))]
+fn enlarge_anonymous(slot: &mut Option<MmapMut>, bytes: usize) -> io::Result<()> {
+    let mut map = MmapMut::map_anon(bytes)?;
+    if let Some(old) = slot {
+        map[..old.len()].copy_from_slice(old);
+    }
+    *slot = Some(map);
+    Ok(())
+}
+
+fn map_file(file: &File, bytes: usize) -> io::Result<MmapMut> {
+    // Blocks are claimed now, because a full disk under a map is a signal and not an error.
+    let have = file.metadata()?.len();
+    let flags = rustix::fs::FallocateFlags::empty();
+    match rustix::fs::fallocate(file, flags, have, bytes as u64 - have) {
+        Err(rustix::io::Errno::OPNOTSUPP) => {
+            let mut file = file;
+            io::Seek::seek(&mut file, io::SeekFrom::End(0))?;
+            io::copy(&mut io::Read::take(io::repeat(0), bytes as u64 - have), &mut file)?;
+        }
+        other => other?,
+    }
+    // SAFETY: the file has no name, so only this store can change or shorten it.
+    unsafe { MmapMut::map_mut(file) }
+}
+
+impl<T: Pod> Deref for Store<T> {
+    type Target = [T];
+
+    #[inline]
+    fn deref(&self) -> &[T] {
+        self.map.as_ref().map_or(&[], |map| bytemuck::cast_slice(&map[..self.len * size_of::<T>()]))
+    }
+}
+
+impl<T: Pod> DerefMut for Store<T> {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut [T] {
+        match &mut self.map {
+            Some(map) => bytemuck::cast_slice_mut(&mut map[..self.len * size_of::<T>()]),
+            None => &mut [],
+        }
+    }
+}
+
+impl<T> Drop for Store<T> {
+    fn drop(&mut self) {
+        if self.spill.is_none() {
+            self.memory.give_back(self.mapped());
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn keeps_its_items_when_it_spills_and_leaves_no_file() {
+        let dir = tempfile::tempdir().unwrap();
+        let memory = Memory::new(100_000, dir.path().to_owned());
+        let mut store = memory.store::<u32>();
+        for item in 0..100_000 {
+            store.push(item).unwrap();
+            assert!(item > 1000 || !memory.has_spilled());
+        }
+        assert!(memory.has_spilled());
+        assert!(store.iter().copied().eq(0..100_000));
+        assert_eq!(dir.path().read_dir().unwrap().count(), 0);
+    }
+
+    #[test]
+    fn a_missing_spill_folder_is_named() {
+        let memory = Memory::new(0, "/no/such/folder".into());
+        let error = memory.zeros::<u8>(1).err().unwrap();
+        assert!(error.to_string().starts_with("/no/such/folder: cannot spill"));
+    }
+}
