@@ -2,7 +2,12 @@
 
 mod entropy;
 mod error;
+mod lce;
+mod lpf;
 mod memory;
+mod sync;
+#[cfg(test)]
+mod test_texts;
 mod varbyte;
 
 pub use error::{Error, Result};

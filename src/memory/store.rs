@@ -6,6 +6,7 @@ use std::io::{self, Write};
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicU32, AtomicU64};
 
 use bytemuck::Pod;
 use memmap2::MmapMut;
@@ -88,6 +89,23 @@ impl<T: Pod> Store<T> {
         self.memory.0.spilled.store(true, Relaxed);
         (self.map, self.spill) = (Some(map), Some(file));
         Ok(())
+    }
+}
+
+impl Store<u32> {
+    /// The items, for several threads to change at once.
+    pub fn as_atomic(&mut self) -> &[AtomicU32] {
+        // SAFETY: an atomic is laid out as its integer, a map is aligned for it, and the `&mut`
+        // rules out any other access.
+        unsafe { self.align_to_mut().1 }
+    }
+}
+
+impl Store<u64> {
+    /// The items, for several threads to change at once.
+    pub fn as_atomic(&mut self) -> &[AtomicU64] {
+        // SAFETY: as for `Store<u32>`.
+        unsafe { self.align_to_mut().1 }
     }
 }
 

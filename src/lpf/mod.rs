@@ -1,0 +1,149 @@
+//! Longest previous factors at the samples.
+//!
+//! The paper's SA_S is the *order* of the samples. Its PSV_S and NSV_S are a sample's *neighbours*:
+//! the earlier samples nearest to it in that order, one of which shares the longest prefix with it.
+
+mod cover;
+mod names;
+mod order;
+
+use crate::error::{Error, Result};
+use crate::memory::{Memory, Store};
+use crate::sync;
+
+/// Peak heap of building an index, per sample.
+pub const BYTES_PER_SAMPLE: usize = 32;
+
+/// Stands for a missing neighbour.
+const NONE: u32 = u32::MAX;
+
+/// `text[start..start + len]` equals `text[source..source + len]`, and `source < start`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub struct Factor {
+    pub start: usize,
+    pub len: usize,
+    pub source: usize,
+}
+
+impl Factor {
+    pub fn end(&self) -> usize {
+        self.start + self.len
+    }
+}
+
+/// The samples of a text, and for each the best earlier places to copy from.
+pub struct SampleIndex<'t> {
+    text: &'t [u8],
+    tau: usize,
+    samples: Store<u64>,
+    neighbours: [Store<u32>; 2],
+}
+
+impl<'t> SampleIndex<'t> {
+    /// Indexes `text`, whose `samples` are those of [`sync::samples`] for `tau`.
+    pub fn from_samples(
+        text: &'t [u8],
+        tau: usize,
+        samples: Store<u64>,
+        memory: &Memory,
+    ) -> Result<Self> {
+        if samples.len() > i32::MAX as usize {
+            return Err(Error::Invalid(format!("the input is too long for a tau of {tau}")));
+        }
+        let order = order::sort(names::name(text, tau, &samples, memory)?, memory)?;
+        Ok(Self { text, tau, samples, neighbours: order::neighbours(&order, memory)? })
+    }
+
+    pub fn new(text: &'t [u8], tau: usize, memory: &Memory) -> Result<Self> {
+        Self::from_samples(text, tau, sync::samples(text, tau, memory)?, memory)
+    }
+
+    pub fn text(&self) -> &'t [u8] {
+        self.text
+    }
+
+    /// The positions of the samples, in rising order.
+    pub fn samples(&self) -> &[u64] {
+        &self.samples
+    }
+
+    /// The number of the first sample at or after `position`, searching on from `from`.
+    pub fn seek(&self, from: usize, position: usize) -> usize {
+        let ahead = &self.samples[from..];
+        let mut reach = 8;
+        while ahead.get(reach).is_some_and(|&sample| (sample as usize) < position) {
+            reach *= 4;
+        }
+        from + ahead[..reach.min(ahead.len())]
+            .partition_point(|&sample| (sample as usize) < position)
+    }
+
+    /// The numbers of a sample's neighbours.
+    pub fn neighbours(&self, sample: usize) -> impl Iterator<Item = usize> + use<> {
+        let both = [self.neighbours[0][sample], self.neighbours[1][sample]];
+        both.into_iter().filter(|&neighbour| neighbour != NONE).map(|neighbour| neighbour as usize)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::lce;
+    use crate::test_texts::{any_text, edge_texts, random_bytes};
+
+    fn check(text: &[u8], tau: usize) {
+        let memory = Memory::unlimited();
+        let index = SampleIndex::new(text, tau, &memory).unwrap();
+        let suffix = |sample: usize| &text[index.samples[sample] as usize..];
+
+        let order = order::sort(names::name(text, tau, &index.samples, &memory).unwrap(), &memory);
+        let mut sorted: Vec<i32> = (0..index.samples.len() as i32).collect();
+        sorted.sort_by_key(|&sample| suffix(sample as usize));
+        assert_eq!(*order.unwrap(), sorted);
+
+        let mut covered = vec![false; text.len()];
+        let mut done = 0;
+        for factor in index.cover(0..text.len(), 1) {
+            assert!(factor.source < factor.start && done <= factor.start && factor.len > 0);
+            assert_eq!(text[factor.start..factor.end()], text[factor.source..][..factor.len]);
+            covered[factor.start..factor.end()].fill(true);
+            done = factor.end();
+        }
+        for sample in 0..index.samples.len() {
+            let shared = |earlier| lce::forward(suffix(earlier), suffix(sample));
+            let longest = (0..sample).map(shared).max();
+            assert_eq!(index.neighbours(sample).map(shared).max(), longest);
+            if let Some(len) = longest.filter(|&len| len >= 3 * tau) {
+                let start = index.samples[sample] as usize;
+                assert!(covered[start..start + len - 2 * tau].iter().all(|&byte| byte));
+            }
+        }
+    }
+
+    proptest! {
+        #[test]
+        fn equals_brute_force(text in any_text(2000), tau in 8..40usize) {
+            check(&text, tau);
+        }
+    }
+
+    #[test]
+    fn edge_cases_equal_brute_force() {
+        for tau in [8, 64, 512] {
+            edge_texts(tau).iter().for_each(|text| check(text, tau));
+        }
+    }
+
+    #[test]
+    fn a_long_periodic_gap_is_one_overlapping_copy() {
+        let text = [random_bytes(3000, 200, 1), [250, 251, 252].repeat(9000)].concat();
+        let index = SampleIndex::new(&text, 64, &Memory::unlimited()).unwrap();
+        assert_eq!(
+            index.cover(0..text.len(), 32),
+            [Factor { start: 3003, len: 26_997, source: 3000 }]
+        );
+    }
+}

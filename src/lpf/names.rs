@@ -1,0 +1,124 @@
+//! Gives each sample a number, such that the sequence of numbers sorts as the text does.
+//!
+//! A sample's *segment* runs to 2τ bytes past the next sample. No segment is a proper prefix of
+//! another but for the last, so ranking the segments is enough. Few of them differ in a
+//! repetitive text, so they are grouped by hash and only one of each group is sorted. A hash
+//! collision could cost a match, but never make a wrong one, since matches compare bytes.
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use rayon::prelude::*;
+use xxhash_rust::xxh3::xxh3_64;
+
+use crate::error::Result;
+use crate::memory::{Memory, Store};
+
+/// Samples in one parallel task.
+const TASK: usize = 4096;
+
+struct Segments<'a> {
+    text: &'a [u8],
+    tau: usize,
+    samples: &'a [u64],
+}
+
+impl Segments<'_> {
+    /// Where the sample of this number lies, or the text's end beyond the last.
+    fn position(&self, sample: usize) -> usize {
+        self.samples.get(sample).map_or(self.text.len(), |&position| position as usize)
+    }
+
+    fn end(&self, sample: usize) -> usize {
+        self.text.len().min(self.position(sample + 1) + 2 * self.tau)
+    }
+
+    fn segment(&self, sample: usize) -> &[u8] {
+        &self.text[self.position(sample)..self.end(sample)]
+    }
+
+    /// Hashes the segments from `first` on. Segments overlap fivefold, so each stretch between
+    /// two samples is hashed once, and a key hashes the hashes of the stretches that it spans.
+    fn hash(&self, first: usize, keys: &mut [u64]) {
+        let mut stretches: Vec<u64> = Vec::with_capacity(keys.len() + 16);
+        for (offset, key) in keys.iter_mut().enumerate() {
+            let mut next = first + stretches.len();
+            while self.position(next) < self.end(first + offset) {
+                stretches.push(xxh3_64(&self.text[self.position(next)..self.position(next + 1)]));
+                next += 1;
+            }
+            // The last segment may equal an earlier one in bytes, but must sort before it.
+            let is_last = first + offset + 1 == self.samples.len();
+            *key = xxh3_64(bytemuck::cast_slice(&stretches[offset..])) ^ u64::from(is_last);
+        }
+    }
+}
+
+/// The rank of each sample's segment among the distinct segments.
+pub fn name(text: &[u8], tau: usize, samples: &[u64], memory: &Memory) -> Result<Store<i32>> {
+    let segments = Segments { text, tau, samples };
+    let mut keys = memory.zeros::<u64>(samples.len())?;
+    keys.par_chunks_mut(TASK).enumerate().for_each(|(task, keys)| segments.hash(task * TASK, keys));
+    let leaders = first_of_each_key(&keys, memory)?;
+    drop(keys);
+
+    // Pairs of a segment's first bytes and its sample: most comparisons need only the former.
+    let mut distinct = memory.store::<[u64; 2]>();
+    for sample in (0..samples.len()).filter(|&sample| leaders[sample] as usize == sample) {
+        let prefix = segments.segment(sample).first_chunk().expect("a segment has 2τ bytes");
+        distinct.push([u64::from_be_bytes(*prefix), sample as u64])?;
+    }
+    let sort_key = |entry: &[u64; 2]| {
+        let sample = entry[1] as usize;
+        (segments.segment(sample), sample + 1 < samples.len())
+    };
+    distinct.par_sort_unstable_by_key(|entry| entry[0]);
+    distinct.par_chunk_by_mut(|a, b| a[0] == b[0]).for_each(|group| {
+        group.par_sort_unstable_by_key(sort_key);
+        // Keys span a little more than segments, so equal segments can still meet here.
+        group[0][0] = 1;
+        for at in 1..group.len() {
+            group[at][0] = u64::from(sort_key(&group[at - 1]) != sort_key(&group[at]));
+        }
+    });
+
+    let mut names = memory.zeros::<i32>(samples.len())?;
+    let mut rank = -1;
+    for &[is_new, sample] in distinct.iter() {
+        rank += is_new as i32;
+        names[sample as usize] = rank;
+    }
+    let ranks = &mut *names;
+    for (sample, &leader) in leaders.iter().enumerate() {
+        ranks[sample] = ranks[leader as usize];
+    }
+    Ok(names)
+}
+
+/// For each key, the number of the first key that equals it.
+fn first_of_each_key(keys: &[u64], memory: &Memory) -> Result<Store<u32>> {
+    // A slot holds one more than the least number with its key. Slots only ever change to a
+    // lower number of the same key, so the outcome does not depend on the order of the threads.
+    let mut slots = memory.zeros::<u32>(keys.len() + keys.len() / 2 + 1)?;
+    let slots = slots.as_atomic();
+    let mut leaders = memory.zeros::<u32>(keys.len())?;
+    leaders.par_iter_mut().zip(keys).enumerate().for_each(|(number, (slot_out, &key))| {
+        let mine = number as u32 + 1;
+        let mut slot = ((u128::from(key) * slots.len() as u128) >> 64) as usize;
+        loop {
+            let held = match slots[slot].load(Relaxed) {
+                0 => slots[slot].compare_exchange(0, mine, Relaxed, Relaxed).err().unwrap_or(mine),
+                held => held,
+            };
+            if keys[held as usize - 1] == key {
+                if mine < held {
+                    slots[slot].fetch_min(mine, Relaxed);
+                }
+                break;
+            }
+            slot = if slot + 1 == slots.len() { 0 } else { slot + 1 };
+        }
+        *slot_out = slot as u32;
+    });
+    leaders.par_iter_mut().for_each(|leader| *leader = slots[*leader as usize].load(Relaxed) - 1);
+    Ok(leaders)
+}

@@ -1,0 +1,41 @@
+//! The sparse suffix array, and the neighbours that follow from it.
+
+use std::io;
+
+use libsais::SuffixArrayConstruction;
+
+use super::NONE;
+use crate::error::Result;
+use crate::memory::{Memory, Store};
+
+/// The numbers of the samples, sorted by their suffixes.
+pub fn sort(mut names: Store<i32>, memory: &Memory) -> Result<Store<i32>> {
+    let mut order = memory.zeros(names.len())?;
+    if !names.is_empty() {
+        SuffixArrayConstruction::for_text_mut(&mut names)
+            .in_borrowed_buffer(&mut order)
+            .single_threaded()
+            .run()
+            .map_err(|_| io::Error::from(io::ErrorKind::OutOfMemory))?;
+    }
+    Ok(order)
+}
+
+/// For each sample, the nearest earlier sample before it in `order`, and the nearest after it.
+pub fn neighbours(order: &[i32], memory: &Memory) -> Result<[Store<u32>; 2]> {
+    let (mut before, mut after) = (memory.zeros(order.len())?, memory.zeros(order.len())?);
+    rayon::join(|| link(order.iter(), &mut before), || link(order.iter().rev(), &mut after));
+    Ok([before, after])
+}
+
+/// Links each sample to the last smaller one so far. The links double as the usual stack.
+fn link<'a>(order: impl Iterator<Item = &'a i32>, links: &mut [u32]) {
+    let mut top = NONE;
+    for &sample in order {
+        while top != NONE && top > sample as u32 {
+            top = links[top as usize];
+        }
+        links[sample as usize] = top;
+        top = sample as u32;
+    }
+}

@@ -1,0 +1,111 @@
+//! The AVX2 kernel: eight neighbouring positions in one register.
+#![allow(unsafe_code)]
+
+use std::arch::x86_64::*;
+
+use bytemuck::cast;
+
+use super::scalar::Scalar;
+use super::{BASE_SHIFT, HIGH_MIX, Kernel, LOW_MIX, WORD};
+
+/// Proof that the CPU has AVX2: only [`Avx2::detect`] makes one.
+#[derive(Clone, Copy)]
+pub struct Avx2(());
+
+impl Avx2 {
+    pub fn detect() -> Option<Self> {
+        is_x86_feature_detected!("avx2").then_some(Self(()))
+    }
+}
+
+impl Kernel for Avx2 {
+    fn roll(self, text: &[u8], mixes: &mut [u32], sums: &mut [u32]) {
+        // SAFETY: `self` proves that the CPU has AVX2.
+        unsafe { roll(text, mixes, sums) }
+    }
+
+    fn identify(self, starts: &[u32], ends: &[u32], power: u32, ids: &mut [u32]) {
+        // SAFETY: `self` proves that the CPU has AVX2.
+        unsafe { identify(starts, ends, power, ids) }
+    }
+
+    fn minimum(self, values: &[u32]) -> u32 {
+        // SAFETY: `self` proves that the CPU has AVX2.
+        unsafe { minimum(values) }
+    }
+
+    fn first_at_most(self, values: &[u32], bound: u32) -> Option<usize> {
+        // SAFETY: `self` proves that the CPU has AVX2.
+        unsafe { first::<false>(values, bound) }
+    }
+
+    fn first_equal(self, values: &[u32], wanted: u32) -> Option<usize> {
+        // SAFETY: `self` proves that the CPU has AVX2.
+        unsafe { first::<true>(values, wanted) }
+    }
+}
+
+#[target_feature(enable = "avx2")]
+fn roll(text: &[u8], mixes: &mut [u32], sums: &mut [u32]) {
+    // Lane i takes the bytes i..i + 4 of a 16-byte load for its low half, and the next four
+    // for its high half.
+    let low_bytes: __m256i = cast(std::array::from_fn::<u8, 32, _>(|at| (at / 4 + at % 4) as u8));
+    let high_bytes = _mm256_add_epi8(low_bytes, _mm256_set1_epi8(4));
+    let (carried, later_sums) =
+        sums.split_first_chunk_mut::<WORD>().expect("sums start with a word");
+    let mut sum: __m256i = cast(*carried);
+    let mut done = 0;
+    let outputs =
+        mixes.as_chunks_mut::<WORD>().0.iter_mut().zip(later_sums.as_chunks_mut::<WORD>().0);
+    for (mixed_out, sum_out) in outputs {
+        let Some(&bytes) = text[done..].first_chunk::<16>() else { break };
+        let bytes = _mm256_broadcastsi128_si256(cast(bytes));
+        let low = _mm256_mullo_epi32(_mm256_shuffle_epi8(bytes, low_bytes), cast([LOW_MIX; 8]));
+        let high = _mm256_mullo_epi32(_mm256_shuffle_epi8(bytes, high_bytes), cast([HIGH_MIX; 8]));
+        let mixed = _mm256_add_epi32(low, high);
+        let mixed = _mm256_xor_si256(mixed, _mm256_srli_epi32::<15>(mixed));
+        sum = _mm256_add_epi32(_mm256_add_epi32(sum, mixed), _mm256_slli_epi32::<BASE_SHIFT>(sum));
+        (*mixed_out, *sum_out) = (cast(mixed), cast(sum));
+        done += WORD;
+    }
+    Scalar.roll(&text[done..], &mut mixes[done..], &mut sums[done..]);
+}
+
+#[target_feature(enable = "avx2")]
+fn identify(starts: &[u32], ends: &[u32], power: u32, ids: &mut [u32]) {
+    Scalar.identify(starts, ends, power, ids);
+}
+
+#[target_feature(enable = "avx2")]
+fn minimum(values: &[u32]) -> u32 {
+    Scalar.minimum(values)
+}
+
+/// The first value that equals `bound` or, unless `EXACT`, lies below it.
+#[target_feature(enable = "avx2")]
+fn first<const EXACT: bool>(values: &[u32], bound: u32) -> Option<usize> {
+    const GROUP: usize = 32;
+    let Some(last_group) = values.last_chunk::<GROUP>() else {
+        return values.iter().position(|&value| value == bound || !EXACT && value < bound);
+    };
+    let bound: __m256i = cast([bound; 8]);
+    let first_in = |group: &[u32; GROUP]| {
+        let [a, b, c, d]: [__m256i; 4] = cast(*group);
+        let fits = |lanes| {
+            _mm256_cmpeq_epi32(if EXACT { lanes } else { _mm256_max_epu32(lanes, bound) }, bound)
+        };
+        let (a, b, c, d) = (fits(a), fits(b), fits(c), fits(d));
+        let any = _mm256_or_si256(_mm256_or_si256(a, b), _mm256_or_si256(c, d));
+        if _mm256_movemask_epi8(any) == 0 {
+            return None;
+        }
+        let mask = |fits| _mm256_movemask_ps(_mm256_castsi256_ps(fits));
+        Some((mask(a) | mask(b) << 8 | mask(c) << 16 | mask(d) << 24).trailing_zeros() as usize)
+    };
+    for (number, group) in values.as_chunks::<GROUP>().0.iter().enumerate() {
+        if let Some(at) = first_in(group) {
+            return Some(number * GROUP + at);
+        }
+    }
+    first_in(last_group).map(|at| values.len() - GROUP + at)
+}

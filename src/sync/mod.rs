@@ -1,0 +1,140 @@
+//! The τ-synchronizing set of a text: the paper's S, called the *samples* here.
+//!
+//! Every window of τ bytes has an identifier, and windows with a period of at most τ/3 are left
+//! out. A position is a sample if the least identifier of the windows that start within τ bytes
+//! of it belongs to the first or the last of them. So equal stretches of 2τ bytes are sampled
+//! alike, and τ positions in a row lack a sample only where the text is periodic.
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(test)]
+mod naive;
+mod periodic;
+mod scalar;
+mod scan;
+
+use std::ops::RangeInclusive;
+
+use rayon::prelude::*;
+
+use crate::error::Result;
+use crate::memory::{Memory, Store};
+pub use periodic::shortest_period;
+use scan::Scanner;
+
+/// The values of τ that work. An identifier needs one word, and the scan's buffers grow with τ.
+pub const TAU_RANGE: RangeInclusive<usize> = WORD..=1 << 16;
+
+/// Bytes in a word. An identifier is a polynomial in every eighth word of its window, so that
+/// eight neighbouring identifiers roll on in one vector.
+const WORD: usize = 8;
+/// The polynomial's base. A plain sum would give the same value to every shift of a lone byte
+/// among zeros, and flood the set. Multiplying by this one takes a shift and an add.
+const BASE: u32 = (1 << BASE_SHIFT) + 1;
+const BASE_SHIFT: i32 = 5;
+/// Odd multipliers with well-spread bits, for the two halves of a word.
+const LOW_MIX: u32 = 0x9e37_79b1;
+const HIGH_MIX: u32 = 0x85eb_ca77;
+/// The identifier of a periodic window. Real identifiers have 31 bits.
+const PERIODIC: u32 = i32::MAX as u32 + 1;
+
+/// The vector operations of the scan.
+trait Kernel: Copy + Sync {
+    /// Sets `mixes[i]` to the mix of the word at `text[i]`, and `sums[i + WORD]` to
+    /// `sums[i] * BASE + mixes[i]`.
+    fn roll(self, text: &[u8], mixes: &mut [u32], sums: &mut [u32]);
+    /// Sets `ids[i]` to `(ends[i] - starts[i] * power) >> 1`.
+    fn identify(self, starts: &[u32], ends: &[u32], power: u32, ids: &mut [u32]);
+    fn minimum(self, values: &[u32]) -> u32;
+    fn first_at_most(self, values: &[u32], bound: u32) -> Option<usize>;
+    fn first_equal(self, values: &[u32], wanted: u32) -> Option<usize>;
+}
+
+/// The samples of `text`, in rising order.
+pub fn samples(text: &[u8], tau: usize, memory: &Memory) -> Result<Store<u64>> {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(kernel) = avx2::Avx2::detect() {
+        return samples_by(kernel, text, tau, memory);
+    }
+    samples_by(scalar::Scalar, text, tau, memory)
+}
+
+fn samples_by(kernel: impl Kernel, text: &[u8], tau: usize, memory: &Memory) -> Result<Store<u64>> {
+    /// Tasks between two appends. A task yields about 4,096 samples, so a batch is small.
+    const BATCH: usize = 64;
+    debug_assert!(TAU_RANGE.contains(&tau));
+    let positions = (text.len() + 1).saturating_sub(2 * tau);
+    let task_len = 2048 * tau;
+    let tasks: Vec<usize> = (0..positions).step_by(task_len).collect();
+    let mut samples = memory.store();
+    for batch in tasks.chunks(BATCH) {
+        let found: Vec<Vec<u64>> = batch
+            .par_iter()
+            .map_init(
+                || Scanner::new(kernel, tau),
+                |scanner, &start| scanner.scan(text, start..positions.min(start + task_len)),
+            )
+            .collect();
+        found.iter().try_for_each(|part| samples.extend(part))?;
+    }
+    Ok(samples)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashMap;
+
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::test_texts::{any_text, edge_texts, random_bytes};
+
+    fn check(text: &[u8], tau: usize) {
+        let memory = Memory::unlimited();
+        let found = samples(text, tau, &memory).unwrap();
+        assert_eq!(*found, *samples_by(scalar::Scalar, text, tau, &memory).unwrap());
+        assert_eq!(*found, naive::samples(text, tau));
+
+        let is_sample = |position: usize| found.binary_search(&(position as u64)).is_ok();
+        let mut verdicts = HashMap::new();
+        for (position, context) in text.windows(2 * tau).enumerate() {
+            let verdict = *verdicts.entry(context).or_insert(is_sample(position));
+            assert_eq!(verdict, is_sample(position), "not synchronizing at {position}");
+        }
+        for (position, stretch) in text.windows(3 * tau - 1).enumerate() {
+            let bare = !(position..position + tau).any(is_sample);
+            assert_eq!(bare, naive::is_periodic(stretch, tau / 3), "not dense at {position}");
+        }
+    }
+
+    proptest! {
+        #[test]
+        fn kernels_equal_the_definition(text in any_text(1500), tau in 8..100usize) {
+            check(&text, tau);
+        }
+    }
+
+    #[test]
+    fn edge_cases_equal_the_definition() {
+        for tau in [8, 24, 64, 512] {
+            edge_texts(tau).iter().for_each(|text| check(text, tau));
+        }
+    }
+
+    #[test]
+    fn tiles_and_tasks_join_without_a_seam() {
+        let mut text = random_bytes(100_000, 4, 1);
+        text[16_000..17_000].fill(0);
+        text[65_000..66_000].fill(1);
+        check(&text, 32);
+    }
+
+    #[test]
+    fn nearly_periodic_text_does_not_flood_the_set() {
+        for spacing in [171, 200, 256, 512, 700, 1024, 4096] {
+            let text: Vec<u8> = (0..1 << 20).map(|at| u8::from(at % spacing == 0)).collect();
+            let found = samples(&text, 512, &Memory::unlimited()).unwrap();
+            assert!(found.len() <= 7 * text.len() / 512, "{} at {spacing}", found.len());
+        }
+    }
+}

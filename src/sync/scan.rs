@@ -1,0 +1,81 @@
+//! The scan of one stretch of text, in tiles that stay in the cache.
+
+use std::ops::Range;
+
+use super::{BASE, Kernel, PERIODIC, WORD, periodic};
+
+pub(super) struct Scanner<K> {
+    kernel: K,
+    tau: usize,
+    tile_len: usize,
+    mixes: Vec<u32>,
+    sums: Vec<u32>,
+    ids: Vec<u32>,
+}
+
+impl<K: Kernel> Scanner<K> {
+    pub fn new(kernel: K, tau: usize) -> Self {
+        // Tiles overlap by 2τ, so they are long against τ, but short against the L2 cache.
+        let tile_len = (4 * tau).max(16 << 10);
+        let buffer = || vec![0; tile_len + 2 * tau + WORD];
+        Self { kernel, tau, tile_len, mixes: buffer(), sums: buffer(), ids: buffer() }
+    }
+
+    /// The samples among `positions`, each of which has 2τ bytes of `text` from it on.
+    pub fn scan(&mut self, text: &[u8], positions: Range<usize>) -> Vec<u64> {
+        let mut samples = Vec::new();
+        for start in positions.clone().step_by(self.tile_len) {
+            let end = positions.end.min(start + self.tile_len);
+            self.identify(&text[start..end - 1 + 2 * self.tau]);
+            self.walk(end - 1 - start, |at| samples.push((start + at) as u64));
+        }
+        samples
+    }
+
+    fn identify(&mut self, tile: &[u8]) {
+        let mixes = &mut self.mixes[..tile.len() + 1 - WORD];
+        let ids = &mut self.ids[..tile.len() + 1 - self.tau];
+        let words = self.tau / WORD;
+        self.kernel.roll(tile, mixes, &mut self.sums);
+        let power = BASE.wrapping_pow(words as u32);
+        self.kernel.identify(&self.sums, &self.sums[words * WORD..], power, ids);
+        periodic::mark(self.kernel, tile, self.tau, mixes, ids);
+    }
+
+    /// Follows the least identifier of the sliding range, and emits the samples up to `last`.
+    fn walk(&self, last: usize, mut emit: impl FnMut(usize)) {
+        let (kernel, tau) = (self.kernel, self.tau);
+        let ids = &self.ids[..=last + tau];
+        let mut start = 0;
+        while start <= last {
+            let range = &ids[start..=start + tau];
+            let mut least = kernel.minimum(range);
+            if least == PERIODIC {
+                match kernel.first_at_most(&ids[start + tau..], PERIODIC - 1) {
+                    Some(skipped) => start += skipped,
+                    None => return,
+                }
+                continue;
+            }
+            let mut holder = start + kernel.first_equal(range, least).expect("it is the minimum");
+            // Until the holder leaves the range, only an identifier as small changes anything.
+            let mut next = start + tau;
+            while let Some(skipped) =
+                kernel.first_at_most(&ids[next..holder.min(last) + tau + 1], least)
+            {
+                let entering = next + skipped;
+                if ids[entering] < least {
+                    (least, holder) = (ids[entering], entering);
+                }
+                if entering - tau != holder {
+                    emit(entering - tau);
+                }
+                next = entering + 1;
+            }
+            if holder <= last {
+                emit(holder);
+            }
+            start = holder + 1;
+        }
+    }
+}
