@@ -118,7 +118,11 @@ pub(crate) fn locate(offset: u64) -> impl Fn(Error) -> Error {
 }
 
 /// A name as it is safe to print: control characters and bytes that are not UTF-8 are escaped.
-pub(crate) fn printable(name: &[u8]) -> String {
+///
+/// ```
+/// assert_eq!(ssszip::printable(b"a\n\xff"), r"a\n\xff");
+/// ```
+pub fn printable(name: &[u8]) -> String {
     let mut shown = String::new();
     for chunk in name.utf8_chunks() {
         for character in chunk.valid().chars() {

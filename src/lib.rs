@@ -1,13 +1,64 @@
-//! A compressor for highly repetitive data.
+//! A compressor for highly repetitive data: genome collections, versioned text, series of releases.
+//!
+//! It finds repeats at any distance with string synchronizing sets, and every byte comes back.
+//!
+//! ```
+//! let content = b">sample\nACGTTGCAAGGCTTAACCGGTTAA\n".repeat(1000);
+//! let options = ssszip::Options::new();
+//! let archive = ssszip::compress(&content, &options)?;
+//! assert_eq!(ssszip::decompress(&archive, &options)?, content);
+//! # Ok::<(), ssszip::Error>(())
+//! ```
+//!
+//! | to | use |
+//! |---|---|
+//! | compress one input | [`compress`], [`compress_stream`], [`compress_file`] |
+//! | restore or test it | [`decompress`], [`decompress_stream`], [`decompress_file`] |
+//! | archive many files | [`create`], [`append`] |
+//! | read files, records or ranges | [`Archive`] |
+//! | see sizes and settings | [`info`] |
+//! | factorize | [`lz77`], [`expand`] |
+//! | write alz's format | [`compress_alz`] |
 
+#[cfg(not(all(unix, target_pointer_width = "64")))]
+compile_error!("ssszip needs a 64-bit Unix system");
+
+mod backend;
+mod collection;
+mod container;
+mod decode;
+mod encode;
 mod entropy;
 mod error;
+mod expand;
+mod fasta;
+mod files;
+mod info;
 mod lce;
+mod legacy;
 mod lpf;
+pub mod lz77;
 mod memory;
+mod operations;
+mod options;
+mod parse;
+mod phrase;
+mod runtime;
+mod streams;
 mod sync;
 #[cfg(test)]
 mod test_texts;
 mod varbyte;
+mod workers;
 
-pub use error::{Error, Result};
+pub use collection::{Added, Archive, Entry, Record, append, create};
+pub use error::{Error, Result, printable};
+pub use expand::expand;
+pub use files::{discard_partial_files, read_file, write_file};
+pub use info::{Info, StreamInfo, info};
+pub use legacy::{AlzLayout, AlzSummary, compress_alz};
+pub use operations::{
+    Summary, compress, compress_file, compress_stream, decompress, decompress_file,
+    decompress_stream,
+};
+pub use options::{Backend, Event, Format, Options};

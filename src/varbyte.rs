@@ -80,6 +80,13 @@ impl<'a> Cursor<'a> {
         Ok(value as usize)
     }
 
+    /// The bytes before the next `terminator`, which is skipped.
+    pub fn until(&mut self, terminator: u8) -> Result<&'a [u8]> {
+        let bytes = self.take(memchr::memchr(terminator, self.0).unwrap_or(usize::MAX))?;
+        self.byte()?;
+        Ok(bytes)
+    }
+
     /// Bytes behind their length.
     #[inline]
     pub fn bytes(&mut self) -> Result<&'a [u8]> {

@@ -52,19 +52,3 @@ impl Counter {
         bit
     }
 }
-
-/// Codes the low `depth` bits of `value`, highest first, each by the counter of the bits before it.
-#[inline(always)]
-pub fn code_tree(
-    coder: &mut impl Coder,
-    tree: &mut [Counter],
-    depth: u32,
-    value: u64,
-    memory: u8,
-) -> u64 {
-    let mut node = 1;
-    for place in (0..depth).rev() {
-        node = node << 1 | usize::from(tree[node].code(coder, value >> place & 1 == 1, memory));
-    }
-    node as u64 - (1 << depth)
-}

@@ -2,10 +2,12 @@
 //!
 //! A model is written once, against [`Coder`], and so serves both directions.
 
+mod contexts;
 mod counter;
 mod mixer;
 mod range;
 
-pub use counter::{Counter, code_tree};
+pub use contexts::{ContextModel, Slots, hash};
+pub use counter::Counter;
 pub use mixer::{Mixer, squash, stretch};
 pub use range::{Coder, Decoder, Encoder};

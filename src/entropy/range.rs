@@ -14,12 +14,19 @@ pub trait Coder {
     /// bounds must rise strictly within that range.
     fn quad(&mut self, bounds: [u16; 3], symbol: usize) -> usize;
 
+    /// Codes a value below `1 << count`, where `count` is at most 16, in exactly `count` bits.
+    fn uniform(&mut self, count: u32, value: u64) -> u64;
+
     /// Codes the low `count` bits of `value`, highest first, at one bit each.
     #[inline]
-    fn plain_bits(&mut self, count: u32, value: u64) -> u64 {
-        (0..count).rev().fold(0, |coded, place| {
-            coded << 1 | u64::from(self.bit(1 << 15, value >> place & 1 == 1))
-        })
+    fn plain_bits(&mut self, mut count: u32, value: u64) -> u64 {
+        let mut coded = 0;
+        while count > 0 {
+            let step = count.min(16);
+            count -= step;
+            coded = coded << step | self.uniform(step, (value >> count) & ((1 << step) - 1));
+        }
+        coded
     }
 }
 
@@ -89,6 +96,12 @@ impl Coder for Encoder {
         self.narrow(edges[symbol & 3], edges[(symbol & 3) + 1] - edges[symbol & 3]);
         symbol
     }
+
+    #[inline(always)]
+    fn uniform(&mut self, count: u32, value: u64) -> u64 {
+        self.narrow((self.range >> count) * value, self.range >> count);
+        value
+    }
 }
 
 /// Decodes any bytes without failing: damage shows in what the model makes of them.
@@ -140,6 +153,14 @@ impl Coder for Decoder<'_> {
         self.narrow(edges[symbol], edges[symbol + 1] - edges[symbol]);
         symbol
     }
+
+    #[inline(always)]
+    fn uniform(&mut self, count: u32, _: u64) -> u64 {
+        let step = self.range >> count;
+        let value = (self.code / step).min((1 << count) - 1);
+        self.narrow(step * value, step);
+        value
+    }
 }
 
 #[cfg(test)]
@@ -149,6 +170,7 @@ mod tests {
 
     fn code_all(coder: &mut impl Coder, steps: &[(u32, bool, usize)]) -> Vec<(u32, bool, usize)> {
         let code = |&(one, bit, symbol)| {
+            assert_eq!(coder.plain_bits(17, u64::from(one)), u64::from(one));
             (one, coder.bit(one, bit), coder.quad([1, 30_000, 65_535], symbol))
         };
         steps.iter().map(code).collect()

@@ -32,6 +32,19 @@ impl Factor {
     }
 }
 
+/// The numbers of `samples`, which are those of [`sync::samples`], sorted by their suffixes.
+pub fn sorted_samples(
+    text: &[u8],
+    tau: usize,
+    samples: &[u64],
+    memory: &Memory,
+) -> Result<Store<i32>> {
+    if samples.len() > i32::MAX as usize {
+        return Err(Error::Invalid(format!("the input is too long for a tau of {tau}")));
+    }
+    order::sort(names::name(text, tau, samples, memory)?, memory)
+}
+
 /// The samples of a text, and for each the best earlier places to copy from.
 pub struct SampleIndex<'t> {
     text: &'t [u8],
@@ -48,10 +61,7 @@ impl<'t> SampleIndex<'t> {
         samples: Store<u64>,
         memory: &Memory,
     ) -> Result<Self> {
-        if samples.len() > i32::MAX as usize {
-            return Err(Error::Invalid(format!("the input is too long for a tau of {tau}")));
-        }
-        let order = order::sort(names::name(text, tau, &samples, memory)?, memory)?;
+        let order = sorted_samples(text, tau, &samples, memory)?;
         Ok(Self { text, tau, samples, neighbours: order::neighbours(&order, memory)? })
     }
 
@@ -61,6 +71,10 @@ impl<'t> SampleIndex<'t> {
 
     pub fn text(&self) -> &'t [u8] {
         self.text
+    }
+
+    pub fn tau(&self) -> usize {
+        self.tau
     }
 
     /// The positions of the samples, in rising order.

@@ -5,16 +5,23 @@
 //! repetitive text, so they are grouped by hash and only one of each group is sorted. A hash
 //! collision could cost a match, but never make a wrong one, since matches compare bytes.
 
+use std::cmp::Ordering;
 use std::sync::atomic::Ordering::Relaxed;
 
 use rayon::prelude::*;
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::error::Result;
+use crate::lce;
 use crate::memory::{Memory, Store};
 
 /// Samples in one parallel task.
 const TASK: usize = 4096;
+/// After this many pivots, a group is sorted by plain comparisons, which bounds the work.
+const MAX_ROUNDS: u32 = 12;
+/// A sort key is a place relative to the pivot, whose own is this, and then the next byte.
+const EQUAL: u64 = 1 << 48;
+const NEXT_BITS: u32 = 9;
 
 struct Segments<'a> {
     text: &'a [u8],
@@ -36,6 +43,46 @@ impl Segments<'_> {
         &self.text[self.position(sample)..self.end(sample)]
     }
 
+    /// Sorts a group of entries whose segments share their first `shared` bytes, and sets each
+    /// entry's first word to whether its segment differs from the one before.
+    ///
+    /// The segments of a group are mostly variants of one. So each is read once, to find where it
+    /// leaves that one, and numbers are sorted in place of long, nearly equal strings.
+    fn sort(&self, group: &mut [[u64; 2]], shared: usize, rounds: u32) {
+        let rest = |entry: &[u64; 2]| &self.segment(entry[1] as usize)[shared..];
+        if group.len() <= 2 || rounds == 0 {
+            group.sort_unstable_by_key(rest);
+            for at in 0..group.len() {
+                group[at][0] = u64::from(at == 0 || rest(&group[at - 1]) != rest(&group[at]));
+            }
+            return;
+        }
+        // The earliest is the likeliest to be the ancestor of the others.
+        let pivot =
+            rest(group.iter().min_by_key(|entry| entry[1]).expect("the group is not empty"));
+        for entry in group.iter_mut() {
+            let segment = rest(entry);
+            let agreed = lce::forward(segment, pivot);
+            let next = segment.get(agreed).map_or(0, |&byte| u64::from(byte) + 1);
+            entry[0] = match segment.get(agreed).cmp(&pivot.get(agreed)) {
+                Ordering::Less => agreed as u64,
+                Ordering::Equal => EQUAL,
+                Ordering::Greater => 2 * EQUAL - agreed as u64,
+            } << NEXT_BITS
+                | next;
+        }
+        group.sort_unstable_by_key(|entry| entry[0]);
+        for part in group.chunk_by_mut(|a, b| a[0] == b[0]) {
+            match part[0][0] >> NEXT_BITS {
+                // Keys span a little more than segments, so equal segments can still meet here.
+                EQUAL => (0..).zip(part).for_each(|(at, entry)| entry[0] = u64::from(at == 0)),
+                place => {
+                    self.sort(part, shared + place.min(2 * EQUAL - place) as usize, rounds - 1)
+                }
+            }
+        }
+    }
+
     /// Hashes the segments from `first` on. Segments overlap fivefold, so each stretch between
     /// two samples is hashed once, and a key hashes the hashes of the stretches that it spans.
     fn hash(&self, first: usize, keys: &mut [u64]) {
@@ -46,7 +93,7 @@ impl Segments<'_> {
                 stretches.push(xxh3_64(&self.text[self.position(next)..self.position(next + 1)]));
                 next += 1;
             }
-            // The last segment may equal an earlier one in bytes, but must sort before it.
+            // Only the last stretch ends without a sample, so its key must equal no other.
             let is_last = first + offset + 1 == self.samples.len();
             *key = xxh3_64(bytemuck::cast_slice(&stretches[offset..])) ^ u64::from(is_last);
         }
@@ -67,19 +114,10 @@ pub fn name(text: &[u8], tau: usize, samples: &[u64], memory: &Memory) -> Result
         let prefix = segments.segment(sample).first_chunk().expect("a segment has 2τ bytes");
         distinct.push([u64::from_be_bytes(*prefix), sample as u64])?;
     }
-    let sort_key = |entry: &[u64; 2]| {
-        let sample = entry[1] as usize;
-        (segments.segment(sample), sample + 1 < samples.len())
-    };
     distinct.par_sort_unstable_by_key(|entry| entry[0]);
-    distinct.par_chunk_by_mut(|a, b| a[0] == b[0]).for_each(|group| {
-        group.par_sort_unstable_by_key(sort_key);
-        // Keys span a little more than segments, so equal segments can still meet here.
-        group[0][0] = 1;
-        for at in 1..group.len() {
-            group[at][0] = u64::from(sort_key(&group[at - 1]) != sort_key(&group[at]));
-        }
-    });
+    distinct
+        .par_chunk_by_mut(|a, b| a[0] == b[0])
+        .for_each(|group| segments.sort(group, 0, MAX_ROUNDS));
 
     let mut names = memory.zeros::<i32>(samples.len())?;
     let mut rank = -1;

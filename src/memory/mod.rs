@@ -3,13 +3,15 @@
 mod available;
 mod store;
 
+use std::fs::File;
+use std::io;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 use bytemuck::Pod;
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 pub use available::available;
 pub use store::Store;
 
@@ -59,6 +61,19 @@ impl Memory {
         let mut store = self.store();
         store.grow(len)?;
         Ok(store)
+    }
+
+    /// A new file in the folder for spills. Having no name, it vanishes with the process.
+    pub fn temporary_file(&self) -> Result<File> {
+        tempfile::tempfile_in(&self.0.spill_dir).map_err(|error| self.spill_error(&error))
+    }
+
+    fn spill_error(&self, error: &io::Error) -> Error {
+        // Without the random name that the error may carry.
+        let cause = error.to_string();
+        let cause = cause.split(" at path ").next().unwrap_or_default();
+        Error::from(io::Error::new(error.kind(), format!("cannot spill here: {cause}")))
+            .in_file(&self.0.spill_dir)
     }
 
     fn try_take(&self, bytes: usize) -> bool {

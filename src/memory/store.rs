@@ -12,7 +12,7 @@ use bytemuck::Pod;
 use memmap2::MmapMut;
 
 use super::Memory;
-use crate::error::{InFile, Result};
+use crate::error::Result;
 
 const PAGE: usize = 4 << 10;
 const HUGE_PAGE: usize = 2 << 20;
@@ -20,8 +20,7 @@ const HUGE_PAGE: usize = 2 << 20;
 /// Like a `Vec` that only grows, but counted against a [`Memory`].
 pub struct Store<T> {
     map: Option<MmapMut>,
-    /// The file behind the map, once the heap has run out. Having no name, it vanishes with
-    /// the process.
+    /// The file behind the map, once the heap has run out.
     spill: Option<File>,
     len: usize,
     memory: Memory,
@@ -71,10 +70,7 @@ impl<T: Pod> Store<T> {
             }
             self.memory.give_back(added);
         }
-        let memory = self.memory.clone();
-        self.enlarge_spill(bytes)
-            .map_err(|error| io::Error::new(error.kind(), format!("cannot spill here: {error}")))
-            .in_file(&memory.0.spill_dir)
+        self.enlarge_spill(bytes).map_err(|error| self.memory.spill_error(&error))
     }
 
     fn enlarge_spill(&mut self, bytes: usize) -> io::Result<()> {

@@ -1,0 +1,58 @@
+//! The forward transform: libsais sorts the pieces side by side, and their columns are merged.
+
+use std::io;
+
+use libsais::BwtConstruction;
+
+use super::gaps::Gaps;
+use super::layout::Layout;
+use super::merge::merge;
+use super::occurrences::Occurrences;
+use crate::error::Result;
+use crate::memory::{Memory, Store};
+
+/// A text as the Burrows-Wheeler transform leaves it.
+pub struct Transform {
+    /// For each row, the byte before its suffix. A hole holds any byte.
+    pub column: Store<u8>,
+    /// For each chain, the row of the suffix at its start.
+    pub starts: Vec<u32>,
+}
+
+/// Transforms `text`, which is not empty.
+pub fn transform(text: &[u8], layout: Layout, memory: &Memory) -> Result<Transform> {
+    let Some(chain) = layout.second_piece else {
+        return sort(text, layout.stride, &mut memory.zeros(text.len())?, memory);
+    };
+    let (first, second) = text.split_at(chain * layout.stride);
+    // The merge takes over both suffix arrays, which saves faulting in as much again.
+    let mut gaps = memory.zeros(first.len().max(second.len() + 2))?;
+    let mut counts = memory.zeros(Occurrences::space(second.len() + 1))?;
+    let (first_sorted, second_sorted) = rayon::join(
+        || sort(first, layout.stride, &mut gaps, memory),
+        || sort(second, layout.stride, &mut counts, memory),
+    );
+    let (first_sorted, second_sorted) = (first_sorted?, second_sorted?);
+    let occurrences = Occurrences::new(&second_sorted, &mut counts);
+    let gaps = Gaps::new(first, layout.stride, &occurrences, &mut gaps);
+    drop(counts);
+    merge(&first_sorted, &second_sorted, &gaps, memory)
+}
+
+/// Transforms one piece. `space` has at least an item for each byte.
+fn sort(piece: &[u8], stride: usize, space: &mut [u32], memory: &Memory) -> Result<Transform> {
+    let mut column = memory.zeros(piece.len() + 1)?;
+    let sorted = BwtConstruction::for_text(piece)
+        .in_borrowed_buffer(&mut column[..piece.len()])
+        .with_borrowed_temporary_array_buffer::<i32>(bytemuck::cast_slice_mut(space))
+        .single_threaded()
+        .with_aux_indices((stride as i32).into())
+        .run()
+        // The arguments are valid, so only an allocation can have failed.
+        .map_err(|_| io::Error::from(io::ErrorKind::OutOfMemory))?;
+    let starts: Vec<u32> = sorted.aux_indices().iter().map(|&row| row as u32).collect();
+    // libsais leaves the hole out. Filled with the byte above, it costs next to nothing.
+    let hole = starts[0] as usize;
+    column.copy_within(hole - 1..piece.len(), hole);
+    Ok(Transform { column, starts })
+}

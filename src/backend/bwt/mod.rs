@@ -1,0 +1,118 @@
+//! Block sorting: the Burrows-Wheeler transform, whose column is coded as runs of equal bytes.
+
+mod forward;
+mod gaps;
+mod hints;
+mod history;
+mod inverse;
+mod lanes;
+mod layout;
+mod merge;
+mod mixing;
+mod occurrences;
+mod row_model;
+mod run_model;
+mod runs;
+mod segments;
+mod simd;
+#[cfg(test)]
+mod tests;
+mod tree;
+
+use super::{Backend, Resources};
+use crate::error::{Result, ensure};
+use crate::memory::Memory;
+use crate::varbyte::{self, Cursor};
+use forward::Transform;
+use layout::Layout;
+
+/// The longest block, which keeps every row well within the 31 bits that libsais has.
+const MAX_LEN: usize = 1 << 30;
+
+/// About as many cache misses as one core keeps in flight.
+const MAX_CHAINS_PER_TASK: usize = 32;
+
+/// Chains lie a power of two apart and would evict each other from the cache, so their text is
+/// read and written this many bytes at a time.
+const TILE: usize = 128;
+
+/// On a shorter block the strong model gains less than its counts cost, so it is never used.
+const MIN_STRONG_LEN: usize = 1 << 16;
+
+pub struct Bwt {
+    /// The strong model is slower in both directions.
+    pub strong: bool,
+}
+
+impl Backend for Bwt {
+    fn encode(&self, data: &[u8], resources: Resources) -> Result<Option<Vec<u8>>> {
+        encode(data, self.strong, resources.memory).map(Some)
+    }
+
+    fn decode(&self, payload: &[u8], out: &mut [u8], memory: &Memory) -> Result<()> {
+        decode(payload, out, self.strong, memory)
+    }
+}
+
+fn encode(data: &[u8], strong: bool, memory: &Memory) -> Result<Vec<u8>> {
+    assert!(data.len() <= MAX_LEN, "a block is too long to sort");
+    let mut payload = Vec::new();
+    if data.is_empty() {
+        return Ok(payload);
+    }
+    let layout = Layout::new(data.len());
+    let mut transform = forward::transform(data, layout, memory)?;
+    transform.starts.iter().for_each(|&row| varbyte::push(&mut payload, row.into()));
+    let may_use_lanes = strong && data.len() >= MIN_STRONG_LEN;
+    let in_lanes = may_use_lanes && suits_lanes(&transform.column);
+    payload.extend(may_use_lanes.then_some(u8::from(in_lanes)));
+    if in_lanes {
+        lanes::encode(&mut transform, layout, &mut payload, memory)?;
+    } else {
+        segments::encode(&transform.column, &mut payload);
+    }
+    Ok(payload)
+}
+
+fn decode(payload: &[u8], out: &mut [u8], strong: bool, memory: &Memory) -> Result<()> {
+    let mut cursor = Cursor(payload);
+    if out.is_empty() {
+        return cursor.finish();
+    }
+    ensure(out.len() <= MAX_LEN, "a sorted block is too long")?;
+    let layout = Layout::new(out.len());
+    let starts = (0..layout.chains()).map(|_| Ok(cursor.size(layout.rows() - 1)? as u32));
+    let starts = starts.collect::<Result<Vec<_>>>()?;
+    let distinct = layout.second_piece.is_none_or(|chain| starts[chain] != starts[0]);
+    ensure(distinct, "two sorted pieces start in the same row")?;
+    let in_lanes = strong && out.len() >= MIN_STRONG_LEN && cursor.size(1)? == 1;
+    let mut transform = Transform { column: memory.zeros(layout.rows())?, starts };
+    if in_lanes {
+        lanes::decode(cursor, &mut transform, layout, memory)?;
+    } else {
+        segments::decode(cursor, &mut transform.column)?;
+    }
+    inverse::restore(&transform, layout, out, memory)
+}
+
+/// The strong model pays for every row, which is in vain on noise and on very long runs.
+fn suits_lanes(column: &[u8]) -> bool {
+    runs::count_runs(column) > column.len() / 1024 && !segments::is_noise(column)
+}
+
+/// How many of `chains` one task follows at once. The result of the work does not depend on it.
+fn chains_per_task(chains: usize) -> usize {
+    chains.div_ceil(rayon::current_num_threads()).min(MAX_CHAINS_PER_TASK)
+}
+
+/// How often each byte occurs.
+fn histogram(bytes: &[u8]) -> [u32; 256] {
+    // Within a run, each increment of a single table would wait for the one before.
+    let mut tables = [[0; 256]; 4];
+    let (groups, rest) = bytes.as_chunks::<4>();
+    for group in groups {
+        tables.iter_mut().zip(group).for_each(|(table, &byte)| table[usize::from(byte)] += 1);
+    }
+    rest.iter().for_each(|&byte| tables[0][usize::from(byte)] += 1);
+    std::array::from_fn(|byte| tables.iter().map(|table| table[byte]).sum())
+}

@@ -1,0 +1,149 @@
+//! The strong model: each row either continues the run or starts one, as the hints suggest.
+
+use super::hints::{HINTS, Targets, View};
+use super::history::{Fork, History, LEVELS, grade};
+use super::mixing::{Contexts, Predictor, by};
+use super::tree::Tree;
+use crate::entropy::Coder;
+
+/// Low, since the sets of weights add up their steps and a lane is long.
+const LEARNING_RATE: i32 = 32;
+
+/// The memory of counters whose contexts mean the same all over the column.
+const SETTLED: u8 = 255;
+
+pub struct RowModel {
+    history: History,
+    targets: Targets,
+    run: Run,
+    turns: Predictor<2>,
+    ends: Predictor<2>,
+}
+
+/// The run so far.
+#[derive(Clone, Copy, Default)]
+struct Run {
+    len: usize,
+    /// The hints of its first row.
+    arrived: usize,
+    left: usize,
+    /// The highest arriving hint of its other rows.
+    passed: usize,
+}
+
+/// The hints around one row.
+#[derive(Clone, Copy)]
+struct Place<'a> {
+    row: usize,
+    hints: View<'a>,
+    targets: &'a Targets,
+}
+
+impl Place<'_> {
+    #[inline(always)]
+    fn arriving(self) -> usize {
+        self.hints.arriving(self.row)
+    }
+
+    /// The hints that this row and the next would follow if they held `byte`.
+    #[inline(always)]
+    fn leaving(self, byte: usize) -> [usize; 2] {
+        let target = self.targets.peek(byte);
+        [self.hints.leaving(target), self.hints.leaving(target + 1)]
+    }
+}
+
+impl RowModel {
+    pub fn new(tree: Tree, targets: Targets, hints: View) -> Self {
+        let (history, run) = (History::new(tree), Run::default());
+        let place = Place { row: 0, hints, targets: &targets };
+        let turns = Predictor::new(&turn_contexts(&history, Fork::default(), place));
+        let ends = Predictor::new(&end_contexts(&history, run, place));
+        Self { history, targets, run, turns, ends }
+    }
+
+    /// Codes the byte of `row`. Rows come in order.
+    #[inline(always)]
+    pub fn code(&mut self, coder: &mut impl Coder, hints: View, row: usize, byte: u8) -> u8 {
+        let place = Place { row, hints, targets: &self.targets };
+        let last = self.history.recent(0) as u8;
+        let ends = self.run.len == 0
+            || self.ends.code(coder, end_contexts(&self.history, self.run, place), byte != last);
+        let byte = if ends {
+            if self.run.len > 0 {
+                self.history.end_run(self.run.len);
+            }
+            let byte = self.history.code_byte(
+                byte,
+                #[inline(always)]
+                |history, fork, turn| {
+                    self.turns.code(coder, turn_contexts(history, fork, place), turn)
+                },
+            );
+            let (arrived, left) = (place.arriving(), place.leaving(byte.into())[0]);
+            self.run = Run { len: 1, arrived, left, passed: 0 };
+            byte
+        } else {
+            self.run.len += 1;
+            self.run.passed = self.run.passed.max(place.arriving());
+            last
+        };
+        self.targets.advance(row, byte);
+        byte
+    }
+}
+
+#[inline(always)]
+fn turn_contexts(history: &History, fork: Fork, place: Place) -> Contexts<7, 5> {
+    let [lower, upper] = fork.ranks;
+    let (best, side) = (lower.min(upper), usize::from(upper < lower));
+    let (favourite, nearest) = (history.recent(best + 1), by(best.min(7), 8).and(side, 2));
+    let (node, all, arriving) = (by(fork.node, 256), history.all, place.arriving());
+    let [leaving, leaving_next] = place.leaving(favourite);
+    Contexts {
+        counters: [
+            (by(history.recent(0), 256).and(fork.node, 256), 16),
+            (by(fork.last_side, 3).and(fork.turns, 256), SETTLED),
+            (node.and(fork.second_side, 3), 16),
+            (by(history.recent(1), 256).and(fork.node, 256), 24),
+            (node.and(arriving, HINTS), 64),
+            (nearest.and(all.last_two(), 256).and(history.rank.min(3), 4), SETTLED),
+            (nearest.and(leaving, HINTS).and(place.leaving(history.recent(0))[0], HINTS), SETTLED),
+        ],
+        sets: [
+            node.and(fork.last_side, 3),
+            by(lower, LEVELS).and(upper, LEVELS),
+            nearest.and(history.own(favourite).mean(), LEVELS).and(all.last(), LEVELS),
+            nearest.and(arriving, HINTS),
+            by(side, 2).and(leaving, HINTS).and(leaving_next, HINTS),
+        ],
+        rate: LEARNING_RATE,
+    }
+}
+
+#[inline(always)]
+fn end_contexts(history: &History, run: Run, place: Place) -> Contexts<7, 5> {
+    let (byte, all) = (history.recent(0), history.all);
+    let (own, len) = (history.own(byte), by(grade(run.len), LEVELS));
+    let (arriving, [leaving, leaving_next]) = (place.arriving(), place.leaving(byte));
+    let arriving_next = place.hints.arriving(place.row + 1);
+    Contexts {
+        counters: [
+            (len.and(byte, 256), 32),
+            (len.and(own.last_two(), 256), SETTLED),
+            (len.and(arriving, HINTS).and(run.arrived, HINTS), SETTLED),
+            (len.and(arriving, HINTS).and(run.passed, HINTS), SETTLED),
+            (len.and(leaving, HINTS).and(run.left, HINTS), SETTLED),
+            (len.and(leaving, HINTS).and(place.leaving(history.recent(1))[0], HINTS), SETTLED),
+            (by(byte, 256).and(arriving, HINTS), 64),
+        ],
+        sets: [
+            len.and(own.mean(), LEVELS).and(history.rank.min(3), 4),
+            len.and(all.mean(), LEVELS).and(all.last(), LEVELS),
+            by(arriving, HINTS).and(arriving_next, HINTS),
+            by(leaving, HINTS).and(leaving_next, HINTS),
+            by(arriving, HINTS).and(leaving, HINTS),
+        ],
+        rate: LEARNING_RATE,
+    }
+}

@@ -1,0 +1,94 @@
+//! The fast model: each run is a byte and a length.
+
+use super::history::{Fork, History, LEVELS};
+use super::mixing::{Contexts, Predictor, by};
+use super::tree::Tree;
+use crate::entropy::Coder;
+
+/// The questions that spell a length: 16 about its width, and 16 about the bit after its first.
+const QUESTIONS: usize = 32;
+
+/// Between what suits long texts (100) and short or mixed data (250).
+const LEARNING_RATE: i32 = 128;
+
+pub struct RunModel {
+    history: History,
+    turns: Predictor<1>,
+    lengths: Predictor<1>,
+}
+
+impl RunModel {
+    pub fn new(tree: Tree) -> Self {
+        let history = History::new(tree);
+        let turns = Predictor::new(&turn_contexts(&history, Fork::default()));
+        let lengths = Predictor::new(&length_contexts(&history, 0));
+        Self { history, turns, lengths }
+    }
+
+    /// Codes a run, whose byte differs from that of the last.
+    #[inline(always)]
+    pub fn code(&mut self, coder: &mut impl Coder, byte: u8, len: usize) -> (u8, usize) {
+        let byte = self.history.code_byte(
+            byte,
+            #[inline(always)]
+            |history, fork, turn| self.turns.code(coder, turn_contexts(history, fork), turn),
+        );
+        let len = self.code_length(coder, len);
+        self.history.end_run(len);
+        (byte, len)
+    }
+
+    /// Elias's gamma code. Only the first bit of the mantissa is skewed enough to model.
+    #[inline(always)]
+    fn code_length(&mut self, coder: &mut impl Coder, len: usize) -> usize {
+        let mut width = 0;
+        while width < super::MAX_LEN.ilog2() {
+            let contexts = length_contexts(&self.history, width.min(15) as usize);
+            if !self.lengths.code(coder, contexts, len >> width > 1) {
+                break;
+            }
+            width += 1;
+        }
+        let Some(rest) = width.checked_sub(1) else { return 1 };
+        let contexts = length_contexts(&self.history, 16 + rest.min(15) as usize);
+        let second = self.lengths.code(coder, contexts, len >> rest & 1 == 1);
+        (2 + usize::from(second)) << rest | coder.plain_bits(rest, len as u64) as usize
+    }
+}
+
+#[inline(always)]
+fn turn_contexts(history: &History, fork: Fork) -> Contexts<3, 3> {
+    let [lower, upper] = fork.ranks;
+    let second_run = history.own(history.recent(1)).last();
+    Contexts {
+        counters: [
+            (by(history.recent(0), 256).and(fork.node, 256), 16),
+            (by(fork.last_side, 3).and(fork.turns, 256), 128),
+            (by(fork.node, 256).and(fork.second_side, 3), 16),
+        ],
+        sets: [
+            by(fork.node, 256).and(fork.last_side, 3),
+            by(lower, LEVELS).and(upper, LEVELS),
+            by(history.all.last(), LEVELS).and(second_run, LEVELS).and(fork.second_side, 3),
+        ],
+        rate: LEARNING_RATE,
+    }
+}
+
+#[inline(always)]
+fn length_contexts(history: &History, question: usize) -> Contexts<3, 2> {
+    let (byte, all) = (history.recent(0), history.all);
+    let own = history.own(byte);
+    Contexts {
+        counters: [
+            (by(byte, 256).and(question, QUESTIONS), 32),
+            (by(own.last_two(), 256).and(question, QUESTIONS), 128),
+            (by(history.rank.min(3), 4).and(question, QUESTIONS), 40),
+        ],
+        sets: [
+            by(own.mean(), LEVELS).and(history.rank, LEVELS).and(question, QUESTIONS),
+            by(all.mean(), LEVELS).and(all.last(), LEVELS).and(question, QUESTIONS),
+        ],
+        rate: LEARNING_RATE,
+    }
+}

@@ -1,0 +1,51 @@
+//! The vector operations of this backend. SSE2 is part of x86-64, so nothing is detected.
+
+#[cfg(any(test, not(target_arch = "x86_64")))]
+mod scalar;
+#[cfg(target_arch = "x86_64")]
+mod sse2;
+
+#[cfg(not(target_arch = "x86_64"))]
+pub use scalar::*;
+#[cfg(target_arch = "x86_64")]
+pub use sse2::*;
+
+/// Four counters, inputs or weights.
+pub type Lanes = [i32; 4];
+
+#[cfg(all(test, target_arch = "x86_64"))]
+mod tests {
+    use super::*;
+    use proptest::array::{uniform, uniform4};
+    use proptest::prelude::*;
+
+    fn counters() -> impl Strategy<Value = Lanes> {
+        let half = || prop_oneof![Just(0), Just(0x7fff), 0..0x8000];
+        uniform4((half(), half()).prop_map(|(high, low)| high << 16 | low))
+    }
+
+    proptest! {
+        #[test]
+        fn bytes_compare_as_in_scalar(line in uniform::<_, 64>(126..130u8), byte in 125..131u8, limit in 0..64usize) {
+            let bytes = *line.first_chunk().unwrap();
+            scalar::prefetch(&line);
+            prop_assert_eq!(count_equal(&line, byte, limit), scalar::count_equal(&line, byte, limit));
+            prop_assert_eq!(at_least(bytes, byte), scalar::at_least(bytes, byte));
+            prop_assert_eq!(equal(bytes, byte), scalar::equal(bytes, byte));
+        }
+
+        #[test]
+        fn weights_work_as_in_scalar(inputs: [i16; 4], weights: Lanes, other: Lanes, factor: i16) {
+            let inputs = inputs.map(i32::from);
+            prop_assert_eq!(add(weights, other), scalar::add(weights, other));
+            prop_assert_eq!(weigh(inputs, weights), scalar::weigh(inputs, weights));
+            prop_assert_eq!(scale(inputs, factor), scalar::scale(inputs, factor));
+        }
+
+        #[test]
+        fn counters_work_as_in_scalar(states in counters(), goals in counters()) {
+            prop_assert_eq!(odds(states), scalar::odds(states));
+            prop_assert_eq!(approach(states, goals), scalar::approach(states, goals));
+        }
+    }
+}

@@ -1,0 +1,100 @@
+//! The operations of `scalar`, in SSE2.
+#![allow(unsafe_code)]
+
+use std::arch::x86_64::*;
+
+use bytemuck::cast;
+
+use super::Lanes;
+
+/// Runs intrinsics that need no more than SSE2 and access no memory.
+macro_rules! sse2 {
+    ($($body:tt)*) => {
+        // SAFETY: every x86-64 processor has SSE2, and the intrinsics dereference nothing.
+        unsafe { $($body)* }
+    };
+}
+
+#[inline(always)]
+pub fn prefetch<T>(item: &T) {
+    sse2! { _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(item).cast()) }
+}
+
+#[inline(always)]
+pub fn count_equal(line: &[u8; 64], byte: u8, limit: usize) -> (usize, usize) {
+    const PLACES: [u8; 64] = {
+        let (mut places, mut place) = ([0; 64], 0);
+        while place < 64 {
+            places[place] = place as u8;
+            place += 1;
+        }
+        places
+    };
+    let (line, places): ([__m128i; 4], [__m128i; 4]) = (cast(*line), cast(PLACES));
+    sse2! {
+        let (byte, limit) = (_mm_set1_epi8(byte as i8), _mm_set1_epi8(limit as i8));
+        let zero = _mm_setzero_si128();
+        let (mut early, mut all) = (zero, zero);
+        for (bytes, places) in line.into_iter().zip(places) {
+            let equal = _mm_cmpeq_epi8(bytes, byte);
+            early = _mm_sub_epi8(early, _mm_and_si128(equal, _mm_cmplt_epi8(places, limit)));
+            all = _mm_sub_epi8(all, equal);
+        }
+        let halves = _mm_add_epi8(_mm_unpacklo_epi64(early, all), _mm_unpackhi_epi64(early, all));
+        let [early, all]: [u64; 2] = cast(_mm_sad_epu8(halves, zero));
+        (early as usize, all as usize)
+    }
+}
+
+#[inline(always)]
+pub fn at_least(bytes: [u8; 16], bound: u8) -> u32 {
+    sse2! {
+        let raised = _mm_max_epu8(cast(bytes), _mm_set1_epi8(bound as i8));
+        _mm_movemask_epi8(_mm_cmpeq_epi8(raised, cast(bytes))) as u32
+    }
+}
+
+#[inline(always)]
+pub fn equal(bytes: [u8; 16], byte: u8) -> u32 {
+    sse2! { _mm_movemask_epi8(_mm_cmpeq_epi8(cast(bytes), _mm_set1_epi8(byte as i8))) as u32 }
+}
+
+#[inline(always)]
+pub fn add(left: Lanes, right: Lanes) -> Lanes {
+    sse2! { cast(_mm_add_epi32(cast(left), cast(right))) }
+}
+
+#[inline(always)]
+pub fn weigh(inputs: Lanes, weights: Lanes) -> Lanes {
+    sse2! { cast(_mm_madd_epi16(cast(inputs), _mm_srli_epi32::<16>(cast(weights)))) }
+}
+
+#[inline(always)]
+pub fn scale(inputs: Lanes, factor: i16) -> Lanes {
+    sse2! {
+        let factor = _mm_set1_epi32(i32::from(factor as u16));
+        cast(_mm_srai_epi32::<2>(_mm_madd_epi16(cast(inputs), factor)))
+    }
+}
+
+#[inline(always)]
+pub fn odds(counters: Lanes) -> Lanes {
+    sse2! {
+        let one = _mm_srli_epi32::<16>(cast(counters));
+        // The conversion is exact, and leaves the logarithm in the bits of the result.
+        let log = |value| _mm_castps_si128(_mm_cvtepi32_ps(value));
+        let set = log(_mm_add_epi32(one, _mm_set1_epi32(1)));
+        let clear = log(_mm_sub_epi32(_mm_set1_epi32(1 << 15), one));
+        cast(_mm_srai_epi32::<15>(_mm_sub_epi32(set, clear)))
+    }
+}
+
+#[inline(always)]
+pub fn approach(counters: Lanes, goals: Lanes) -> Lanes {
+    sse2! {
+        let counters = cast(counters);
+        let rates = _mm_shufflehi_epi16::<0b1010_0000>(_mm_shufflelo_epi16::<0b1010_0000>(counters));
+        let steps = _mm_mulhi_epi16(_mm_sub_epi16(cast(goals), counters), rates);
+        cast(_mm_add_epi16(counters, steps))
+    }
+}

@@ -1,0 +1,89 @@
+//! Follows an earlier copy of the bases at hand, through its mismatches.
+
+use super::tallies::{Recent, place};
+use crate::error::Result;
+use crate::memory::{Memory, Store};
+
+/// A copy is given up at this many misses among its last 16 bases.
+const MAX_MISSES: u32 = 9;
+/// A copy gives way to a newly found one from this many misses on.
+const DOUBTFUL_MISSES: u32 = 2;
+
+/// The copy that one follower is on.
+#[derive(Clone, Copy, Default)]
+struct Lead {
+    /// The position of the base that it predicts next, plus one; or 0 if there is no copy.
+    next: usize,
+    /// One bit for each of the last bases, set for a miss.
+    misses: u16,
+}
+
+/// Two followers, one for each strand, that find their copies by the last `order` bases.
+pub struct Followers {
+    order: usize,
+    table_bits: u32,
+    /// For each hash of that many bases, the position behind their last occurrence.
+    ends: Store<u32>,
+    copies: [Lead; 2],
+}
+
+impl Followers {
+    pub fn new(order: usize, table_bits: u32, memory: &Memory) -> Result<Self> {
+        Ok(Self {
+            order,
+            table_bits,
+            ends: memory.zeros(1 << table_bits)?,
+            copies: Default::default(),
+        })
+    }
+
+    /// For each strand, the base that its copy predicts and that copy's recent misses.
+    pub fn predict(&self, bases: &[u8]) -> [Option<(usize, u16)>; 2] {
+        let predict = |strand: usize| {
+            let copy = self.copies[strand];
+            Some((usize::from(bases[copy.next.checked_sub(1)?]) ^ (3 * strand), copy.misses))
+        };
+        [predict(0), predict(1)]
+    }
+
+    /// Moves past the last of `bases`.
+    pub fn update(&mut self, bases: &[u8], recent: Recent) {
+        let slots = recent
+            .contexts(self.order)
+            .map(|context| place(context, self.order, self.table_bits).0);
+        let base = usize::from(bases[bases.len() - 1]);
+        for (strand, prediction) in self.predict(bases).into_iter().enumerate() {
+            let copy = &mut self.copies[strand];
+            if let Some((predicted, _)) = prediction {
+                copy.misses = copy.misses << 1 | u16::from(predicted != base);
+                let moved = if strand == 0 { copy.next + 1 } else { copy.next - 1 };
+                copy.next = if copy.misses.count_ones() < MAX_MISSES { moved } else { 0 };
+            }
+            let end = self.ends[slots[strand]] as usize;
+            if end > self.order && (copy.next == 0 || copy.misses.count_ones() >= DOUBTFUL_MISSES) {
+                let found = Self::judge(bases, strand, end, self.order);
+                if copy.next == 0 && found.misses.count_ones() < MAX_MISSES
+                    || found.misses.count_ones() < copy.misses.count_ones()
+                {
+                    *copy = found;
+                }
+            }
+        }
+        self.ends[slots[0]] = bases.len() as u32;
+    }
+
+    /// The copy whose shared bases end at `end`, with the misses that it would have had.
+    fn judge(bases: &[u8], strand: usize, end: usize, order: usize) -> Lead {
+        let mut misses = 0;
+        for back in 0..16 {
+            let theirs = if strand == 0 { end.wrapping_sub(1 + back) } else { end - order + back };
+            let ours = bases.get(bases.len().wrapping_sub(1 + back));
+            let agrees = bases
+                .get(theirs)
+                .zip(ours)
+                .is_some_and(|(theirs, ours)| theirs ^ (3 * strand as u8) == *ours);
+            misses |= u16::from(!agrees) << back;
+        }
+        Lead { next: if strand == 0 { end + 1 } else { end - order }, misses }
+    }
+}

@@ -1,0 +1,101 @@
+//! The commands `create`, `append`, `extract` and `get`.
+
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+
+use ssszip::{Added, Archive, Options, Result};
+
+use crate::args::{Adding, Extract, Get};
+use crate::endpoints;
+use crate::report::Reporter;
+
+pub fn add(adding: &Adding, append: bool, options: Options, reporter: &Reporter) -> Result<()> {
+    let options = adding.tuning.apply(options).verify(adding.verify);
+    let mut inputs = adding.inputs.clone();
+    if let Some(list) = &adding.files_from {
+        inputs.extend(read_list(list)?);
+    }
+    let add = if append { ssszip::append } else { ssszip::create };
+    let Added { files, unpacked, content_len, archive_len, .. } =
+        add(&adding.archive, &inputs, &options)?;
+    let unpacked = if unpacked > 0 {
+        format!(" ({unpacked} unpacked and stored as plain content)")
+    } else {
+        String::new()
+    };
+    let text = format!(
+        "added {}{unpacked}, {content_len} bytes; the archive has {archive_len} bytes",
+        count_files(files as usize)
+    );
+    reporter.summary(&adding.archive, &text);
+    Ok(())
+}
+
+fn count_files(count: usize) -> String {
+    if count == 1 { "1 file".into() } else { format!("{count} files") }
+}
+
+/// The paths in a list, however its lines end.
+fn read_list(list: &Path) -> Result<Vec<PathBuf>> {
+    endpoints::read(list, |input| {
+        let mut bytes = Vec::new();
+        input.read_to_end(&mut bytes)?;
+        if bytes.starts_with(b"\xff\xfe") || bytes.starts_with(b"\xfe\xff") {
+            return Err(ssszip::Error::Invalid("the list is in UTF-16: save it as UTF-8".into()));
+        }
+        let lines = bytes
+            .strip_prefix(b"\xef\xbb\xbf")
+            .unwrap_or(&bytes)
+            .split(|byte| b"\n\r\0".contains(byte));
+        Ok(lines
+            .filter(|line| !line.trim_ascii().is_empty())
+            .map(|line| OsStr::from_bytes(line).into())
+            .collect())
+    })
+}
+
+pub fn extract(extract: &Extract, options: Options, reporter: &Reporter) -> Result<()> {
+    if extract.stdout {
+        let mut archive = Archive::open(&extract.archive, &options)?;
+        return endpoints::to_stdout(|out| archive.write_files(&extract.names, out).map(drop));
+    }
+    let mut options = options.overwrite(extract.force);
+    if extract.common.temp_dir.is_none() {
+        let existing = extract.directory.ancestors().find(|folder| folder.is_dir());
+        options = options.temp_dir(existing.unwrap_or(Path::new(".")));
+    }
+    extract_to(
+        Archive::open(&extract.archive, &options)?,
+        &extract.archive,
+        &extract.names,
+        &extract.directory,
+        reporter,
+    )
+}
+
+pub fn extract_to(
+    mut archive: Archive,
+    path: &Path,
+    names: &[PathBuf],
+    folder: &Path,
+    reporter: &Reporter,
+) -> Result<()> {
+    let files = archive.extract(names, folder)?;
+    let bytes: u64 = files.iter().map(|file| file.len).sum();
+    reporter.summary(path, &format!("restored {}, {bytes} bytes,", count_files(files.len())));
+    Ok(())
+}
+
+pub fn get(get: &Get, options: &Options, reporter: &Reporter) -> Result<()> {
+    let (mut archive, file) = (Archive::open(&get.archive, options)?, get.file.as_deref());
+    endpoints::to_stdout(|out| {
+        if let Some((offset, len)) = get.bytes {
+            return archive.write_range(offset, len, file, out);
+        }
+        for region in &get.regions {
+            reporter.settle(archive.write_region(region.as_bytes(), file, &mut *out));
+        }
+        Ok(())
+    })
+}

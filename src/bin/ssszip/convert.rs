@@ -1,0 +1,150 @@
+//! The commands `compress` and `decompress`.
+
+use std::ffi::OsStr;
+use std::io::{self, IsTerminal};
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+
+use ssszip::{Archive, Error, Options, Result, Summary};
+
+use crate::args::Files;
+use crate::collections;
+use crate::endpoints::{self, input_name, is_standard};
+use crate::report::{Reporter, ratio, usage_error};
+
+/// The suffixes that `decompress` takes off, longer ones first.
+const SUFFIXES: [&str; 8] =
+    [".sssz", ".alz.bsc", ".alz.zst", ".alz", ".ssszip.bsc", ".ssszip.zstd", ".ssszip.zst", ".bsc"];
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Direction {
+    Compress { verify: bool },
+    Decompress,
+}
+
+pub fn run(
+    direction: Direction,
+    files: &Files,
+    options: Options,
+    temp_dir: Option<&Path>,
+    reporter: &Reporter,
+) {
+    let inputs = endpoints::or_standard(&files.inputs);
+    if inputs.len() > 1 && files.output.as_ref().is_some_and(|output| !is_standard(output)) {
+        usage_error("-o takes one input; `ssszip create` makes one archive of many files");
+    }
+    let job = Job {
+        direction,
+        files,
+        options: options.overwrite(files.force).remove_source(files.rm),
+        temp_dir,
+        reporter,
+    };
+    inputs.into_iter().for_each(|input| reporter.settle(job.convert(input)));
+}
+
+struct Job<'a> {
+    direction: Direction,
+    files: &'a Files,
+    options: Options,
+    temp_dir: Option<&'a Path>,
+    reporter: &'a Reporter,
+}
+
+impl Job<'_> {
+    fn convert(&self, input: &Path) -> Result<()> {
+        let output = match (&self.files.output, self.direction) {
+            (Some(output), _) => output.clone(),
+            _ if self.files.stdout || is_standard(input) => "-".into(),
+            (None, Direction::Compress { .. }) => with_suffix(input, ".sssz"),
+            (None, Direction::Decompress) => {
+                let options = endpoints::spill_beside(self.options.clone(), input, self.temp_dir);
+                // An archive that does not open gets its error from the attempt to decode it.
+                match Archive::open(input, &options) {
+                    Ok(archive) if archive.entries().iter().any(|entry| entry.is_named) => {
+                        let folder = input.parent().unwrap_or(input);
+                        return collections::extract_to(
+                            archive,
+                            input,
+                            &[],
+                            &Path::new(".").join(folder),
+                            self.reporter,
+                        );
+                    }
+                    _ => self.without_suffix(input)?,
+                }
+            }
+        };
+        endpoints::check_apart(input, &output)?;
+        let summary = match self.direction {
+            _ if is_standard(input) || is_standard(&output) => self.convert_streams(input, &output),
+            Direction::Compress { .. } => ssszip::compress_file(input, &output, &self.options),
+            Direction::Decompress => ssszip::decompress_file(input, &output, &self.options),
+        }?;
+        let Summary { content_len, archive_len, .. } = summary;
+        let text = match self.direction {
+            Direction::Compress { .. } => format!(
+                "{content_len} -> {archive_len} bytes (ratio {:.2})",
+                ratio(content_len, archive_len)
+            ),
+            Direction::Decompress => format!("{archive_len} -> {content_len} bytes"),
+        };
+        self.reporter.summary(input_name(input), &text);
+        Ok(())
+    }
+
+    fn convert_streams(&self, input: &Path, output: &Path) -> Result<Summary> {
+        if self.files.rm && !is_standard(input) {
+            self.reporter.notice("the input is kept, since standard output cannot be verified");
+        }
+        let options = &endpoints::spill_beside(self.options.clone(), output, self.temp_dir);
+        let Direction::Compress { verify } = self.direction else {
+            return endpoints::read_archive(input, |from| {
+                endpoints::write(output, options, |to| ssszip::decompress_stream(from, to, options))
+            });
+        };
+        if is_standard(output) && io::stdout().is_terminal() && !self.files.force {
+            return Err(Error::Invalid(
+                "compressed data is not written to a terminal without -f (try --help)".into(),
+            ));
+        }
+        if verify && (is_standard(output) || output.metadata().is_ok_and(|found| !found.is_file()))
+        {
+            return Err(Error::Invalid("--verify needs a regular file as output".into())
+                .in_file(input_name(input)));
+        }
+        let summary = endpoints::read(input, |from| {
+            endpoints::write(output, options, |to| ssszip::compress_stream(from, to, options))
+        })?;
+        if verify {
+            // The input has passed, so the archive is held against its checksum of it.
+            ssszip::read_file(output, |archive| {
+                ssszip::decompress_stream(archive, io::sink(), options)
+            })?;
+        }
+        Ok(summary)
+    }
+
+    fn without_suffix(&self, archive: &Path) -> Result<PathBuf> {
+        let name = archive.as_os_str().as_bytes();
+        let stem = SUFFIXES.iter().find_map(|suffix| name.strip_suffix(suffix.as_bytes()));
+        if let Some(stem) = stem.filter(|stem| !stem.is_empty() && !stem.ends_with(b"/")) {
+            return Ok(OsStr::from_bytes(stem).into());
+        }
+        // What the file is, if it is no archive, says more than its name does.
+        let probe = self.options.clone().max_output(0);
+        match ssszip::read_file(archive, |input| {
+            ssszip::decompress_stream(input, io::sink(), &probe)
+        }) {
+            Err(error) if !matches!(error.cause(), Error::OutputLimit(_)) => Err(error),
+            _ => Err(Error::Invalid("unknown suffix: name the output with -o, or use -c".into())
+                .in_file(archive)),
+        }
+    }
+}
+
+pub fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
+    let mut path = path.to_owned();
+    path.as_mut_os_string().push(suffix);
+    path
+}

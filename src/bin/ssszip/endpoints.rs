@@ -1,0 +1,120 @@
+//! Paths in which `-` stands for standard input or output.
+
+use std::fs::File;
+use std::io::{self, BufWriter, IsTerminal, Read, Write};
+use std::os::fd::AsFd;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+
+use ssszip::{Error, Options, Result};
+
+const STDIN_NAME: &str = "standard input";
+
+pub fn is_standard(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+/// The paths, or `-` if there are none.
+pub fn or_standard(paths: &[PathBuf]) -> Vec<&Path> {
+    if paths.is_empty() {
+        vec![Path::new("-")]
+    } else {
+        paths.iter().map(PathBuf::as_path).collect()
+    }
+}
+
+pub fn input_name(path: &Path) -> &Path {
+    if is_standard(path) { Path::new(STDIN_NAME) } else { path }
+}
+
+pub fn read<T>(path: &Path, read: impl FnOnce(&mut dyn Read) -> Result<T>) -> Result<T> {
+    if is_standard(path) {
+        read(&mut io::stdin().lock()).map_err(|error| error.in_file(STDIN_NAME))
+    } else {
+        ssszip::read_file(path, read)
+    }
+}
+
+/// Like [`read`], but does not wait for an archive to be typed.
+pub fn read_archive<T>(path: &Path, read: impl FnOnce(&mut dyn Read) -> Result<T>) -> Result<T> {
+    if is_standard(path) && io::stdin().is_terminal() {
+        return Err(Error::Invalid(
+            "compressed data is not read from a terminal (try --help)".into(),
+        ));
+    }
+    self::read(path, read)
+}
+
+pub fn write<T>(
+    path: &Path,
+    options: &Options,
+    write: impl FnOnce(&mut dyn Write) -> Result<T>,
+) -> Result<T> {
+    if is_standard(path) { to_stdout(write) } else { ssszip::write_file(path, options, write) }
+}
+
+pub fn to_stdout<T>(write: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {
+    let mut output = BufWriter::with_capacity(64 << 10, StandardOutput(duplicate(io::stdout())?));
+    let result = write(&mut output)?;
+    output.flush()?;
+    Ok(result)
+}
+
+/// Fails if `input` and `output` are the same regular file.
+pub fn check_apart(input: &Path, output: &Path) -> Result<()> {
+    let identity = |path: &Path, standard: io::Result<File>| {
+        let metadata = if is_standard(path) {
+            standard.and_then(|file| file.metadata())
+        } else {
+            path.metadata()
+        };
+        metadata
+            .ok()
+            .filter(|metadata| metadata.is_file())
+            .map(|metadata| (metadata.dev(), metadata.ino()))
+    };
+    let source = identity(input, duplicate(io::stdin()));
+    if source.is_some() && source == identity(output, duplicate(io::stdout())) {
+        return Err(Error::Invalid("the output is the input".into()).in_file(input_name(input)));
+    }
+    Ok(())
+}
+
+/// `options` with spills beside the file `output`, unless `temp_dir` names another place.
+pub fn spill_beside(options: Options, output: &Path, temp_dir: Option<&Path>) -> Options {
+    let is_file = !is_standard(output)
+        && output.metadata().map_or(true, |found| found.is_file())
+        && !output.starts_with("/dev/fd");
+    match output.parent().filter(|_| is_file && temp_dir.is_none()) {
+        Some(folder) => options.temp_dir(Path::new(".").join(folder)),
+        None => options,
+    }
+}
+
+fn duplicate(stream: impl AsFd) -> io::Result<File> {
+    Ok(stream.as_fd().try_clone_to_owned()?.into())
+}
+
+/// Standard output without line buffering, and with its name in errors.
+struct StandardOutput(File);
+
+impl Write for StandardOutput {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write(bytes).map_err(|error| {
+            io::Error::new(error.kind(), Error::from(error).in_file("standard output"))
+        })
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// Prints a result on standard output, or on standard error if `output` has taken that.
+pub fn print_beside(output: &Path, line: &str) -> Result<()> {
+    if is_standard(output) {
+        Ok(writeln!(io::stderr(), "{line}")?)
+    } else {
+        to_stdout(|out| Ok(writeln!(out, "{line}")?))
+    }
+}

@@ -1,0 +1,151 @@
+//! The commands `factorize` and `expand`.
+
+use std::io::{self, Read, Write};
+use std::ops::Deref;
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use clap::{Args, ValueEnum};
+use memmap2::MmapMut;
+use ssszip::lz77::{self, Phrase};
+use ssszip::{Options, Result};
+
+use crate::args::Common;
+use crate::report::peak_memory;
+use crate::{endpoints, sizes};
+
+#[derive(Args)]
+pub struct Factorize {
+    /// The text, taken as raw bytes; - means standard input
+    #[arg(default_value = "-")]
+    file: PathBuf,
+    /// The algorithm
+    #[arg(long, default_value = "approx")]
+    mode: Mode,
+    /// Write the phrases to this file; - means standard output
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+    /// The form of the phrases
+    #[arg(long, value_name = "FORM", default_value = "binary")]
+    output_format: OutputFormat,
+    /// Print the result as one JSON object
+    #[arg(long)]
+    json: bool,
+    /// Make the exact mode smaller and slower
+    #[arg(long)]
+    low_memory: bool,
+    /// Sample about 2 in N positions [default: 512]
+    #[arg(long, value_name = "N", value_parser = sizes::tau)]
+    tau: Option<usize>,
+    /// Use N threads [default: all cores]
+    #[arg(short = 'T', short_alias = 't', long, value_name = "N", value_parser = sizes::threads)]
+    threads: Option<usize>,
+    /// Overwrite OUT
+    #[arg(short, long)]
+    force: bool,
+    /// Print nothing but errors, and the JSON object if asked for
+    #[arg(short, long)]
+    quiet: bool,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Mode {
+    /// Near the fewest phrases, fast and in little more than the text's size
+    Approx,
+    /// The fewest phrases, in small space
+    Exact,
+    /// The fewest phrases, from a suffix array: best for text with few repeats
+    Sa,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum OutputFormat {
+    /// Source and length, 64-bit little-endian; a literal is its byte and length 0
+    Binary,
+    /// The same two numbers in decimal, a phrase on each line
+    Tsv,
+}
+
+#[derive(Args)]
+pub struct Expand {
+    /// Phrases in the binary form; - means standard input
+    #[arg(default_value = "-")]
+    phrases: PathBuf,
+    /// Write the text to this file [default: standard output]
+    #[arg(short, long, value_name = "FILE", default_value = "-", hide_default_value = true)]
+    output: PathBuf,
+    /// Overwrite FILE
+    #[arg(short, long)]
+    force: bool,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+pub fn factorize(args: &Factorize, options: Options) -> Result<()> {
+    let started = Instant::now();
+    let (mode, mode_name) = match args.mode {
+        Mode::Approx => (lz77::Mode::Approx, "approx"),
+        Mode::Exact => (lz77::Mode::Exact, "exact"),
+        Mode::Sa => (lz77::Mode::SuffixArray, "sa"),
+    };
+    let settings = lz77::Options::new()
+        .mode(mode)
+        .low_memory(args.low_memory)
+        .threads(args.threads.unwrap_or(0));
+    let settings = args.tau.into_iter().fold(settings, lz77::Options::tau);
+    let (n, phrases) = endpoints::read(&args.file, |input| {
+        let mut run = |mut out: Option<&mut dyn Write>| {
+            let text = read_text(input, &args.file)?;
+            let sink = |phrase| {
+                out.as_mut().map_or(Ok(()), |out| write_phrase(out, phrase, args.output_format))
+            };
+            Ok((text.len(), lz77::factorize(&text, &settings, sink)?))
+        };
+        let Some(output) = &args.output else { return run(None) };
+        endpoints::check_apart(&args.file, output)?;
+        endpoints::write(output, &options.overwrite(args.force), |out| run(Some(out)))
+    })?;
+    let (seconds, peak) = (started.elapsed().as_secs_f64(), peak_memory());
+    let line = match (args.json, args.quiet) {
+        (true, _) => serde_json::json!({"mode": mode_name, "n": n, "phrases": phrases, "seconds": seconds, "peak_memory": peak}).to_string(),
+        (false, false) => format!("n={n} phrases={phrases} time={seconds:.2}s peak_memory={}MiB", peak >> 20),
+        (false, true) => return Ok(()),
+    };
+    endpoints::print_beside(args.output.as_deref().unwrap_or(Path::new("")), &line)
+}
+
+/// All of `input`. Where its length is known it goes in huge pages, since it is read at random.
+fn read_text(input: &mut dyn Read, path: &Path) -> io::Result<Box<dyn Deref<Target = [u8]>>> {
+    let len =
+        path.metadata().map_or(0, |found| if found.is_file() { found.len() as usize } else { 0 });
+    if endpoints::is_standard(path) || len < 1 << 20 {
+        let mut text = Vec::new();
+        input.read_to_end(&mut text)?;
+        return Ok(Box::new(text));
+    }
+    let mut text = MmapMut::map_anon(len)?;
+    #[cfg(target_os = "linux")]
+    let _ = text.advise(memmap2::Advice::HugePage);
+    input.read_exact(&mut text)?;
+    Ok(Box::new(text))
+}
+
+fn write_phrase(out: &mut impl Write, phrase: Phrase, format: OutputFormat) -> io::Result<()> {
+    match (format, phrase) {
+        (OutputFormat::Binary, _) => out.write_all(&phrase.to_bytes()),
+        (OutputFormat::Tsv, Phrase::Literal(byte)) => writeln!(out, "{byte}\t0"),
+        (OutputFormat::Tsv, Phrase::Copy { source, len }) => writeln!(out, "{source}\t{len}"),
+    }
+}
+
+pub fn expand(args: &Expand, options: Options) -> Result<()> {
+    endpoints::check_apart(&args.phrases, &args.output)?;
+    let options = &endpoints::spill_beside(
+        options.overwrite(args.force),
+        &args.output,
+        args.common.temp_dir.as_deref(),
+    );
+    endpoints::read_archive(&args.phrases, |from| {
+        endpoints::write(&args.output, options, |to| ssszip::expand(from, to, options).map(drop))
+    })
+}

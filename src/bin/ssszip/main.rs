@@ -1,0 +1,94 @@
+//! The `ssszip` program: arguments, files, progress and messages.
+
+mod alz;
+mod args;
+mod collections;
+mod compat;
+mod convert;
+mod endpoints;
+mod factorize;
+mod inspect;
+mod report;
+mod signals;
+mod sizes;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+
+use args::{Cli, Command, Common};
+use convert::Direction;
+use report::Reporter;
+
+fn main() -> ExitCode {
+    signals::install();
+    let cli = Cli::parse_from(compat::normalize(std::env::args_os().collect()));
+    let command = cli.command.unwrap_or_else(|| cli.classic.into_command());
+    let reporter = Reporter::new(command.common().unwrap_or(&Common::default()));
+    reporter.settle(run(command, &reporter));
+    reporter.exit_code()
+}
+
+fn run(command: Command, reporter: &Reporter) -> ssszip::Result<()> {
+    let options = reporter.observe(command.common().map(Common::options).unwrap_or_default());
+    match command {
+        Command::Compress { files, tuning, verify, common } => {
+            let options = tuning.apply(options).verify(verify);
+            convert::run(
+                Direction::Compress { verify },
+                &files,
+                options,
+                common.temp_dir.as_deref(),
+                reporter,
+            );
+        }
+        Command::Decompress { files, common } => convert::run(
+            Direction::Decompress,
+            &files,
+            options,
+            common.temp_dir.as_deref(),
+            reporter,
+        ),
+        Command::Test { files, .. } => inspect::test(&files, &options, reporter),
+        Command::Info { files, json, .. } => inspect::info(&files, json, &options, reporter),
+        Command::Create { adding, force } => {
+            collections::add(&adding, false, options.overwrite(force), reporter)?
+        }
+        Command::Append { adding } => collections::add(&adding, true, options, reporter)?,
+        Command::List(list) => inspect::list(&list, &options)?,
+        Command::Extract(extract) => collections::extract(&extract, options, reporter)?,
+        Command::Get(get) => collections::get(&get, &options, reporter)?,
+        Command::Factorize(factorize) => factorize::factorize(&factorize, options)?,
+        Command::Expand(expand) => factorize::expand(&expand, options)?,
+        Command::Alz(alz) => alz::run(&alz)?,
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "ssszip", &mut script);
+            endpoints::to_stdout(|out| Ok(out.write_all(&script)?))?;
+        }
+        Command::Man => endpoints::to_stdout(|out| Ok(write_man_page(out)?))?,
+    }
+    Ok(())
+}
+
+/// One page, with a section for each command.
+fn write_man_page(out: &mut dyn Write) -> std::io::Result<()> {
+    let mut program = Cli::command().disable_help_subcommand(true);
+    program.build();
+    let page = clap_mangen::Man::new(program.clone());
+    page.render_title(out)?;
+    page.render_name_section(out)?;
+    page.render_synopsis_section(out)?;
+    page.render_description_section(out)?;
+    page.render_options_section(out)?;
+    for command in program.get_subcommands() {
+        let (page, mut sections) = (clap_mangen::Man::new(command.clone()), Vec::new());
+        page.render_synopsis_section(&mut sections)?;
+        page.render_description_section(&mut sections)?;
+        page.render_options_section(&mut sections)?;
+        writeln!(out, ".SH \"SSSZIP {}\"", command.get_name().to_uppercase())?;
+        out.write_all(String::from_utf8_lossy(&sections).replace("\n.SH ", "\n.SS ").as_bytes())?;
+    }
+    page.render_extra_section(out)
+}

@@ -1,0 +1,118 @@
+//! The frames and files of an archive, found by hopping from record to record.
+
+use std::ffi::OsStr;
+use std::fs::File;
+use std::io::Seek;
+use std::ops::Range;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+
+use crate::container::{FrameLocation, FrameSizes, IndexEntry, Reader, Record, decode_index};
+use crate::error::{Result, locate};
+use crate::legacy;
+use crate::memory::Memory;
+
+/// A file in an archive.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Entry {
+    /// The stored name. It comes from the archive, so it may be unsafe to use or to print.
+    /// Content without a name, as `compress` writes it, is named after the archive.
+    pub name: PathBuf,
+    /// Whether the name is a stored one.
+    pub is_named: bool,
+    /// Where the file starts in the archive's content.
+    pub offset: u64,
+    /// Its length in bytes.
+    pub len: u64,
+}
+
+impl Entry {
+    pub(super) fn range(&self) -> Range<u64> {
+        self.offset..self.offset + self.len
+    }
+}
+
+pub struct FrameEntry {
+    pub location: FrameLocation,
+    pub sizes: FrameSizes,
+    /// The content before the frame: of its member, and of the whole archive.
+    pub member_offset: usize,
+    pub content_start: u64,
+    /// The number of the first frame whose text this one may refer to.
+    pub chain_start: usize,
+}
+
+#[derive(Default)]
+pub struct Catalog {
+    pub entries: Vec<Entry>,
+    pub frames: Vec<FrameEntry>,
+    pub content_len: u64,
+    /// The number of members that continue no other.
+    pub chains: usize,
+    pub last_check: u64,
+}
+
+impl Catalog {
+    pub fn read(mut file: &File, path: &Path, memory: &Memory) -> Result<Self> {
+        legacy::sniff(file)?.0.refuse()?;
+        file.rewind()?;
+        let (mut reader, mut catalog) = (Reader::new(file, memory), Self::default());
+        let (mut chain_start, mut index) = (0, None);
+        while let Some(record) = reader.skim_record()? {
+            match record {
+                Record::Start(start) if start.continues.is_none() => {
+                    (chain_start, catalog.chains) = (catalog.frames.len(), catalog.chains + 1);
+                }
+                Record::Start(_) => {}
+                Record::Frame { sizes, offset, payload } => {
+                    let content_start = catalog.content_len + offset as u64;
+                    catalog.frames.push(FrameEntry {
+                        location: payload,
+                        sizes,
+                        member_offset: offset,
+                        content_start,
+                        chain_start,
+                    });
+                }
+                Record::Index { payload, content_len } => {
+                    index = Some(
+                        decode_index(&payload, content_len, memory)
+                            .map_err(locate(reader.record_offset()))?,
+                    );
+                }
+                Record::End(end) => match index.take() {
+                    Some(files) => files.iter().for_each(|file| catalog.add_named(file)),
+                    None => catalog.add_unnamed(path, end.content_len),
+                },
+            }
+        }
+        Ok(Self { last_check: reader.last_check(), ..catalog })
+    }
+
+    fn add_named(&mut self, file: &IndexEntry) {
+        let name = OsStr::from_bytes(&file.name).into();
+        self.entries.push(Entry { name, is_named: true, offset: self.content_len, len: file.len });
+        self.content_len += file.len;
+    }
+
+    /// Unnamed members in a row are one file, as they are for `decompress`.
+    fn add_unnamed(&mut self, archive: &Path, len: u64) {
+        if let Some(last) = self.entries.last_mut().filter(|last| !last.is_named) {
+            last.len += len;
+        } else {
+            let mut name = PathBuf::from(archive.file_name().unwrap_or_default());
+            if name.extension().is_some_and(|suffix| suffix == "sssz") {
+                name.set_extension("");
+            } else {
+                name.as_mut_os_string().push(".out");
+            }
+            let earlier = self.entries.iter().filter(|entry| !entry.is_named).count();
+            if earlier > 0 {
+                name.as_mut_os_string().push(format!(".{}", earlier + 1));
+            }
+            self.entries.push(Entry { name, is_named: false, offset: self.content_len, len });
+        }
+        self.content_len += len;
+    }
+}

@@ -1,0 +1,152 @@
+//! Writes one member: read and split, sample, index, and then parse, code and write side by side.
+
+mod frames;
+mod levels;
+mod load;
+mod pack;
+mod plan;
+
+use std::io::Write;
+use std::sync::Arc;
+
+use crate::Summary;
+use crate::backend::{Codec, Resources};
+use crate::container::{IndexEntry, MAX_FRAME_TOKENS, Start, Writer, encode_index};
+use crate::error::Result;
+use crate::lpf::{BYTES_PER_SAMPLE, SampleIndex};
+use crate::memory::Store;
+use crate::options::{Backend, Options};
+use crate::parse::{Cover, Parser};
+use crate::runtime::Runtime;
+use crate::sync::{self, TAU_RANGE};
+use frames::{FrameBuilder, FrameLimits};
+use levels::{Effort, Level};
+pub use load::{Loaded, Loader, load};
+use plan::Plan;
+
+/// About what the phrases of a chunk take while it is parsed.
+pub const CHUNK_BYTES: usize = 2 << 20;
+/// About what a phrase takes between the parser and the coder.
+const PHRASE_BYTES: usize = 128;
+
+/// The members that a new one continues. Their text is the start of the loaded text.
+pub struct Earlier {
+    pub anchors: Store<usize>,
+    pub last_check: u64,
+}
+
+/// Fails on options that cannot work, so that no input is read in vain.
+pub fn check_options(options: &Options) -> Result<()> {
+    Level::of(options)?;
+    if options.backend == Backend::Bsc { Codec::Bsc.require() } else { Ok(()) }
+}
+
+/// Samples and covers `text`, with a τ of at least `wanted` for which the index fits in memory.
+fn index_text<'t>(
+    text: &'t [u8],
+    wanted: usize,
+    runtime: &Runtime,
+) -> Result<(SampleIndex<'t>, Cover)> {
+    let memory = &runtime.memory;
+    let mut tau = wanted;
+    while 2 * (text.len() / tau) > (memory.limit() / 2 / BYTES_PER_SAMPLE).min(1 << 29)
+        && tau < *TAU_RANGE.end()
+    {
+        tau = (2 * tau).min(*TAU_RANGE.end());
+    }
+    if tau != wanted {
+        runtime.detail(&format!(
+            "memory is short, so the sampling is sparser: tau is {tau}, not {wanted}"
+        ));
+    }
+    let samples = runtime.parallel_stage("sync", || sync::samples(text, tau, memory))?;
+    let index =
+        runtime.parallel_stage("sort", || SampleIndex::from_samples(text, tau, samples, memory))?;
+    let cover = runtime.parallel_stage("lpf", || Cover::new(&index, memory))?;
+    Ok((index, cover))
+}
+
+/// A parser for formats that have only plain copies, and that a block sorter will finish.
+pub fn plain_parser<'t>(text: &'t [u8], runtime: &Runtime) -> Result<Parser<'t>> {
+    let (level, memory) = (Level::of(&runtime.options)?, &runtime.memory);
+    let (index, cover) = index_text(text, level.tau, runtime)?;
+    runtime.parallel_stage("gap index", || {
+        let plan =
+            Plan::choose(text, &cover, level, Backend::Bwt, Resources { memory, zstd_level: 1 })?;
+        Parser::new(index, cover, plan.for_plain_copies(), memory)
+    })
+}
+
+/// Writes `loaded` as one member, with an index if it is made of `files`.
+pub fn write_member<'a>(
+    loaded: &'a Loaded,
+    earlier: Option<Earlier>,
+    files: Option<&[IndexEntry]>,
+    output: &mut dyn Write,
+    runtime: &Runtime,
+) -> Result<Summary> {
+    let (level, memory) = (Level::of(&runtime.options)?, &runtime.memory);
+    let resources = Resources { memory, zstd_level: level.zstd_level };
+    let (index, cover) = index_text(&loaded.text, level.tau, runtime)?;
+    let plan = runtime.parallel_stage("plan", || {
+        Plan::choose(&loaded.text, &cover, level, runtime.options.backend, resources)
+    })?;
+    runtime.detail(&format!(
+        "{} samples, {} bytes in gaps, literals by {}",
+        index.samples().len(),
+        cover.gap_len(),
+        plan.literals.name()
+    ));
+    let continues = earlier.as_ref().map(|earlier| earlier.last_check);
+    let start = Start { continues, level: level.number.into(), tau: index.tau() as u64 };
+    let parser =
+        runtime.parallel_stage("gap index", || Parser::new(index, cover, plan.tuning, memory))?;
+
+    let mut writer = Writer::start(output, start)?;
+    let anchors = earlier.map_or_else(|| memory.store(), |earlier| earlier.anchors);
+    let limits = frame_limits(level, plan, memory.limit());
+    let frame_bytes = limits.stream_len + limits.phrases * PHRASE_BYTES;
+    let mut builder = FrameBuilder::new(loaded, anchors, limits);
+    let end = loaded.end();
+    runtime.stage("parse and code", || {
+        runtime.workers.pipeline(|pipeline| {
+            let mut packed =
+                pipeline.queue(runtime.depth(frame_bytes).min(runtime.workers.count()));
+            let mut pack = |draft: Option<pack::Draft<'a>>| {
+                let done =
+                    draft.and_then(|draft| packed.submit(move || draft.pack(plan, resources)));
+                done.map_or(Ok(()), |payload| writer.frame(&payload?))
+            };
+            // The jobs own the parser, so its indexes are freed before the last frame is coded.
+            let parser = Arc::new(parser);
+            let jobs = loaded.cuts.windows(2).map(move |cuts| {
+                let parser = Arc::clone(&parser);
+                move || (cuts[1], parser.parse(cuts[0].text..cuts[1].text))
+            });
+            pipeline.queue(runtime.depth(CHUNK_BYTES)).drain(jobs, |(cut, phrases)| {
+                runtime.progress("coding", cut.content, Some(end.content_len as usize));
+                pack(builder.add(cut, &phrases)?)
+            })?;
+            pack(builder.finish()?)?;
+            packed.try_for_each(|payload| writer.frame(&payload?))
+        })
+    })?;
+    let index = files.map(|files| encode_index(files, resources)).transpose()?;
+    let archive_len = writer.finish(index.as_deref(), end)?;
+    runtime.report_spill();
+    Ok(Summary { content_len: end.content_len, archive_len })
+}
+
+fn frame_limits(level: Level, plan: Plan, memory_limit: usize) -> FrameLimits {
+    // Block sorting gains from every literal that shares its frame. The models of bases and of
+    // phrases learn fast, so their frames can be small enough to decode in parallel.
+    let (phrases, stream_len) = match plan.literals {
+        Codec::Dna | Codec::Stored => (1 << 16, 4 << 20),
+        _ if level.effort == Effort::Strong => (MAX_FRAME_TOKENS / 2, level.block_len),
+        _ => (1 << 18, level.block_len),
+    };
+    FrameLimits {
+        phrases: phrases.min(memory_limit / 8 / PHRASE_BYTES),
+        stream_len: stream_len.min(memory_limit / 16),
+    }
+}

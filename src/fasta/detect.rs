@@ -1,0 +1,68 @@
+//! Guesses at what bytes are. A wrong guess costs size, never content.
+
+/// How much of a line is looked at.
+const GLANCE: usize = 32;
+
+// Classes of a byte, as bits.
+const BASE: u8 = 1;
+const NUCLEOTIDE: u8 = 2;
+const RESIDUE: u8 = 4;
+const SPACE: u8 = 8;
+
+static CLASSES: [u8; 256] = {
+    const fn add(table: &mut [u8; 256], mut bytes: &[u8], class: u8) {
+        while let [byte, rest @ ..] = bytes {
+            table[*byte as usize] |= class;
+            table[byte.to_ascii_lowercase() as usize] |= class;
+            bytes = rest;
+        }
+    }
+    let mut table = [0; 256];
+    add(&mut table, b"ACGTUN-.", BASE | NUCLEOTIDE | RESIDUE);
+    add(&mut table, b"RYKMSWBDHVX*?_", NUCLEOTIDE | RESIDUE);
+    add(&mut table, b"EFIJLOPQZ", RESIDUE);
+    add(&mut table, b" \t\r\n", SPACE);
+    table
+};
+
+fn class(byte: u8) -> u8 {
+    CLASSES[usize::from(byte)]
+}
+
+pub fn is_space(byte: u8) -> bool {
+    class(byte) == SPACE
+}
+
+/// What a word, which is a run of bytes above the blank, seems to be.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Word {
+    Nucleotides,
+    /// Letters that may be a protein, or just a word.
+    Residues,
+    Other,
+}
+
+pub fn classify(word: &[u8]) -> Word {
+    let glance = &word[..word.len().min(GLANCE)];
+    let (shared, bases) = glance.iter().fold((u8::MAX, 0), |(shared, bases), &byte| {
+        (shared & class(byte), bases + usize::from(class(byte) & BASE))
+    });
+    if glance.is_empty() || shared & RESIDUE == 0 {
+        Word::Other
+    } else if shared & NUCLEOTIDE != 0 && 4 * bases >= 3 * glance.len() {
+        Word::Nucleotides
+    } else {
+        Word::Residues
+    }
+}
+
+/// Whether some places in `block` look like bases. This spares plain text the split.
+pub fn may_hold_bases(block: &[u8]) -> bool {
+    const PLACES: usize = 256;
+    let has_bases = |place: &[u8]| {
+        let glance = &place[..place.len().min(GLANCE)];
+        glance.iter().all(|&byte| class(byte) & (NUCLEOTIDE | SPACE) != 0)
+            && glance.iter().any(|&byte| byte.is_ascii_alphabetic())
+    };
+    block.len() < PLACES * GLANCE || block.chunks(block.len() / PLACES).any(has_bases)
+}

@@ -1,0 +1,299 @@
+//! The layout's operations, and their form in its four streams.
+
+use std::ops::{Deref, Range};
+
+use crate::error::{Result, damaged, ensure};
+use crate::varbyte::{self, Cursor};
+
+/// The most content that one operation may make, which bounds the decoder's buffers.
+pub const MAX_OP_CONTENT: usize = 2 << 20;
+/// The longest white space after a line.
+pub const MAX_ENDING: usize = 127;
+/// A tar file pads each member to a multiple of this.
+pub const TAR_BLOCK: usize = 512;
+/// Content that is joined in one job: small enough to still be in the cache when it is written.
+const SECTION_LEN: usize = 256 << 10;
+/// Records nearer than this to the last anchor get none, so that anchors stay few.
+const MIN_ANCHOR_SPACING: usize = 256;
+
+// A tag is a kind in its two low bits, and flags.
+const VERBATIM: u8 = 0;
+const HEADER: u8 = 1;
+const LINES: u8 = 2;
+const PADDING: u8 = 3;
+const ODD_ENDING: u8 = 1 << 2;
+const WRAPPED: u8 = 1 << 3;
+const LOWER: u8 = 1 << 4;
+const RNA: u8 = 1 << 5;
+const CASE_MARKS: u8 = 1 << 6;
+const GAP_MARKS: u8 = 1 << 7;
+
+/// One step from text to content.
+#[derive(Clone, Copy, Debug)]
+pub enum Op<'a> {
+    /// This many bytes of text, unchanged.
+    Verbatim(usize),
+    /// A line that is not in the text, and the white space after it.
+    Header { line: &'a [u8], ending: &'a [u8] },
+    /// Text, written as lines of sequence.
+    Lines(Lines<'a>),
+    /// This many zeros, which end at a multiple of [`TAR_BLOCK`].
+    Padding(usize),
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Lines<'a> {
+    pub text_len: usize,
+    /// The length with alignment gaps, without endings.
+    pub len: usize,
+    /// Where lines are broken, or 0 for a single line.
+    pub width: usize,
+    /// What follows each line but the last.
+    pub ending: &'a [u8],
+    pub last_ending: &'a [u8],
+    /// Whether the text starts in lower case.
+    pub lower: bool,
+    /// Whether T is written as U.
+    pub rna: bool,
+    /// Varbyte lengths of the stretches after which the case changes.
+    pub case_marks: &'a [u8],
+    /// Varbyte pairs: one more than the text before a run of `-`, and the run's length.
+    pub gap_marks: &'a [u8],
+}
+
+impl Op<'_> {
+    pub fn text_len(&self) -> usize {
+        match self {
+            Op::Verbatim(len) => *len,
+            Op::Lines(lines) => lines.text_len,
+            Op::Header { .. } | Op::Padding(_) => 0,
+        }
+    }
+
+    pub fn content_len(&self) -> usize {
+        match self {
+            Op::Verbatim(len) | Op::Padding(len) => *len,
+            Op::Header { line, ending } => line.len() + ending.len(),
+            Op::Lines(lines) => {
+                let breaks = lines.len.saturating_sub(1).checked_div(lines.width).unwrap_or(0);
+                lines.len + breaks * lines.ending.len() + lines.last_ending.len()
+            }
+        }
+    }
+}
+
+/// The streams of a layout: shapes, counts, marks and headers.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Layout<B>(pub [B; 4]);
+
+impl<B: Deref<Target = [u8]>> Layout<B> {
+    pub fn as_slices(&self) -> Layout<&[u8]> {
+        Layout(self.0.each_ref().map(|stream| &**stream))
+    }
+}
+
+impl Layout<Vec<u8>> {
+    pub fn push(&mut self, op: Op) {
+        let [shapes, counts, marks, headers] = &mut self.0;
+        let flag = |flag: u8, set: bool| if set { flag } else { 0 };
+        match op {
+            Op::Verbatim(len) => {
+                shapes.push(VERBATIM);
+                varbyte::push(counts, len as u64);
+            }
+            Op::Padding(_) => shapes.push(PADDING),
+            Op::Header { line, ending } => {
+                shapes.push(HEADER | flag(ODD_ENDING, ending != b"\n"));
+                if ending != b"\n" {
+                    varbyte::push_bytes(shapes, ending);
+                }
+                headers.extend_from_slice(line);
+                headers.push(b'\n');
+            }
+            Op::Lines(lines) => {
+                let wrapped = lines.width > 0;
+                let odd = lines.last_ending != b"\n" || wrapped && lines.ending != b"\n";
+                let form = flag(ODD_ENDING, odd) | flag(WRAPPED, wrapped);
+                let letters = flag(LOWER, lines.lower) | flag(RNA, lines.rna);
+                let case = flag(CASE_MARKS, !lines.case_marks.is_empty());
+                let gaps = flag(GAP_MARKS, !lines.gap_marks.is_empty());
+                shapes.push(LINES | form | letters | case | gaps);
+                if wrapped {
+                    varbyte::push(shapes, lines.width as u64);
+                }
+                if wrapped && odd {
+                    varbyte::push_bytes(shapes, lines.ending);
+                }
+                if odd {
+                    varbyte::push_bytes(shapes, lines.last_ending);
+                }
+                varbyte::push(counts, lines.text_len as u64);
+                for list in
+                    [lines.case_marks, lines.gap_marks].into_iter().filter(|list| !list.is_empty())
+                {
+                    marks.extend_from_slice(list);
+                    marks.push(0);
+                }
+            }
+        }
+    }
+}
+
+/// A place between two operations of a frame.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct LayoutPosition {
+    /// The text and content of the frame before it.
+    pub text: usize,
+    pub content: usize,
+    streams: [usize; 4],
+    /// The content of the member before the frame, which padding depends on.
+    frame_offset: usize,
+}
+
+/// A run of operations that can be joined without those before it.
+#[derive(Clone, Copy, Debug)]
+pub struct Section {
+    pub start: LayoutPosition,
+    pub content_len: usize,
+}
+
+impl Section {
+    pub fn content(&self) -> Range<usize> {
+        self.start.content..self.start.content + self.content_len
+    }
+}
+
+/// What one checked pass over a frame's layout finds.
+#[derive(Debug, Default)]
+pub struct Survey {
+    pub sections: Vec<Section>,
+    /// Where records start in the frame's text.
+    pub anchors: Vec<usize>,
+}
+
+impl<'a> Layout<&'a [u8]> {
+    /// The operations from `start` on.
+    pub fn ops(self, start: LayoutPosition) -> Ops<'a> {
+        Ops { layout: self, position: start }
+    }
+
+    /// The fewest operations of `section` that make all of `wanted`, which lies within it.
+    pub fn narrow(self, section: &Section, wanted: &Range<usize>) -> Result<Section> {
+        let (mut ops, mut start) = (self.ops(section.start), section.start);
+        while ops.position.content < wanted.end {
+            if ops.position.content <= wanted.start {
+                start = ops.position;
+            }
+            ops.next_op()?;
+        }
+        Ok(Section { start, content_len: ops.position.content - start.content })
+    }
+
+    /// Checks that the layout turns `text_len` bytes into `content_len`, after `frame_offset`
+    /// bytes of its member's content.
+    pub fn survey(
+        self,
+        frame_offset: usize,
+        content_len: usize,
+        text_len: usize,
+    ) -> Result<Survey> {
+        let mut survey = Survey::default();
+        let mut ops = self.ops(LayoutPosition { frame_offset, ..Default::default() });
+        let mut start = ops.position;
+        while ops.position.content < content_len {
+            let op = ops.next_op()?;
+            let at = ops.position;
+            let spaced =
+                survey.anchors.last().is_none_or(|last| at.text - last >= MIN_ANCHOR_SPACING);
+            if spaced && matches!(op, Op::Header { line: [b'>', ..], .. }) {
+                survey.anchors.push(at.text);
+            }
+            if at.content - start.content >= SECTION_LEN || at.content == content_len {
+                survey.sections.push(Section { start, content_len: at.content - start.content });
+                start = at;
+            }
+        }
+        let end = ops.position;
+        let fits = (end.content, end.text) == (content_len, text_len);
+        ensure(
+            fits && end.streams == self.0.map(<[u8]>::len),
+            "the layout does not fit its frame",
+        )?;
+        Ok(survey)
+    }
+}
+
+/// Reads operations one by one.
+pub struct Ops<'a> {
+    layout: Layout<&'a [u8]>,
+    position: LayoutPosition,
+}
+
+impl<'a> Ops<'a> {
+    pub fn position(&self) -> LayoutPosition {
+        self.position
+    }
+
+    pub fn next_op(&mut self) -> Result<Op<'a>> {
+        let at = &mut self.position;
+        let mut cursors =
+            std::array::from_fn(|stream| Cursor(&self.layout.0[stream][at.streams[stream]..]));
+        let [shapes, counts, marks, headers] = &mut cursors;
+        let op = match shapes.byte()? {
+            VERBATIM => Op::Verbatim(counts.size(MAX_OP_CONTENT)?),
+            PADDING => Op::Padding(TAR_BLOCK - (at.frame_offset + at.content) % TAR_BLOCK),
+            tag if tag & !ODD_ENDING == HEADER => {
+                Op::Header { line: headers.until(b'\n')?, ending: read_ending(tag, shapes)? }
+            }
+            tag if tag & 3 == LINES => Op::Lines(read_lines(tag, shapes, counts, marks)?),
+            _ => return Err(damaged("unknown layout operation")),
+        };
+        let content_len = op.content_len();
+        ensure(
+            (1..=MAX_OP_CONTENT).contains(&content_len),
+            "a layout operation is empty or too long",
+        )?;
+        at.text += op.text_len();
+        at.content += content_len;
+        at.streams =
+            std::array::from_fn(|stream| self.layout.0[stream].len() - cursors[stream].0.len());
+        Ok(op)
+    }
+}
+
+fn read_ending<'a>(tag: u8, shapes: &mut Cursor<'a>) -> Result<&'a [u8]> {
+    if tag & ODD_ENDING == 0 {
+        return Ok(b"\n");
+    }
+    let len = shapes.size(MAX_ENDING)?;
+    shapes.take(len)
+}
+
+fn read_lines<'a>(
+    tag: u8,
+    shapes: &mut Cursor<'a>,
+    counts: &mut Cursor,
+    marks: &mut Cursor<'a>,
+) -> Result<Lines<'a>> {
+    let mut lines = Lines { lower: tag & LOWER != 0, rna: tag & RNA != 0, ..Default::default() };
+    if tag & WRAPPED != 0 {
+        lines.width = shapes.size(MAX_OP_CONTENT)?;
+        ensure(lines.width > 0, "a line width is zero")?;
+        lines.ending = read_ending(tag, shapes)?;
+    }
+    lines.last_ending = read_ending(tag, shapes)?;
+    lines.text_len = counts.size(MAX_OP_CONTENT)?;
+    lines.len = lines.text_len;
+    if tag & CASE_MARKS != 0 {
+        lines.case_marks = marks.until(0)?;
+    }
+    if tag & GAP_MARKS != 0 {
+        lines.gap_marks = marks.until(0)?;
+        let mut gaps = Cursor(lines.gap_marks);
+        while !gaps.is_empty() {
+            gaps.number()?;
+            lines.len += gaps.size(MAX_OP_CONTENT - lines.len)?;
+        }
+    }
+    Ok(lines)
+}

@@ -1,0 +1,63 @@
+//! Takes case, U and alignment gaps out of a sequence, and notes them in marks.
+
+use super::layout::Lines;
+use crate::varbyte;
+
+/// Buffers for the marks of one operation.
+#[derive(Default)]
+pub struct Marks {
+    case: Vec<u8>,
+    gaps: Vec<u8>,
+}
+
+/// Normalizes `text[start..]` in place, and describes what it changed.
+pub fn normalize<'a>(text: &mut Vec<u8>, start: usize, marks: &'a mut Marks) -> Lines<'a> {
+    marks.case.clear();
+    marks.gaps.clear();
+    let len = text.len() - start;
+    if memchr::memchr(b'-', &text[start..]).is_some() {
+        strip_gaps(text, start, &mut marks.gaps);
+    }
+    let bases = &mut text[start..];
+    let any = |test: fn(&u8) -> bool| bases.iter().fold(false, |found, byte| found | test(byte));
+    let mut lower = false;
+    if any(u8::is_ascii_lowercase) {
+        lower = !any(u8::is_ascii_uppercase) || mark_case(bases, &mut marks.case);
+        bases.make_ascii_uppercase();
+    }
+    let rna = memchr::memchr(b'T', bases).is_none() && memchr::memchr(b'U', bases).is_some();
+    if rna {
+        bases.iter_mut().for_each(|byte| *byte -= u8::from(*byte == b'U'));
+    }
+    let (case_marks, gap_marks) = (&marks.case[..], &marks.gaps[..]);
+    Lines { text_len: bases.len(), len, lower, rna, case_marks, gap_marks, ..Default::default() }
+}
+
+fn strip_gaps(text: &mut Vec<u8>, start: usize, marks: &mut Vec<u8>) {
+    let (mut from, mut to) = (start, start);
+    while let Some(bases) = memchr::memchr(b'-', &text[from..]) {
+        let gaps = text[from + bases..].iter().take_while(|&&byte| byte == b'-').count();
+        varbyte::push(marks, bases as u64 + 1);
+        varbyte::push(marks, gaps as u64);
+        text.copy_within(from..from + bases, to);
+        (from, to) = (from + bases + gaps, to + bases);
+    }
+    text.drain(to..from);
+}
+
+/// Notes where the case changes, and returns whether the first letter is in lower case.
+fn mark_case(mut bases: &[u8], marks: &mut Vec<u8>) -> bool {
+    let starts_lower =
+        bases.iter().find(|byte| byte.is_ascii_alphabetic()).is_some_and(u8::is_ascii_lowercase);
+    let mut other_case = if starts_lower { b'A' } else { b'a' };
+    loop {
+        let changes = |byte: &u8| byte.wrapping_sub(other_case) < 26;
+        let unchanged =
+            |group: &&[u8; 16]| !group.iter().fold(false, |found, byte| found | changes(byte));
+        let skipped = 16 * bases.as_chunks().0.iter().take_while(unchanged).count();
+        let Some(within) = bases[skipped..].iter().position(changes) else { return starts_lower };
+        varbyte::push(marks, (skipped + within) as u64);
+        bases = &bases[skipped + within..];
+        other_case ^= b'A' ^ b'a';
+    }
+}

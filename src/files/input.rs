@@ -1,0 +1,72 @@
+//! An input file that notices when it changes.
+
+use std::fs::{self, File, Metadata};
+use std::io::{self, Read, Seek};
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+
+use crate::error::{Error, InFile, Result};
+
+/// The file is read and not mapped, so that one that shrinks gives an error and not a signal.
+pub struct InputFile {
+    file: File,
+    path: PathBuf,
+    /// As it was when the file was opened.
+    metadata: Metadata,
+}
+
+fn changed() -> Error {
+    Error::Invalid("the file changed while it was being read".into())
+}
+
+impl InputFile {
+    pub fn open(path: &Path) -> Result<Self> {
+        let file = File::open(path).in_file(path)?;
+        let metadata = file.metadata().in_file(path)?;
+        if metadata.is_dir() {
+            return Err(
+                Error::Invalid("is a directory (`create` archives folders)".into()).in_file(path)
+            );
+        }
+        Ok(Self { file, path: path.to_owned(), metadata })
+    }
+
+    pub fn metadata(&self) -> &Metadata {
+        &self.metadata
+    }
+
+    pub fn rewind(&mut self) -> Result<()> {
+        self.file.rewind().in_file(&self.path)
+    }
+
+    /// Removes the file, unless it has changed or been replaced.
+    pub fn remove(self) -> Result<()> {
+        let remove = || {
+            self.check_against(&fs::metadata(&self.path)?)?;
+            Result::<_>::Ok(fs::remove_file(&self.path)?)
+        };
+        remove().in_file(&self.path)
+    }
+
+    fn check_against(&self, now: &Metadata) -> Result<()> {
+        let state =
+            |file: &Metadata| (file.dev(), file.ino(), file.len(), file.mtime(), file.mtime_nsec());
+        if !self.metadata.is_file() || state(now) == state(&self.metadata) {
+            Ok(())
+        } else {
+            Err(changed())
+        }
+    }
+}
+
+impl Read for InputFile {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let mut read = || {
+            let len = self.file.read(buffer)?;
+            // Checked at every read, since a file that keeps growing may never show its end.
+            self.check_against(&self.file.metadata()?)?;
+            Result::<_>::Ok(len)
+        };
+        read().in_file(&self.path).map_err(Error::into_io)
+    }
+}

@@ -1,0 +1,104 @@
+//! What an archive is made of.
+
+use std::io::Read;
+
+use crate::container::{self, Frame, Reader, Record, decode_index};
+use crate::error::{Result, locate};
+use crate::legacy;
+use crate::options::Options;
+use crate::runtime::Runtime;
+
+/// The sizes and settings of an archive.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Info {
+    /// The version of the format.
+    pub version: u64,
+    /// Bytes of content.
+    pub content_len: u64,
+    /// Bytes of archive.
+    pub archive_len: u64,
+    /// The number of members: one for each `compress`, `create` or `append` that went into it.
+    pub members: u64,
+    /// The number of frames.
+    pub frames: u64,
+    /// The number of named files.
+    pub files: u64,
+    /// The number of phrases.
+    pub phrases: u64,
+    /// The level of the last member.
+    pub level: u64,
+    /// The τ of the last member.
+    pub tau: u64,
+    /// The sums for each pair of stream and backend.
+    pub streams: Vec<StreamInfo>,
+}
+
+/// The sizes of one kind of stream under one backend, over all frames.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct StreamInfo {
+    /// The stream, by its name in the format's specification.
+    pub name: &'static str,
+    /// The backend, likewise.
+    pub backend: &'static str,
+    /// Bytes before the backend.
+    pub len: u64,
+    /// Bytes in the archive.
+    pub stored_len: u64,
+}
+
+/// Reads an archive and checks its records, without decoding its content.
+///
+/// ```
+/// let options = ssszip::Options::new().level(1);
+/// let archive = ssszip::compress(b"abc", &options)?;
+/// let info = ssszip::info(&archive[..], &options)?;
+/// assert_eq!((info.content_len, info.level), (3, 1));
+/// # Ok::<(), ssszip::Error>(())
+/// ```
+pub fn info(mut archive: impl Read, options: &Options) -> Result<Info> {
+    let runtime = Runtime::new(options, None)?;
+    let (signature, input) = legacy::sniff(&mut archive)?;
+    signature.refuse()?;
+    let mut reader = Reader::new(input, &runtime.memory);
+    let mut info = Info { version: container::VERSION, ..Info::default() };
+    while let Some(record) = reader.next_record()? {
+        let here = locate(reader.record_offset());
+        match record {
+            Record::Start(start) => (info.level, info.tau) = (start.level, start.tau),
+            Record::Frame { payload, .. } => info.add(&Frame::parse(&payload).map_err(here)?),
+            Record::Index { payload, content_len } => {
+                info.files += decode_index(&payload, content_len, &runtime.memory)
+                    .map_err(here)?
+                    .len() as u64;
+            }
+            Record::End(_) => info.members += 1,
+        }
+    }
+    info.archive_len = reader.offset();
+    Ok(info)
+}
+
+impl Info {
+    fn add(&mut self, frame: &Frame) {
+        self.frames += 1;
+        self.content_len += frame.sizes.content_len as u64;
+        self.phrases += frame.sizes.token_count as u64;
+        for (name, blob) in frame.named_blobs() {
+            let backend = blob.codec.name();
+            let (len, stored_len) = (blob.len as u64, blob.payload.len() as u64);
+            match self
+                .streams
+                .iter_mut()
+                .find(|stream| (stream.name, stream.backend) == (name, backend))
+            {
+                Some(stream) => {
+                    (stream.len, stream.stored_len) =
+                        (stream.len + len, stream.stored_len + stored_len)
+                }
+                None => self.streams.push(StreamInfo { name, backend, len, stored_len }),
+            }
+        }
+    }
+}

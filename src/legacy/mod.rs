@@ -1,0 +1,53 @@
+//! Other tools' formats: alz, the paper's ssszip, and the packers that inputs arrive in.
+
+mod alz;
+mod bsc;
+mod phrases;
+mod signature;
+
+use std::io::{self, Read, Write};
+
+use crate::Summary;
+use crate::error::{Error, Result};
+use crate::runtime::Runtime;
+pub use alz::{AlzLayout, AlzSummary, compress_alz};
+pub use signature::{Packing, Signature, sniff};
+
+/// Restores an archive of alz or of the paper's tool, which starts with `signature`.
+pub fn decode(
+    signature: Signature,
+    input: impl Read,
+    output: &mut dyn Write,
+    runtime: &Runtime,
+) -> Result<Summary> {
+    let mut input = Counted { input, count: 0 };
+    let content_len = match signature {
+        Signature::Alz => phrases::restore(&mut input, "alz", output, runtime),
+        Signature::Bsc => {
+            phrases::restore(&mut bsc::unpack(&mut input, runtime)?, "bsc", output, runtime)
+        }
+        Signature::Packed(Packing::Zstd) => {
+            let restored =
+                phrases::restore(&mut Packing::Zstd.unpack(&mut input)?, "zstd", output, runtime);
+            restored.map_err(|error| match error {
+                Error::Io(error) if error.kind() == io::ErrorKind::UnexpectedEof => {
+                    Error::Truncated { offset: input.count }
+                }
+                other => other,
+            })
+        }
+        other => other.refuse().map(|()| 0),
+    }?;
+    Ok(Summary { content_len, archive_len: input.count })
+}
+
+struct Counted<R> {
+    input: R,
+    count: u64,
+}
+
+impl<R: Read> Read for Counted<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.input.read(buffer).inspect(|&len| self.count += len as u64)
+    }
+}

@@ -1,0 +1,98 @@
+//! The approximation: LPF phrases (*factors* here), with the gaps closed by a hash index.
+//!
+//! The text is cut into *blocks* of equal work, and a batch of blocks goes through three parallel
+//! steps: hashing by block, exchanging with the index by pattern length, and parsing by block.
+//! Each table of the index so sees its patterns in text order, and the phrases are the same on
+//! any number of threads.
+
+mod block;
+mod index;
+mod parse;
+mod probes;
+
+use rayon::ThreadPool;
+use rayon::prelude::*;
+
+use super::Emit;
+use super::longest::Longest;
+use super::position::Position;
+use crate::error::Result;
+use crate::lpf::{Factor, SampleIndex};
+use crate::memory::{Memory, Store};
+use block::Block;
+use index::Index;
+use probes::Probes;
+
+/// Blocks in a batch. Their probes should stay in the last cache from one step to the next.
+const BATCH: usize = 16;
+
+pub fn factorize<P: Position>(
+    text: &[u8],
+    tau: usize,
+    pool: &ThreadPool,
+    memory: &Memory,
+    emit: Emit,
+) -> Result<()> {
+    let factors = pool.install(|| factors(text, tau, memory))?;
+    let mut index = Index::<P>::new(text.len(), &factors, memory)?;
+    let mut blocks = block::cut(text.len(), &factors);
+    let mut probes: Vec<Probes<P>> = (0..BATCH).map(|_| Probes::new()).collect();
+    let mut phrases = vec![Vec::new(); BATCH];
+    let mut done = 0;
+    loop {
+        let batch: Vec<Block> = blocks.by_ref().take(BATCH).collect();
+        if batch.is_empty() {
+            return Ok(());
+        }
+        pool.install(|| {
+            let probes = &mut probes[..batch.len()];
+            (&batch, &mut *probes).into_par_iter().for_each(|(block, probes)| {
+                probes.collect(text, block);
+            });
+            index.exchange(probes);
+            (&batch, &*probes, &mut phrases).into_par_iter().for_each(|(block, probes, out)| {
+                parse::parse(text, block, probes, out);
+            });
+        });
+        for phrases in &phrases[..batch.len()] {
+            done = join(text, phrases, done, emit)?;
+        }
+    }
+}
+
+/// The factors of the whole text, in order.
+fn factors(text: &[u8], tau: usize, memory: &Memory) -> Result<Store<Factor>> {
+    /// Bytes in one parallel task, and tasks between two appends.
+    const TASK: usize = 1 << 20;
+    const TASKS: usize = 64;
+    /// The hash index finds shorter matches as well, and has more sources to choose from.
+    const MIN_LEN: usize = 32;
+    let index = SampleIndex::new(text, tau, memory)?;
+    let starts: Vec<usize> = (0..text.len()).step_by(TASK).collect();
+    let mut factors = memory.store();
+    for starts in starts.chunks(TASKS) {
+        let cover = |&start: &usize| index.cover(start..text.len().min(start + TASK), MIN_LEN);
+        let parts: Vec<Vec<Factor>> = starts.par_iter().map(cover).collect();
+        parts.iter().try_for_each(|part| factors.extend(part))?;
+    }
+    Ok(factors)
+}
+
+/// Emits what a block's phrases add to the first `done` bytes, and returns the new number.
+fn join(text: &[u8], phrases: &[Longest], mut done: usize, emit: Emit) -> Result<usize> {
+    for (number, phrase) in phrases.iter().enumerate() {
+        if phrase.end() <= done {
+            continue;
+        }
+        let overlap = done - phrase.start;
+        let mut phrase =
+            Longest { start: done, len: phrase.len - overlap, source: phrase.source + overlap };
+        // The end of the block has cut its last phrase short.
+        if number + 1 == phrases.len() {
+            phrase.offer(text, phrase.source);
+        }
+        emit(phrase.phrase(text))?;
+        done = phrase.end();
+    }
+    Ok(done)
+}

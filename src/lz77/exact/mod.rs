@@ -1,0 +1,164 @@
+//! The exact factorization, from an index of two sets of samples.
+//!
+//! A match is *split* at a position that is a sample in its source. The *head* runs up to the
+//! split and the *tail* from it on, and both include its byte. The samples are sorted by their
+//! heads and by their tails (the paper's PA_C and SA_C), so a match is a point in a rectangle.
+//!
+//! The paper's set C is two sets here, and a match falls to one of three searches:
+//!
+//! | the match | its search | splits to try |
+//! |---|---|---|
+//! | holds a synchronizing sample and 2τ bytes from it on | [`long`] | one |
+//! | does not, and is shorter than 3τ − 1 | [`short`], on the approximation's phrase ends | all |
+//! | does not, and is longer, and so periodic | [`runs`] | none |
+
+mod contexts;
+mod intervals;
+mod long;
+mod plane;
+mod runs;
+mod short;
+mod side;
+
+use rayon::ThreadPool;
+use rayon::prelude::*;
+
+use super::longest::Longest;
+use super::position::Position;
+use super::{Emit, Options, Phrase, approx};
+use crate::error::Result;
+use crate::memory::{Memory, Store};
+use crate::sync;
+use long::LongMatches;
+use runs::Runs;
+use short::ShortMatches;
+
+/// Short matches cost time in proportion to τ, and the samples memory in inverse proportion.
+const MAX_TAU: usize = 256;
+/// Approximate phrases in a region: enough that mending its start is a small part of the work.
+const REGION: usize = if cfg!(test) { 16 } else { 1024 };
+/// Regions in a batch, for each thread: enough that few threads idle at its end.
+const REGIONS_PER_THREAD: usize = 32;
+
+pub fn factorize<P: Position>(
+    text: &[u8],
+    options: &Options,
+    pool: &ThreadPool,
+    memory: &Memory,
+    emit: Emit,
+) -> Result<()> {
+    let draft = Draft::<P>::new(text, options.tau, pool, memory)?;
+    let tau = options.tau.min(MAX_TAU);
+    let samples = pool.install(|| sync::samples(text, tau, memory))?;
+    let finder = pool.install(|| Finder::new(text, tau, &draft, &samples, options, memory))?;
+
+    let starts = draft.starts.iter().step_by(REGION).map(|start| start.get());
+    let bounds: Vec<usize> = starts.chain([text.len()]).collect();
+    let regions: Vec<&[usize]> = bounds.windows(2).collect();
+    let mut done = 0;
+    for batch in regions.chunks(REGIONS_PER_THREAD * pool.current_num_threads()) {
+        let parse = |region: &&[usize]| finder.parse(region[0].max(done), region[1]);
+        let parses: Vec<_> = pool.install(|| batch.par_iter().with_max_len(1).map(parse).collect());
+        // A region's parse starts at a guess. It holds from where the true parse meets it.
+        for guess in parses.iter().flatten() {
+            while done < guess.end() {
+                let phrase = if guess.start == done { *guess } else { finder.longest(done) };
+                emit(phrase.phrase(text))?;
+                done = phrase.end();
+            }
+        }
+    }
+    Ok(())
+}
+
+/// The approximate factorization.
+struct Draft<P> {
+    starts: Store<P>,
+    /// The source of each phrase, or for a literal the first position of its byte.
+    sources: Store<P>,
+    /// The first position of each byte value.
+    firsts: [usize; 256],
+}
+
+impl<P: Position> Draft<P> {
+    fn new(text: &[u8], tau: usize, pool: &ThreadPool, memory: &Memory) -> Result<Self> {
+        let (mut starts, mut sources) = (memory.store(), memory.store());
+        let mut firsts = [usize::MAX; 256];
+        let mut start = 0;
+        approx::factorize::<P>(text, tau, pool, memory, &mut |phrase| {
+            let (source, len) = match phrase {
+                Phrase::Copy { source, len } => (source as usize, len as usize),
+                Phrase::Literal(byte) => {
+                    let first = &mut firsts[usize::from(byte)];
+                    *first = start.min(*first);
+                    (*first, 1)
+                }
+            };
+            starts.push(P::new(start))?;
+            start += len;
+            sources.push(P::new(source))
+        })?;
+        Ok(Self { starts, sources, firsts })
+    }
+}
+
+/// Finds the longest previous match at any position.
+struct Finder<'a, P> {
+    text: &'a [u8],
+    tau: usize,
+    draft: &'a Draft<P>,
+    samples: &'a [u64],
+    short: ShortMatches<'a, P>,
+    long: LongMatches<'a, P>,
+    runs: Runs<P>,
+}
+
+impl<'a, P: Position> Finder<'a, P> {
+    fn new(
+        text: &'a [u8],
+        tau: usize,
+        draft: &'a Draft<P>,
+        samples: &'a [u64],
+        options: &Options,
+        memory: &Memory,
+    ) -> Result<Self> {
+        let long = LongMatches::new(text, tau, samples, memory)?;
+        let short = ShortMatches::new(text, &draft.starts, 3 * tau, !options.low_memory, memory)?;
+        let runs = Runs::new(text, tau, samples, memory)?;
+        Ok(Self { text, tau, draft, samples, short, long, runs })
+    }
+
+    /// The phrases from `start` on that start before `end`.
+    fn parse(&self, start: usize, end: usize) -> Vec<Longest> {
+        let phrase_at = |start: usize| (start < end).then(|| self.longest(start));
+        std::iter::successors(phrase_at(start), |last| phrase_at(last.end())).collect()
+    }
+
+    fn longest(&self, start: usize) -> Longest {
+        let Self { text, tau, draft, .. } = *self;
+        // Each search only asks for one byte more than the best, so a good start saves most.
+        let mut best = Longest::at(start);
+        let next_border = draft.starts.partition_point(|border| border.get() <= start);
+        for phrase in next_border - 1..draft.starts.len().min(next_border + 1) {
+            best.offer_aligned(text, draft.starts[phrase].get(), draft.sources[phrase].get());
+        }
+        if best.len == 0 && !best.offer(text, draft.firsts[usize::from(text[start])]) {
+            return best;
+        }
+
+        let sample = self.samples.partition_point(|&at| (at as usize) < start);
+        let long_len =
+            self.samples.get(sample).map_or(usize::MAX, |&at| at as usize + 2 * tau - start);
+        let periodic_len = 3 * tau - 1;
+        self.short.improve(&mut best, next_border, long_len.min(periodic_len));
+        if (periodic_len..long_len).contains(&(best.len + 1))
+            && let Some(source) = self.runs.source(start)
+        {
+            best.offer(text, source);
+        }
+        if best.len + 1 >= long_len {
+            self.long.improve(&mut best, sample);
+        }
+        best
+    }
+}

@@ -1,0 +1,175 @@
+//! The settings of every operation.
+
+use std::fmt;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Duration;
+
+/// The coder for the bytes that no phrase covers.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Backend {
+    /// Chosen for each stream from its content and the level.
+    #[default]
+    Auto,
+    /// The built-in block sorter.
+    Bwt,
+    /// Zstandard, for all streams.
+    Zstd,
+    /// libbsc. Writing and reading need the `libbsc` feature.
+    Bsc,
+    /// No coder: all streams are stored.
+    None,
+}
+
+/// How the input is read. Every input comes back exactly, whichever is chosen.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// As FASTA wherever it looks like nucleotide FASTA.
+    #[default]
+    Auto,
+    /// As FASTA throughout.
+    Fasta,
+    /// As plain bytes.
+    Raw,
+}
+
+/// What an operation reports while it runs.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Event<'a> {
+    /// A stage has come this far. The names of stages are for people, and may change.
+    #[non_exhaustive]
+    Progress {
+        /// The stage.
+        stage: &'a str,
+        /// Bytes done.
+        done: u64,
+        /// Bytes in all, where known.
+        total: Option<u64>,
+    },
+    /// A stage has ended.
+    #[non_exhaustive]
+    Finished {
+        /// The stage.
+        stage: &'a str,
+        /// How long it took.
+        time: Duration,
+    },
+    /// A choice that was made, such as spilling to a file.
+    Detail(&'a str),
+    /// Something that the user should hear, though the operation goes on.
+    Notice(&'a str),
+}
+
+#[derive(Clone)]
+pub(crate) struct Observer(pub Arc<dyn Fn(Event) + Send + Sync>);
+
+impl fmt::Debug for Observer {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("Observer")
+    }
+}
+
+/// Settings for compressing, decompressing and reading. An operation ignores those that do not
+/// concern it, and refuses values out of range with [`Error::Invalid`](crate::Error::Invalid).
+///
+/// ```
+/// let options = ssszip::Options::new().level(9).threads(2).memory(512 << 20);
+/// let archive = ssszip::compress(b"some bytes", &options)?;
+/// # assert_eq!(ssszip::decompress(&archive, &options)?, b"some bytes");
+/// # Ok::<(), ssszip::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Options {
+    pub(crate) level: Option<u32>,
+    pub(crate) backend: Backend,
+    pub(crate) format: Format,
+    pub(crate) tau: Option<usize>,
+    pub(crate) threads: usize,
+    pub(crate) memory: Option<u64>,
+    pub(crate) temp_dir: Option<PathBuf>,
+    pub(crate) max_output: Option<u64>,
+    pub(crate) overwrite: bool,
+    pub(crate) verify: bool,
+    pub(crate) remove_source: bool,
+    pub(crate) observer: Option<Observer>,
+}
+
+impl Options {
+    /// The defaults.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// From 1, the fastest, to 9, the smallest. The default is 6.
+    pub fn level(self, level: u32) -> Self {
+        Self { level: Some(level), ..self }
+    }
+
+    /// The coder for literals.
+    pub fn backend(self, backend: Backend) -> Self {
+        Self { backend, ..self }
+    }
+
+    /// Whether to read the input as FASTA.
+    pub fn format(self, format: Format) -> Self {
+        Self { format, ..self }
+    }
+
+    /// The window τ of the synchronizing set, from 8 to 65,536. About two positions in τ are
+    /// sampled. The default comes from the level, and a tight memory bound raises either.
+    pub fn tau(self, tau: usize) -> Self {
+        Self { tau: Some(tau), ..self }
+    }
+
+    /// The number of threads, or 0 for all cores, the default. It never changes an archive.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
+    }
+
+    /// A bound on the heap, of at least 32 MiB. What does not fit goes to unnamed files.
+    /// The default is the memory that is available, within the limits of the container.
+    pub fn memory(self, bytes: u64) -> Self {
+        Self { memory: Some(bytes), ..self }
+    }
+
+    /// The folder for what does not fit in memory. The default is the output file's folder, or
+    /// else the system's folder for temporary files.
+    pub fn temp_dir(self, folder: impl Into<PathBuf>) -> Self {
+        Self { temp_dir: Some(folder.into()), ..self }
+    }
+
+    /// Refuses an archive whose content is longer than this, before writing the excess.
+    pub fn max_output(self, bytes: u64) -> Self {
+        Self { max_output: Some(bytes), ..self }
+    }
+
+    /// Whether an output file may replace an existing one. By default it may not.
+    pub fn overwrite(self, overwrite: bool) -> Self {
+        Self { overwrite, ..self }
+    }
+
+    /// Whether a new archive file is decoded and compared with its source before it gets its name.
+    pub fn verify(self, verify: bool) -> Self {
+        Self { verify, ..self }
+    }
+
+    /// Whether an input file is removed once the output file is verified and synced to disk.
+    pub fn remove_source(self, remove_source: bool) -> Self {
+        Self { remove_source, ..self }
+    }
+
+    /// Calls `observer` with each [`Event`].
+    pub fn observer(self, observer: impl Fn(Event) + Send + Sync + 'static) -> Self {
+        Self { observer: Some(Observer(Arc::new(observer))), ..self }
+    }
+
+    pub(crate) fn report(&self, event: Event) {
+        if let Some(Observer(observer)) = &self.observer {
+            observer(event);
+        }
+    }
+}

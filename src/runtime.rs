@@ -1,0 +1,92 @@
+//! What one operation runs with: its options, its threads and its memory.
+
+use std::path::Path;
+use std::time::Instant;
+
+use crate::error::{Error, Result};
+use crate::memory::{self, Memory};
+use crate::options::{Event, Options};
+use crate::workers::Workers;
+
+/// Below this, the fixed buffers alone would break the bound.
+const MIN_MEMORY: u64 = 32 << 20;
+/// Each thread takes a stack and buffers of its own.
+const MEMORY_PER_THREAD: usize = 12 << 20;
+
+pub struct Runtime {
+    pub options: Options,
+    pub workers: Workers,
+    pub memory: Memory,
+}
+
+impl Runtime {
+    /// Spills go to `output_dir`, unless the options name a folder.
+    pub fn new(options: &Options, output_dir: Option<&Path>) -> Result<Self> {
+        let limit = match options.memory {
+            Some(..MIN_MEMORY) => {
+                return Err(Error::Invalid("the memory bound must be at least 32 MiB".into()));
+            }
+            Some(limit) => limit,
+            None => memory::available().max(MIN_MEMORY),
+        } as usize;
+        let spill_dir = options
+            .temp_dir
+            .as_deref()
+            .or(output_dir)
+            .map_or_else(std::env::temp_dir, Path::to_owned);
+        let threads = match options.threads {
+            0 => std::thread::available_parallelism().map_or(1, usize::from),
+            threads => threads,
+        };
+        let workers = Workers::new(threads.min(limit / MEMORY_PER_THREAD))?;
+        Ok(Self { options: options.clone(), workers, memory: Memory::new(limit, spill_dir) })
+    }
+
+    /// How many jobs of about `job_bytes` each should be under way at once.
+    pub fn depth(&self, job_bytes: usize) -> usize {
+        (2 * self.workers.count()).min(self.memory.limit() / 8 / job_bytes)
+    }
+
+    /// Runs `work`, and reports its time.
+    pub fn stage<T>(&self, stage: &str, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        let start = Instant::now();
+        let result = work()?;
+        self.options.report(Event::Finished { stage, time: start.elapsed() });
+        Ok(result)
+    }
+
+    /// Like [`Runtime::stage`], for work that uses parallel iterators.
+    pub fn parallel_stage<T: Send>(
+        &self,
+        stage: &str,
+        work: impl FnOnce() -> Result<T> + Send,
+    ) -> Result<T> {
+        self.stage(stage, || self.workers.run(work))
+    }
+
+    pub fn progress(&self, stage: &str, done: usize, total: Option<usize>) {
+        self.options.report(Event::Progress {
+            stage,
+            done: done as u64,
+            total: total.map(|total| total as u64),
+        });
+    }
+
+    pub fn detail(&self, text: &str) {
+        self.options.report(Event::Detail(text));
+    }
+
+    pub fn report_spill(&self) {
+        if self.memory.has_spilled() {
+            self.detail("memory was short, so data spilled to a temporary file");
+        }
+    }
+
+    /// Fails if content of `len` bytes is more than the caller allows.
+    pub fn check_output(&self, len: u64) -> Result<()> {
+        match self.options.max_output {
+            Some(limit) if len > limit => Err(Error::OutputLimit(limit)),
+            _ => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,108 @@
+//! Phrases to and from the streams of a frame.
+//!
+//! A phrase first becomes a [`Token`], which names its source relative to recent ones or to an
+//! earlier record. Tokens are then written as four varbyte streams for any backend, or coded by a
+//! model. Decoding tokens needs nothing from other frames, so frames decode in parallel.
+
+pub mod model;
+mod naming;
+pub mod varbytes;
+
+pub use naming::{to_phrases, to_tokens};
+
+/// A phrase and the gap before it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Token {
+    pub gap: u64,
+    pub len: u64,
+    pub kind: Kind,
+    /// The byte, rank, record or distance, as `kind` says.
+    pub value: u64,
+    /// What is added to the distance or mirror that `value` leads to.
+    pub shift: i64,
+}
+
+/// How a token names its source.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Kind {
+    /// The recent source of this rank.
+    #[default]
+    Recent,
+    /// The same, with a shift.
+    Shifted,
+    /// The same column of the record this many back, with a shift.
+    Record,
+    /// A run of this byte.
+    Fill,
+    /// A copy from this distance.
+    Forward,
+    /// The reverse complement of the text that ends this far back.
+    Reverse,
+}
+
+impl Kind {
+    const ALL: [Kind; 6] =
+        [Kind::Recent, Kind::Shifted, Kind::Record, Kind::Fill, Kind::Forward, Kind::Reverse];
+
+    fn has_shift(self) -> bool {
+        matches!(self, Kind::Shifted | Kind::Record)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::phrase::{Phrase, Source};
+
+    /// Far enough that positions and distances need more than 32 bits.
+    const START: usize = 1 << 40;
+
+    fn phrases() -> impl Strategy<Value = Vec<Phrase>> {
+        let distance = prop_oneof![1..40usize, 990..1010usize, 1..START / 2];
+        prop::collection::vec((0..3usize, 1..600usize, 0..4u8, distance), 0..200).prop_map(
+            |steps| {
+                let mut end = START;
+                let phrase = |(gap, len, kind, distance)| {
+                    let start = end + gap;
+                    end = start + len;
+                    let source = match kind {
+                        0 => Source::Fill(distance as u8),
+                        1 => Source::Reverse { mirror: 2 * START - distance },
+                        _ => Source::Forward { distance },
+                    };
+                    Phrase { start, len, source }
+                };
+                steps.into_iter().map(phrase).collect()
+            },
+        )
+    }
+
+    proptest! {
+        #[test]
+        fn phrases_survive_every_coding(phrases in phrases()) {
+            let anchors: Vec<usize> = (0..100).map(|record| START - 5000 + 1000 * record).collect();
+            let text = START..phrases.last().map_or(START, Phrase::end);
+            let tokens = to_tokens(&phrases, START, &anchors);
+            prop_assert_eq!(to_phrases(&tokens, text.clone(), &anchors).unwrap(), phrases);
+
+            let streams = varbytes::encode(&tokens);
+            let slices = streams.each_ref().map(Vec::as_slice);
+            prop_assert_eq!(&varbytes::decode(slices, tokens.len()).unwrap(), &tokens);
+            let frame = model::Frame { anchors: &[0, 1000, 2000], text_len: text.len() };
+            for strong in [false, true] {
+                let coded = model::encode(&tokens, frame, strong);
+                prop_assert_eq!(&model::decode(&coded, tokens.len(), frame, strong), &tokens);
+            }
+        }
+
+        #[test]
+        fn garbage_gives_an_error_or_sound_phrases(bytes: Vec<u8>, strong: bool) {
+            let tokens = model::decode(&bytes, 20, model::Frame { anchors: &[0, 300], text_len: 999 }, strong);
+            if let Ok(phrases) = to_phrases(&tokens, 0..999, &[0, 300]) {
+                prop_assert!(phrases.iter().all(|phrase| phrase.is_sound() && phrase.end() <= 999));
+            }
+        }
+    }
+}

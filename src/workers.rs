@@ -1,0 +1,90 @@
+//! The threads of one operation, and ordered queues of jobs between its stages.
+//!
+//! The caller's thread does all reading and writing, so readers and writers need not be `Send`.
+
+use std::collections::VecDeque;
+use std::io;
+
+use crossbeam_channel::{Receiver, bounded};
+use rayon::{ScopeFifo, ThreadPool, ThreadPoolBuilder};
+
+use crate::error::Result;
+
+pub struct Workers(ThreadPool);
+
+impl Workers {
+    /// Starts `threads` workers, or one for each core if that is 0.
+    pub fn new(threads: usize) -> Result<Self> {
+        let pool = ThreadPoolBuilder::new().num_threads(threads).build();
+        Ok(Self(pool.map_err(io::Error::other)?))
+    }
+
+    pub fn count(&self) -> usize {
+        self.0.current_num_threads()
+    }
+
+    /// Runs `work`, with the workers behind its parallel iterators.
+    pub fn run<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
+        self.0.install(work)
+    }
+
+    /// Runs `stages` on the caller's thread. Their jobs may borrow whatever outlives the call.
+    pub fn pipeline<'data, T>(&self, stages: impl FnOnce(Pipeline<'_, 'data>) -> T) -> T {
+        self.0.in_place_scope_fifo(|scope| stages(Pipeline { scope, overlap: self.count() > 1 }))
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Pipeline<'scope, 'data> {
+    scope: &'scope ScopeFifo<'data>,
+    /// With one thread allowed, the caller waits for each job and so never runs beside it.
+    overlap: bool,
+}
+
+impl<'scope, 'data> Pipeline<'scope, 'data> {
+    /// A queue that lets `depth` jobs run ahead of their consumer.
+    pub fn queue<T>(self, depth: usize) -> Queue<'scope, 'data, T> {
+        Queue {
+            scope: self.scope,
+            depth: if self.overlap { depth } else { 0 },
+            pending: VecDeque::new(),
+        }
+    }
+}
+
+/// Jobs that run in parallel and are collected in order. As an iterator, it yields what is left.
+pub struct Queue<'scope, 'data, T> {
+    scope: &'scope ScopeFifo<'data>,
+    depth: usize,
+    pending: VecDeque<Receiver<T>>,
+}
+
+impl<'data, T: Send + 'data> Queue<'_, 'data, T> {
+    /// Starts `job`. If the queue is then too long, waits for the oldest job and returns its result.
+    #[must_use]
+    pub fn submit(&mut self, job: impl FnOnce() -> T + Send + 'data) -> Option<T> {
+        let (sender, receiver) = bounded(1);
+        // The receiver is gone only if the pipeline has failed, and then no result is wanted.
+        self.scope.spawn_fifo(move |_| drop(sender.send(job())));
+        self.pending.push_back(receiver);
+        if self.pending.len() > self.depth { self.next() } else { None }
+    }
+
+    /// Runs all `jobs`, and hands their results to `consume` in order.
+    pub fn drain(
+        mut self,
+        jobs: impl IntoIterator<Item = impl FnOnce() -> T + Send + 'data>,
+        mut consume: impl FnMut(T) -> Result<()>,
+    ) -> Result<()> {
+        jobs.into_iter().filter_map(|job| self.submit(job)).try_for_each(&mut consume)?;
+        self.try_for_each(consume)
+    }
+}
+
+impl<T> Iterator for Queue<'_, '_, T> {
+    type Item = T;
+
+    fn next(&mut self) -> Option<T> {
+        Some(self.pending.pop_front()?.recv().expect("a worker panicked"))
+    }
+}
