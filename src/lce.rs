@@ -1,7 +1,10 @@
 //! Longest common extensions (the paper's LCE), by comparing bytes.
 
-/// Bytes compared in one vector step.
-const BLOCK: usize = 32;
+use crate::prefetch::{LINE, prefetch};
+
+/// How far ahead a long comparison loads. The processor's own guess starts too late for matches
+/// of a few kilobytes.
+const LEAD: usize = 8 * LINE;
 
 #[inline(always)]
 fn difference(a: &[u8; 8], b: &[u8; 8]) -> u64 {
@@ -18,9 +21,26 @@ pub fn forward(a: &[u8], b: &[u8]) -> usize {
     }
 }
 
+/// Whether two lines differ, without a branch or a call.
+#[inline(always)]
+fn differ(a: &[u8; LINE], b: &[u8; LINE]) -> bool {
+    a.iter().zip(b).fold(0, |bits, (a, b)| bits | (a ^ b)) != 0
+}
+
 fn forward_far(a: &[u8], b: &[u8]) -> usize {
-    let blocks = a.as_chunks::<BLOCK>().0.iter().zip(b.as_chunks::<BLOCK>().0);
-    let mut len = BLOCK * blocks.take_while(|(a, b)| a == b).count();
+    let mut len = 0;
+    for (line_a, line_b) in a.as_chunks().0.iter().zip(b.as_chunks().0) {
+        if differ(line_a, line_b) {
+            break;
+        }
+        // The lead builds up at two lines a step, so that a short match wastes little.
+        for side in [a, b] {
+            let next = len + (len + 2 * LINE).min(LEAD);
+            prefetch(side, next);
+            prefetch(side, next + LINE);
+        }
+        len += LINE;
+    }
     for (a, b) in a[len..].as_chunks().0.iter().zip(b[len..].as_chunks().0) {
         match difference(a, b) {
             0 => len += 8,
@@ -33,8 +53,10 @@ fn forward_far(a: &[u8], b: &[u8]) -> usize {
 /// The length of the common suffix of `a` and `b`.
 #[inline]
 pub fn backward(a: &[u8], b: &[u8]) -> usize {
-    let mut len = 0;
-    for (a, b) in a.as_rchunks().1.iter().rev().zip(b.as_rchunks().1.iter().rev()) {
+    let lines = a.as_rchunks().1.iter().rev().zip(b.as_rchunks().1.iter().rev());
+    let mut len = LINE * lines.take_while(|(a, b)| !differ(a, b)).count();
+    let (rest_a, rest_b) = (&a[..a.len() - len], &b[..b.len() - len]);
+    for (a, b) in rest_a.as_rchunks().1.iter().rev().zip(rest_b.as_rchunks().1.iter().rev()) {
         match difference(a, b) {
             0 => len += 8,
             bits => return len + bits.leading_zeros() as usize / 8,

@@ -43,6 +43,7 @@ mod operations;
 mod options;
 mod parse;
 mod phrase;
+mod prefetch;
 mod runtime;
 mod streams;
 mod sync;

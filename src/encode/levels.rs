@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::options::Options;
-use crate::sync::TAU_RANGE;
+use crate::sync::check_tau;
 
 const DEFAULT: u32 = 6;
 
@@ -74,10 +74,7 @@ impl Level {
             Error::Invalid(format!("the level must be from 1 to 9, not {number}"))
         })?;
         let tau = options.tau.unwrap_or(level.tau);
-        if !TAU_RANGE.contains(&tau) {
-            let (least, most) = TAU_RANGE.into_inner();
-            return Err(Error::Invalid(format!("tau must be from {least} to {most}, not {tau}")));
-        }
+        check_tau(tau)?;
         Ok(Self { tau, ..*level })
     }
 }

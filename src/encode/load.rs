@@ -2,6 +2,7 @@
 
 use std::io::Read;
 
+use crossbeam_channel::{Receiver, bounded};
 use xxhash_rust::xxh3::Xxh3;
 
 use crate::container::End;
@@ -31,13 +32,13 @@ pub struct Loaded {
     pub layout: Layout<Store<u8>>,
     /// The start of the member, and the end of each chunk.
     pub cuts: Vec<Cut>,
-    hasher: Xxh3,
+    checksum: u64,
     content_len: usize,
 }
 
 impl Loaded {
     pub fn end(&self) -> End {
-        End { content_len: self.content_len as u64, checksum: self.hasher.digest() }
+        End { content_len: self.content_len as u64, checksum: self.checksum }
     }
 
     pub fn layout_between(&self, start: Cut, end: Cut) -> Layout<&[u8]> {
@@ -54,7 +55,6 @@ impl Loaded {
     }
 
     fn append(&mut self, block: &Block) -> Result<()> {
-        self.hasher.update(&block.content);
         self.content_len += block.content.len();
         self.text.extend(block.split.text(&block.content))?;
         for (stream, part) in self.layout.0.iter_mut().zip(&block.split.layout.0) {
@@ -73,8 +73,11 @@ struct Block {
 
 pub struct Loader<'scope, 'data> {
     runtime: &'data Runtime,
-    queue: Queue<'scope, 'data, Block>,
-    loaded: Loaded,
+    queue: Queue<'scope, 'data, (Block, bool)>,
+    /// Yields what is loaded once the last job has added its block. Each job hands it to the next,
+    /// so a block is copied by the core that has just split it.
+    turn: Receiver<Result<Loaded>>,
+    hasher: Xxh3,
     spare: Vec<Block>,
     read: usize,
 }
@@ -86,18 +89,26 @@ pub fn load(
     feed: impl FnOnce(&mut Loader) -> Result<()>,
 ) -> Result<Loaded> {
     let layout = Layout(std::array::from_fn(|_| runtime.memory.store()));
-    let mut loaded = Loaded { text, layout, cuts: Vec::new(), hasher: Xxh3::new(), content_len: 0 };
+    let mut loaded = Loaded { text, layout, cuts: Vec::new(), checksum: 0, content_len: 0 };
     loaded.cut(0);
+    let (first, turn) = bounded(1);
+    first.send(Ok(loaded)).expect("the receiver is at hand");
     runtime.workers.pipeline(|pipeline| {
         let queue = pipeline.queue(runtime.depth(3 * BLOCK_LEN));
-        let mut loader = Loader { runtime, queue, loaded, spare: Vec::new(), read: 0 };
+        let (hasher, spare) = Default::default();
+        let mut loader = Loader { runtime, queue, turn, hasher, spare, read: 0 };
         runtime.stage("read", || {
             feed(&mut loader)?;
-            loader.queue.try_for_each(|block| loader.loaded.append(&block))
-        })?;
-        loader.loaded.cut(1);
-        Ok(loader.loaded)
+            let mut loaded = wait_for(&loader.turn)?;
+            loaded.cut(1);
+            Ok(Loaded { checksum: loader.hasher.digest(), ..loaded })
+        })
     })
+}
+
+/// Jobs start in order, so the one that is waited for is already running.
+fn wait_for(turn: &Receiver<Result<Loaded>>) -> Result<Loaded> {
+    turn.recv().expect("a worker panicked")
 }
 
 impl Loader<'_, '_> {
@@ -111,16 +122,25 @@ impl Loader<'_, '_> {
             carried.clear();
             carried.extend_from_slice(&block.content[kept..len]);
             block.content.truncate(kept);
+            // Hashed here, while this core still has the block in its cache.
+            self.hasher.update(&block.content);
 
             let (offset, format) = (self.read, self.runtime.options.format);
             self.read += kept;
-            let split = move || {
+            let (pass_on, next_turn) = bounded(1);
+            let turn = std::mem::replace(&mut self.turn, next_turn);
+            let job = move || {
                 fasta::split(&block.content, offset, format, &mut block.split);
-                block
+                let loaded =
+                    wait_for(&turn).and_then(|mut loaded| loaded.append(&block).map(|()| loaded));
+                let failed = loaded.is_err();
+                // Nobody waits for it if reading has failed meanwhile.
+                drop(pass_on.send(loaded));
+                (block, failed)
             };
-            if let Some(done) = self.queue.submit(split) {
-                self.loaded.append(&done)?;
-                self.spare.push(done);
+            match self.queue.submit(job) {
+                Some((_, true)) => return wait_for(&self.turn).map(|_| 0),
+                done => self.spare.extend(done.map(|(block, _)| block)),
             }
             self.runtime.progress("reading", self.read, None);
             if len < BLOCK_LEN {

@@ -2,15 +2,39 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use super::{Factor, SampleIndex};
+use crate::error::Result;
+use crate::memory::{Memory, Store};
+use crate::prefetch::prefetch_lines;
 use crate::{lce, sync};
 
+/// Bytes of text in one task, and tasks between two appends.
+const TASK_LEN: usize = 1 << 20;
+const BATCH: usize = 32;
+/// A hash index over the gaps finds shorter matches too, and has more sources to choose from.
+const MIN_LEN: usize = 32;
+
 impl SampleIndex<'_> {
+    /// The factors of the whole text, in order.
+    pub fn factors(&self, memory: &Memory) -> Result<Store<Factor>> {
+        let starts: Vec<usize> = (0..self.text.len()).step_by(TASK_LEN).collect();
+        let cover =
+            |&start: &usize| self.cover(start..self.text.len().min(start + TASK_LEN), MIN_LEN);
+        let mut factors = memory.store();
+        for batch in starts.chunks(BATCH) {
+            let parts: Vec<_> = batch.par_iter().map(cover).collect();
+            parts.iter().try_for_each(|part| factors.extend(part))?;
+        }
+        Ok(factors)
+    }
+
     /// Covers what it can of `range` with factors from matches of at least `min_len` bytes.
     ///
     /// The factors are in order and do not overlap. Ranges are independent of each other, and
     /// each takes time linear in its length.
-    pub fn cover(&self, range: Range<usize>, min_len: usize) -> Vec<Factor> {
+    pub(super) fn cover(&self, range: Range<usize>, min_len: usize) -> Vec<Factor> {
         let mut factors = Vec::new();
         let mut covered = range.start;
         // The number of the next sample. The one before it is tried, and then the stretch between.
@@ -39,14 +63,24 @@ impl SampleIndex<'_> {
     fn longest_at(&self, sample: usize, range: &Range<usize>) -> Option<Factor> {
         let position = self.samples[sample] as usize;
         let start = position.max(range.start);
-        let factor_from = |neighbour: usize| {
-            let source = self.samples[neighbour] as usize + (start - position);
-            let len = lce::forward(&self.text[source..], &self.text[start..range.end]);
-            Factor { start, len, source }
+        let wanted = &self.text[start..range.end];
+        let mut sources = [usize::MAX; 2];
+        for (source, neighbour) in sources.iter_mut().zip(self.neighbours(sample)) {
+            *source = self.samples[neighbour] as usize + (start - position);
+            prefetch_lines(self.text, *source, 3);
+        }
+        let (early, late) = (sources[0].min(sources[1]), sources[0].max(sources[1]));
+        let factor_from = |source| {
+            Some(Factor { start, len: lce::forward(self.text.get(source..)?, wanted), source })
         };
-        let earliest_of_the_longest =
-            |factor: &Factor| (factor.len, std::cmp::Reverse(factor.source));
-        self.neighbours(sample).map(factor_from).max_by_key(earliest_of_the_longest)
+        let first = factor_from(early)?;
+        // The later source must be longer to win, which one byte can rule out.
+        let may_win = late < start && wanted.get(first.len) == self.text.get(late + first.len);
+        may_win
+            .then(|| factor_from(late))
+            .flatten()
+            .filter(|second| second.len > first.len)
+            .or(Some(first))
     }
 
     /// The overlapping copy within `open` of the periodic stretch before sample `next`, if any.

@@ -14,6 +14,7 @@ use xxhash_rust::xxh3::xxh3_64;
 use crate::error::Result;
 use crate::lce;
 use crate::memory::{Memory, Store};
+use crate::prefetch::{LINE, prefetch, prefetch_lines};
 
 /// Samples in one parallel task.
 const TASK: usize = 4096;
@@ -60,7 +61,14 @@ impl Segments<'_> {
         // The earliest is the likeliest to be the ancestor of the others.
         let pivot =
             rest(group.iter().min_by_key(|entry| entry[1]).expect("the group is not empty"));
-        for entry in group.iter_mut() {
+        for at in 0..group.len() {
+            if let Some(later) = group.get(at + 6) {
+                prefetch(self.samples, later[1] as usize);
+            }
+            if let Some(next) = group.get(at + 2) {
+                prefetch_lines(self.text, self.position(next[1] as usize) + shared, 6);
+            }
+            let entry = &mut group[at];
             let segment = rest(entry);
             let agreed = lce::forward(segment, pivot);
             let next = segment.get(agreed).map_or(0, |&byte| u64::from(byte) + 1);
@@ -90,6 +98,8 @@ impl Segments<'_> {
         for (offset, key) in keys.iter_mut().enumerate() {
             let mut next = first + stretches.len();
             while self.position(next) < self.end(first + offset) {
+                let len = self.position(next + 1) - self.position(next);
+                prefetch_lines(self.text, self.position(next) + 2048, len.div_ceil(LINE).min(16));
                 stretches.push(xxh3_64(&self.text[self.position(next)..self.position(next + 1)]));
                 next += 1;
             }
@@ -111,9 +121,12 @@ pub fn name(text: &[u8], tau: usize, samples: &[u64], memory: &Memory) -> Result
     // Pairs of a segment's first bytes and its sample: most comparisons need only the former.
     let mut distinct = memory.store::<[u64; 2]>();
     for sample in (0..samples.len()).filter(|&sample| leaders[sample] as usize == sample) {
-        let prefix = segments.segment(sample).first_chunk().expect("a segment has 2τ bytes");
-        distinct.push([u64::from_be_bytes(*prefix), sample as u64])?;
+        distinct.push([0, sample as u64])?;
     }
+    distinct.par_iter_mut().with_min_len(TASK).for_each(|[prefix, sample]| {
+        let start = samples[*sample as usize] as usize;
+        *prefix = u64::from_be_bytes(*text[start..].first_chunk().expect("a segment has 2τ bytes"));
+    });
     distinct.par_sort_unstable_by_key(|entry| entry[0]);
     distinct
         .par_chunk_by_mut(|a, b| a[0] == b[0])
@@ -140,8 +153,9 @@ fn first_of_each_key(keys: &[u64], memory: &Memory) -> Result<Store<u32>> {
     let slots = slots.as_atomic();
     let mut leaders = memory.zeros::<u32>(keys.len())?;
     leaders.par_iter_mut().zip(keys).enumerate().for_each(|(number, (slot_out, &key))| {
-        let mine = number as u32 + 1;
-        let mut slot = ((u128::from(key) * slots.len() as u128) >> 64) as usize;
+        let home = |key: u64| ((u128::from(key) * slots.len() as u128) >> 64) as usize;
+        prefetch(slots, keys.get(number + 16).map_or(0, |&later| home(later)));
+        let (mine, mut slot) = (number as u32 + 1, home(key));
         loop {
             let held = match slots[slot].load(Relaxed) {
                 0 => slots[slot].compare_exchange(0, mine, Relaxed, Relaxed).err().unwrap_or(mine),

@@ -21,11 +21,10 @@ mod suffix_array;
 
 use std::io;
 
-use rayon::{ThreadPool, ThreadPoolBuilder};
-
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::memory::Memory;
-use crate::sync::TAU_RANGE;
+use crate::sync::check_tau;
+use crate::workers::Workers;
 use position::Position;
 
 /// More threads than this would only wait, and starting them takes time.
@@ -136,8 +135,8 @@ impl Options {
 ///
 /// # Errors
 ///
-/// [`Error::Invalid`] if τ is out of range, and [`Error::Io`] with the first error of `sink`,
-/// or if memory or threads cannot be had.
+/// [`Invalid`](crate::Error::Invalid) if τ is out of range, and [`Io`](crate::Error::Io) with the
+/// first error of `sink`, or if memory or threads cannot be had.
 ///
 /// # Examples
 ///
@@ -154,22 +153,47 @@ impl Options {
 pub fn factorize(
     text: &[u8],
     options: &Options,
+    sink: impl FnMut(Phrase) -> io::Result<()>,
+) -> Result<u64> {
+    count_phrases(text, options, &Memory::unlimited(), sink)
+}
+
+/// Like [`factorize`], for all of `input`, which is read into memory first. Returns the length of
+/// the text and the number of phrases.
+///
+/// ```
+/// use ssszip::lz77::{Options, factorize_stream};
+///
+/// assert_eq!(factorize_stream(&b"aaaa"[..], &Options::new(), |_| Ok(()))?, (4, 2));
+/// # Ok::<(), ssszip::Error>(())
+/// ```
+pub fn factorize_stream(
+    mut input: impl io::Read,
+    options: &Options,
+    sink: impl FnMut(Phrase) -> io::Result<()>,
+) -> Result<(u64, u64)> {
+    let memory = Memory::unlimited();
+    let mut text = memory.store();
+    text.read_from(&mut input)?;
+    Ok((text.len() as u64, count_phrases(&text, options, &memory, sink)?))
+}
+
+fn count_phrases(
+    text: &[u8],
+    options: &Options,
+    memory: &Memory,
     mut sink: impl FnMut(Phrase) -> io::Result<()>,
 ) -> Result<u64> {
-    if !TAU_RANGE.contains(&options.tau) {
-        let (least, most) = TAU_RANGE.into_inner();
-        let given = options.tau;
-        return Err(Error::Invalid(format!("tau must be from {least} to {most}, not {given}")));
-    }
+    check_tau(options.tau)?;
     let mut count = 0;
     let emit = &mut |phrase| {
         count += 1;
         Ok(sink(phrase)?)
     };
     if u32::try_from(text.len()).is_ok() {
-        run::<u32>(text, options, emit)?;
+        run::<u32>(text, options, memory, emit)?;
     } else {
-        run::<u64>(text, options, emit)?;
+        run::<u64>(text, options, memory, emit)?;
     }
     Ok(count)
 }
@@ -177,22 +201,13 @@ pub fn factorize(
 /// Takes the phrases of a factorization in order.
 type Emit<'a> = &'a mut dyn FnMut(Phrase) -> Result<()>;
 
-fn run<P: Position>(text: &[u8], options: &Options, emit: Emit) -> Result<()> {
-    let memory = Memory::new(usize::MAX, std::env::temp_dir());
+fn run<P: Position>(text: &[u8], options: &Options, memory: &Memory, emit: Emit) -> Result<()> {
+    let workers = || Workers::new(options.threads.min(MAX_THREADS));
     match options.mode {
-        Mode::Approx => approx::factorize::<P>(text, options.tau, &pool(options)?, &memory, emit),
-        Mode::Exact => exact::factorize::<P>(text, options, &pool(options)?, &memory, emit),
-        Mode::SuffixArray => suffix_array::factorize(text, &memory, emit),
+        Mode::Approx => approx::factorize::<P>(text, options.tau, &workers()?, memory, emit),
+        Mode::Exact => exact::factorize::<P>(text, options, &workers()?, memory, emit),
+        Mode::SuffixArray => suffix_array::factorize(text, memory, emit),
     }
-}
-
-fn pool(options: &Options) -> Result<ThreadPool> {
-    let threads = match options.threads {
-        0 => std::thread::available_parallelism().map_or(1, usize::from),
-        given => given,
-    };
-    let builder = ThreadPoolBuilder::new().num_threads(threads.min(MAX_THREADS));
-    Ok(builder.build().map_err(io::Error::other)?)
 }
 
 #[cfg(test)]
@@ -208,7 +223,7 @@ mod tests {
             phrases.push(phrase);
             Ok(())
         };
-        run::<P>(text, options, emit).unwrap();
+        run::<P>(text, options, &Memory::unlimited(), emit).unwrap();
         phrases
     }
 

@@ -1,6 +1,7 @@
 //! The memory bound: large arrays live on the heap while it lasts, and in unnamed files after.
 
 mod available;
+mod pages;
 mod store;
 
 use std::fs::File;
@@ -26,6 +27,7 @@ struct Account {
     free: AtomicUsize,
     spill_dir: PathBuf,
     spilled: AtomicBool,
+    pager: pages::Pager,
 }
 
 impl Memory {
@@ -33,11 +35,11 @@ impl Memory {
     /// and models, whose users size them from [`Memory::limit`].
     pub fn new(limit: usize, spill_dir: PathBuf) -> Self {
         let free = AtomicUsize::new(limit / 2);
-        Self(Arc::new(Account { limit, free, spill_dir, spilled: AtomicBool::new(false) }))
+        let (spilled, pager) = Default::default();
+        Self(Arc::new(Account { limit, free, spill_dir, spilled, pager }))
     }
 
     /// A bound that is never reached.
-    #[cfg(any(test, fuzzing))]
     pub fn unlimited() -> Self {
         Self::new(usize::MAX, std::env::temp_dir())
     }

@@ -1,8 +1,8 @@
-//! A growable array in a memory map: anonymous with huge pages, or backed by an unnamed file.
+//! A growable array in a memory map: anonymous, or backed by an unnamed file.
 #![allow(unsafe_code)]
 
 use std::fs::File;
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
 use std::sync::atomic::Ordering::Relaxed;
@@ -12,10 +12,10 @@ use bytemuck::Pod;
 use memmap2::MmapMut;
 
 use super::Memory;
+use super::pages::HUGE_PAGE;
 use crate::error::Result;
 
 const PAGE: usize = 4 << 10;
-const HUGE_PAGE: usize = 2 << 20;
 
 /// Like a `Vec` that only grows, but counted against a [`Memory`].
 pub struct Store<T> {
@@ -23,13 +23,15 @@ pub struct Store<T> {
     /// The file behind the map, once the heap has run out.
     spill: Option<File>,
     len: usize,
+    /// The bytes of the map that can be used without further ado.
+    ready: usize,
     memory: Memory,
     items: PhantomData<T>,
 }
 
 impl<T: Pod> Store<T> {
     pub(super) fn new(memory: Memory) -> Self {
-        Self { map: None, spill: None, len: 0, memory, items: PhantomData }
+        Self { map: None, spill: None, len: 0, ready: 0, memory, items: PhantomData }
     }
 
     /// Appends `count` zeros and returns them.
@@ -37,8 +39,8 @@ impl<T: Pod> Store<T> {
     pub fn grow(&mut self, count: usize) -> Result<&mut [T]> {
         let start = self.len;
         let bytes = start.saturating_add(count).saturating_mul(size_of::<T>());
-        if bytes > self.mapped() {
-            self.enlarge(bytes)?;
+        if bytes > self.ready {
+            self.prepare(bytes)?;
         }
         self.len += count;
         Ok(&mut self[start..])
@@ -57,6 +59,18 @@ impl<T: Pod> Store<T> {
     }
 
     #[cold]
+    fn prepare(&mut self, needed: usize) -> Result<()> {
+        if needed > self.mapped() {
+            self.enlarge(needed)?;
+        }
+        let done = std::mem::replace(&mut self.ready, self.map.as_ref().map_or(0, |map| map.len()));
+        if let (Some(map), None, HUGE_PAGE..) = (&self.map, &self.spill, self.ready) {
+            self.ready = needed.next_multiple_of(HUGE_PAGE);
+            self.memory.0.pager.populate(map, done - done % HUGE_PAGE..self.ready);
+        }
+        Ok(())
+    }
+
     fn enlarge(&mut self, needed: usize) -> Result<()> {
         if needed > isize::MAX as usize / 2 {
             return Err(io::Error::from(io::ErrorKind::OutOfMemory).into());
@@ -88,6 +102,24 @@ impl<T: Pod> Store<T> {
     }
 }
 
+impl Store<u8> {
+    /// Appends all that `input` yields.
+    pub fn read_from(&mut self, input: &mut dyn Read) -> Result<()> {
+        loop {
+            let start = self.len;
+            let read = input.read(self.grow(HUGE_PAGE / 8)?);
+            self.len = start + *read.as_ref().unwrap_or(&0);
+            match read {
+                Ok(0) => return Ok(()),
+                Err(error) if error.kind() != io::ErrorKind::Interrupted => {
+                    return Err(error.into());
+                }
+                _ => {}
+            }
+        }
+    }
+}
+
 impl Store<u32> {
     /// The items, for several threads to change at once.
     pub fn as_atomic(&mut self) -> &[AtomicU32] {
@@ -114,17 +146,12 @@ impl<T> Store<T> {
 
 #[cfg(target_os = "linux")]
 fn enlarge_anonymous(slot: &mut Option<MmapMut>, bytes: usize) -> io::Result<()> {
-    let map = match slot {
-        Some(map) => {
-            // SAFETY: the map is anonymous, so all of the new length is backed, and the `&mut`
-            // proves that nothing points into it while it moves.
-            unsafe { map.remap(bytes, memmap2::RemapOptions::new().may_move(true))? };
-            map
-        }
-        None => slot.insert(MmapMut::map_anon(bytes)?),
-    };
-    // Only advice: small pages work too, at the price of more faults.
-    let _ = map.advise(memmap2::Advice::HugePage);
+    match slot {
+        // SAFETY: the map is anonymous, so all of the new length is backed, and the `&mut` proves
+        // that nothing points into it while it moves.
+        Some(map) => unsafe { map.remap(bytes, memmap2::RemapOptions::new().may_move(true))? },
+        None => *slot = Some(MmapMut::map_anon(bytes)?),
+    }
     Ok(())
 }
 
@@ -146,7 +173,7 @@ fn map_file(file: &File, bytes: usize) -> io::Result<MmapMut> {
         Err(rustix::io::Errno::OPNOTSUPP) => {
             let mut file = file;
             io::Seek::seek(&mut file, io::SeekFrom::End(0))?;
-            io::copy(&mut io::Read::take(io::repeat(0), bytes as u64 - have), &mut file)?;
+            io::copy(&mut io::repeat(0).take(bytes as u64 - have), &mut file)?;
         }
         other => other?,
     }

@@ -2,6 +2,7 @@
 
 use crate::lce;
 use crate::phrase::{Source, complement, reverse_complement};
+use crate::prefetch::{LINE, prefetch_lines};
 
 /// The length of the match with `source` from `start` on, within `text`.
 #[inline]
@@ -17,6 +18,16 @@ pub fn ahead(text: &[u8], source: Source, start: usize) -> usize {
         }
         Source::Fill(byte) if rest.first() == Some(&byte) => 1 + lce::forward(rest, &rest[1..]),
         _ => 0,
+    }
+}
+
+/// Starts to load what [`ahead`] will compare first.
+#[inline]
+pub fn prepare(text: &[u8], source: Source, start: usize) {
+    match source {
+        Source::Forward { distance } => prefetch_lines(text, start.wrapping_sub(distance + 8), 2),
+        Source::Reverse { mirror } => prefetch_lines(text, mirror.wrapping_sub(start + LINE), 2),
+        Source::Fill(_) => {}
     }
 }
 

@@ -3,6 +3,7 @@
 //! It grows with the novel content and not with the text. Each slot keeps the leftmost window
 //! that falls into it, which is the same whatever the order of insertion.
 
+use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -13,6 +14,7 @@ use super::kmers::{self, Alphabet, Kmer};
 use crate::error::Result;
 use crate::memory::{Memory, Store};
 use crate::phrase::Source;
+use crate::prefetch::prefetch;
 
 /// Positions that are hashed together, so that their cache misses overlap.
 pub const BATCH: usize = 128;
@@ -59,66 +61,69 @@ impl GapIndex {
         let shared = slots.as_atomic();
         (0..text.len().div_ceil(BUILD_CHUNK)).into_par_iter().for_each(|chunk| {
             let mut buffer = [Kmer::default(); BATCH + 1];
-            let mut held = [0; BATCH];
+            // Entries wait here while their slots are fetched.
+            let mut waiting = VecDeque::with_capacity(2 * BATCH);
+            let insert = |(slot, entry): (usize, u64)| {
+                if shared[slot].load(Relaxed) < entry {
+                    shared[slot].fetch_max(entry, Relaxed);
+                }
+            };
             for gap in cover.gaps(chunk * BUILD_CHUNK..(chunk + 1) * BUILD_CHUNK) {
                 // Windows that only reach into the gap are new too: they hold a new variant.
                 for start in
                     (gap.start.saturating_sub(alphabet.window() - 1)..gap.end).step_by(BATCH)
                 {
                     let starts = start..gap.end.min(start + BATCH);
-                    let picked = kmers::pick(text, starts, alphabet, sparseness, &mut buffer);
-                    for (held, kmer) in held.iter_mut().zip(picked) {
-                        *held = shared[shape.slot(kmer)].load(Relaxed);
+                    let due = waiting.len();
+                    for kmer in kmers::pick(text, starts, alphabet, sparseness, &mut buffer) {
+                        prefetch(shared, shape.slot(kmer));
+                        waiting.push_back((shape.slot(kmer), !Shape::entry(kmer)));
                     }
-                    for (_, kmer) in
-                        held.iter().zip(picked).filter(|(held, kmer)| **held < !Shape::entry(kmer))
-                    {
-                        shared[shape.slot(kmer)].fetch_max(!Shape::entry(kmer), Relaxed);
-                    }
+                    waiting.drain(..due).for_each(insert);
                 }
             }
+            waiting.into_iter().for_each(insert);
         });
         Ok(Self { slots, shape })
     }
 
-    /// Reports likely sources for windows that start in `starts`, at most [`BATCH`] of them.
-    pub fn look_up(
+    /// Likely sources for the windows that start in `starts`, which are at most [`BATCH`], each
+    /// with its window's start.
+    pub fn look_up<'s>(
         &self,
         text: &[u8],
         starts: Range<usize>,
-        scratch: &mut Scratch,
-        mut report: impl FnMut(Source, usize),
-    ) {
+        scratch: &'s mut Scratch,
+    ) -> &'s [(Source, usize)] {
         let (shape, slots) = (self.shape, &*self.slots);
         let picked =
             kmers::pick(text, starts, shape.alphabet, shape.sparseness, &mut scratch.kmers);
-        for (entry, kmer) in scratch.entries.iter_mut().zip(picked) {
-            *entry = !slots[shape.slot(kmer)];
+        picked.iter().for_each(|kmer| prefetch(slots, shape.slot(kmer)));
+        scratch.hits.clear();
+        for kmer in picked {
+            let entry = !slots[shape.slot(kmer)];
+            let earlier = (entry >> TAG_BITS) as usize;
+            let source = match (entry ^ Shape::entry(kmer)) & TAG_MASK {
+                _ if earlier >= kmer.start => continue,
+                0 => Source::Forward { distance: kmer.start - earlier },
+                1 => Source::Reverse { mirror: earlier + shape.alphabet.window() + kmer.start },
+                _ => continue,
+            };
+            prefetch(text, earlier);
+            scratch.hits.push((source, kmer.start));
         }
-        for (&entry, kmer) in scratch.entries.iter().zip(picked) {
-            let (earlier, difference) =
-                ((entry >> TAG_BITS) as usize, (entry ^ Shape::entry(kmer)) & TAG_MASK);
-            match difference {
-                _ if earlier >= kmer.start => {}
-                0 => report(Source::Forward { distance: kmer.start - earlier }, kmer.start),
-                1 => report(
-                    Source::Reverse { mirror: earlier + shape.alphabet.window() + kmer.start },
-                    kmer.start,
-                ),
-                _ => {}
-            }
-        }
+        &scratch.hits
     }
 }
 
 /// Room for one look-up.
 pub struct Scratch {
     kmers: [Kmer; BATCH + 1],
-    entries: [u64; BATCH],
+    hits: Vec<(Source, usize)>,
 }
 
 impl Scratch {
     pub fn new() -> Self {
-        Self { kmers: [Kmer::default(); BATCH + 1], entries: [0; BATCH] }
+        Self { kmers: [Kmer::default(); BATCH + 1], hits: Vec::new() }
     }
 }

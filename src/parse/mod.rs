@@ -14,8 +14,6 @@ mod search;
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use crate::error::Result;
 use crate::lpf::{Factor, SampleIndex};
 use crate::memory::{Memory, Store};
@@ -23,11 +21,6 @@ use crate::phrase::Phrase;
 use gap_index::GapIndex;
 pub use kmers::Alphabet;
 pub use prices::BIT;
-
-/// Shorter LPF phrases are found again through the gap index, if they pay at all.
-const MIN_COVER_LEN: usize = 32;
-/// Bytes of text in one task of the cover.
-const COVER_CHUNK: usize = 1 << 20;
 
 /// The LPF phrases of a whole text.
 pub struct Cover {
@@ -37,17 +30,7 @@ pub struct Cover {
 
 impl Cover {
     pub fn new(index: &SampleIndex, memory: &Memory) -> Result<Self> {
-        let text_len = index.text().len();
-        let starts: Vec<usize> = (0..text_len).step_by(COVER_CHUNK).collect();
-        let mut factors = memory.store();
-        for batch in starts.chunks(32) {
-            let cover = |&start: &usize| {
-                index.cover(start..text_len.min(start + COVER_CHUNK), MIN_COVER_LEN)
-            };
-            let parts: Vec<_> = batch.par_iter().map(cover).collect();
-            parts.iter().try_for_each(|part| factors.extend(part))?;
-        }
-        Ok(Self { factors, text_len })
+        Ok(Self { factors: index.factors(memory)?, text_len: index.text().len() })
     }
 
     /// The factors that end after `position`.

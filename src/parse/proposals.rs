@@ -7,6 +7,7 @@ use super::search::{Arrival, Search};
 use super::{Alphabet, Parser, diagonal};
 use crate::lpf::Factor;
 use crate::phrase::Source;
+use crate::prefetch::prefetch;
 
 /// The shortest match that is offered.
 const MIN_LEN: usize = 6;
@@ -25,13 +26,16 @@ pub struct Proposals<'a> {
     next_sample: usize,
     /// The first position that has not been looked at yet.
     scanned: usize,
+    /// Sources from the sample index that are being fetched, and where each is to match.
+    sampled: Vec<(Source, usize)>,
     scratch: Scratch,
 }
 
 impl<'a> Proposals<'a> {
     pub fn new(parser: &'a Parser<'a>, range: Range<usize>) -> Self {
         let factors = parser.cover.after(range.start);
-        Self { parser, factors, next_sample: 0, scanned: range.start, scratch: Scratch::new() }
+        let (sampled, scratch) = (Vec::new(), Scratch::new());
+        Self { parser, factors, next_sample: 0, scanned: range.start, sampled, scratch }
     }
 
     /// Offers the ways to go on where a phrase ends.
@@ -41,6 +45,9 @@ impl<'a> Proposals<'a> {
             self.scanned = position;
             return;
         };
+        // All sources are fetched before any is compared, so that their cache misses overlap.
+        arrival.recent().skip(1).for_each(|source| diagonal::prepare(text, source, position));
+        self.ask_samples(text, position);
         search.propose(Source::Fill(byte), position, MIN_LEN);
         let mut recent = arrival.recent();
         if let Some(last) = recent.next() {
@@ -51,7 +58,10 @@ impl<'a> Proposals<'a> {
                 }
             }
         }
-        self.ask_samples(search, position);
+        self.offer_factors(search, position + 1);
+        for (source, at) in self.sampled.drain(..) {
+            search.propose_if_further(source, at, CONVINCING_LEN);
+        }
         self.scanned =
             self.scanned.max(position.saturating_sub(self.parser.tuning.alphabet.window() - 1));
         self.scan_to(search, position + LOOK_AHEAD);
@@ -96,33 +106,47 @@ impl<'a> Proposals<'a> {
         }
     }
 
-    /// Offers the neighbours of the samples on both sides of `position`.
-    fn ask_samples(&mut self, search: &mut Search, position: usize) {
+    /// Notes the neighbours of the samples on both sides of `position`.
+    fn ask_samples(&mut self, text: &[u8], position: usize) {
         let (index, samples) = (&self.parser.index, self.parser.index.samples());
         let after = index.seek(self.next_sample.saturating_sub(2), position);
         for sample in after.saturating_sub(1).max(self.next_sample)..samples.len().min(after + 1) {
-            let at = (samples[sample] as usize).clamp(position, search.text().len());
+            let at = (samples[sample] as usize).clamp(position, text.len());
             for neighbour in index.neighbours(sample) {
                 let distance = (samples[sample] - samples[neighbour]) as usize;
-                search.propose(Source::Forward { distance }, at, CONVINCING_LEN);
+                diagonal::prepare(text, Source::Forward { distance }, at);
+                self.sampled.push((Source::Forward { distance }, at));
             }
         }
         self.next_sample = self.next_sample.max(after + 1).min(samples.len());
     }
 
-    /// Offers the LPF phrases, runs and hits of the gap index that start before `end`.
-    fn scan_to(&mut self, search: &mut Search, end: usize) {
+    /// Offers the LPF phrases that start before `end`.
+    fn offer_factors(&mut self, search: &mut Search, end: usize) {
         let text = search.text();
-        let range = self.scanned..end.min(text.len());
-        while let Some(factor) = self.factors.first().filter(|factor| factor.start < range.end) {
+        while let Some((factor, rest)) = self.factors.split_first()
+            && factor.start < end.min(text.len())
+        {
+            if let Some(later) = rest.get(1) {
+                prefetch(text, later.source);
+                prefetch(text, later.source + later.len - 1);
+                prefetch(text, later.end() - 1);
+            }
             let source = Source::Forward { distance: factor.start - factor.source };
             // The cover is cut into other chunks than the parse, so a factor may reach further.
             let last = factor.end().min(text.len()) - 1;
-            if last >= range.start {
+            if last >= self.scanned {
                 search.add(source, factor.start, last + diagonal::ahead(text, source, last));
             }
-            self.factors = &self.factors[1..];
+            self.factors = rest;
         }
+    }
+
+    /// Offers the LPF phrases, runs and hits of the gap index that start before `end`.
+    fn scan_to(&mut self, search: &mut Search, end: usize) {
+        self.offer_factors(search, end);
+        let text = search.text();
+        let range = self.scanned..end.min(text.len());
         if range.is_empty() {
             return;
         }
@@ -133,8 +157,8 @@ impl<'a> Proposals<'a> {
                 search.propose(Source::Fill(text[at]), at, MIN_LEN);
             }
         }
-        gap_index.look_up(text, range, &mut self.scratch, |source, at| {
-            search.propose(source, at, MIN_LEN);
-        });
+        for &(source, at) in gap_index.look_up(text, range, &mut self.scratch) {
+            search.propose_if_further(source, at, MIN_LEN);
+        }
     }
 }

@@ -14,6 +14,8 @@ pub const MAX_RECENT: usize = 16;
 const OPEN_ARRIVALS: usize = 3;
 /// Matches under way at once. More come only from periodic text, where they are all alike.
 const MAX_CANDIDATES: usize = 24;
+/// Comparing this many bytes takes longer than a look at the last of them.
+const LONG_MATCH: usize = 256;
 /// No step: the start of the path.
 const START: usize = usize::MAX;
 
@@ -112,6 +114,27 @@ impl<'t> Search<'t> {
             self.add(source, position, position + len);
         }
         len
+    }
+
+    /// Like [`Search::propose`], for a source that is wanted only if it is near a recent one or
+    /// outlasts all matches under way. One byte often rules that out, and saves a long comparison.
+    #[inline]
+    pub fn propose_if_further(&mut self, source: Source, position: usize, min_len: usize) {
+        let furthest = self
+            .candidates
+            .first()
+            .filter(|known| known.span.0 <= position && position + LONG_MATCH <= known.span.1);
+        let falls_short = furthest.is_some_and(|known| {
+            self.latest().rank_near(source.pack(), prices::MAX_SHIFT).is_none()
+                && diagonal::ahead(
+                    &self.text[..self.text.len().min(known.span.1 + 1)],
+                    source,
+                    known.span.1,
+                ) == 0
+        });
+        if !falls_short {
+            self.propose(source, position, min_len);
+        }
     }
 
     /// Offers the match with `source` that is known to hold from `position` to `end`.

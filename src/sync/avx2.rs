@@ -2,11 +2,13 @@
 #![allow(unsafe_code)]
 
 use std::arch::x86_64::*;
+use std::ops::Range;
 
 use bytemuck::cast;
 
 use super::scalar::Scalar;
 use super::{BASE_SHIFT, HIGH_MIX, Kernel, LOW_MIX, WORD};
+use crate::prefetch::prefetch;
 
 /// Proof that the CPU has AVX2: only [`Avx2::detect`] makes one.
 #[derive(Clone, Copy)]
@@ -19,9 +21,14 @@ impl Avx2 {
 }
 
 impl Kernel for Avx2 {
-    fn roll(self, text: &[u8], mixes: &mut [u32], sums: &mut [u32]) {
+    fn roll(self, text: &[u8], sums: &mut [u32]) {
         // SAFETY: `self` proves that the CPU has AVX2.
-        unsafe { roll(text, mixes, sums) }
+        unsafe { roll(text, sums) }
+    }
+
+    fn first_echo(self, text: &[u8], places: Range<usize>) -> Option<usize> {
+        // SAFETY: `self` proves that the CPU has AVX2.
+        unsafe { first_echo(text, places) }
     }
 
     fn identify(self, starts: &[u32], ends: &[u32], power: u32, ids: &mut [u32]) {
@@ -46,7 +53,7 @@ impl Kernel for Avx2 {
 }
 
 #[target_feature(enable = "avx2")]
-fn roll(text: &[u8], mixes: &mut [u32], sums: &mut [u32]) {
+fn roll(text: &[u8], sums: &mut [u32]) {
     // Lane i takes the bytes i..i + 4 of a 16-byte load for its low half, and the next four
     // for its high half.
     let low_bytes: __m256i = cast(std::array::from_fn::<u8, 32, _>(|at| (at / 4 + at % 4) as u8));
@@ -55,20 +62,40 @@ fn roll(text: &[u8], mixes: &mut [u32], sums: &mut [u32]) {
         sums.split_first_chunk_mut::<WORD>().expect("sums start with a word");
     let mut sum: __m256i = cast(*carried);
     let mut done = 0;
-    let outputs =
-        mixes.as_chunks_mut::<WORD>().0.iter_mut().zip(later_sums.as_chunks_mut::<WORD>().0);
-    for (mixed_out, sum_out) in outputs {
+    for sum_out in later_sums.as_chunks_mut::<WORD>().0 {
         let Some(&bytes) = text[done..].first_chunk::<16>() else { break };
+        prefetch(text, done + 4096);
         let bytes = _mm256_broadcastsi128_si256(cast(bytes));
         let low = _mm256_mullo_epi32(_mm256_shuffle_epi8(bytes, low_bytes), cast([LOW_MIX; 8]));
         let high = _mm256_mullo_epi32(_mm256_shuffle_epi8(bytes, high_bytes), cast([HIGH_MIX; 8]));
         let mixed = _mm256_add_epi32(low, high);
         let mixed = _mm256_xor_si256(mixed, _mm256_srli_epi32::<15>(mixed));
         sum = _mm256_add_epi32(_mm256_add_epi32(sum, mixed), _mm256_slli_epi32::<BASE_SHIFT>(sum));
-        (*mixed_out, *sum_out) = (cast(mixed), cast(sum));
+        *sum_out = cast(sum);
         done += WORD;
     }
-    Scalar.roll(&text[done..], &mut mixes[done..], &mut sums[done..]);
+    Scalar.roll(&text[done..], &mut sums[done..]);
+}
+
+#[target_feature(enable = "avx2")]
+fn first_echo(text: &[u8], places: Range<usize>) -> Option<usize> {
+    const GROUP: usize = 32;
+    let word: [__m256i; WORD] = std::array::from_fn(|byte| _mm256_set1_epi8(text[byte] as i8));
+    for start in places.clone().step_by(GROUP) {
+        let Some(ahead) = text[start..].first_chunk::<{ GROUP + WORD }>() else {
+            return Scalar.first_echo(text, start..places.end);
+        };
+        let mut agreed = _mm256_set1_epi8(-1);
+        for (byte, wanted) in word.into_iter().enumerate() {
+            let found: [u8; GROUP] = *ahead[byte..].first_chunk().expect("it has a word to spare");
+            agreed = _mm256_and_si256(agreed, _mm256_cmpeq_epi8(cast(found), wanted));
+        }
+        let mask = _mm256_movemask_epi8(agreed);
+        if mask != 0 {
+            return Some(start + mask.trailing_zeros() as usize).filter(|&at| at < places.end);
+        }
+    }
+    None
 }
 
 #[target_feature(enable = "avx2")]

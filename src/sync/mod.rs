@@ -13,11 +13,11 @@ mod periodic;
 mod scalar;
 mod scan;
 
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
 use rayon::prelude::*;
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::memory::{Memory, Store};
 pub use periodic::shortest_period;
 use scan::Scanner;
@@ -40,14 +40,22 @@ const PERIODIC: u32 = i32::MAX as u32 + 1;
 
 /// The vector operations of the scan.
 trait Kernel: Copy + Sync {
-    /// Sets `mixes[i]` to the mix of the word at `text[i]`, and `sums[i + WORD]` to
-    /// `sums[i] * BASE + mixes[i]`.
-    fn roll(self, text: &[u8], mixes: &mut [u32], sums: &mut [u32]);
+    /// Sets `sums[i + WORD]` to `sums[i] * BASE` plus the mix of the word at `text[i]`, for all
+    /// of `sums`.
+    fn roll(self, text: &[u8], sums: &mut [u32]);
     /// Sets `ids[i]` to `(ends[i] - starts[i] * power) >> 1`.
     fn identify(self, starts: &[u32], ends: &[u32], power: u32, ids: &mut [u32]);
+    /// The first of `places` at which `text` holds its first word again.
+    fn first_echo(self, text: &[u8], places: Range<usize>) -> Option<usize>;
     fn minimum(self, values: &[u32]) -> u32;
     fn first_at_most(self, values: &[u32], bound: u32) -> Option<usize>;
     fn first_equal(self, values: &[u32], wanted: u32) -> Option<usize>;
+}
+
+pub fn check_tau(tau: usize) -> Result<()> {
+    let (least, most) = TAU_RANGE.into_inner();
+    let refusal = || Error::Invalid(format!("tau must be from {least} to {most}, not {tau}"));
+    TAU_RANGE.contains(&tau).then_some(()).ok_or_else(refusal)
 }
 
 /// The samples of `text`, in rising order.

@@ -30,7 +30,7 @@ fn shortest_among(
 ///
 /// Such a window holds two whole thirds of τ that start at a multiple of a third, so only those
 /// are tested, and a period can only lie where the first word comes again.
-pub(super) fn mark(kernel: impl Kernel, text: &[u8], tau: usize, mixes: &[u32], ids: &mut [u32]) {
+pub(super) fn mark(kernel: impl Kernel, text: &[u8], tau: usize, ids: &mut [u32]) {
     let third = tau / 3;
     let mut run_end = 0;
     for anchor in (0..=text.len() - 2 * third).step_by(third) {
@@ -41,8 +41,7 @@ pub(super) fn mark(kernel: impl Kernel, text: &[u8], tau: usize, mixes: &[u32], 
             if third < WORD {
                 return Some(least);
             }
-            let ahead = mixes.get(anchor + least..=anchor + third)?;
-            Some(least + kernel.first_equal(ahead, mixes[anchor])?)
+            kernel.first_echo(&text[anchor..], least..third + 1)
         };
         let Some(period) = shortest_among(&text[anchor..anchor + 2 * third], next_candidate) else {
             continue;

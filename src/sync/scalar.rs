@@ -1,5 +1,7 @@
 //! The portable kernel. Its loops work on fixed groups without early exits, so they vectorize.
 
+use std::ops::Range;
+
 use super::{BASE, HIGH_MIX, Kernel, LOW_MIX, WORD};
 
 #[derive(Clone, Copy)]
@@ -23,14 +25,24 @@ fn first(values: &[u32], fits: impl Fn(u32) -> bool) -> Option<usize> {
 }
 
 impl Kernel for Scalar {
-    fn roll(self, text: &[u8], mixes: &mut [u32], sums: &mut [u32]) {
-        for (mixed, word) in mixes.iter_mut().zip(text.windows(WORD)) {
-            *mixed = mix(word);
+    fn roll(self, text: &[u8], sums: &mut [u32]) {
+        for (at, word) in (WORD..sums.len()).zip(text.windows(WORD)) {
+            sums[at] = sums[at - WORD].wrapping_mul(BASE).wrapping_add(mix(word));
         }
-        let sums = &mut sums[..mixes.len() + WORD];
-        for (at, &mixed) in mixes.iter().enumerate() {
-            sums[at + WORD] = sums[at].wrapping_mul(BASE).wrapping_add(mixed);
-        }
+    }
+
+    fn first_echo(self, text: &[u8], places: Range<usize>) -> Option<usize> {
+        const GROUP: usize = 16;
+        let may_echo = |start: &usize| {
+            text[*start..].first_chunk::<{ GROUP + WORD }>().is_none_or(|ahead| {
+                let agrees = |at: usize| {
+                    (0..WORD).fold(true, |all, byte| all & (ahead[at + byte] == text[byte]))
+                };
+                (0..GROUP).fold(false, |any, at| any | agrees(at))
+            })
+        };
+        let start = places.clone().step_by(GROUP).find(may_echo)?;
+        (start..places.end).find(|&at| text[at..].starts_with(&text[..WORD]))
     }
 
     #[inline(always)]

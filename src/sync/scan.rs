@@ -4,11 +4,16 @@ use std::ops::Range;
 
 use super::{BASE, Kernel, PERIODIC, WORD, periodic};
 
+/// Identifiers that are made in one step, so that their sums stay in the first cache.
+fn step_len(tau: usize) -> usize {
+    (4 * tau).max(2 << 10)
+}
+
 pub(super) struct Scanner<K> {
     kernel: K,
     tau: usize,
     tile_len: usize,
-    mixes: Vec<u32>,
+    /// The sums behind the identifiers of one step.
     sums: Vec<u32>,
     ids: Vec<u32>,
 }
@@ -17,8 +22,8 @@ impl<K: Kernel> Scanner<K> {
     pub fn new(kernel: K, tau: usize) -> Self {
         // Tiles overlap by 2τ, so they are long against τ, but short against the L2 cache.
         let tile_len = (4 * tau).max(16 << 10);
-        let buffer = || vec![0; tile_len + 2 * tau + WORD];
-        Self { kernel, tau, tile_len, mixes: buffer(), sums: buffer(), ids: buffer() }
+        let (sums, ids) = (vec![0; step_len(tau) + tau + WORD], vec![0; tile_len + 2 * tau]);
+        Self { kernel, tau, tile_len, sums, ids }
     }
 
     /// The samples among `positions`, each of which has 2τ bytes of `text` from it on.
@@ -33,13 +38,17 @@ impl<K: Kernel> Scanner<K> {
     }
 
     fn identify(&mut self, tile: &[u8]) {
-        let mixes = &mut self.mixes[..tile.len() + 1 - WORD];
         let ids = &mut self.ids[..tile.len() + 1 - self.tau];
-        let words = self.tau / WORD;
-        self.kernel.roll(tile, mixes, &mut self.sums);
-        let power = BASE.wrapping_pow(words as u32);
-        self.kernel.identify(&self.sums, &self.sums[words * WORD..], power, ids);
-        periodic::mark(self.kernel, tile, self.tau, mixes, ids);
+        let (span, step) = (self.tau / WORD * WORD, step_len(self.tau));
+        let power = BASE.wrapping_pow((span / WORD) as u32);
+        self.kernel.roll(tile, &mut self.sums[..span]);
+        for (start, ids) in (span - WORD..).step_by(step).zip(ids.chunks_mut(step)) {
+            let sums = &mut self.sums[..span + ids.len()];
+            self.kernel.roll(&tile[start..], &mut sums[span - WORD..]);
+            self.kernel.identify(sums, &sums[span..], power, ids);
+            sums.copy_within(ids.len().., 0);
+        }
+        periodic::mark(self.kernel, tile, self.tau, ids);
     }
 
     /// Follows the least identifier of the sliding range, and emits the samples up to `last`.

@@ -8,8 +8,8 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::occurrences::Occurrences;
-use super::simd::prefetch;
 use super::{MAX_CHAINS_PER_TASK, TILE, chains_per_task};
+use crate::prefetch::prefetch;
 
 /// A suffix is ranked by this many bytes, unless they also occur in the second piece.
 const PROBE: usize = 4096;
@@ -116,7 +116,7 @@ fn search_chains(
                 tally.count(*rank);
                 *rank = second.step(*rank, byte);
                 second.prepare(*rank, next);
-                prefetch(&tally.low_bytes[*rank]);
+                prefetch(tally.low_bytes, *rank);
             }
         }
     }

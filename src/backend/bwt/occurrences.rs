@@ -3,10 +3,8 @@
 use rayon::prelude::*;
 
 use super::forward::Transform;
-use super::simd::{count_equal, prefetch};
-
-/// A cache line: the most that one step has to scan.
-const LINE: usize = 64;
+use super::simd::count_equal;
+use crate::prefetch::{LINE, prefetch};
 
 /// Rows between checkpoints. A step scans forward or backward from the nearer one.
 const SPACING: usize = 2 * LINE;
@@ -85,8 +83,8 @@ impl<'a> Occurrences<'a> {
     #[inline(always)]
     pub fn prepare(&self, rank: usize, byte: u8) {
         let (line, _, count) = self.locate(rank, byte);
-        prefetch(line);
-        prefetch(count);
+        prefetch(line, 0);
+        prefetch(std::slice::from_ref(count), 0);
     }
 
     #[inline(always)]

@@ -1,12 +1,10 @@
 //! The commands `factorize` and `expand`.
 
-use std::io::{self, Read, Write};
-use std::ops::Deref;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use clap::{Args, ValueEnum};
-use memmap2::MmapMut;
 use ssszip::lz77::{self, Phrase};
 use ssszip::{Options, Result};
 
@@ -95,11 +93,10 @@ pub fn factorize(args: &Factorize, options: Options) -> Result<()> {
     let settings = args.tau.into_iter().fold(settings, lz77::Options::tau);
     let (n, phrases) = endpoints::read(&args.file, |input| {
         let mut run = |mut out: Option<&mut dyn Write>| {
-            let text = read_text(input, &args.file)?;
             let sink = |phrase| {
                 out.as_mut().map_or(Ok(()), |out| write_phrase(out, phrase, args.output_format))
             };
-            Ok((text.len(), lz77::factorize(&text, &settings, sink)?))
+            lz77::factorize_stream(&mut *input, &settings, sink)
         };
         let Some(output) = &args.output else { return run(None) };
         endpoints::check_apart(&args.file, output)?;
@@ -112,22 +109,6 @@ pub fn factorize(args: &Factorize, options: Options) -> Result<()> {
         (false, true) => return Ok(()),
     };
     endpoints::print_beside(args.output.as_deref().unwrap_or(Path::new("")), &line)
-}
-
-/// All of `input`. Where its length is known it goes in huge pages, since it is read at random.
-fn read_text(input: &mut dyn Read, path: &Path) -> io::Result<Box<dyn Deref<Target = [u8]>>> {
-    let len =
-        path.metadata().map_or(0, |found| if found.is_file() { found.len() as usize } else { 0 });
-    if endpoints::is_standard(path) || len < 1 << 20 {
-        let mut text = Vec::new();
-        input.read_to_end(&mut text)?;
-        return Ok(Box::new(text));
-    }
-    let mut text = MmapMut::map_anon(len)?;
-    #[cfg(target_os = "linux")]
-    let _ = text.advise(memmap2::Advice::HugePage);
-    input.read_exact(&mut text)?;
-    Ok(Box::new(text))
 }
 
 fn write_phrase(out: &mut impl Write, phrase: Phrase, format: OutputFormat) -> io::Result<()> {

@@ -10,15 +10,15 @@ mod index;
 mod parse;
 mod probes;
 
-use rayon::ThreadPool;
 use rayon::prelude::*;
 
 use super::Emit;
 use super::longest::Longest;
 use super::position::Position;
 use crate::error::Result;
-use crate::lpf::{Factor, SampleIndex};
-use crate::memory::{Memory, Store};
+use crate::lpf::SampleIndex;
+use crate::memory::Memory;
+use crate::workers::Workers;
 use block::Block;
 use index::Index;
 use probes::Probes;
@@ -29,11 +29,11 @@ const BATCH: usize = 16;
 pub fn factorize<P: Position>(
     text: &[u8],
     tau: usize,
-    pool: &ThreadPool,
+    workers: &Workers,
     memory: &Memory,
     emit: Emit,
 ) -> Result<()> {
-    let factors = pool.install(|| factors(text, tau, memory))?;
+    let factors = workers.run(|| SampleIndex::new(text, tau, memory)?.factors(memory))?;
     let mut index = Index::<P>::new(text.len(), &factors, memory)?;
     let mut blocks = block::cut(text.len(), &factors);
     let mut probes: Vec<Probes<P>> = (0..BATCH).map(|_| Probes::new()).collect();
@@ -44,7 +44,7 @@ pub fn factorize<P: Position>(
         if batch.is_empty() {
             return Ok(());
         }
-        pool.install(|| {
+        workers.run(|| {
             let probes = &mut probes[..batch.len()];
             (&batch, &mut *probes).into_par_iter().for_each(|(block, probes)| {
                 probes.collect(text, block);
@@ -58,24 +58,6 @@ pub fn factorize<P: Position>(
             done = join(text, phrases, done, emit)?;
         }
     }
-}
-
-/// The factors of the whole text, in order.
-fn factors(text: &[u8], tau: usize, memory: &Memory) -> Result<Store<Factor>> {
-    /// Bytes in one parallel task, and tasks between two appends.
-    const TASK: usize = 1 << 20;
-    const TASKS: usize = 64;
-    /// The hash index finds shorter matches as well, and has more sources to choose from.
-    const MIN_LEN: usize = 32;
-    let index = SampleIndex::new(text, tau, memory)?;
-    let starts: Vec<usize> = (0..text.len()).step_by(TASK).collect();
-    let mut factors = memory.store();
-    for starts in starts.chunks(TASKS) {
-        let cover = |&start: &usize| index.cover(start..text.len().min(start + TASK), MIN_LEN);
-        let parts: Vec<Vec<Factor>> = starts.par_iter().map(cover).collect();
-        parts.iter().try_for_each(|part| factors.extend(part))?;
-    }
-    Ok(factors)
 }
 
 /// Emits what a block's phrases add to the first `done` bytes, and returns the new number.

@@ -20,7 +20,6 @@ mod runs;
 mod short;
 mod side;
 
-use rayon::ThreadPool;
 use rayon::prelude::*;
 
 use super::longest::Longest;
@@ -29,6 +28,7 @@ use super::{Emit, Options, Phrase, approx};
 use crate::error::Result;
 use crate::memory::{Memory, Store};
 use crate::sync;
+use crate::workers::Workers;
 use long::LongMatches;
 use runs::Runs;
 use short::ShortMatches;
@@ -43,22 +43,22 @@ const REGIONS_PER_THREAD: usize = 32;
 pub fn factorize<P: Position>(
     text: &[u8],
     options: &Options,
-    pool: &ThreadPool,
+    workers: &Workers,
     memory: &Memory,
     emit: Emit,
 ) -> Result<()> {
-    let draft = Draft::<P>::new(text, options.tau, pool, memory)?;
+    let draft = Draft::<P>::new(text, options.tau, workers, memory)?;
     let tau = options.tau.min(MAX_TAU);
-    let samples = pool.install(|| sync::samples(text, tau, memory))?;
-    let finder = pool.install(|| Finder::new(text, tau, &draft, &samples, options, memory))?;
+    let samples = workers.run(|| sync::samples(text, tau, memory))?;
+    let finder = workers.run(|| Finder::new(text, tau, &draft, &samples, options, memory))?;
 
     let starts = draft.starts.iter().step_by(REGION).map(|start| start.get());
     let bounds: Vec<usize> = starts.chain([text.len()]).collect();
     let regions: Vec<&[usize]> = bounds.windows(2).collect();
     let mut done = 0;
-    for batch in regions.chunks(REGIONS_PER_THREAD * pool.current_num_threads()) {
+    for batch in regions.chunks(REGIONS_PER_THREAD * workers.count()) {
         let parse = |region: &&[usize]| finder.parse(region[0].max(done), region[1]);
-        let parses: Vec<_> = pool.install(|| batch.par_iter().with_max_len(1).map(parse).collect());
+        let parses: Vec<_> = workers.run(|| batch.par_iter().with_max_len(1).map(parse).collect());
         // A region's parse starts at a guess. It holds from where the true parse meets it.
         for guess in parses.iter().flatten() {
             while done < guess.end() {
@@ -81,11 +81,11 @@ struct Draft<P> {
 }
 
 impl<P: Position> Draft<P> {
-    fn new(text: &[u8], tau: usize, pool: &ThreadPool, memory: &Memory) -> Result<Self> {
+    fn new(text: &[u8], tau: usize, workers: &Workers, memory: &Memory) -> Result<Self> {
         let (mut starts, mut sources) = (memory.store(), memory.store());
         let mut firsts = [usize::MAX; 256];
         let mut start = 0;
-        approx::factorize::<P>(text, tau, pool, memory, &mut |phrase| {
+        approx::factorize::<P>(text, tau, workers, memory, &mut |phrase| {
             let (source, len) = match phrase {
                 Phrase::Copy { source, len } => (source as usize, len as usize),
                 Phrase::Literal(byte) => {

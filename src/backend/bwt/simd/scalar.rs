@@ -4,9 +4,6 @@ use std::array::from_fn;
 
 use super::Lanes;
 
-/// Starts to load `item` into the cache.
-pub fn prefetch<T>(_item: &T) {}
-
 /// How often `byte` occurs in `line` before `limit`, which is below 64, and in all of it.
 pub fn count_equal(line: &[u8; 64], byte: u8, limit: usize) -> (usize, usize) {
     let count = |bytes: &[u8]| bytes.iter().filter(|&&other| other == byte).count();

@@ -16,11 +16,6 @@ macro_rules! sse2 {
 }
 
 #[inline(always)]
-pub fn prefetch<T>(item: &T) {
-    sse2! { _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(item).cast()) }
-}
-
-#[inline(always)]
 pub fn count_equal(line: &[u8; 64], byte: u8, limit: usize) -> (usize, usize) {
     const PLACES: [u8; 64] = {
         let (mut places, mut place) = ([0; 64], 0);
