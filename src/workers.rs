@@ -5,7 +5,7 @@
 use std::collections::VecDeque;
 use std::io;
 
-use crossbeam_channel::{Receiver, bounded};
+use crossbeam_channel::{Receiver, Sender, bounded};
 use rayon::{ScopeFifo, ThreadPool, ThreadPoolBuilder};
 
 use crate::error::Result;
@@ -86,5 +86,47 @@ impl<T> Iterator for Queue<'_, '_, T> {
 
     fn next(&mut self) -> Option<T> {
         Some(self.pending.pop_front()?.recv().expect("a worker panicked"))
+    }
+}
+
+/// Hands a value from job to job, so that each can do a short step on it in order, while its own
+/// data is still in its core's cache.
+///
+/// Jobs start in order, so the one that is waited for is running already. That rules out a
+/// deadlock, provided that these jobs start no parallel work, during which they could take up others.
+pub struct Relay<T>(Receiver<T>);
+
+/// One job's part in a [`Relay`].
+pub struct Turn<T> {
+    from: Receiver<T>,
+    to: Sender<T>,
+}
+
+impl<T> Relay<T> {
+    pub fn new(value: T) -> Self {
+        let (to, from) = bounded(1);
+        to.send(value).expect("the receiver is at hand");
+        Self(from)
+    }
+
+    /// The turn of the job that is submitted next.
+    pub fn next_turn(&mut self) -> Turn<T> {
+        let (to, next) = bounded(1);
+        Turn { from: std::mem::replace(&mut self.0, next), to }
+    }
+
+    /// Waits for the last job, and takes the value.
+    pub fn finish(self) -> T {
+        self.0.recv().expect("a worker panicked")
+    }
+}
+
+impl<T> Turn<T> {
+    pub fn take<R>(self, step: impl FnOnce(&mut T) -> R) -> R {
+        let mut value = self.from.recv().expect("a worker panicked");
+        let result = step(&mut value);
+        // The receiver is gone only if the pipeline has failed.
+        drop(self.to.send(value));
+        result
     }
 }

@@ -17,6 +17,7 @@ use crate::error::{Result, ensure, locate};
 use crate::fasta;
 use crate::memory::{Memory, Store};
 use crate::runtime::Runtime;
+use crate::workers::Relay;
 use history::History;
 pub use unpack::Outline;
 pub use unroll::Unroller;
@@ -143,32 +144,33 @@ impl Replay<'_> {
 
         let (history, layout) = (&self.chain.history, outline.layout.as_slices());
         let spare = std::cell::RefCell::new(&mut self.spare);
+        let mut hasher = Relay::new(std::mem::take(&mut self.hasher));
         let jobs = outline.sections.iter().map(|section| {
-            let mut buffer = spare.borrow_mut().pop().unwrap_or_default();
+            let (mut buffer, turn) =
+                (spare.borrow_mut().pop().unwrap_or_default(), hasher.next_turn());
             move || {
                 buffer.resize(section.content_len.max(buffer.len()), 0);
+                let content = &mut buffer[..section.content_len];
                 let read_text = |at, out: &mut [u8]| {
                     history.read(text_start + at, out);
                     Ok(())
                 };
-                fasta::join(
-                    layout.ops(section.start),
-                    &mut buffer[..section.content_len],
-                    read_text,
-                )?;
-                Result::<_>::Ok((buffer, section.content_len))
+                let joined = fasta::join(layout.ops(section.start), content, read_text);
+                turn.take(|hasher| hasher.update(content));
+                joined.map(|()| (buffer, section.content_len))
             }
         });
         self.runtime.workers.pipeline(|pipeline| {
             pipeline.queue(self.runtime.depth(SECTION_BYTES)).drain(jobs, |joined| {
                 let (buffer, len) = joined?;
-                self.hasher.update(&buffer[..len]);
                 self.output.write_all(&buffer[..len])?;
                 self.written += len;
                 self.runtime.progress("decoding", self.written, None);
                 spare.borrow_mut().push(buffer);
                 Ok(())
             })
-        })
+        })?;
+        self.hasher = hasher.finish();
+        Ok(())
     }
 }

@@ -1,8 +1,11 @@
 //! Gathers parsed chunks into frames.
 
+use super::levels::{Effort, Level};
 use super::load::{Cut, Loaded};
 use super::pack::Draft;
-use crate::container::MAX_FRAME_CONTENT;
+use super::plan::Plan;
+use crate::backend::{Codec, MAX_STREAM_LEN};
+use crate::container::{MAX_FRAME_CONTENT, MAX_FRAME_TOKENS};
 use crate::error::Result;
 use crate::memory::Store;
 use crate::phrase::Phrase;
@@ -16,9 +19,42 @@ pub struct FrameLimits {
     pub stream_len: usize,
 }
 
+impl FrameLimits {
+    /// About what a phrase takes between the parser and the coder.
+    const PHRASE_BYTES: usize = 128;
+    /// A shorter text is sorted as one block: it takes little memory in any case.
+    const SHORT_TEXT: usize = 100_000_000;
+    /// A block grows by this share of the text, so that sorting it takes an eighth of the text.
+    const TEXT_SHARE: usize = 48;
+
+    pub fn new(level: Level, plan: Plan, text_len: usize, memory_limit: usize) -> Self {
+        // Block sorting gains from every literal that shares its frame. The models of bases and of
+        // phrases learn fast, so their frames can be small enough to decode in parallel.
+        let block_len = match text_len {
+            _ if !plan.sorts_blocks() => level.block_len,
+            ..Self::SHORT_TEXT => Self::SHORT_TEXT,
+            _ => level.block_len + text_len / Self::TEXT_SHARE,
+        };
+        let (phrases, stream_len) = match plan.literals {
+            Codec::Dna | Codec::Stored => (1 << 16, 4 << 20),
+            _ if level.effort == Effort::Strong => (MAX_FRAME_TOKENS / 2, block_len),
+            _ => (1 << 18, block_len),
+        };
+        Self {
+            phrases: phrases.min(memory_limit / 8 / Self::PHRASE_BYTES),
+            stream_len: stream_len.min(memory_limit / 16).min(MAX_STREAM_LEN),
+        }
+    }
+
+    /// About what a frame takes while it is coded, beside its stores.
+    pub fn frame_bytes(self) -> usize {
+        self.stream_len + self.phrases * Self::PHRASE_BYTES
+    }
+}
+
 pub struct FrameBuilder<'a> {
-    loaded: &'a Loaded,
-    limits: FrameLimits,
+    pub loaded: &'a Loaded,
+    pub limits: FrameLimits,
     /// Where the records of all earlier frames start in the text.
     anchors: Store<usize>,
     start: Cut,

@@ -25,7 +25,7 @@ pub struct Level {
     pub index_gaps: bool,
     /// How many recent sources the parser tries after each phrase.
     pub recent_sources: usize,
-    /// A frame ends at about this many literals.
+    /// A frame ends at about this many literals, or more where they are block-sorted.
     pub block_len: usize,
     /// For the fast levels, and for `--backend zstd`.
     pub zstd_level: i32,
@@ -58,8 +58,8 @@ const LEVELS: [Level; 9] = [
     level(2, Effort::Fast,     512,  true,  2,     16,   5),
     level(3, Effort::Fast,     512,  true,  4,     16,   9),
     level(4, Effort::Balanced, 2048, true,  2,     8,    9),
-    level(5, Effort::Balanced, 1024, true,  4,     16,   9),
-    level(6, Effort::Balanced, 512,  true,  4,     32,   9),
+    level(5, Effort::Balanced, 1024, true,  4,     12,   9),
+    level(6, Effort::Balanced, 512,  true,  4,     16,   9),
     level(7, Effort::Balanced, 128,  true,  16,    64,   15),
     level(8, Effort::Strong,   256,  true,  16,    64,   17),
     level(9, Effort::Strong,   64,   true,  16,    96,   19),

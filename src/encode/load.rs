@@ -2,7 +2,6 @@
 
 use std::io::Read;
 
-use crossbeam_channel::{Receiver, bounded};
 use xxhash_rust::xxh3::Xxh3;
 
 use crate::container::End;
@@ -10,7 +9,7 @@ use crate::error::Result;
 use crate::fasta::{self, Layout, Split};
 use crate::memory::Store;
 use crate::runtime::Runtime;
-use crate::workers::Queue;
+use crate::workers::{Queue, Relay};
 
 /// Content that is split in one job.
 const BLOCK_LEN: usize = 1 << 20;
@@ -73,10 +72,8 @@ struct Block {
 
 pub struct Loader<'scope, 'data> {
     runtime: &'data Runtime,
-    queue: Queue<'scope, 'data, (Block, bool)>,
-    /// Yields what is loaded once the last job has added its block. Each job hands it to the next,
-    /// so a block is copied by the core that has just split it.
-    turn: Receiver<Result<Loaded>>,
+    queue: Queue<'scope, 'data, Result<Block>>,
+    loaded: Relay<Loaded>,
     hasher: Xxh3,
     spare: Vec<Block>,
     read: usize,
@@ -91,24 +88,19 @@ pub fn load(
     let layout = Layout(std::array::from_fn(|_| runtime.memory.store()));
     let mut loaded = Loaded { text, layout, cuts: Vec::new(), checksum: 0, content_len: 0 };
     loaded.cut(0);
-    let (first, turn) = bounded(1);
-    first.send(Ok(loaded)).expect("the receiver is at hand");
     runtime.workers.pipeline(|pipeline| {
         let queue = pipeline.queue(runtime.depth(3 * BLOCK_LEN));
         let (hasher, spare) = Default::default();
-        let mut loader = Loader { runtime, queue, turn, hasher, spare, read: 0 };
+        let mut loader =
+            Loader { runtime, queue, loaded: Relay::new(loaded), hasher, spare, read: 0 };
         runtime.stage("read", || {
             feed(&mut loader)?;
-            let mut loaded = wait_for(&loader.turn)?;
-            loaded.cut(1);
-            Ok(Loaded { checksum: loader.hasher.digest(), ..loaded })
-        })
+            loader.queue.try_for_each(|block| block.map(drop))
+        })?;
+        let mut loaded = Loaded { checksum: loader.hasher.digest(), ..loader.loaded.finish() };
+        loaded.cut(1);
+        Ok(loaded)
     })
-}
-
-/// Jobs start in order, so the one that is waited for is already running.
-fn wait_for(turn: &Receiver<Result<Loaded>>) -> Result<Loaded> {
-    turn.recv().expect("a worker panicked")
 }
 
 impl Loader<'_, '_> {
@@ -127,21 +119,12 @@ impl Loader<'_, '_> {
 
             let (offset, format) = (self.read, self.runtime.options.format);
             self.read += kept;
-            let (pass_on, next_turn) = bounded(1);
-            let turn = std::mem::replace(&mut self.turn, next_turn);
+            let turn = self.loaded.next_turn();
             let job = move || {
                 fasta::split(&block.content, offset, format, &mut block.split);
-                let loaded =
-                    wait_for(&turn).and_then(|mut loaded| loaded.append(&block).map(|()| loaded));
-                let failed = loaded.is_err();
-                // Nobody waits for it if reading has failed meanwhile.
-                drop(pass_on.send(loaded));
-                (block, failed)
+                turn.take(|loaded| loaded.append(&block)).map(|()| block)
             };
-            match self.queue.submit(job) {
-                Some((_, true)) => return wait_for(&self.turn).map(|_| 0),
-                done => self.spare.extend(done.map(|(block, _)| block)),
-            }
+            self.spare.extend(self.queue.submit(job).transpose()?);
             self.runtime.progress("reading", self.read, None);
             if len < BLOCK_LEN {
                 return Ok((self.read - first) as u64);

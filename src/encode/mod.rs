@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 use crate::Summary;
 use crate::backend::{Codec, Resources};
-use crate::container::{IndexEntry, MAX_FRAME_TOKENS, Start, Writer, encode_index};
+use crate::container::{IndexEntry, Start, Writer, encode_index};
 use crate::error::Result;
 use crate::lpf::{BYTES_PER_SAMPLE, SampleIndex};
 use crate::memory::Store;
@@ -20,14 +20,12 @@ use crate::parse::{Cover, Parser};
 use crate::runtime::Runtime;
 use crate::sync::{self, TAU_RANGE};
 use frames::{FrameBuilder, FrameLimits};
-use levels::{Effort, Level};
+use levels::Level;
 pub use load::{Loaded, Loader, load};
 use plan::Plan;
 
 /// About what the phrases of a chunk take while it is parsed.
 pub const CHUNK_BYTES: usize = 2 << 20;
-/// About what a phrase takes between the parser and the coder.
-const PHRASE_BYTES: usize = 128;
 
 /// The members that a new one continues. Their text is the start of the loaded text.
 pub struct Earlier {
@@ -78,8 +76,8 @@ pub fn plain_parser<'t>(text: &'t [u8], runtime: &Runtime) -> Result<Parser<'t>>
 }
 
 /// Writes `loaded` as one member, with an index if it is made of `files`.
-pub fn write_member<'a>(
-    loaded: &'a Loaded,
+pub fn write_member(
+    loaded: &Loaded,
     earlier: Option<Earlier>,
     files: Option<&[IndexEntry]>,
     output: &mut dyn Write,
@@ -104,49 +102,57 @@ pub fn write_member<'a>(
 
     let mut writer = Writer::start(output, start)?;
     let anchors = earlier.map_or_else(|| memory.store(), |earlier| earlier.anchors);
-    let limits = frame_limits(level, plan, memory.limit());
-    let frame_bytes = limits.stream_len + limits.phrases * PHRASE_BYTES;
-    let mut builder = FrameBuilder::new(loaded, anchors, limits);
-    let end = loaded.end();
+    let limits = FrameLimits::new(level, plan, loaded.text.len(), memory.limit());
+    let builder = FrameBuilder::new(loaded, anchors, limits);
     runtime.stage("parse and code", || {
-        runtime.workers.pipeline(|pipeline| {
-            let mut packed =
-                pipeline.queue(runtime.depth(frame_bytes).min(runtime.workers.count()));
-            let mut pack = |draft: Option<pack::Draft<'a>>| {
-                let done =
-                    draft.and_then(|draft| packed.submit(move || draft.pack(plan, resources)));
-                done.map_or(Ok(()), |payload| writer.frame(&payload?))
-            };
-            // The jobs own the parser, so its indexes are freed before the last frame is coded.
-            let parser = Arc::new(parser);
-            let jobs = loaded.cuts.windows(2).map(move |cuts| {
-                let parser = Arc::clone(&parser);
-                move || (cuts[1], parser.parse(cuts[0].text..cuts[1].text))
-            });
-            pipeline.queue(runtime.depth(CHUNK_BYTES)).drain(jobs, |(cut, phrases)| {
-                runtime.progress("coding", cut.content, Some(end.content_len as usize));
-                pack(builder.add(cut, &phrases)?)
-            })?;
-            pack(builder.finish()?)?;
-            packed.try_for_each(|payload| writer.frame(&payload?))
-        })
+        write_frames(parser, builder, plan, resources, &mut writer, runtime)
     })?;
     let index = files.map(|files| encode_index(files, resources)).transpose()?;
+    let end = loaded.end();
     let archive_len = writer.finish(index.as_deref(), end)?;
     runtime.report_spill();
     Ok(Summary { content_len: end.content_len, archive_len })
 }
 
-fn frame_limits(level: Level, plan: Plan, memory_limit: usize) -> FrameLimits {
-    // Block sorting gains from every literal that shares its frame. The models of bases and of
-    // phrases learn fast, so their frames can be small enough to decode in parallel.
-    let (phrases, stream_len) = match plan.literals {
-        Codec::Dna | Codec::Stored => (1 << 16, 4 << 20),
-        _ if level.effort == Effort::Strong => (MAX_FRAME_TOKENS / 2, level.block_len),
-        _ => (1 << 18, level.block_len),
+/// Parses chunks, codes frames and writes them, side by side.
+fn write_frames<'a>(
+    parser: Parser,
+    mut builder: FrameBuilder<'a>,
+    plan: Plan,
+    resources: Resources,
+    writer: &mut Writer,
+    runtime: &Runtime,
+) -> Result<()> {
+    let (loaded, limits, workers) = (builder.loaded, builder.limits, runtime.workers.count());
+    // Sorting a block keeps two workers busy, and takes six times its size. So sorts are few at a
+    // time, and wait until the parser has freed its indexes, unless their phrases pile up.
+    let (depth, max_held_phrases) = if plan.sorts_blocks() {
+        ((workers / 2).saturating_sub(1), 2 * limits.phrases)
+    } else {
+        (workers, 0)
     };
-    FrameLimits {
-        phrases: phrases.min(memory_limit / 8 / PHRASE_BYTES),
-        stream_len: stream_len.min(memory_limit / 16),
-    }
+    runtime.workers.pipeline(|pipeline| {
+        let mut packed = pipeline.queue(runtime.depth(limits.frame_bytes()).min(depth));
+        let mut pack = |draft: pack::Draft<'a>| {
+            let done = packed.submit(move || draft.pack(plan, resources));
+            done.map_or(Ok(()), |payload| writer.frame(&payload?))
+        };
+        // The jobs own the parser, so its indexes go with the last of them.
+        let parser = Arc::new(parser);
+        let jobs = loaded.cuts.windows(2).map(move |cuts| {
+            let parser = Arc::clone(&parser);
+            move || (cuts[1], parser.parse(cuts[0].text..cuts[1].text))
+        });
+        let mut held = Vec::new();
+        pipeline.queue(runtime.depth(CHUNK_BYTES)).drain(jobs, |(cut, phrases)| {
+            runtime.progress("coding", cut.content, Some(loaded.end().content_len as usize));
+            held.extend(builder.add(cut, &phrases)?);
+            if held.iter().map(|draft| draft.tokens.len() + 1).sum::<usize>() > max_held_phrases {
+                held.drain(..).try_for_each(&mut pack)?;
+            }
+            Ok(())
+        })?;
+        held.into_iter().chain(builder.finish()?).try_for_each(pack)?;
+        packed.try_for_each(|payload| writer.frame(&payload?))
+    })
 }

@@ -47,9 +47,16 @@ pub fn trial_price(sample: &[u8], resources: Resources) -> Result<u64> {
 }
 
 impl Plan {
+    pub fn sorts_blocks(self) -> bool {
+        matches!(self.literals, Codec::Bwt | Codec::BwtStrong)
+    }
+
     /// The tuning for a format that has no reverse copies, and no cheap way to resume a source.
     pub fn for_plain_copies(self) -> Tuning {
-        let literal_price = self.tuning.literal_price.min(BIT / 4);
+        let literal_price = match self.tuning.alphabet {
+            Alphabet::Bases => 3 * BIT / 8,
+            Alphabet::Bytes => self.tuning.literal_price,
+        };
         Tuning { literal_price, alphabet: Alphabet::Bytes, ..self.tuning }
     }
 
@@ -83,17 +90,18 @@ impl Plan {
 
         // A backend finds short repeats too, and pays a fraction of a novel byte's price for them.
         let novel = trial_price(&sample, resources)?;
+        let covered_percent = 100 - (100 * cover.gap_len() / text.len().max(1)) as u64;
         let literal_price = match (alphabet, literals) {
             (Alphabet::Bases, _) => 2 * BIT,
-            (_, Codec::Stored) => BIT,
-            (_, Codec::Zstd) => novel / 4,
-            _ => novel / 8,
+            (_, Codec::Stored | Codec::Zstd) => novel / 4,
+            // Where long repeats cover much, short ones are mostly their remnants and cheap to resume.
+            _ => novel / 8 + novel * covered_percent.pow(3) / 4_000_000,
         };
         let is_noise = novel >= 8 * BIT && sample.len() > SAMPLE_LEN / 2;
         let tuning = Tuning {
             literal_price: literal_price.clamp(BIT / 16, 2 * BIT),
             alphabet,
-            index_gaps: level.index_gaps && !is_noise,
+            index_gaps: level.index_gaps && !is_noise && backend != Backend::None,
             recent_sources: level.recent_sources,
         };
         Ok(Self { tuning, literals, effort })

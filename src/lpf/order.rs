@@ -10,15 +10,18 @@ use crate::memory::{Memory, Store};
 
 /// The numbers of the samples, sorted by their suffixes.
 pub fn sort(mut names: Store<i32>, memory: &Memory) -> Result<Store<i32>> {
-    let mut order = memory.zeros(names.len())?;
-    if !names.is_empty() {
+    // libsais is fastest with room for six counters for each name.
+    let (len, distinct) = (names.len(), names.iter().max().map_or(0, |&last| last as usize + 1));
+    let mut order = memory.zeros((len + (6 * distinct).min(3 * len)).min(i32::MAX as usize))?;
+    if len > 0 {
         SuffixArrayConstruction::for_text_mut(&mut names)
             .in_borrowed_buffer(&mut order)
             .single_threaded()
             .run()
             .map_err(|_| io::Error::from(io::ErrorKind::OutOfMemory))?;
     }
-    Ok(order)
+    names.copy_from_slice(&order[..len]);
+    Ok(names)
 }
 
 /// For each sample, the nearest earlier sample before it in `order`, and the nearest after it.

@@ -67,6 +67,13 @@ pub struct Tuning {
     pub recent_sources: usize,
 }
 
+impl Tuning {
+    /// How many of the latest ends of phrases a newly found match may be attached to.
+    fn open_arrivals(&self) -> usize {
+        3 * self.recent_sources.max(4) / 4
+    }
+}
+
 pub struct Parser<'a> {
     index: SampleIndex<'a>,
     cover: Cover,

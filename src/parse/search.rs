@@ -10,8 +10,6 @@ use crate::phrase::{Phrase, Source};
 
 /// The most recent sources that a path remembers.
 pub const MAX_RECENT: usize = 16;
-/// Arrivals that a newly found match may still be attached to.
-const OPEN_ARRIVALS: usize = 3;
 /// Matches under way at once. More come only from periodic text, where they are all alike.
 const MAX_CANDIDATES: usize = 24;
 /// Comparing this many bytes takes longer than a look at the last of them.
@@ -145,7 +143,7 @@ impl<'t> Search<'t> {
         {
             return;
         }
-        let first_open = self.arrivals.len().saturating_sub(OPEN_ARRIVALS);
+        let first_open = self.arrivals.len().saturating_sub(self.tuning.open_arrivals());
         // Most offers end short of a match under way that costs less than they could.
         let cheapest =
             self.arrivals[first_open..].iter().map(|arrival| arrival.price).min().unwrap_or(0)
@@ -203,7 +201,7 @@ impl<'t> Search<'t> {
     fn forget_old_arrivals(&mut self) {
         if self.arrivals.len() >= 64 {
             let needed = self.candidates.iter().map(|candidate| candidate.from);
-            let first = needed.fold(self.arrivals.len() - OPEN_ARRIVALS, usize::min);
+            let first = needed.fold(self.arrivals.len() - self.tuning.open_arrivals(), usize::min);
             self.arrivals.drain(..first);
             self.candidates.iter_mut().for_each(|candidate| candidate.from -= first);
         }

@@ -26,6 +26,25 @@ fn shortest_among(
     }
 }
 
+/// The multiples of τ/3 near which a window of `text` may have a period of at most τ/3.
+///
+/// Such a period has a multiple above τ/6, at which every word of the window comes again. So one
+/// word in each window is probed, and most of a text is ruled out by a look at a quarter of it.
+fn suspects(kernel: impl Kernel, text: &[u8], tau: usize) -> impl Iterator<Item = usize> {
+    let third = tau / 3;
+    let reach = tau.min(third + WORD);
+    let echoes = move |&probe: &usize| {
+        third < WORD || kernel.first_echo(&text[probe..], third / 2 + 1..third + 1).is_some()
+    };
+    let mut next = 0;
+    (0..=text.len() - reach).step_by(tau - reach + 1).filter(echoes).flat_map(move |probe| {
+        let end = (probe + tau).min(text.len()) / third - 1;
+        let first =
+            std::mem::replace(&mut next, end).max((probe + reach).saturating_sub(tau) / third);
+        (first..end).map(move |number| number * third)
+    })
+}
+
 /// Marks the identifier of each window of `text` that has a period of at most τ/3.
 ///
 /// Such a window holds two whole thirds of τ that start at a multiple of a third, so only those
@@ -33,7 +52,7 @@ fn shortest_among(
 pub(super) fn mark(kernel: impl Kernel, text: &[u8], tau: usize, ids: &mut [u32]) {
     let third = tau / 3;
     let mut run_end = 0;
-    for anchor in (0..=text.len() - 2 * third).step_by(third) {
+    for anchor in suspects(kernel, text, tau) {
         if anchor + 2 * third <= run_end {
             continue;
         }
