@@ -39,7 +39,8 @@ impl Runtime {
             threads => threads,
         };
         let workers = Workers::new(threads.min(limit / MEMORY_PER_THREAD))?;
-        Ok(Self { options: options.clone(), workers, memory: Memory::new(limit, spill_dir) })
+        let memory = Memory::new(limit, spill_dir, workers.count());
+        Ok(Self { options: options.clone(), workers, memory })
     }
 
     /// How many jobs of about `job_bytes` each should be under way at once.

@@ -3,6 +3,8 @@
 //! A pointer walks the earlier line field by field and guesses each byte. Most bytes cost one
 //! decision, that the guess is right.
 
+use std::ops::Range;
+
 use super::mixed::table_bits;
 use super::{Backend, Resources};
 use crate::entropy::{Coder, ContextModel, Decoder, Encoder, hash};
@@ -27,63 +29,86 @@ impl Backend for Lines {
     }
 }
 
+/// The earlier lines that a new one may follow. Several kinds take turns in a tar file.
+struct Models {
+    /// The last line that is no header, and the last header.
+    latest: [Range<usize>; 2],
+    /// The same for each initial, which in a header is the byte after the `>`.
+    by_initial: [[Range<usize>; 256]; 2],
+}
+
+impl Models {
+    fn add(&mut self, bytes: &[u8], line: Range<usize>) {
+        let kind = usize::from(bytes[line.start] == b'>');
+        self.by_initial[kind][usize::from(bytes[line.start + kind])] = line.clone();
+        self.latest[kind] = line;
+    }
+
+    /// What follows the initial in the best model for a line of this `kind`.
+    fn after(&self, kind: usize, initial: u8) -> Range<usize> {
+        let alike = &self.by_initial[kind][usize::from(initial)];
+        let line = if alike.is_empty() { &self.latest[kind] } else { alike };
+        line.end.min(line.start + kind + 1)..line.end
+    }
+}
+
+/// Where in its line a byte is. A field ends with a byte that is no letter or digit.
+#[derive(Default)]
+struct Field {
+    number: u32,
+    len: u32,
+    hash: u32,
+    missed: bool,
+    /// Whether a guess failed in an earlier field of the line.
+    missed_earlier: bool,
+}
+
 fn code(coder: &mut impl Coder, bytes: &mut [u8]) {
     let mut guesses = ContextModel::<3>::new(table_bits(bytes.len()) - 2, 4);
     let mut others = ContextModel::<4>::new(table_bits(bytes.len()), 4);
-    // The last line that is no header, and the last header: they alternate in a tar file.
-    let mut models = [0..0, 0..0];
-    let (mut line_start, mut ahead) = (0, 0..0);
-    let (mut before, mut misses) = (0u32, 0u32);
-    let (mut field, mut field_len, mut field_hash, mut field_missed) = (0u32, 0u32, 0u32, 0u32);
+    let by_initial = [const { [const { 0..0 }; 256] }; 2];
+    let mut models = Models { latest: [0..0, 0..0], by_initial };
+    let (mut line_start, mut ahead, mut before, mut field) = (0, 0..0, 0u32, Field::default());
     for at in 0..bytes.len() {
-        let guess = if ahead.is_empty() { b'\n' } else { bytes[ahead.start] };
-        let next_guess = if ahead.len() > 1 { bytes[ahead.start + 1] } else { b'\n' };
-        let state = field_missed * 2 + u32::from(misses > field_missed);
-        let guessed = u32::from(guess) * 4 + state;
-        let place = hash(field, field_len);
+        let [guess, next_guess] =
+            [0, 1].map(|step| ahead.clone().nth(step).map_or(b'\n', |at| bytes[at]));
+        let state = 2 * u32::from(field.missed) + u32::from(field.missed_earlier);
+        let (guessed, place) = (u32::from(guess) * 4 + state, hash(field.number, field.len));
 
         let slots = guesses.slots([
             hash(place, guessed),
-            hash(guessed, before & 0xffffff),
+            hash(guessed, before),
             hash(place, u32::from(next_guess) * 4 + state),
         ]);
         let hit = guesses.bit(coder, slots, 0, state as usize, bytes[at] == guess);
         let byte = if hit {
             guess
         } else {
-            let slots = others.slots([
-                guessed,
-                hash(place, state),
-                before & 0xffffff,
-                hash(field_hash, field),
-            ]);
-            others.symbol(coder, slots, state as usize, 8, bytes[at])
+            let contexts = [guessed, hash(place, state), before, hash(field.hash, field.number)];
+            others.symbol(coder, others.slots(contexts), state as usize, 8, bytes[at])
         };
         bytes[at] = byte;
-        before = before << 8 | u32::from(byte);
-        misses += u32::from(!hit && field_missed == 0);
+        before = (before << 8 | u32::from(byte)) & 0xff_ffff;
 
+        let kind = usize::from(bytes[line_start] == b'>');
         if byte == b'\n' {
-            models[usize::from(bytes[line_start] == b'>')] = line_start..at + 1;
-            (line_start, ahead) = (at + 1, models[1].clone());
-            (field, field_len, field_hash, field_missed, misses) = (0, 0, 0, 0, 0);
-        } else if at == line_start && byte != b'>' {
-            ahead = models[0].clone();
-            ahead.next();
-            (field, field_len, field_hash, misses) = (1 << 16, 1, byte.into(), 0);
+            models.add(bytes, line_start..at + 1);
+            (line_start, ahead, field) = (at + 1, models.latest[1].clone(), Field::default());
+        } else if at == line_start + kind {
+            ahead = models.after(kind, byte);
+            let number = if kind == 0 { 1 << 16 } else { 1 };
+            field = Field { number, len: 1, hash: byte.into(), ..Field::default() };
         } else if byte.is_ascii_alphanumeric() {
             if guess.is_ascii_alphanumeric() {
                 ahead.next();
             }
-            (field_len, field_hash) = (field_len + 1, hash(field_hash, byte.into()));
-            field_missed |= u32::from(!hit);
+            (field.len, field.hash) = (field.len + 1, hash(field.hash, byte.into()));
+            field.missed |= !hit;
         } else {
-            if let Some(skipped) =
-                bytes[ahead.clone()].iter().take(MAX_SKIP).position(|&other| other == byte)
-            {
-                ahead.start += skipped + 1;
-            }
-            (field, field_len, field_hash, field_missed) = (field + 1, 0, 0, 0);
+            let found = bytes[ahead.clone()].iter().take(MAX_SKIP).position(|&other| other == byte);
+            ahead.start += found.map_or(0, |skipped| skipped + 1);
+            let missed_earlier = field.missed_earlier || field.missed || !hit;
+            field = Field { number: field.number + 1, missed_earlier, ..Field::default() };
         }
     }
 }

@@ -17,6 +17,9 @@ use crate::runtime::Runtime;
 /// Up to this many literals are decoded ahead and in parallel, and more only on demand.
 const EAGER_LITERALS: usize = 64 << 20;
 
+/// A search for a phrase starts from a table with an entry for every so many bytes.
+const PAGE: usize = 16 << 10;
+
 /// A phrase in a form that a [`Store`] can hold.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -44,7 +47,20 @@ pub struct OpenFrame {
     pub text_start: usize,
     /// The phrases, and an empty one at the frame's end.
     links: Store<Link>,
+    /// For each page of the frame's text, the number of the first link that ends after its start.
+    pages: Store<u32>,
     literals: OnceLock<Store<u8>>,
+}
+
+impl OpenFrame {
+    /// The links that end after `position`, which lies in the frame.
+    fn links_from(&self, position: usize) -> &[Link] {
+        let page = (position - self.text_start) / PAGE;
+        let first = self.pages[page] as usize;
+        let last = self.pages.get(page + 1).map_or(self.links.len() - 1, |&last| last as usize);
+        &self.links
+            [first + self.links[first..last].partition_point(|link| link.end() <= position)..]
+    }
 }
 
 /// The frames of one chain of members, opened from its start as far as they have been needed.
@@ -109,8 +125,9 @@ impl Chain {
             source: Source::Fill(0),
         });
         let mut links = memory.zeros(phrases.len())?;
-        let mut copied = 0;
-        for (link, phrase) in links.iter_mut().zip(&phrases) {
+        let (mut pages, mut copied) = (memory.store(), 0);
+        for (number, (link, phrase)) in (0..).zip(links.iter_mut().zip(&phrases)) {
+            pages.grow((phrase.end() - text_start).div_ceil(PAGE) - pages.len())?.fill(number);
             *link = Link::new(phrase, phrase.start - text_start - copied);
             copied += phrase.len;
         }
@@ -118,6 +135,7 @@ impl Chain {
             outline,
             text_start,
             links,
+            pages,
             literals: literals.map_or_else(OnceLock::new, OnceLock::from),
         });
         Ok(())
@@ -150,11 +168,7 @@ impl Chain {
                     };
                 (text.start, first..first + text.len())
             };
-            let links = &frame.links[frame
-                .links
-                .partition_point(|link| link.end() <= task.text.start)
-                .min(frame.links.len() - 1)..];
-            for link in links {
+            for link in frame.links_from(task.text.start) {
                 let (from, place) = take(link.start);
                 if !place.is_empty() {
                     let literals = match frame.literals.get() {

@@ -57,7 +57,7 @@ impl Draft<'_> {
         let layout_len: usize = self.layout.0.iter().map(|stream| stream.len()).sum();
         let is_bulk = layout_len > LARGE_STREAM && layout_len > self.content_len / 3;
         let is_minor = len <= SMALL_STREAM
-            || len <= self.content_len / 32
+            || len <= self.content_len / 16
             || effort == Effort::Strong && len <= LARGE_STREAM;
         match (effort, stream) {
             (Effort::Fast, _) => &[Codec::Zstd],
@@ -66,6 +66,8 @@ impl Draft<'_> {
             (Effort::Strong, _) if is_minor => &[Codec::Mixed, Codec::BwtStrong],
             (Effort::Strong, _) => &[Codec::BwtStrong],
             (_, Stream::Headers) if is_minor => &[Codec::Lines, Codec::Bwt],
+            // Shapes come in long runs, which block sorting takes as well and much faster.
+            (_, Stream::Shapes) if len > SMALL_STREAM / 16 => &[Codec::Bwt],
             _ if len <= SMALL_STREAM => &[Codec::Mixed, Codec::Bwt],
             _ => &[Codec::Bwt],
         }

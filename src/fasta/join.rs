@@ -1,7 +1,7 @@
 //! From text and layout back to content.
 
-use super::layout::{Lines, Op, Ops};
-use crate::error::{Result, damaged};
+use super::layout::{Gap, Lines, Op, Ops};
+use crate::error::Result;
 use crate::varbyte::Cursor;
 
 /// Fills `out` from the next operations, which must make exactly that much.
@@ -65,12 +65,10 @@ fn insert_gaps(lines: &Lines, line: &mut [u8]) -> Result<()> {
     let (mut from, mut to) = (line.len() - lines.text_len, 0);
     let mut marks = Cursor(lines.gap_marks);
     while !marks.is_empty() {
-        let bases = marks.size(line.len() - from + 1)?.checked_sub(1);
-        let bases = bases.ok_or_else(|| damaged("an alignment gap has no place"))?;
-        let gaps = marks.size(from - to)?;
+        let Gap { bases, len, byte } = Gap::read(&mut marks)?;
         line.copy_within(from..from + bases, to);
-        line[to + bases..][..gaps].fill(b'-');
-        (from, to) = (from + bases, to + bases + gaps);
+        line[to + bases..][..len].fill(byte);
+        (from, to) = (from + bases, to + bases + len);
     }
     Ok(())
 }

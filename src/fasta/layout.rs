@@ -11,6 +11,8 @@ pub const MAX_OP_CONTENT: usize = 2 << 20;
 pub const MAX_ENDING: usize = 127;
 /// A tar file pads each member to a multiple of this.
 pub const TAR_BLOCK: usize = 512;
+/// The bytes whose runs are taken out of a sequence: alignment gaps, and stops.
+pub const GAP_BYTES: [u8; 3] = *b"-.*";
 /// Content that is joined in one job: small enough to still be in the cache when it is written.
 const SECTION_LEN: usize = 256 << 10;
 /// Records nearer than this to the last anchor get none, so that anchors stay few.
@@ -57,8 +59,31 @@ pub struct Lines<'a> {
     pub rna: bool,
     /// Varbyte lengths of the stretches after which the case changes.
     pub case_marks: &'a [u8],
-    /// Varbyte pairs: one more than the text before a run of `-`, and the run's length.
+    /// The runs of [`GAP_BYTES`], each a [`Gap`].
     pub gap_marks: &'a [u8],
+}
+
+/// A run of one of the [`GAP_BYTES`], and the text between it and the run before.
+pub struct Gap {
+    pub bases: usize,
+    pub len: usize,
+    pub byte: u8,
+}
+
+impl Gap {
+    /// Appends two varbyte numbers. Neither is 0, which ends a list of marks.
+    pub fn push_to(&self, marks: &mut Vec<u8>) {
+        let kind = GAP_BYTES.iter().position(|&byte| byte == self.byte).expect("it is a gap byte");
+        varbyte::push(marks, self.bases as u64 + 1);
+        varbyte::push(marks, (GAP_BYTES.len() * (self.len - 1) + kind + 1) as u64);
+    }
+
+    #[inline]
+    pub fn read(marks: &mut Cursor) -> Result<Self> {
+        // The list holds no zero byte, so no number in it is 0.
+        let (bases, run) = (marks.size(MAX_OP_CONTENT + 1)? - 1, marks.size(1 << 32)? - 1);
+        Ok(Self { bases, len: run / GAP_BYTES.len() + 1, byte: GAP_BYTES[run % GAP_BYTES.len()] })
+    }
 }
 
 impl Op<'_> {
@@ -289,10 +314,14 @@ fn read_lines<'a>(
     }
     if tag & GAP_MARKS != 0 {
         lines.gap_marks = marks.until(0)?;
-        let mut gaps = Cursor(lines.gap_marks);
+        let (mut gaps, mut bases) = (Cursor(lines.gap_marks), 0);
         while !gaps.is_empty() {
-            gaps.number()?;
-            lines.len += gaps.size(MAX_OP_CONTENT - lines.len)?;
+            let gap = Gap::read(&mut gaps)?;
+            (bases, lines.len) = (bases + gap.bases, lines.len + gap.len);
+            ensure(
+                bases <= lines.text_len && lines.len <= MAX_OP_CONTENT,
+                "an alignment gap has no place",
+            )?;
         }
     }
     Ok(lines)

@@ -57,6 +57,7 @@ mod tests {
             b"T",
             b"--",
             b"*",
+            b"..",
             b"NNNN",
             b"\xef\xbb\xbf",
             b"ustar",

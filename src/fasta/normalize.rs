@@ -1,6 +1,6 @@
 //! Takes case, U and alignment gaps out of a sequence, and notes them in marks.
 
-use super::layout::Lines;
+use super::layout::{GAP_BYTES, Gap, Lines};
 use crate::varbyte;
 
 /// Buffers for the marks of one operation.
@@ -15,9 +15,7 @@ pub fn normalize<'a>(text: &mut Vec<u8>, start: usize, marks: &'a mut Marks) -> 
     marks.case.clear();
     marks.gaps.clear();
     let len = text.len() - start;
-    if memchr::memchr(b'-', &text[start..]).is_some() {
-        strip_gaps(text, start, &mut marks.gaps);
-    }
+    strip_gaps(text, start, &mut marks.gaps);
     let bases = &mut text[start..];
     let any = |test: fn(&u8) -> bool| bases.iter().fold(false, |found, byte| found | test(byte));
     let mut lower = false;
@@ -35,12 +33,13 @@ pub fn normalize<'a>(text: &mut Vec<u8>, start: usize, marks: &'a mut Marks) -> 
 
 fn strip_gaps(text: &mut Vec<u8>, start: usize, marks: &mut Vec<u8>) {
     let (mut from, mut to) = (start, start);
-    while let Some(bases) = memchr::memchr(b'-', &text[from..]) {
-        let gaps = text[from + bases..].iter().take_while(|&&byte| byte == b'-').count();
-        varbyte::push(marks, bases as u64 + 1);
-        varbyte::push(marks, gaps as u64);
+    let [dash, dot, star] = GAP_BYTES;
+    while let Some(bases) = memchr::memchr3(dash, dot, star, &text[from..]) {
+        let byte = text[from + bases];
+        let len = text[from + bases..].iter().take_while(|&&next| next == byte).count();
+        Gap { bases, len, byte }.push_to(marks);
         text.copy_within(from..from + bases, to);
-        (from, to) = (from + bases + gaps, to + bases);
+        (from, to) = (from + bases + len, to + bases);
     }
     text.drain(to..from);
 }

@@ -13,6 +13,11 @@ const MIN_RESIDUES: usize = 16;
 /// A longer line with a tar header in it holds other things too.
 const MAX_TAR_LINE: usize = 8 * TAR_BLOCK;
 
+/// After this many operations with fewer lines than that, a record is taken to be ragged. Its
+/// lines then get an operation each, which costs only their lengths.
+const MAX_SHORT_OPS: usize = 3;
+const MIN_WRAPPED_LINES: usize = 5;
+
 /// The parts of one block. Its buffers can be used again.
 #[derive(Default)]
 pub struct Split {
@@ -48,6 +53,7 @@ pub fn split(block: &[u8], offset: usize, format: Format, out: &mut Split) {
             verbatim: 0,
             in_record: true,
             bases: 0,
+            short_ops: 0,
         };
         splitter.run();
         out.is_raw = format == Format::Auto && splitter.bases * MIN_BASE_SHARE < block.len();
@@ -72,6 +78,8 @@ struct Splitter<'a> {
     in_record: bool,
     /// Bytes in lines of nucleotides within records.
     bases: usize,
+    /// How many operations in a row of this record have had few lines.
+    short_ops: usize,
 }
 
 impl<'a> Splitter<'a> {
@@ -101,7 +109,8 @@ impl<'a> Splitter<'a> {
         let start = self.out.text.len();
         let ending = self.take_sequence_line(width);
         let (mut len, mut last_ending) = (width, ending);
-        while len == width && same(last_ending, ending) {
+        let alone = self.short_ops >= MAX_SHORT_OPS && !self.is_wrapped_ahead(width, ending);
+        while !alone && len == width && same(last_ending, ending) {
             let rest = &self.block[self.at..];
             len = word_len(&rest[..rest.len().min(width + 1)]);
             // Full lines are the bulk of a file, so they get only a look at their first byte.
@@ -111,9 +120,18 @@ impl<'a> Splitter<'a> {
             }
             last_ending = self.take_sequence_line(len);
         }
+        let is_short = self.out.text.len() - start < MIN_WRAPPED_LINES * width;
+        self.short_ops = if is_short { self.short_ops + 1 } else { 0 };
         let width = if self.out.text.len() - start > width { width } else { 0 };
         let letters = normalize(&mut self.out.text, start, &mut self.marks);
         self.out.layout.push(Op::Lines(Lines { width, ending, last_ending, ..letters }));
+    }
+
+    /// Whether enough lines of this form come next to pay for an operation that wraps them.
+    fn is_wrapped_ahead(&self, width: usize, ending: &[u8]) -> bool {
+        let lines = self.block[self.at..].chunks_exact(width + ending.len());
+        let is_alike = |line: &&[u8]| line.ends_with(ending) && word_len(line) == width;
+        lines.take(MIN_WRAPPED_LINES).take_while(is_alike).count() == MIN_WRAPPED_LINES
     }
 
     /// Moves `len` bytes to the text, and returns the ending after them.
@@ -139,7 +157,7 @@ impl<'a> Splitter<'a> {
             self.header(&line[..BYTE_ORDER_MARK.len()]);
         } else if is_tar {
             self.tar_line(line);
-        } else if matches!(line, [b'>' | b';', ..]) {
+        } else if matches!(line, [b'>' | b';', ..]) || self.in_record && is_pax_record(line) {
             self.header(line.trim_ascii_end());
         } else {
             let start = self.at;
@@ -170,7 +188,7 @@ impl<'a> Splitter<'a> {
         self.at += line.len();
         let ending = self.take_ending();
         self.out.layout.push(Op::Header { line, ending });
-        self.in_record = true;
+        (self.in_record, self.short_ops) = (true, 0);
     }
 
     fn end_verbatim(&mut self) {
@@ -178,6 +196,12 @@ impl<'a> Splitter<'a> {
             self.out.layout.push(Op::Verbatim(std::mem::take(&mut self.verbatim)));
         }
     }
+}
+
+/// Whether `line` is an attribute of a tar member, which starts with its own length.
+fn is_pax_record(line: &[u8]) -> bool {
+    line.first().is_some_and(u8::is_ascii_digit)
+        && line.starts_with(format!("{} ", line.len() + 1).as_bytes())
 }
 
 fn contains(line: &[u8], word: &[u8]) -> bool {

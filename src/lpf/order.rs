@@ -7,6 +7,7 @@ use libsais::SuffixArrayConstruction;
 use super::NONE;
 use crate::error::Result;
 use crate::memory::{Memory, Store};
+use crate::prefetch::prefetch;
 
 /// The numbers of the samples, sorted by their suffixes.
 pub fn sort(mut names: Store<i32>, memory: &Memory) -> Result<Store<i32>> {
@@ -32,9 +33,10 @@ pub fn neighbours(order: &[i32], memory: &Memory) -> Result<[Store<u32>; 2]> {
 }
 
 /// Links each sample to the last smaller one so far. The links double as the usual stack.
-fn link<'a>(order: impl Iterator<Item = &'a i32>, links: &mut [u32]) {
-    let mut top = NONE;
+fn link<'a>(order: impl Iterator<Item = &'a i32> + Clone, links: &mut [u32]) {
+    let (mut top, mut later) = (NONE, order.clone().skip(16));
     for &sample in order {
+        prefetch(links, later.next().map_or(0, |&later| later as usize));
         while top != NONE && top > sample as u32 {
             top = links[top as usize];
         }

@@ -32,16 +32,16 @@ struct Account {
 
 impl Memory {
     /// Bounds the heap to `limit` bytes. Stores get half of it; the other half is for buffers
-    /// and models, whose users size them from [`Memory::limit`].
-    pub fn new(limit: usize, spill_dir: PathBuf) -> Self {
+    /// and models, whose users size them from [`Memory::limit`]. Up to `threads` fault in pages.
+    pub fn new(limit: usize, spill_dir: PathBuf, threads: usize) -> Self {
         let free = AtomicUsize::new(limit / 2);
-        let (spilled, pager) = Default::default();
+        let (spilled, pager) = (AtomicBool::new(false), pages::Pager::new(threads));
         Self(Arc::new(Account { limit, free, spill_dir, spilled, pager }))
     }
 
     /// A bound that is never reached.
     pub fn unlimited() -> Self {
-        Self::new(usize::MAX, std::env::temp_dir())
+        Self::new(usize::MAX, std::env::temp_dir(), 1)
     }
 
     pub fn limit(&self) -> usize {

@@ -65,7 +65,8 @@ impl<T: Pod> Store<T> {
         }
         let done = std::mem::replace(&mut self.ready, self.map.as_ref().map_or(0, |map| map.len()));
         if let (Some(map), None, HUGE_PAGE..) = (&self.map, &self.spill, self.ready) {
-            self.ready = needed.next_multiple_of(HUGE_PAGE);
+            // A store that keeps growing takes larger steps, which threads can share.
+            self.ready = (needed + done / 64).next_multiple_of(HUGE_PAGE).min(map.len());
             self.memory.0.pager.populate(map, done - done % HUGE_PAGE..self.ready);
         }
         Ok(())
@@ -215,7 +216,7 @@ mod tests {
     #[test]
     fn keeps_its_items_when_it_spills_and_leaves_no_file() {
         let dir = tempfile::tempdir().unwrap();
-        let memory = Memory::new(100_000, dir.path().to_owned());
+        let memory = Memory::new(100_000, dir.path().to_owned(), 2);
         let mut store = memory.store::<u32>();
         for item in 0..100_000 {
             store.push(item).unwrap();
@@ -228,7 +229,7 @@ mod tests {
 
     #[test]
     fn a_missing_spill_folder_is_named() {
-        let memory = Memory::new(0, "/no/such/folder".into());
+        let memory = Memory::new(0, "/no/such/folder".into(), 1);
         let error = memory.zeros::<u8>(1).err().unwrap();
         assert!(error.to_string().starts_with("/no/such/folder: cannot spill"));
     }

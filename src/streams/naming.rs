@@ -1,5 +1,6 @@
 //! The cheapest name for each phrase's source, and the way back.
 
+use std::collections::VecDeque;
 use std::ops::Range;
 
 use super::{Kind, Token};
@@ -12,7 +13,7 @@ const RECENT_CAPACITY: usize = 128;
 /// What both directions know when they come to a phrase.
 pub struct Sources<'a> {
     /// Latest first.
-    recent: Vec<Source>,
+    recent: VecDeque<Source>,
     /// Where each record so far starts in the text.
     anchors: &'a [usize],
     /// How many of them start at or before the phrase.
@@ -22,7 +23,7 @@ pub struct Sources<'a> {
 impl<'a> Sources<'a> {
     pub fn new(start: usize, anchors: &'a [usize]) -> Self {
         Self {
-            recent: Vec::new(),
+            recent: VecDeque::new(),
             anchors,
             started: anchors.partition_point(|&anchor| anchor <= start),
         }
@@ -111,7 +112,7 @@ impl<'a> Sources<'a> {
             }
             _ => self.recent.truncate(RECENT_CAPACITY - 1),
         }
-        self.recent.insert(0, source);
+        self.recent.push_front(source);
     }
 }
 
