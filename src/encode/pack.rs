@@ -79,10 +79,18 @@ impl Draft<'_> {
             return Ok(packed);
         }
         if let Some(effort @ (Effort::Balanced | Effort::Strong)) = plan.effort {
-            let strong = effort == Effort::Strong;
             let frame = model::Frame { anchors: &self.anchors, text_len: self.text.len() };
+            // The strong model has more to learn, so it can lose on few tokens.
+            let choices: &[bool] = match effort {
+                Effort::Strong if self.tokens.len() <= SMALL_STREAM / 4 => &[false, true],
+                _ => &[effort == Effort::Strong],
+            };
+            let coded =
+                choices.iter().map(|&strong| (model::encode(&self.tokens, frame, strong), strong));
+            let (coded, strong) =
+                coded.min_by_key(|(coded, _)| coded.len()).expect("there is a choice");
             packed.push(if strong { Stream::StrongTokens } else { Stream::Tokens } as u8);
-            write_blob(&mut packed, &model::encode(&self.tokens, frame, strong), &[], resources)?;
+            write_blob(&mut packed, &coded, &[], resources)?;
             return Ok(packed);
         }
         let codecs: &[Codec] = if plan.effort.is_some() { &[Codec::Zstd] } else { &[] };
@@ -113,7 +121,13 @@ impl Draft<'_> {
             // Still a quick look at all of it, for what the sample missed.
             (codec, resources.zstd_level) = (Codec::Zstd, 1);
         }
-        pack_stream(Stream::Literals, literals, &[codec], resources)
+        let codecs: &[Codec] = match codec {
+            Codec::DnaStrong if literals.len() <= 4 * SMALL_STREAM => {
+                &[Codec::DnaStrong, Codec::Dna]
+            }
+            _ => &[codec],
+        };
+        pack_stream(Stream::Literals, literals, codecs, resources)
     }
 }
 
