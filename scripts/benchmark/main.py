@@ -26,8 +26,13 @@ def parse_arguments() -> argparse.Namespace:
     add("--peers", help="only these peers, with commas between, or none (default: all on PATH)")
     add("--runs", type=int, default=5, help="runs of each tool (default: 5)")
     add("--threads", type=int, default=2, help="for all but the yardstick (default: 2)")
-    add("--factorize", nargs="?", const=",".join(factorization.MODES), metavar="MODES",
-        help="measure these modes of factorize instead (default: all)")
+    add(
+        "--factorize",
+        nargs="?",
+        const=",".join(factorization.MODES),
+        metavar="MODES",
+        help="measure these modes of factorize instead (default: all)",
+    )
     add("--plot", type=Path, help="also draw size against time to this .svg or .png file")
     arguments = parser.parse_args()
     if arguments.runs < 1 or arguments.threads < 1:
@@ -44,7 +49,9 @@ def build() -> Path:
 
 
 def list_files(paths: list[Path]) -> list[Path]:
-    found = [file for path in paths for file in (sorted(path.iterdir()) if path.is_dir() else [path])]
+    found = [
+        file for path in paths for file in (sorted(path.iterdir()) if path.is_dir() else [path])
+    ]
     return [file.resolve(strict=True) for file in found if not file.is_dir()]
 
 

@@ -16,14 +16,24 @@ def draw(rows: list[dict[str, str]], path: Path) -> None:
     figure = Figure(figsize=(4 * columns, 3.4 * lines), layout="constrained")
     for number, name in enumerate(inputs, 1):
         panel = figure.add_subplot(lines, columns, number, xscale="log", yscale="log", title=name)
-        points = [(float(r["compress_s"]), int(r["bytes"]) / 1e6, r["tool"]) for r in rows if r["input"] == name]
+        points = [
+            (float(r["compress_s"]), int(r["bytes"]) / 1e6, r["tool"])
+            for r in rows
+            if r["input"] == name
+        ]
         for place, (seconds, size, tool) in enumerate(sorted(points)):
             colour = "#c0392b" if tool.startswith("ssszip") else "#34495e"
             panel.plot(seconds, size, "o", color=colour)
             # Neighbours take turns above and below, so that their names seldom collide.
             offset = (0, 6 if place % 2 else -12)
             panel.annotate(
-                tool, (seconds, size), offset, textcoords="offset points", ha="center", size=8, color=colour
+                tool,
+                (seconds, size),
+                offset,
+                textcoords="offset points",
+                ha="center",
+                size=8,
+                color=colour,
             )
         panel.set(xlabel="seconds to compress", ylabel="archive, MB")
         panel.margins(0.17)

@@ -30,7 +30,12 @@ def run(commands: Sequence[Command], folder: Path, threads: int) -> tuple[Cost, 
         with tempfile.TemporaryFile() as log:
             start = time.perf_counter()
             child = subprocess.Popen(
-                command, cwd=folder, env=environment, stdin=subprocess.DEVNULL, stdout=log, stderr=log
+                command,
+                cwd=folder,
+                env=environment,
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
             )
             _, status, usage = os.wait4(child.pid, 0)
             seconds += time.perf_counter() - start

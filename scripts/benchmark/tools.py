@@ -57,7 +57,9 @@ def peers(source: Path, threads: int) -> list[Tool]:
     with source.open("rb") as file:
         is_fasta = file.read(1) == b">"
     return [
-        Tool("bsc", [["bsc", "e", source, "archive", *bsc_flags]], [["bsc", "d", "archive", "back"]]),
+        Tool(
+            "bsc", [["bsc", "e", source, "archive", *bsc_flags]], [["bsc", "d", "archive", "back"]]
+        ),
         Tool(
             "alz+bsc",
             [

@@ -100,10 +100,11 @@ impl Input {
             .unwrap_or_default()
             .to_ascii_lowercase();
         let mut packing = None;
-        if metadata.is_file() && !ALWAYS_PACKED.contains(&suffix.as_str()) {
-            if let (Signature::Packed(found), _) = legacy::sniff(File::open(path)?)? {
-                packing = Some(found);
-            }
+        if metadata.is_file()
+            && !ALWAYS_PACKED.contains(&suffix.as_str())
+            && let (Signature::Packed(found), _) = legacy::sniff(File::open(path)?)?
+        {
+            packing = Some(found);
         }
         let mut name = stored_name(path);
         let is_empty = metadata.is_file() && metadata.len() == 0;

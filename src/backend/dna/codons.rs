@@ -28,7 +28,7 @@ impl Codons {
         // Equal weights would stay equal, so the first hypothesis starts ahead.
         let weights = std::array::from_fn(|state| if state == 0 { ONE / 2 } else { REVIVAL });
         Self {
-            counts: vec![[512; 4]; STRANDS * PHASES << (2 * ORDER)],
+            counts: vec![[512; 4]; (STRANDS * PHASES) << (2 * ORDER)],
             weights,
             predictions: Default::default(),
             context: 0,
@@ -41,7 +41,7 @@ impl Codons {
         for (state, prediction) in self.predictions.iter_mut().enumerate() {
             let counts = self.counts[self.context * STRANDS * PHASES + state];
             let scale = u64::from(u32::MAX / counts.iter().sum::<u32>());
-            *prediction = counts.map(|count| (u64::from(count) * scale >> 16) + 1);
+            *prediction = counts.map(|count| ((u64::from(count) * scale) >> 16) + 1);
             for (chance, share) in chances.iter_mut().zip(*prediction) {
                 *chance += self.weights[state] * share;
             }
@@ -54,7 +54,7 @@ impl Codons {
             std::array::from_fn(|state| self.weights[state] * self.predictions[state][base]);
         let scale = ((ONE - (STRANDS * PHASES) as u64 * REVIVAL) << 32) / joint.iter().sum::<u64>();
         for (state, joint) in joint.into_iter().enumerate() {
-            let weight = joint * scale >> 32;
+            let weight = (joint * scale) >> 32;
             let counts = &mut self.counts[self.context * STRANDS * PHASES + state];
             counts[base] += (weight >> 8) as u32;
             if counts.iter().sum::<u32>() > MAX_TOTAL {

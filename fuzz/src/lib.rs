@@ -1,0 +1,35 @@
+//! What the fuzz targets share. They use the public API alone.
+
+#[path = "../../tests/suite/forge.rs"]
+pub mod forge;
+
+use ssszip::{Error, Options};
+
+/// Keeps each run short.
+pub const MAX_OUTPUT: u64 = 1 << 17;
+
+pub fn options() -> Options {
+    Options::new().threads(1).memory(1 << 30).max_output(MAX_OUTPUT)
+}
+
+/// Decodes `archive`, checks that the limit holds, and returns what was written.
+pub fn decode(archive: &[u8]) -> (Vec<u8>, ssszip::Result<()>) {
+    let mut content = Vec::new();
+    let result = ssszip::decompress_stream(archive, &mut content, &options());
+    assert!(content.len() as u64 <= MAX_OUTPUT);
+    (content, result.map(drop))
+}
+
+/// Runs one of `backends` behind sound checks. Three bytes of `data` choose it and the length.
+pub fn decode_blob(backends: &[u8], data: &[u8]) {
+    let &[choice, low, high, ref coded @ ..] = data else { return };
+    // Most lengths are short, to be fast. The lanes of `bwt-strong` need 64 KiB.
+    let long = if choice == u8::MAX { 1 << 16 } else { 0 };
+    let len = 1 + usize::from(u16::from_le_bytes([low, high]) % 8192) + long;
+    let blob = forge::blob(backends[usize::from(choice) % backends.len()], len, coded);
+    let frame = forge::literal_frame(len, &blob);
+    let (content, result) = decode(&forge::member(&[(forge::FRAME, &frame)], len as u64, 0));
+    assert!(content.is_empty() || content.len() == len);
+    // The content's checksum is wrong, if nothing else is.
+    assert!(matches!(result, Err(Error::Damaged { .. } | Error::Unsupported(_))));
+}

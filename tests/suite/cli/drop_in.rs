@@ -1,0 +1,90 @@
+//! The habits of gzip, zstd, tar, alz and the paper's tool.
+
+use super::{Folder, PROGRAM};
+use crate::data::*;
+use crate::legacy::paper;
+
+fn folder() -> Folder {
+    Folder::with(&[("a", &versions(30, 2000, 1))])
+}
+
+#[test]
+fn the_flags_of_gzip_and_zstd_work_without_a_command() {
+    let folder = folder();
+    for line in [
+        "ssszip -9k a; ssszip --test a.sssz; ssszip -t a.sssz; ssszip -dc a.sssz",
+        "ssszip <a | ssszip -d",
+        "ssszip -19 --long=31 -T0 -c a | ssszip --decompress --stdout",
+        "ssszip -4 -t 2 -e zstd -k -q -o b a; ssszip -d -t 2 b -o c; cat c",
+        "cp a d; ssszip --rm d; ssszip -d d.sssz; cat d",
+    ] {
+        assert!(folder.bytes(line) == folder.read("a"), "{line}");
+    }
+}
+
+#[test]
+fn a_file_named_like_a_command_can_be_compressed() {
+    let folder = Folder::with(&[("test", b"content")]);
+    for line in ["./test", "-- test", "-k test", "compress test"] {
+        assert_eq!(
+            folder.text(&format!("ssszip {line}; ssszip -dc test.sssz; rm test.sssz")),
+            "content"
+        );
+    }
+}
+
+#[test]
+fn tar_uses_it_in_both_directions() {
+    let folder = folder();
+    folder.bytes("tar -I ssszip -cf t.sssz a; mkdir out; tar -I ssszip -xf t.sssz -C out");
+    assert!(folder.read("out/a") == folder.read("a") && folder.read("t.sssz").len() < 9000);
+}
+
+#[test]
+fn a_link_named_alz_takes_its_flags_and_names() {
+    let folder = folder();
+    let line = folder.text(&format!(
+        "ln -s '{PROGRAM}' alz; OMP_NUM_THREADS=1 ./alz a -s 6 -l 8 -w 1Mi --collapse-gaps"
+    ));
+    let (keys, values): (Vec<_>, Vec<_>) =
+        line.trim_end().split(", ").map(|pair| pair.split_once('=').unwrap()).unzip();
+    assert_eq!(keys, ["n", "z", "nout", "t", "m"]);
+    assert_eq!(
+        [values[0], values[2]],
+        ["a", "a.alz"].map(|name| folder.read(name).len().to_string())
+    );
+    assert!(folder.bytes("./alz -d a.alz; cat a.alz.dec") == folder.read("a"));
+    assert!(
+        folder.bytes("ssszip alz a -p 1Ki -o a.alz >log; rm a; ssszip decompress a.alz; cat a")
+            == folder.read("a.alz.dec")[..1024]
+    );
+}
+
+#[test]
+fn a_missing_bsc_is_named() {
+    let folder = Folder::with(&[("a.alz.bsc", b"bsc1 and so on")]);
+    folder.refuses(
+        &format!("PATH=/nowhere '{PROGRAM}' -d --rm a.alz.bsc"),
+        "needs the `bsc` program",
+    );
+}
+
+#[test]
+fn the_papers_archives_lose_their_suffix() {
+    let folder = Folder::with(&[(
+        "p.ssszip.zstd",
+        &zstd::encode_all(&paper(5, b"\x01\0a\x01\x04")[..], 1).unwrap(),
+    )]);
+    assert_eq!(folder.text("ssszip -d p.ssszip.zstd; cat p"), "aaaaa");
+}
+
+#[test]
+#[ignore = "needs bsc"]
+fn real_bsc_layers_are_unpacked() {
+    let folder = folder();
+    folder.write("paper", &paper(5, b"\x01\0a\x01\x04"));
+    folder.bytes("ssszip alz a -o t && bsc e t '$(b) c.alz.bsc' && bsc e paper p.ssszip.bsc; ssszip -d ./*.bsc");
+    assert!(folder.read("$(b) c") == folder.read("a") && folder.read("p") == b"aaaaa");
+    folder.bytes("head -c -9 ./*.alz.bsc >cut.alz.bsc");
+    folder.refuses("ssszip -d cut.alz.bsc", "truncated");
+}

@@ -1,0 +1,14 @@
+//! Tests of the library and the program as their users see them. All data is generated.
+
+mod damage;
+mod data;
+mod fasta_forms;
+mod fixtures;
+mod forge;
+mod legacy;
+mod lz77;
+mod random_access;
+mod round_trips;
+
+#[cfg(feature = "cli")]
+mod cli;
