@@ -7,6 +7,8 @@ mod lines;
 mod mixed;
 mod zstd;
 
+use rayon::prelude::*;
+
 use crate::error::{Error, Result, ensure};
 use crate::memory::{Memory, Store};
 use crate::varbyte::{self, Cursor};
@@ -99,16 +101,16 @@ pub fn write_blob(
     codecs: &[Codec],
     resources: Resources,
 ) -> Result<()> {
-    let mut best: Option<(Codec, Vec<u8>)> = None;
-    for &codec in codecs {
-        let to_beat = best.as_ref().map_or(data.len(), |(_, payload)| payload.len());
-        if to_beat > 0
-            && let Some(payload) = codec.backend().encode(data, resources)?
-            && payload.len() < to_beat
-        {
-            best = Some((codec, payload));
-        }
-    }
+    let encode = |&codec: &Codec| {
+        Ok(codec.backend().encode(data, resources)?.map(|payload| (codec, payload)))
+    };
+    let coded: Vec<_> = match codecs {
+        _ if data.is_empty() => Vec::new(),
+        [only] => vec![encode(only)?],
+        _ => codecs.par_iter().map(encode).collect::<Result<_>>()?,
+    };
+    let shrunk = coded.into_iter().flatten().filter(|(_, payload)| payload.len() < data.len());
+    let best = shrunk.min_by_key(|(_, payload)| payload.len());
     let (codec, payload) =
         best.as_ref().map_or((Codec::Stored, data), |(codec, payload)| (*codec, payload));
     out.push(codec as u8);

@@ -54,12 +54,12 @@ const fn level(
 #[rustfmt::skip]
 const LEVELS: [Level; 9] = [
     //       effort            tau   gaps   recent block zstd
-    level(1, Effort::Fast,     512,  false, 2,     16,   3),
+    level(1, Effort::Fast,     512,  false, 1,     4,    3),
     level(2, Effort::Fast,     512,  true,  2,     16,   5),
     level(3, Effort::Fast,     512,  true,  4,     16,   9),
     level(4, Effort::Balanced, 2048, true,  2,     8,    9),
-    level(5, Effort::Balanced, 1024, true,  4,     12,   9),
-    level(6, Effort::Balanced, 512,  true,  4,     16,   9),
+    level(5, Effort::Balanced, 1024, true,  2,     12,   9),
+    level(6, Effort::Balanced, 512,  true,  2,     16,   9),
     level(7, Effort::Balanced, 128,  true,  16,    64,   15),
     level(8, Effort::Strong,   256,  true,  16,    64,   17),
     level(9, Effort::Strong,   64,   true,  16,    96,   19),

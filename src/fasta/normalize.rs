@@ -15,11 +15,16 @@ pub fn normalize<'a>(text: &mut Vec<u8>, start: usize, marks: &'a mut Marks) -> 
     marks.case.clear();
     marks.gaps.clear();
     let len = text.len() - start;
-    strip_gaps(text, start, &mut marks.gaps);
+    // Most sequences are plain: one pass shows that they have no gaps and no lower case.
+    let extremes = |(least, most): (u8, u8), &byte: &u8| (least.min(byte), most.max(byte));
+    let (least, most) = text[start..].iter().fold((u8::MAX, 0), extremes);
+    if least < b'A' {
+        strip_gaps(text, start, &mut marks.gaps);
+    }
     let bases = &mut text[start..];
     let any = |test: fn(&u8) -> bool| bases.iter().fold(false, |found, byte| found | test(byte));
     let mut lower = false;
-    if any(u8::is_ascii_lowercase) {
+    if most >= b'a' && any(u8::is_ascii_lowercase) {
         lower = !any(u8::is_ascii_uppercase) || mark_case(bases, &mut marks.case);
         bases.make_ascii_uppercase();
     }

@@ -138,11 +138,10 @@ pub fn name(text: &[u8], tau: usize, samples: &[u64], memory: &Memory) -> Result
         rank += is_new as i32;
         names[sample as usize] = rank;
     }
-    let ranks = &mut *names;
-    for (sample, &leader) in leaders.iter().enumerate() {
-        ranks[sample] = ranks[leader as usize];
-    }
-    Ok(names)
+    drop(distinct);
+    let mut all = memory.zeros::<i32>(samples.len())?;
+    all.par_iter_mut().zip(&*leaders).for_each(|(name, &leader)| *name = names[leader as usize]);
+    Ok(all)
 }
 
 /// For each key, the number of the first key that equals it.

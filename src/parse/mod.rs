@@ -63,7 +63,7 @@ pub struct Tuning {
     pub alphabet: Alphabet,
     /// Whether to index the gaps.
     pub index_gaps: bool,
-    /// How many recent sources are tried after each phrase.
+    /// How many recent sources are tried after each phrase. With 1, no other source is either.
     pub recent_sources: usize,
 }
 

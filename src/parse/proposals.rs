@@ -47,7 +47,9 @@ impl<'a> Proposals<'a> {
         };
         // All sources are fetched before any is compared, so that their cache misses overlap.
         arrival.recent().skip(1).for_each(|source| diagonal::prepare(text, source, position));
-        self.ask_samples(text, position);
+        if self.parser.tuning.recent_sources > 1 {
+            self.ask_samples(text, position);
+        }
         search.propose(Source::Fill(byte), position, MIN_LEN);
         let mut recent = arrival.recent();
         if let Some(last) = recent.next() {
