@@ -45,7 +45,7 @@ pub enum Error {
     #[error("{0}")]
     Invalid(String),
     /// Another error, with the file that it concerns.
-    #[error("{}: {cause}", printable(path.as_os_str().as_encoded_bytes()))]
+    #[error("{}: {cause}", shown(path))]
     #[non_exhaustive]
     File {
         /// The file.
@@ -115,6 +115,10 @@ pub(crate) fn locate(offset: u64) -> impl Fn(Error) -> Error {
         Error::Damaged { offset: 0, reason } => Error::Damaged { offset, reason },
         other => other,
     }
+}
+
+pub(crate) fn shown(path: &Path) -> String {
+    printable(path.as_os_str().as_encoded_bytes())
 }
 
 /// A name as it is safe to print: control characters and bytes that are not UTF-8 are escaped.

@@ -16,7 +16,7 @@ pub fn prefetch<T>(items: &[T], index: usize) {
     #[cfg(target_arch = "aarch64")]
     // SAFETY: a prefetch of any address is only a hint, and changes no register or memory.
     unsafe {
-        std::arch::asm!("prfm pldl1keep, [{}]", in(reg) address, options(nostack, readonly, preserves_flags));
+        std::arch::asm!("prfm pldl1keep, [{}]", in(reg) address, options(nostack, readonly));
     }
     let _ = address;
 }

@@ -31,7 +31,8 @@ pub fn edge_texts(tau: usize) -> Vec<Vec<u8>> {
     [0, 1, 8 * tau].into_iter().chain(around).flat_map(kinds).chain([all_values]).collect()
 }
 
-/// A mix of random stretches, copies of earlier ones and tandem repeats, of at most `max_len` bytes.
+/// A mix of random stretches, copies of earlier ones and tandem repeats, of at most `max_len`
+/// bytes.
 pub fn any_text(max_len: usize) -> impl Strategy<Value = Vec<u8>> {
     let step = (0..3u8, 1..=max_len / 4, any::<u64>());
     let alphabet = prop::sample::select(vec![2, 4, 256]);

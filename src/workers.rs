@@ -60,7 +60,8 @@ pub struct Queue<'scope, 'data, T> {
 }
 
 impl<'data, T: Send + 'data> Queue<'_, 'data, T> {
-    /// Starts `job`. If the queue is then too long, waits for the oldest job and returns its result.
+    /// Starts `job`. If the queue is then too long, waits for the oldest job and returns its
+    /// result.
     #[must_use]
     pub fn submit(&mut self, job: impl FnOnce() -> T + Send + 'data) -> Option<T> {
         let (sender, receiver) = bounded(1);
@@ -93,7 +94,8 @@ impl<T> Iterator for Queue<'_, '_, T> {
 /// data is still in its core's cache.
 ///
 /// Jobs start in order, so the one that is waited for is running already. That rules out a
-/// deadlock, provided that these jobs start no parallel work, during which they could take up others.
+/// deadlock, provided that these jobs start no parallel work, during which they could take up
+/// others.
 pub struct Relay<T>(Receiver<T>);
 
 /// One job's part in a [`Relay`].

@@ -5,29 +5,13 @@
 
 use std::ops::Range;
 
-use super::mixed::table_bits;
-use super::{Backend, Resources};
-use crate::entropy::{Coder, ContextModel, Decoder, Encoder, hash};
-use crate::error::Result;
-use crate::memory::Memory;
+use super::byte_model::{ByteModel, table_bits};
+use crate::entropy::{Coder, ContextModel, hash};
 
 /// How far the pointer skips to find a separator.
 const MAX_SKIP: usize = 32;
 
 pub struct Lines;
-
-impl Backend for Lines {
-    fn encode(&self, data: &[u8], _: Resources) -> Result<Option<Vec<u8>>> {
-        let mut encoder = Encoder::new();
-        code(&mut encoder, &mut data.to_vec());
-        Ok(Some(encoder.finish()))
-    }
-
-    fn decode(&self, payload: &[u8], out: &mut [u8], _: &Memory) -> Result<()> {
-        code(&mut Decoder::new(payload), out);
-        Ok(())
-    }
-}
 
 /// The earlier lines that a new one may follow. Several kinds take turns in a tar file.
 struct Models {
@@ -63,52 +47,56 @@ struct Field {
     missed_earlier: bool,
 }
 
-fn code(coder: &mut impl Coder, bytes: &mut [u8]) {
-    let mut guesses = ContextModel::<3>::new(table_bits(bytes.len()) - 2, 4);
-    let mut others = ContextModel::<4>::new(table_bits(bytes.len()), 4);
-    let by_initial = [const { [const { 0..0 }; 256] }; 2];
-    let mut models = Models { latest: [0..0, 0..0], by_initial };
-    let (mut line_start, mut ahead, mut before, mut field) = (0, 0..0, 0u32, Field::default());
-    for at in 0..bytes.len() {
-        let [guess, next_guess] =
-            [0, 1].map(|step| ahead.clone().nth(step).map_or(b'\n', |at| bytes[at]));
-        let state = 2 * u32::from(field.missed) + u32::from(field.missed_earlier);
-        let (guessed, place) = (u32::from(guess) * 4 + state, hash(field.number, field.len));
+impl ByteModel for Lines {
+    fn code(coder: &mut impl Coder, bytes: &mut [u8]) {
+        let mut guesses = ContextModel::<3>::new(table_bits(bytes.len()) - 2, 4);
+        let mut others = ContextModel::<4>::new(table_bits(bytes.len()), 4);
+        let by_initial = [const { [const { 0..0 }; 256] }; 2];
+        let mut models = Models { latest: [0..0, 0..0], by_initial };
+        let (mut line_start, mut ahead, mut before, mut field) = (0, 0..0, 0u32, Field::default());
+        for at in 0..bytes.len() {
+            let [guess, next_guess] =
+                [0, 1].map(|step| ahead.clone().nth(step).map_or(b'\n', |at| bytes[at]));
+            let state = 2 * u32::from(field.missed) + u32::from(field.missed_earlier);
+            let (guessed, place) = (u32::from(guess) * 4 + state, hash(field.number, field.len));
 
-        let slots = guesses.slots([
-            hash(place, guessed),
-            hash(guessed, before),
-            hash(place, u32::from(next_guess) * 4 + state),
-        ]);
-        let hit = guesses.bit(coder, slots, 0, state as usize, bytes[at] == guess);
-        let byte = if hit {
-            guess
-        } else {
-            let contexts = [guessed, hash(place, state), before, hash(field.hash, field.number)];
-            others.symbol(coder, others.slots(contexts), state as usize, 8, bytes[at])
-        };
-        bytes[at] = byte;
-        before = (before << 8 | u32::from(byte)) & 0xff_ffff;
+            let slots = guesses.slots([
+                hash(place, guessed),
+                hash(guessed, before),
+                hash(place, u32::from(next_guess) * 4 + state),
+            ]);
+            let hit = guesses.bit(coder, slots, 0, state as usize, bytes[at] == guess);
+            let byte = if hit {
+                guess
+            } else {
+                let contexts =
+                    [guessed, hash(place, state), before, hash(field.hash, field.number)];
+                others.symbol(coder, others.slots(contexts), state as usize, 8, bytes[at])
+            };
+            bytes[at] = byte;
+            before = (before << 8 | u32::from(byte)) & 0xff_ffff;
 
-        let kind = usize::from(bytes[line_start] == b'>');
-        if byte == b'\n' {
-            models.add(bytes, line_start..at + 1);
-            (line_start, ahead, field) = (at + 1, models.latest[1].clone(), Field::default());
-        } else if at == line_start + kind {
-            ahead = models.after(kind, byte);
-            let number = if kind == 0 { 1 << 16 } else { 1 };
-            field = Field { number, len: 1, hash: byte.into(), ..Field::default() };
-        } else if byte.is_ascii_alphanumeric() {
-            if guess.is_ascii_alphanumeric() {
-                ahead.next();
+            let kind = usize::from(bytes[line_start] == b'>');
+            if byte == b'\n' {
+                models.add(bytes, line_start..at + 1);
+                (line_start, ahead, field) = (at + 1, models.latest[1].clone(), Field::default());
+            } else if at == line_start + kind {
+                ahead = models.after(kind, byte);
+                let number = if kind == 0 { 1 << 16 } else { 1 };
+                field = Field { number, len: 1, hash: byte.into(), ..Field::default() };
+            } else if byte.is_ascii_alphanumeric() {
+                if guess.is_ascii_alphanumeric() {
+                    ahead.next();
+                }
+                (field.len, field.hash) = (field.len + 1, hash(field.hash, byte.into()));
+                field.missed |= !hit;
+            } else {
+                let found =
+                    bytes[ahead.clone()].iter().take(MAX_SKIP).position(|&other| other == byte);
+                ahead.start += found.map_or(0, |skipped| skipped + 1);
+                let missed_earlier = field.missed_earlier || field.missed || !hit;
+                field = Field { number: field.number + 1, missed_earlier, ..Field::default() };
             }
-            (field.len, field.hash) = (field.len + 1, hash(field.hash, byte.into()));
-            field.missed |= !hit;
-        } else {
-            let found = bytes[ahead.clone()].iter().take(MAX_SKIP).position(|&other| other == byte);
-            ahead.start += found.map_or(0, |skipped| skipped + 1);
-            let missed_earlier = field.missed_earlier || field.missed || !hit;
-            field = Field { number: field.number + 1, missed_earlier, ..Field::default() };
         }
     }
 }

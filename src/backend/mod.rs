@@ -2,6 +2,7 @@
 
 mod bsc;
 mod bwt;
+mod byte_model;
 mod dna;
 mod lines;
 mod mixed;
@@ -168,7 +169,8 @@ mod tests {
 
         #[test]
         fn every_codec_round_trips(text in any_text(3000)) {
-            let letters: Vec<u8> = text.iter().map(|&byte| b"ACGTACGTACGTN\n>1"[usize::from(byte) % 16]).collect();
+            let letter = |&byte: &u8| b"ACGTACGTACGTN\n>1"[usize::from(byte) % 16];
+            let letters: Vec<u8> = text.iter().map(letter).collect();
             for codec in codecs() {
                 round_trip(&text, codec);
                 round_trip(&letters, codec);

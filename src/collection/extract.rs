@@ -8,11 +8,11 @@ use std::path::{Component, Path, PathBuf};
 use super::archive::Archive;
 use super::catalog::Entry;
 use super::inputs::{check_distinct, stored_name};
-use crate::error::{Error, InFile, Result, printable};
+use crate::error::{Error, InFile, Result, shown};
 use crate::files::OutputFile;
 
 fn no_such_file(name: &Path) -> Error {
-    Error::NotFound(format!("no file is named {}", printable(name.as_os_str().as_encoded_bytes())))
+    Error::NotFound(format!("no file is named {}", shown(name)))
 }
 
 impl Archive {
@@ -30,9 +30,9 @@ impl Archive {
     /// returns them. The name of a folder stands for all files in it.
     ///
     /// Before anything is written, it refuses a name that would lead outside `folder` or through a
-    /// symbolic link, and one that is taken, unless [`overwrite`](crate::Options::overwrite) is set.
-    /// With [`remove_source`](crate::Options::remove_source) and no names, the archive is removed
-    /// once all files are on disk.
+    /// symbolic link, and one that is taken, unless [`overwrite`](crate::Options::overwrite) is
+    /// set. With [`remove_source`](crate::Options::remove_source) and no names, the archive is
+    /// removed once all files are on disk.
     pub fn extract(&mut self, names: &[PathBuf], folder: impl AsRef<Path>) -> Result<Vec<Entry>> {
         let (folder, overwrite) = (folder.as_ref(), self.runtime.options.overwrite);
         let remove = self.runtime.options.remove_source && names.is_empty();
@@ -108,7 +108,7 @@ impl Archive {
     fn check_target(&self, folder: &Path, name: &Path) -> Result<PathBuf> {
         let is_plain = |part| matches!(part, Component::Normal(_) | Component::CurDir);
         if !name.components().all(is_plain) || name.file_name().is_none() {
-            let name = printable(name.as_os_str().as_encoded_bytes());
+            let name = shown(name);
             return Err(Error::Invalid(format!(
                 "the stored name {name} leads outside the target folder"
             ))

@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
 
-use crate::error::{Error, InFile, Result, printable};
+use crate::error::{Error, InFile, Result, shown};
 use crate::files::{InputFile, is_same_file};
 use crate::legacy::{self, Packing, Signature};
 use crate::memory::{Memory, Store};
@@ -46,10 +46,7 @@ pub fn check_distinct<'a>(names: impl Iterator<Item = &'a Path> + Clone) -> Resu
     match twice.or_else(|| {
         names.flat_map(|name| name.ancestors().skip(1)).find(|folder| files.contains(folder))
     }) {
-        Some(name) => Err(Error::Invalid(format!(
-            "two files have the same name, {}",
-            printable(name.as_os_str().as_encoded_bytes())
-        ))),
+        Some(name) => Err(Error::Invalid(format!("two files have the same name, {}", shown(name)))),
         None => Ok(()),
     }
 }

@@ -1,5 +1,6 @@
 //! Archives of named files, and random access to any archive.
 
+mod append;
 mod archive;
 mod catalog;
 mod create;
@@ -10,7 +11,8 @@ mod records;
 mod regions;
 mod resolve;
 
+pub use append::append;
 pub use archive::Archive;
 pub use catalog::Entry;
-pub use create::{Added, append, create};
+pub use create::{Added, create};
 pub use records::Record;

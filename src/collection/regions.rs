@@ -7,7 +7,7 @@ use std::path::Path;
 use super::archive::Archive;
 use super::lexer::{Lexeme, Lexer};
 use super::records::{Bookmark, Record, RecordTable};
-use crate::error::{Error, InFile, Result, printable};
+use crate::error::{Error, InFile, Result, printable, shown};
 use crate::options::Event;
 
 const LINE_WIDTH: u64 = 60;
@@ -76,9 +76,8 @@ impl Archive {
             .first()
             .ok_or_else(|| Error::NotFound(format!("no record matches {}", printable(region))))?;
         if let Some(other) = found.iter().find(|other| other.entry != first.entry) {
-            let [one, other] = [first, other].map(|record| {
-                printable(self.entries()[record.entry].name.as_os_str().as_encoded_bytes())
-            });
+            let [one, other] =
+                [first, other].map(|record| shown(&self.entries()[record.entry].name));
             let name = printable(name);
             return Err(Error::Invalid(format!(
                 "{name} is in several files, such as {one} and {other}: choose one with --file"

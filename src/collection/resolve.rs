@@ -173,7 +173,8 @@ impl Chain {
                 if !place.is_empty() {
                     let literals = match frame.literals.get() {
                         Some(literals) => literals,
-                        // Not decoded inside the lock: a worker that waits may take up a job that needs it too.
+                        // Not decoded inside the lock: a worker that waits may take up a job that
+                        // needs it too.
                         None => {
                             load(number).map(|literals| frame.literals.get_or_init(|| literals))?
                         }
@@ -200,7 +201,8 @@ impl Chain {
                         });
                     }
                     Source::Forward { distance } => {
-                        // An overlapping copy is periodic: fetch one period, the one that comes first in `out`.
+                        // An overlapping copy is periodic: fetch one period, the one that comes
+                        // first in `out`.
                         let len = place.len().min(distance);
                         let from = if task.reversed { from + place.len() - len } else { from };
                         let source = link.start - distance + (from - link.start) % distance;

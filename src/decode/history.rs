@@ -61,7 +61,8 @@ impl History {
         });
     }
 
-    /// Calls `visit(place, len)` for the stretches of the pool that make `len` bytes from `start` on.
+    /// Calls `visit(place, len)` for the stretches of the pool that make `len` bytes from `start`
+    /// on.
     #[inline]
     fn for_each_span(&self, start: usize, mut len: usize, mut visit: impl FnMut(usize, usize)) {
         if len == 0 {
@@ -202,7 +203,10 @@ mod tests {
 
         #[test]
         fn equals_a_plain_array(
-            steps in prop::collection::vec((0..5u8, prop_oneof![1..99usize, 1..99_000usize], any::<usize>()), 1..30),
+            steps in prop::collection::vec(
+                (0..5u8, prop_oneof![1..99usize, 1..99_000usize], any::<usize>()),
+                1..30,
+            ),
         ) {
             let (mut history, mut text) = (History::new(&Memory::unlimited()), Vec::new());
             for (kind, len, choice) in steps {
@@ -211,7 +215,9 @@ mod tests {
                     1 => Source::Fill(choice as u8 % 3),
                     2 if start > 0 => Source::Forward { distance: 1 + choice % start },
                     3 if start > 0 => Source::Forward { distance: 1 + choice % start.min(50) },
-                    4 if start >= len => Source::Reverse { mirror: start + len + choice % (start - len + 1) },
+                    4 if start >= len => {
+                        Source::Reverse { mirror: start + len + choice % (start - len + 1) }
+                    }
                     _ => {
                         text.extend(random_bases(len, choice as u64));
                         history.append_bytes(&text[start..]).unwrap();

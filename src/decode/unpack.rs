@@ -58,8 +58,8 @@ impl Outline {
         })
     }
 
-    /// The phrases, given the text and the anchors of the earlier frames. Adds this frame's anchors.
-    /// The phrases are sound, and the literals fill the rest of the frame's text exactly.
+    /// The phrases, given the text and the anchors of the earlier frames. Adds this frame's
+    /// anchors. The phrases are sound, and the literals fill the rest of the frame's text exactly.
     pub fn take_phrases(
         &mut self,
         text_start: usize,

@@ -94,7 +94,8 @@ impl Plan {
         let literal_price = match (alphabet, literals) {
             (Alphabet::Bases, _) => 2 * BIT,
             (_, Codec::Stored | Codec::Zstd) => novel / 4,
-            // Where long repeats cover much, short ones are mostly their remnants and cheap to resume.
+            // Where long repeats cover much, short ones are mostly their remnants and cheap to
+            // resume.
             _ => novel / 8 + novel * covered_percent.pow(3) / 4_000_000,
         };
         let is_noise = novel >= 8 * BIT && sample.len() > SAMPLE_LEN / 2;

@@ -1,6 +1,6 @@
 //! The layout's operations, and their form in its four streams.
 
-use std::ops::{Deref, Range};
+use std::ops::Deref;
 
 use crate::error::{Result, damaged, ensure};
 use crate::varbyte::{self, Cursor};
@@ -13,10 +13,6 @@ pub const MAX_ENDING: usize = 127;
 pub const TAR_BLOCK: usize = 512;
 /// The bytes whose runs are taken out of a sequence: alignment gaps, and stops.
 pub const GAP_BYTES: [u8; 3] = *b"-.*";
-/// Content that is joined in one job: small enough to still be in the cache when it is written.
-const SECTION_LEN: usize = 256 << 10;
-/// Records nearer than this to the last anchor get none, so that anchors stay few.
-const MIN_ANCHOR_SPACING: usize = 256;
 
 // A tag is a kind in its two low bits, and flags.
 const VERBATIM: u8 = 0;
@@ -175,76 +171,17 @@ pub struct LayoutPosition {
     frame_offset: usize,
 }
 
-/// A run of operations that can be joined without those before it.
-#[derive(Clone, Copy, Debug)]
-pub struct Section {
-    pub start: LayoutPosition,
-    pub content_len: usize,
-}
-
-impl Section {
-    pub fn content(&self) -> Range<usize> {
-        self.start.content..self.start.content + self.content_len
+impl LayoutPosition {
+    /// The start of a frame that follows `frame_offset` bytes of its member's content.
+    pub fn start(frame_offset: usize) -> Self {
+        Self { frame_offset, ..Self::default() }
     }
-}
-
-/// What one checked pass over a frame's layout finds.
-#[derive(Debug, Default)]
-pub struct Survey {
-    pub sections: Vec<Section>,
-    /// Where records start in the frame's text.
-    pub anchors: Vec<usize>,
 }
 
 impl<'a> Layout<&'a [u8]> {
     /// The operations from `start` on.
     pub fn ops(self, start: LayoutPosition) -> Ops<'a> {
         Ops { layout: self, position: start }
-    }
-
-    /// The fewest operations of `section` that make all of `wanted`, which lies within it.
-    pub fn narrow(self, section: &Section, wanted: &Range<usize>) -> Result<Section> {
-        let (mut ops, mut start) = (self.ops(section.start), section.start);
-        while ops.position.content < wanted.end {
-            if ops.position.content <= wanted.start {
-                start = ops.position;
-            }
-            ops.next_op()?;
-        }
-        Ok(Section { start, content_len: ops.position.content - start.content })
-    }
-
-    /// Checks that the layout turns `text_len` bytes into `content_len`, after `frame_offset`
-    /// bytes of its member's content.
-    pub fn survey(
-        self,
-        frame_offset: usize,
-        content_len: usize,
-        text_len: usize,
-    ) -> Result<Survey> {
-        let mut survey = Survey::default();
-        let mut ops = self.ops(LayoutPosition { frame_offset, ..Default::default() });
-        let mut start = ops.position;
-        while ops.position.content < content_len {
-            let op = ops.next_op()?;
-            let at = ops.position;
-            let spaced =
-                survey.anchors.last().is_none_or(|last| at.text - last >= MIN_ANCHOR_SPACING);
-            if spaced && matches!(op, Op::Header { line: [b'>', ..], .. }) {
-                survey.anchors.push(at.text);
-            }
-            if at.content - start.content >= SECTION_LEN || at.content == content_len {
-                survey.sections.push(Section { start, content_len: at.content - start.content });
-                start = at;
-            }
-        }
-        let end = ops.position;
-        let fits = (end.content, end.text) == (content_len, text_len);
-        ensure(
-            fits && end.streams == self.0.map(<[u8]>::len),
-            "the layout does not fit its frame",
-        )?;
-        Ok(survey)
     }
 }
 
@@ -257,6 +194,10 @@ pub struct Ops<'a> {
 impl<'a> Ops<'a> {
     pub fn position(&self) -> LayoutPosition {
         self.position
+    }
+
+    pub fn is_at_end(&self) -> bool {
+        self.position.streams == self.layout.0.map(<[u8]>::len)
     }
 
     pub fn next_op(&mut self) -> Result<Op<'a>> {

@@ -9,10 +9,12 @@ mod join;
 mod layout;
 mod normalize;
 mod split;
+mod survey;
 
 pub use join::join;
-pub use layout::{Layout, Op, Section};
+pub use layout::{Layout, Op};
 pub use split::{Split, split};
+pub use survey::Section;
 
 #[cfg(test)]
 mod tests {
@@ -81,8 +83,10 @@ mod tests {
         #[test]
         fn an_odd_record_leaves_the_others_alone(odd in fasta_like()) {
             let bases = random_bases(6000, 1);
-            let record = [b">clean\n", &bases.chunks(60).collect::<Vec<_>>().join(&b'\n')[..], b"\n"].concat();
-            let (text, _) = split_and_check(&[&record[..], &odd, b"\n", &record].concat(), Format::Auto);
+            let lines = bases.chunks(60).collect::<Vec<_>>().join(&b'\n');
+            let record = [b">clean\n", &lines[..], b"\n"].concat();
+            let content = [&record[..], &odd, b"\n", &record].concat();
+            let (text, _) = split_and_check(&content, Format::Auto);
             prop_assert!(text.starts_with(&bases) && text.ends_with(&bases));
         }
     }
@@ -103,7 +107,8 @@ mod tests {
 
     #[test]
     fn other_formats_stay_whole() {
-        let fastq = b"@read\nACGTACGTACGTACGTACGTACGTACGTACGTACGT\n+\n>IIIIIIIIIIIIIIIIIIIIIIIIIIIIIIIIIII\n";
+        let fastq = b"@read\nACGTACGTACGTACGTACGTACGTACGTACGTACGT\n+\n\
+                      >IIIIIIIIIIIIIIIIIIIIIIIIIIIIIIIIIII\n";
         let protein = b">p\nMKVLAAGIVGLLLAQPSWEEFRTYHDNCMKVLAAGIVGLLLAQPSWEEFRTYHDNC\n";
         let genbank =
             b"        1 gatcctccat atacaacggt atctccacct caggtttaga tctcaacaac ggaaccattg\n";

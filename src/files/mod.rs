@@ -28,7 +28,9 @@ pub fn is_same_file(one: &Metadata, other: &Metadata) -> bool {
 ///
 /// ```no_run
 /// let options = ssszip::Options::new();
-/// ssszip::read_file("genomes.fa", |input| ssszip::compress_stream(input, std::io::stdout(), &options))?;
+/// ssszip::read_file("genomes.fa", |input| {
+///     ssszip::compress_stream(input, std::io::stdout(), &options)
+/// })?;
 /// # Ok::<(), ssszip::Error>(())
 /// ```
 pub fn read_file<T>(
@@ -44,7 +46,9 @@ pub fn read_file<T>(
 ///
 /// ```no_run
 /// let options = ssszip::Options::new();
-/// ssszip::write_file("log.sssz", &options, |output| ssszip::compress_stream(std::io::stdin(), output, &options))?;
+/// ssszip::write_file("log.sssz", &options, |output| {
+///     ssszip::compress_stream(std::io::stdin(), output, &options)
+/// })?;
 /// # Ok::<(), ssszip::Error>(())
 /// ```
 pub fn write_file<T>(

@@ -74,7 +74,8 @@ impl OutputFile {
         Ok(output)
     }
 
-    /// Not every user may set an owner, and not every file system keeps a mode, so this is best effort.
+    /// Not every user may set an owner, and not every file system keeps a mode, so this is best
+    /// effort.
     fn copy_access(&self, from: &Metadata) {
         let _ = fchown(&self.file, None, Some(from.gid()));
         let _ = self.file.set_permissions(Permissions::from_mode(from.mode() & 0o777));

@@ -24,7 +24,8 @@ struct Restorer<'a> {
     text_len: u64,
 }
 
-/// Restores the text in `input`, which came out of a file of the format `outer`, and returns its length.
+/// Restores the text in `input`, which came out of a file of the format `outer`, and returns its
+/// length.
 pub fn restore<'a>(
     input: &'a mut dyn Read,
     outer: &str,

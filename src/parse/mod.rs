@@ -149,7 +149,8 @@ mod tests {
         #[test]
         fn phrases_are_true(text in any_text(3000), tau in 8..64usize) {
             parse(&text, tau, Alphabet::Bytes);
-            let mut bases: Vec<u8> = text.iter().map(|&byte| b"ATCGNRY"[usize::from(byte) % 7]).collect();
+            let base = |&byte: &u8| b"ATCGNRY"[usize::from(byte) % 7];
+            let mut bases: Vec<u8> = text.iter().map(base).collect();
             bases.extend_from_within(..);
             reverse_complement(&mut bases[text.len()..]);
             parse(&bases, tau, Alphabet::Bases);

@@ -99,7 +99,8 @@ mod tests {
 
         #[test]
         fn garbage_gives_an_error_or_sound_phrases(bytes: Vec<u8>, strong: bool) {
-            let tokens = model::decode(&bytes, 20, model::Frame { anchors: &[0, 300], text_len: 999 }, strong);
+            let frame = model::Frame { anchors: &[0, 300], text_len: 999 };
+            let tokens = model::decode(&bytes, 20, frame, strong);
             if let Ok(phrases) = to_phrases(&tokens, 0..999, &[0, 300]) {
                 prop_assert!(phrases.iter().all(|phrase| phrase.is_sound() && phrase.end() <= 999));
             }

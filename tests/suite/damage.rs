@@ -1,7 +1,6 @@
 //! Damage is an error that says where, and never wrong output.
 
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 use ssszip::{Archive, Error, Options};
 
 use crate::data::*;
@@ -84,10 +83,14 @@ fn is_refused(frame: &[u8]) -> bool {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 1000, rng_seed: RngSeed::Fixed(2), ..Default::default() })]
+    #![proptest_config(ProptestConfig::with_cases(1000))]
 
     #[test]
-    fn garbage_behind_sound_checks_is_refused(backend in 0..10u8, len in 1..3000usize, coded: Vec<u8>) {
+    fn garbage_behind_sound_checks_is_refused(
+        backend in 0..10u8,
+        len in 1..3000usize,
+        coded: Vec<u8>,
+    ) {
         prop_assert!(is_refused(&forge::literal_frame(len, &forge::blob(backend, len, &coded))));
     }
 

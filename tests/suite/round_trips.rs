@@ -3,8 +3,8 @@
 use std::io::{self, Read};
 use std::sync::{Arc, Mutex};
 
+use proptest::collection::vec;
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 use ssszip::{Backend, Error, Event, Format, Options};
 
 use crate::data::*;
@@ -167,11 +167,9 @@ fn the_bsc_backend_works_or_says_how_to_get_it() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 200, rng_seed: RngSeed::Fixed(1), ..Default::default() })]
-
     #[test]
     fn edited_collections_come_back(
-        edits in prop::collection::vec((any::<usize>(), 0..200usize, prop::collection::vec(any::<u8>(), 0..9)), 0..20),
+        edits in vec((any::<usize>(), 0..200usize, vec(any::<u8>(), 0..9)), 0..20),
         options in prop::sample::select(every_coding()),
         format in prop::sample::select(vec![Format::Auto, Format::Fasta, Format::Raw]),
         tau in 8..600usize,

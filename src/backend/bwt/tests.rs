@@ -32,8 +32,7 @@ fn texts_with_layouts() -> impl Strategy<Value = (Vec<u8>, Layout)> {
 }
 
 fn noise(len: usize, seed: u64) -> Vec<u8> {
-    let hash = |index: usize| xxhash_rust::xxh3::xxh3_64_with_seed(&index.to_le_bytes(), seed);
-    (0..len).map(|index| hash(index) as u8).collect()
+    crate::test_texts::random_bytes(len, 256, seed)
 }
 
 /// Copies of one random sequence of bases, with a change in every 32.
@@ -51,9 +50,10 @@ fn round_trip(data: &[u8], strong: bool) -> Vec<u8> {
     payload
 }
 
-/// Decodes for no result: all that counts is that it returns.
+/// Any payload gives some text, or is called damaged.
 fn survive(payload: &[u8], len: usize, strong: bool) {
-    let _ = decode(payload, &mut vec![0; len], strong, &Memory::unlimited());
+    let result = decode(payload, &mut vec![0; len], strong, &Memory::unlimited());
+    assert!(matches!(result, Ok(()) | Err(crate::Error::Damaged { .. })));
 }
 
 proptest! {
@@ -107,7 +107,9 @@ proptest! {
         column[..text.len()].copy_from_slice(&text);
         let row = |chain| ((usize::from(offset) + chain) % layout.rows()) as u32;
         let transform = Transform { column, starts: (0..layout.chains()).map(row).collect() };
-        inverse::restore(&transform, layout, &mut vec![0; text.len()], &memory).unwrap();
+        let mut out = vec![0; text.len()];
+        inverse::restore(&transform, layout, &mut out, &memory).unwrap();
+        prop_assert!(out.iter().all(|byte| *byte == 0 || text.contains(byte)));
     }
 }
 

@@ -1,14 +1,16 @@
 //! The definition of the command line.
 
-use std::ffi::OsString;
 use std::path::PathBuf;
 
-use clap::{Arg, ArgAction, ArgMatches, Args, FromArgMatches, Parser, Subcommand, ValueEnum};
+use clap::{Args, Parser, Subcommand};
 use ssszip::Options;
 
 use crate::alz::Alz;
+use crate::collections::{Adding, Extract, Get};
 use crate::factorize::{Expand, Factorize};
+use crate::inspect::List;
 use crate::sizes;
+use crate::tuning::Tuning;
 
 const OVERVIEW: &str = "\
 {about}
@@ -235,165 +237,6 @@ impl Common {
         let options = self.temp_dir.iter().fold(options, Options::temp_dir);
         self.max_output.into_iter().fold(options, Options::max_output)
     }
-}
-
-#[derive(Args)]
-pub struct Tuning {
-    #[command(flatten)]
-    level: Level,
-    /// The coder for literals
-    #[arg(short = 'e', long, value_name = "NAME", default_value = "auto")]
-    backend: Backend,
-    /// Whether to read the input as FASTA
-    #[arg(long, value_name = "NAME", default_value = "auto")]
-    format: Format,
-    /// Sample about 2 in N positions [default: by level, 512]
-    #[arg(long, value_name = "N", value_parser = sizes::tau)]
-    tau: Option<usize>,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum Backend {
-    Auto,
-    Bwt,
-    Zstd,
-    Bsc,
-    None,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum Format {
-    Auto,
-    Fasta,
-    Raw,
-}
-
-impl Tuning {
-    pub fn apply(&self, options: Options) -> Options {
-        let options = options.backend(match self.backend {
-            Backend::Auto => ssszip::Backend::Auto,
-            Backend::Bwt => ssszip::Backend::Bwt,
-            Backend::Zstd => ssszip::Backend::Zstd,
-            Backend::Bsc => ssszip::Backend::Bsc,
-            Backend::None => ssszip::Backend::None,
-        });
-        let options = options.format(match self.format {
-            Format::Auto => ssszip::Format::Auto,
-            Format::Fasta => ssszip::Format::Fasta,
-            Format::Raw => ssszip::Format::Raw,
-        });
-        let options = self.level.0.into_iter().fold(options, Options::level);
-        self.tau.into_iter().fold(options, Options::tau)
-    }
-}
-
-/// The flags `-1` to `-9`, of which the last one counts.
-struct Level(Option<u32>);
-
-const LEVEL_FLAGS: [&str; 9] = ["1", "2", "3", "4", "5", "6", "7", "8", "9"];
-
-impl Args for Level {
-    fn augment_args(command: clap::Command) -> clap::Command {
-        command.args(LEVEL_FLAGS.iter().zip('1'..).map(|(&id, digit)| {
-            let flag = Arg::new(id)
-                .short(digit)
-                .action(ArgAction::SetTrue)
-                .overrides_with_all(LEVEL_FLAGS);
-            match digit {
-                '1' => {
-                    flag.long("fast").help("Compress fastest; -2 to -8 lie between [default: -6]")
-                }
-                '9' => flag.long("best").help("Compress smallest"),
-                _ => flag.hide(true),
-            }
-        }))
-    }
-
-    fn augment_args_for_update(command: clap::Command) -> clap::Command {
-        Self::augment_args(command)
-    }
-}
-
-impl FromArgMatches for Level {
-    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        Ok(Self(
-            (1..).zip(LEVEL_FLAGS).find(|(_, id)| matches.get_flag(id)).map(|(level, _)| level),
-        ))
-    }
-
-    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
-        Self::from_arg_matches(matches).map(|level| *self = level)
-    }
-}
-
-#[derive(Args)]
-pub struct Adding {
-    /// The archive
-    pub archive: PathBuf,
-    /// Files and folders
-    #[arg(value_name = "INPUT", required_unless_present = "files_from")]
-    pub inputs: Vec<PathBuf>,
-    /// Also take the paths in this file, one on each line; - means standard input
-    #[arg(long, value_name = "LIST")]
-    pub files_from: Option<PathBuf>,
-    /// Decode and check the archive before keeping it, as append always does
-    #[arg(long)]
-    pub verify: bool,
-    #[command(flatten)]
-    pub tuning: Tuning,
-    #[command(flatten)]
-    common: Common,
-}
-
-#[derive(Args)]
-pub struct List {
-    /// The archive
-    pub archive: PathBuf,
-    /// List FASTA records: name, length and file
-    #[arg(long)]
-    pub records: bool,
-    /// Print one JSON object
-    #[arg(long)]
-    pub json: bool,
-    #[command(flatten)]
-    common: Common,
-}
-
-#[derive(Args)]
-pub struct Extract {
-    /// The archive
-    pub archive: PathBuf,
-    /// Stored files or folders [default: all]
-    #[arg(value_name = "NAME")]
-    pub names: Vec<PathBuf>,
-    /// Restore under this folder
-    #[arg(short = 'C', long, value_name = "DIR", default_value = ".")]
-    pub directory: PathBuf,
-    /// Write the files to standard output, one after the other
-    #[arg(short = 'c', long, conflicts_with = "directory")]
-    pub stdout: bool,
-    /// Overwrite files
-    #[arg(short, long)]
-    pub force: bool,
-    #[command(flatten)]
-    pub common: Common,
-}
-
-#[derive(Args)]
-pub struct Get {
-    /// The archive
-    pub archive: PathBuf,
-    /// Records or regions, counted from 1 and inclusive
-    #[arg(value_name = "RECORD[:FROM-TO]", required_unless_present = "bytes")]
-    pub regions: Vec<OsString>,
-    /// Look only in this stored file
-    #[arg(long, value_name = "NAME")]
-    pub file: Option<PathBuf>,
-    /// Print a range of the content, or of --file, counted from 0
-    #[arg(long, value_name = "OFFSET:LENGTH", value_parser = sizes::range, conflicts_with = "regions")]
-    pub bytes: Option<(u64, u64)>,
-    #[command(flatten)]
-    common: Common,
 }
 
 #[cfg(test)]

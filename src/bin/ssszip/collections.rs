@@ -1,14 +1,73 @@
 //! The commands `create`, `append`, `extract` and `get`.
 
-use std::ffi::OsStr;
+use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
+use clap::Args;
 use ssszip::{Added, Archive, Options, Result};
 
-use crate::args::{Adding, Extract, Get};
-use crate::endpoints;
+use crate::args::Common;
 use crate::report::Reporter;
+use crate::tuning::Tuning;
+use crate::{endpoints, sizes};
+
+#[derive(Args)]
+pub struct Adding {
+    /// The archive
+    archive: PathBuf,
+    /// Files and folders
+    #[arg(value_name = "INPUT", required_unless_present = "files_from")]
+    inputs: Vec<PathBuf>,
+    /// Also take the paths in this file, one on each line; - means standard input
+    #[arg(long, value_name = "LIST")]
+    files_from: Option<PathBuf>,
+    /// Decode and check the archive before keeping it, as append always does
+    #[arg(long)]
+    verify: bool,
+    #[command(flatten)]
+    tuning: Tuning,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Extract {
+    /// The archive
+    archive: PathBuf,
+    /// Stored files or folders [default: all]
+    #[arg(value_name = "NAME")]
+    names: Vec<PathBuf>,
+    /// Restore under this folder
+    #[arg(short = 'C', long, value_name = "DIR", default_value = ".")]
+    directory: PathBuf,
+    /// Write the files to standard output, one after the other
+    #[arg(short = 'c', long, conflicts_with = "directory")]
+    stdout: bool,
+    /// Overwrite files
+    #[arg(short, long)]
+    force: bool,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Get {
+    /// The archive
+    archive: PathBuf,
+    /// Records or regions, counted from 1 and inclusive
+    #[arg(value_name = "RECORD[:FROM-TO]", required_unless_present = "bytes")]
+    regions: Vec<OsString>,
+    /// Look only in this stored file
+    #[arg(long, value_name = "NAME")]
+    file: Option<PathBuf>,
+    /// Print a range of the content, or of --file, counted from 0
+    #[arg(long, value_name = "OFFSET:LENGTH", value_parser = sizes::range)]
+    #[arg(conflicts_with = "regions")]
+    bytes: Option<(u64, u64)>,
+    #[command(flatten)]
+    pub common: Common,
+}
 
 pub fn add(adding: &Adding, append: bool, options: Options, reporter: &Reporter) -> Result<()> {
     let options = adding.tuning.apply(options).verify(adding.verify);

@@ -103,10 +103,15 @@ pub fn factorize(args: &Factorize, options: Options) -> Result<()> {
         endpoints::write(output, &options.overwrite(args.force), |out| run(Some(out)))
     })?;
     let (seconds, peak) = (started.elapsed().as_secs_f64(), peak_memory());
-    let line = match (args.json, args.quiet) {
-        (true, _) => serde_json::json!({"mode": mode_name, "n": n, "phrases": phrases, "seconds": seconds, "peak_memory": peak}).to_string(),
-        (false, false) => format!("n={n} phrases={phrases} time={seconds:.2}s peak_memory={}MiB", peak >> 20),
-        (false, true) => return Ok(()),
+    let line = if args.json {
+        let object = serde_json::json!({
+            "mode": mode_name, "n": n, "phrases": phrases, "seconds": seconds, "peak_memory": peak,
+        });
+        object.to_string()
+    } else if args.quiet {
+        return Ok(());
+    } else {
+        format!("n={n} phrases={phrases} time={seconds:.2}s peak_memory={}MiB", peak >> 20)
     };
     endpoints::print_beside(args.output.as_deref().unwrap_or(Path::new("")), &line)
 }

@@ -3,12 +3,27 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use clap::Args;
 use serde_json::{Value, json};
 use ssszip::{Archive, Entry, Info, Options, Record, Result, printable};
 
-use crate::args::List;
+use crate::args::Common;
 use crate::endpoints::{self, input_name};
-use crate::report::{Reporter, ratio};
+use crate::report::{Reporter, ratio, shown};
+
+#[derive(Args)]
+pub struct List {
+    /// The archive
+    archive: PathBuf,
+    /// List FASTA records: name, length and file
+    #[arg(long)]
+    records: bool,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    pub common: Common,
+}
 
 pub fn test(files: &[PathBuf], options: &Options, reporter: &Reporter) {
     for path in endpoints::or_standard(files) {
@@ -31,10 +46,6 @@ pub fn info(files: &[PathBuf], json: bool, options: &Options, reporter: &Reporte
             endpoints::read_archive(path, |input| ssszip::info(input, options)).and_then(show),
         );
     }
-}
-
-fn shown(path: &Path) -> String {
-    printable(path.as_os_str().as_encoded_bytes())
 }
 
 fn write_info(path: &Path, info: &Info, out: &mut dyn Write) -> io::Result<()> {
@@ -62,7 +73,12 @@ fn write_info(path: &Path, info: &Info, out: &mut dyn Write) -> io::Result<()> {
 
 fn write_info_json(path: &Path, info: &Info, out: &mut dyn Write) -> io::Result<()> {
     let streams = info.streams.iter().map(|stream| {
-        json!({"name": stream.name, "backend": stream.backend, "size": stream.len, "compressed_size": stream.stored_len})
+        json!({
+            "name": stream.name,
+            "backend": stream.backend,
+            "size": stream.len,
+            "compressed_size": stream.stored_len,
+        })
     });
     let object = json!({
         "file": path.to_string_lossy(),
@@ -116,7 +132,10 @@ fn write_list_json(
     records: Option<&[Record]>,
     out: &mut dyn Write,
 ) -> io::Result<()> {
-    let file = |entry: &Entry| json!({"name": entry.name.to_string_lossy(), "offset": entry.offset, "size": entry.len});
+    let file = |entry: &Entry| {
+        let name = entry.name.to_string_lossy();
+        json!({"name": name, "offset": entry.offset, "size": entry.len})
+    };
     let record = |record: &Record| {
         let (name, file) =
             (String::from_utf8_lossy(&record.name), entries[record.entry].name.to_string_lossy());

@@ -11,6 +11,7 @@ mod inspect;
 mod report;
 mod signals;
 mod sizes;
+mod tuning;
 
 use std::io::Write;
 use std::process::ExitCode;

@@ -93,13 +93,7 @@ impl Reporter {
     pub fn summary(&self, path: &Path, text: &str) {
         if !self.quiet {
             let seconds = self.started.get().elapsed().as_secs_f64();
-            print(
-                &self.bar,
-                &format!(
-                    "{}: {text} in {seconds:.2} s",
-                    printable(path.as_os_str().as_encoded_bytes())
-                ),
-            );
+            print(&self.bar, &format!("{}: {text} in {seconds:.2} s", shown(path)));
         }
     }
 
@@ -111,9 +105,7 @@ impl Reporter {
                 self.bar.lock().map(|mut bar| bar.take().inspect(ProgressBar::finish_and_clear)),
             ),
             // The reader has all that it wants, as with `| head`.
-            Err(error) if matches!(error.cause(), Error::Io(error) if error.kind() == io::ErrorKind::BrokenPipe) => {
-                std::process::exit(BROKEN_PIPE.into())
-            }
+            Err(error) if is_broken_pipe(&error) => std::process::exit(BROKEN_PIPE.into()),
             Err(error) => {
                 print(&self.bar, &format!("ssszip: {error}"));
                 self.status.set(1);
@@ -126,9 +118,17 @@ impl Reporter {
     }
 }
 
+fn is_broken_pipe(error: &Error) -> bool {
+    matches!(error.cause(), Error::Io(error) if error.kind() == io::ErrorKind::BrokenPipe)
+}
+
 /// Ends the program as clap does for arguments that cannot go together.
 pub fn usage_error(message: &str) -> ! {
     clap::Error::raw(clap::error::ErrorKind::ArgumentConflict, format!("{message}\n")).exit()
+}
+
+pub fn shown(path: &Path) -> String {
+    printable(path.as_os_str().as_encoded_bytes())
 }
 
 pub fn ratio(content_len: u64, archive_len: u64) -> f64 {

@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use crate::lpf::Factor;
 
-/// The work of a block, in bytes of gap. Each cut can cost a phrase, but a batch must fit the cache.
+/// The work of a block, in bytes of gap. Each cut can cost a phrase, but a batch must fit the
+/// cache.
 const BLOCK_WORK: usize = 16 << 10;
 /// What the surroundings of a factor's end cost, in bytes of gap.
 pub const FACTOR_WORK: usize = 64;

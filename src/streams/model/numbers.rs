@@ -88,7 +88,8 @@ impl<'a, C: Coder, const N: usize> Numbers<'a, C, N> {
         let mut number = 1;
         for level in 0..left.min(if N > 1 { STRONG_DEPTH } else { depth }) as usize {
             left -= 1;
-            // The stride leaves room for the deepest tree, and is odd so as to spread over the cache.
+            // The stride leaves room for the deepest tree, and is odd so as to spread over the
+            // cache.
             number =
                 number << 1 | bit(64 + count * 1031 + number, 18 + level, value >> left & 1 == 1);
         }

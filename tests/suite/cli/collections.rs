@@ -143,7 +143,8 @@ fn a_killed_append_loses_nothing_and_the_next_works() {
     child.kill().unwrap();
     child.wait().unwrap();
     assert_eq!((folder.names(), folder.read("all")), ("all in".into(), before));
-    folder.bytes("ssszip append all in/b.fa & ssszip append all in/sub; wait; ssszip extract all -C out; diff -r in out/in");
+    folder.bytes("ssszip append all in/b.fa & ssszip append all in/sub; wait");
+    folder.bytes("ssszip extract all -C out; diff -r in out/in");
 }
 
 #[test]
@@ -156,8 +157,10 @@ fn get_prints_what_samtools_prints() {
     let odd = b">HLA:01\tnote\r\nACGTAC\r\nGT\r\n>g0 again\nTTTT\n>last\nACGU";
     let folder = Folder::with(&[("a.fa", &[&records(&genomes).concat()[..], odd].concat())]);
     folder.bytes("ssszip a.fa; bgzip -c a.fa >b.fa.gz; ssszip create b.sssz b.fa.gz");
-    let regions = "g0 g1 g2 g3 last HLA:01 HLA:01:2-7 {HLA:01}:3 g1:1-60 g1:61-121 g2:70,000-140,001 g3:65-80 \
-                   g0:149000 g0:149000- g0:-100 g0:7-7 g1:149900-999999 g1:999999-9999999 g2:1k-2k";
+    let regions = "g0 g1 g2 g3 last HLA:01 HLA:01:2-7 {HLA:01}:3 g1:1-60 g1:61-121 \
+                   g2:70,000-140,001 g3:65-80 \
+                   g0:149000 g0:149000- g0:-100 g0:7-7 \
+                   g1:149900-999999 g1:999999-9999999 g2:1k-2k";
     let expected = folder.text(&format!("samtools faidx a.fa {regions}"));
     for archive in ["a.fa.sssz", "b.sssz"] {
         assert!(folder.text(&format!("ssszip get {archive} {regions}")) == expected);
@@ -171,7 +174,8 @@ fn the_workflow_archives_shards_and_joins_them() {
     let snakefile = concat!(env!("CARGO_MANIFEST_DIR"), "/scripts/Snakefile");
     folder.write("in/with blank.fa.gz", &gzip(b">z\nACGT\n"));
     folder.bytes(&format!(
-        "find in -type f | sort >list; snakemake -s '{snakefile}' --cores 2 --config files=list archive=all.sssz shards=3"
+        "find in -type f | sort >list; snakemake -s '{snakefile}' \
+         --cores 2 --config files=list archive=all.sssz shards=3"
     ));
     assert_eq!(folder.json("ssszip info --json all.sssz")["members"], 3);
     folder.bytes("gunzip in/*.gz; ssszip extract all.sssz -C out; diff -r in out/in");

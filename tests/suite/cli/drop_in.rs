@@ -83,7 +83,8 @@ fn the_papers_archives_lose_their_suffix() {
 fn real_bsc_layers_are_unpacked() {
     let folder = folder();
     folder.write("paper", &paper(5, b"\x01\0a\x01\x04"));
-    folder.bytes("ssszip alz a -o t && bsc e t '$(b) c.alz.bsc' && bsc e paper p.ssszip.bsc; ssszip -d ./*.bsc");
+    folder.bytes("ssszip alz a -o t && bsc e t '$(b) c.alz.bsc'");
+    folder.bytes("bsc e paper p.ssszip.bsc; ssszip -d ./*.bsc");
     assert!(folder.read("$(b) c") == folder.read("a") && folder.read("p") == b"aaaaa");
     folder.bytes("head -c -9 ./*.alz.bsc >cut.alz.bsc");
     folder.refuses("ssszip -d cut.alz.bsc", "truncated");

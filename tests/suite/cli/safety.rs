@@ -50,7 +50,8 @@ fn a_closed_pipe_ends_the_program_quietly() {
 #[test]
 fn damage_and_limits_leave_no_output() {
     let folder = folder();
-    folder.bytes("ssszip --rm a; head -c -3 a.sssz >cut.sssz; cat a.sssz - <<<junk >long.sssz; : >empty.sssz");
+    folder.bytes("ssszip --rm a; head -c -3 a.sssz >cut.sssz");
+    folder.bytes("cat a.sssz - <<<junk >long.sssz; : >empty.sssz");
     folder.refuses("ssszip -d --rm cut.sssz", "cut.sssz: truncated");
     folder.refuses("ssszip -d long.sssz", "trailing garbage");
     folder.refuses("ssszip test empty.sssz", "it is empty");

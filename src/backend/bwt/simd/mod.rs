@@ -26,9 +26,14 @@ mod tests {
 
     proptest! {
         #[test]
-        fn bytes_compare_as_in_scalar(line in uniform::<_, 64>(126..130u8), byte in 125..131u8, limit in 0..64usize) {
+        fn bytes_compare_as_in_scalar(
+            line in uniform::<_, 64>(126..130u8),
+            byte in 125..131u8,
+            limit in 0..64usize,
+        ) {
             let bytes = *line.first_chunk().unwrap();
-            prop_assert_eq!(count_equal(&line, byte, limit), scalar::count_equal(&line, byte, limit));
+            let counts = scalar::count_equal(&line, byte, limit);
+            prop_assert_eq!(count_equal(&line, byte, limit), counts);
             prop_assert_eq!(at_least(bytes, byte), scalar::at_least(bytes, byte));
             prop_assert_eq!(equal(bytes, byte), scalar::equal(bytes, byte));
         }

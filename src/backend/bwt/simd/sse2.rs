@@ -88,7 +88,8 @@ pub fn odds(counters: Lanes) -> Lanes {
 pub fn approach(counters: Lanes, goals: Lanes) -> Lanes {
     sse2! {
         let counters = cast(counters);
-        let rates = _mm_shufflehi_epi16::<0b1010_0000>(_mm_shufflelo_epi16::<0b1010_0000>(counters));
+        let rates = _mm_shufflelo_epi16::<0b1010_0000>(counters);
+        let rates = _mm_shufflehi_epi16::<0b1010_0000>(rates);
         let steps = _mm_mulhi_epi16(_mm_sub_epi16(cast(goals), counters), rates);
         cast(_mm_add_epi16(counters, steps))
     }

@@ -1,0 +1,29 @@
+//! The backend around a model that codes a whole stream with one range coder.
+
+use super::{Backend, Resources};
+use crate::entropy::{Coder, Decoder, Encoder};
+use crate::error::Result;
+use crate::memory::Memory;
+
+pub trait ByteModel: Sync {
+    /// Codes all of `bytes`, which a decoder overwrites.
+    fn code(coder: &mut impl Coder, bytes: &mut [u8]);
+}
+
+impl<M: ByteModel> Backend for M {
+    fn encode(&self, data: &[u8], _: Resources) -> Result<Option<Vec<u8>>> {
+        let mut encoder = Encoder::new();
+        M::code(&mut encoder, &mut data.to_vec());
+        Ok(Some(encoder.finish()))
+    }
+
+    fn decode(&self, payload: &[u8], out: &mut [u8], _: &Memory) -> Result<()> {
+        M::code(&mut Decoder::new(payload), out);
+        Ok(())
+    }
+}
+
+/// The size of a counter table for `len` bytes: roomy for few, and within the caches for many.
+pub fn table_bits(len: usize) -> u32 {
+    (len.max(1).ilog2() + 7).clamp(14, 20)
+}
