@@ -57,7 +57,7 @@ pub enum Error {
 
 impl Error {
     /// The error without the name of its file, for matching on.
-    pub fn cause(&self) -> &Error {
+    pub fn without_file(&self) -> &Error {
         match self {
             Error::File { cause, .. } => cause,
             other => other,
@@ -79,7 +79,7 @@ impl Error {
 
     /// Carries the error through `Read` or `Write`. `in_file` unpacks it again.
     pub(crate) fn into_io(self) -> io::Error {
-        let kind = match self.cause() {
+        let kind = match self.without_file() {
             Error::Io(error) => error.kind(),
             _ => io::ErrorKind::InvalidData,
         };
@@ -117,15 +117,12 @@ pub(crate) fn locate(offset: u64) -> impl Fn(Error) -> Error {
     }
 }
 
-pub(crate) fn shown(path: &Path) -> String {
+/// [`printable`] for a path.
+pub fn shown(path: &Path) -> String {
     printable(path.as_os_str().as_encoded_bytes())
 }
 
 /// A name as it is safe to print: control characters and bytes that are not UTF-8 are escaped.
-///
-/// ```
-/// assert_eq!(ssszip::printable(b"a\n\xff"), r"a\n\xff");
-/// ```
 pub fn printable(name: &[u8]) -> String {
     let mut shown = String::new();
     for chunk in name.utf8_chunks() {

@@ -53,9 +53,8 @@ mod varbyte;
 mod workers;
 
 pub use collection::{Added, Archive, Entry, Record, append, create};
-pub use error::{Error, Result, printable};
+pub use error::{Error, Result};
 pub use expand::expand;
-pub use files::{discard_partial_files, read_file, write_file};
 pub use info::{Info, StreamInfo, info};
 pub use legacy::{AlzLayout, AlzSummary, compress_alz};
 pub use operations::{
@@ -63,3 +62,10 @@ pub use operations::{
     decompress_stream,
 };
 pub use options::{Backend, Event, Format, Options};
+
+/// What the `ssszip` program shares with the library. It is no part of the API, and may change.
+#[doc(hidden)]
+pub mod __program {
+    pub use crate::error::{printable, shown};
+    pub use crate::files::{discard_partial_files, read_file, write_file};
+}

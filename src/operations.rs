@@ -3,6 +3,7 @@
 use std::io::{self, Read, Write};
 use std::path::Path;
 
+use crate::collection::Archive;
 use crate::error::{Error, InFile, Result};
 use crate::files::{InputFile, OutputFile};
 use crate::legacy::{self, Signature};
@@ -109,6 +110,14 @@ pub fn decompress_file(
     target: impl AsRef<Path>,
     options: &Options,
 ) -> Result<Summary> {
+    let has_names = |opened: Archive| {
+        opened.entries().len() > 1 && opened.entries().iter().any(|entry| entry.is_named)
+    };
+    let silent = Options { observer: None, ..options.clone() };
+    if options.remove_source && Archive::open(&archive, &silent).is_ok_and(has_names) {
+        let refusal = "is not removed for one output, which would lose the names of its files";
+        return Err(Error::Invalid(refusal.into()).in_file(archive));
+    }
     convert_file(archive.as_ref(), target.as_ref(), options, |input, output, runtime| {
         output.write_with(|output| decode_any(input, output, runtime))
     })

@@ -10,12 +10,15 @@ use rayon::{ScopeFifo, ThreadPool, ThreadPoolBuilder};
 
 use crate::error::Result;
 
+/// More threads than this would only wait, and starting them takes time.
+const MAX_THREADS: usize = 256;
+
 pub struct Workers(ThreadPool);
 
 impl Workers {
     /// Starts `threads` workers, or one for each core if that is 0.
     pub fn new(threads: usize) -> Result<Self> {
-        let pool = ThreadPoolBuilder::new().num_threads(threads).build();
+        let pool = ThreadPoolBuilder::new().num_threads(threads.min(MAX_THREADS)).build();
         Ok(Self(pool.map_err(io::Error::other)?))
     }
 

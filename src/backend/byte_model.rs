@@ -7,19 +7,20 @@ use crate::memory::Memory;
 
 pub trait ByteModel: Sync {
     /// Codes all of `bytes`, which a decoder overwrites.
-    fn code(coder: &mut impl Coder, bytes: &mut [u8]);
+    fn code(coder: &mut impl Coder, bytes: &mut [u8], memory: &Memory) -> Result<()>;
 }
 
 impl<M: ByteModel> Backend for M {
-    fn encode(&self, data: &[u8], _: Resources) -> Result<Option<Vec<u8>>> {
+    fn encode(&self, data: &[u8], resources: Resources) -> Result<Option<Vec<u8>>> {
         let mut encoder = Encoder::new();
-        M::code(&mut encoder, &mut data.to_vec());
+        let mut bytes = resources.memory.store();
+        bytes.extend(data)?;
+        M::code(&mut encoder, &mut bytes, resources.memory)?;
         Ok(Some(encoder.finish()))
     }
 
-    fn decode(&self, payload: &[u8], out: &mut [u8], _: &Memory) -> Result<()> {
-        M::code(&mut Decoder::new(payload), out);
-        Ok(())
+    fn decode(&self, payload: &[u8], out: &mut [u8], memory: &Memory) -> Result<()> {
+        M::code(&mut Decoder::new(payload), out, memory)
     }
 }
 

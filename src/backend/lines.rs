@@ -7,6 +7,8 @@ use std::ops::Range;
 
 use super::byte_model::{ByteModel, table_bits};
 use crate::entropy::{Coder, ContextModel, hash};
+use crate::error::Result;
+use crate::memory::Memory;
 
 /// How far the pointer skips to find a separator.
 const MAX_SKIP: usize = 32;
@@ -48,9 +50,11 @@ struct Field {
 }
 
 impl ByteModel for Lines {
-    fn code(coder: &mut impl Coder, bytes: &mut [u8]) {
-        let mut guesses = ContextModel::<3>::new(table_bits(bytes.len()) - 2, 4);
-        let mut others = ContextModel::<4>::new(table_bits(bytes.len()), 4);
+    fn code(coder: &mut impl Coder, bytes: &mut [u8], memory: &Memory) -> Result<()> {
+        let mut counters = memory.zeros(5 << (table_bits(bytes.len()) - 2))?;
+        let (small, large) = counters.split_at_mut(1 << (table_bits(bytes.len()) - 2));
+        let (mut guesses, mut others) =
+            (ContextModel::<3>::new(small, 4), ContextModel::<4>::new(large, 4));
         let by_initial = [const { [const { 0..0 }; 256] }; 2];
         let mut models = Models { latest: [0..0, 0..0], by_initial };
         let (mut line_start, mut ahead, mut before, mut field) = (0, 0..0, 0u32, Field::default());
@@ -98,5 +102,6 @@ impl ByteModel for Lines {
                 field = Field { number: field.number + 1, missed_earlier, ..Field::default() };
             }
         }
+        Ok(())
     }
 }

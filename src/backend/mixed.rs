@@ -2,12 +2,15 @@
 
 use super::byte_model::{ByteModel, table_bits};
 use crate::entropy::{Coder, ContextModel};
+use crate::error::Result;
+use crate::memory::Memory;
 
 pub struct Mixed;
 
 impl ByteModel for Mixed {
-    fn code(coder: &mut impl Coder, bytes: &mut [u8]) {
-        let mut model = ContextModel::<4>::new(table_bits(bytes.len()), 1);
+    fn code(coder: &mut impl Coder, bytes: &mut [u8], memory: &Memory) -> Result<()> {
+        let mut counters = memory.zeros(1 << table_bits(bytes.len()))?;
+        let mut model = ContextModel::<4>::new(&mut counters, 1);
         let mut before = 0u32;
         for byte in bytes {
             // The top bits tell which byte of a varbyte number this is.
@@ -15,5 +18,6 @@ impl ByteModel for Mixed {
             *byte = model.symbol(coder, slots, 0, 8, *byte);
             before = before << 8 | u32::from(*byte);
         }
+        Ok(())
     }
 }

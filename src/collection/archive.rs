@@ -58,7 +58,7 @@ impl Archive {
     }
 
     pub(super) fn from_file(file: File, path: &Path, runtime: Runtime) -> Result<Self> {
-        let catalog = Catalog::read(&file, path, &runtime.memory).in_file(path)?;
+        let catalog = Catalog::read(&file, path, &runtime).in_file(path)?;
         let chain = Chain::new(0, &runtime.memory);
         Ok(Self { path: path.to_owned(), file, runtime, catalog, chain, records: None })
     }

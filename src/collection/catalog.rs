@@ -8,9 +8,11 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use crate::container::{FrameLocation, FrameSizes, IndexEntry, Reader, Record, decode_index};
-use crate::error::{Result, locate};
+use crate::error::{Error, Result, locate};
 use crate::legacy;
 use crate::memory::Memory;
+use crate::options::Event;
+use crate::runtime::Runtime;
 
 /// A file in an archive.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -54,7 +56,18 @@ pub struct Catalog {
 }
 
 impl Catalog {
-    pub fn read(mut file: &File, path: &Path, memory: &Memory) -> Result<Self> {
+    pub fn read(file: &File, path: &Path, runtime: &Runtime) -> Result<Self> {
+        let mut whole_len = 0;
+        Self::skim(file, path, &runtime.memory, &mut whole_len).inspect_err(|error| {
+            if whole_len > 0 && matches!(error, Error::Damaged { .. } | Error::Truncated { .. }) {
+                let hint = format!("the first {whole_len} bytes are an archive of their own: `head -c {whole_len}` copies it");
+                runtime.options.report(Event::Notice(&hint));
+            }
+        })
+    }
+
+    /// `whole_len` follows the end of the last whole member.
+    fn skim(mut file: &File, path: &Path, memory: &Memory, whole_len: &mut u64) -> Result<Self> {
         legacy::sniff(file)?.0.refuse()?;
         file.rewind()?;
         let (mut reader, mut catalog) = (Reader::new(file, memory), Self::default());
@@ -81,10 +94,13 @@ impl Catalog {
                             .map_err(locate(reader.record_offset()))?,
                     );
                 }
-                Record::End(end) => match index.take() {
-                    Some(files) => files.iter().for_each(|file| catalog.add_named(file)),
-                    None => catalog.add_unnamed(path, end.content_len),
-                },
+                Record::End(end) => {
+                    *whole_len = reader.offset();
+                    match index.take() {
+                        Some(files) => files.iter().for_each(|file| catalog.add_named(file)),
+                        None => catalog.add_unnamed(path, end.content_len),
+                    }
+                }
             }
         }
         Ok(Self { last_check: reader.last_check(), ..catalog })

@@ -1,15 +1,15 @@
 //! Making an archive of files.
 
-use std::io;
+use std::io::{self, Read};
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
 use super::inputs::{Input, check_distinct, gather};
-use crate::container::{IndexEntry, check_index_size};
+use crate::container::{IndexEntry, MAGIC, check_index_size};
 use crate::decode;
 use crate::encode::{self, Loader};
 use crate::error::{Error, InFile, Result};
-use crate::files::{InputFile, OutputFile};
+use crate::files::{InputFile, OutputFile, shared_mode};
 use crate::options::Options;
 use crate::runtime::Runtime;
 
@@ -42,7 +42,10 @@ pub fn create(
 ) -> Result<Added> {
     let path = archive.as_ref();
     let inputs = checked_inputs(inputs, path, &[], options)?;
-    let mut output = OutputFile::create(path, options.overwrite, None)?;
+    check_not_an_input_by_mistake(path)?;
+    // The archive is open to nobody from whom one of its files is kept.
+    let mode = inputs.iter().fold(0o666, |mode, input| mode & shared_mode(input.mode));
+    let mut output = OutputFile::with_mode(path, options.overwrite, mode)?;
     let runtime = Runtime::new(options, output.folder())?;
     let mut files = Vec::new();
     let loaded = encode::load(runtime.memory.store(), &runtime, |loader| {
@@ -54,6 +57,18 @@ pub fn create(
     drop(loaded);
     finish(output, &runtime, false).in_file(path)?;
     Ok(added(&inputs, &files, summary.archive_len))
+}
+
+/// With the archive's name forgotten, as in `create -f *.fa`, the first input would be replaced.
+fn check_not_an_input_by_mistake(archive: &Path) -> Result<()> {
+    let has_content = archive.metadata().is_ok_and(|found| found.is_file() && found.len() > 0);
+    if !has_content || archive.extension().is_some_and(|suffix| suffix == "sssz") {
+        return Ok(());
+    }
+    let mut start = Vec::new();
+    InputFile::open(archive)?.take(MAGIC.len() as u64).read_to_end(&mut start).in_file(archive)?;
+    let refusal = "exists and is no archive, so it is not replaced: the archive's name comes first";
+    if start == MAGIC { Ok(()) } else { Err(Error::Invalid(refusal.into()).in_file(archive)) }
 }
 
 pub(super) fn checked_inputs(

@@ -3,22 +3,27 @@
 use std::collections::HashSet;
 use std::fs;
 use std::io::{self, Write};
+use std::os::unix::fs::MetadataExt;
 use std::path::{Component, Path, PathBuf};
 
 use super::archive::Archive;
 use super::catalog::Entry;
 use super::inputs::{check_distinct, stored_name};
 use crate::error::{Error, InFile, Result, shown};
-use crate::files::OutputFile;
+use crate::files::{OutputFile, folder_of, is_same_file, shared_mode};
 
 fn no_such_file(name: &Path) -> Error {
     Error::NotFound(format!("no file is named {}", shown(name)))
 }
 
 impl Archive {
-    /// Writes the files with these `names`, or all if there are none, one after the other.
+    /// Writes the files with these `names`, or all for `None`, one after the other.
     /// The name of a folder stands for all files in it.
-    pub fn write_files(&mut self, names: &[PathBuf], mut output: impl Write) -> Result<Vec<Entry>> {
+    pub fn write_files(
+        &mut self,
+        names: Option<&[PathBuf]>,
+        mut output: impl Write,
+    ) -> Result<Vec<Entry>> {
         let chosen = self.choose(names)?;
         let ranges: Vec<_> = chosen.iter().map(Entry::range).collect();
         self.read_ranges(&ranges, &mut |_, bytes| Ok(output.write_all(bytes)?))?;
@@ -26,16 +31,20 @@ impl Archive {
         Ok(chosen)
     }
 
-    /// Restores the files with these `names`, or all if there are none, under `folder`, and
+    /// Restores the files with these `names`, or all for `None`, under `folder`, and
     /// returns them. The name of a folder stands for all files in it.
     ///
     /// Before anything is written, it refuses a name that would lead outside `folder` or through a
     /// symbolic link, and one that is taken, unless [`overwrite`](crate::Options::overwrite) is
-    /// set. With [`remove_source`](crate::Options::remove_source) and no names, the archive is
+    /// set. With [`remove_source`](crate::Options::remove_source) and `None`, the archive is
     /// removed once all files are on disk.
-    pub fn extract(&mut self, names: &[PathBuf], folder: impl AsRef<Path>) -> Result<Vec<Entry>> {
+    pub fn extract(
+        &mut self,
+        names: Option<&[PathBuf]>,
+        folder: impl AsRef<Path>,
+    ) -> Result<Vec<Entry>> {
         let (folder, overwrite) = (folder.as_ref(), self.runtime.options.overwrite);
-        let remove = self.runtime.options.remove_source && names.is_empty();
+        let remove = self.runtime.options.remove_source && names.is_none();
         let (mut chosen, mut seen) = (self.choose(names)?, HashSet::new());
         chosen.retain(|entry| seen.insert((entry.offset, entry.name.clone())));
         chosen.sort_by_key(|entry| (entry.offset, entry.len));
@@ -45,9 +54,10 @@ impl Archive {
             .collect::<Result<Vec<_>>>()?;
         check_distinct(targets.iter().map(PathBuf::as_path)).in_file(&self.path)?;
 
+        let mode = shared_mode(self.file.metadata().in_file(&self.path)?.mode());
         let create = |target: &Path| {
-            fs::create_dir_all(crate::files::folder_of(target)).in_file(target)?;
-            OutputFile::create(target, overwrite, None)
+            fs::create_dir_all(folder_of(target)).in_file(target)?;
+            OutputFile::with_mode(target, overwrite, mode)
         };
         let ranges: Vec<_> = chosen.iter().map(Entry::range).collect();
         let (mut open, mut written) = (None, 0);
@@ -84,14 +94,15 @@ impl Archive {
             .ok_or_else(|| no_such_file(name))
     }
 
-    fn choose(&self, names: &[PathBuf]) -> Result<Vec<Entry>> {
-        let mut chosen = if names.is_empty() { self.entries().to_vec() } else { Vec::new() };
-        for name in names {
+    fn choose(&self, names: Option<&[PathBuf]>) -> Result<Vec<Entry>> {
+        let mut chosen = if names.is_none() { self.entries().to_vec() } else { Vec::new() };
+        for name in names.unwrap_or_default() {
             let (before, stored) = (chosen.len(), stored_name(name));
+            let stored = if name.ends_with("..") { name } else { &stored };
             chosen.extend(
                 self.entries()
                     .iter()
-                    .filter(|entry| entry.name == *name || entry.name.starts_with(&stored))
+                    .filter(|entry| entry.name == *name || entry.name.starts_with(stored))
                     .cloned(),
             );
             if chosen.len() == before {
@@ -124,9 +135,7 @@ impl Archive {
                 }
                 false => "is in the way of a folder",
                 true if !found.is_file() => "is in the way of a file",
-                true if crate::files::is_same_file(&found, &self.file.metadata()?) => {
-                    "is the archive itself"
-                }
+                true if is_same_file(&found, &self.file.metadata()?) => "is the archive itself",
                 true if self.runtime.options.overwrite => continue,
                 true => "already exists (-f overwrites it)",
             };

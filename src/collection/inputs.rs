@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::fs::File;
 use std::io::{self, Read};
+use std::os::unix::fs::{FileExt, MetadataExt};
 use std::path::{Component, Path, PathBuf};
 
 use crate::error::{Error, InFile, Result, shown};
@@ -23,13 +24,12 @@ const PACKED_SUFFIXES: [(&str, &str); 10] = [
     ("txz", "tar"),
     ("tzst", "tar"),
 ];
-/// Formats that are bgzip by definition, and would be invalid unpacked.
-const ALWAYS_PACKED: [&str; 4] = ["bam", "bcf", "csi", "tbi"];
 
 pub struct Input {
     pub path: PathBuf,
     pub name: PathBuf,
     pub packing: Option<Packing>,
+    pub mode: u32,
 }
 
 /// `path` as tar would store it: without a leading `/`, and without all up to the last `..`.
@@ -89,6 +89,34 @@ pub fn gather(
     Ok(inputs)
 }
 
+/// How the file at `path` is packed, if it is to be stored plain. Without a suffix to say so, only
+/// FASTA is: formats such as BAM are gzip by definition, and would be invalid unpacked.
+fn packing_of(path: &Path, has_suffix: bool) -> Result<Option<Packing>> {
+    let file = File::open(path)?;
+    let (Signature::Packed(packing), packed) = legacy::sniff(&file)? else { return Ok(None) };
+    let mut first = [0];
+    if !has_suffix && (packing.unpack(packed)?.read_exact(&mut first).is_err() || first != *b">") {
+        return Ok(None);
+    }
+    if packing == Packing::Gzip && is_cut_bgzip(&file)? {
+        return Err(Error::Invalid("the bgzip data is truncated: it lacks its end marker".into()));
+    }
+    Ok(Some(packing))
+}
+
+/// A bgzip file that is cut between two blocks is still valid gzip, but lacks its empty last block.
+fn is_cut_bgzip(file: &File) -> io::Result<bool> {
+    const EMPTY_BLOCK_LEN: usize = 28;
+    let (mut first, mut last) = ([0; EMPTY_BLOCK_LEN], [0; EMPTY_BLOCK_LEN]);
+    let Some(end) = file.metadata()?.len().checked_sub(EMPTY_BLOCK_LEN as u64) else {
+        return Ok(false);
+    };
+    file.read_exact_at(&mut first, 0)?;
+    file.read_exact_at(&mut last, end)?;
+    let is_block = |header: &[u8]| header[..4] == [0x1f, 0x8b, 8, 4] && header[12..14] == *b"BC";
+    Ok(is_block(&first) && !is_block(&last))
+}
+
 impl Input {
     fn new(path: &Path, metadata: &std::fs::Metadata) -> Result<Self> {
         let suffix = path
@@ -96,22 +124,17 @@ impl Input {
             .and_then(|suffix| suffix.to_str())
             .unwrap_or_default()
             .to_ascii_lowercase();
-        let mut packing = None;
-        if metadata.is_file()
-            && !ALWAYS_PACKED.contains(&suffix.as_str())
-            && let (Signature::Packed(found), _) = legacy::sniff(File::open(path)?)?
-        {
-            packing = Some(found);
-        }
         let mut name = stored_name(path);
-        let is_empty = metadata.is_file() && metadata.len() == 0;
-        if let Some((_, plain)) = PACKED_SUFFIXES
-            .iter()
-            .find(|(packed, _)| *packed == suffix && (packing.is_some() || is_empty))
+        let has_stem = name.file_stem().is_some_and(|stem| stem != "." && stem != "..");
+        let plain_suffix = PACKED_SUFFIXES.iter().find(|(packed, _)| *packed == suffix && has_stem);
+        let packing =
+            if metadata.is_file() { packing_of(path, plain_suffix.is_some())? } else { None };
+        if let Some((_, plain)) = plain_suffix
+            && (packing.is_some() || metadata.is_file() && metadata.len() == 0)
         {
             name.set_extension(plain);
         }
-        Ok(Self { path: path.to_owned(), name, packing })
+        Ok(Self { path: path.to_owned(), name, packing, mode: metadata.mode() })
     }
 
     /// The plain content of a packed file, or `None` for one that is to be read as it is.
@@ -127,8 +150,11 @@ impl Input {
                     return Err(error).in_file(&self.path);
                 }
                 Err(error) => {
-                    let cause =
-                        format!("the {} data is damaged or truncated: {error}", packing.name());
+                    // Neither xz nor zstd tells a lack of memory by the kind of its error.
+                    let is_memory = error.to_string().contains("memory");
+                    let fault =
+                        if is_memory { "cannot be unpacked" } else { "is damaged or truncated" };
+                    let cause = format!("the {} data {fault}: {error}", packing.name());
                     return Err(io::Error::new(error.kind(), cause)).in_file(&self.path);
                 }
             }

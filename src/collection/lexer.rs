@@ -19,7 +19,7 @@ pub enum Lexeme<'a> {
     /// A part of its name.
     Name(&'a [u8]),
     Bases(&'a [u8]),
-    /// A NUL at this offset, as between the files of a tar archive. No record goes on past it.
+    /// A NUL at this offset. No record goes on past it.
     Break(usize),
 }
 

@@ -7,9 +7,11 @@ mod create;
 mod extract;
 mod inputs;
 mod lexer;
+mod parts;
 mod records;
 mod regions;
 mod resolve;
+mod scanner;
 
 pub use append::append;
 pub use archive::Archive;

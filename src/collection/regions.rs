@@ -156,6 +156,6 @@ fn parse_positions(positions: &[u8]) -> Option<Range<u64>> {
         };
         digits[..digits.len() - 1].parse::<u64>().ok()?.checked_mul(scale)
     };
-    let (from, to) = (number(from, 1)?, number(to, u64::MAX)?);
+    let (from, to) = (number(from, 1)?.max(1), number(to, u64::MAX)?);
     (1..=to).contains(&from).then(|| from - 1..to)
 }

@@ -38,9 +38,10 @@ impl Outline {
             .find(|&stream| frame.has(stream))
         {
             Some(stream) => {
-                let context = model::Frame { anchors: &survey.anchors, text_len: sizes.text_len };
+                let context =
+                    model::Frame { anchors: &survey.anchors, text_len: sizes.text_len, memory };
                 let payload = frame.blob(stream).decode(memory)?;
-                model::decode(&payload, sizes.token_count, context, stream == Stream::StrongTokens)
+                model::decode(&payload, sizes.token_count, context, stream == Stream::StrongTokens)?
             }
             None => {
                 let streams = decode_four(frame, Stream::VARBYTES, memory)?;

@@ -47,9 +47,7 @@ impl Draft<'_> {
             text_len: self.text.len(),
             token_count: self.tokens.len(),
         };
-        let mut payload = literals?;
-        payload.splice(..0, [sizes.encode(), layout?.concat(), tokens?].concat());
-        Ok(payload)
+        Ok([sizes.encode(), layout?.concat(), tokens?, literals?].concat())
     }
 
     fn layout_codecs(&self, stream: Stream, len: usize, plan: Plan) -> &'static [Codec] {
@@ -79,16 +77,20 @@ impl Draft<'_> {
             return Ok(packed);
         }
         if let Some(effort @ (Effort::Balanced | Effort::Strong)) = plan.effort {
-            let frame = model::Frame { anchors: &self.anchors, text_len: self.text.len() };
+            let frame = model::Frame {
+                anchors: &self.anchors,
+                text_len: self.text.len(),
+                memory: resources.memory,
+            };
             // The strong model has more to learn, so it can lose on few tokens.
             let choices: &[bool] = match effort {
                 Effort::Strong if self.tokens.len() <= SMALL_STREAM / 4 => &[false, true],
                 _ => &[effort == Effort::Strong],
             };
-            let coded =
-                choices.iter().map(|&strong| (model::encode(&self.tokens, frame, strong), strong));
+            let encode = |&strong: &bool| Ok((model::encode(&self.tokens, frame, strong)?, strong));
+            let coded = choices.iter().map(encode).collect::<Result<Vec<_>>>()?;
             let (coded, strong) =
-                coded.min_by_key(|(coded, _)| coded.len()).expect("there is a choice");
+                coded.into_iter().min_by_key(|(coded, _)| coded.len()).expect("there is a choice");
             packed.push(if strong { Stream::StrongTokens } else { Stream::Tokens } as u8);
             write_blob(&mut packed, &coded, &[], resources)?;
             return Ok(packed);

@@ -16,20 +16,25 @@ pub fn hash(seed: u32, value: u32) -> u32 {
 pub struct Slots<const N: usize>([usize; N]);
 
 /// Predicts bits from `N` contexts. One context is used as it is, and more are mixed.
-pub struct ContextModel<const N: usize> {
-    counters: Vec<Counter>,
+pub struct ContextModel<'a, const N: usize> {
+    counters: &'a mut [Counter],
     table_bits: u32,
     /// For each set, one mixer for each number of contexts that have been seen before.
     mixers: Vec<Mixer<N>>,
 }
 
-impl<const N: usize> ContextModel<N> {
+impl<'a, const N: usize> ContextModel<'a, N> {
     /// The mixers' inertia.
     const INERTIA: u32 = 15;
 
-    pub fn new(table_bits: u32, sets: usize) -> Self {
-        let mixers = vec![Mixer::NEW; sets * (N + 1)];
-        Self { counters: vec![Counter::NEW; 1 << table_bits], table_bits, mixers }
+    /// A model in `counters`, whose number is a power of two and whose values do not matter.
+    pub fn new(counters: &'a mut [Counter], sets: usize) -> Self {
+        counters.fill(Counter::NEW);
+        Self {
+            table_bits: counters.len().ilog2(),
+            counters,
+            mixers: vec![Mixer::NEW; sets * (N + 1)],
+        }
     }
 
     #[inline(always)]

@@ -14,14 +14,16 @@ const RATES: [u16; 256] = {
 };
 
 /// The probability that the next bit in one context is set.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
 pub struct Counter {
     one: u16,
     seen: u8,
+    _padding: u8,
 }
 
 impl Counter {
-    pub const NEW: Self = Self { one: 1 << 15, seen: 1 };
+    pub const NEW: Self = Self { one: 1 << 15, seen: 1, _padding: 0 };
 
     /// The probability in 65536ths. Steps round down, so it is never 0.
     #[inline(always)]

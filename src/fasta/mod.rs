@@ -12,7 +12,7 @@ mod split;
 mod survey;
 
 pub use join::join;
-pub use layout::{Layout, Op};
+pub use layout::{Layout, LayoutPosition, Op, TAR_BLOCK};
 pub use split::{Split, split};
 pub use survey::Section;
 

@@ -43,7 +43,10 @@ impl InputFile {
     pub fn remove(self) -> Result<()> {
         let remove = || {
             self.check_against(&fs::metadata(&self.path)?)?;
-            Result::<_>::Ok(fs::remove_file(&self.path)?)
+            let kept = |error: io::Error| {
+                io::Error::new(error.kind(), format!("cannot be removed: {error}"))
+            };
+            Result::<_>::Ok(fs::remove_file(&self.path).map_err(kept)?)
         };
         remove().in_file(&self.path)
     }

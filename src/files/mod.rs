@@ -19,20 +19,17 @@ pub fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
+/// The mode for a new file that others may read and write only if they may read one of `mode`.
+pub fn shared_mode(mode: u32) -> u32 {
+    0o600 | mode & 0o044 | (mode & 0o044) >> 1
+}
+
 pub fn is_same_file(one: &Metadata, other: &Metadata) -> bool {
     (one.dev(), one.ino()) == (other.dev(), other.ino())
 }
 
 /// Opens a file for `read`. Errors name the file, and a file that changes while it is read gives
 /// an error at its end.
-///
-/// ```no_run
-/// let options = ssszip::Options::new();
-/// ssszip::read_file("genomes.fa", |input| {
-///     ssszip::compress_stream(input, std::io::stdout(), &options)
-/// })?;
-/// # Ok::<(), ssszip::Error>(())
-/// ```
 pub fn read_file<T>(
     path: impl AsRef<Path>,
     read: impl FnOnce(&mut dyn Read) -> Result<T>,
@@ -43,14 +40,6 @@ pub fn read_file<T>(
 
 /// Makes a file from what `write` writes. The file gets its name only if `write` succeeds, and
 /// replaces another only with [`Options::overwrite`]. A device or a FIFO is written directly.
-///
-/// ```no_run
-/// let options = ssszip::Options::new();
-/// ssszip::write_file("log.sssz", &options, |output| {
-///     ssszip::compress_stream(std::io::stdin(), output, &options)
-/// })?;
-/// # Ok::<(), ssszip::Error>(())
-/// ```
 pub fn write_file<T>(
     path: impl AsRef<Path>,
     options: &Options,

@@ -63,8 +63,16 @@ fn already_exists() -> Error {
 impl OutputFile {
     pub fn create(path: &Path, overwrite: bool, source: Option<&Metadata>) -> Result<Self> {
         let source = source.filter(|source| source.is_file()).cloned();
-        let (file, staging) = Self::open(path, overwrite, source.as_ref()).in_file(path)?;
+        // Until the source's mode is copied, nobody else may read the file.
+        let mode = if source.is_some() { 0o600 } else { 0o666 };
+        let (file, staging) = Self::open(path, overwrite, source.as_ref(), mode).in_file(path)?;
         Ok(Self { file, path: path.to_owned(), staging, overwrite, source })
+    }
+
+    /// A file that has no one source, and gets `mode` less the umask.
+    pub fn with_mode(path: &Path, overwrite: bool, mode: u32) -> Result<Self> {
+        let (file, staging) = Self::open(path, overwrite, None, mode).in_file(path)?;
+        Ok(Self { file, path: path.to_owned(), staging, overwrite, source: None })
     }
 
     /// A new version of the regular file at `path`, with the owner and mode of the `old` one.
@@ -82,7 +90,12 @@ impl OutputFile {
         let _ = fchown(&self.file, Some(from.uid()), None);
     }
 
-    fn open(path: &Path, overwrite: bool, source: Option<&Metadata>) -> Result<(File, Staging)> {
+    fn open(
+        path: &Path,
+        overwrite: bool,
+        source: Option<&Metadata>,
+        mode: u32,
+    ) -> Result<(File, Staging)> {
         if let Ok(target) = fs::metadata(path) {
             // Such as /dev/stdout, which must be written through, even if it leads to a file.
             let is_descriptor = path.is_symlink()
@@ -100,8 +113,6 @@ impl OutputFile {
             Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(error.into()),
             _ => {}
         }
-        // Until the source's mode is copied, nobody else may read the file.
-        let mode = if source.is_some() { 0o600 } else { 0o666 };
         #[cfg(target_os = "linux")]
         if let Ok(file) = rustix::fs::open(
             folder_of(path),
@@ -188,7 +199,11 @@ impl OutputFile {
         })?;
         drop(partial);
         if durable {
-            File::open(folder_of(&self.path))?.sync_all()?;
+            match File::open(folder_of(&self.path)) {
+                Ok(folder) => folder.sync_all()?,
+                // A folder may be writable and not readable.
+                Err(_) => rustix::fs::sync(),
+            }
         }
         Ok(())
     }

@@ -15,6 +15,7 @@ pub const COLLAPSED_FLAG: u8 = 1;
 
 /// How an alz file holds its literals.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum AlzLayout {
     /// Each literal is a phrase of its own.
     Plain,

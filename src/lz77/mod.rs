@@ -27,9 +27,6 @@ use crate::sync::check_tau;
 use crate::workers::Workers;
 use position::Position;
 
-/// More threads than this would only wait, and starting them takes time.
-const MAX_THREADS: usize = 256;
-
 /// The algorithm that finds the phrases.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -76,6 +73,16 @@ impl Phrase {
         };
         (u128::from(second) << 64 | u128::from(first)).to_le_bytes()
     }
+}
+
+/// The sizes of a factorization.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Summary {
+    /// Bytes of text.
+    pub text_len: u64,
+    /// The number of phrases.
+    pub phrases: u64,
 }
 
 /// How to factorize.
@@ -129,14 +136,14 @@ impl Options {
     }
 }
 
-/// Factorizes `text`, hands the phrases to `sink`, and returns their number.
+/// Factorizes `text`, and hands the phrases to `sink`.
 ///
 /// `sink` gets the phrases in order, on the caller's thread, while later ones are yet to be found.
 ///
 /// # Errors
 ///
 /// [`Invalid`](crate::Error::Invalid) if τ is out of range, and [`Io`](crate::Error::Io) with the
-/// first error of `sink`, or if memory or threads cannot be had.
+/// first error of `sink`, or if the large arrays or the threads cannot be had.
 ///
 /// # Examples
 ///
@@ -146,36 +153,35 @@ impl Options {
 ///
 /// let mut file = Vec::new();
 /// let text = [0; 100_000];
-/// let count = factorize(&text, &Options::new(), |phrase| file.write_all(&phrase.to_bytes()))?;
-/// assert_eq!((count, file.len()), (2, 32));
+/// let sizes = factorize(&text, &Options::new(), |phrase| file.write_all(&phrase.to_bytes()))?;
+/// assert_eq!((sizes.phrases, file.len()), (2, 32));
 /// # Ok::<(), ssszip::Error>(())
 /// ```
 pub fn factorize(
     text: &[u8],
     options: &Options,
     sink: impl FnMut(Phrase) -> io::Result<()>,
-) -> Result<u64> {
+) -> Result<Summary> {
     count_phrases(text, options, &Memory::unlimited(), sink)
 }
 
-/// Like [`factorize`], for all of `input`, which is read into memory first. Returns the length of
-/// the text and the number of phrases.
+/// Like [`factorize`], for all of `input`, which is read into memory first.
 ///
 /// ```
 /// use ssszip::lz77::{Options, factorize_stream};
 ///
-/// assert_eq!(factorize_stream(&b"aaaa"[..], &Options::new(), |_| Ok(()))?, (4, 2));
+/// assert_eq!(factorize_stream(&b"aaaa"[..], &Options::new(), |_| Ok(()))?.phrases, 2);
 /// # Ok::<(), ssszip::Error>(())
 /// ```
 pub fn factorize_stream(
     mut input: impl io::Read,
     options: &Options,
     sink: impl FnMut(Phrase) -> io::Result<()>,
-) -> Result<(u64, u64)> {
+) -> Result<Summary> {
     let memory = Memory::unlimited();
     let mut text = memory.store();
     text.read_from(&mut input)?;
-    Ok((text.len() as u64, count_phrases(&text, options, &memory, sink)?))
+    count_phrases(&text, options, &memory, sink)
 }
 
 fn count_phrases(
@@ -183,7 +189,7 @@ fn count_phrases(
     options: &Options,
     memory: &Memory,
     mut sink: impl FnMut(Phrase) -> io::Result<()>,
-) -> Result<u64> {
+) -> Result<Summary> {
     check_tau(options.tau)?;
     let mut count = 0;
     let emit = &mut |phrase| {
@@ -195,14 +201,14 @@ fn count_phrases(
     } else {
         run::<u64>(text, options, memory, emit)?;
     }
-    Ok(count)
+    Ok(Summary { text_len: text.len() as u64, phrases: count })
 }
 
 /// Takes the phrases of a factorization in order.
 type Emit<'a> = &'a mut dyn FnMut(Phrase) -> Result<()>;
 
 fn run<P: Position>(text: &[u8], options: &Options, memory: &Memory, emit: Emit) -> Result<()> {
-    let workers = || Workers::new(options.threads.min(MAX_THREADS));
+    let workers = || Workers::new(options.threads);
     match options.mode {
         Mode::Approx => approx::factorize::<P>(text, options.tau, &workers()?, memory, emit),
         Mode::Exact => exact::factorize::<P>(text, options, &workers()?, memory, emit),

@@ -16,6 +16,9 @@ use crate::error::{Error, Result};
 pub use available::available;
 pub use store::Store;
 
+/// About what the buffers take whose sizes do not follow the bound.
+const FIXED_BYTES: usize = 20 << 20;
+
 /// The heap that the [`Store`]s of one operation share. Clones share it too.
 #[derive(Clone, Debug)]
 pub struct Memory(Arc<Account>);
@@ -31,10 +34,10 @@ struct Account {
 }
 
 impl Memory {
-    /// Bounds the heap to `limit` bytes. Stores get half of it; the other half is for buffers
-    /// and models, whose users size them from [`Memory::limit`]. Up to `threads` fault in pages.
+    /// Bounds the heap to `limit` bytes. Stores get under half; the rest is for stacks, and
+    /// for buffers and models, whose users size them from [`Memory::limit`]. Up to `threads` fault in pages.
     pub fn new(limit: usize, spill_dir: PathBuf, threads: usize) -> Self {
-        let free = AtomicUsize::new(limit / 2);
+        let free = AtomicUsize::new(limit.saturating_sub(FIXED_BYTES) / 2);
         let (spilled, pager) = (AtomicBool::new(false), pages::Pager::new(threads));
         Self(Arc::new(Account { limit, free, spill_dir, spilled, pager }))
     }

@@ -216,7 +216,7 @@ mod tests {
     #[test]
     fn keeps_its_items_when_it_spills_and_leaves_no_file() {
         let dir = tempfile::tempdir().unwrap();
-        let memory = Memory::new(100_000, dir.path().to_owned(), 2);
+        let memory = Memory::new(super::super::FIXED_BYTES + 100_000, dir.path().to_owned(), 2);
         let mut store = memory.store::<u32>();
         for item in 0..100_000 {
             store.push(item).unwrap();

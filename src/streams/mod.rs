@@ -54,6 +54,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+    use crate::memory::Memory;
     use crate::phrase::{Phrase, Source};
 
     /// Far enough that positions and distances need more than 32 bits.
@@ -90,17 +91,19 @@ mod tests {
             let streams = varbytes::encode(&tokens);
             let slices = streams.each_ref().map(Vec::as_slice);
             prop_assert_eq!(&varbytes::decode(slices, tokens.len()).unwrap(), &tokens);
-            let frame = model::Frame { anchors: &[0, 1000, 2000], text_len: text.len() };
+            let memory = &Memory::unlimited();
+            let frame = model::Frame { anchors: &[0, 1000, 2000], text_len: text.len(), memory };
             for strong in [false, true] {
-                let coded = model::encode(&tokens, frame, strong);
-                prop_assert_eq!(&model::decode(&coded, tokens.len(), frame, strong), &tokens);
+                let coded = model::encode(&tokens, frame, strong).unwrap();
+                prop_assert_eq!(&model::decode(&coded, tokens.len(), frame, strong).unwrap(), &tokens);
             }
         }
 
         #[test]
         fn garbage_gives_an_error_or_sound_phrases(bytes: Vec<u8>, strong: bool) {
-            let frame = model::Frame { anchors: &[0, 300], text_len: 999 };
-            let tokens = model::decode(&bytes, 20, frame, strong);
+            let memory = &Memory::unlimited();
+            let frame = model::Frame { anchors: &[0, 300], text_len: 999, memory };
+            let tokens = model::decode(&bytes, 20, frame, strong).unwrap();
             if let Ok(phrases) = to_phrases(&tokens, 0..999, &[0, 300]) {
                 prop_assert!(phrases.iter().all(|phrase| phrase.is_sound() && phrase.end() <= 999));
             }

@@ -66,7 +66,7 @@ fn phrases(text: &[u8], options: &Options) -> Vec<Phrase> {
         phrases.push(phrase);
         Ok(())
     });
-    assert_eq!((count.unwrap(), done), (phrases.len() as u64, text.len()));
+    assert_eq!((count.unwrap().phrases, done), (phrases.len() as u64, text.len()));
     phrases
 }
 

@@ -39,7 +39,7 @@ fn any_range_equals_the_content() {
             assert!(range == content[offset..content.len().min(offset + len)], "{len} at {offset}");
         }
         let beyond = archive.write_range(content.len() as u64 + 1, 1, None, Vec::new());
-        assert!(matches!(beyond.unwrap_err().cause(), Error::Invalid(_)));
+        assert!(matches!(beyond.unwrap_err().without_file(), Error::Invalid(_)));
     }
 }
 
@@ -90,8 +90,14 @@ fn records_and_regions_are_found_in_any_form() {
                     == [format!(">{name}\n").into_bytes(), lines(bases, 60, b"\n")].concat()
             );
         }
-        assert!(matches!(region(&mut archive, "d").unwrap_err().cause(), Error::NotFound(_)));
-        assert!(matches!(region(&mut archive, "a:9-3").unwrap_err().cause(), Error::Invalid(_)));
+        assert!(matches!(
+            region(&mut archive, "d").unwrap_err().without_file(),
+            Error::NotFound(_)
+        ));
+        assert!(matches!(
+            region(&mut archive, "a:9-3").unwrap_err().without_file(),
+            Error::Invalid(_)
+        ));
     }
 }
 
@@ -114,6 +120,6 @@ fn files_and_appends_cost_little_over_one_input() {
     assert!(
         archive.entries().iter().map(|entry| entry.len as usize).eq(records.iter().map(Vec::len))
     );
-    archive.write_files(&paths[290..291], &mut file).unwrap();
+    archive.write_files(Some(&paths[290..291]), &mut file).unwrap();
     assert!(file == records[290]);
 }

@@ -174,6 +174,7 @@ pub struct Classic {
 impl Classic {
     pub fn into_command(self) -> Command {
         let Self { files, tuning, common, verify, .. } = self;
+        let files = Files { is_classic: true, ..files };
         if self.test {
             Command::Test { files: files.inputs, common }
         } else if self.list {
@@ -206,6 +207,9 @@ pub struct Files {
     /// Remove the input once the output is verified and on disk
     #[arg(long)]
     pub rm: bool,
+    /// Whether the command was left out.
+    #[arg(skip)]
+    pub is_classic: bool,
 }
 
 #[derive(Args, Default)]

@@ -8,7 +8,7 @@ use clap::Args;
 use ssszip::{Added, Archive, Options, Result};
 
 use crate::args::Common;
-use crate::report::Reporter;
+use crate::report::{Reporter, usage_error};
 use crate::tuning::Tuning;
 use crate::{endpoints, sizes};
 
@@ -71,6 +71,9 @@ pub struct Get {
 
 pub fn add(adding: &Adding, append: bool, options: Options, reporter: &Reporter) -> Result<()> {
     let options = adding.tuning.apply(options).verify(adding.verify);
+    if endpoints::is_standard(&adding.archive) {
+        usage_error("the archive must be a file: write ./- for one of that name");
+    }
     let mut inputs = adding.inputs.clone();
     if let Some(list) = &adding.files_from {
         inputs.extend(read_list(list)?);
@@ -95,7 +98,7 @@ fn count_files(count: usize) -> String {
     if count == 1 { "1 file".into() } else { format!("{count} files") }
 }
 
-/// The paths in a list, however its lines end.
+/// The paths in a list, however its lines end, or as `find -print0` writes them.
 fn read_list(list: &Path) -> Result<Vec<PathBuf>> {
     endpoints::read(list, |input| {
         let mut bytes = Vec::new();
@@ -103,10 +106,9 @@ fn read_list(list: &Path) -> Result<Vec<PathBuf>> {
         if bytes.starts_with(b"\xff\xfe") || bytes.starts_with(b"\xfe\xff") {
             return Err(ssszip::Error::Invalid("the list is in UTF-16: save it as UTF-8".into()));
         }
-        let lines = bytes
-            .strip_prefix(b"\xef\xbb\xbf")
-            .unwrap_or(&bytes)
-            .split(|byte| b"\n\r\0".contains(byte));
+        let ends: &[u8] = if bytes.contains(&0) { b"\0" } else { b"\n\r" };
+        let lines =
+            bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(&bytes).split(|byte| ends.contains(byte));
         Ok(lines
             .filter(|line| !line.trim_ascii().is_empty())
             .map(|line| OsStr::from_bytes(line).into())
@@ -115,9 +117,11 @@ fn read_list(list: &Path) -> Result<Vec<PathBuf>> {
 }
 
 pub fn extract(extract: &Extract, options: Options, reporter: &Reporter) -> Result<()> {
+    let names = Some(&extract.names[..]).filter(|names| !names.is_empty());
     if extract.stdout {
+        endpoints::check_apart(&extract.archive, Path::new("-"))?;
         let mut archive = Archive::open(&extract.archive, &options)?;
-        return endpoints::to_stdout(|out| archive.write_files(&extract.names, out).map(drop));
+        return endpoints::to_stdout(|out| archive.write_files(names, out).map(drop));
     }
     let mut options = options.overwrite(extract.force);
     if extract.common.temp_dir.is_none() {
@@ -127,7 +131,7 @@ pub fn extract(extract: &Extract, options: Options, reporter: &Reporter) -> Resu
     extract_to(
         Archive::open(&extract.archive, &options)?,
         &extract.archive,
-        &extract.names,
+        names,
         &extract.directory,
         reporter,
     )
@@ -136,17 +140,18 @@ pub fn extract(extract: &Extract, options: Options, reporter: &Reporter) -> Resu
 pub fn extract_to(
     mut archive: Archive,
     path: &Path,
-    names: &[PathBuf],
+    names: Option<&[PathBuf]>,
     folder: &Path,
     reporter: &Reporter,
 ) -> Result<()> {
     let files = archive.extract(names, folder)?;
     let bytes: u64 = files.iter().map(|file| file.len).sum();
-    reporter.summary(path, &format!("restored {}, {bytes} bytes,", count_files(files.len())));
+    reporter.summary(path, &format!("restored {} ({bytes} bytes)", count_files(files.len())));
     Ok(())
 }
 
 pub fn get(get: &Get, options: &Options, reporter: &Reporter) -> Result<()> {
+    endpoints::check_apart(&get.archive, Path::new("-"))?;
     let (mut archive, file) = (Archive::open(&get.archive, options)?, get.file.as_deref());
     endpoints::to_stdout(|out| {
         if let Some((offset, len)) = get.bytes {

@@ -57,23 +57,13 @@ impl Job<'_> {
             (Some(output), _) => output.clone(),
             _ if self.files.stdout || is_standard(input) => "-".into(),
             (None, Direction::Compress { .. }) => with_suffix(input, ".sssz"),
-            (None, Direction::Decompress) => {
+            (None, Direction::Decompress) if has_names(input, &self.options) => {
                 let options = endpoints::spill_beside(self.options.clone(), input, self.temp_dir);
-                // An archive that does not open gets its error from the attempt to decode it.
-                match Archive::open(input, &options) {
-                    Ok(archive) if archive.entries().iter().any(|entry| entry.is_named) => {
-                        let folder = input.parent().unwrap_or(input);
-                        return collections::extract_to(
-                            archive,
-                            input,
-                            &[],
-                            &Path::new(".").join(folder),
-                            self.reporter,
-                        );
-                    }
-                    _ => self.without_suffix(input)?,
-                }
+                let folder = Path::new(".").join(input.parent().unwrap_or(input));
+                let archive = Archive::open(input, &options)?;
+                return collections::extract_to(archive, input, None, &folder, self.reporter);
             }
+            (None, Direction::Decompress) => self.without_suffix(input)?,
         };
         endpoints::check_apart(input, &output)?;
         let summary = match self.direction {
@@ -89,7 +79,10 @@ impl Job<'_> {
             ),
             Direction::Decompress => format!("{archive_len} -> {content_len} bytes"),
         };
-        self.reporter.summary(input_name(input), &text);
+        // As a filter under tar, it is as silent as gzip.
+        if !(self.files.is_classic && is_standard(input) && is_standard(&output)) {
+            self.reporter.summary(input_name(input), &text);
+        }
         Ok(())
     }
 
@@ -118,7 +111,7 @@ impl Job<'_> {
         })?;
         if verify {
             // The input has passed, so the archive is held against its checksum of it.
-            ssszip::read_file(output, |archive| {
+            ssszip::__program::read_file(output, |archive| {
                 ssszip::decompress_stream(archive, io::sink(), options)
             })?;
         }
@@ -133,14 +126,20 @@ impl Job<'_> {
         }
         // What the file is, if it is no archive, says more than its name does.
         let probe = self.options.clone().max_output(0);
-        match ssszip::read_file(archive, |input| {
+        match ssszip::__program::read_file(archive, |input| {
             ssszip::decompress_stream(input, io::sink(), &probe)
         }) {
-            Err(error) if !matches!(error.cause(), Error::OutputLimit(_)) => Err(error),
+            Err(error) if !matches!(error.without_file(), Error::OutputLimit(_)) => Err(error),
             _ => Err(Error::Invalid("unknown suffix: name the output with -o, or use -c".into())
                 .in_file(archive)),
         }
     }
+}
+
+/// An archive that does not open gets its error from the attempt to decode it.
+fn has_names(archive: &Path, options: &Options) -> bool {
+    Archive::open(archive, &options.clone().observer(|_| {}))
+        .is_ok_and(|archive| archive.entries().iter().any(|entry| entry.is_named))
 }
 
 pub fn with_suffix(path: &Path, suffix: &str) -> PathBuf {

@@ -31,7 +31,7 @@ pub fn read<T>(path: &Path, read: impl FnOnce(&mut dyn Read) -> Result<T>) -> Re
     if is_standard(path) {
         read(&mut io::stdin().lock()).map_err(|error| error.in_file(STDIN_NAME))
     } else {
-        ssszip::read_file(path, read)
+        ssszip::__program::read_file(path, read)
     }
 }
 
@@ -50,7 +50,11 @@ pub fn write<T>(
     options: &Options,
     write: impl FnOnce(&mut dyn Write) -> Result<T>,
 ) -> Result<T> {
-    if is_standard(path) { to_stdout(write) } else { ssszip::write_file(path, options, write) }
+    if is_standard(path) {
+        to_stdout(write)
+    } else {
+        ssszip::__program::write_file(path, options, write)
+    }
 }
 
 pub fn to_stdout<T>(write: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {
@@ -112,7 +116,7 @@ impl Write for StandardOutput {
 
 /// Prints a result on standard output, or on standard error if `output` has taken that.
 pub fn print_beside(output: &Path, line: &str) -> Result<()> {
-    if is_standard(output) {
+    if is_standard(output) || output == Path::new("/dev/stdout") {
         Ok(writeln!(io::stderr(), "{line}")?)
     } else {
         to_stdout(|out| Ok(writeln!(out, "{line}")?))

@@ -91,7 +91,7 @@ pub fn factorize(args: &Factorize, options: Options) -> Result<()> {
         .low_memory(args.low_memory)
         .threads(args.threads.unwrap_or(0));
     let settings = args.tau.into_iter().fold(settings, lz77::Options::tau);
-    let (n, phrases) = endpoints::read(&args.file, |input| {
+    let lz77::Summary { text_len: n, phrases, .. } = endpoints::read(&args.file, |input| {
         let mut run = |mut out: Option<&mut dyn Write>| {
             let sink = |phrase| {
                 out.as_mut().map_or(Ok(()), |out| write_phrase(out, phrase, args.output_format))

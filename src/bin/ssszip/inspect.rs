@@ -5,11 +5,12 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use serde_json::{Value, json};
-use ssszip::{Archive, Entry, Info, Options, Record, Result, printable};
+use ssszip::__program::{printable, shown};
+use ssszip::{Archive, Entry, Info, Options, Record, Result};
 
 use crate::args::Common;
 use crate::endpoints::{self, input_name};
-use crate::report::{Reporter, ratio, shown};
+use crate::report::{Reporter, ratio};
 
 #[derive(Args)]
 pub struct List {

@@ -1,5 +1,6 @@
 //! The `ssszip` program: arguments, files, progress and messages.
 
+mod allocator;
 mod alz;
 mod args;
 mod collections;

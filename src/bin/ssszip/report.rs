@@ -8,7 +8,8 @@ use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
 use indicatif::{ProgressBar, ProgressStyle};
-use ssszip::{Error, Event, Options, printable};
+use ssszip::__program::shown;
+use ssszip::{Error, Event, Options};
 
 use crate::args::Common;
 
@@ -119,16 +120,12 @@ impl Reporter {
 }
 
 fn is_broken_pipe(error: &Error) -> bool {
-    matches!(error.cause(), Error::Io(error) if error.kind() == io::ErrorKind::BrokenPipe)
+    matches!(error.without_file(), Error::Io(error) if error.kind() == io::ErrorKind::BrokenPipe)
 }
 
 /// Ends the program as clap does for arguments that cannot go together.
 pub fn usage_error(message: &str) -> ! {
     clap::Error::raw(clap::error::ErrorKind::ArgumentConflict, format!("{message}\n")).exit()
-}
-
-pub fn shown(path: &Path) -> String {
-    printable(path.as_os_str().as_encoded_bytes())
 }
 
 pub fn ratio(content_len: u64, archive_len: u64) -> f64 {

@@ -6,6 +6,8 @@ mod numbers;
 use super::naming::Sources;
 use super::{Kind, Token};
 use crate::entropy::{Coder, Decoder, Encoder, hash};
+use crate::error::Result;
+use crate::memory::Memory;
 use crate::phrase::Source;
 use marks::Marks;
 use numbers::{CONTEXTS, Field, Numbers, digits};
@@ -13,36 +15,39 @@ use numbers::{CONTEXTS, Field, Numbers, digits};
 /// The model takes the frame to start here, so that sources in earlier frames have positions too.
 const ORIGIN: usize = 1 << 48;
 
-/// What the model knows of a frame beside its tokens.
+/// What the model has of a frame beside its tokens.
 #[derive(Clone, Copy)]
 pub struct Frame<'a> {
     /// Where records start, counted from the start of the frame's text.
     pub anchors: &'a [usize],
     pub text_len: usize,
+    pub memory: &'a Memory,
 }
 
-pub fn encode(tokens: &[Token], frame: Frame, strong: bool) -> Vec<u8> {
+pub fn encode(tokens: &[Token], frame: Frame, strong: bool) -> Result<Vec<u8>> {
     let mut encoder = Encoder::new();
-    code(&mut encoder, &mut tokens.to_vec(), frame, strong);
-    encoder.finish()
+    code(&mut encoder, &mut tokens.to_vec(), frame, strong)?;
+    Ok(encoder.finish())
 }
 
 /// Any bytes decode to some tokens. They are checked when they become phrases.
-pub fn decode(payload: &[u8], count: usize, frame: Frame, strong: bool) -> Vec<Token> {
+pub fn decode(payload: &[u8], count: usize, frame: Frame, strong: bool) -> Result<Vec<Token>> {
     let mut tokens = vec![Token::default(); count];
-    code(&mut Decoder::new(payload), &mut tokens, frame, strong);
-    tokens
+    code(&mut Decoder::new(payload), &mut tokens, frame, strong)?;
+    Ok(tokens)
 }
 
-fn code(coder: &mut impl Coder, tokens: &mut [Token], frame: Frame, strong: bool) {
+fn code(coder: &mut impl Coder, tokens: &mut [Token], frame: Frame, strong: bool) -> Result<()> {
     let anchors: Vec<usize> = frame.anchors.iter().map(|anchor| ORIGIN + anchor).collect();
-    let (end, table_bits) = (ORIGIN + frame.text_len, digits(tokens.len() as u64) + 10);
+    let table_bits = (digits(tokens.len() as u64) + 10).min(if strong { 22 } else { 18 });
+    let (mut counters, end) = (frame.memory.zeros(1 << table_bits)?, ORIGIN + frame.text_len);
     if strong {
-        Model::<_, CONTEXTS>::new(Numbers::new(coder, table_bits.min(22)), &anchors, end)
+        Model::<_, CONTEXTS>::new(Numbers::new(coder, &mut counters), &anchors, end)
             .code_all(tokens);
     } else {
-        Model::<_, 1>::new(Numbers::new(coder, table_bits.min(18)), &anchors, end).code_all(tokens);
+        Model::<_, 1>::new(Numbers::new(coder, &mut counters), &anchors, end).code_all(tokens);
     }
+    Ok(())
 }
 
 /// A token in six bits: its kind, the size of its gap, and whether its value is zero.
@@ -204,7 +209,7 @@ impl<'a, C: Coder, const N: usize> Model<'a, C, N> {
                     own(past.pace),
                     own(past.lens),
                     own(past.classes),
-                    hash(column + passed as u32, is_fill.into()),
+                    hash(column.wrapping_add(passed as u32), is_fill.into()),
                     own(digits(room)),
                 ];
                 passed

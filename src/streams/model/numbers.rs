@@ -1,6 +1,6 @@
 //! Flags and numbers, each coded under the contexts of its field.
 
-use crate::entropy::{Coder, ContextModel, Slots, hash};
+use crate::entropy::{Coder, ContextModel, Counter, Slots, hash};
 
 /// The contexts of a field. The fast model uses the first alone, and the strong one mixes all.
 pub const CONTEXTS: usize = 5;
@@ -30,14 +30,14 @@ pub fn digits(value: u64) -> u32 {
 
 pub struct Numbers<'a, C, const N: usize> {
     coder: &'a mut C,
-    model: ContextModel<N>,
+    model: ContextModel<'a, N>,
 }
 
 impl<'a, C: Coder, const N: usize> Numbers<'a, C, N> {
-    pub fn new(coder: &'a mut C, table_bits: u32) -> Self {
+    pub fn new(coder: &'a mut C, counters: &'a mut [Counter]) -> Self {
         Self {
             coder,
-            model: ContextModel::new(table_bits, SETS * (Field::LenBeforeMark as usize + 1)),
+            model: ContextModel::new(counters, SETS * (Field::LenBeforeMark as usize + 1)),
         }
     }
 

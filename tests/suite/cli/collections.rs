@@ -76,6 +76,8 @@ fn packed_inputs_are_stored_plain() {
         "cut.gz: the gzip data is damaged or truncated",
     );
     folder.refuses("ssszip create bad.sssz in in/a.fa.gz", "the same name, in/a.fa");
+    folder.write("kept.rds", &gzip(b"gzip by definition"));
+    folder.bytes("ssszip create rds kept.rds; ssszip -dc rds | cmp - kept.rds");
     folder.says("ssszip -c cut.gz | ssszip -d | cmp - cut.gz", 0, "ssszip create");
 }
 
@@ -145,6 +147,58 @@ fn a_killed_append_loses_nothing_and_the_next_works() {
     assert_eq!((folder.names(), folder.read("all")), ("all in".into(), before));
     folder.bytes("ssszip append all in/b.fa & ssszip append all in/sub; wait");
     folder.bytes("ssszip extract all -C out; diff -r in out/in");
+}
+
+#[test]
+fn mistakes_that_would_lose_data_are_refused() {
+    let folder = folder();
+    folder.refuses("ssszip create -f in/*.fa", "in/a.fa: exists and is no archive");
+    folder.bytes("ssszip create all in; ssszip create -f all in");
+    folder.refuses("ssszip -d --rm all -o glued", "lose the names");
+    folder.refuses("ssszip get all g1 >>all", "the output is the input");
+    let hint = format!("head -c {}`", folder.read("all").len());
+    folder.says(
+        "ssszip create more in/a.fa; cat all more | head -c -9 >cut; ssszip list cut",
+        1,
+        &hint,
+    );
+}
+
+#[test]
+fn a_private_file_stays_private() {
+    let line = "chmod 600 in/a.fa; ssszip create all in; ssszip extract all -C out";
+    assert_eq!(folder().text(&format!("{line}; stat -c %a all out/in/a.fa")), "600\n600\n");
+}
+
+#[test]
+fn records_are_found_in_each_member_of_a_tar() {
+    let exact = [&b">exact\n"[..], &bases(505, 1)].concat();
+    let folder = Folder::with(&[
+        ("README", &versions(1, 9000, 2)),
+        ("exact.fa", &exact),
+        ("cat", &fasta(3, 90_000, 3)),
+        ("noise", &[&b"\0\n>no\n"[..], &random_bytes(99_000, 256, 4)].concat()),
+        (&"long".repeat(40), b">last\nACGT"),
+    ]);
+    for flags in ["--format=gnu -I ssszip", "--format=pax -I ssszip", "-I 'ssszip --format raw'"] {
+        folder.bytes(&format!("tar {flags} -cf all README exact.fa cat noise long*"));
+        assert_eq!(
+            folder.text("ssszip list --records all | cut -f1 | xargs"),
+            "exact g0 g1 g2 last\n"
+        );
+        assert!(
+            folder.bytes("ssszip get all exact")
+                == [&exact[..7], &lines(&exact[7..], 60, b"\n")].concat()
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs bgzip"]
+fn bgzip_that_is_cut_between_blocks_is_refused() {
+    let folder = folder();
+    folder.bytes("bgzip -c in/a.fa | head -c -28 >cut.fa.gz");
+    folder.refuses("ssszip create all cut.fa.gz", "cut.fa.gz: the bgzip data is truncated");
 }
 
 #[test]

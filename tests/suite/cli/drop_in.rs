@@ -12,8 +12,9 @@ fn folder() -> Folder {
 fn the_flags_of_gzip_and_zstd_work_without_a_command() {
     let folder = folder();
     for line in [
-        "ssszip -9k a; ssszip --test a.sssz; ssszip -t a.sssz; ssszip -dc a.sssz",
-        "ssszip <a | ssszip -d",
+        "ssszip -9k a; ssszip --test a.sssz; ssszip -tv a.sssz; ssszip -dc a.sssz",
+        "ssszip <a 2>&1 | ssszip -d 2>&1",
+        "ssszip -c10 -qt2 a | ssszip -d",
         "ssszip -19 --long=31 -T0 -c a | ssszip --decompress --stdout",
         "ssszip -4 -t 2 -e zstd -k -q -o b a; ssszip -d -t 2 b -o c; cat c",
         "cp a d; ssszip --rm d; ssszip -d d.sssz; cat d",

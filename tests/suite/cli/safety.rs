@@ -136,6 +136,16 @@ fn the_heap_stays_within_its_bound() {
 }
 
 #[test]
+fn the_least_bound_holds_for_noise_and_for_the_strong_models() {
+    let folder =
+        Folder::with(&[("a", &[random_bytes(6 << 20, 256, 4), fasta(400, 30_000, 5)].concat())]);
+    for flags in ["-6", "-9", "-9 -e zstd"] {
+        folder
+            .bytes(&format!("ulimit -d 32768; ssszip -c -T8 {flags} a | ssszip -d -T8 | cmp - a"));
+    }
+}
+
+#[test]
 #[ignore = "needs script, from util-linux"]
 fn a_terminal_gets_a_progress_bar_but_no_compressed_data() {
     let folder = folder();
