@@ -1,0 +1,48 @@
+"""Section 3: blobs, and the choice of their backend."""
+
+import zstandard
+
+from bwt import decode_bwt
+from byte_models import decode_lines, decode_mixed
+from conventions import Damaged, Reader, Unsupported, require
+from dna import decode_dna
+
+STORED, ZSTD, BWT, BWT_STRONG, BSC, DNA, DNA_STRONG, MIXED, LINES = range(9)
+LONGEST_BLOB = 2**27
+
+
+def read_blob(source: Reader, longest: int = LONGEST_BLOB, within_dna: bool = False) -> bytes:
+    backend = source.byte()
+    if backend == BSC:
+        raise Unsupported("backend bsc, which needs libbsc")
+    if backend > LINES:
+        raise Unsupported(f"backend {backend}")
+    require(not (within_dna and backend in (DNA, DNA_STRONG)), "a dna blob holds another")
+    n = source.v(min(longest, LONGEST_BLOB))
+    data = decode_blob(backend, Reader(source.v_bytes(), "a blob"), n)
+    require(len(data) == n, "a blob does not have its stated length")
+    return data
+
+
+def decode_blob(backend: int, coded: Reader, n: int) -> bytes:
+    if backend == STORED:
+        return coded.rest()
+    if backend == ZSTD:
+        return decode_zstd(coded.rest(), n)
+    if backend in (BWT, BWT_STRONG):
+        return decode_bwt(coded, n, strong=backend == BWT_STRONG)
+    if backend in (DNA, DNA_STRONG):
+        runs = read_blob(coded, 2 * n, within_dna=True)
+        others = read_blob(coded, n, within_dna=True)
+        return decode_dna(runs, others, coded, n, strong=backend == DNA_STRONG)
+    if backend == MIXED:
+        return decode_mixed(coded.rest(), n)
+    return decode_lines(coded.rest(), n)
+
+
+def decode_zstd(coded: bytes, n: int) -> bytes:
+    try:
+        with zstandard.ZstdDecompressor().stream_reader(coded, read_across_frames=True) as reader:
+            return reader.read(n + 1)  # One byte more shows data that is too long.
+    except zstandard.ZstdError as error:
+        raise Damaged(str(error)) from error

@@ -1,0 +1,143 @@
+"""Section 10: a column in lanes."""
+
+from bwt_runs import Fork, History, Predictor, coded_tree, grade
+from conventions import Reader, log2, pow2, require
+from entropy import RangeDecoder
+
+SPEED = 32
+ROUND = 8192
+
+
+def decode_lanes(coded: Reader, rows: int, holes: set[int]) -> bytes:
+    k = max(pow2(rows >> 23), 1 if rows < 2**20 else 2)
+    size = (rows + k - 1) // k
+    column = Column(rows, holes)
+    lanes = [
+        Lane(RangeDecoder(coded.v_bytes()), column, range(first, min(first + size, rows)))
+        for first in range(0, rows, size)
+    ]
+    coded.finish()
+
+    target = len(holes)
+    for x in range(256):
+        for lane in lanes:
+            lane.target[x] = lane.published_target[x] = target
+            target += lane.counts.get(x, 0)
+    require(target == rows, "the counts of the lanes do not add up")
+
+    for done in range(0, size, ROUND):
+        for lane in lanes:
+            for row in lane.rows[done : done + ROUND]:
+                lane.decode(row)
+        for lane in lanes:
+            for row in lane.rows[done : done + ROUND]:
+                lane.publish(row)
+    return bytes(column.data)
+
+
+class Column:
+    """What the lanes share."""
+
+    def __init__(self, rows: int, holes: set[int]) -> None:
+        self.data = bytearray(rows)
+        self.holes = holes
+        self.arriving = bytearray(rows)
+        self.leaving = bytearray(rows)
+
+
+def hint(hints: bytearray, row: int) -> int:
+    return hints[row] if row < len(hints) else 0
+
+
+def further(old: int) -> int:
+    return old + (old & 3 < 3)
+
+
+class Lane:
+    def __init__(self, decoder: RangeDecoder, column: Column, rows: range) -> None:
+        self.column = column
+        self.rows = rows
+        tree = coded_tree(decoder)
+        self.counts = {x: decoder.plain(decoder.plain(5)) for x in tree.leaves}
+        self.history = History(tree)
+        self.turn_predictor = Predictor(decoder, SPEED)
+        self.end_predictor = Predictor(decoder, SPEED)
+        self.target = [0] * 256
+        self.published_target = [0] * 256
+        self.after = [0] * 256
+        self.length = self.arrived = self.left = self.passed = 0
+
+    def publish(self, row: int) -> None:
+        arriving, leaving = self.column.arriving, self.column.leaving
+        x = self.column.data[row]
+        to = min(self.published_target[x], len(arriving) - 1)
+        self.published_target[x] += row not in self.column.holes
+        distance = row - self.after[x]
+        self.after[x] = row + 1
+        if distance == 0:
+            arriving[to], leaving[row] = further(arriving[row]), further(leaving[to])
+        else:
+            k = log2(distance)
+            arriving[to] = leaving[row] = 4 * ((1, 2, 3, 3, 4, 4, 5, 5, 6, 6)[k] if k < 10 else 7)
+
+    def leaving(self, x: int, beyond: int = 0) -> int:
+        """`L(x)`, or `M(x)` if `beyond` is 1."""
+        return hint(self.column.leaving, self.target[x] + beyond)
+
+    def decode(self, row: int) -> None:
+        h, a = self.history, self.column.arriving[row]
+        if self.length == 0 or self.ends(a, hint(self.column.arriving, row + 1)):
+            if self.length > 0:
+                h.end_run(self.length)
+            h.start_run(lambda fork: self.turn(fork, a))
+            self.length, self.arrived, self.left, self.passed = 1, a, self.leaving(h.recent[0]), 0
+        else:
+            self.length += 1
+            self.passed = max(self.passed, a)
+        self.column.data[row] = h.recent[0]
+        self.target[h.recent[0]] += row not in self.column.holes
+
+    def turn(self, fork: Fork, a: int) -> int:
+        h, name = self.history, fork.name
+        side, lower, upper = h.look(fork)
+        best, way = min(lower, upper), upper < lower
+        f, near = h.recent[(best + 1) % 16], (min(best, 7), way)
+        counters = (
+            ((h.recent[0], name), 16),
+            ((side[0], h.turns[name]), 255),
+            ((name, side[1]), 16),
+            ((h.recent[1], name), 24),
+            ((name, a), 64),
+            ((near, h.all.grades, min(h.rank, 3)), 255),
+            ((near, self.leaving(f), self.leaving(h.recent[0])), 255),
+        )
+        sets = (
+            (name, side[0]),
+            (lower, upper),
+            (near, h.own[f].mean, h.all.last),
+            (near, a),
+            (way, self.leaving(f), self.leaving(f, 1)),
+        )
+        return self.turn_predictor.predict(counters, sets)
+
+    def ends(self, a: int, a_next: int) -> int:
+        h = self.history
+        x, g = h.recent[0], grade(self.length)
+        leaving = self.leaving(x)
+        counters = (
+            ((g, x), 32),
+            ((g, h.own[x].grades), 255),
+            ((g, a, self.arrived), 255),
+            ((g, a, self.passed), 255),
+            ((g, leaving, self.left), 255),
+            ((g, leaving, self.leaving(h.recent[1])), 255),
+            ((x, a), 64),
+        )
+        sets = (
+            (g, h.own[x].mean, min(h.rank, 3)),
+            (g, h.all.mean, h.all.last),
+            (a, a_next),
+            (leaving, self.leaving(x, 1)),
+            (a, leaving),
+        )
+        return self.end_predictor.predict(counters, sets)

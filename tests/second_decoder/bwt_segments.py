@@ -1,0 +1,66 @@
+"""Section 10: a column in segments."""
+
+from bwt_runs import Fork, History, Predictor, coded_tree, flat_tree
+from conventions import Reader, require
+from entropy import RangeDecoder
+
+SPEED = 128
+
+
+def decode_segments(coded: Reader, rows: int) -> bytes:
+    column = b""
+    while rows - len(column) > 65536 and (size := 65536 * coded.v()):
+        require(size < rows - len(column), "a segment has too many rows")
+        column += decode_segment(coded.v_bytes(), size)
+    return column + decode_segment(coded.rest(), rows - len(column))
+
+
+def decode_segment(coded: bytes, rows: int) -> bytes:
+    if len(coded) == rows:
+        return coded
+    segment = Segment(RangeDecoder(coded), rows)
+    column = bytearray()
+    while len(column) < rows:
+        x, length = segment.run()
+        require(length <= rows - len(column), "a run leaves its segment")
+        column += bytes([x]) * length
+    return bytes(column)
+
+
+class Segment:
+    def __init__(self, decoder: RangeDecoder, rows: int) -> None:
+        self.decoder = decoder
+        self.history = History(coded_tree(decoder) if rows >= 256 else flat_tree())
+        self.turn_predictor = Predictor(decoder, SPEED)
+        self.length_predictor = Predictor(decoder, SPEED)
+
+    def run(self) -> tuple[int, int]:
+        """The byte and the length of the next run."""
+        self.history.start_run(self.turn)
+        width = 0
+        while width < 30 and self.ask(min(width, 15)):
+            width += 1
+        length = 1
+        if width > 0:
+            second = self.ask(16 + min(width - 1, 15))
+            length = (2 + second << width - 1) | self.decoder.plain(width - 1)
+        self.history.end_run(length)
+        return self.history.recent[0], length
+
+    def turn(self, fork: Fork) -> int:
+        h, name = self.history, fork.name
+        side, lower, upper = h.look(fork)
+        counters = (
+            ((h.recent[0], name), 16),
+            ((side[0], h.turns[name]), 128),
+            ((name, side[1]), 16),
+        )
+        sets = (name, side[0]), (lower, upper), (h.all.last, h.own[h.recent[1]].last, side[1])
+        return self.turn_predictor.predict(counters, sets)
+
+    def ask(self, q: int) -> int:
+        h = self.history
+        own = h.own[h.recent[0]]
+        counters = ((h.recent[0], q), 32), ((own.grades, q), 128), ((min(h.rank, 3), q), 40)
+        sets = (own.mean, h.rank, q), (h.all.mean, h.all.last, q)
+        return self.length_predictor.predict(counters, sets)

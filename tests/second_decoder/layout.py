@@ -1,0 +1,143 @@
+"""Section 4: from text to content."""
+
+from dataclasses import dataclass
+
+from conventions import Damaged, Reader, require
+
+LONGEST_OPERATION = 2**21
+
+
+@dataclass
+class Verbatim:
+    takes: int
+
+
+@dataclass
+class Header:
+    line: bytes
+    ending: bytes
+    takes: int = 0
+
+
+@dataclass
+class Padding:
+    takes: int = 0
+
+
+@dataclass
+class Lines:
+    tag: int
+    width: int | None
+    inner_ending: bytes
+    last_ending: bytes
+    takes: int
+    case_marks: bytes
+    gap_marks: bytes
+
+
+Operation = Verbatim | Header | Padding | Lines
+
+
+def read_layout(shapes: Reader, counts: Reader, marks: Reader, headers: Reader) -> list[Operation]:
+    layout: list[Operation] = []
+    while shapes.left():
+        tag = shapes.byte()
+        if tag == 0:
+            layout.append(Verbatim(counts.v()))
+        elif tag in (1, 5):
+            layout.append(Header(headers.until(ord("\n")), read_ending(tag, shapes)))
+        elif tag == 3:
+            layout.append(Padding())
+        elif tag & 3 == 2:
+            layout.append(read_lines(tag, shapes, counts, marks))
+        else:
+            raise Damaged(f"the layout has the tag {tag}")
+    for stream in counts, marks, headers:
+        stream.finish()
+    return layout
+
+
+def read_ending(tag: int, shapes: Reader) -> bytes:
+    return shapes.v_bytes(127) if tag & 4 else b"\n"
+
+
+def read_lines(tag: int, shapes: Reader, counts: Reader, marks: Reader) -> Lines:
+    width, inner_ending = None, b""
+    if tag & 8:
+        width, inner_ending = shapes.v(LONGEST_OPERATION), read_ending(tag, shapes)
+        require(width > 0, "lines have the width 0")
+    last_ending = read_ending(tag, shapes)
+    takes = counts.v()
+    case_marks = marks.until(0) if tag & 64 else b""
+    gap_marks = marks.until(0) if tag & 128 else b""
+    return Lines(tag, width, inner_ending, last_ending, takes, case_marks, gap_marks)
+
+
+def find_anchors(layout: list[Operation]) -> list[int]:
+    """The anchors, as positions in the frame's own text."""
+    anchors: list[int] = []
+    position = 0
+    for operation in layout:
+        starts_record = isinstance(operation, Header) and operation.line.startswith(b">")
+        if starts_record and (not anchors or position - anchors[-1] >= 256):
+            anchors.append(position)
+        position += operation.takes
+    return anchors
+
+
+def apply_layout(layout: list[Operation], text: bytes, offset: int, content_length: int) -> bytes:
+    source = Reader(text, "the text")
+    content = bytearray()
+    for operation in layout:
+        made = make(operation, source.take(operation.takes), offset + len(content))
+        require(1 <= len(made) <= LONGEST_OPERATION, "an operation makes nothing or too much")
+        content += made
+        require(len(content) <= content_length, "the layout does not fit the content")
+    require(len(content) == content_length, "the layout does not fill the content")
+    return bytes(content)
+
+
+def make(operation: Operation, text: bytes, offset: int) -> bytes:
+    match operation:
+        case Verbatim():
+            return text
+        case Header():
+            return operation.line + operation.ending
+        case Padding():
+            return bytes(512 - offset % 512)
+        case Lines():
+            return make_lines(operation, text)
+
+
+def make_lines(lines: Lines, text: bytes) -> bytes:
+    if lines.tag & 32:
+        text = text.replace(b"T", b"U")
+    text = restore_case(text, lines.case_marks, lower=bool(lines.tag & 16))
+    text = restore_gaps(text, lines.gap_marks)
+    if lines.width:
+        cuts = range(0, len(text), lines.width)
+        text = lines.inner_ending.join(text[cut : cut + lines.width] for cut in cuts)
+    return text + lines.last_ending
+
+
+def restore_case(text: bytes, case_marks: bytes, lower: bool) -> bytes:
+    source, marks = Reader(text, "a text with case marks"), Reader(case_marks, "a case mark")
+    stretches = []
+    while marks.left():
+        stretches.append(source.take(marks.v()))
+    stretches.append(source.rest())
+    for i in range(0 if lower else 1, len(stretches), 2):
+        stretches[i] = stretches[i].lower()
+    return b"".join(stretches)
+
+
+def restore_gaps(text: bytes, gap_marks: bytes) -> bytes:
+    source, marks = Reader(text, "a text with gap marks"), Reader(gap_marks, "a gap mark")
+    result = bytearray()
+    while marks.left():
+        a, b = marks.v(), marks.v()  # Neither is 0, as the marks hold no zero byte.
+        result += source.take(a - 1)
+        count = (b - 1) // 3 + 1
+        require(len(result) + count <= LONGEST_OPERATION, "an operation makes too much")
+        result += (b"-", b".", b"*")[(b - 1) % 3] * count
+    return bytes(result) + source.rest()
