@@ -28,7 +28,7 @@ def decode_blob(backend: int, coded: Reader, n: int) -> bytes:
     if backend == STORED:
         return coded.rest()
     if backend == ZSTD:
-        return decode_zstd(coded.rest(), n)
+        return decode_zstd(coded.rest())
     if backend in (BWT, BWT_STRONG):
         return decode_bwt(coded, n, strong=backend == BWT_STRONG)
     if backend in (DNA, DNA_STRONG):
@@ -40,9 +40,14 @@ def decode_blob(backend: int, coded: Reader, n: int) -> bytes:
     return decode_lines(coded.rest(), n)
 
 
-def decode_zstd(coded: bytes, n: int) -> bytes:
-    try:
-        with zstandard.ZstdDecompressor().stream_reader(coded, read_across_frames=True) as reader:
-            return reader.read(n + 1)  # One byte more shows data that is too long.
-    except zstandard.ZstdError as error:
-        raise Damaged(str(error)) from error
+def decode_zstd(coded: bytes) -> bytes:
+    data = b""
+    while coded:
+        frame = zstandard.ZstdDecompressor(max_window_size=2**31).decompressobj()
+        try:
+            data += frame.decompress(coded)
+        except zstandard.ZstdError as error:
+            raise Damaged(str(error)) from error
+        require(frame.eof, "a zstd frame is truncated")
+        coded = frame.unused_data
+    return data

@@ -29,15 +29,15 @@ class Records:
         stored = self.archive.data[first : self.archive.at]
         self.check = xxh3_64_intdigest(self.check.to_bytes(8, "little") + stored)
         require(self.archive.u64() == self.check, "a record fails its checksum")
-        if kind < FIRST_OPTIONAL and kind not in (START, FRAME, INDEX, END):
-            raise Unsupported(f"record kind {kind}")
         return kind, Reader(payload, "a record")
 
     def next_required(self) -> tuple[int, Reader]:
         while True:
             kind, payload = self.next()
-            if kind < FIRST_OPTIONAL:
+            if kind in (START, FRAME, INDEX, END):
                 return kind, payload
+            if kind < FIRST_OPTIONAL:
+                raise Unsupported(f"record kind {kind}")
 
 
 def decode_archive(data: bytes) -> Iterator[bytes]:
@@ -50,7 +50,7 @@ def decode_archive(data: bytes) -> Iterator[bytes]:
     while archive.left():
         records = Records(archive)
         kind, payload = records.next()
-        require(kind == START, "a record is out of place")
+        require(kind == START, "a member lacks its start")
         link = read_start(payload)
         if link is None:
             chain = Chain()
