@@ -122,7 +122,13 @@ impl Loader<'_, '_> {
             let turn = self.loaded.next_turn();
             let job = move || {
                 fasta::split(&block.content, offset, format, &mut block.split);
-                turn.take(|loaded| loaded.append(&block)).map(|()| block)
+                let append =
+                    |loaded: &mut Loaded| loaded.append(&block).map(|()| loaded.text.look_ahead());
+                // New pages take longer than the copy, so they are fetched after the turn.
+                if let Some(fault) = turn.take(append)? {
+                    fault.run();
+                }
+                Ok(block)
             };
             self.spare.extend(self.queue.submit(job).transpose()?);
             self.runtime.progress("reading", self.read, None);

@@ -59,10 +59,12 @@ pub fn classify(word: &[u8]) -> Word {
 /// Whether some places in `block` look like bases. This spares plain text the split.
 pub fn may_hold_bases(block: &[u8]) -> bool {
     const PLACES: usize = 256;
+    /// Fewer may be the start of a word under a row of dashes.
+    const MIN_LETTERS: usize = 5;
     let has_bases = |place: &[u8]| {
         let glance = &place[..place.len().min(GLANCE)];
         glance.iter().all(|&byte| class(byte) & (NUCLEOTIDE | SPACE) != 0)
-            && glance.iter().any(|&byte| byte.is_ascii_alphabetic())
+            && glance.iter().filter(|byte| byte.is_ascii_alphabetic()).count() >= MIN_LETTERS
     };
     block.len() < PLACES * GLANCE || block.chunks(block.len() / PLACES).any(has_bases)
 }

@@ -2,11 +2,14 @@
 //!
 //! Huge pages save faults and TLB misses. But where the kernel must compact memory to make one, or
 //! a hypervisor must bring one back, it costs five times what its small pages do.
+#![allow(unsafe_code)]
 
 use std::ops::Range;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use memmap2::MmapMut;
+use rustix::time::{ClockId, clock_gettime};
 
 pub const HUGE_PAGE: usize = 2 << 20;
 /// About what the bytes of a huge page take to fault in as small pages, and again in TLB misses.
@@ -18,12 +21,29 @@ const MIN_SHARE: usize = 2 * HUGE_PAGE;
 pub struct Pager {
     threads: usize,
     /// What the bytes of a huge page have lately taken: as small pages, and as a huge one.
-    nanos: [AtomicU64; 2],
+    nanos: Arc<[AtomicU64; 2]>,
+}
+
+/// The bytes of one huge page, to be faulted in by any thread and without a hold on their map.
+pub struct Fault {
+    address: usize,
+    huge: bool,
+    nanos: Arc<[AtomicU64; 2]>,
 }
 
 impl Pager {
     pub fn new(threads: usize) -> Self {
-        Self { threads, nanos: [USUAL_NANOS, USUAL_NANOS / 2].map(AtomicU64::new) }
+        Self { threads, nanos: Arc::new([USUAL_NANOS, USUAL_NANOS / 2].map(AtomicU64::new)) }
+    }
+
+    /// Chooses the kind of pages for `map` from `start` on.
+    pub fn plan(&self, map: &MmapMut, start: usize) -> Fault {
+        let huge = self.nanos[1].load(Relaxed) <= self.nanos[0].load(Relaxed) + USUAL_NANOS;
+        // Always for the whole map: one that is split could no longer be moved.
+        #[cfg(target_os = "linux")]
+        let _ =
+            map.advise(if huge { memmap2::Advice::HugePage } else { memmap2::Advice::NoHugePage });
+        Fault { address: map[start..].as_ptr().addr(), huge, nanos: Arc::clone(&self.nanos) }
     }
 
     /// Faults in `range` of `map`, which is made of whole huge pages.
@@ -32,8 +52,7 @@ impl Pager {
         let share = (range.len() / threads).next_multiple_of(HUGE_PAGE).max(HUGE_PAGE);
         let populate_share = |start: usize| {
             let pages = (start..range.end.min(start + share)).step_by(HUGE_PAGE);
-            let mut advised = None;
-            pages.for_each(|page| self.populate_page(map, page, &mut advised));
+            pages.for_each(|page| self.plan(map, page).run());
         };
         // Not on the workers, which may all be waiting for the caller.
         std::thread::scope(|scope| {
@@ -45,29 +64,23 @@ impl Pager {
             populate_share(range.start);
         });
     }
+}
 
-    /// All of this is advice, so a failure costs only time.
-    #[cfg(target_os = "linux")]
-    fn populate_page(&self, map: &MmapMut, start: usize, advised: &mut Option<bool>) {
-        use memmap2::Advice;
-        use rustix::time::{ClockId, clock_gettime};
-
+impl Fault {
+    /// This is only advice, so a failure costs only time.
+    pub fn run(self) {
         let now = || {
             let time = clock_gettime(ClockId::ThreadCPUTime);
             time.tv_sec as u64 * 1_000_000_000 + time.tv_nsec as u64
         };
-        let nanos = self.nanos.each_ref().map(|nanos| nanos.load(Relaxed));
-        let huge = nanos[1] <= nanos[0] + USUAL_NANOS;
-        // Always for the whole map: one that is split could no longer be moved.
-        if advised.replace(huge) != Some(huge) {
-            let _ = map.advise(if huge { Advice::HugePage } else { Advice::NoHugePage });
-        }
-        let before = now();
-        let _ = map.advise_range(Advice::PopulateWrite, start, HUGE_PAGE);
-        let kind = usize::from(huge);
-        self.nanos[kind].store((7 * nanos[kind] + now() - before) / 8, Relaxed);
+        let (before, nanos) = (now(), &self.nanos[usize::from(self.huge)]);
+        #[cfg(target_os = "linux")]
+        // SAFETY: this advice changes no byte of any mapping, and fails where there is none. So it
+        // is harmless even if the map has moved since.
+        let _ = unsafe {
+            let address = std::ptr::without_provenance_mut(self.address);
+            rustix::mm::madvise(address, HUGE_PAGE, rustix::mm::Advice::LinuxPopulateWrite)
+        };
+        nanos.store((7 * nanos.load(Relaxed) + now() - before) / 8, Relaxed);
     }
-
-    #[cfg(not(target_os = "linux"))]
-    fn populate_page(&self, _: &MmapMut, _: usize, _: &mut Option<bool>) {}
 }

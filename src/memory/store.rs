@@ -12,7 +12,7 @@ use bytemuck::Pod;
 use memmap2::MmapMut;
 
 use super::Memory;
-use super::pages::HUGE_PAGE;
+use super::pages::{Fault, HUGE_PAGE};
 use crate::error::Result;
 
 const PAGE: usize = 4 << 10;
@@ -58,6 +58,17 @@ impl<T: Pod> Store<T> {
         Ok(())
     }
 
+    /// The pages that a store which keeps growing will need next, for the caller to fault in while
+    /// others use the store.
+    pub fn look_ahead(&mut self) -> Option<Fault> {
+        let map = self.map.as_ref().filter(|_| self.spill.is_none())?;
+        let is_due = self.ready < self.len * size_of::<T>() + 2 * HUGE_PAGE;
+        (is_due && self.ready + HUGE_PAGE <= map.len()).then(|| {
+            self.ready += HUGE_PAGE;
+            self.memory.0.pager.plan(map, self.ready - HUGE_PAGE)
+        })
+    }
+
     #[cold]
     fn prepare(&mut self, needed: usize) -> Result<()> {
         if needed > self.mapped() {
@@ -65,8 +76,7 @@ impl<T: Pod> Store<T> {
         }
         let done = std::mem::replace(&mut self.ready, self.map.as_ref().map_or(0, |map| map.len()));
         if let (Some(map), None, HUGE_PAGE..) = (&self.map, &self.spill, self.ready) {
-            // A store that keeps growing takes larger steps, which threads can share.
-            self.ready = (needed + done / 64).next_multiple_of(HUGE_PAGE).min(map.len());
+            self.ready = needed.next_multiple_of(HUGE_PAGE);
             self.memory.0.pager.populate(map, done - done % HUGE_PAGE..self.ready);
         }
         Ok(())
