@@ -68,6 +68,10 @@ pub struct Tuning {
 }
 
 impl Tuning {
+    fn is_thorough(&self) -> bool {
+        self.recent_sources > 2
+    }
+
     /// How many of the latest ends of phrases a newly found match may be attached to.
     fn open_arrivals(&self) -> usize {
         3 * self.recent_sources.max(4) / 4

@@ -66,7 +66,10 @@ impl<'a> Proposals<'a> {
         }
         self.scanned =
             self.scanned.max(position.saturating_sub(self.parser.tuning.alphabet.window() - 1));
-        self.scan_to(search, position + LOOK_AHEAD);
+        // The gap index seldom betters a long match, so only a thorough search asks it then.
+        if self.parser.tuning.is_thorough() || !search.is_well_covered(position) {
+            self.scan_to(search, position + LOOK_AHEAD);
+        }
     }
 
     /// Offers the matches in the next stretch of a gap. Returns false at the end of the range.

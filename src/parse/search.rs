@@ -114,14 +114,22 @@ impl<'t> Search<'t> {
         len
     }
 
+    /// The furthest match under way, if it holds at `position` and long after.
+    fn long_match_at(&self, position: usize) -> Option<&Candidate> {
+        let is_long =
+            |known: &&Candidate| known.span.0 <= position && position + LONG_MATCH <= known.span.1;
+        self.candidates.first().filter(is_long)
+    }
+
+    pub fn is_well_covered(&self, position: usize) -> bool {
+        self.long_match_at(position).is_some()
+    }
+
     /// Like [`Search::propose`], for a source that is wanted only if it is near a recent one or
     /// outlasts all matches under way. One byte often rules that out, and saves a long comparison.
     #[inline]
     pub fn propose_if_further(&mut self, source: Source, position: usize, min_len: usize) {
-        let furthest = self
-            .candidates
-            .first()
-            .filter(|known| known.span.0 <= position && position + LONG_MATCH <= known.span.1);
+        let furthest = self.long_match_at(position);
         let falls_short = furthest.is_some_and(|known| {
             self.latest().rank_near(source.pack(), prices::MAX_SHIFT).is_none()
                 && diagonal::ahead(
