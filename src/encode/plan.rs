@@ -8,6 +8,8 @@ use crate::parse::{Alphabet, BIT, Cover, Tuning};
 
 /// Gaps with at least this share of bases, in percent, are parsed as bases.
 const MIN_BASE_PERCENT: usize = 30;
+/// Divergent sequences are a mosaic of many earlier ones, so more recent sources are worth trying.
+const DIVERGENT_SOURCES: usize = 8;
 /// The trial takes this many bytes of the gaps, in this many pieces.
 const SAMPLE_LEN: usize = 64 << 10;
 const SAMPLE_PIECES: usize = 32;
@@ -98,12 +100,17 @@ impl Plan {
             // resume.
             _ => novel / 8 + novel * covered_percent.pow(3) / 4_000_000,
         };
+        let is_divergent = literals == Codec::Dna && covered_percent < 75;
         let is_noise = novel >= 8 * BIT && sample.len() > SAMPLE_LEN / 2;
         let tuning = Tuning {
             literal_price: literal_price.clamp(BIT / 16, 2 * BIT),
             alphabet,
             index_gaps: level.index_gaps && !is_noise && backend != Backend::None,
-            recent_sources: level.recent_sources,
+            recent_sources: level.recent_sources.max(if is_divergent {
+                DIVERGENT_SOURCES
+            } else {
+                0
+            }),
         };
         Ok(Self { tuning, literals, effort })
     }
