@@ -11,3 +11,9 @@ pub use contexts::{ContextModel, Slots, hash};
 pub use counter::Counter;
 pub use mixer::{Mixer, squash, stretch};
 pub use range::{Coder, Decoder, Encoder};
+
+/// The number of binary digits of `value`.
+#[inline]
+pub fn digits(value: u64) -> u32 {
+    u64::BITS - value.leading_zeros()
+}

@@ -35,7 +35,8 @@ struct Account {
 
 impl Memory {
     /// Bounds the heap to `limit` bytes. Stores get under half; the rest is for stacks, and
-    /// for buffers and models, whose users size them from [`Memory::limit`]. Up to `threads` fault in pages.
+    /// for buffers and models, whose users size them from [`Memory::limit`].
+    /// Up to `threads` fault in pages.
     pub fn new(limit: usize, spill_dir: PathBuf, threads: usize) -> Self {
         let free = AtomicUsize::new(limit.saturating_sub(FIXED_BYTES) / 2);
         let (spilled, pager) = (AtomicBool::new(false), pages::Pager::new(threads));

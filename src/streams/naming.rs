@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 use std::ops::Range;
 
 use super::{Kind, Token};
+use crate::entropy::digits;
 use crate::error::{Result, damaged, ensure};
 use crate::phrase::{Phrase, Source};
 
@@ -75,7 +76,6 @@ impl<'a> Sources<'a> {
             return (Kind::Recent, rank, 0);
         }
         // In quarter bits.
-        let digits = |value: u64| u64::BITS - value.leading_zeros();
         let mut lowest = 4 * digits(best.1 as u64) + 4;
         let mut consider = |kind, value: usize, weight: u32, known: Source| {
             let Some(shift) = known.shift_to(phrase.source) else { return };

@@ -12,7 +12,7 @@ use super::layout::Layout;
 use super::row_model::RowModel;
 use super::runs::runs_per_byte;
 use super::tree::Tree;
-use crate::entropy::{Coder, Decoder, Encoder};
+use crate::entropy::{Coder, Decoder, Encoder, digits};
 use crate::error::{Result, ensure};
 use crate::memory::Memory;
 use crate::varbyte::{self, Cursor};
@@ -78,7 +78,7 @@ impl<C: Coder> Head<C> {
         let tree = Tree::code(&mut coder, weights);
         let mut coded = [0; 256];
         for byte in tree.bytes.iter().map(|&byte| usize::from(byte)) {
-            let width = coder.plain_bits(5, (u32::BITS - counts[byte].leading_zeros()).into());
+            let width = coder.plain_bits(5, digits(counts[byte].into()).into());
             coded[byte] = coder.plain_bits(width as u32, counts[byte].into()) as u32;
         }
         Self { coder, tree, counts: coded }

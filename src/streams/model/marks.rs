@@ -5,8 +5,8 @@
 
 use std::collections::BTreeMap;
 
-use super::numbers::{Field, Numbers, digits};
-use crate::entropy::{Coder, hash};
+use super::numbers::{Field, Numbers};
+use crate::entropy::{Coder, digits, hash};
 use crate::phrase::Source;
 
 /// The most marks that one copy is followed over, which bounds the time for a token.

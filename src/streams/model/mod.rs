@@ -5,12 +5,12 @@ mod numbers;
 
 use super::naming::Sources;
 use super::{Kind, Token};
-use crate::entropy::{Coder, Decoder, Encoder, hash};
+use crate::entropy::{Coder, Decoder, Encoder, digits, hash};
 use crate::error::Result;
 use crate::memory::Memory;
 use crate::phrase::Source;
 use marks::Marks;
-use numbers::{CONTEXTS, Field, Numbers, digits};
+use numbers::{CONTEXTS, Field, Numbers};
 
 /// The model takes the frame to start here, so that sources in earlier frames have positions too.
 const ORIGIN: usize = 1 << 48;

@@ -1,6 +1,6 @@
 //! Flags and numbers, each coded under the contexts of its field.
 
-use crate::entropy::{Coder, ContextModel, Counter, Slots, hash};
+use crate::entropy::{Coder, ContextModel, Counter, Slots, digits, hash};
 
 /// The contexts of a field. The fast model uses the first alone, and the strong one mixes all.
 pub const CONTEXTS: usize = 5;
@@ -21,11 +21,6 @@ pub enum Field {
     EndsBeforeMark,
     EndsAtMark,
     LenBeforeMark,
-}
-
-/// The number of binary digits of `value`.
-pub fn digits(value: u64) -> u32 {
-    u64::BITS - value.leading_zeros()
 }
 
 pub struct Numbers<'a, C, const N: usize> {
