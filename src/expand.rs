@@ -3,9 +3,9 @@
 use std::io::{BufRead, BufReader, Read, Write};
 
 use crate::decode::Unroller;
-use crate::error::{Error, Result, damaged, locate};
-use crate::options::Options;
-use crate::runtime::Runtime;
+use crate::support::error::{Error, Result, damaged, locate};
+use crate::support::options::Options;
+use crate::support::runtime::Runtime;
 
 /// Restores a text from its phrases in the binary form, and returns its length.
 ///

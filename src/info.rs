@@ -3,10 +3,10 @@
 use std::io::Read;
 
 use crate::container::{self, Frame, Reader, Record, decode_index};
-use crate::error::{Result, locate};
 use crate::legacy;
-use crate::options::Options;
-use crate::runtime::Runtime;
+use crate::support::error::{Result, locate};
+use crate::support::options::Options;
+use crate::support::runtime::Runtime;
 
 /// The sizes and settings of an archive.
 #[derive(Clone, Debug, Default)]

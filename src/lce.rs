@@ -1,6 +1,6 @@
 //! Longest common extensions (the paper's LCE), by comparing bytes.
 
-use crate::prefetch::{LINE, prefetch};
+use crate::support::prefetch::{LINE, prefetch};
 
 /// How far ahead a long comparison loads. The processor's own guess starts too late for matches
 /// of a few kilobytes.

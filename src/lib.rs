@@ -29,7 +29,6 @@ mod container;
 mod decode;
 mod encode;
 mod entropy;
-mod error;
 mod expand;
 mod fasta;
 mod files;
@@ -38,22 +37,14 @@ mod lce;
 mod legacy;
 mod lpf;
 pub mod lz77;
-mod memory;
 mod operations;
-mod options;
 mod parse;
 mod phrase;
-mod prefetch;
-mod runtime;
 mod streams;
+mod support;
 mod sync;
-#[cfg(test)]
-mod test_texts;
-mod varbyte;
-mod workers;
 
 pub use collection::{Added, Archive, Entry, Record, append, create};
-pub use error::{Error, Result};
 pub use expand::expand;
 pub use info::{Info, StreamInfo, info};
 pub use legacy::{AlzLayout, AlzSummary, compress_alz};
@@ -61,11 +52,12 @@ pub use operations::{
     Summary, compress, compress_file, compress_stream, decompress, decompress_file,
     decompress_stream,
 };
-pub use options::{Backend, Event, Format, Options};
+pub use support::error::{Error, Result};
+pub use support::options::{Backend, Event, Format, Options};
 
 /// What the `ssszip` program shares with the library. It is no part of the API, and may change.
 #[doc(hidden)]
 pub mod __program {
-    pub use crate::error::{printable, shown};
     pub use crate::files::{discard_partial_files, read_file, write_file};
+    pub use crate::support::error::{printable, shown};
 }

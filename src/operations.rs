@@ -4,11 +4,11 @@ use std::io::{self, Read, Write};
 use std::path::Path;
 
 use crate::collection::Archive;
-use crate::error::{Error, InFile, Result};
 use crate::files::{InputFile, OutputFile};
 use crate::legacy::{self, Signature};
-use crate::options::{Event, Options};
-use crate::runtime::Runtime;
+use crate::support::error::{Error, InFile, Result};
+use crate::support::options::{Event, Options};
+use crate::support::runtime::Runtime;
 use crate::{decode, encode};
 
 /// The sizes on both sides of an operation.

@@ -10,8 +10,8 @@ pub struct Bsc;
 #[cfg(not(feature = "libbsc"))]
 mod absent {
     use crate::backend::{Backend, Resources};
-    use crate::error::{Error, Result};
-    use crate::memory::Memory;
+    use crate::support::error::{Error, Result};
+    use crate::support::memory::Memory;
 
     pub fn require() -> Result<()> {
         Err(Error::Unsupported(
@@ -40,8 +40,8 @@ mod linked {
     use std::sync::LazyLock;
 
     use crate::backend::{Backend, MAX_STREAM_LEN, Resources};
-    use crate::error::{Result, damaged, ensure};
-    use crate::memory::Memory;
+    use crate::support::error::{Result, damaged, ensure};
+    use crate::support::memory::Memory;
 
     // The values of libbsc.h.
     const HEADER_SIZE: usize = 28;

@@ -2,8 +2,8 @@
 
 use super::{Backend, Resources};
 use crate::entropy::{Coder, Decoder, Encoder};
-use crate::error::Result;
-use crate::memory::Memory;
+use crate::support::error::Result;
+use crate::support::memory::Memory;
 
 pub trait ByteModel: Sync {
     /// Codes all of `bytes`, which a decoder overwrites.

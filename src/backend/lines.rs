@@ -7,8 +7,8 @@ use std::ops::Range;
 
 use super::byte_model::{ByteModel, table_bits};
 use crate::entropy::{Coder, ContextModel, hash};
-use crate::error::Result;
-use crate::memory::Memory;
+use crate::support::error::Result;
+use crate::support::memory::Memory;
 
 /// How far the pointer skips to find a separator.
 const MAX_SKIP: usize = 32;

@@ -2,8 +2,8 @@
 
 use super::byte_model::{ByteModel, table_bits};
 use crate::entropy::{Coder, ContextModel};
-use crate::error::Result;
-use crate::memory::Memory;
+use crate::support::error::Result;
+use crate::support::memory::Memory;
 
 pub struct Mixed;
 

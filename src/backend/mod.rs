@@ -10,9 +10,9 @@ mod zstd;
 
 use rayon::prelude::*;
 
-use crate::error::{Error, Result, ensure};
-use crate::memory::{Memory, Store};
-use crate::varbyte::{self, Cursor};
+use crate::support::error::{Error, Result, ensure};
+use crate::support::memory::{Memory, Store};
+use crate::support::varbyte::{self, Cursor};
 pub use dna::base_percent;
 
 /// The longest stream, before and after coding.
@@ -148,7 +148,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::test_texts::{any_text, random_bases};
+    use crate::support::test_texts::{any_text, random_bases};
 
     fn codecs() -> impl Iterator<Item = Codec> {
         CODECS.iter().map(|entry| entry.0).filter(|codec| codec.require().is_ok())

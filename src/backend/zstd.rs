@@ -4,8 +4,8 @@ use zstd::bulk::{Compressor, decompress_to_buffer};
 use zstd::zstd_safe::CParameter;
 
 use super::{Backend, Resources};
-use crate::error::{Result, ensure};
-use crate::memory::Memory;
+use crate::support::error::{Result, ensure};
+use crate::support::memory::Memory;
 
 pub struct Zstd;
 

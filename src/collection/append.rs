@@ -10,10 +10,10 @@ use super::create::{Added, added, checked_inputs, finish, index_entry, load_inpu
 use super::inputs::Input;
 use crate::container::{IndexEntry, check_index_size};
 use crate::encode::{self, Earlier, Loaded};
-use crate::error::{InFile, Result};
 use crate::files::{OutputFile, is_same_file};
-use crate::options::Options;
-use crate::runtime::Runtime;
+use crate::support::error::{InFile, Result};
+use crate::support::options::Options;
+use crate::support::runtime::Runtime;
 
 /// Adds files and folders to `archive` as [`create`](crate::create) would, with matches against all
 /// that it holds.

@@ -10,10 +10,10 @@ use super::records::RecordTable;
 use super::resolve::Chain;
 use crate::container::{Frame, Stream};
 use crate::decode::{self, SECTION_BYTES};
-use crate::error::{Error, InFile, Result, locate};
 use crate::fasta;
-use crate::options::Options;
-use crate::runtime::Runtime;
+use crate::support::error::{Error, InFile, Result, locate};
+use crate::support::options::Options;
+use crate::support::runtime::Runtime;
 
 /// Following phrases is slower per byte than decoding everything, by about this factor.
 const RESOLVE_COST: u64 = 8;

@@ -8,11 +8,11 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use crate::container::{FrameLocation, FrameSizes, IndexEntry, Reader, Record, decode_index};
-use crate::error::{Error, Result, locate};
 use crate::legacy;
-use crate::memory::Memory;
-use crate::options::Event;
-use crate::runtime::Runtime;
+use crate::support::error::{Error, Result, locate};
+use crate::support::memory::Memory;
+use crate::support::options::Event;
+use crate::support::runtime::Runtime;
 
 /// A file in an archive.
 #[derive(Clone, Debug, PartialEq, Eq)]

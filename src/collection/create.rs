@@ -8,10 +8,10 @@ use super::inputs::{Input, check_distinct, gather};
 use crate::container::{IndexEntry, MAGIC, check_index_size};
 use crate::decode;
 use crate::encode::{self, Loader};
-use crate::error::{Error, InFile, Result};
 use crate::files::{InputFile, OutputFile, shared_mode};
-use crate::options::Options;
-use crate::runtime::Runtime;
+use crate::support::error::{Error, InFile, Result};
+use crate::support::options::Options;
+use crate::support::runtime::Runtime;
 
 /// About what an unpacker takes beside the content.
 const UNPACKER_BYTES: usize = 8 << 20;

@@ -9,8 +9,8 @@ use std::path::{Component, Path, PathBuf};
 use super::archive::Archive;
 use super::catalog::Entry;
 use super::inputs::{check_distinct, stored_name};
-use crate::error::{Error, InFile, Result, shown};
 use crate::files::{OutputFile, folder_of, is_same_file, shared_mode};
+use crate::support::error::{Error, InFile, Result, shown};
 
 fn no_such_file(name: &Path) -> Error {
     Error::NotFound(format!("no file is named {}", shown(name)))

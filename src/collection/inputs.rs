@@ -6,10 +6,10 @@ use std::io::{self, Read};
 use std::os::unix::fs::{FileExt, MetadataExt};
 use std::path::{Component, Path, PathBuf};
 
-use crate::error::{Error, InFile, Result, shown};
 use crate::files::{InputFile, is_same_file};
 use crate::legacy::{self, Packing, Signature};
-use crate::memory::{Memory, Store};
+use crate::support::error::{Error, InFile, Result, shown};
+use crate::support::memory::{Memory, Store};
 
 /// The suffixes of packed files, and what replaces each.
 const PACKED_SUFFIXES: [(&str, &str); 10] = [

@@ -5,8 +5,8 @@ use std::ops::Range;
 use super::archive::Archive;
 use super::lexer::Lexer;
 use super::scanner::Scanner;
-use crate::error::{InFile, Result};
 use crate::fasta::LayoutPosition;
+use crate::support::error::{InFile, Result};
 
 /// A FASTA record in an archive.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -7,8 +7,8 @@ use std::path::Path;
 use super::archive::Archive;
 use super::lexer::{Lexeme, Lexer};
 use super::records::{Bookmark, Record, RecordTable};
-use crate::error::{Error, InFile, Result, printable, shown};
-use crate::options::Event;
+use crate::support::error::{Error, InFile, Result, printable, shown};
+use crate::support::options::Event;
 
 const LINE_WIDTH: u64 = 60;
 /// The first names are found by a scan, which is faster than sorting them all.

@@ -9,10 +9,10 @@ use bytemuck::{Pod, Zeroable};
 use super::catalog::FrameEntry;
 use crate::container::{Frame, Stream};
 use crate::decode::{FRAME_BYTES, Outline};
-use crate::error::{Result, locate};
-use crate::memory::{Memory, Store};
 use crate::phrase::{Phrase, Source, complement, reverse_complement};
-use crate::runtime::Runtime;
+use crate::support::error::{Result, locate};
+use crate::support::memory::{Memory, Store};
+use crate::support::runtime::Runtime;
 
 /// Up to this many literals are decoded ahead and in parallel, and more only on demand.
 const EAGER_LITERALS: usize = 64 << 20;

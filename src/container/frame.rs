@@ -1,8 +1,8 @@
 //! The payload of a frame record: its sizes, and its streams.
 
 use crate::backend::Blob;
-use crate::error::{Error, Result, ensure};
-use crate::varbyte::{self, Cursor};
+use crate::support::error::{Error, Result, ensure};
+use crate::support::varbyte::{self, Cursor};
 
 pub const MAX_FRAME_CONTENT: usize = 1 << 30;
 pub const MAX_FRAME_TOKENS: usize = 1 << 20;

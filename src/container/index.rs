@@ -1,9 +1,9 @@
 //! The payload of an index record: the names and lengths of a member's files.
 
 use crate::backend::{Blob, Codec, MAX_STREAM_LEN, Resources, write_blob};
-use crate::error::{Error, Result, ensure};
-use crate::memory::Memory;
-use crate::varbyte::{self, Cursor};
+use crate::support::error::{Error, Result, ensure};
+use crate::support::memory::Memory;
+use crate::support::varbyte::{self, Cursor};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct IndexEntry {

@@ -16,8 +16,8 @@ pub use writer::Writer;
 
 use xxhash_rust::xxh3::Xxh3;
 
-use crate::error::{Error, Result, ensure};
-use crate::varbyte::{self, Cursor};
+use crate::support::error::{Error, Result, ensure};
+use crate::support::varbyte::{self, Cursor};
 
 pub const MAGIC: [u8; 4] = *b"\x89SSZ";
 pub const VERSION: u64 = 1;

@@ -8,9 +8,9 @@ use super::{
     END, End, FIRST_OPTIONAL, FRAME, FrameSizes, INDEX, MAGIC, MAX_CONTENT, MAX_PAYLOAD, START,
     Start, record_check,
 };
-use crate::error::{Error, Result, damaged, ensure, locate};
-use crate::memory::{Memory, Store};
-use crate::varbyte::{self, Cursor};
+use crate::support::error::{Error, Result, damaged, ensure, locate};
+use crate::support::memory::{Memory, Store};
+use crate::support::varbyte::{self, Cursor};
 
 /// A payload grows by this much at a time, so a false length allocates no more than is there.
 const READ_STEP: usize = 1 << 20;

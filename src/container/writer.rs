@@ -3,8 +3,8 @@
 use std::io::Write;
 
 use super::{END, End, FRAME, INDEX, MAGIC, START, Start, record_check};
-use crate::error::Result;
-use crate::varbyte;
+use crate::support::error::Result;
+use crate::support::varbyte;
 
 pub struct Writer<'a> {
     out: &'a mut dyn Write,

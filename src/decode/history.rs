@@ -4,9 +4,9 @@
 //! read from a pool that stays in the cache. Where the pieces would be short, their bytes join
 //! the pool instead. That bounds the table by an eighth of the text, and the pool by the text.
 
-use crate::error::Result;
-use crate::memory::{Memory, Store};
 use crate::phrase::{Phrase, Source, reverse_complement};
+use crate::support::error::Result;
+use crate::support::memory::{Memory, Store};
 
 /// A copy whose pieces are shorter on average is made in the pool.
 const MIN_MEAN_PIECE: usize = 64;
@@ -196,7 +196,7 @@ mod tests {
 
     use super::*;
     use crate::phrase::complement;
-    use crate::test_texts::random_bases;
+    use crate::support::test_texts::random_bases;
 
     proptest! {
         #![proptest_config(ProptestConfig::with_cases(64))]

@@ -13,11 +13,11 @@ use xxhash_rust::xxh3::Xxh3;
 
 use crate::Summary;
 use crate::container::{End, Frame, Reader, Record, Stream, decode_index};
-use crate::error::{Result, ensure, locate};
 use crate::fasta;
-use crate::memory::{Memory, Store};
-use crate::runtime::Runtime;
-use crate::workers::Relay;
+use crate::support::error::{Result, ensure, locate};
+use crate::support::memory::{Memory, Store};
+use crate::support::runtime::Runtime;
+use crate::support::workers::Relay;
 use history::History;
 pub use unpack::Outline;
 pub use unroll::Unroller;

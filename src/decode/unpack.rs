@@ -3,11 +3,11 @@
 use rayon::prelude::*;
 
 use crate::container::{Frame, FrameSizes, Stream};
-use crate::error::{Result, ensure};
 use crate::fasta::{Layout, Section};
-use crate::memory::{Memory, Store};
 use crate::phrase::Phrase;
 use crate::streams::{self, Token, model, varbytes};
+use crate::support::error::{Result, ensure};
+use crate::support::memory::{Memory, Store};
 
 /// A frame's layout and tokens.
 pub struct Outline {

@@ -3,9 +3,9 @@
 use std::io::Write;
 
 use super::history::History;
-use crate::error::{Result, ensure};
 use crate::phrase::Source;
-use crate::runtime::Runtime;
+use crate::support::error::{Result, ensure};
+use crate::support::runtime::Runtime;
 
 /// How much text is written at a time.
 const STEP: usize = 256 << 10;

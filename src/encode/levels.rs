@@ -1,7 +1,7 @@
 //! What each level means.
 
-use crate::error::{Error, Result};
-use crate::options::Options;
+use crate::support::error::{Error, Result};
+use crate::support::options::Options;
 use crate::sync::check_tau;
 
 const DEFAULT: u32 = 6;

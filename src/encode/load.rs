@@ -5,11 +5,11 @@ use std::io::Read;
 use xxhash_rust::xxh3::Xxh3;
 
 use crate::container::End;
-use crate::error::Result;
 use crate::fasta::{self, Layout, Split};
-use crate::memory::Store;
-use crate::runtime::Runtime;
-use crate::workers::{Queue, Relay};
+use crate::support::error::Result;
+use crate::support::memory::Store;
+use crate::support::runtime::Runtime;
+use crate::support::workers::{Queue, Relay};
 
 /// Content that is split in one job.
 const BLOCK_LEN: usize = 1 << 20;

@@ -8,10 +8,10 @@ use super::levels::Effort;
 use super::plan::{Plan, trial_price};
 use crate::backend::{Codec, Resources, write_blob};
 use crate::container::{FrameSizes, Stream};
-use crate::error::Result;
 use crate::fasta::Layout;
 use crate::parse::BIT;
 use crate::streams::{Token, model, varbytes};
+use crate::support::error::Result;
 
 /// Up to this length, trying every coder on a stream takes no time worth saving.
 const SMALL_STREAM: usize = 64 << 10;

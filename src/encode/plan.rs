@@ -2,9 +2,9 @@
 
 use super::levels::{Effort, Level};
 use crate::backend::{Codec, Resources, base_percent, write_blob};
-use crate::error::Result;
-use crate::options::Backend;
 use crate::parse::{Alphabet, BIT, Cover, Tuning};
+use crate::support::error::Result;
+use crate::support::options::Backend;
 
 /// Gaps with at least this share of bases, in percent, are parsed as bases.
 const MIN_BASE_PERCENT: usize = 30;

@@ -1,8 +1,8 @@
 //! From text and layout back to content.
 
 use super::layout::{Gap, Lines, Op, Ops};
-use crate::error::Result;
-use crate::varbyte::Cursor;
+use crate::support::error::Result;
+use crate::support::varbyte::Cursor;
 
 /// Fills `out` from the next operations, which must make exactly that much.
 ///

@@ -2,8 +2,8 @@
 
 use std::ops::Deref;
 
-use crate::error::{Result, damaged, ensure};
-use crate::varbyte::{self, Cursor};
+use crate::support::error::{Result, damaged, ensure};
+use crate::support::varbyte::{self, Cursor};
 
 /// The most content that one operation may make, which bounds the decoder's buffers.
 pub const MAX_OP_CONTENT: usize = 2 << 20;

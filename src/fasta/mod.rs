@@ -21,8 +21,8 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::Format;
-    use crate::test_texts::random_bases;
+    use crate::support::options::Format;
+    use crate::support::test_texts::random_bases;
 
     fn split_and_check(content: &[u8], format: Format) -> (Vec<u8>, Layout<Vec<u8>>) {
         let mut parts = Split::default();

@@ -1,7 +1,7 @@
 //! Takes case, U and alignment gaps out of a sequence, and notes them in marks.
 
 use super::layout::{GAP_BYTES, Gap, Lines};
-use crate::varbyte;
+use crate::support::varbyte;
 
 /// Buffers for the marks of one operation.
 #[derive(Default)]

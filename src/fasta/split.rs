@@ -3,7 +3,7 @@
 use super::detect::{self, Word};
 use super::layout::{Layout, Lines, MAX_ENDING, MAX_OP_CONTENT, Op, TAR_BLOCK};
 use super::normalize::{Marks, normalize};
-use crate::Format;
+use crate::support::options::Format;
 
 const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
 /// A block is taken for FASTA if one byte in this many is a base in a record.

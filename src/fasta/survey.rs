@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::layout::{Layout, LayoutPosition, Op};
-use crate::error::{Result, ensure};
+use crate::support::error::{Result, ensure};
 
 /// Content that is joined in one job: small enough to still be in the cache when it is written.
 const SECTION_LEN: usize = 256 << 10;

@@ -5,7 +5,7 @@ use std::io::{self, Read, Seek};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use crate::error::{Error, InFile, Result};
+use crate::support::error::{Error, InFile, Result};
 
 /// The file is read and not mapped, so that one that shrinks gives an error and not a signal.
 pub struct InputFile {

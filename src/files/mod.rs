@@ -9,8 +9,8 @@ use std::io::{BufWriter, Read, Write};
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
-use crate::error::{InFile, Result};
-use crate::options::Options;
+use crate::support::error::{InFile, Result};
+use crate::support::options::Options;
 pub use input::InputFile;
 pub use output::{OutputFile, descriptor_path, discard_partial_files};
 

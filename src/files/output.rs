@@ -11,7 +11,7 @@ use rustix::fs::{AtFlags, CWD, Mode, OFlags};
 use tempfile::TempPath;
 
 use super::{folder_of, is_same_file};
-use crate::error::{Error, InFile, Result};
+use crate::support::error::{Error, InFile, Result};
 
 /// The temporary names in use. The lock also keeps a signal from cutting into a rename.
 static PARTIAL_FILES: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());

@@ -3,12 +3,12 @@
 use std::io::{Read, Write};
 
 use crate::encode;
-use crate::error::Result;
-use crate::options::{Format, Options};
 use crate::parse::Parser;
 use crate::phrase::{Phrase, Source};
-use crate::runtime::Runtime;
-use crate::varbyte;
+use crate::support::error::Result;
+use crate::support::options::{Format, Options};
+use crate::support::runtime::Runtime;
+use crate::support::varbyte;
 
 pub const MAGIC: [u8; 3] = *b"ALZ";
 pub const COLLAPSED_FLAG: u8 = 1;

@@ -4,9 +4,9 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::process::{Command, Stdio};
 
-use crate::error::{Error, Result};
 use crate::files::descriptor_path;
-use crate::runtime::Runtime;
+use crate::support::error::{Error, Result};
+use crate::support::runtime::Runtime;
 
 /// A file with the content of the bsc file `input`.
 pub fn unpack(input: &mut dyn Read, runtime: &Runtime) -> Result<File> {

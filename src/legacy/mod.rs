@@ -8,8 +8,8 @@ mod signature;
 use std::io::{self, Read, Write};
 
 use crate::Summary;
-use crate::error::{Error, Result};
-use crate::runtime::Runtime;
+use crate::support::error::{Error, Result};
+use crate::support::runtime::Runtime;
 pub use alz::{AlzLayout, AlzSummary, compress_alz};
 pub use signature::{Packing, Signature, sniff};
 

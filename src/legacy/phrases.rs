@@ -6,9 +6,9 @@ use std::io::{BufRead, BufReader, Read, Write};
 use super::alz::{COLLAPSED_FLAG, MAGIC};
 use crate::container::MAX_CONTENT;
 use crate::decode::Unroller;
-use crate::error::{Error, Result, ensure, locate};
-use crate::runtime::Runtime;
-use crate::varbyte;
+use crate::support::error::{Error, Result, ensure, locate};
+use crate::support::runtime::Runtime;
+use crate::support::varbyte;
 
 #[derive(Clone, Copy)]
 enum Dialect {

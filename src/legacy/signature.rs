@@ -2,7 +2,7 @@
 
 use std::io::{self, Read};
 
-use crate::error::{Error, Result};
+use crate::support::error::{Error, Result};
 
 /// A general compressor whose output ssszip can unpack.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

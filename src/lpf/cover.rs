@@ -5,9 +5,9 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::{Factor, SampleIndex};
-use crate::error::Result;
-use crate::memory::{Memory, Store};
-use crate::prefetch::prefetch_lines;
+use crate::support::error::Result;
+use crate::support::memory::{Memory, Store};
+use crate::support::prefetch::prefetch_lines;
 use crate::{lce, sync};
 
 /// Bytes of text in one task, and tasks between two appends.

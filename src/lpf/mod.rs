@@ -7,8 +7,8 @@ mod cover;
 mod names;
 mod order;
 
-use crate::error::{Error, Result};
-use crate::memory::{Memory, Store};
+use crate::support::error::{Error, Result};
+use crate::support::memory::{Memory, Store};
 use crate::sync;
 
 /// Peak heap of building an index, per sample.
@@ -106,7 +106,7 @@ mod tests {
 
     use super::*;
     use crate::lce;
-    use crate::test_texts::{any_text, edge_texts, random_bytes};
+    use crate::support::test_texts::{any_text, edge_texts, random_bytes};
 
     fn check(text: &[u8], tau: usize) {
         let memory = Memory::unlimited();

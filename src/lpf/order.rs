@@ -5,9 +5,9 @@ use std::io;
 use libsais::SuffixArrayConstruction;
 
 use super::NONE;
-use crate::error::Result;
-use crate::memory::{Memory, Store};
-use crate::prefetch::prefetch;
+use crate::support::error::Result;
+use crate::support::memory::{Memory, Store};
+use crate::support::prefetch::prefetch;
 
 /// The numbers of the samples, sorted by their suffixes.
 pub fn sort(mut names: Store<i32>, memory: &Memory) -> Result<Store<i32>> {

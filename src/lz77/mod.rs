@@ -21,10 +21,10 @@ mod suffix_array;
 
 use std::io;
 
-use crate::error::Result;
-use crate::memory::Memory;
+use crate::support::error::Result;
+use crate::support::memory::Memory;
+use crate::support::workers::Workers;
 use crate::sync::check_tau;
-use crate::workers::Workers;
 use position::Position;
 
 /// The algorithm that finds the phrases.
@@ -221,7 +221,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::test_texts::any_text;
+    use crate::support::test_texts::any_text;
 
     fn phrases<P: Position>(text: &[u8], options: &Options) -> Vec<Phrase> {
         let mut phrases = Vec::new();

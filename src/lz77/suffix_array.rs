@@ -10,8 +10,8 @@ use libsais::{IsValidOutputFor, OutputElement, SuffixArrayConstruction};
 use super::Emit;
 use super::longest::Longest;
 use super::position::Position;
-use crate::error::Result;
-use crate::memory::{Memory, Store};
+use crate::support::error::Result;
+use crate::support::memory::{Memory, Store};
 
 pub fn factorize(text: &[u8], memory: &Memory, emit: Emit) -> Result<()> {
     if text.len() < i32::MAX as usize {
@@ -79,7 +79,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::test_texts::any_text;
+    use crate::support::test_texts::any_text;
 
     proptest! {
         #[test]

@@ -2,7 +2,7 @@
 
 use crate::lce;
 use crate::phrase::{Source, complement, reverse_complement};
-use crate::prefetch::{LINE, prefetch_lines};
+use crate::support::prefetch::{LINE, prefetch_lines};
 
 /// The length of the match with `source` from `start` on, within `text`.
 #[inline]

@@ -11,10 +11,10 @@ use rayon::prelude::*;
 
 use super::Cover;
 use super::kmers::{self, Alphabet, Kmer};
-use crate::error::Result;
-use crate::memory::{Memory, Store};
 use crate::phrase::Source;
-use crate::prefetch::prefetch;
+use crate::support::error::Result;
+use crate::support::memory::{Memory, Store};
+use crate::support::prefetch::prefetch;
 
 /// Positions that are hashed together, so that their cache misses overlap.
 pub const BATCH: usize = 128;

@@ -14,10 +14,10 @@ mod search;
 
 use std::ops::Range;
 
-use crate::error::Result;
 use crate::lpf::{Factor, SampleIndex};
-use crate::memory::{Memory, Store};
 use crate::phrase::Phrase;
+use crate::support::error::Result;
+use crate::support::memory::{Memory, Store};
 use gap_index::GapIndex;
 pub use kmers::Alphabet;
 pub use prices::BIT;
@@ -117,7 +117,7 @@ mod tests {
 
     use super::*;
     use crate::phrase::{Source, complement, reverse_complement};
-    use crate::test_texts::{any_text, random_bases};
+    use crate::support::test_texts::{any_text, random_bases};
 
     /// Parses the text in two chunks, and checks every phrase against it.
     fn parse(text: &[u8], tau: usize, alphabet: Alphabet) -> Vec<Phrase> {

@@ -7,7 +7,7 @@ use super::search::{Arrival, Search};
 use super::{Alphabet, Parser, diagonal};
 use crate::lpf::Factor;
 use crate::phrase::Source;
-use crate::prefetch::prefetch;
+use crate::support::prefetch::prefetch;
 
 /// The shortest match that is offered.
 const MIN_LEN: usize = 6;

@@ -1,8 +1,8 @@
 //! Tokens as four varbyte streams: gaps, lengths, kinds and sources.
 
 use super::{Kind, Token};
-use crate::error::Result;
-use crate::varbyte::{self, Cursor, unzigzag, zigzag};
+use crate::support::error::Result;
+use crate::support::varbyte::{self, Cursor, unzigzag, zigzag};
 
 pub fn encode(tokens: &[Token]) -> [Vec<u8>; 4] {
     let mut streams: [Vec<u8>; 4] = Default::default();

@@ -8,7 +8,7 @@ use bytemuck::cast;
 
 use super::scalar::Scalar;
 use super::{BASE_SHIFT, HIGH_MIX, Kernel, LOW_MIX, WORD};
-use crate::prefetch::prefetch;
+use crate::support::prefetch::prefetch;
 
 /// Proof that the CPU has AVX2: only [`Avx2::detect`] makes one.
 #[derive(Clone, Copy)]

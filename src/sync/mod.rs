@@ -17,8 +17,8 @@ use std::ops::{Range, RangeInclusive};
 
 use rayon::prelude::*;
 
-use crate::error::{Error, Result};
-use crate::memory::{Memory, Store};
+use crate::support::error::{Error, Result};
+use crate::support::memory::{Memory, Store};
 pub use periodic::shortest_period;
 use scan::Scanner;
 
@@ -95,7 +95,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::test_texts::{any_text, edge_texts, random_bytes};
+    use crate::support::test_texts::{any_text, edge_texts, random_bytes};
 
     fn check(text: &[u8], tau: usize) {
         let memory = Memory::unlimited();

@@ -8,8 +8,8 @@ use super::gaps::Gaps;
 use super::layout::Layout;
 use super::merge::merge;
 use super::occurrences::Occurrences;
-use crate::error::Result;
-use crate::memory::{Memory, Store};
+use crate::support::error::Result;
+use crate::support::memory::{Memory, Store};
 
 /// A text as the Burrows-Wheeler transform leaves it.
 pub struct Transform {

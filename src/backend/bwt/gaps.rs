@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::occurrences::Occurrences;
 use super::{MAX_CHAINS_PER_TASK, TILE, chains_per_task};
-use crate::prefetch::prefetch;
+use crate::support::prefetch::prefetch;
 
 /// A suffix is ranked by this many bytes, unless they also occur in the second piece.
 const PROBE: usize = 4096;

@@ -4,8 +4,8 @@
 //! lead to neighbours, and such pairs tend to stay together; where they parted one step earlier or
 //! later, a run is likely to end. A hint tells how near the parting is and how wide.
 
-use crate::error::Result;
-use crate::memory::{Memory, Store};
+use crate::support::error::Result;
+use crate::support::memory::{Memory, Store};
 
 /// Hints are below this. The low two bits count steps to the parting, up to 3. The others give
 /// its width, or 0 if the pair is only known to stay together that long.

@@ -9,8 +9,8 @@ use rayon::prelude::*;
 use super::forward::Transform;
 use super::layout::Layout;
 use super::{MAX_CHAINS_PER_TASK, TILE, chains_per_task, histogram};
-use crate::error::Result;
-use crate::memory::Memory;
+use crate::support::error::Result;
+use crate::support::memory::Memory;
 
 /// Rows that one task links: enough that tasks seldom write to the same cache line.
 const TASK_ROWS: usize = if cfg!(test) { 100 } else { 1 << 19 };

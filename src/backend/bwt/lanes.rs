@@ -13,9 +13,9 @@ use super::row_model::RowModel;
 use super::runs::runs_per_byte;
 use super::tree::Tree;
 use crate::entropy::{Coder, Decoder, Encoder, digits};
-use crate::error::{Result, ensure};
-use crate::memory::Memory;
-use crate::varbyte::{self, Cursor};
+use crate::support::error::{Result, ensure};
+use crate::support::memory::Memory;
+use crate::support::varbyte::{self, Cursor};
 
 /// The rows that a lane codes in a round. Few of them lead to each other, and so lose their hints.
 const ROUND_ROWS: usize = 1 << 13;

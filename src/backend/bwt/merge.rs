@@ -4,8 +4,8 @@ use rayon::prelude::*;
 
 use super::forward::Transform;
 use super::gaps::Gaps;
-use crate::error::Result;
-use crate::memory::Memory;
+use crate::support::error::Result;
+use crate::support::memory::Memory;
 
 /// Rows of the second piece in one task.
 const TASK_ROWS: usize = if cfg!(test) { 100 } else { 1 << 16 };

@@ -20,9 +20,9 @@ mod tests;
 mod tree;
 
 use super::{Backend, Resources};
-use crate::error::{Result, ensure};
-use crate::memory::Memory;
-use crate::varbyte::{self, Cursor};
+use crate::support::error::{Result, ensure};
+use crate::support::memory::Memory;
+use crate::support::varbyte::{self, Cursor};
 use forward::Transform;
 use layout::Layout;
 

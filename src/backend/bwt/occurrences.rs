@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::forward::Transform;
 use super::simd::count_equal;
-use crate::prefetch::{LINE, prefetch};
+use crate::support::prefetch::{LINE, prefetch};
 
 /// Rows between checkpoints. A step scans forward or backward from the nearer one.
 const SPACING: usize = 2 * LINE;

@@ -6,8 +6,8 @@ use super::run_model::RunModel;
 use super::runs::{count_runs, runs, runs_per_byte};
 use super::tree::Tree;
 use crate::entropy::{Decoder, Encoder};
-use crate::error::{Result, ensure};
-use crate::varbyte::{self, Cursor};
+use crate::support::error::{Result, ensure};
+use crate::support::varbyte::{self, Cursor};
 
 /// Segments start at multiples of this many rows, which bounds the set-up work for a row.
 const UNIT: usize = 1 << 16;

@@ -32,7 +32,7 @@ fn texts_with_layouts() -> impl Strategy<Value = (Vec<u8>, Layout)> {
 }
 
 fn noise(len: usize, seed: u64) -> Vec<u8> {
-    crate::test_texts::random_bytes(len, 256, seed)
+    crate::support::test_texts::random_bytes(len, 256, seed)
 }
 
 /// Copies of one random sequence of bases, with a change in every 32.

@@ -1,8 +1,8 @@
 //! Follows an earlier copy of the bases at hand, through its mismatches.
 
 use super::tallies::{Recent, place};
-use crate::error::Result;
-use crate::memory::{Memory, Store};
+use crate::support::error::Result;
+use crate::support::memory::{Memory, Store};
 
 /// A copy is given up at this many misses among its last 16 bases.
 const MAX_MISSES: u32 = 9;

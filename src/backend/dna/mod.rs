@@ -8,9 +8,9 @@ mod tallies;
 
 use super::{Backend, Blob, Codec, Resources, write_blob};
 use crate::entropy::{Decoder, Encoder};
-use crate::error::{Result, damaged, ensure};
-use crate::memory::Memory;
-use crate::varbyte::{self, Cursor};
+use crate::support::error::{Result, damaged, ensure};
+use crate::support::memory::Memory;
+use crate::support::varbyte::{self, Cursor};
 
 /// The bases by their number. A base and its complement add up to 3.
 const BASES: &[u8; 4] = b"ACGT";

@@ -6,8 +6,8 @@ use super::codons::Codons;
 use super::followers::Followers;
 use super::tallies::{Recent, Tallies};
 use crate::entropy::{Coder, Counter, Mixer, stretch};
-use crate::error::Result;
-use crate::memory::Memory;
+use crate::support::error::Result;
+use crate::support::memory::Memory;
 
 /// Contexts that come up often enough for a counter to settle.
 const SHORT_ORDERS: [usize; 3] = [2, 4, 7];

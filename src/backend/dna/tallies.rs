@@ -1,7 +1,7 @@
 //! Counts which bases have followed a long context, on either strand.
 
-use crate::error::Result;
-use crate::memory::{Memory, Store};
+use crate::support::error::Result;
+use crate::support::memory::{Memory, Store};
 
 /// The last 32 bases, two bits each.
 #[derive(Clone, Copy, Default)]

@@ -4,10 +4,10 @@ use rayon::prelude::*;
 
 use super::block::FACTOR_WORK;
 use super::probes::{LEVELS, Level, Probe, Probes};
-use crate::error::Result;
 use crate::lpf::Factor;
 use crate::lz77::position::Position;
-use crate::memory::{Memory, Store};
+use crate::support::error::Result;
+use crate::support::memory::{Memory, Store};
 
 /// The index takes at most this share of the text's length, and this many bytes more. With the
 /// factors and a batch of probes, that stays within a quarter of the length and 64 MiB.

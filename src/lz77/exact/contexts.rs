@@ -2,9 +2,9 @@
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::error::Result;
 use crate::lz77::position::Position;
-use crate::memory::{Memory, Store};
+use crate::support::error::Result;
+use crate::support::memory::{Memory, Store};
 
 /// Bytes on each side of a border, widest first. Narrower ones would let nearly all splits pass.
 const RADII: [usize; 3] = [64, 16, 6];

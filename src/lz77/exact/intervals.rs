@@ -9,9 +9,9 @@ use rayon::prelude::*;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::side::Side;
-use crate::error::Result;
 use crate::lz77::position::Position;
-use crate::memory::{Memory, Store};
+use crate::support::error::Result;
+use crate::support::memory::{Memory, Store};
 
 /// The longest sampled length. Longer patterns take long to hash, and narrow the ranks little.
 const MAX_LEN: usize = 128;

@@ -8,11 +8,11 @@ use std::ops::Range;
 
 use super::plane::Plane;
 use super::side::Side;
-use crate::error::Result;
 use crate::lpf;
 use crate::lz77::longest::Longest;
 use crate::lz77::position::Position;
-use crate::memory::{Memory, Store};
+use crate::support::error::Result;
+use crate::support::memory::{Memory, Store};
 
 pub struct LongMatches<'a, P> {
     text: &'a [u8],

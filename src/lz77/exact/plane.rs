@@ -5,9 +5,9 @@
 use std::ops::Range;
 
 use super::side::Side;
-use crate::error::Result;
 use crate::lz77::position::Position;
-use crate::memory::{Memory, Store};
+use crate::support::error::Result;
+use crate::support::memory::{Memory, Store};
 
 /// The least side of a cell (the paper's D). Tests make it small, to reach the grid at all.
 const MIN_CELL: usize = if cfg!(test) { 2 } else { 512 };
@@ -131,7 +131,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::test_texts::random_bytes;
+    use crate::support::test_texts::random_bytes;
 
     proptest! {
         #[test]

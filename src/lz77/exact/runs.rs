@@ -5,9 +5,9 @@
 
 use std::collections::HashMap;
 
-use crate::error::Result;
 use crate::lz77::position::Position;
-use crate::memory::{Memory, Store};
+use crate::support::error::Result;
+use crate::support::memory::{Memory, Store};
 use crate::sync;
 
 struct Run {

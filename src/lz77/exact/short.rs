@@ -9,10 +9,10 @@ use super::contexts::Contexts;
 use super::intervals::Intervals;
 use super::plane::Plane;
 use super::side::Side;
-use crate::error::Result;
 use crate::lz77::longest::Longest;
 use crate::lz77::position::Position;
-use crate::memory::Memory;
+use crate::support::error::Result;
+use crate::support::memory::Memory;
 
 const SIDES: [Side; 2] = [Side::Head, Side::Tail];
 /// Scanning this many ranks costs about as much as the cache misses of one binary search.

@@ -13,7 +13,7 @@ use memmap2::MmapMut;
 
 use super::Memory;
 use super::pages::{Fault, HUGE_PAGE};
-use crate::error::Result;
+use crate::support::error::Result;
 
 const PAGE: usize = 4 << 10;
 

@@ -1,6 +1,6 @@
 //! Unsigned LEB128 numbers, and a cursor that reads them from untrusted bytes.
 
-use crate::error::{Result, damaged, ensure};
+use crate::support::error::{Result, damaged, ensure};
 
 /// The longest encoding of a 64-bit number.
 pub const MAX_LEN: usize = 10;

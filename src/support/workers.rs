@@ -8,7 +8,7 @@ use std::io;
 use crossbeam_channel::{Receiver, Sender, bounded};
 use rayon::{ScopeFifo, ThreadPool, ThreadPoolBuilder};
 
-use crate::error::Result;
+use crate::support::error::Result;
 
 /// More threads than this would only wait, and starting them takes time.
 const MAX_THREADS: usize = 256;

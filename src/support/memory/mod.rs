@@ -12,7 +12,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 use bytemuck::Pod;
 
-use crate::error::{Error, Result};
+use crate::support::error::{Error, Result};
 pub use available::available;
 pub use store::Store;
 

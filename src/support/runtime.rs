@@ -3,10 +3,10 @@
 use std::path::Path;
 use std::time::Instant;
 
-use crate::error::{Error, Result};
-use crate::memory::{self, Memory};
-use crate::options::{Event, Options};
-use crate::workers::Workers;
+use crate::support::error::{Error, Result};
+use crate::support::memory::{self, Memory};
+use crate::support::options::{Event, Options};
+use crate::support::workers::Workers;
 
 /// Below this, the fixed buffers alone would break the bound.
 const MIN_MEMORY: u64 = 32 << 20;

@@ -1,0 +1,11 @@
+//! What every stage needs: errors, options, the memory bound, threads and varbyte numbers.
+
+pub mod error;
+pub mod memory;
+pub mod options;
+pub mod prefetch;
+pub mod runtime;
+#[cfg(test)]
+pub mod test_texts;
+pub mod varbyte;
+pub mod workers;
