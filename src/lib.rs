@@ -33,16 +33,15 @@ mod expand;
 mod fasta;
 mod files;
 mod info;
-mod lce;
 mod legacy;
 mod lpf;
 pub mod lz77;
 mod operations;
 mod parse;
-mod phrase;
 mod streams;
 mod support;
 mod sync;
+mod text;
 
 pub use collection::{Added, Archive, Entry, Record, append, create};
 pub use expand::expand;

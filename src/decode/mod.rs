@@ -3,7 +3,6 @@
 //! Workers unpack frames ahead. The caller's thread adds each to the history of the text, and
 //! writes the content that the workers then join from it.
 
-mod history;
 mod unpack;
 mod unroll;
 
@@ -18,7 +17,7 @@ use crate::support::error::{Result, ensure, locate};
 use crate::support::memory::{Memory, Store};
 use crate::support::runtime::Runtime;
 use crate::support::workers::Relay;
-use history::History;
+use crate::text::history::History;
 pub use unpack::Outline;
 pub use unroll::Unroller;
 

@@ -4,10 +4,10 @@ use rayon::prelude::*;
 
 use crate::container::{Frame, FrameSizes, Stream};
 use crate::fasta::{Layout, Section};
-use crate::phrase::Phrase;
 use crate::streams::{self, Token, model, varbytes};
 use crate::support::error::{Result, ensure};
 use crate::support::memory::{Memory, Store};
+use crate::text::phrase::Phrase;
 
 /// A frame's layout and tokens.
 pub struct Outline {

@@ -2,10 +2,10 @@
 
 use std::io::Write;
 
-use super::history::History;
-use crate::phrase::Source;
 use crate::support::error::{Result, ensure};
 use crate::support::runtime::Runtime;
+use crate::text::history::History;
+use crate::text::phrase::Source;
 
 /// How much text is written at a time.
 const STEP: usize = 256 << 10;

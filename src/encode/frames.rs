@@ -6,10 +6,10 @@ use super::pack::Draft;
 use super::plan::Plan;
 use crate::backend::{Codec, MAX_STREAM_LEN};
 use crate::container::{MAX_FRAME_CONTENT, MAX_FRAME_TOKENS};
-use crate::phrase::Phrase;
 use crate::streams;
 use crate::support::error::Result;
 use crate::support::memory::Store;
+use crate::text::phrase::Phrase;
 
 /// When a frame is full. Larger frames compress better; smaller ones code in parallel.
 #[derive(Clone, Copy)]

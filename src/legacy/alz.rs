@@ -4,11 +4,11 @@ use std::io::{Read, Write};
 
 use crate::encode;
 use crate::parse::Parser;
-use crate::phrase::{Phrase, Source};
 use crate::support::error::Result;
 use crate::support::options::{Format, Options};
 use crate::support::runtime::Runtime;
 use crate::support::varbyte;
+use crate::text::phrase::{Phrase, Source};
 
 pub const MAGIC: [u8; 3] = *b"ALZ";
 pub const COLLAPSED_FLAG: u8 = 1;

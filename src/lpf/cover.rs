@@ -8,7 +8,8 @@ use super::{Factor, SampleIndex};
 use crate::support::error::Result;
 use crate::support::memory::{Memory, Store};
 use crate::support::prefetch::prefetch_lines;
-use crate::{lce, sync};
+use crate::sync;
+use crate::text::lce;
 
 /// Bytes of text in one task, and tasks between two appends.
 const TASK_LEN: usize = 1 << 20;

@@ -105,8 +105,8 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::lce;
     use crate::support::test_texts::{any_text, edge_texts, random_bytes};
+    use crate::text::lce;
 
     fn check(text: &[u8], tau: usize) {
         let memory = Memory::unlimited();

@@ -11,10 +11,10 @@ use std::sync::atomic::Ordering::Relaxed;
 use rayon::prelude::*;
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::lce;
 use crate::support::error::Result;
 use crate::support::memory::{Memory, Store};
 use crate::support::prefetch::{LINE, prefetch, prefetch_lines};
+use crate::text::lce;
 
 /// Samples in one parallel task.
 const TASK: usize = 4096;

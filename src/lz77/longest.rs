@@ -1,7 +1,7 @@
 //! The longest match at one position among the sources tried so far.
 
 use super::Phrase;
-use crate::lce;
+use crate::text::lce;
 
 /// `text[start..start + len]` also occurs at `source`. A `len` of 0 stands for a literal.
 #[derive(Clone, Copy, Debug)]

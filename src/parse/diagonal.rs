@@ -1,8 +1,8 @@
 //! How far the text agrees with a source.
 
-use crate::lce;
-use crate::phrase::{Source, complement, reverse_complement};
 use crate::support::prefetch::{LINE, prefetch_lines};
+use crate::text::lce;
+use crate::text::phrase::{Source, complement, reverse_complement};
 
 /// The length of the match with `source` from `start` on, within `text`.
 #[inline]

@@ -11,10 +11,10 @@ use rayon::prelude::*;
 
 use super::Cover;
 use super::kmers::{self, Alphabet, Kmer};
-use crate::phrase::Source;
 use crate::support::error::Result;
 use crate::support::memory::{Memory, Store};
 use crate::support::prefetch::prefetch;
+use crate::text::phrase::Source;
 
 /// Positions that are hashed together, so that their cache misses overlap.
 pub const BATCH: usize = 128;

@@ -15,9 +15,9 @@ mod search;
 use std::ops::Range;
 
 use crate::lpf::{Factor, SampleIndex};
-use crate::phrase::Phrase;
 use crate::support::error::Result;
 use crate::support::memory::{Memory, Store};
+use crate::text::phrase::Phrase;
 use gap_index::GapIndex;
 pub use kmers::Alphabet;
 pub use prices::BIT;
@@ -116,8 +116,8 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::phrase::{Source, complement, reverse_complement};
     use crate::support::test_texts::{any_text, random_bases};
+    use crate::text::phrase::{Source, complement, reverse_complement};
 
     /// Parses the text in two chunks, and checks every phrase against it.
     fn parse(text: &[u8], tau: usize, alphabet: Alphabet) -> Vec<Phrase> {

@@ -1,6 +1,6 @@
 //! Estimates of what the parts of a phrase cost once they are coded.
 
-use crate::phrase::Source;
+use crate::text::phrase::Source;
 
 /// The price of one bit.
 pub const BIT: u64 = 64;

@@ -6,8 +6,8 @@ use super::gap_index::{BATCH, Scratch};
 use super::search::{Arrival, Search};
 use super::{Alphabet, Parser, diagonal};
 use crate::lpf::Factor;
-use crate::phrase::Source;
 use crate::support::prefetch::prefetch;
+use crate::text::phrase::Source;
 
 /// The shortest match that is offered.
 const MIN_LEN: usize = 6;

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::{Tuning, diagonal, prices};
-use crate::phrase::{Phrase, Source};
+use crate::text::phrase::{Phrase, Source};
 
 /// The most recent sources that a path remembers.
 pub const MAX_RECENT: usize = 16;

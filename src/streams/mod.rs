@@ -54,8 +54,8 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::phrase::{Phrase, Source};
     use crate::support::memory::Memory;
+    use crate::text::phrase::{Phrase, Source};
 
     /// Far enough that positions and distances need more than 32 bits.
     const START: usize = 1 << 40;

@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use super::{Kind, Token};
 use crate::entropy::digits;
-use crate::phrase::{Phrase, Source};
 use crate::support::error::{Result, damaged, ensure};
+use crate::text::phrase::{Phrase, Source};
 
 /// How many sources keep a rank. In a collection of long sequences, each earlier one takes a place.
 const RECENT_CAPACITY: usize = 128;

@@ -1,7 +1,7 @@
 //! Finds the windows that have a short period.
 
 use super::{Kernel, PERIODIC, WORD};
-use crate::lce;
+use crate::text::lce;
 
 /// The shortest period of `stretch`, if that is at most half its length.
 pub fn shortest_period(stretch: &[u8]) -> Option<usize> {

@@ -2,9 +2,9 @@
 
 use super::block::Block;
 use super::probes::{LEVELS, Probe, Probes};
-use crate::lce;
 use crate::lz77::longest::Longest;
 use crate::lz77::position::Position;
+use crate::text::lce;
 
 /// A level is not asked once the match is this many times as long as its patterns.
 const OUTGROWN: usize = 4;

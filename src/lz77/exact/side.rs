@@ -5,10 +5,10 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::lce;
 use crate::lz77::position::Position;
 use crate::support::error::Result;
 use crate::support::memory::{Memory, Store};
+use crate::text::lce;
 
 #[derive(Clone, Copy)]
 pub enum Side {

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use super::numbers::{Field, Numbers};
 use crate::entropy::{Coder, digits, hash};
-use crate::phrase::Source;
+use crate::text::phrase::Source;
 
 /// The most marks that one copy is followed over, which bounds the time for a token.
 const MAX_STEPS: usize = 64;

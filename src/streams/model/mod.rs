@@ -6,9 +6,9 @@ mod numbers;
 use super::naming::Sources;
 use super::{Kind, Token};
 use crate::entropy::{Coder, Decoder, Encoder, digits, hash};
-use crate::phrase::Source;
 use crate::support::error::Result;
 use crate::support::memory::Memory;
+use crate::text::phrase::Source;
 use marks::Marks;
 use numbers::{CONTEXTS, Field, Numbers};
 

@@ -4,9 +4,9 @@
 //! read from a pool that stays in the cache. Where the pieces would be short, their bytes join
 //! the pool instead. That bounds the table by an eighth of the text, and the pool by the text.
 
-use crate::phrase::{Phrase, Source, reverse_complement};
 use crate::support::error::Result;
 use crate::support::memory::{Memory, Store};
+use crate::text::phrase::{Phrase, Source, reverse_complement};
 
 /// A copy whose pieces are shorter on average is made in the pool.
 const MIN_MEAN_PIECE: usize = 64;
@@ -195,8 +195,8 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::phrase::complement;
     use crate::support::test_texts::random_bases;
+    use crate::text::phrase::complement;
 
     proptest! {
         #![proptest_config(ProptestConfig::with_cases(64))]

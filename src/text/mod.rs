@@ -1,0 +1,5 @@
+//! The text that the matcher sees and the decoder replays: its phrases, and the store of it.
+
+pub mod history;
+pub mod lce;
+pub mod phrase;
