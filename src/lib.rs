@@ -34,13 +34,11 @@ mod fasta;
 mod files;
 mod info;
 mod legacy;
-mod lpf;
 pub mod lz77;
+mod matching;
 mod operations;
-mod parse;
 mod streams;
 mod support;
-mod sync;
 mod text;
 
 pub use collection::{Added, Archive, Entry, Record, append, create};

@@ -1,8 +1,8 @@
 //! What each level means.
 
+use crate::matching::sync::check_tau;
 use crate::support::error::{Error, Result};
 use crate::support::options::Options;
-use crate::sync::check_tau;
 
 const DEFAULT: u32 = 6;
 

@@ -9,7 +9,7 @@ use super::plan::{Plan, trial_price};
 use crate::backend::{Codec, Resources, write_blob};
 use crate::container::{FrameSizes, Stream};
 use crate::fasta::Layout;
-use crate::parse::BIT;
+use crate::matching::parse::BIT;
 use crate::streams::{Token, model, varbytes};
 use crate::support::error::Result;
 

@@ -2,7 +2,7 @@
 
 use super::levels::{Effort, Level};
 use crate::backend::{Codec, Resources, base_percent, write_blob};
-use crate::parse::{Alphabet, BIT, Cover, Tuning};
+use crate::matching::parse::{Alphabet, BIT, Cover, Tuning};
 use crate::support::error::Result;
 use crate::support::options::Backend;
 

@@ -3,7 +3,7 @@
 use std::io::{Read, Write};
 
 use crate::encode;
-use crate::parse::Parser;
+use crate::matching::parse::Parser;
 use crate::support::error::Result;
 use crate::support::options::{Format, Options};
 use crate::support::runtime::Runtime;

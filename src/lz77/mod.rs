@@ -21,10 +21,10 @@ mod suffix_array;
 
 use std::io;
 
+use crate::matching::sync::check_tau;
 use crate::support::error::Result;
 use crate::support::memory::Memory;
 use crate::support::workers::Workers;
-use crate::sync::check_tau;
 use position::Position;
 
 /// The algorithm that finds the phrases.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::lpf::Factor;
+use crate::matching::lpf::Factor;
 
 /// The work of a block, in bytes of gap. Each cut can cost a phrase, but a batch must fit the
 /// cache.

@@ -4,8 +4,8 @@ use rayon::prelude::*;
 
 use super::block::FACTOR_WORK;
 use super::probes::{LEVELS, Level, Probe, Probes};
-use crate::lpf::Factor;
 use crate::lz77::position::Position;
+use crate::matching::lpf::Factor;
 use crate::support::error::Result;
 use crate::support::memory::{Memory, Store};
 

@@ -15,7 +15,7 @@ use rayon::prelude::*;
 use super::Emit;
 use super::longest::Longest;
 use super::position::Position;
-use crate::lpf::SampleIndex;
+use crate::matching::lpf::SampleIndex;
 use crate::support::error::Result;
 use crate::support::memory::Memory;
 use crate::support::workers::Workers;

@@ -8,9 +8,9 @@ use std::ops::Range;
 
 use super::plane::Plane;
 use super::side::Side;
-use crate::lpf;
 use crate::lz77::longest::Longest;
 use crate::lz77::position::Position;
+use crate::matching::lpf;
 use crate::support::error::Result;
 use crate::support::memory::{Memory, Store};
 

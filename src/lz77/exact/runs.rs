@@ -6,9 +6,9 @@
 use std::collections::HashMap;
 
 use crate::lz77::position::Position;
+use crate::matching::sync;
 use crate::support::error::Result;
 use crate::support::memory::{Memory, Store};
-use crate::sync;
 
 struct Run {
     start: usize,

@@ -7,9 +7,9 @@ mod cover;
 mod names;
 mod order;
 
+use crate::matching::sync;
 use crate::support::error::{Error, Result};
 use crate::support::memory::{Memory, Store};
-use crate::sync;
 
 /// Peak heap of building an index, per sample.
 pub const BYTES_PER_SAMPLE: usize = 32;

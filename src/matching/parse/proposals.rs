@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::gap_index::{BATCH, Scratch};
 use super::search::{Arrival, Search};
 use super::{Alphabet, Parser, diagonal};
-use crate::lpf::Factor;
+use crate::matching::lpf::Factor;
 use crate::support::prefetch::prefetch;
 use crate::text::phrase::Source;
 

@@ -5,10 +5,10 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::{Factor, SampleIndex};
+use crate::matching::sync;
 use crate::support::error::Result;
 use crate::support::memory::{Memory, Store};
 use crate::support::prefetch::prefetch_lines;
-use crate::sync;
 use crate::text::lce;
 
 /// Bytes of text in one task, and tasks between two appends.

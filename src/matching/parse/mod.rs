@@ -14,7 +14,7 @@ mod search;
 
 use std::ops::Range;
 
-use crate::lpf::{Factor, SampleIndex};
+use crate::matching::lpf::{Factor, SampleIndex};
 use crate::support::error::Result;
 use crate::support::memory::{Memory, Store};
 use crate::text::phrase::Phrase;

@@ -1,0 +1,5 @@
+//! Finds repeats: samples the text, finds where each sample came before, and chooses phrases.
+
+pub mod lpf;
+pub mod parse;
+pub mod sync;
