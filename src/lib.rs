@@ -37,9 +37,9 @@ mod legacy;
 pub mod lz77;
 mod matching;
 mod operations;
-mod streams;
 mod support;
 mod text;
+mod tokens;
 
 pub use collection::{Added, Archive, Entry, Record, append, create};
 pub use expand::expand;

@@ -4,10 +4,10 @@ use rayon::prelude::*;
 
 use crate::container::{Frame, FrameSizes, Stream};
 use crate::fasta::{Layout, Section};
-use crate::streams::{self, Token, model, varbytes};
 use crate::support::error::{Result, ensure};
 use crate::support::memory::{Memory, Store};
 use crate::text::phrase::Phrase;
+use crate::tokens::{self, Token, model, varbytes};
 
 /// A frame's layout and tokens.
 pub struct Outline {
@@ -70,7 +70,7 @@ impl Outline {
             .iter()
             .try_for_each(|anchor| anchors.push(text_start + anchor))?;
         let text = text_start..text_start + self.sizes.text_len;
-        let phrases = streams::to_phrases(&std::mem::take(&mut self.tokens), text, anchors)?;
+        let phrases = tokens::to_phrases(&std::mem::take(&mut self.tokens), text, anchors)?;
         let copied: usize = phrases.iter().map(|phrase| phrase.len).sum();
         ensure(
             copied + self.literal_len == self.sizes.text_len,

@@ -6,10 +6,10 @@ use super::pack::Draft;
 use super::plan::Plan;
 use crate::backend::{Codec, MAX_STREAM_LEN};
 use crate::container::{MAX_FRAME_CONTENT, MAX_FRAME_TOKENS};
-use crate::streams;
 use crate::support::error::Result;
 use crate::support::memory::Store;
 use crate::text::phrase::Phrase;
+use crate::tokens;
 
 /// When a frame is full. Larger frames compress better; smaller ones code in parallel.
 #[derive(Clone, Copy)]
@@ -105,7 +105,7 @@ impl<'a> FrameBuilder<'a> {
         let layout = self.loaded.layout_between(start, end);
         let anchors = layout.survey(start.content, content_len, text.len())?.anchors;
         anchors.iter().try_for_each(|anchor| self.anchors.push(start.text + anchor))?;
-        let tokens = streams::to_tokens(&self.phrases, start.text, &self.anchors);
+        let tokens = tokens::to_tokens(&self.phrases, start.text, &self.anchors);
         self.phrases.clear();
         self.literal_len = 0;
         Ok(Some(Draft { content_len, text, layout, anchors, tokens }))

@@ -10,8 +10,8 @@ use crate::backend::{Codec, Resources, write_blob};
 use crate::container::{FrameSizes, Stream};
 use crate::fasta::Layout;
 use crate::matching::parse::BIT;
-use crate::streams::{Token, model, varbytes};
 use crate::support::error::Result;
+use crate::tokens::{Token, model, varbytes};
 
 /// Up to this length, trying every coder on a stream takes no time worth saving.
 const SMALL_STREAM: usize = 64 << 10;
