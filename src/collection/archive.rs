@@ -10,7 +10,7 @@ use super::records::RecordTable;
 use super::resolve::Chain;
 use crate::container::{Frame, Stream};
 use crate::decode::{self, SECTION_BYTES};
-use crate::fasta;
+use crate::layout::fasta;
 use crate::support::error::{Error, InFile, Result, locate};
 use crate::support::options::Options;
 use crate::support::runtime::Runtime;

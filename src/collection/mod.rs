@@ -7,7 +7,6 @@ mod create;
 mod extract;
 mod inputs;
 mod lexer;
-mod parts;
 mod records;
 mod regions;
 mod resolve;

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::archive::Archive;
 use super::lexer::Lexer;
 use super::scanner::Scanner;
-use crate::fasta::LayoutPosition;
+use crate::layout::fasta::LayoutPosition;
 use crate::support::error::{InFile, Result};
 
 /// A FASTA record in an archive.

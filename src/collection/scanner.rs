@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::lexer::{Lexeme, Lexer};
-use super::parts::{Kind, Parts};
 use super::records::{Bookmark, Record, RecordTable};
-use crate::fasta::Op;
+use crate::layout::fasta::Op;
+use crate::layout::tar::{Kind, Parts};
 
 /// A file whose first header comes later than this is not taken for FASTA.
 const MAX_PREAMBLE: u64 = 16 << 10;

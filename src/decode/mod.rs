@@ -12,7 +12,7 @@ use xxhash_rust::xxh3::Xxh3;
 
 use crate::Summary;
 use crate::container::{End, Frame, Reader, Record, Stream, decode_index};
-use crate::fasta;
+use crate::layout::fasta;
 use crate::support::error::{Result, ensure, locate};
 use crate::support::memory::{Memory, Store};
 use crate::support::runtime::Runtime;

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use crate::container::{Frame, FrameSizes, Stream};
-use crate::fasta::{Layout, Section};
+use crate::layout::fasta::{Layout, Section};
 use crate::support::error::{Result, ensure};
 use crate::support::memory::{Memory, Store};
 use crate::text::phrase::Phrase;

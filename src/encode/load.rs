@@ -5,7 +5,7 @@ use std::io::Read;
 use xxhash_rust::xxh3::Xxh3;
 
 use crate::container::End;
-use crate::fasta::{self, Layout, Split};
+use crate::layout::fasta::{self, Layout, Split};
 use crate::support::error::Result;
 use crate::support::memory::Store;
 use crate::support::runtime::Runtime;

@@ -8,7 +8,7 @@ use super::levels::Effort;
 use super::plan::{Plan, trial_price};
 use crate::backend::{Codec, Resources, write_blob};
 use crate::container::{FrameSizes, Stream};
-use crate::fasta::Layout;
+use crate::layout::fasta::Layout;
 use crate::matching::parse::BIT;
 use crate::support::error::Result;
 use crate::tokens::{Token, model, varbytes};

@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use crate::fasta::TAR_BLOCK;
+use crate::layout::fasta::TAR_BLOCK;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
