@@ -3,7 +3,7 @@
 use std::io::Read;
 
 use crate::container::{self, Frame, Reader, Record, decode_index};
-use crate::legacy;
+use crate::files;
 use crate::support::error::{Result, locate};
 use crate::support::options::Options;
 use crate::support::runtime::Runtime;
@@ -59,7 +59,7 @@ pub struct StreamInfo {
 /// ```
 pub fn info(mut archive: impl Read, options: &Options) -> Result<Info> {
     let runtime = Runtime::new(options, None)?;
-    let (signature, input) = legacy::sniff(&mut archive)?;
+    let (signature, input) = files::sniff(&mut archive)?;
     signature.refuse()?;
     let mut reader = Reader::new(input, &runtime.memory);
     let mut info = Info { version: container::VERSION, ..Info::default() };

@@ -4,8 +4,9 @@ use std::io::{self, Read, Write};
 use std::path::Path;
 
 use crate::collection::Archive;
+use crate::files::{self, Signature};
 use crate::files::{InputFile, OutputFile};
-use crate::legacy::{self, Signature};
+use crate::legacy;
 use crate::support::error::{Error, InFile, Result};
 use crate::support::options::{Event, Options};
 use crate::support::runtime::Runtime;
@@ -146,7 +147,7 @@ fn convert_file(
 
 fn encode_one(input: &mut dyn Read, output: &mut dyn Write, runtime: &Runtime) -> Result<Summary> {
     encode::check_options(&runtime.options)?;
-    let (signature, mut input) = legacy::sniff(input)?;
+    let (signature, mut input) = files::sniff(input)?;
     if let Signature::Packed(packing) = signature {
         let hint = format!(
             "the input is {} data, which hardly shrinks; `ssszip create` unpacks it first",
@@ -164,7 +165,7 @@ pub(crate) fn decode_any(
     output: &mut dyn Write,
     runtime: &Runtime,
 ) -> Result<Summary> {
-    match legacy::sniff(input)? {
+    match files::sniff(input)? {
         (Signature::Unknown, mut input) => Ok(decode::decode(&mut input, output, runtime)?.0),
         (signature, input) => legacy::decode(signature, input, output, runtime),
     }

@@ -8,7 +8,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use crate::container::{FrameLocation, FrameSizes, IndexEntry, Reader, Record, decode_index};
-use crate::legacy;
+use crate::files;
 use crate::support::error::{Error, Result, locate};
 use crate::support::memory::Memory;
 use crate::support::options::Event;
@@ -68,7 +68,7 @@ impl Catalog {
 
     /// `whole_len` follows the end of the last whole member.
     fn skim(mut file: &File, path: &Path, memory: &Memory, whole_len: &mut u64) -> Result<Self> {
-        legacy::sniff(file)?.0.refuse()?;
+        files::sniff(file)?.0.refuse()?;
         file.rewind()?;
         let (mut reader, mut catalog) = (Reader::new(file, memory), Self::default());
         let (mut chain_start, mut index) = (0, None);

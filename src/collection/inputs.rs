@@ -6,8 +6,8 @@ use std::io::{self, Read};
 use std::os::unix::fs::{FileExt, MetadataExt};
 use std::path::{Component, Path, PathBuf};
 
+use crate::files::{self, Packing, Signature};
 use crate::files::{InputFile, is_same_file};
-use crate::legacy::{self, Packing, Signature};
 use crate::support::error::{Error, InFile, Result, shown};
 use crate::support::memory::{Memory, Store};
 
@@ -93,7 +93,7 @@ pub fn gather(
 /// FASTA is: formats such as BAM are gzip by definition, and would be invalid unpacked.
 fn packing_of(path: &Path, has_suffix: bool) -> Result<Option<Packing>> {
     let file = File::open(path)?;
-    let (Signature::Packed(packing), packed) = legacy::sniff(&file)? else { return Ok(None) };
+    let (Signature::Packed(packing), packed) = files::sniff(&file)? else { return Ok(None) };
     let mut first = [0];
     if !has_suffix && (packing.unpack(packed)?.read_exact(&mut first).is_err() || first != *b">") {
         return Ok(None);

@@ -3,6 +3,7 @@
 
 mod input;
 mod output;
+mod signature;
 
 use std::fs::Metadata;
 use std::io::{BufWriter, Read, Write};
@@ -13,6 +14,7 @@ use crate::support::error::{InFile, Result};
 use crate::support::options::Options;
 pub use input::InputFile;
 pub use output::{OutputFile, descriptor_path, discard_partial_files};
+pub use signature::{Packing, Signature, sniff};
 
 /// The folder that holds `path`.
 pub fn folder_of(path: &Path) -> &Path {

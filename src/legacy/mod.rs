@@ -1,17 +1,16 @@
-//! Other tools' formats: alz, the paper's ssszip, and the packers that inputs arrive in.
+//! Other tools' formats: alz, and the paper's ssszip.
 
 mod alz;
 mod bsc;
 mod phrases;
-mod signature;
 
 use std::io::{self, Read, Write};
 
 use crate::Summary;
+use crate::files::{Packing, Signature};
 use crate::support::error::{Error, Result};
 use crate::support::runtime::Runtime;
 pub use alz::{AlzLayout, AlzSummary, compress_alz};
-pub use signature::{Packing, Signature, sniff};
 
 /// Restores an archive of alz or of the paper's tool, which starts with `signature`.
 pub fn decode(
