@@ -23,8 +23,8 @@
 #[cfg(not(all(unix, target_pointer_width = "64")))]
 compile_error!("ssszip needs a 64-bit Unix system");
 
+mod archive;
 mod backend;
-mod collection;
 mod container;
 mod decode;
 mod encode;
@@ -41,7 +41,8 @@ mod support;
 mod text;
 mod tokens;
 
-pub use collection::{Added, Archive, Entry, Record, append, create};
+pub use archive::read::{Archive, Entry, Record};
+pub use archive::write::{Added, append, create};
 pub use expand::expand;
 pub use info::{Info, StreamInfo, info};
 pub use legacy::{AlzLayout, AlzSummary, compress_alz};

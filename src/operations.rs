@@ -3,7 +3,7 @@
 use std::io::{self, Read, Write};
 use std::path::Path;
 
-use crate::collection::Archive;
+use crate::archive::read::Archive;
 use crate::files::{self, Signature};
 use crate::files::{InputFile, OutputFile};
 use crate::legacy;

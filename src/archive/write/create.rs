@@ -4,7 +4,8 @@ use std::io::{self, Read};
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
-use super::inputs::{Input, check_distinct, gather};
+use super::inputs::{Input, gather};
+use crate::archive::names::check_distinct;
 use crate::container::{IndexEntry, MAGIC, check_index_size};
 use crate::decode;
 use crate::encode::{self, Loader};

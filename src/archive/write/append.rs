@@ -5,9 +5,9 @@ use std::io::{self, Seek};
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
-use super::archive::{Archive, open_regular};
 use super::create::{Added, added, checked_inputs, finish, index_entry, load_inputs};
 use super::inputs::Input;
+use crate::archive::read::{Archive, open_regular};
 use crate::container::{IndexEntry, check_index_size};
 use crate::encode::{self, Earlier, Loaded};
 use crate::files::{OutputFile, is_same_file};

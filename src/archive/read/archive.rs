@@ -35,13 +35,13 @@ const RESOLVE_COST: u64 = 8;
 /// # Ok::<(), ssszip::Error>(())
 /// ```
 pub struct Archive {
-    pub(super) path: PathBuf,
-    pub(super) file: File,
-    pub(super) runtime: Runtime,
-    pub(super) catalog: Catalog,
+    pub(crate) path: PathBuf,
+    pub(crate) file: File,
+    pub(crate) runtime: Runtime,
+    pub(crate) catalog: Catalog,
     /// The chain that was read last.
     chain: Chain,
-    pub(super) records: Option<RecordTable>,
+    pub(crate) records: Option<RecordTable>,
 }
 
 impl std::fmt::Debug for Archive {
@@ -57,7 +57,7 @@ impl Archive {
         Self::from_file(open_regular(path)?, path, Runtime::new(options, None)?)
     }
 
-    pub(super) fn from_file(file: File, path: &Path, runtime: Runtime) -> Result<Self> {
+    pub(crate) fn from_file(file: File, path: &Path, runtime: Runtime) -> Result<Self> {
         let catalog = Catalog::read(&file, path, &runtime).in_file(path)?;
         let chain = Chain::new(0, &runtime.memory);
         Ok(Self { path: path.to_owned(), file, runtime, catalog, chain, records: None })
@@ -98,7 +98,7 @@ impl Archive {
     }
 
     /// Hands `sink` the bytes of each of `ranges`, in order and with the range's number.
-    pub(super) fn read_ranges(
+    pub(crate) fn read_ranges(
         &mut self,
         ranges: &[Range<u64>],
         sink: &mut dyn FnMut(usize, &[u8]) -> Result<()>,
@@ -116,13 +116,13 @@ impl Archive {
         ranges.iter().enumerate().try_for_each(&mut resolve).in_file(&self.path)
     }
 
-    pub(super) fn decode_all(&self, output: &mut dyn Write) -> Result<decode::Chain> {
+    pub(crate) fn decode_all(&self, output: &mut dyn Write) -> Result<decode::Chain> {
         (&self.file).rewind().in_file(&self.path)?;
         Ok(decode::decode(&mut &self.file, output, &self.runtime).in_file(&self.path)?.1)
     }
 
     /// Opens the frame of this number and those that it may refer to, and returns their chain.
-    pub(super) fn open_through(&mut self, number: usize) -> Result<&Chain> {
+    pub(crate) fn open_through(&mut self, number: usize) -> Result<&Chain> {
         let start = self.catalog.frames[number].chain_start;
         if self.chain.start != start {
             self.chain = Chain::new(start, &self.runtime.memory);
@@ -134,7 +134,7 @@ impl Archive {
     }
 
     /// Reads `range` by following phrases.
-    pub(super) fn resolve(
+    pub(crate) fn resolve(
         &mut self,
         mut range: Range<u64>,
         sink: &mut dyn FnMut(&[u8]) -> Result<()>,
@@ -197,7 +197,7 @@ impl Archive {
     }
 }
 
-pub(super) fn open_regular(path: &Path) -> Result<File> {
+pub(crate) fn open_regular(path: &Path) -> Result<File> {
     if !path.metadata().in_file(path)?.is_file() {
         return Err(Error::Invalid("this needs the archive as a regular file".into()).in_file(path));
     }

@@ -8,7 +8,7 @@ use std::path::{Component, Path, PathBuf};
 
 use super::archive::Archive;
 use super::catalog::Entry;
-use super::inputs::{check_distinct, stored_name};
+use crate::archive::names::{check_distinct, stored_name};
 use crate::files::{OutputFile, folder_of, is_same_file, shared_mode};
 use crate::support::error::{Error, InFile, Result, shown};
 

@@ -1,19 +1,15 @@
-//! Archives of named files, and random access to any archive.
+//! Reads files, records and ranges from an archive, without decoding all of it.
 
-mod append;
 mod archive;
 mod catalog;
-mod create;
 mod extract;
-mod inputs;
 mod lexer;
 mod records;
 mod regions;
 mod resolve;
 mod scanner;
 
-pub use append::append;
 pub use archive::Archive;
+pub(super) use archive::open_regular;
 pub use catalog::Entry;
-pub use create::{Added, create};
 pub use records::Record;

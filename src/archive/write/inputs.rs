@@ -1,14 +1,14 @@
 //! The files that go into an archive, and the names that they get there.
 
-use std::collections::HashSet;
 use std::fs::File;
 use std::io::{self, Read};
 use std::os::unix::fs::{FileExt, MetadataExt};
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
+use crate::archive::names::stored_name;
 use crate::files::{self, Packing, Signature};
 use crate::files::{InputFile, is_same_file};
-use crate::support::error::{Error, InFile, Result, shown};
+use crate::support::error::{Error, InFile, Result};
 use crate::support::memory::{Memory, Store};
 
 /// The suffixes of packed files, and what replaces each.
@@ -30,25 +30,6 @@ pub struct Input {
     pub name: PathBuf,
     pub packing: Option<Packing>,
     pub mode: u32,
-}
-
-/// `path` as tar would store it: without a leading `/`, and without all up to the last `..`.
-pub fn stored_name(path: &Path) -> PathBuf {
-    let parts = path.components().rev().take_while(|part| *part != Component::ParentDir);
-    let parts: Vec<_> = parts.filter(|part| matches!(part, Component::Normal(_))).collect();
-    parts.into_iter().rev().collect()
-}
-
-/// Fails if two names are equal, or one is a folder of another.
-pub fn check_distinct<'a>(names: impl Iterator<Item = &'a Path> + Clone) -> Result<()> {
-    let mut files = HashSet::new();
-    let twice = names.clone().find(|name| !files.insert(*name));
-    match twice.or_else(|| {
-        names.flat_map(|name| name.ancestors().skip(1)).find(|folder| files.contains(folder))
-    }) {
-        Some(name) => Err(Error::Invalid(format!("two files have the same name, {}", shown(name)))),
-        None => Ok(()),
-    }
 }
 
 /// The files among and under `paths`, with each folder in sorted order and without `archive`.
