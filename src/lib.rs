@@ -23,35 +23,33 @@
 #[cfg(not(all(unix, target_pointer_width = "64")))]
 compile_error!("ssszip needs a 64-bit Unix system");
 
+mod api;
 mod archive;
 mod backend;
 mod container;
 mod decode;
 mod encode;
 mod entropy;
-mod expand;
 mod files;
-mod info;
 mod layout;
 mod legacy;
 pub mod lz77;
 mod matching;
-mod operations;
 mod support;
 mod text;
 mod tokens;
 
+pub use api::expand::expand;
+pub use api::info::{Info, StreamInfo, info};
+pub use api::operations::{
+    compress, compress_file, compress_stream, decompress, decompress_file, decompress_stream,
+};
 pub use archive::read::{Archive, Entry, Record};
 pub use archive::write::{Added, append, create};
-pub use expand::expand;
-pub use info::{Info, StreamInfo, info};
 pub use legacy::{AlzLayout, AlzSummary, compress_alz};
-pub use operations::{
-    Summary, compress, compress_file, compress_stream, decompress, decompress_file,
-    decompress_stream,
-};
 pub use support::error::{Error, Result};
 pub use support::options::{Backend, Event, Format, Options};
+pub use support::summary::Summary;
 
 /// What the `ssszip` program shares with the library. It is no part of the API, and may change.
 #[doc(hidden)]

@@ -10,12 +10,12 @@ use std::io::{Read, Write};
 
 use xxhash_rust::xxh3::Xxh3;
 
-use crate::Summary;
 use crate::container::{End, Frame, Reader, Record, Stream, decode_index};
 use crate::layout::fasta;
 use crate::support::error::{Result, ensure, locate};
 use crate::support::memory::{Memory, Store};
 use crate::support::runtime::Runtime;
+use crate::support::summary::Summary;
 use crate::support::workers::Relay;
 use crate::text::history::History;
 pub use unpack::Outline;

@@ -9,7 +9,6 @@ mod plan;
 use std::io::Write;
 use std::sync::Arc;
 
-use crate::Summary;
 use crate::backend::{Codec, Resources};
 use crate::container::{IndexEntry, Start, Writer, encode_index};
 use crate::matching::lpf::{BYTES_PER_SAMPLE, SampleIndex};
@@ -19,6 +18,7 @@ use crate::support::error::Result;
 use crate::support::memory::Store;
 use crate::support::options::{Backend, Options};
 use crate::support::runtime::Runtime;
+use crate::support::summary::Summary;
 use frames::{FrameBuilder, FrameLimits};
 use levels::Level;
 pub use load::{Loaded, Loader, load};

@@ -6,10 +6,10 @@ mod phrases;
 
 use std::io::{self, Read, Write};
 
-use crate::Summary;
 use crate::files::{Packing, Signature};
 use crate::support::error::{Error, Result};
 use crate::support::runtime::Runtime;
+use crate::support::summary::Summary;
 pub use alz::{AlzLayout, AlzSummary, compress_alz};
 
 /// Restores an archive of alz or of the paper's tool, which starts with `signature`.

@@ -5,6 +5,7 @@ pub mod memory;
 pub mod options;
 pub mod prefetch;
 pub mod runtime;
+pub mod summary;
 #[cfg(test)]
 pub mod test_texts;
 pub mod varbyte;

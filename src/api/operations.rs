@@ -10,17 +10,8 @@ use crate::legacy;
 use crate::support::error::{Error, InFile, Result};
 use crate::support::options::{Event, Options};
 use crate::support::runtime::Runtime;
+use crate::support::summary::Summary;
 use crate::{decode, encode};
-
-/// The sizes on both sides of an operation.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Summary {
-    /// Bytes of content.
-    pub content_len: u64,
-    /// Bytes of archive.
-    pub archive_len: u64,
-}
 
 /// Compresses `content` to an archive.
 ///
