@@ -2,7 +2,8 @@
 
 use std::io::Read;
 
-use crate::container::{self, Frame, Reader, Record, decode_index};
+use crate::container::{self, Frame, Reader, Record};
+use crate::decode::decode_index;
 use crate::files;
 use crate::support::error::{Result, locate};
 use crate::support::options::Options;

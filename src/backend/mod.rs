@@ -10,13 +10,11 @@ mod zstd;
 
 use rayon::prelude::*;
 
-use crate::support::error::{Error, Result, ensure};
+pub use crate::support::blob::{Blob, Codec, MAX_STREAM_LEN};
+use crate::support::error::{Result, ensure};
 use crate::support::memory::{Memory, Store};
-use crate::support::varbyte::{self, Cursor};
+use crate::support::varbyte;
 pub use dna::base_percent;
-
-/// The longest stream, before and after coding.
-pub const MAX_STREAM_LEN: usize = 128 << 20;
 
 /// What a backend may use beside its data.
 #[derive(Clone, Copy)]
@@ -34,51 +32,23 @@ pub trait Backend: Sync {
     fn decode(&self, payload: &[u8], out: &mut [u8], memory: &Memory) -> Result<()>;
 }
 
-/// A backend's number in the format.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Codec {
-    Stored,
-    Zstd,
-    Bwt,
-    BwtStrong,
-    Bsc,
-    Dna,
-    DnaStrong,
-    Mixed,
-    Lines,
+fn backend_of(codec: Codec) -> &'static dyn Backend {
+    match codec {
+        Codec::Stored => &Stored,
+        Codec::Zstd => &zstd::Zstd,
+        Codec::Bwt => &bwt::Bwt { strong: false },
+        Codec::BwtStrong => &bwt::Bwt { strong: true },
+        Codec::Bsc => &bsc::Bsc,
+        Codec::Dna => &dna::Dna { strong: false },
+        Codec::DnaStrong => &dna::Dna { strong: true },
+        Codec::Mixed => &mixed::Mixed,
+        Codec::Lines => &lines::Lines,
+    }
 }
 
-/// Each codec in the order of its number, with its name and its backend.
-static CODECS: [(Codec, &str, &dyn Backend); 9] = [
-    (Codec::Stored, "stored", &Stored),
-    (Codec::Zstd, "zstd", &zstd::Zstd),
-    (Codec::Bwt, "bwt", &bwt::Bwt { strong: false }),
-    (Codec::BwtStrong, "bwt-strong", &bwt::Bwt { strong: true }),
-    (Codec::Bsc, "bsc", &bsc::Bsc),
-    (Codec::Dna, "dna", &dna::Dna { strong: false }),
-    (Codec::DnaStrong, "dna-strong", &dna::Dna { strong: true }),
-    (Codec::Mixed, "mixed", &mixed::Mixed),
-    (Codec::Lines, "lines", &lines::Lines),
-];
-
-impl Codec {
-    pub fn from_number(number: u8) -> Result<Self> {
-        let known = CODECS.get(usize::from(number)).map(|entry| entry.0);
-        known.ok_or_else(|| Error::Unsupported(format!("backend {number} needs a newer ssszip")))
-    }
-
-    pub fn name(self) -> &'static str {
-        CODECS[self as usize].1
-    }
-
-    fn backend(self) -> &'static dyn Backend {
-        CODECS[self as usize].2
-    }
-
-    /// Fails if this build lacks the codec.
-    pub fn require(self) -> Result<()> {
-        if self == Codec::Bsc { bsc::require() } else { Ok(()) }
-    }
+/// Fails if this build lacks `codec`.
+pub fn require(codec: Codec) -> Result<()> {
+    if codec == Codec::Bsc { bsc::require() } else { Ok(()) }
 }
 
 struct Stored;
@@ -103,7 +73,7 @@ pub fn write_blob(
     resources: Resources,
 ) -> Result<()> {
     let encode = |&codec: &Codec| {
-        Ok(codec.backend().encode(data, resources)?.map(|payload| (codec, payload)))
+        Ok(backend_of(codec).encode(data, resources)?.map(|payload| (codec, payload)))
     };
     let coded: Vec<_> = match codecs {
         _ if data.is_empty() => Vec::new(),
@@ -120,25 +90,11 @@ pub fn write_blob(
     Ok(())
 }
 
-/// A coded byte string.
-#[derive(Clone, Copy, Debug)]
-pub struct Blob<'a> {
-    pub codec: Codec,
-    pub len: usize,
-    pub payload: &'a [u8],
-}
-
-impl<'a> Blob<'a> {
-    pub const EMPTY: Self = Self { codec: Codec::Stored, len: 0, payload: &[] };
-
-    pub fn read(cursor: &mut Cursor<'a>) -> Result<Self> {
-        let codec = Codec::from_number(cursor.byte()?)?;
-        Ok(Self { codec, len: cursor.size(MAX_STREAM_LEN)?, payload: cursor.bytes()? })
-    }
-
+impl Blob<'_> {
+    /// The bytes that the blob stands for.
     pub fn decode(&self, memory: &Memory) -> Result<Store<u8>> {
         let mut out = memory.zeros(self.len)?;
-        self.codec.backend().decode(self.payload, &mut out, memory)?;
+        backend_of(self.codec).decode(self.payload, &mut out, memory)?;
         Ok(out)
     }
 }
@@ -149,9 +105,10 @@ mod tests {
 
     use super::*;
     use crate::support::test_texts::{any_text, random_bases};
+    use crate::support::varbyte::Cursor;
 
     fn codecs() -> impl Iterator<Item = Codec> {
-        CODECS.iter().map(|entry| entry.0).filter(|codec| codec.require().is_ok())
+        Codec::all().filter(|&codec| require(codec).is_ok())
     }
 
     /// The length of the blob, after a check that it decodes.
@@ -184,11 +141,6 @@ mod tests {
                 prop_assert!(decoded.map_or(true, |out| out.len() == len));
             }
         }
-    }
-
-    #[test]
-    fn numbers_match_the_table() {
-        assert!(CODECS.iter().enumerate().all(|(number, entry)| entry.0 as usize == number));
     }
 
     #[test]

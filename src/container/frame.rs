@@ -1,6 +1,6 @@
 //! The payload of a frame record: its sizes, and its streams.
 
-use crate::backend::Blob;
+use crate::support::blob::Blob;
 use crate::support::error::{Error, Result, ensure};
 use crate::support::varbyte::{self, Cursor};
 

@@ -1,8 +1,7 @@
 //! The payload of an index record: the names and lengths of a member's files.
 
-use crate::backend::{Blob, Codec, MAX_STREAM_LEN, Resources, write_blob};
+use crate::support::blob::{Blob, MAX_STREAM_LEN};
 use crate::support::error::{Error, Result, ensure};
-use crate::support::memory::Memory;
 use crate::support::varbyte::{self, Cursor};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -24,25 +23,27 @@ pub fn check_index_size<'a>(names: impl Iterator<Item = &'a [u8]>) -> Result<()>
     Ok(())
 }
 
-pub fn encode_index(entries: &[IndexEntry], resources: Resources) -> Result<Vec<u8>> {
+/// The names and the lengths of `entries`, each to become a blob.
+pub fn index_streams(entries: &[IndexEntry]) -> [Vec<u8>; 2] {
     let (mut names, mut lens) = (Vec::new(), Vec::new());
     for entry in entries {
         names.extend(swap(&entry.name, b'\n', 0).chain([b'\n']));
         varbyte::push(&mut lens, entry.len);
     }
-    let mut payload = Vec::new();
-    write_blob(&mut payload, &names, &[Codec::Lines], resources)?;
-    write_blob(&mut payload, &lens, &[Codec::Mixed], resources)?;
-    Ok(payload)
+    [names, lens]
 }
 
-/// The entries, which are checked to add up to `content_len`.
-pub fn decode_index(payload: &[u8], content_len: u64, memory: &Memory) -> Result<Vec<IndexEntry>> {
+/// The blobs of the names and of the lengths.
+pub fn index_blobs(payload: &[u8]) -> Result<[Blob<'_>; 2]> {
     let mut cursor = Cursor(payload);
-    let (names, lens) = (Blob::read(&mut cursor)?, Blob::read(&mut cursor)?);
+    let blobs = [Blob::read(&mut cursor)?, Blob::read(&mut cursor)?];
     cursor.finish()?;
-    let (names, lens) = (names.decode(memory)?, lens.decode(memory)?);
-    let (mut names, mut lens) = (Cursor(&names), Cursor(&lens));
+    Ok(blobs)
+}
+
+/// The inverse of [`index_streams`]. The entries are checked to add up to `content_len`.
+pub fn index_entries(names: &[u8], lens: &[u8], content_len: u64) -> Result<Vec<IndexEntry>> {
+    let (mut names, mut lens) = (Cursor(names), Cursor(lens));
     let (mut entries, mut left) = (Vec::new(), content_len as usize);
     while !names.is_empty() {
         let name: Vec<u8> = swap(names.until(b'\n')?, 0, b'\n').collect();

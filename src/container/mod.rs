@@ -10,7 +10,7 @@ mod reader;
 mod writer;
 
 pub use frame::{Frame, FrameSizes, MAX_FRAME_CONTENT, MAX_FRAME_TOKENS, Stream};
-pub use index::{IndexEntry, check_index_size, decode_index, encode_index};
+pub use index::{IndexEntry, check_index_size, index_blobs, index_entries, index_streams};
 pub use reader::{FrameLocation, Reader, Record};
 pub use writer::Writer;
 

@@ -3,6 +3,7 @@
 //! Workers unpack frames ahead. The caller's thread adds each to the history of the text, and
 //! writes the content that the workers then join from it.
 
+mod index;
 mod unpack;
 mod unroll;
 
@@ -10,7 +11,7 @@ use std::io::{Read, Write};
 
 use xxhash_rust::xxh3::Xxh3;
 
-use crate::container::{End, Frame, Reader, Record, Stream, decode_index};
+use crate::container::{End, Frame, Reader, Record, Stream};
 use crate::layout::fasta;
 use crate::support::error::{Result, ensure, locate};
 use crate::support::memory::{Memory, Store};
@@ -18,6 +19,7 @@ use crate::support::runtime::Runtime;
 use crate::support::summary::Summary;
 use crate::support::workers::Relay;
 use crate::text::history::History;
+pub use index::decode_index;
 pub use unpack::Outline;
 pub use unroll::Unroller;
 

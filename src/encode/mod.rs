@@ -1,6 +1,7 @@
 //! Writes one member: read and split, sample, index, and then parse, code and write side by side.
 
 mod frames;
+mod index;
 mod levels;
 mod load;
 mod pack;
@@ -9,8 +10,8 @@ mod plan;
 use std::io::Write;
 use std::sync::Arc;
 
-use crate::backend::{Codec, Resources};
-use crate::container::{IndexEntry, Start, Writer, encode_index};
+use crate::backend::{self, Codec, Resources};
+use crate::container::{IndexEntry, Start, Writer};
 use crate::matching::lpf::{BYTES_PER_SAMPLE, SampleIndex};
 use crate::matching::parse::{Cover, Parser};
 use crate::matching::sync::{self, TAU_RANGE};
@@ -20,6 +21,7 @@ use crate::support::options::{Backend, Options};
 use crate::support::runtime::Runtime;
 use crate::support::summary::Summary;
 use frames::{FrameBuilder, FrameLimits};
+use index::encode_index;
 use levels::Level;
 pub use load::{Loaded, Loader, load};
 use plan::Plan;
@@ -36,7 +38,7 @@ pub struct Earlier {
 /// Fails on options that cannot work, so that no input is read in vain.
 pub fn check_options(options: &Options) -> Result<()> {
     Level::of(options)?;
-    if options.backend == Backend::Bsc { Codec::Bsc.require() } else { Ok(()) }
+    if options.backend == Backend::Bsc { backend::require(Codec::Bsc) } else { Ok(()) }
 }
 
 /// Samples and covers `text`, with a τ of at least `wanted` for which the index fits in memory.

@@ -1,5 +1,6 @@
 //! What every stage needs: errors, options, the memory bound, threads and varbyte numbers.
 
+pub mod blob;
 pub mod error;
 pub mod memory;
 pub mod options;

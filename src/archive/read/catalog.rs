@@ -7,7 +7,8 @@ use std::ops::Range;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
-use crate::container::{FrameLocation, FrameSizes, IndexEntry, Reader, Record, decode_index};
+use crate::container::{FrameLocation, FrameSizes, IndexEntry, Reader, Record};
+use crate::decode::decode_index;
 use crate::files;
 use crate::support::error::{Error, Result, locate};
 use crate::support::memory::Memory;
