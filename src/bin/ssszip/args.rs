@@ -1,15 +1,14 @@
 //! The definition of the command line.
 
-use std::path::PathBuf;
-
 use clap::{Args, Parser, Subcommand};
-use ssszip::Options;
 
+use crate::adding::Adding;
 use crate::alz::Alz;
-use crate::collections::{Adding, Extract, Get};
+use crate::care::Care;
+use crate::common::Common;
+use crate::convert::Files;
 use crate::factorize::{Expand, Factorize};
-use crate::inspect::List;
-use crate::sizes;
+use crate::reading::Reading;
 use crate::tuning::Tuning;
 
 const OVERVIEW: &str = "\
@@ -65,25 +64,8 @@ pub enum Command {
         #[command(flatten)]
         common: Common,
     },
-    /// Decode archives and check them, writing nothing
-    Test {
-        /// The archives; none, or -, means standard input
-        #[arg(value_name = "FILE")]
-        files: Vec<PathBuf>,
-        #[command(flatten)]
-        common: Common,
-    },
-    /// Show an archive's settings, ratio and sizes by stream
-    Info {
-        /// The archives; none, or -, means standard input
-        #[arg(value_name = "FILE")]
-        files: Vec<PathBuf>,
-        /// Print one JSON object for each archive
-        #[arg(long)]
-        json: bool,
-        #[command(flatten)]
-        common: Common,
-    },
+    #[command(flatten)]
+    Care(Care),
     /// Make one archive of many files, unpacking gzip, xz and zstd
     Create {
         #[command(flatten)]
@@ -97,12 +79,8 @@ pub enum Command {
         #[command(flatten)]
         adding: Adding,
     },
-    /// List an archive's files or FASTA records
-    List(List),
-    /// Restore all or some of an archive's files
-    Extract(Extract),
-    /// Print records or regions as samtools faidx does, or a byte range
-    Get(Get),
+    #[command(flatten)]
+    Reading(Reading),
     /// Compute an LZ77 factorization
     Factorize(Factorize),
     /// Restore a text from its LZ77 phrases
@@ -123,14 +101,11 @@ impl Command {
         match self {
             Command::Compress { common, .. }
             | Command::Decompress { common, .. }
-            | Command::Test { common, .. }
-            | Command::Info { common, .. }
             | Command::Create { adding: Adding { common, .. }, .. }
             | Command::Append { adding: Adding { common, .. } }
-            | Command::List(List { common, .. })
-            | Command::Extract(Extract { common, .. })
-            | Command::Get(Get { common, .. })
             | Command::Expand(Expand { common, .. }) => Some(common),
+            Command::Care(care) => Some(care.common()),
+            Command::Reading(reading) => Some(reading.common()),
             Command::Factorize(_)
             | Command::Alz(_)
             | Command::Completions { .. }
@@ -176,70 +151,14 @@ impl Classic {
         let Self { files, tuning, common, verify, .. } = self;
         let files = Files { is_classic: true, ..files };
         if self.test {
-            Command::Test { files: files.inputs, common }
+            Command::Care(Care::test(files.inputs, common))
         } else if self.list {
-            Command::Info { files: files.inputs, json: false, common }
+            Command::Care(Care::info(files.inputs, common))
         } else if self.decompress {
             Command::Decompress { files, common }
         } else {
             Command::Compress { files, tuning, verify, common }
         }
-    }
-}
-
-#[derive(Args)]
-pub struct Files {
-    /// The inputs; none, or -, means standard input and output
-    #[arg(value_name = "FILE")]
-    pub inputs: Vec<PathBuf>,
-    /// Write to this file
-    #[arg(short, long, value_name = "FILE", conflicts_with = "stdout")]
-    pub output: Option<PathBuf>,
-    /// Write to standard output
-    #[arg(short = 'c', long, alias = "to-stdout")]
-    pub stdout: bool,
-    /// Overwrite files, and allow compressed data on a terminal
-    #[arg(short, long)]
-    pub force: bool,
-    /// Keep the input, which is the default
-    #[arg(short, long, overrides_with = "rm")]
-    keep: bool,
-    /// Remove the input once the output is verified and on disk
-    #[arg(long)]
-    pub rm: bool,
-    /// Whether the command was left out.
-    #[arg(skip)]
-    pub is_classic: bool,
-}
-
-#[derive(Args, Default)]
-pub struct Common {
-    /// Use N threads [default: all cores]
-    #[arg(short = 'T', short_alias = 't', long, value_name = "N", value_parser = sizes::threads)]
-    threads: Option<usize>,
-    /// Bound the heap, as in 512M or 4G [default: what is available]
-    #[arg(long, value_name = "SIZE", value_parser = sizes::memory)]
-    memory: Option<u64>,
-    /// Spill here [default: beside the output, or TMPDIR]
-    #[arg(long, value_name = "DIR")]
-    pub temp_dir: Option<PathBuf>,
-    /// Refuse to restore more than this
-    #[arg(long, value_name = "SIZE", value_parser = sizes::binary)]
-    max_output: Option<u64>,
-    /// Print only errors
-    #[arg(short, long, overrides_with = "verbose")]
-    pub quiet: bool,
-    /// Print the time of each stage, and the choices made
-    #[arg(short, long)]
-    pub verbose: bool,
-}
-
-impl Common {
-    pub fn options(&self) -> Options {
-        let options = Options::new().threads(self.threads.unwrap_or(0));
-        let options = self.memory.into_iter().fold(options, Options::memory);
-        let options = self.temp_dir.iter().fold(options, Options::temp_dir);
-        self.max_output.into_iter().fold(options, Options::max_output)
     }
 }
 

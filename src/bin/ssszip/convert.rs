@@ -5,16 +5,41 @@ use std::io::{self, IsTerminal};
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
+use clap::Args;
 use ssszip::{Archive, Error, Options, Result, Summary};
 
-use crate::args::Files;
-use crate::collections;
 use crate::endpoints::{self, input_name, is_standard};
+use crate::reading;
 use crate::report::{Reporter, ratio, usage_error};
 
 /// The suffixes that `decompress` takes off, longer ones first.
 const SUFFIXES: [&str; 8] =
     [".sssz", ".alz.bsc", ".alz.zst", ".alz", ".ssszip.bsc", ".ssszip.zstd", ".ssszip.zst", ".bsc"];
+
+#[derive(Args)]
+pub struct Files {
+    /// The inputs; none, or -, means standard input and output
+    #[arg(value_name = "FILE")]
+    pub inputs: Vec<PathBuf>,
+    /// Write to this file
+    #[arg(short, long, value_name = "FILE", conflicts_with = "stdout")]
+    pub output: Option<PathBuf>,
+    /// Write to standard output
+    #[arg(short = 'c', long, alias = "to-stdout")]
+    pub stdout: bool,
+    /// Overwrite files, and allow compressed data on a terminal
+    #[arg(short, long)]
+    pub force: bool,
+    /// Keep the input, which is the default
+    #[arg(short, long, overrides_with = "rm")]
+    pub keep: bool,
+    /// Remove the input once the output is verified and on disk
+    #[arg(long)]
+    pub rm: bool,
+    /// Whether the command was left out.
+    #[arg(skip)]
+    pub is_classic: bool,
+}
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Direction {
@@ -61,7 +86,7 @@ impl Job<'_> {
                 let options = endpoints::spill_beside(self.options.clone(), input, self.temp_dir);
                 let folder = Path::new(".").join(input.parent().unwrap_or(input));
                 let archive = Archive::open(input, &options)?;
-                return collections::extract_to(archive, input, None, &folder, self.reporter);
+                return reading::extract_to(archive, input, None, &folder, self.reporter);
             }
             (None, Direction::Decompress) => self.without_suffix(input)?,
         };

@@ -8,7 +8,7 @@ use clap::{Args, ValueEnum};
 use ssszip::lz77::{self, Phrase};
 use ssszip::{Options, Result};
 
-use crate::args::Common;
+use crate::common::Common;
 use crate::report::peak_memory;
 use crate::{endpoints, sizes};
 

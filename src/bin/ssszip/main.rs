@@ -1,14 +1,16 @@
 //! The `ssszip` program: arguments, files, progress and messages.
 
+mod adding;
 mod allocator;
 mod alz;
 mod args;
-mod collections;
+mod care;
+mod common;
 mod compat;
 mod convert;
 mod endpoints;
 mod factorize;
-mod inspect;
+mod reading;
 mod report;
 mod signals;
 mod sizes;
@@ -19,7 +21,8 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
-use args::{Cli, Command, Common};
+use args::{Cli, Command};
+use common::Common;
 use convert::Direction;
 use report::Reporter;
 
@@ -52,15 +55,12 @@ fn run(command: Command, reporter: &Reporter) -> ssszip::Result<()> {
             common.temp_dir.as_deref(),
             reporter,
         ),
-        Command::Test { files, .. } => inspect::test(&files, &options, reporter),
-        Command::Info { files, json, .. } => inspect::info(&files, json, &options, reporter),
+        Command::Care(care) => care.run(&options, reporter),
+        Command::Reading(reading) => reading.run(options, reporter)?,
         Command::Create { adding, force } => {
-            collections::add(&adding, false, options.overwrite(force), reporter)?
+            adding::add(&adding, false, options.overwrite(force), reporter)?
         }
-        Command::Append { adding } => collections::add(&adding, true, options, reporter)?,
-        Command::List(list) => inspect::list(&list, &options)?,
-        Command::Extract(extract) => collections::extract(&extract, options, reporter)?,
-        Command::Get(get) => collections::get(&get, &options, reporter)?,
+        Command::Append { adding } => adding::add(&adding, true, options, reporter)?,
         Command::Factorize(factorize) => factorize::factorize(&factorize, options)?,
         Command::Expand(expand) => factorize::expand(&expand, options)?,
         Command::Alz(alz) => alz::run(&alz)?,

@@ -11,7 +11,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use ssszip::__program::shown;
 use ssszip::{Error, Event, Options};
 
-use crate::args::Common;
+use crate::common::Common;
 
 /// What a shell reports for a program that SIGPIPE ended.
 const BROKEN_PIPE: u8 = 141;
@@ -148,4 +148,8 @@ pub fn process_status(field: &str) -> Option<String> {
 /// The most memory that the process has had resident, in bytes, or 0 if the system does not say.
 pub fn peak_memory() -> u64 {
     1024 * process_status("VmHWM:").and_then(|kib| kib.parse().ok()).unwrap_or(0)
+}
+
+pub fn count_files(count: usize) -> String {
+    if count == 1 { "1 file".into() } else { format!("{count} files") }
 }

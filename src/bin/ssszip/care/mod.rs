@@ -1,32 +1,66 @@
-//! The commands `test`, `info` and `list`.
+//! The commands that look after an archive: `test` and `info`.
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use clap::Args;
+use clap::Subcommand;
 use serde_json::{Value, json};
-use ssszip::__program::{printable, shown};
-use ssszip::{Archive, Entry, Info, Options, Record, Result};
+use ssszip::__program::shown;
+use ssszip::{Info, Options};
 
-use crate::args::Common;
+use crate::common::Common;
 use crate::endpoints::{self, input_name};
 use crate::report::{Reporter, ratio};
 
-#[derive(Args)]
-pub struct List {
-    /// The archive
-    archive: PathBuf,
-    /// List FASTA records: name, length and file
-    #[arg(long)]
-    records: bool,
-    /// Print one JSON object
-    #[arg(long)]
-    json: bool,
-    #[command(flatten)]
-    pub common: Common,
+#[derive(Subcommand)]
+pub enum Care {
+    /// Decode archives and check them, writing nothing
+    Test {
+        /// The archives; none, or -, means standard input
+        #[arg(value_name = "FILE")]
+        files: Vec<PathBuf>,
+        #[command(flatten)]
+        common: Common,
+    },
+    /// Show an archive's settings, ratio and sizes by stream
+    Info {
+        /// The archives; none, or -, means standard input
+        #[arg(value_name = "FILE")]
+        files: Vec<PathBuf>,
+        /// Print one JSON object for each archive
+        #[arg(long)]
+        json: bool,
+        #[command(flatten)]
+        common: Common,
+    },
 }
 
-pub fn test(files: &[PathBuf], options: &Options, reporter: &Reporter) {
+impl Care {
+    /// What gzip's `-t` asks for.
+    pub fn test(files: Vec<PathBuf>, common: Common) -> Self {
+        Self::Test { files, common }
+    }
+
+    /// What gzip's `-l` asks for.
+    pub fn info(files: Vec<PathBuf>, common: Common) -> Self {
+        Self::Info { files, json: false, common }
+    }
+
+    pub fn common(&self) -> &Common {
+        match self {
+            Self::Test { common, .. } | Self::Info { common, .. } => common,
+        }
+    }
+
+    pub fn run(&self, options: &Options, reporter: &Reporter) {
+        match self {
+            Self::Test { files, .. } => test(files, options, reporter),
+            Self::Info { files, json, .. } => info(files, *json, options, reporter),
+        }
+    }
+}
+
+fn test(files: &[PathBuf], options: &Options, reporter: &Reporter) {
     for path in endpoints::or_standard(files) {
         let summary = endpoints::read_archive(path, |input| {
             ssszip::decompress_stream(input, io::sink(), options)
@@ -37,7 +71,7 @@ pub fn test(files: &[PathBuf], options: &Options, reporter: &Reporter) {
     }
 }
 
-pub fn info(files: &[PathBuf], json: bool, options: &Options, reporter: &Reporter) {
+fn info(files: &[PathBuf], json: bool, options: &Options, reporter: &Reporter) {
     for path in endpoints::or_standard(files) {
         let show = |info: Info| {
             let write = if json { write_info_json } else { write_info };
@@ -96,63 +130,4 @@ fn write_info_json(path: &Path, info: &Info, out: &mut dyn Write) -> io::Result<
         "streams": streams.collect::<Value>(),
     });
     writeln!(out, "{object}")
-}
-
-pub fn list(list: &List, options: &Options) -> Result<()> {
-    let mut archive = Archive::open(&list.archive, options)?;
-    let entries = archive.entries().to_vec();
-    let records = if list.records { Some(archive.records()?) } else { None };
-    let write = if list.json { write_list_json } else { write_list };
-    endpoints::to_stdout(|out| Ok(write(&entries, records, out)?))
-}
-
-fn write_list(
-    entries: &[Entry],
-    records: Option<&[Record]>,
-    out: &mut dyn Write,
-) -> io::Result<()> {
-    let Some(records) = records else {
-        return entries
-            .iter()
-            .try_for_each(|entry| writeln!(out, "{}\t{}", shown(&entry.name), entry.len));
-    };
-    let write = |record: &Record| {
-        writeln!(
-            out,
-            "{}\t{}\t{}",
-            printable(&record.name),
-            record.len,
-            shown(&entries[record.entry].name)
-        )
-    };
-    records.iter().try_for_each(write)
-}
-
-fn write_list_json(
-    entries: &[Entry],
-    records: Option<&[Record]>,
-    out: &mut dyn Write,
-) -> io::Result<()> {
-    let file = |entry: &Entry| {
-        let name = entry.name.to_string_lossy();
-        json!({"name": name, "offset": entry.offset, "size": entry.len})
-    };
-    let record = |record: &Record| {
-        let (name, file) =
-            (String::from_utf8_lossy(&record.name), entries[record.entry].name.to_string_lossy());
-        json!({"name": name, "length": record.len, "file": file})
-    };
-    let mut object = json!({"files": entries.iter().map(file).collect::<Value>()});
-    if let Some(records) = records {
-        object["records"] = records.iter().map(record).collect();
-    }
-    // JSON allows these control characters as they are, but a terminal may act on them.
-    let escape = |character: char| {
-        if character.is_control() {
-            format!("\\u{:04x}", u32::from(character))
-        } else {
-            character.into()
-        }
-    };
-    writeln!(out, "{}", object.to_string().chars().map(escape).collect::<String>())
 }

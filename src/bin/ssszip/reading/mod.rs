@@ -1,34 +1,45 @@
-//! The commands `create`, `append`, `extract` and `get`.
+//! The commands that read parts of an archive: `list`, `extract` and `get`.
 
-use std::ffi::{OsStr, OsString};
+mod list;
+
+use std::ffi::OsString;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
-use clap::Args;
-use ssszip::{Added, Archive, Options, Result};
+use clap::{Args, Subcommand};
+use ssszip::{Archive, Options, Result};
 
-use crate::args::Common;
-use crate::report::{Reporter, usage_error};
-use crate::tuning::Tuning;
+use crate::common::Common;
+use crate::report::{Reporter, count_files};
 use crate::{endpoints, sizes};
+use list::List;
 
-#[derive(Args)]
-pub struct Adding {
-    /// The archive
-    archive: PathBuf,
-    /// Files and folders
-    #[arg(value_name = "INPUT", required_unless_present = "files_from")]
-    inputs: Vec<PathBuf>,
-    /// Also take the paths in this file, one on each line; - means standard input
-    #[arg(long, value_name = "LIST")]
-    files_from: Option<PathBuf>,
-    /// Decode and check the archive before keeping it, as append always does
-    #[arg(long)]
-    verify: bool,
-    #[command(flatten)]
-    tuning: Tuning,
-    #[command(flatten)]
-    pub common: Common,
+#[derive(Subcommand)]
+pub enum Reading {
+    /// List an archive's files or FASTA records
+    List(List),
+    /// Restore all or some of an archive's files
+    Extract(Extract),
+    /// Print records or regions as samtools faidx does, or a byte range
+    Get(Get),
+}
+
+impl Reading {
+    pub fn common(&self) -> &Common {
+        match self {
+            Self::List(List { common, .. })
+            | Self::Extract(Extract { common, .. })
+            | Self::Get(Get { common, .. }) => common,
+        }
+    }
+
+    pub fn run(&self, options: Options, reporter: &Reporter) -> Result<()> {
+        match self {
+            Self::List(args) => list::list(args, &options),
+            Self::Extract(args) => extract(args, options, reporter),
+            Self::Get(args) => get(args, &options, reporter),
+        }
+    }
 }
 
 #[derive(Args)]
@@ -67,53 +78,6 @@ pub struct Get {
     bytes: Option<(u64, u64)>,
     #[command(flatten)]
     pub common: Common,
-}
-
-pub fn add(adding: &Adding, append: bool, options: Options, reporter: &Reporter) -> Result<()> {
-    let options = adding.tuning.apply(options).verify(adding.verify);
-    if endpoints::is_standard(&adding.archive) {
-        usage_error("the archive must be a file: write ./- for one of that name");
-    }
-    let mut inputs = adding.inputs.clone();
-    if let Some(list) = &adding.files_from {
-        inputs.extend(read_list(list)?);
-    }
-    let add = if append { ssszip::append } else { ssszip::create };
-    let Added { files, unpacked, content_len, archive_len, .. } =
-        add(&adding.archive, &inputs, &options)?;
-    let unpacked = if unpacked > 0 {
-        format!(" ({unpacked} unpacked and stored as plain content)")
-    } else {
-        String::new()
-    };
-    let text = format!(
-        "added {}{unpacked}, {content_len} bytes; the archive has {archive_len} bytes",
-        count_files(files as usize)
-    );
-    reporter.summary(&adding.archive, &text);
-    Ok(())
-}
-
-fn count_files(count: usize) -> String {
-    if count == 1 { "1 file".into() } else { format!("{count} files") }
-}
-
-/// The paths in a list, however its lines end, or as `find -print0` writes them.
-fn read_list(list: &Path) -> Result<Vec<PathBuf>> {
-    endpoints::read(list, |input| {
-        let mut bytes = Vec::new();
-        input.read_to_end(&mut bytes)?;
-        if bytes.starts_with(b"\xff\xfe") || bytes.starts_with(b"\xfe\xff") {
-            return Err(ssszip::Error::Invalid("the list is in UTF-16: save it as UTF-8".into()));
-        }
-        let ends: &[u8] = if bytes.contains(&0) { b"\0" } else { b"\n\r" };
-        let lines =
-            bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(&bytes).split(|byte| ends.contains(byte));
-        Ok(lines
-            .filter(|line| !line.trim_ascii().is_empty())
-            .map(|line| OsStr::from_bytes(line).into())
-            .collect())
-    })
 }
 
 pub fn extract(extract: &Extract, options: Options, reporter: &Reporter) -> Result<()> {
