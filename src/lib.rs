@@ -39,13 +39,7 @@ mod support;
 mod text;
 mod tokens;
 
-pub use api::expand::expand;
-pub use api::info::{Info, StreamInfo, info};
-pub use api::operations::{
-    compress, compress_file, compress_stream, decompress, decompress_file, decompress_stream,
-};
-pub use archive::read::{Archive, Entry, Record};
-pub use archive::write::{Added, append, create};
+pub use api::*;
 pub use legacy::{AlzLayout, AlzSummary, compress_alz};
 pub use support::error::{Error, Result};
 pub use support::options::{Backend, Event, Format, Options};

@@ -1,5 +1,13 @@
-//! The public functions that work on one input or one archive.
+//! The public functions and types, by topic.
 
-pub mod expand;
-pub mod info;
-pub mod operations;
+mod care;
+mod expand;
+mod operations;
+mod reading;
+mod writing;
+
+pub use care::*;
+pub use expand::*;
+pub use operations::*;
+pub use reading::*;
+pub use writing::*;

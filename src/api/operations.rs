@@ -151,7 +151,7 @@ fn encode_one(input: &mut dyn Read, output: &mut dyn Write, runtime: &Runtime) -
     encode::write_member(&loaded, None, None, output, runtime)
 }
 
-pub(crate) fn decode_any(
+fn decode_any(
     input: &mut dyn Read,
     output: &mut dyn Write,
     runtime: &Runtime,

@@ -1,0 +1,5 @@
+//! Looking after an archive.
+
+mod info;
+
+pub use info::{Info, StreamInfo, info};
