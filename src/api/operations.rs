@@ -151,11 +151,7 @@ fn encode_one(input: &mut dyn Read, output: &mut dyn Write, runtime: &Runtime) -
     encode::write_member(&loaded, None, None, output, runtime)
 }
 
-fn decode_any(
-    input: &mut dyn Read,
-    output: &mut dyn Write,
-    runtime: &Runtime,
-) -> Result<Summary> {
+fn decode_any(input: &mut dyn Read, output: &mut dyn Write, runtime: &Runtime) -> Result<Summary> {
     match files::sniff(input)? {
         (Signature::Unknown, mut input) => Ok(decode::decode(&mut input, output, runtime)?.0),
         (signature, input) => legacy::decode(signature, input, output, runtime),
