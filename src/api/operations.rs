@@ -146,9 +146,7 @@ fn encode_one(input: &mut dyn Read, output: &mut dyn Write, runtime: &Runtime) -
         );
         runtime.options.report(Event::Notice(&hint));
     }
-    let loaded =
-        encode::load(runtime.memory.store(), runtime, |loader| loader.add(&mut input).map(drop))?;
-    encode::write_member(&loaded, None, None, output, runtime)
+    encode::compress(&mut input, output, runtime)
 }
 
 fn decode_any(input: &mut dyn Read, output: &mut dyn Write, runtime: &Runtime) -> Result<Summary> {

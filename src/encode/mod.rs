@@ -7,7 +7,7 @@ mod load;
 mod pack;
 mod plan;
 
-use std::io::Write;
+use std::io::{Read, Write};
 use std::sync::Arc;
 
 use crate::backend::{self, Codec, Resources};
@@ -157,4 +157,14 @@ fn write_frames<'a>(
         held.into_iter().chain(builder.finish()?).try_for_each(pack)?;
         packed.try_for_each(|payload| writer.frame(&payload?))
     })
+}
+
+/// Writes all of `input` as one member without names.
+pub fn compress(
+    input: &mut dyn Read,
+    output: &mut dyn Write,
+    runtime: &Runtime,
+) -> Result<Summary> {
+    let loaded = load(runtime.memory.store(), runtime, |loader| loader.add(input).map(drop))?;
+    write_member(&loaded, None, None, output, runtime)
 }
