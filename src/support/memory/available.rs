@@ -10,15 +10,25 @@ const FALLBACK: u64 = 4 << 30;
 
 /// The least of the system's available memory, the container's limit and the process's limits.
 pub fn available() -> u64 {
-    let system = fs::read_to_string("/proc/meminfo").ok().and_then(|text| mem_available(&text));
+    let system = read_size("/proc/meminfo", "MemAvailable:");
     let groups = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
     let container = cgroup_limit(Path::new("/sys/fs/cgroup"), &groups);
-    let process = [Resource::Data, Resource::As].map(|resource| getrlimit(resource).current);
-    process.into_iter().chain([container]).flatten().fold(system.unwrap_or(FALLBACK), u64::min)
+    let limits = [container, getrlimit(Resource::Data).current, address_space()];
+    limits.into_iter().flatten().fold(system.unwrap_or(FALLBACK), u64::min)
 }
 
-fn mem_available(meminfo: &str) -> Option<u64> {
-    let line = meminfo.lines().find_map(|line| line.strip_prefix("MemAvailable:"))?;
+/// What `ulimit -v` leaves for the heap. It counts stacks, the allocator's reserves and mapped
+/// spills too, so those get half of what is not yet in use.
+fn address_space() -> Option<u64> {
+    let limit = getrlimit(Resource::As).current?;
+    let in_use = read_size("/proc/self/status", "VmSize:").unwrap_or(0);
+    Some(limit.saturating_sub(in_use) / 2)
+}
+
+/// The bytes that the line `field` of one of the kernel's tables gives in KiB.
+fn read_size(table: impl AsRef<Path>, field: &str) -> Option<u64> {
+    let table = fs::read_to_string(table).ok()?;
+    let line = table.lines().find_map(|line| line.strip_prefix(field))?;
     Some(line.split_whitespace().next()?.parse::<u64>().ok()? * 1024)
 }
 
@@ -26,12 +36,16 @@ fn mem_available(meminfo: &str) -> Option<u64> {
 fn cgroup_limit(root: &Path, groups: &str) -> Option<u64> {
     let limit_files = groups.lines().filter_map(|line| {
         let (controllers, group) = line.split_once(':')?.1.split_once(":/")?;
-        let (mount, file) = match controllers {
-            "" => (root.to_owned(), "memory.max"),
-            "memory" => (root.join("memory"), "memory.limit_in_bytes"),
+        let (mount, files): (_, &[&str]) = match controllers {
+            // Beyond `memory.high` a process is not killed, but slowed to a crawl.
+            "" => (root.to_owned(), &["memory.max", "memory.high"]),
+            _ if controllers.split(',').any(|controller| controller == "memory") => {
+                (root.join(controllers), &["memory.limit_in_bytes"])
+            }
             _ => return None,
         };
-        Some(Path::new(group).ancestors().map(move |group| mount.join(group).join(file)))
+        let folders = Path::new(group).ancestors().map(move |group| mount.join(group));
+        Some(folders.flat_map(move |folder| files.iter().map(move |file| folder.join(file))))
     });
     limit_files
         .flatten()
@@ -45,7 +59,9 @@ mod tests {
 
     #[test]
     fn reads_available_memory() {
-        assert_eq!(mem_available("MemFree: 1 kB\nMemAvailable:   20 kB\n"), Some(20_480));
+        let table = tempfile::NamedTempFile::new().unwrap();
+        fs::write(&table, "MemFree: 1 kB\nMemAvailable:   20 kB\n").unwrap();
+        assert_eq!(read_size(&table, "MemAvailable:"), Some(20_480));
     }
 
     #[test]
@@ -56,5 +72,7 @@ mod tests {
         assert_eq!(cgroup_limit(root.path(), "0::/jobs/one\n"), None);
         fs::write(root.path().join("jobs/memory.max"), "1000\n").unwrap();
         assert_eq!(cgroup_limit(root.path(), "0::/jobs/one\n"), Some(1000));
+        fs::write(root.path().join("jobs/one/memory.high"), "700\n").unwrap();
+        assert_eq!(cgroup_limit(root.path(), "0::/jobs/one\n"), Some(700));
     }
 }
