@@ -14,36 +14,46 @@ use rustix::time::{ClockId, clock_gettime};
 pub const HUGE_PAGE: usize = 2 << 20;
 /// About what the bytes of a huge page take to fault in as small pages, and again in TLB misses.
 const USUAL_NANOS: u64 = 600_000;
+/// Costs are a running mean over about this many faults, so one slow fault decides nothing.
+const MEAN_OVER: u64 = 8;
 /// Less than this is not worth starting a thread for.
 const MIN_SHARE: usize = 2 * HUGE_PAGE;
 
 #[derive(Debug)]
 pub struct Pager {
     threads: usize,
-    /// What the bytes of a huge page have lately taken: as small pages, and as a huge one.
-    nanos: Arc<[AtomicU64; 2]>,
+    costs: Arc<PageCosts>,
+}
+
+/// The nanoseconds that the bytes of a huge page have lately taken to fault in.
+#[derive(Debug)]
+struct PageCosts {
+    as_small: AtomicU64,
+    as_huge: AtomicU64,
 }
 
 /// The bytes of one huge page, to be faulted in by any thread and without a hold on their map.
 pub struct Fault {
     address: usize,
     huge: bool,
-    nanos: Arc<[AtomicU64; 2]>,
+    costs: Arc<PageCosts>,
 }
 
 impl Pager {
     pub fn new(threads: usize) -> Self {
-        Self { threads, nanos: Arc::new([USUAL_NANOS, USUAL_NANOS / 2].map(AtomicU64::new)) }
+        let costs = PageCosts { as_small: USUAL_NANOS.into(), as_huge: (USUAL_NANOS / 2).into() };
+        Self { threads, costs: Arc::new(costs) }
     }
 
     /// Chooses the kind of pages for `map` from `start` on.
     pub fn plan(&self, map: &MmapMut, start: usize) -> Fault {
-        let huge = self.nanos[1].load(Relaxed) <= self.nanos[0].load(Relaxed) + USUAL_NANOS;
+        let huge =
+            self.costs.as_huge.load(Relaxed) <= self.costs.as_small.load(Relaxed) + USUAL_NANOS;
         // Always for the whole map: one that is split could no longer be moved.
         #[cfg(target_os = "linux")]
         let _ =
             map.advise(if huge { memmap2::Advice::HugePage } else { memmap2::Advice::NoHugePage });
-        Fault { address: map[start..].as_ptr().addr(), huge, nanos: Arc::clone(&self.nanos) }
+        Fault { address: map[start..].as_ptr().addr(), huge, costs: Arc::clone(&self.costs) }
     }
 
     /// Faults in `range` of `map`, which is made of whole huge pages.
@@ -73,7 +83,7 @@ impl Fault {
             let time = clock_gettime(ClockId::ThreadCPUTime);
             time.tv_sec as u64 * 1_000_000_000 + time.tv_nsec as u64
         };
-        let (before, nanos) = (now(), &self.nanos[usize::from(self.huge)]);
+        let before = now();
         #[cfg(target_os = "linux")]
         // SAFETY: this advice changes no byte of any mapping, and fails where there is none. So it
         // is harmless even if the map has moved since.
@@ -81,6 +91,8 @@ impl Fault {
             let address = std::ptr::without_provenance_mut(self.address);
             rustix::mm::madvise(address, HUGE_PAGE, rustix::mm::Advice::LinuxPopulateWrite)
         };
-        nanos.store((7 * nanos.load(Relaxed) + now() - before) / 8, Relaxed);
+        let mean = if self.huge { &self.costs.as_huge } else { &self.costs.as_small };
+        let earlier = (MEAN_OVER - 1) * mean.load(Relaxed);
+        mean.store((earlier + now() - before) / MEAN_OVER, Relaxed);
     }
 }

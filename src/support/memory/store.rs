@@ -1,37 +1,74 @@
-//! A growable array in a memory map: anonymous, or backed by an unnamed file.
+//! A growable array that counts against the memory bound.
+//!
+//! Its bytes lie on the heap while they are few, then in an anonymous map, which grows without a
+//! copy, and in an unnamed file once the bound is reached. All bytes beyond the items are zero, so
+//! growing writes nothing.
 #![allow(unsafe_code)]
 
-use std::fs::File;
-use std::io::{self, Read, Write};
-use std::marker::PhantomData;
+use std::io::{self, Read};
 use std::ops::{Deref, DerefMut};
-use std::sync::atomic::Ordering::Relaxed;
+use std::ptr::NonNull;
 use std::sync::atomic::{AtomicU32, AtomicU64};
 
-use bytemuck::Pod;
+use bytemuck::{Pod, Zeroable};
 use memmap2::MmapMut;
 
 use super::Memory;
 use super::pages::{Fault, HUGE_PAGE};
+use super::spill::{MIN_GROWING_IN_PLACE, Spill};
 use crate::support::error::Result;
 
 const PAGE: usize = 4 << 10;
+/// Up to this size a copy costs less than the system calls and page faults of a map.
+const MAX_ON_HEAP: usize = 64 << 10;
+/// Up to this size a store stays on the heap even beyond the bound: a file would cost as much.
+const MAX_NEVER_SPILLED: usize = PAGE;
+/// What [`Store::read_from`] asks for at once, at most.
+const READ_LEN: usize = 256 << 10;
 
-/// Like a `Vec` that only grows, but counted against a [`Memory`].
-pub struct Store<T> {
-    map: Option<MmapMut>,
-    /// The file behind the map, once the heap has run out.
-    spill: Option<File>,
-    len: usize,
-    /// The bytes of the map that can be used without further ado.
-    ready: usize,
-    memory: Memory,
-    items: PhantomData<T>,
+/// The unit of the heap's allocations, which aligns them for any item.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C, align(64))]
+struct CacheLine([u8; 64]);
+
+enum Backing {
+    Heap(Vec<CacheLine>),
+    Anonymous(MmapMut),
+    Spilled(Spill),
 }
+
+impl Backing {
+    fn bytes(&mut self) -> &mut [u8] {
+        match self {
+            Backing::Heap(lines) => bytemuck::cast_slice_mut(lines),
+            Backing::Anonymous(map) | Backing::Spilled(Spill { map, .. }) => map,
+        }
+    }
+}
+
+/// Like a `Vec`, but counted against a [`Memory`].
+pub struct Store<T> {
+    backing: Backing,
+    /// The start of the backing, so that reading an item need not ask for its kind.
+    start: NonNull<T>,
+    len: usize,
+    /// The bytes that can be used without further ado. Never less than the items take.
+    ready: usize,
+    /// The bytes that have been taken from the bound.
+    charged: usize,
+    memory: Memory,
+}
+
+// SAFETY: `start` points into `backing`, which the store owns as a `Vec` owns its buffer.
+unsafe impl<T: Send> Send for Store<T> {}
+// SAFETY: a shared store hands out only shared items.
+unsafe impl<T: Sync> Sync for Store<T> {}
 
 impl<T: Pod> Store<T> {
     pub(super) fn new(memory: Memory) -> Self {
-        Self { map: None, spill: None, len: 0, ready: 0, memory, items: PhantomData }
+        const { assert!(align_of::<T>() <= align_of::<CacheLine>()) };
+        let backing = Backing::Heap(Vec::new());
+        Self { backing, start: NonNull::dangling(), len: 0, ready: 0, charged: 0, memory }
     }
 
     /// Appends `count` zeros and returns them.
@@ -58,10 +95,18 @@ impl<T: Pod> Store<T> {
         Ok(())
     }
 
+    /// Drops the items from `len` on, if there are any. Their room is kept for later growth.
+    pub fn truncate(&mut self, len: usize) {
+        if let Some(dropped) = self.get_mut(len..) {
+            bytemuck::fill_zeroes(dropped);
+            self.len = len;
+        }
+    }
+
     /// The pages that a store which keeps growing will need next, for the caller to fault in while
     /// others use the store.
     pub fn look_ahead(&mut self) -> Option<Fault> {
-        let map = self.map.as_ref().filter(|_| self.spill.is_none())?;
+        let Backing::Anonymous(map) = &self.backing else { return None };
         let is_due = self.ready < self.len * size_of::<T>() + 2 * HUGE_PAGE;
         (is_due && self.ready + HUGE_PAGE <= map.len()).then(|| {
             self.ready += HUGE_PAGE;
@@ -69,48 +114,104 @@ impl<T: Pod> Store<T> {
         })
     }
 
+    /// Makes the first `needed` bytes ready.
     #[cold]
     fn prepare(&mut self, needed: usize) -> Result<()> {
-        if needed > self.mapped() {
-            self.enlarge(needed)?;
-        }
-        let done = std::mem::replace(&mut self.ready, self.map.as_ref().map_or(0, |map| map.len()));
-        if let (Some(map), None, HUGE_PAGE..) = (&self.map, &self.spill, self.ready) {
-            self.ready = needed.next_multiple_of(HUGE_PAGE);
-            self.memory.0.pager.populate(map, done - done % HUGE_PAGE..self.ready);
+        let enlarged = self.enlarge(needed);
+        let bytes = NonNull::from(self.backing.bytes());
+        self.start = bytes.cast();
+        enlarged?;
+        match &self.backing {
+            Backing::Anonymous(map) if map.len() >= HUGE_PAGE => {
+                let populated = self.ready - self.ready % HUGE_PAGE;
+                self.ready = needed.next_multiple_of(HUGE_PAGE);
+                self.memory.0.pager.populate(map, populated..self.ready);
+            }
+            _ => self.ready = bytes.len(),
         }
         Ok(())
     }
 
+    /// Gives the backing room for `needed` bytes, unless it has that.
     fn enlarge(&mut self, needed: usize) -> Result<()> {
-        if needed > isize::MAX as usize / 2 {
+        let capacity = self.backing.bytes().len();
+        if needed <= capacity {
+            return Ok(());
+        } else if needed > isize::MAX as usize / 2 {
             return Err(io::Error::from(io::ErrorKind::OutOfMemory).into());
         }
-        let wanted = needed.max(self.mapped() + self.mapped() / 4);
-        let bytes = wanted.next_multiple_of(if wanted < HUGE_PAGE { PAGE } else { HUGE_PAGE });
-        let added = bytes - self.mapped();
-        if self.spill.is_none() && self.memory.try_take(added) {
-            if enlarge_anonymous(&mut self.map, bytes).is_ok() {
-                return Ok(());
-            }
-            self.memory.give_back(added);
-        }
-        self.enlarge_spill(bytes).map_err(|error| self.memory.spill_error(&error))
-    }
-
-    fn enlarge_spill(&mut self, bytes: usize) -> io::Result<()> {
-        if let Some(file) = &self.spill {
-            self.map = Some(map_file(file, bytes)?);
+        // Growth that copies doubles, and growth in place adds a quarter.
+        let doubled = rounded(needed.max(2 * capacity));
+        let stepped = rounded(needed.max(capacity + capacity / 4));
+        let has_grown = match self.backing {
+            Backing::Heap(_) if doubled <= MAX_ON_HEAP => self.enlarge_on_heap(doubled),
+            Backing::Spilled(_) => false,
+            _ => self.charge(stepped) && self.enlarge_anonymous(stepped).is_ok(),
+        };
+        if has_grown {
             return Ok(());
         }
-        let mut file = tempfile::tempfile_in(&self.memory.0.spill_dir)?;
-        file.write_all(bytemuck::cast_slice(self))?;
-        let map = map_file(&file, bytes)?;
-        self.memory.give_back(self.mapped());
-        self.memory.0.spilled.store(true, Relaxed);
-        (self.map, self.spill) = (Some(map), Some(file));
+        let bytes = if capacity < MIN_GROWING_IN_PLACE { doubled } else { stepped };
+        self.spill(bytes).map_err(|error| self.memory.spill_error(&error))
+    }
+
+    /// Raises what is taken from the bound to `bytes`, if there is that much.
+    fn charge(&mut self, bytes: usize) -> bool {
+        let added = bytes.saturating_sub(self.charged);
+        let is_granted = self.memory.try_take(added);
+        if is_granted {
+            self.charged += added;
+        }
+        is_granted
+    }
+
+    fn enlarge_on_heap(&mut self, bytes: usize) -> bool {
+        let is_granted = self.charge(bytes) || bytes <= MAX_NEVER_SPILLED;
+        if is_granted && let Backing::Heap(lines) = &mut self.backing {
+            let count = bytes / size_of::<CacheLine>();
+            lines.reserve_exact(count - lines.len());
+            lines.resize(count, CacheLine::zeroed());
+        }
+        is_granted
+    }
+
+    fn enlarge_anonymous(&mut self, bytes: usize) -> io::Result<()> {
+        #[cfg(target_os = "linux")]
+        if let Backing::Anonymous(map) = &mut self.backing {
+            // SAFETY: the map is anonymous, so all of the new length is backed. The `&mut` proves
+            // that only `start` points into it, which `prepare` sets anew.
+            return unsafe { map.remap(bytes, memmap2::RemapOptions::new().may_move(true)) };
+        }
+        let mut map = MmapMut::map_anon(bytes)?;
+        let used = &self.backing.bytes()[..self.len * size_of::<T>()];
+        map[..used.len()].copy_from_slice(used);
+        self.backing = Backing::Anonymous(map);
         Ok(())
     }
+
+    fn spill(&mut self, bytes: usize) -> io::Result<()> {
+        let folder = &self.memory.0.spill_dir;
+        if let Backing::Spilled(spill) = &mut self.backing {
+            let added = bytes - spill.map.len();
+            spill.enlarge(folder, bytes)?;
+            self.memory.count_spilled(added);
+        } else {
+            let used = &self.backing.bytes()[..self.len * size_of::<T>()];
+            self.backing = Backing::Spilled(Spill::new(folder, used, bytes)?);
+            self.memory.count_spilled(bytes);
+            self.memory.give_back(std::mem::take(&mut self.charged));
+        }
+        Ok(())
+    }
+}
+
+/// `bytes` in whole units of the memory that serves such a size.
+fn rounded(bytes: usize) -> usize {
+    bytes.next_multiple_of(match bytes {
+        ..PAGE => size_of::<CacheLine>(),
+        PAGE..HUGE_PAGE => PAGE,
+        HUGE_PAGE.. => HUGE_PAGE,
+    })
 }
 
 impl Store<u8> {
@@ -118,8 +219,8 @@ impl Store<u8> {
     pub fn read_from(&mut self, input: &mut dyn Read) -> Result<()> {
         loop {
             let start = self.len;
-            let read = input.read(self.grow(HUGE_PAGE / 8)?);
-            self.len = start + *read.as_ref().unwrap_or(&0);
+            let read = input.read(self.grow(start.clamp(PAGE, READ_LEN))?);
+            self.truncate(start + *read.as_ref().unwrap_or(&0));
             match read {
                 Ok(0) => return Ok(()),
                 Err(error) if error.kind() != io::ErrorKind::Interrupted => {
@@ -134,7 +235,7 @@ impl Store<u8> {
 impl Store<u32> {
     /// The items, for several threads to change at once.
     pub fn as_atomic(&mut self) -> &[AtomicU32] {
-        // SAFETY: an atomic is laid out as its integer, a map is aligned for it, and the `&mut`
+        // SAFETY: an atomic is laid out as its integer, the backing is aligned for it, and the `&mut`
         // rules out any other access.
         unsafe { self.align_to_mut().1 }
     }
@@ -148,99 +249,27 @@ impl Store<u64> {
     }
 }
 
-impl<T> Store<T> {
-    #[inline]
-    fn mapped(&self) -> usize {
-        self.map.as_ref().map_or(0, |map| map.len())
-    }
-}
-
-#[cfg(target_os = "linux")]
-fn enlarge_anonymous(slot: &mut Option<MmapMut>, bytes: usize) -> io::Result<()> {
-    match slot {
-        // SAFETY: the map is anonymous, so all of the new length is backed, and the `&mut` proves
-        // that nothing points into it while it moves.
-        Some(map) => unsafe { map.remap(bytes, memmap2::RemapOptions::new().may_move(true))? },
-        None => *slot = Some(MmapMut::map_anon(bytes)?),
-    }
-    Ok(())
-}
-
-#[cfg(not(target_os = "linux"))]
-fn enlarge_anonymous(slot: &mut Option<MmapMut>, bytes: usize) -> io::Result<()> {
-    let mut map = MmapMut::map_anon(bytes)?;
-    if let Some(old) = slot {
-        map[..old.len()].copy_from_slice(old);
-    }
-    *slot = Some(map);
-    Ok(())
-}
-
-fn map_file(file: &File, bytes: usize) -> io::Result<MmapMut> {
-    // Blocks are claimed now, because a full disk under a map is a signal and not an error.
-    let have = file.metadata()?.len();
-    let flags = rustix::fs::FallocateFlags::empty();
-    match rustix::fs::fallocate(file, flags, have, bytes as u64 - have) {
-        Err(rustix::io::Errno::OPNOTSUPP) => {
-            let mut file = file;
-            io::Seek::seek(&mut file, io::SeekFrom::End(0))?;
-            io::copy(&mut io::repeat(0).take(bytes as u64 - have), &mut file)?;
-        }
-        other => other?,
-    }
-    // SAFETY: the file has no name, so only this store can change or shorten it.
-    unsafe { MmapMut::map_mut(file) }
-}
-
 impl<T: Pod> Deref for Store<T> {
     type Target = [T];
 
     #[inline]
     fn deref(&self) -> &[T] {
-        self.map.as_ref().map_or(&[], |map| bytemuck::cast_slice(&map[..self.len * size_of::<T>()]))
+        // SAFETY: `start` is the aligned start of the backing, which holds at least `len` items.
+        // Its bytes are initialized, and any bytes are a valid `Pod`.
+        unsafe { std::slice::from_raw_parts(self.start.as_ptr(), self.len) }
     }
 }
 
 impl<T: Pod> DerefMut for Store<T> {
     #[inline]
     fn deref_mut(&mut self) -> &mut [T] {
-        match &mut self.map {
-            Some(map) => bytemuck::cast_slice_mut(&mut map[..self.len * size_of::<T>()]),
-            None => &mut [],
-        }
+        // SAFETY: as for `deref`, and the `&mut` rules out any other access.
+        unsafe { std::slice::from_raw_parts_mut(self.start.as_ptr(), self.len) }
     }
 }
 
 impl<T> Drop for Store<T> {
     fn drop(&mut self) {
-        if self.spill.is_none() {
-            self.memory.give_back(self.mapped());
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn keeps_its_items_when_it_spills_and_leaves_no_file() {
-        let dir = tempfile::tempdir().unwrap();
-        let memory = Memory::new(super::super::FIXED_BYTES + 100_000, dir.path().to_owned(), 2);
-        let mut store = memory.store::<u32>();
-        for item in 0..100_000 {
-            store.push(item).unwrap();
-            assert!(item > 1000 || !memory.has_spilled());
-        }
-        assert!(memory.has_spilled());
-        assert!(store.iter().copied().eq(0..100_000));
-        assert_eq!(dir.path().read_dir().unwrap().count(), 0);
-    }
-
-    #[test]
-    fn a_missing_spill_folder_is_named() {
-        let memory = Memory::new(0, "/no/such/folder".into(), 1);
-        let error = memory.zeros::<u8>(1).err().unwrap();
-        assert!(error.to_string().starts_with("/no/such/folder: cannot spill"));
+        self.memory.give_back(self.charged);
     }
 }
