@@ -13,6 +13,9 @@ use crate::support::runtime::Runtime;
 use crate::support::summary::Summary;
 use crate::{decode, encode};
 
+pub use crate::files::{discard_partial_files, read_file, write_file};
+pub use crate::support::error::{Remedy, printable};
+
 /// Compresses `content` to an archive.
 ///
 /// ```
@@ -140,11 +143,9 @@ fn encode_one(input: &mut dyn Read, output: &mut dyn Write, runtime: &Runtime) -
     encode::check_options(&runtime.options)?;
     let (signature, mut input) = files::sniff(input)?;
     if let Signature::Packed(packing) = signature {
-        let hint = format!(
-            "the input is {} data, which hardly shrinks; `ssszip create` unpacks it first",
-            packing.name()
-        );
-        runtime.options.report(Event::Notice(&hint));
+        let notice = format!("the input is {} data, which hardly shrinks", packing.name());
+        runtime.options.report(Event::Notice(&notice));
+        runtime.options.report(Event::Remedy(Remedy::Create));
     }
     encode::compress(&mut input, output, runtime)
 }

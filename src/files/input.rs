@@ -5,7 +5,7 @@ use std::io::{self, Read, Seek};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use crate::support::error::{Error, InFile, Result};
+use crate::support::error::{Error, InFile, Remedy, Result};
 
 /// The file is read and not mapped, so that one that shrinks gives an error and not a signal.
 pub struct InputFile {
@@ -24,9 +24,7 @@ impl InputFile {
         let file = File::open(path).in_file(path)?;
         let metadata = file.metadata().in_file(path)?;
         if metadata.is_dir() {
-            return Err(
-                Error::Invalid("is a directory (`create` archives folders)".into()).in_file(path)
-            );
+            return Err(Error::Invalid("is a directory".into()).with_remedy(path, Remedy::Create));
         }
         Ok(Self { file, path: path.to_owned(), metadata })
     }

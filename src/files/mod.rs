@@ -13,6 +13,8 @@ use std::path::Path;
 use crate::support::error::{InFile, Result};
 use crate::support::options::Options;
 pub use input::InputFile;
+#[allow(unused_imports)]
+pub use output::already_exists;
 pub use output::{OutputFile, descriptor_path, discard_partial_files};
 pub use signature::{Packing, Signature, sniff};
 

@@ -11,7 +11,7 @@ use rustix::fs::{AtFlags, CWD, Mode, OFlags};
 use tempfile::TempPath;
 
 use super::{folder_of, is_same_file};
-use crate::support::error::{Error, InFile, Result};
+use crate::support::error::{Error, InFile, Remedy, Result};
 
 /// The temporary names in use. The lock also keeps a signal from cutting into a rename.
 static PARTIAL_FILES: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
@@ -56,8 +56,10 @@ fn temporary_names() -> tempfile::Builder<'static, 'static> {
     builder
 }
 
-fn already_exists() -> Error {
-    io::Error::new(io::ErrorKind::AlreadyExists, "already exists (-f overwrites it)").into()
+/// The error for an output that may not replace the file at `path`.
+pub fn already_exists(path: &Path) -> Error {
+    let error = io::Error::new(io::ErrorKind::AlreadyExists, "already exists");
+    Error::from(error).with_remedy(path, Remedy::Overwrite)
 }
 
 impl OutputFile {
@@ -109,7 +111,7 @@ impl OutputFile {
             }
         }
         match fs::symlink_metadata(path) {
-            Ok(_) if !overwrite => return Err(already_exists()),
+            Ok(_) if !overwrite => return Err(already_exists(path)),
             Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(error.into()),
             _ => {}
         }
@@ -194,7 +196,7 @@ impl OutputFile {
             name.persist_noclobber(&self.path)
         };
         renamed.map_err(|failure| match failure.error.kind() {
-            io::ErrorKind::AlreadyExists => already_exists(),
+            io::ErrorKind::AlreadyExists => already_exists(&self.path),
             _ => failure.error.into(),
         })?;
         drop(partial);

@@ -38,6 +38,15 @@ pub enum Error {
     /// The content is longer than the caller allowed.
     #[error("the content exceeds the output limit of {0} bytes")]
     OutputLimit(u64),
+    /// The work cannot be done within [`Options::memory`](crate::Options::memory).
+    #[error("{what} needs {} MiB, more than the memory limit allows", needed.div_ceil(1 << 20))]
+    #[non_exhaustive]
+    MemoryLimit {
+        /// What needs the memory.
+        what: &'static str,
+        /// About the limit, in bytes, under which it would fit.
+        needed: u64,
+    },
     /// The archive holds no file or record of the given name.
     #[error("{0}")]
     NotFound(String),
@@ -52,7 +61,26 @@ pub enum Error {
         path: PathBuf,
         /// The error. It is never `File` itself.
         cause: Box<Error>,
+        /// See [`Error::remedy`].
+        remedy: Option<Remedy>,
     },
+}
+
+/// What a caller can do about an error or a notice. Messages name no flag or command, since they do
+/// not know who shows them. With this, a program can add its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Remedy {
+    /// Set [`Options::overwrite`](crate::Options::overwrite).
+    Overwrite,
+    /// Use [`create`](crate::create), which takes folders and unpacks packed files.
+    Create,
+    /// Say which of the stored files is meant.
+    ChooseFile,
+    /// Raise [`Options::memory`](crate::Options::memory).
+    RaiseMemory,
+    /// Raise [`Options::max_output`](crate::Options::max_output).
+    RaiseMaxOutput,
 }
 
 impl Error {
@@ -74,7 +102,26 @@ impl Error {
             },
             other => other,
         };
-        Error::File { path: path.as_ref().to_owned(), cause: Box::new(cause) }
+        Error::File { path: path.as_ref().to_owned(), cause: Box::new(cause), remedy: None }
+    }
+
+    /// What the caller can do about the error, if that is known.
+    pub fn remedy(&self) -> Option<Remedy> {
+        match self {
+            Error::File { remedy, cause, .. } => remedy.or_else(|| cause.remedy()),
+            Error::OutputLimit(_) => Some(Remedy::RaiseMaxOutput),
+            Error::MemoryLimit { .. } => Some(Remedy::RaiseMemory),
+            _ => None,
+        }
+    }
+
+    /// Like [`Error::in_file`], for an error that has a known remedy.
+    pub(crate) fn with_remedy(self, path: &Path, known: Remedy) -> Error {
+        let mut error = self.in_file(path);
+        if let Error::File { remedy, .. } = &mut error {
+            *remedy = Some(known);
+        }
+        error
     }
 
     /// Carries the error through `Read` or `Write`. `in_file` unpacks it again.
@@ -123,6 +170,11 @@ pub fn shown(path: &Path) -> String {
 }
 
 /// A name as it is safe to print: control characters and bytes that are not UTF-8 are escaped.
+/// Errors show names in this form.
+///
+/// ```
+/// assert_eq!(ssszip::printable(b"tab\there\xff"), r"tab\there\xff");
+/// ```
 pub fn printable(name: &[u8]) -> String {
     let mut shown = String::new();
     for chunk in name.utf8_chunks() {

@@ -5,6 +5,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::error::Remedy;
+
 /// The coder for the bytes that no phrase covers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -26,13 +28,19 @@ pub enum Backend {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Format {
-    /// As FASTA wherever it looks like nucleotide FASTA.
+    /// Each part as what it looks like.
     #[default]
     Auto,
     /// As FASTA throughout.
     Fasta,
     /// As plain bytes.
     Raw,
+    /// As GenBank or EMBL flat files throughout.
+    GenBank,
+    /// As GFF3 or GTF throughout.
+    Gff,
+    /// As protein FASTA throughout.
+    Protein,
 }
 
 /// What an operation reports while it runs.
@@ -61,6 +69,8 @@ pub enum Event<'a> {
     Detail(&'a str),
     /// Something that the user should hear, though the operation goes on.
     Notice(&'a str),
+    /// What can be done about the notice just before.
+    Remedy(Remedy),
 }
 
 #[derive(Clone)]
@@ -114,7 +124,7 @@ impl Options {
         Self { backend, ..self }
     }
 
-    /// Whether to read the input as FASTA.
+    /// How the input is read.
     pub fn format(self, format: Format) -> Self {
         Self { format, ..self }
     }
@@ -165,6 +175,13 @@ impl Options {
     /// Calls `observer` with each [`Event`].
     pub fn observer(self, observer: impl Fn(Event) + Send + Sync + 'static) -> Self {
         Self { observer: Some(Observer(Arc::new(observer))), ..self }
+    }
+
+    /// Reports that `stage` has taken in `done` bytes of `total`, and has put out `written`.
+    #[allow(dead_code)]
+    pub(crate) fn report_progress(&self, stage: &str, done: u64, total: Option<u64>, written: u64) {
+        let _ = written;
+        self.report(Event::Progress { stage, done, total });
     }
 
     pub(crate) fn report(&self, event: Event) {

@@ -10,7 +10,7 @@ use ssszip::{Added, Options, Result};
 use crate::common::Common;
 use crate::endpoints;
 use crate::report::{Reporter, count_files, usage_error};
-use crate::tuning::Tuning;
+use crate::tuning::TuningFlags;
 
 #[derive(Args)]
 pub struct Adding {
@@ -26,7 +26,7 @@ pub struct Adding {
     #[arg(long)]
     verify: bool,
     #[command(flatten)]
-    tuning: Tuning,
+    tuning: TuningFlags,
     #[command(flatten)]
     pub common: Common,
 }

@@ -9,7 +9,7 @@ use crate::common::Common;
 use crate::convert::Files;
 use crate::factorize::{Expand, Factorize};
 use crate::reading::Reading;
-use crate::tuning::Tuning;
+use crate::tuning::TuningFlags;
 
 const OVERVIEW: &str = "\
 {about}
@@ -50,7 +50,7 @@ pub enum Command {
         #[command(flatten)]
         files: Files,
         #[command(flatten)]
-        tuning: Tuning,
+        tuning: TuningFlags,
         /// Decode the archive and compare it with the input before keeping it
         #[arg(long)]
         verify: bool,
@@ -141,7 +141,7 @@ pub struct Classic {
     #[command(flatten)]
     files: Files,
     #[command(flatten)]
-    tuning: Tuning,
+    tuning: TuningFlags,
     #[command(flatten)]
     common: Common,
 }

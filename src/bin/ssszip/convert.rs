@@ -136,7 +136,7 @@ impl Job<'_> {
         })?;
         if verify {
             // The input has passed, so the archive is held against its checksum of it.
-            ssszip::__program::read_file(output, |archive| {
+            ssszip::read_file(output, |archive| {
                 ssszip::decompress_stream(archive, io::sink(), options)
             })?;
         }
@@ -151,7 +151,7 @@ impl Job<'_> {
         }
         // What the file is, if it is no archive, says more than its name does.
         let probe = self.options.clone().max_output(0);
-        match ssszip::__program::read_file(archive, |input| {
+        match ssszip::read_file(archive, |input| {
             ssszip::decompress_stream(input, io::sink(), &probe)
         }) {
             Err(error) if !matches!(error.without_file(), Error::OutputLimit(_)) => Err(error),

@@ -31,7 +31,7 @@ pub fn read<T>(path: &Path, read: impl FnOnce(&mut dyn Read) -> Result<T>) -> Re
     if is_standard(path) {
         read(&mut io::stdin().lock()).map_err(|error| error.in_file(STDIN_NAME))
     } else {
-        ssszip::__program::read_file(path, read)
+        ssszip::read_file(path, read)
     }
 }
 
@@ -50,11 +50,7 @@ pub fn write<T>(
     options: &Options,
     write: impl FnOnce(&mut dyn Write) -> Result<T>,
 ) -> Result<T> {
-    if is_standard(path) {
-        to_stdout(write)
-    } else {
-        ssszip::__program::write_file(path, options, write)
-    }
+    if is_standard(path) { to_stdout(write) } else { ssszip::write_file(path, options, write) }
 }
 
 pub fn to_stdout<T>(write: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {

@@ -19,7 +19,7 @@ pub struct Factorize {
     file: PathBuf,
     /// The algorithm
     #[arg(long, default_value = "approx")]
-    mode: Mode,
+    mode: ModeName,
     /// Write the phrases to this file; - means standard output
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
@@ -47,7 +47,7 @@ pub struct Factorize {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum Mode {
+enum ModeName {
     /// Near the fewest phrases, fast and in little more than the text's size
     Approx,
     /// The fewest phrases, in small space
@@ -82,9 +82,9 @@ pub struct Expand {
 pub fn factorize(args: &Factorize, options: Options) -> Result<()> {
     let started = Instant::now();
     let (mode, mode_name) = match args.mode {
-        Mode::Approx => (lz77::Mode::Approx, "approx"),
-        Mode::Exact => (lz77::Mode::Exact, "exact"),
-        Mode::Sa => (lz77::Mode::SuffixArray, "sa"),
+        ModeName::Approx => (lz77::Mode::Approx, "approx"),
+        ModeName::Exact => (lz77::Mode::Exact, "exact"),
+        ModeName::Sa => (lz77::Mode::SuffixArray, "sa"),
     };
     let settings = lz77::Options::new()
         .mode(mode)

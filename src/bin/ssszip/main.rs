@@ -10,6 +10,7 @@ mod compat;
 mod convert;
 mod endpoints;
 mod factorize;
+mod hints;
 mod reading;
 mod report;
 mod signals;

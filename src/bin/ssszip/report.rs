@@ -8,10 +8,10 @@ use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
 use indicatif::{ProgressBar, ProgressStyle};
-use ssszip::__program::shown;
 use ssszip::{Error, Event, Options};
 
 use crate::common::Common;
+use crate::hints::hint;
 
 /// What a shell reports for a program that SIGPIPE ended.
 const BROKEN_PIPE: u8 = 141;
@@ -80,6 +80,9 @@ impl Reporter {
             }
             Event::Detail(text) if verbose => print(&bar, &format!("  {text}")),
             Event::Notice(text) => print(&bar, &format!("ssszip: {text}")),
+            Event::Remedy(remedy) => {
+                hint(remedy).into_iter().for_each(|hint| print(&bar, &format!("ssszip: {hint}")))
+            }
             _ => {}
         })
     }
@@ -108,7 +111,8 @@ impl Reporter {
             // The reader has all that it wants, as with `| head`.
             Err(error) if is_broken_pipe(&error) => std::process::exit(BROKEN_PIPE.into()),
             Err(error) => {
-                print(&self.bar, &format!("ssszip: {error}"));
+                let hint = error.remedy().and_then(hint).map(|hint| format!(" ({hint})"));
+                print(&self.bar, &format!("ssszip: {error}{}", hint.unwrap_or_default()));
                 self.status.set(1);
             }
         }
@@ -126,6 +130,11 @@ fn is_broken_pipe(error: &Error) -> bool {
 /// Ends the program as clap does for arguments that cannot go together.
 pub fn usage_error(message: &str) -> ! {
     clap::Error::raw(clap::error::ErrorKind::ArgumentConflict, format!("{message}\n")).exit()
+}
+
+/// A path as it is safe to print.
+pub fn shown(path: &Path) -> String {
+    ssszip::printable(path.as_os_str().as_encoded_bytes())
 }
 
 pub fn ratio(content_len: u64, archive_len: u64) -> f64 {

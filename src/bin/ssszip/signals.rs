@@ -15,7 +15,7 @@ pub fn install() {
     let _ = std::thread::Builder::new().stack_size(64 << 10).spawn(move || {
         // A file size limit then shows as a failed write, with its message.
         if let Some(signal) = signals.forever().find(|&signal| signal != SIGXFSZ) {
-            ssszip::__program::discard_partial_files();
+            ssszip::discard_partial_files();
             let _ = signal_hook::low_level::emulate_default_handler(signal);
         }
     });

@@ -6,22 +6,22 @@ use ssszip::Options;
 use crate::sizes;
 
 #[derive(Args)]
-pub struct Tuning {
+pub struct TuningFlags {
     #[command(flatten)]
-    level: Level,
+    level: LevelFlags,
     /// The coder for literals
     #[arg(short = 'e', long, value_name = "NAME", default_value = "auto")]
-    backend: Backend,
-    /// Whether to read the input as FASTA
+    backend: BackendName,
+    /// How to read the input; raw turns all splitting off
     #[arg(long, value_name = "NAME", default_value = "auto")]
-    format: Format,
+    format: FormatName,
     /// Sample about 2 in N positions [default: by level, 512]
     #[arg(long, value_name = "N", value_parser = sizes::tau)]
     tau: Option<usize>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum Backend {
+enum BackendName {
     Auto,
     Bwt,
     Zstd,
@@ -30,25 +30,33 @@ enum Backend {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum Format {
+enum FormatName {
     Auto,
     Fasta,
+    #[value(name = "genbank", alias = "embl")]
+    GenBank,
+    #[value(alias = "gtf")]
+    Gff,
+    Protein,
     Raw,
 }
 
-impl Tuning {
+impl TuningFlags {
     pub fn apply(&self, options: Options) -> Options {
         let options = options.backend(match self.backend {
-            Backend::Auto => ssszip::Backend::Auto,
-            Backend::Bwt => ssszip::Backend::Bwt,
-            Backend::Zstd => ssszip::Backend::Zstd,
-            Backend::Bsc => ssszip::Backend::Bsc,
-            Backend::None => ssszip::Backend::None,
+            BackendName::Auto => ssszip::Backend::Auto,
+            BackendName::Bwt => ssszip::Backend::Bwt,
+            BackendName::Zstd => ssszip::Backend::Zstd,
+            BackendName::Bsc => ssszip::Backend::Bsc,
+            BackendName::None => ssszip::Backend::None,
         });
         let options = options.format(match self.format {
-            Format::Auto => ssszip::Format::Auto,
-            Format::Fasta => ssszip::Format::Fasta,
-            Format::Raw => ssszip::Format::Raw,
+            FormatName::Auto => ssszip::Format::Auto,
+            FormatName::Fasta => ssszip::Format::Fasta,
+            FormatName::GenBank => ssszip::Format::GenBank,
+            FormatName::Gff => ssszip::Format::Gff,
+            FormatName::Protein => ssszip::Format::Protein,
+            FormatName::Raw => ssszip::Format::Raw,
         });
         let options = self.level.0.into_iter().fold(options, Options::level);
         self.tau.into_iter().fold(options, Options::tau)
@@ -56,11 +64,11 @@ impl Tuning {
 }
 
 /// The flags `-1` to `-9`, of which the last one counts.
-struct Level(Option<u32>);
+struct LevelFlags(Option<u32>);
 
 const LEVEL_FLAGS: [&str; 9] = ["1", "2", "3", "4", "5", "6", "7", "8", "9"];
 
-impl Args for Level {
+impl Args for LevelFlags {
     fn augment_args(command: clap::Command) -> clap::Command {
         command.args(LEVEL_FLAGS.iter().zip('1'..).map(|(&id, digit)| {
             let flag = Arg::new(id)
@@ -82,7 +90,7 @@ impl Args for Level {
     }
 }
 
-impl FromArgMatches for Level {
+impl FromArgMatches for LevelFlags {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
         Ok(Self(
             (1..).zip(LEVEL_FLAGS).find(|(_, id)| matches.get_flag(id)).map(|(level, _)| level),

@@ -5,11 +5,11 @@ use std::path::PathBuf;
 
 use clap::Args;
 use serde_json::{Value, json};
-use ssszip::__program::{printable, shown};
-use ssszip::{Archive, Entry, Options, Record, Result};
+use ssszip::{Archive, Entry, Options, Record, Result, printable};
 
 use crate::common::Common;
 use crate::endpoints;
+use crate::report::shown;
 
 #[derive(Args)]
 pub struct List {

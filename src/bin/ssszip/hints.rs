@@ -1,0 +1,14 @@
+//! The flags and commands that answer the library's errors.
+
+use ssszip::Remedy;
+
+pub fn hint(remedy: Remedy) -> Option<&'static str> {
+    Some(match remedy {
+        Remedy::Overwrite => "-f overwrites it",
+        Remedy::Create => "`ssszip create` archives folders, and unpacks packed files",
+        Remedy::ChooseFile => "choose one with --file",
+        Remedy::RaiseMemory => "--memory sets the limit",
+        Remedy::RaiseMaxOutput => "--max-output sets the limit",
+        _ => return None,
+    })
+}
