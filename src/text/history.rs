@@ -6,7 +6,8 @@
 
 use crate::support::error::Result;
 use crate::support::memory::{Memory, Store};
-use crate::text::phrase::{Phrase, Source, reverse_complement};
+use crate::text::phrase::{Phrase, Source};
+use crate::text::strand::reverse_complement;
 
 /// A copy whose pieces are shorter on average is made in the pool.
 const MIN_MEAN_PIECE: usize = 64;
@@ -196,7 +197,7 @@ mod tests {
 
     use super::*;
     use crate::support::test_texts::random_bases;
-    use crate::text::phrase::complement;
+    use crate::text::strand::complement;
 
     proptest! {
         #![proptest_config(ProptestConfig::with_cases(64))]

@@ -4,3 +4,4 @@ pub mod history;
 pub mod lane;
 pub mod lce;
 pub mod phrase;
+pub mod strand;

@@ -82,30 +82,3 @@ impl Phrase {
             }
     }
 }
-
-/// Each IUPAC code's partner on the other strand. Any other byte is its own.
-static COMPLEMENTS: [u8; 256] = {
-    let mut table = [0; 256];
-    let mut byte = 0;
-    while byte < table.len() {
-        table[byte] = byte as u8;
-        byte += 1;
-    }
-    let mut pairs: &[u8] = b"ATCGRYKMBVDH";
-    while let [one, other, rest @ ..] = pairs {
-        table[*one as usize] = *other;
-        table[*other as usize] = *one;
-        pairs = rest;
-    }
-    table
-};
-
-#[inline(always)]
-pub fn complement(byte: u8) -> u8 {
-    COMPLEMENTS[usize::from(byte)]
-}
-
-pub fn reverse_complement(bytes: &mut [u8]) {
-    bytes.reverse();
-    bytes.iter_mut().for_each(|byte| *byte = complement(*byte));
-}

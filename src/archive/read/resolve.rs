@@ -12,7 +12,8 @@ use crate::decode::{FRAME_BYTES, Outline};
 use crate::support::error::{Result, locate};
 use crate::support::memory::{Memory, Store};
 use crate::support::runtime::Runtime;
-use crate::text::phrase::{Phrase, Source, complement, reverse_complement};
+use crate::text::phrase::{Phrase, Source};
+use crate::text::strand::{complement, reverse_complement};
 
 /// Up to this many literals are decoded ahead and in parallel, and more only on demand.
 const EAGER_LITERALS: usize = 64 << 20;

@@ -2,7 +2,8 @@
 
 use crate::support::prefetch::{LINE, prefetch_lines};
 use crate::text::lce;
-use crate::text::phrase::{Source, complement, reverse_complement};
+use crate::text::phrase::Source;
+use crate::text::strand::{complement, reverse_complement};
 
 /// The length of the match with `source` from `start` on, within `text`.
 #[inline]

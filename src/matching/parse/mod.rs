@@ -117,7 +117,8 @@ mod tests {
 
     use super::*;
     use crate::support::test_texts::{any_text, random_bases};
-    use crate::text::phrase::{Source, complement, reverse_complement};
+    use crate::text::phrase::Source;
+    use crate::text::strand::{complement, reverse_complement};
 
     /// Parses the text in two chunks, and checks every phrase against it.
     fn parse(text: &[u8], tau: usize, alphabet: Alphabet) -> Vec<Phrase> {
