@@ -1,4 +1,23 @@
 //! Reversible splits of content into text, which the matcher sees, and the layout that restores it.
+//!
+//! A [`Cutter`] cuts the content into chunks, and [`split`] turns each into one text for each lane
+//! and a list of operations, held in a few [`Streams`]. The operations of consecutive chunks,
+//! joined, are a [`FrameLayout`], which turns the texts back into content.
+//!
+//! A split only guesses at what bytes are. A wrong guess costs size, never content.
 
+mod chunk;
+mod cut;
 pub mod fasta;
+mod frame;
+mod ops;
 pub mod tar;
+#[cfg(test)]
+mod tests;
+
+pub use chunk::{ChunkPlace, split};
+pub use cut::{CHUNK_LEN, Carry, Cutter, MAX_CHUNK_LEN};
+pub use frame::{ANCHOR_STREAMS, FrameLayout, Section, Survey};
+pub use ops::{
+    Dialect, Op, OpPosition, Ops, STREAM_COUNT, STREAMS, Split, StreamSpec, Streams, codecs,
+};

@@ -68,3 +68,24 @@ pub fn may_hold_bases(block: &[u8]) -> bool {
     };
     block.len() < PLACES * GLANCE || block.chunks(block.len() / PLACES).any(has_bases)
 }
+
+/// Whether a word of letters has so few bases, and such other letters, that it is a protein.
+pub fn is_protein(word: &[u8]) -> bool {
+    let glance = &word[..word.len().min(2 * GLANCE)];
+    let bases = glance.iter().filter(|&&byte| class(byte) & BASE != 0).count();
+    4 * bases < 3 * glance.len() && glance.iter().any(|&byte| class(byte) & NUCLEOTIDE == 0)
+}
+
+/// Whether some places in `block` look like proteins under FASTA headers.
+pub fn may_hold_proteins(block: &[u8]) -> bool {
+    const PLACES: usize = 256;
+    /// The header of a place is looked for this far behind it.
+    const REACH: usize = 4 << 10;
+    let has_protein = |start: usize| {
+        let glance = &block[start..block.len().min(start + GLANCE)];
+        glance.iter().all(|&byte| class(byte) & RESIDUE != 0)
+            && memchr::memchr(b'>', &block[start.saturating_sub(REACH)..start]).is_some()
+            && is_protein(glance)
+    };
+    (0..block.len()).step_by(GLANCE.max(block.len() / PLACES)).any(has_protein)
+}

@@ -2,17 +2,9 @@
 
 use std::ops::Deref;
 
+pub use crate::layout::ops::{Lines, MAX_ENDING, MAX_OP_CONTENT, TAR_BLOCK};
 use crate::support::error::{Result, damaged, ensure};
 use crate::support::varbyte::{self, Cursor};
-
-/// The most content that one operation may make, which bounds the decoder's buffers.
-pub const MAX_OP_CONTENT: usize = 2 << 20;
-/// The longest white space after a line.
-pub const MAX_ENDING: usize = 127;
-/// A tar file pads each member to a multiple of this.
-pub const TAR_BLOCK: usize = 512;
-/// The bytes whose runs are taken out of a sequence: alignment gaps, and stops.
-pub const GAP_BYTES: [u8; 3] = *b"-.*";
 
 // A tag is a kind in its two low bits, and flags.
 const VERBATIM: u8 = 0;
@@ -39,49 +31,6 @@ pub enum Op<'a> {
     Padding(usize),
 }
 
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Lines<'a> {
-    pub text_len: usize,
-    /// The length with alignment gaps, without endings.
-    pub len: usize,
-    /// Where lines are broken, or 0 for a single line.
-    pub width: usize,
-    /// What follows each line but the last.
-    pub ending: &'a [u8],
-    pub last_ending: &'a [u8],
-    /// Whether the text starts in lower case.
-    pub lower: bool,
-    /// Whether T is written as U.
-    pub rna: bool,
-    /// Varbyte lengths of the stretches after which the case changes.
-    pub case_marks: &'a [u8],
-    /// The runs of [`GAP_BYTES`], each a [`Gap`].
-    pub gap_marks: &'a [u8],
-}
-
-/// A run of one of the [`GAP_BYTES`], and the text between it and the run before.
-pub struct Gap {
-    pub bases: usize,
-    pub len: usize,
-    pub byte: u8,
-}
-
-impl Gap {
-    /// Appends two varbyte numbers. Neither is 0, which ends a list of marks.
-    pub fn push_to(&self, marks: &mut Vec<u8>) {
-        let kind = GAP_BYTES.iter().position(|&byte| byte == self.byte).expect("it is a gap byte");
-        varbyte::push(marks, self.bases as u64 + 1);
-        varbyte::push(marks, (GAP_BYTES.len() * (self.len - 1) + kind + 1) as u64);
-    }
-
-    #[inline]
-    pub fn read(marks: &mut Cursor) -> Result<Self> {
-        // The list holds no zero byte, so no number in it is 0.
-        let (bases, run) = (marks.size(MAX_OP_CONTENT + 1)? - 1, marks.size(1 << 32)? - 1);
-        Ok(Self { bases, len: run / GAP_BYTES.len() + 1, byte: GAP_BYTES[run % GAP_BYTES.len()] })
-    }
-}
-
 impl Op<'_> {
     pub fn text_len(&self) -> usize {
         match self {
@@ -95,10 +44,7 @@ impl Op<'_> {
         match self {
             Op::Verbatim(len) | Op::Padding(len) => *len,
             Op::Header { line, ending } => line.len() + ending.len(),
-            Op::Lines(lines) => {
-                let breaks = lines.len.saturating_sub(1).checked_div(lines.width).unwrap_or(0);
-                lines.len + breaks * lines.ending.len() + lines.last_ending.len()
-            }
+            Op::Lines(lines) => lines.content_len(),
         }
     }
 }
@@ -255,15 +201,7 @@ fn read_lines<'a>(
     }
     if tag & GAP_MARKS != 0 {
         lines.gap_marks = marks.until(0)?;
-        let (mut gaps, mut bases) = (Cursor(lines.gap_marks), 0);
-        while !gaps.is_empty() {
-            let gap = Gap::read(&mut gaps)?;
-            (bases, lines.len) = (bases + gap.bases, lines.len + gap.len);
-            ensure(
-                bases <= lines.text_len && lines.len <= MAX_OP_CONTENT,
-                "an alignment gap has no place",
-            )?;
-        }
+        lines.count_gaps()?;
     }
     Ok(lines)
 }

@@ -1,0 +1,224 @@
+//! Splits FASTA, line by line: sequence to its lane, headers to the layout, and the rest to bytes.
+//!
+//! Lines that are wrapped alike make one operation. Each operation stands on its own, so an odd
+//! line costs only itself.
+
+use super::detect::{self, Word};
+use super::normalize::{Marks, normalize};
+use crate::layout::ops::{Lines, MAX_ENDING, MAX_OP_CONTENT, Op, Split, TAR_BLOCK};
+use crate::text::lane::Lane;
+
+const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
+/// Shorter runs of letters that are no bases are taken for words, and not for a protein.
+const MIN_RESIDUES: usize = 16;
+/// A longer line with a tar header in it holds other things too.
+const MAX_TAR_LINE: usize = 8 * TAR_BLOCK;
+
+/// After this many operations with fewer lines than that, a record is taken to be ragged. Its
+/// lines then get an operation each, which costs only their lengths.
+const MAX_SHORT_OPS: usize = 3;
+const MIN_WRAPPED_LINES: usize = 5;
+
+/// Splits `block`, which starts `offset` bytes into its member's content. Returns how many of its
+/// bytes are sequence within records.
+pub fn split_lines(block: &[u8], offset: usize, out: &mut Split) -> usize {
+    debug_assert!(block.len() <= MAX_OP_CONTENT);
+    let mut splitter = Splitter {
+        block,
+        offset,
+        at: 0,
+        out,
+        marks: Marks::default(),
+        verbatim: 0,
+        in_record: true,
+        lane: None,
+        sequence_len: 0,
+        short_ops: 0,
+    };
+    splitter.run();
+    splitter.sequence_len
+}
+
+struct Splitter<'a> {
+    block: &'a [u8],
+    offset: usize,
+    at: usize,
+    out: &'a mut Split,
+    marks: Marks,
+    /// Bytes just before `at` that are in no operation yet.
+    verbatim: usize,
+    /// Whether the last line was a header or sequence. In FASTQ it never is before the bases.
+    in_record: bool,
+    /// The lane of the record's last line of sequence.
+    lane: Option<Lane>,
+    /// Bytes in lines of sequence within records.
+    sequence_len: usize,
+    /// How many operations in a row of this record have had few lines.
+    short_ops: usize,
+}
+
+impl<'a> Splitter<'a> {
+    fn run(&mut self) {
+        while self.at < self.block.len() {
+            let rest = &self.block[self.at..];
+            let word = &rest[..word_len(rest)];
+            if let Some(lane) = self.lane_of(word) {
+                let start = self.at;
+                self.sequence(lane, word.len());
+                self.sequence_len += if self.in_record { self.at - start } else { 0 };
+            } else {
+                let len = memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len());
+                self.other_line(&rest[..len]);
+            }
+        }
+        self.end_verbatim();
+    }
+
+    /// The lane for a line that starts with `word`, if it is sequence.
+    fn lane_of(&self, word: &[u8]) -> Option<Lane> {
+        let is_long = word.len() >= MIN_RESIDUES;
+        let in_protein = self.in_record && self.lane == Some(Lane::Residues);
+        match detect::classify(word) {
+            Word::Other => None,
+            Word::Nucleotides if is_long => Some(Lane::Bases),
+            _ if in_protein => Some(Lane::Residues),
+            Word::Nucleotides => Some(Lane::Bases),
+            Word::Residues if self.in_record && is_long => {
+                Some(if detect::is_protein(word) { Lane::Residues } else { Lane::Bases })
+            }
+            Word::Residues => None,
+        }
+    }
+
+    /// Takes the line at hand, whose length is `width`, and the lines that are wrapped like it.
+    fn sequence(&mut self, lane: Lane, width: usize) {
+        self.end_verbatim();
+        self.lane = Some(lane);
+        let start = self.out.texts[lane].len();
+        let ending = self.take_sequence_line(lane, width);
+        let mut len = width;
+        let mut last_ending = ending;
+        let alone = self.short_ops >= MAX_SHORT_OPS && !self.is_wrapped_ahead(width, ending);
+        while !alone && len == width && same(last_ending, ending) {
+            let rest = &self.block[self.at..];
+            len = word_len(&rest[..rest.len().min(width + 1)]);
+            // Full lines are the bulk of a file, so they get only a look at their first byte.
+            let glance = if len == width { 1 } else { len };
+            if len > width || detect::classify(&rest[..glance]) == Word::Other {
+                break;
+            }
+            last_ending = self.take_sequence_line(lane, len);
+        }
+        let taken = self.out.texts[lane].len() - start;
+        self.short_ops = if taken < MIN_WRAPPED_LINES * width { self.short_ops + 1 } else { 0 };
+        let width = if taken > width { width } else { 0 };
+        let letters = normalize(&mut self.out.texts[lane], start, &mut self.marks);
+        self.out.push(Op::Lines(lane, Lines { width, ending, last_ending, ..letters }));
+    }
+
+    /// Whether enough lines of this form come next to pay for an operation that wraps them.
+    fn is_wrapped_ahead(&self, width: usize, ending: &[u8]) -> bool {
+        let lines = self.block[self.at..].chunks_exact(width + ending.len());
+        let is_alike = |line: &&[u8]| line.ends_with(ending) && word_len(line) == width;
+        lines.take(MIN_WRAPPED_LINES).take_while(is_alike).count() == MIN_WRAPPED_LINES
+    }
+
+    /// Moves `len` bytes to the text, and returns the ending after them.
+    #[inline]
+    fn take_sequence_line(&mut self, lane: Lane, len: usize) -> &'a [u8] {
+        self.out.texts[lane].extend_from_slice(&self.block[self.at..][..len]);
+        self.at += len;
+        self.take_ending()
+    }
+
+    #[inline]
+    fn take_ending(&mut self) -> &'a [u8] {
+        let rest = &self.block[self.at..];
+        let len = rest.iter().take(MAX_ENDING).take_while(|&&byte| detect::is_space(byte)).count();
+        self.at += len;
+        &rest[..len]
+    }
+
+    fn other_line(&mut self, line: &'a [u8]) {
+        let is_tar =
+            line.len() <= MAX_TAR_LINE && line.len() >= TAR_BLOCK && contains(line, b"ustar");
+        if line.starts_with(BYTE_ORDER_MARK) {
+            self.header(&line[..BYTE_ORDER_MARK.len()]);
+        } else if is_tar {
+            self.tar_line(line);
+        } else if matches!(line, [b'>' | b';', ..]) || self.in_record && is_pax_record(line) {
+            self.header(line.trim_ascii_end());
+        } else {
+            let start = self.at;
+            self.at += line.len();
+            self.take_ending();
+            self.verbatim += self.at - start;
+            self.in_record &= line.trim_ascii().is_empty();
+        }
+    }
+
+    /// Takes the padding and the tar header from a line. The member's own first line stays.
+    fn tar_line(&mut self, mut line: &'a [u8]) {
+        let padding = TAR_BLOCK - (self.offset + self.at) % TAR_BLOCK;
+        if line[..padding].iter().all(|&byte| byte == 0) {
+            self.end_verbatim();
+            self.out.push(Op::Padding(padding));
+            self.at += padding;
+            line = &line[padding..];
+        }
+        if !line.is_empty() {
+            self.header(&line[..memchr::memrchr(0, line).map_or(line.len(), |last| last + 1)]);
+        }
+    }
+
+    fn header(&mut self, line: &'a [u8]) {
+        self.end_verbatim();
+        self.at += line.len();
+        let ending = self.take_ending();
+        self.out.push(Op::Header { line, ending });
+        self.in_record = true;
+        self.lane = None;
+        self.short_ops = 0;
+    }
+
+    fn end_verbatim(&mut self) {
+        if self.verbatim > 0 {
+            let start = self.at - std::mem::take(&mut self.verbatim);
+            self.out.push_verbatim(&self.block[start..self.at]);
+        }
+    }
+}
+
+/// Whether `line` is an attribute of a tar member, which starts with its own length.
+fn is_pax_record(line: &[u8]) -> bool {
+    line.first().is_some_and(u8::is_ascii_digit)
+        && line.starts_with(format!("{} ", line.len() + 1).as_bytes())
+}
+
+fn contains(line: &[u8], word: &[u8]) -> bool {
+    memchr::memmem::find(line, word).is_some()
+}
+
+/// Equality for slices of a byte or two, without a call to `memcmp`.
+#[inline]
+fn same(a: &[u8], b: &[u8]) -> bool {
+    a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a == b)
+}
+
+/// The number of bytes before the first blank or control character.
+#[inline]
+fn word_len(bytes: &[u8]) -> usize {
+    const ONES: u64 = u64::MAX / 255;
+    let inside =
+        |group: &&[u8; 32]| group.iter().fold(u8::MAX, |least, &byte| least.min(byte)) > b' ';
+    let mut len = 32 * bytes.as_chunks().0.iter().take_while(inside).count();
+    for word in bytes[len..].as_chunks().0 {
+        let word = u64::from_le_bytes(*word);
+        // The lowest byte that borrows in the subtraction is the first one below 0x21.
+        match word.wrapping_sub(0x21 * ONES) & !word & (0x80 * ONES) {
+            0 => len += 8,
+            low => return len + low.trailing_zeros() as usize / 8,
+        }
+    }
+    len + bytes[len..].iter().take_while(|&&byte| byte > b' ').count()
+}

@@ -1,0 +1,169 @@
+//! The layout of a frame: checks it, finds its sections and anchors, and joins its content.
+
+use std::ops::Range;
+
+use super::ops::{COUNTS, Dialect, Op, OpPosition, Ops, SHAPES, Streams, read_outline};
+use crate::support::error::{Result, ensure};
+use crate::support::varbyte::Cursor;
+use crate::text::lane::{Lane, PerLane};
+
+/// The streams that [`FrameLayout::anchors`] reads.
+pub const ANCHOR_STREAMS: [usize; 2] = [SHAPES, COUNTS];
+
+/// Content that is joined in one job: small enough to still be in the cache when it is written.
+const SECTION_LEN: usize = 256 << 10;
+/// Records nearer than this to the last anchor get none, so that anchors stay few.
+const MIN_ANCHOR_SPACING: usize = 256;
+/// The same for proteins, of which many are shorter than that.
+const MIN_PROTEIN_SPACING: usize = 32;
+
+/// The operations of one frame. All positions are counted within the frame.
+#[derive(Clone, Copy, Debug)]
+pub struct FrameLayout<'a> {
+    pub streams: Streams<&'a [u8]>,
+    pub dialect: Dialect,
+    /// The content of the member before the frame.
+    pub offset: usize,
+}
+
+/// A run of operations that can be joined without those before it.
+#[derive(Clone, Copy, Debug)]
+pub struct Section {
+    pub start: OpPosition,
+    pub content_len: usize,
+}
+
+impl Section {
+    pub fn content(&self) -> Range<usize> {
+        self.start.content..self.start.content + self.content_len
+    }
+}
+
+/// What one checked pass over a frame's layout finds.
+#[derive(Debug, Default)]
+pub struct Survey {
+    pub sections: Vec<Section>,
+    /// Where records start in each text. In dialect Two, a lane without text has none.
+    pub anchors: PerLane<Vec<usize>>,
+}
+
+impl<'a> FrameLayout<'a> {
+    /// The operations from `start` on.
+    pub fn ops(&self, start: OpPosition) -> Ops<'a> {
+        Ops::new(self.streams, self.dialect, self.offset, start)
+    }
+
+    /// Checks that the layout turns texts of `text_lens` into `content_len` bytes.
+    pub fn survey(&self, content_len: usize, text_lens: PerLane<usize>) -> Result<Survey> {
+        let mut sections = Vec::new();
+        let mut finder = AnchorFinder::default();
+        let mut start = OpPosition::default();
+        let mut ops = self.ops(start);
+        let mut at = start;
+        while at.content < content_len {
+            finder.see(self.dialect, &ops.next_op()?, at.text);
+            at = ops.position();
+            if at.content - start.content >= SECTION_LEN || at.content == content_len {
+                sections.push(Section { start, content_len: at.content - start.content });
+                start = at;
+            }
+        }
+        let fits = at.content == content_len && at.text == text_lens && ops.is_at_end();
+        ensure(fits, "the layout does not fit its frame")?;
+        Ok(Survey { sections, anchors: finder.anchors })
+    }
+
+    /// The anchors of a survey in dialect Two, from the [`ANCHOR_STREAMS`] alone: the other
+    /// streams may be left empty. They rise, and lie within the `text_lens`.
+    pub fn anchors(&self, text_lens: PerLane<usize>) -> Result<PerLane<Vec<usize>>> {
+        debug_assert_eq!(self.dialect, Dialect::Two);
+        let [mut shapes, mut counts] = ANCHOR_STREAMS.map(|stream| Cursor(self.streams.0[stream]));
+        let mut finder = AnchorFinder::default();
+        let mut text = PerLane::default();
+        while !shapes.is_empty() {
+            let (_, op) = read_outline(self.dialect, &mut shapes, &mut counts)?;
+            finder.see(self.dialect, &op, text);
+            op.pass_text(&mut text);
+        }
+        ensure(text == text_lens && counts.is_empty(), "the layout does not fit its frame")?;
+        Ok(finder.anchors)
+    }
+
+    /// The fewest operations of `section` that make all of `wanted`, which lies within it.
+    pub fn narrow(&self, section: &Section, wanted: &Range<usize>) -> Result<Section> {
+        let mut start = section.start;
+        let mut ops = self.ops(start);
+        while ops.position().content < wanted.end {
+            if ops.position().content <= wanted.start {
+                start = ops.position();
+            }
+            ops.next_op()?;
+        }
+        Ok(Section { start, content_len: ops.position().content - start.content })
+    }
+
+    /// Fills `out` with the content of `section`, which comes from a survey and is just as long.
+    ///
+    /// `read_text(lane, position, buffer)` fills a buffer with the frame's text from there on.
+    /// The buffer never reaches beyond the lengths that were surveyed, but it may lie outside the
+    /// text that the section's operations take.
+    pub fn join(
+        &self,
+        section: &Section,
+        mut out: &mut [u8],
+        mut read_text: impl FnMut(Lane, usize, &mut [u8]) -> Result<()>,
+    ) -> Result<()> {
+        debug_assert_eq!(out.len(), section.content_len);
+        let mut ops = self.ops(section.start);
+        while !out.is_empty() {
+            let text = ops.position().text;
+            let op = ops.next_op()?;
+            let content =
+                out.split_off_mut(..op.content_len()).expect("the survey cut between operations");
+            match op {
+                Op::Verbatim(lane, _) => read_text(lane, text[lane], content)?,
+                Op::Padding(_) => content.fill(0),
+                Op::Header { line, ending } => {
+                    content[..line.len()].copy_from_slice(line);
+                    content[line.len()..].copy_from_slice(ending);
+                }
+                Op::Lines(lane, lines) => {
+                    lines.restore(content, |buffer| read_text(lane, text[lane], buffer))?;
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+#[derive(Default)]
+struct AnchorFinder {
+    anchors: PerLane<Vec<usize>>,
+    /// Whether a record has been opened, and none of its sequence seen.
+    awaits_sequence: bool,
+}
+
+impl AnchorFinder {
+    /// Takes in `op`, which comes after `text`.
+    #[inline]
+    fn see(&mut self, dialect: Dialect, op: &Op, text: PerLane<usize>) {
+        match op {
+            Op::Header { line: [b'>', ..], .. } => match dialect {
+                Dialect::One => self.add(Lane::Bases, text),
+                Dialect::Two => self.awaits_sequence = true,
+            },
+            Op::Lines(lane, lines) if self.awaits_sequence && lines.text_len > 0 => {
+                self.awaits_sequence = false;
+                self.add(*lane, text);
+            }
+            _ => {}
+        }
+    }
+
+    fn add(&mut self, lane: Lane, text: PerLane<usize>) {
+        let spacing = if lane == Lane::Residues { MIN_PROTEIN_SPACING } else { MIN_ANCHOR_SPACING };
+        if self.anchors[lane].last().is_none_or(|last| text[lane] - last >= spacing) {
+            self.anchors[lane].push(text[lane]);
+        }
+    }
+}

@@ -1,0 +1,144 @@
+//! Reads operations from streams that may hold any bytes.
+
+use super::lines::{Lines, MAX_OP_CONTENT};
+use super::op::{MAX_ENDING, Op, TAR_BLOCK, tag};
+use super::streams::{STREAM_COUNT, Streams};
+use crate::support::error::{Result, damaged, ensure};
+use crate::support::varbyte::Cursor;
+use crate::text::lane::{Lane, PerLane};
+
+/// The rules of a format's layouts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dialect {
+    /// Format 1: there is only FASTA, and every operation takes its text from lane Bases.
+    One,
+    Two,
+}
+
+/// A place between two operations of a frame. The default is the frame's start.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct OpPosition {
+    /// The texts and the content of the frame before it.
+    pub text: PerLane<usize>,
+    pub content: usize,
+    streams: [usize; STREAM_COUNT],
+}
+
+/// Reads operations one by one.
+pub struct Ops<'a> {
+    streams: Streams<&'a [u8]>,
+    dialect: Dialect,
+    /// The content of the member before the frame, which padding depends on.
+    frame_offset: usize,
+    position: OpPosition,
+}
+
+impl<'a> Ops<'a> {
+    pub fn new(
+        streams: Streams<&'a [u8]>,
+        dialect: Dialect,
+        frame_offset: usize,
+        position: OpPosition,
+    ) -> Self {
+        Self { streams, dialect, frame_offset, position }
+    }
+
+    pub fn position(&self) -> OpPosition {
+        self.position
+    }
+
+    pub fn is_at_end(&self) -> bool {
+        self.position.streams == self.streams.0.map(<[u8]>::len)
+    }
+
+    pub fn next_op(&mut self) -> Result<Op<'a>> {
+        let at = &mut self.position;
+        let mut cursors =
+            std::array::from_fn(|stream| Cursor(&self.streams.0[stream][at.streams[stream]..]));
+        let [shapes, counts, marks, headers] = &mut cursors;
+        let (tag, mut op) = read_outline(self.dialect, shapes, counts)?;
+        match &mut op {
+            Op::Verbatim(..) => {}
+            Op::Padding(len) => *len = TAR_BLOCK - (self.frame_offset + at.content) % TAR_BLOCK,
+            Op::Header { line, .. } => {
+                *line = headers.until(b'\n')?;
+                let agrees = (tag & tag::RECORD != 0) == line.starts_with(b">");
+                ensure(agrees || self.dialect == Dialect::One, "a header is not as its tag says")?;
+            }
+            Op::Lines(_, lines) => read_marks(tag, lines, marks)?,
+        }
+        let content_len = op.content_len();
+        let fits = (1..=MAX_OP_CONTENT).contains(&content_len);
+        ensure(fits, "a layout operation is empty or too long")?;
+        op.pass_text(&mut at.text);
+        at.content += content_len;
+        at.streams =
+            std::array::from_fn(|stream| self.streams.0[stream].len() - cursors[stream].0.len());
+        Ok(op)
+    }
+}
+
+/// An operation's tag, and as much of it as shapes and counts tell: all about the text it takes.
+/// A header's line is a lone `>` if it opens a record, and else empty.
+#[inline]
+pub fn read_outline<'a>(
+    dialect: Dialect,
+    shapes: &mut Cursor<'a>,
+    counts: &mut Cursor,
+) -> Result<(u8, Op<'a>)> {
+    let mut tag = shapes.byte()?;
+    let mut lane = Lane::Bases;
+    if dialect == Dialect::Two && tag == tag::OF_RESIDUES {
+        lane = Lane::Residues;
+        tag = shapes.byte()?;
+    }
+    let (verbatim_lane, header_flags) = match dialect {
+        Dialect::One => (Lane::Bases, tag::ODD_ENDING),
+        Dialect::Two => (Lane::Bytes, tag::ODD_ENDING | tag::RECORD),
+    };
+    let op = match tag {
+        _ if tag & tag::KIND == tag::LINES => Op::Lines(lane, read_lines(tag, shapes, counts)?),
+        _ if lane == Lane::Residues => return Err(damaged("unknown layout operation")),
+        tag::VERBATIM => Op::Verbatim(verbatim_lane, counts.size(MAX_OP_CONTENT)?),
+        tag::PADDING => Op::Padding(0),
+        _ if tag & !header_flags == tag::HEADER => {
+            let line: &[u8] = if tag & tag::RECORD != 0 { b">" } else { b"" };
+            Op::Header { line, ending: read_ending(tag, shapes)? }
+        }
+        _ => return Err(damaged("unknown layout operation")),
+    };
+    Ok((tag, op))
+}
+
+fn read_ending<'a>(tag: u8, shapes: &mut Cursor<'a>) -> Result<&'a [u8]> {
+    if tag & tag::ODD_ENDING == 0 {
+        return Ok(b"\n");
+    }
+    let len = shapes.size(MAX_ENDING)?;
+    shapes.take(len)
+}
+
+fn read_lines<'a>(tag: u8, shapes: &mut Cursor<'a>, counts: &mut Cursor) -> Result<Lines<'a>> {
+    let mut lines =
+        Lines { lower: tag & tag::LOWER != 0, rna: tag & tag::RNA != 0, ..Default::default() };
+    if tag & tag::WRAPPED != 0 {
+        lines.width = shapes.size(MAX_OP_CONTENT)?;
+        ensure(lines.width > 0, "a line width is zero")?;
+        lines.ending = read_ending(tag, shapes)?;
+    }
+    lines.last_ending = read_ending(tag, shapes)?;
+    lines.text_len = counts.size(MAX_OP_CONTENT)?;
+    lines.len = lines.text_len;
+    Ok(lines)
+}
+
+fn read_marks<'a>(tag: u8, lines: &mut Lines<'a>, marks: &mut Cursor<'a>) -> Result<()> {
+    if tag & tag::CASE_MARKS != 0 {
+        lines.case_marks = marks.until(0)?;
+    }
+    if tag & tag::GAP_MARKS != 0 {
+        lines.gap_marks = marks.until(0)?;
+        lines.count_gaps()?;
+    }
+    Ok(())
+}
