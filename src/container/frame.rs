@@ -1,119 +1,192 @@
 //! The payload of a frame record: its sizes, and its streams.
+//!
+//! Both formats are read into one shape, that of format 2: the one text of format 1 is lane Bases.
 
+use super::streams::{FIRST_LANE_STREAM, FIRST_OPTIONAL_STREAM, LaneStream, Stream, renumbered};
+use super::{Checksum, Version, read_u64};
 use crate::support::blob::Blob;
 use crate::support::error::{Error, Result, ensure};
 use crate::support::varbyte::{self, Cursor};
+use crate::text::lane::{Lane, PerLane};
 
 pub const MAX_FRAME_CONTENT: usize = 1 << 30;
+/// The most tokens of one lane in a frame.
 pub const MAX_FRAME_TOKENS: usize = 1 << 20;
+/// No stream needs more bytes for each byte of content, and a small frame must not be able to
+/// ask for a long decoding.
+const MAX_STREAM_EXPANSION: usize = 32;
 
-/// A stream's number in the format.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Stream {
-    Shapes,
-    Counts,
-    Marks,
-    Headers,
-    Gaps,
-    Lengths,
-    Kinds,
-    Sources,
-    Tokens,
-    StrongTokens,
-    Literals,
-}
-
-const STREAM_NAMES: [&str; 11] = [
-    "shapes",
-    "counts",
-    "marks",
-    "headers",
-    "gaps",
-    "lengths",
-    "kinds",
-    "sources",
-    "tokens",
-    "strong-tokens",
-    "literals",
-];
-
-impl Stream {
-    pub const LAYOUT: [Stream; 4] =
-        [Stream::Shapes, Stream::Counts, Stream::Marks, Stream::Headers];
-    pub const VARBYTES: [Stream; 4] =
-        [Stream::Gaps, Stream::Lengths, Stream::Kinds, Stream::Sources];
+/// What a frame adds to one lane.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct LaneSizes {
+    pub text_len: usize,
+    pub token_count: usize,
+    /// Format 1 does not state it, and has 0 here.
+    pub anchor_count: usize,
 }
 
 /// The numbers that open a frame.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct FrameSizes {
     pub content_len: usize,
+    /// The sum over the lanes.
     pub text_len: usize,
+    /// The sum over the lanes.
     pub token_count: usize,
+    /// Of the frame's content. Format 1 has none.
+    pub checksum: Option<Checksum>,
+    pub lanes: PerLane<LaneSizes>,
 }
 
 impl FrameSizes {
-    pub(super) const MAX_ENCODED_LEN: usize = 3 * varbyte::MAX_LEN;
+    pub(super) const MAX_ENCODED_LEN: usize =
+        (1 + 3 * Lane::ALL.len()) * varbyte::MAX_LEN + size_of::<Checksum>() + 1;
 
+    /// The sizes of a frame of format 2.
+    pub fn new(content_len: usize, checksum: Checksum, lanes: PerLane<LaneSizes>) -> Self {
+        Self {
+            content_len,
+            text_len: lanes.0.iter().map(|lane| lane.text_len).sum(),
+            token_count: lanes.0.iter().map(|lane| lane.token_count).sum(),
+            checksum: Some(checksum),
+            lanes,
+        }
+    }
+
+    /// The opening of a payload: of format 2 if there is a checksum, and else of format 1.
     pub fn encode(&self) -> Vec<u8> {
         let mut payload = Vec::new();
-        for number in [self.content_len, self.text_len, self.token_count] {
-            varbyte::push(&mut payload, number as u64);
+        varbyte::push(&mut payload, self.content_len as u64);
+        let Some(checksum) = self.checksum else {
+            varbyte::push(&mut payload, self.text_len as u64);
+            varbyte::push(&mut payload, self.token_count as u64);
+            return payload;
+        };
+        payload.extend(checksum.0.to_le_bytes());
+        let used = Lane::ALL.into_iter().filter(|&lane| self.lanes[lane] != LaneSizes::default());
+        payload.push(used.clone().map(|lane| 1 << lane as u8).sum());
+        for sizes in used.map(|lane| self.lanes[lane]) {
+            for number in [sizes.text_len, sizes.token_count, sizes.anchor_count] {
+                varbyte::push(&mut payload, number as u64);
+            }
         }
         payload
     }
 
-    pub(super) fn read(cursor: &mut Cursor) -> Result<Self> {
+    pub(super) fn read(cursor: &mut Cursor, version: Version) -> Result<Self> {
         let content_len = cursor.size(MAX_FRAME_CONTENT)?;
-        let text_len = cursor.size(content_len)?;
-        Ok(Self {
-            content_len,
-            text_len,
-            token_count: cursor.size(text_len.min(MAX_FRAME_TOKENS))?,
-        })
+        let mut lanes = PerLane::<LaneSizes>::default();
+        if version == Version::One {
+            let text_len = cursor.size(content_len)?;
+            let token_count = cursor.size(text_len.min(MAX_FRAME_TOKENS))?;
+            lanes[Lane::Bases] = LaneSizes { text_len, token_count, anchor_count: 0 };
+            return Ok(Self { content_len, text_len, token_count, checksum: None, lanes });
+        }
+        let checksum = Checksum(read_u64(cursor)?);
+        let used = cursor.byte()?;
+        ensure(used >> Lane::ALL.len() == 0, "a frame has text in a lane that does not exist")?;
+        for lane in Lane::ALL.into_iter().filter(|&lane| used >> lane as u8 & 1 == 1) {
+            let text_len = cursor.size(2 * content_len)?;
+            let token_count = cursor.size(text_len.min(MAX_FRAME_TOKENS))?;
+            let anchor_count = cursor.size(content_len)?;
+            lanes[lane] = LaneSizes { text_len, token_count, anchor_count };
+        }
+        Ok(Self::new(content_len, checksum, lanes))
     }
 }
 
+/// A frame whose streams have been found, but not decoded.
 pub struct Frame<'a> {
+    pub version: Version,
     pub sizes: FrameSizes,
-    streams: [Option<Blob<'a>>; STREAM_NAMES.len()],
+    /// By their numbers in format 2, which rise.
+    streams: Vec<(u8, Blob<'a>)>,
 }
 
 impl<'a> Frame<'a> {
+    /// Parses a frame of format 1.
     pub fn parse(payload: &'a [u8]) -> Result<Self> {
+        Self::parse_as(payload, Version::One)
+    }
+
+    pub fn parse_as(payload: &'a [u8], version: Version) -> Result<Self> {
         let mut cursor = Cursor(payload);
-        let mut frame = Self { sizes: FrameSizes::read(&mut cursor)?, streams: Default::default() };
-        let mut least = 0;
+        let sizes = FrameSizes::read(&mut cursor, version)?;
+        let mut frame = Self { version, sizes, streams: Vec::new() };
         while !cursor.is_empty() {
-            let number = usize::from(cursor.byte()?);
-            let unknown = || Error::Unsupported(format!("stream {number} needs a newer ssszip"));
-            let slot = frame.streams.get_mut(number).ok_or_else(unknown)?;
-            ensure(number >= least, "the streams of a frame are out of order")?;
+            let number = known_number(cursor.byte()?, version)?;
+            let rises = frame.streams.last().is_none_or(|&(last, _)| last < number);
+            ensure(rises, "the streams of a frame are out of order")?;
             let blob = Blob::read(&mut cursor)?;
-            // No stream needs more, and a small frame must not ask for a long decoding.
-            ensure(blob.len <= 32 * frame.sizes.content_len, "a stream is too long for its frame")?;
-            (*slot, least) = (Some(blob), number + 1);
+            let longest = MAX_STREAM_EXPANSION * sizes.content_len;
+            ensure(blob.len <= longest, "a stream is too long for its frame")?;
+            frame.streams.push((number, blob));
         }
-        let varbytes = Stream::VARBYTES.iter().any(|&stream| frame.has(stream));
-        let codings = [varbytes, frame.has(Stream::Tokens), frame.has(Stream::StrongTokens)];
-        ensure(
-            codings.iter().filter(|&&used| used).count() <= 1,
-            "a frame codes its tokens twice",
-        )?;
+        for lane in Lane::ALL {
+            let has = |stream| frame.lane_blob(lane, stream).is_some();
+            let varbytes = LaneStream::VARBYTES.into_iter().any(has);
+            let codings = [varbytes, has(LaneStream::Tokens), has(LaneStream::StrongTokens)];
+            let used = codings.into_iter().filter(|&used| used).count();
+            ensure(used <= 1, "a frame codes its tokens twice")?;
+        }
         Ok(frame)
     }
 
+    /// A stream of the layout. One that is left out is empty.
+    pub fn layout_blob(&self, number: u8) -> Blob<'a> {
+        debug_assert!(number < FIRST_LANE_STREAM);
+        self.find(number).unwrap_or(Blob::EMPTY)
+    }
+
+    /// Fails if the frame has a layout stream beyond the first `known` ones.
+    pub fn check_layout_streams(&self, known: usize) -> Result<()> {
+        let mut numbers = self.streams.iter().map(|&(number, _)| number);
+        match numbers.rfind(|&number| number < FIRST_LANE_STREAM) {
+            Some(highest) if usize::from(highest) >= known => Err(unknown_stream(highest)),
+            _ => Ok(()),
+        }
+    }
+
+    pub fn lane_blob(&self, lane: Lane, stream: LaneStream) -> Option<Blob<'a>> {
+        self.find(stream.number(lane))
+    }
+
+    pub fn optional_blob(&self, number: u8) -> Option<Blob<'a>> {
+        debug_assert!(number >= FIRST_OPTIONAL_STREAM);
+        self.find(number)
+    }
+
+    /// The streams that are present, with their numbers in format 2.
+    pub fn blobs(&self) -> impl Iterator<Item = (u8, Blob<'a>)> {
+        self.streams.iter().copied()
+    }
+
     pub fn has(&self, stream: Stream) -> bool {
-        self.streams[stream as usize].is_some()
+        renumbered(stream as u8).and_then(|number| self.find(number)).is_some()
     }
 
     /// A stream that is left out is empty.
     pub fn blob(&self, stream: Stream) -> Blob<'a> {
-        self.streams[stream as usize].unwrap_or(Blob::EMPTY)
+        renumbered(stream as u8).and_then(|number| self.find(number)).unwrap_or(Blob::EMPTY)
     }
 
-    /// The streams that are present, with their names.
-    pub fn named_blobs(&self) -> impl Iterator<Item = (&'static str, Blob<'a>)> {
-        STREAM_NAMES.into_iter().zip(self.streams).filter_map(|(name, blob)| Some((name, blob?)))
+    fn find(&self, wanted: u8) -> Option<Blob<'a>> {
+        self.blobs().find_map(|(number, blob)| (number == wanted).then_some(blob))
     }
+}
+
+/// The number in format 2 of the stream that is stored as `number`.
+fn known_number(number: u8, version: Version) -> Result<u8> {
+    let known = match (version, number) {
+        (Version::One, _) => renumbered(number),
+        (Version::Two, FIRST_LANE_STREAM..FIRST_OPTIONAL_STREAM) => {
+            LaneStream::from_number(number).map(|_| number)
+        }
+        (Version::Two, _) => Some(number),
+    };
+    known.ok_or_else(|| unknown_stream(number))
+}
+
+fn unknown_stream(number: u8) -> Error {
+    Error::Unsupported(format!("stream {number} needs a newer ssszip"))
 }

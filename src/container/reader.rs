@@ -6,7 +6,7 @@ use std::os::unix::fs::FileExt;
 
 use super::{
     END, End, FIRST_OPTIONAL, FRAME, FrameSizes, INDEX, MAGIC, MAX_CONTENT, MAX_PAYLOAD, START,
-    Start, record_check,
+    Start, Version, record_check,
 };
 use crate::support::error::{Error, Result, damaged, ensure, locate};
 use crate::support::memory::{Memory, Store};
@@ -20,6 +20,7 @@ pub enum Record<F> {
     Start(Start),
     /// A frame, after `offset` bytes of its member's content.
     Frame {
+        version: Version,
         sizes: FrameSizes,
         offset: usize,
         payload: F,
@@ -45,6 +46,9 @@ pub struct Reader<R> {
     record_offset: u64,
     place: Place,
     last_check: u64,
+    version: Version,
+    /// The last checks of the latest whole member and of those it descends from, oldest first.
+    line: Vec<u64>,
     member_content: u64,
     total_content: u64,
 }
@@ -75,6 +79,8 @@ impl<R: Read> Reader<R> {
             record_offset: 0,
             place,
             last_check: 0,
+            version: Version::One,
+            line: Vec::new(),
             member_content: 0,
             total_content: 0,
         }
@@ -99,7 +105,7 @@ impl<R: Read> Reader<R> {
     pub fn next_record(&mut self) -> Result<Option<Record<Store<u8>>>> {
         self.next_by(|reader, head| {
             let payload = reader.read_payload(&head)?;
-            Ok((FrameSizes::read(&mut Cursor(&payload))?, payload))
+            Ok((FrameSizes::read(&mut Cursor(&payload), reader.version)?, payload))
         })
     }
 
@@ -143,7 +149,6 @@ impl<R: Read> Reader<R> {
         &mut self,
         read_frame: impl Fn(&mut Self, Head) -> Result<(FrameSizes, F)>,
     ) -> Result<Option<Record<F>>> {
-        let previous_check = self.last_check;
         let head = self.read_head()?;
         let kind = head.bytes[0];
         if (kind, self.place) == (FRAME, Place::AmongFrames) {
@@ -152,18 +157,15 @@ impl<R: Read> Reader<R> {
             self.member_content += sizes.content_len as u64;
             self.total_content += sizes.content_len as u64;
             ensure(self.total_content <= MAX_CONTENT, "the content exceeds 128 TiB")?;
-            return Ok(Some(Record::Frame { sizes, offset, payload }));
+            return Ok(Some(Record::Frame { version: self.version, sizes, offset, payload }));
         }
         let payload = self.read_payload(&head)?;
         let (place, record) = match (kind, self.place) {
             (START, Place::BetweenMembers) => {
-                let start = Start::decode(&payload)?;
-                let follows =
-                    |check| check == previous_check && self.record_offset > MAGIC.len() as u64;
-                ensure(
-                    start.continues.is_none_or(follows),
-                    "a member does not follow the one it continues",
-                )?;
+                let mut start = Start::decode(&payload)?;
+                start.ancestors = self.ancestors_of(&start)?;
+                self.line.truncate(start.ancestors);
+                self.version = start.version;
                 self.member_content = 0;
                 (Place::AmongFrames, Record::Start(start))
             }
@@ -172,6 +174,7 @@ impl<R: Read> Reader<R> {
                 (Place::AfterIndex, Record::Index { payload, content_len: self.member_content })
             }
             (END, _) => {
+                self.line.push(self.last_check);
                 (Place::BetweenMembers, Record::End(End::decode(&payload, self.member_content)?))
             }
             (START | FRAME | INDEX, _) => return Err(damaged("a record is out of place")),
@@ -182,6 +185,26 @@ impl<R: Read> Reader<R> {
         };
         self.place = place;
         Ok(Some(record))
+    }
+
+    /// Follows the link of `start`, and counts the members that it descends from.
+    fn ancestors_of(&self, start: &Start) -> Result<usize> {
+        let Some(link) = start.continues else { return Ok(0) };
+        let parent = self.line.iter().rposition(|&check| check == link);
+        let ancestors = parent.map(|parent| parent + 1);
+        if start.version == Version::One {
+            let follows = ancestors == Some(self.line.len());
+            ensure(follows, "a member does not follow the one it continues")?;
+        }
+        let ancestors = ancestors.ok_or_else(|| {
+            Error::Invalid(format!(
+                "the shard at byte {} continues an archive that does not come before it: \
+                 join them with `cat`, that archive first",
+                self.record_offset - MAGIC.len() as u64
+            ))
+        })?;
+        ensure(start.version == self.version, "a member continues one of another format")?;
+        Ok(ancestors)
     }
 
     fn read_head(&mut self) -> Result<Head> {
@@ -264,7 +287,7 @@ impl<R: Read + Seek> Reader<R> {
             }
             reader.last_check = u64::from_le_bytes(reader.read_array()?);
             Ok((
-                FrameSizes::read(&mut Cursor(&opening))?,
+                FrameSizes::read(&mut Cursor(&opening), reader.version)?,
                 FrameLocation { head, payload_offset, check: reader.last_check },
             ))
         })

@@ -98,7 +98,12 @@ pub fn write_member(
         plan.literals.name()
     ));
     let continues = earlier.as_ref().map(|earlier| earlier.last_check);
-    let start = Start { continues, level: level.number.into(), tau: index.tau() as u64 };
+    let start = Start {
+        continues,
+        level: level.number.into(),
+        tau: index.tau() as u64,
+        ..Start::default()
+    };
     let parser =
         runtime.parallel_stage("gap index", || Parser::new(index, cover, plan.tuning, memory))?;
 

@@ -46,6 +46,7 @@ impl Draft<'_> {
             content_len: self.content_len,
             text_len: self.text.len(),
             token_count: self.tokens.len(),
+            ..FrameSizes::default()
         };
         Ok([sizes.encode(), layout?.concat(), tokens?, literals?].concat())
     }

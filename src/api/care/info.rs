@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use crate::container::{self, Frame, Reader, Record};
+use crate::container::{Frame, LaneStream, Reader, Record};
 use crate::decode::decode_index;
 use crate::files;
 use crate::support::error::{Result, locate};
@@ -63,12 +63,18 @@ pub fn info(mut archive: impl Read, options: &Options) -> Result<Info> {
     let (signature, input) = files::sniff(&mut archive)?;
     signature.refuse()?;
     let mut reader = Reader::new(input, &runtime.memory);
-    let mut info = Info { version: container::VERSION, ..Info::default() };
+    let mut info = Info::default();
     while let Some(record) = reader.next_record()? {
         let here = locate(reader.record_offset());
         match record {
-            Record::Start(start) => (info.level, info.tau) = (start.level, start.tau),
-            Record::Frame { payload, .. } => info.add(&Frame::parse(&payload).map_err(here)?),
+            Record::Start(start) => {
+                info.version = info.version.max(start.version as u64);
+                info.level = start.level;
+                info.tau = start.tau;
+            }
+            Record::Frame { version, payload, .. } => {
+                info.add(&Frame::parse_as(&payload, version).map_err(here)?)
+            }
             Record::Index { payload, content_len } => {
                 info.files += decode_index(&payload, content_len, &runtime.memory)
                     .map_err(here)?
@@ -86,7 +92,8 @@ impl Info {
         self.frames += 1;
         self.content_len += frame.sizes.content_len as u64;
         self.phrases += frame.sizes.token_count as u64;
-        for (name, blob) in frame.named_blobs() {
+        for (number, blob) in frame.blobs() {
+            let name = stream_name(number);
             let backend = blob.codec.name();
             let (len, stored_len) = (blob.len as u64, blob.payload.len() as u64);
             match self
@@ -102,4 +109,10 @@ impl Info {
             }
         }
     }
+}
+
+fn stream_name(number: u8) -> &'static str {
+    let of_layout = ["shapes", "counts", "marks", "headers"].get(usize::from(number)).copied();
+    let of_lane = LaneStream::from_number(number).map(|(_, stream)| stream.name());
+    of_layout.or(of_lane).unwrap_or("other")
 }

@@ -79,7 +79,7 @@ impl Catalog {
                     (chain_start, catalog.chains) = (catalog.frames.len(), catalog.chains + 1);
                 }
                 Record::Start(_) => {}
-                Record::Frame { sizes, offset, payload } => {
+                Record::Frame { sizes, offset, payload, .. } => {
                     let content_start = catalog.content_len + offset as u64;
                     catalog.frames.push(FrameEntry {
                         location: payload,

@@ -1,0 +1,118 @@
+//! The payload of a start record: a member's format, and what it builds on.
+//!
+//! Every format opens its start with the version, under the same check, so that any release can
+//! tell a newer archive from a damaged one.
+
+use super::{Checksum, MAX_CONTENT, read_u64};
+use crate::support::error::{Error, Result, ensure};
+use crate::support::varbyte::{self, Cursor};
+
+// The required features, a bit each.
+/// The member's phrases may refer to the text of an earlier member.
+const CONTINUES: u64 = 1;
+/// Its frames keep their text in lanes. Every member of format 2 says so.
+const LANES: u64 = 2;
+/// Its phrases may refer to files outside the archive.
+const BASES: u64 = 4;
+
+/// The most bases of one member: centuries of monthly updates.
+pub const MAX_BASES: usize = 4096;
+/// The longest name of a base. A longer one is cut, since it is only a hint.
+const MAX_BASE_NAME: usize = 4096;
+
+/// The format of a member.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Version {
+    #[default]
+    One = 1,
+    Two = 2,
+}
+
+/// Content outside the archive, which a member's phrases refer to.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct BaseId {
+    pub len: u64,
+    pub checksum: Checksum,
+    /// A hint for people. It comes from the archive, so it is never opened.
+    pub name: Vec<u8>,
+}
+
+impl BaseId {
+    fn encode(&self, payload: &mut Vec<u8>) {
+        varbyte::push(payload, self.len);
+        payload.extend(self.checksum.0.to_le_bytes());
+        varbyte::push_bytes(payload, &self.name[..self.name.len().min(MAX_BASE_NAME)]);
+    }
+
+    fn read(cursor: &mut Cursor) -> Result<Self> {
+        let len = cursor.size(MAX_CONTENT as usize)? as u64;
+        let checksum = Checksum(read_u64(cursor)?);
+        let name_len = cursor.size(MAX_BASE_NAME)?;
+        Ok(Self { len, checksum, name: cursor.take(name_len)?.to_vec() })
+    }
+}
+
+/// The first record of a member.
+#[derive(Clone, Debug, Default)]
+pub struct Start {
+    pub version: Version,
+    /// The link: the last check of the member that this one continues.
+    pub continues: Option<u64>,
+    /// How many members this one descends from, which the reader works out from the link. They
+    /// are the first so many of the line of descent that ends with the member before.
+    pub ancestors: usize,
+    /// The settings, for people: decoding does not need them.
+    pub level: u64,
+    pub tau: u64,
+    pub bases: Vec<BaseId>,
+}
+
+impl Start {
+    pub(super) fn encode(&self) -> Vec<u8> {
+        let features = (CONTINUES * u64::from(self.continues.is_some()))
+            | (LANES * u64::from(self.version == Version::Two))
+            | (BASES * u64::from(!self.bases.is_empty()));
+        let mut payload = Vec::new();
+        for number in [self.version as u64, features, self.level, self.tau] {
+            varbyte::push(&mut payload, number);
+        }
+        payload.extend(self.continues.iter().flat_map(|check| check.to_le_bytes()));
+        if !self.bases.is_empty() {
+            varbyte::push(&mut payload, self.bases.len() as u64);
+            self.bases.iter().for_each(|base| base.encode(&mut payload));
+        }
+        payload
+    }
+
+    pub(super) fn decode(payload: &[u8]) -> Result<Self> {
+        let mut cursor = Cursor(payload);
+        let (version, features) = read_format(&mut cursor)?;
+        let level = cursor.number()?;
+        let tau = cursor.number()?;
+        let continues = (features & CONTINUES != 0).then(|| read_u64(&mut cursor)).transpose()?;
+        let base_count = if features & BASES == 0 { 0 } else { cursor.size(MAX_BASES)? };
+        ensure((base_count > 0) == (features & BASES != 0), "a list of bases is empty")?;
+        let bases = (0..base_count).map(|_| BaseId::read(&mut cursor)).collect::<Result<_>>()?;
+        cursor.finish()?;
+        Ok(Self { version, continues, ancestors: 0, level, tau, bases })
+    }
+}
+
+/// Reads the version and the required features, and refuses those that are unknown.
+fn read_format(cursor: &mut Cursor) -> Result<(Version, u64)> {
+    let newer = |what: String| Error::Unsupported(format!("{what} needs a newer ssszip"));
+    let number = cursor.number()?;
+    let features = cursor.number();
+    let has_lanes = features.as_ref().is_ok_and(|features| features & LANES != 0);
+    let (version, known) = match number {
+        1 => (Version::One, CONTINUES),
+        2 if has_lanes => (Version::Two, CONTINUES | LANES | BASES),
+        2 => return Err(newer("format version 2 without lanes".into())),
+        _ => return Err(newer(format!("format version {number}"))),
+    };
+    let features = features?;
+    match features & !known {
+        0 => Ok((version, features)),
+        unknown => Err(newer(format!("unknown required feature {}", unknown.trailing_zeros()))),
+    }
+}

@@ -1,0 +1,92 @@
+//! The numbers of a frame's streams.
+
+use crate::text::lane::Lane;
+
+/// In format 2, the numbers below this one are the layout's.
+pub const FIRST_LANE_STREAM: u8 = 64;
+/// Each lane has this many numbers, of which the last is not in use.
+const NUMBERS_PER_LANE: u8 = 8;
+/// A decoder skips the streams from this number on that it does not know.
+pub const FIRST_OPTIONAL_STREAM: u8 = 128;
+
+/// A stream's number in format 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Stream {
+    Shapes,
+    Counts,
+    Marks,
+    Headers,
+    Gaps,
+    Lengths,
+    Kinds,
+    Sources,
+    Tokens,
+    StrongTokens,
+    Literals,
+}
+
+impl Stream {
+    pub const LAYOUT: [Stream; 4] =
+        [Stream::Shapes, Stream::Counts, Stream::Marks, Stream::Headers];
+    pub const VARBYTES: [Stream; 4] =
+        [Stream::Gaps, Stream::Lengths, Stream::Kinds, Stream::Sources];
+}
+
+/// The number in format 2 of a stream of format 1, whose one text is held in lane Bases.
+pub(super) fn renumbered(number: u8) -> Option<u8> {
+    match number.checked_sub(Stream::Gaps as u8) {
+        None => Some(number),
+        Some(place) => Some(LaneStream::ALL.get(usize::from(place))?.number(Lane::Bases)),
+    }
+}
+
+/// One of the streams that each lane has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum LaneStream {
+    Gaps,
+    Lengths,
+    Kinds,
+    Sources,
+    Tokens,
+    StrongTokens,
+    Literals,
+}
+
+impl LaneStream {
+    /// The tokens as plain numbers, which is one of their three codings.
+    pub const VARBYTES: [Self; 4] = [Self::Gaps, Self::Lengths, Self::Kinds, Self::Sources];
+    pub const ALL: [Self; 7] = [
+        Self::Gaps,
+        Self::Lengths,
+        Self::Kinds,
+        Self::Sources,
+        Self::Tokens,
+        Self::StrongTokens,
+        Self::Literals,
+    ];
+
+    /// Its number in format 2.
+    pub fn number(self, lane: Lane) -> u8 {
+        FIRST_LANE_STREAM + NUMBERS_PER_LANE * lane as u8 + self as u8
+    }
+
+    /// The inverse of [`LaneStream::number`].
+    pub fn from_number(number: u8) -> Option<(Lane, Self)> {
+        let place = number.checked_sub(FIRST_LANE_STREAM)?;
+        let lane = Lane::ALL.get(usize::from(place / NUMBERS_PER_LANE))?;
+        Some((*lane, *Self::ALL.get(usize::from(place % NUMBERS_PER_LANE))?))
+    }
+
+    /// Its name in the specification.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Gaps => "gaps",
+            Self::Lengths => "lengths",
+            Self::Kinds => "kinds",
+            Self::Sources => "sources",
+            Self::Tokens => "tokens",
+            Self::StrongTokens => "strong-tokens",
+            Self::Literals => "literals",
+        }
+    }
+}
