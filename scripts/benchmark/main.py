@@ -7,7 +7,7 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from . import compression, factorization, tools
+from . import compression, factorization, inputs, tools
 from .process import ToolError
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -20,8 +20,9 @@ def parse_arguments() -> argparse.Namespace:
         "trip, and prints a tab-separated table. Scratch files go to TMPDIR.",
     )
     add = parser.add_argument
-    add("inputs", nargs="+", type=Path, help="folders of inputs, or single files")
+    add("inputs", nargs="+", type=Path, help="files or folders; .zst and .sssz are unpacked first")
     add("--ssszip", type=Path, help="the program to measure (default: build this checkout)")
+    add("--older", type=Path, help="an older build of ssszip, to run as a peer with the same flags")
     add("--flags", action="append", help="a set of ssszip flags, as in --flags=-9; may be repeated")
     add("--peers", help="only these peers, with commas between, or none (default: all on PATH)")
     add("--runs", type=int, default=5, help="runs of each tool (default: 5)")
@@ -48,22 +49,22 @@ def build() -> Path:
     return ROOT / "target/release/ssszip"
 
 
-def list_files(paths: list[Path]) -> list[Path]:
-    found = [
-        file for path in paths for file in (sorted(path.iterdir()) if path.is_dir() else [path])
-    ]
-    return [file.resolve(strict=True) for file in found if not file.is_dir()]
-
-
 def measure(source: Path, program: Path, arguments: argparse.Namespace) -> Iterator[list[str]]:
     runs, threads = arguments.runs, arguments.threads
     # The input is to be in the page cache from the first run on.
     with source.open("rb") as file:
         while file.read(1 << 20):
             pass
+    builds = {"ssszip": program}
+    if arguments.older:
+        builds["older"] = arguments.older.resolve(strict=True)
     if arguments.factorize:
-        return factorization.measure(source, program, arguments.factorize.split(","), runs, threads)
-    ours = [tools.ssszip(program, flags, source, threads) for flags in arguments.flags or [""]]
+        return factorization.measure(source, builds, arguments.factorize.split(","), runs, threads)
+    ours = [
+        tools.ssszip(name, path, flags, source, threads)
+        for flags in arguments.flags or [""]
+        for name, path in builds.items()
+    ]
     peers = [peer for peer in tools.peers(source, threads) if peer.is_installed()]
     if arguments.peers:
         peers = [peer for peer in peers if peer.name in arguments.peers.split(",")]
@@ -74,20 +75,21 @@ def report(arguments: argparse.Namespace) -> bool:
     """Prints the table, and returns whether ssszip gave every byte back."""
     if not shutil.which("zstd"):
         raise ToolError("the yardstick, zstd, is not on PATH")
-    sources = list_files(arguments.inputs)
+    sources = inputs.list_files(arguments.inputs)
     program = arguments.ssszip.resolve(strict=True) if arguments.ssszip else build()
     header = (factorization if arguments.factorize else compression).HEADER.split()
     print(*header, sep="\t")
     rows = []
     for source in sources:
-        for row in measure(source, program, arguments):
-            print(*row, sep="\t", flush=True)
-            rows.append(dict(zip(header, row, strict=True)))
+        with inputs.unpacked(source, program) as plain:
+            for row in measure(plain, program, arguments):
+                print(*row, sep="\t", flush=True)
+                rows.append(dict(zip(header, row, strict=True)))
     if arguments.plot and rows:
         from . import plot
 
         plot.draw(rows, arguments.plot)
-    ours = [row for row in rows if row.get("tool", "ssszip").startswith("ssszip")]
+    ours = [row for row in rows if row["tool"].startswith("ssszip")]
     return all(row["round_trip"] == "exact" for row in ours)
 
 

@@ -33,10 +33,10 @@ def yardstick(source: Path) -> Tool:
     )
 
 
-def ssszip(program: Path, flags: str, source: Path, threads: int) -> Tool:
+def ssszip(name: str, program: Path, flags: str, source: Path, threads: int) -> Tool:
     common = ["-q", f"-T{threads}"]
     return Tool(
-        f"ssszip {flags}".strip(),
+        f"{name} {flags}".strip(),
         [[program, "compress", *common, *shlex.split(flags), source, "-o", "archive"]],
         [[program, "decompress", *common, "archive", "-o", "back"]],
     )
