@@ -18,7 +18,7 @@ use crate::support::memory::{Memory, Store};
 use crate::support::runtime::Runtime;
 use crate::support::summary::Summary;
 use crate::support::workers::Relay;
-use crate::text::history::History;
+use crate::text::Text;
 pub use index::decode_index;
 pub use unpack::Outline;
 pub use unroll::Unroller;
@@ -30,14 +30,14 @@ pub const SECTION_BYTES: usize = 2 << 20;
 
 /// The text of a member and of those that it continues.
 pub struct Chain {
-    pub history: History,
+    pub history: Text,
     /// Where its records start.
     pub anchors: Store<usize>,
 }
 
 impl Chain {
     fn new(memory: &Memory) -> Self {
-        Self { history: History::new(memory), anchors: memory.store() }
+        Self { history: Text::new(memory), anchors: memory.store() }
     }
 }
 

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use crate::support::error::{Result, ensure};
 use crate::support::runtime::Runtime;
-use crate::text::history::History;
+use crate::text::Text;
 use crate::text::phrase::Source;
 
 /// How much text is written at a time.
@@ -13,7 +13,7 @@ const STEP: usize = 256 << 10;
 pub struct Unroller<'a> {
     runtime: &'a Runtime,
     output: &'a mut dyn Write,
-    history: History,
+    history: Text,
     written: usize,
     buffer: Vec<u8>,
 }
@@ -23,7 +23,7 @@ impl<'a> Unroller<'a> {
         Self {
             runtime,
             output,
-            history: History::new(&runtime.memory),
+            history: Text::new(&runtime.memory),
             written: 0,
             buffer: Vec::new(),
         }
@@ -36,7 +36,7 @@ impl<'a> Unroller<'a> {
 
     pub fn literals(&mut self, bytes: &[u8]) -> Result<()> {
         self.runtime.check_output(self.position() + bytes.len() as u64)?;
-        self.history.append_bytes(bytes)?;
+        self.history.push_bytes(bytes)?;
         self.write_from(STEP)
     }
 
@@ -53,7 +53,7 @@ impl<'a> Unroller<'a> {
         while len > 0 {
             let step = len.min(STEP as u64);
             self.history
-                .append_phrase(Source::Forward { distance: distance as usize }, step as usize)?;
+                .push_phrase(Source::Forward { distance: distance as usize }, step as usize)?;
             self.write_from(STEP)?;
             len -= step;
         }
