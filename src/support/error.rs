@@ -39,7 +39,7 @@ pub enum Error {
     #[error("the content exceeds the output limit of {0} bytes")]
     OutputLimit(u64),
     /// The work cannot be done within [`Options::memory`](crate::Options::memory).
-    #[error("{what} needs {} MiB, more than the memory limit allows", needed.div_ceil(1 << 20))]
+    #[error("{what} needs a memory limit of at least {} MiB", needed.div_ceil(1 << 20))]
     #[non_exhaustive]
     MemoryLimit {
         /// What needs the memory.
@@ -47,6 +47,9 @@ pub enum Error {
         /// About the limit, in bytes, under which it would fit.
         needed: u64,
     },
+    /// The caller has set the flag of [`Options::cancel_flag`](crate::Options::cancel_flag).
+    #[error("the operation was cancelled")]
+    Cancelled,
     /// The archive holds no file or record of the given name.
     #[error("{0}")]
     NotFound(String),
@@ -75,6 +78,8 @@ pub enum Remedy {
     Overwrite,
     /// Use [`create`](crate::create), which takes folders and unpacks packed files.
     Create,
+    /// Set [`Options::keep_going`](crate::Options::keep_going).
+    KeepGoing,
     /// Say which of the stored files is meant.
     ChooseFile,
     /// Raise [`Options::memory`](crate::Options::memory).
@@ -128,6 +133,8 @@ impl Error {
     pub(crate) fn into_io(self) -> io::Error {
         let kind = match self.without_file() {
             Error::Io(error) => error.kind(),
+            // Not `Interrupted`, which readers and writers retry.
+            Error::Cancelled => io::ErrorKind::Other,
             _ => io::ErrorKind::InvalidData,
         };
         io::Error::new(kind, self)

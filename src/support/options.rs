@@ -3,9 +3,10 @@
 use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use super::error::Remedy;
+use super::error::{Error, Remedy, Result};
 
 /// The coder for the bytes that no phrase covers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -28,14 +29,14 @@ pub enum Backend {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Format {
-    /// Each part as what it looks like.
+    /// Each part as what it looks like: FASTA of nucleotides or proteins, GenBank, EMBL, GFF or GTF.
     #[default]
     Auto,
     /// As FASTA throughout.
     Fasta,
     /// As plain bytes.
     Raw,
-    /// As GenBank or EMBL flat files throughout.
+    /// As flat files throughout: GenBank, EMBL, DDBJ or GenPept.
     GenBank,
     /// As GFF3 or GTF throughout.
     Gff,
@@ -71,6 +72,8 @@ pub enum Event<'a> {
     Notice(&'a str),
     /// What can be done about the notice just before.
     Remedy(Remedy),
+    /// An input that cannot be read. See [`Options::keep_going`].
+    Unreadable(&'a Error),
 }
 
 #[derive(Clone)]
@@ -83,7 +86,7 @@ impl fmt::Debug for Observer {
 }
 
 /// Settings for compressing, decompressing and reading. An operation ignores those that do not
-/// concern it, and refuses values out of range with [`Error::Invalid`](crate::Error::Invalid).
+/// concern it, and refuses values out of range with [`Error::Invalid`].
 ///
 /// ```
 /// let options = ssszip::Options::new().level(9).threads(2).memory(512 << 20);
@@ -105,6 +108,11 @@ pub struct Options {
     pub(crate) overwrite: bool,
     pub(crate) verify: bool,
     pub(crate) remove_source: bool,
+    pub(crate) keep_going: bool,
+    pub(crate) stdin_name: Option<PathBuf>,
+    /// The bytes that are to be compressed, where the operation knows them, for its progress.
+    pub(crate) input_len: Option<u64>,
+    pub(crate) cancel_flag: Option<Arc<AtomicBool>>,
     pub(crate) observer: Option<Observer>,
 }
 
@@ -172,15 +180,42 @@ impl Options {
         Self { remove_source, ..self }
     }
 
+    /// Whether [`create`](crate::create) and [`append`](crate::append) skip the inputs that cannot
+    /// be read, and report each as [`Event::Unreadable`]. By default they write nothing: the last
+    /// such input is the error, and those before it are reported.
+    pub fn keep_going(self, keep_going: bool) -> Self {
+        Self { keep_going, ..self }
+    }
+
+    /// Makes the input `-` of [`create`](crate::create) and [`append`](crate::append) mean standard
+    /// input, which is stored under `name`.
+    pub fn stdin_name(self, name: impl Into<PathBuf>) -> Self {
+        Self { stdin_name: Some(name.into()), ..self }
+    }
+
+    /// Once `flag` is set, from any thread, an operation soon fails with [`Error::Cancelled`].
+    /// As with any failure, it leaves no partial file.
+    pub fn cancel_flag(self, flag: Arc<AtomicBool>) -> Self {
+        Self { cancel_flag: Some(flag), ..self }
+    }
+
     /// Calls `observer` with each [`Event`].
     pub fn observer(self, observer: impl Fn(Event) + Send + Sync + 'static) -> Self {
         Self { observer: Some(Observer(Arc::new(observer))), ..self }
+    }
+
+    pub(crate) fn check_cancelled(&self) -> Result<()> {
+        match &self.cancel_flag {
+            Some(flag) if flag.load(Ordering::Relaxed) => Err(Error::Cancelled),
+            _ => Ok(()),
+        }
     }
 
     /// Reports that `stage` has taken in `done` bytes of `total`, and has put out `written`.
     #[allow(dead_code)]
     pub(crate) fn report_progress(&self, stage: &str, done: u64, total: Option<u64>, written: u64) {
         let _ = written;
+        let total = total.or(self.input_len);
         self.report(Event::Progress { stage, done, total });
     }
 

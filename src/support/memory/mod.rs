@@ -63,6 +63,11 @@ impl Memory {
         self.0.spilled_bytes.load(Relaxed)
     }
 
+    /// Takes `bytes` from what stores may have, or all that is left, for a use outside them.
+    pub fn set_aside(&self, bytes: usize) {
+        let _ = self.0.free.fetch_update(Relaxed, Relaxed, |free| Some(free.saturating_sub(bytes)));
+    }
+
     /// An empty store.
     pub fn store<T: Pod>(&self) -> Store<T> {
         Store::new(self.clone())
