@@ -2,9 +2,10 @@
 
 use std::fs::{self, File, Metadata};
 use std::io::{self, Read, Seek};
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
+use super::signature::is_archive;
+use super::system::is_unchanged;
 use crate::support::error::{Error, InFile, Remedy, Result};
 
 /// The file is read and not mapped, so that one that shrinks gives an error and not a signal.
@@ -13,6 +14,8 @@ pub struct InputFile {
     path: PathBuf,
     /// As it was when the file was opened.
     metadata: Metadata,
+    /// Whether a change is an error for `read`.
+    is_watched: bool,
 }
 
 fn changed() -> Error {
@@ -26,7 +29,18 @@ impl InputFile {
         if metadata.is_dir() {
             return Err(Error::Invalid("is a directory".into()).with_remedy(path, Remedy::Create));
         }
-        Ok(Self { file, path: path.to_owned(), metadata })
+        Ok(Self { file, path: path.to_owned(), metadata, is_watched: true })
+    }
+
+    /// Opens a file that is to be decoded. An archive may be appended to meanwhile, and its
+    /// checksums show any other change.
+    pub fn open_to_decode(path: &Path) -> Result<Self> {
+        let input = Self::open(path)?;
+        Ok(Self { is_watched: !is_archive(&input.file), ..input })
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
     }
 
     pub fn metadata(&self) -> &Metadata {
@@ -50,9 +64,7 @@ impl InputFile {
     }
 
     fn check_against(&self, now: &Metadata) -> Result<()> {
-        let state =
-            |file: &Metadata| (file.dev(), file.ino(), file.len(), file.mtime(), file.mtime_nsec());
-        if !self.metadata.is_file() || state(now) == state(&self.metadata) {
+        if !self.metadata.is_file() || is_unchanged(&self.metadata, now) {
             Ok(())
         } else {
             Err(changed())
@@ -65,7 +77,9 @@ impl Read for InputFile {
         let mut read = || {
             let len = self.file.read(buffer)?;
             // Checked at every read, since a file that keeps growing may never show its end.
-            self.check_against(&self.file.metadata()?)?;
+            if self.is_watched {
+                self.check_against(&self.file.metadata()?)?;
+            }
             Result::<_>::Ok(len)
         };
         read().in_file(&self.path).map_err(Error::into_io)

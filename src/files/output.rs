@@ -1,59 +1,37 @@
-//! An output file that has no name until it is complete.
+//! An output file that has no name until it is complete, and replaces no archive that is in use.
 
-use std::fs::{self, File, FileTimes, Metadata, Permissions};
-use std::io::{self, Seek, Write};
-use std::os::fd::AsRawFd;
-use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
+use std::fs::{self, File, FileTimes, Metadata};
+use std::io::{self, BufWriter, Seek, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use rustix::fs::{AtFlags, CWD, Mode, OFlags};
-use tempfile::TempPath;
-
-use super::{folder_of, is_same_file};
+use super::access::copy_access;
+use super::lock::ArchiveLock;
+use super::sparse::SparseFile;
+use super::staging::Staging;
+use super::system::{folder_of, is_same_file, is_unchanged, sync_file, sync_folder};
 use crate::support::error::{Error, InFile, Remedy, Result};
+use crate::support::options::Options;
 
-/// The temporary names in use. The lock also keeps a signal from cutting into a rename.
-static PARTIAL_FILES: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+/// Enough to make the cost of a system call vanish. Longer writes pass the buffer by.
+const BUFFER_LEN: usize = 64 << 10;
 
-fn partial_files() -> MutexGuard<'static, Vec<PathBuf>> {
-    PARTIAL_FILES.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// Removes all unfinished output files, and blocks the completion of any. Call it from a thread
-/// that handles a fatal signal, just before the process ends.
-///
-/// It matters only on file systems that have no unnamed files, such as NFS.
-pub fn discard_partial_files() {
-    let files = partial_files();
-    for path in files.iter() {
-        // Nothing more can be done about a failure at this point.
-        let _ = fs::remove_file(path);
-    }
-    std::mem::forget(files);
-}
-
-enum Staging {
-    /// An unnamed file, which not even a kill leaves behind.
-    Unnamed,
-    Named(TempPath),
-    /// A device or a FIFO.
-    Direct,
+/// What an output may take the place of.
+enum Replaces {
+    Nothing,
+    /// Whatever has its name. If that is an archive, this is its lock.
+    Anything(Option<ArchiveLock>),
+    /// Only this file, in this state. The caller holds its lock, if the file system has locks.
+    Only(Box<Metadata>),
 }
 
 pub struct OutputFile {
-    file: File,
+    writer: SparseFile,
     path: PathBuf,
-    staging: Staging,
-    overwrite: bool,
+    /// `None` for a device or a FIFO, which is written directly.
+    staging: Option<Staging>,
+    replaces: Replaces,
     /// The regular file whose mode and times carry over.
     source: Option<Metadata>,
-}
-
-fn temporary_names() -> tempfile::Builder<'static, 'static> {
-    let mut builder = tempfile::Builder::new();
-    builder.prefix(".ssszip-");
-    builder
 }
 
 /// The error for an output that may not replace the file at `path`.
@@ -63,84 +41,62 @@ pub fn already_exists(path: &Path) -> Error {
 }
 
 impl OutputFile {
+    /// A file that gets the mode and times of `source`, if that is a regular file.
     pub fn create(path: &Path, overwrite: bool, source: Option<&Metadata>) -> Result<Self> {
-        let source = source.filter(|source| source.is_file()).cloned();
+        let source = source.filter(|source| source.is_file());
+        let is_source = |target| source.is_some_and(|source| is_same_file(source, &target));
+        if path.metadata().is_ok_and(is_source) {
+            return Err(Error::Invalid("the output is the input".into()).in_file(path));
+        }
         // Until the source's mode is copied, nobody else may read the file.
         let mode = if source.is_some() { 0o600 } else { 0o666 };
-        let (file, staging) = Self::open(path, overwrite, source.as_ref(), mode).in_file(path)?;
-        Ok(Self { file, path: path.to_owned(), staging, overwrite, source })
+        Ok(Self { source: source.cloned(), ..Self::with_mode(path, overwrite, mode)? })
     }
 
     /// A file that has no one source, and gets `mode` less the umask.
     pub fn with_mode(path: &Path, overwrite: bool, mode: u32) -> Result<Self> {
-        let (file, staging) = Self::open(path, overwrite, None, mode).in_file(path)?;
-        Ok(Self { file, path: path.to_owned(), staging, overwrite, source: None })
+        let replaces = match overwrite {
+            true => Replaces::Anything(ArchiveLock::if_archive(path, &Options::new())?),
+            false => Replaces::Nothing,
+        };
+        Self::open(path, replaces, mode).in_file(path)
     }
 
     /// A new version of the regular file at `path`, with the owner and mode of the `old` one.
+    /// The caller holds its [`ArchiveLock`].
     pub fn replacement(path: &Path, old: &Metadata) -> Result<Self> {
-        let output = Self::create(path, true, None)?;
-        output.copy_access(old);
+        let output =
+            Self::open(path, Replaces::Only(Box::new(old.clone())), 0o600).in_file(path)?;
+        copy_access(old, output.file());
         Ok(output)
     }
 
-    /// Not every user may set an owner, and not every file system keeps a mode, so this is best
-    /// effort.
-    fn copy_access(&self, from: &Metadata) {
-        let _ = fchown(&self.file, None, Some(from.gid()));
-        let _ = self.file.set_permissions(Permissions::from_mode(from.mode() & 0o777));
-        let _ = fchown(&self.file, Some(from.uid()), None);
+    fn open(path: &Path, replaces: Replaces, mode: u32) -> Result<Self> {
+        let (file, staging) = if is_written_directly(path)? {
+            (File::options().append(true).open(path)?, None)
+        } else {
+            match (fs::symlink_metadata(path), &replaces) {
+                (Ok(_), Replaces::Nothing) => return Err(already_exists(path)),
+                (Err(error), _) if error.kind() != io::ErrorKind::NotFound => {
+                    return Err(error.into());
+                }
+                _ => {}
+            }
+            let (file, staging) = Staging::create(folder_of(path), mode)?;
+            (file, Some(staging))
+        };
+        let writer = SparseFile::new(file);
+        Ok(Self { writer, path: path.to_owned(), staging, replaces, source: None })
     }
 
-    fn open(
-        path: &Path,
-        overwrite: bool,
-        source: Option<&Metadata>,
-        mode: u32,
-    ) -> Result<(File, Staging)> {
-        if let Ok(target) = fs::metadata(path) {
-            // Such as /dev/stdout, which must be written through, even if it leads to a file.
-            let is_descriptor = path.is_symlink()
-                && ["/dev", "/dev/fd", "/proc/self/fd"].map(Path::new).contains(&folder_of(path));
-            if source.is_some_and(|source| is_same_file(source, &target)) {
-                return Err(Error::Invalid("the output is the input".into()));
-            } else if target.is_dir() {
-                return Err(Error::Invalid("is a directory".into()));
-            } else if !target.is_file() || is_descriptor {
-                return Ok((File::options().append(true).open(path)?, Staging::Direct));
-            }
-        }
-        match fs::symlink_metadata(path) {
-            Ok(_) if !overwrite => return Err(already_exists(path)),
-            Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(error.into()),
-            _ => {}
-        }
-        #[cfg(target_os = "linux")]
-        if let Ok(file) = rustix::fs::open(
-            folder_of(path),
-            OFlags::TMPFILE | OFlags::RDWR | OFlags::CLOEXEC,
-            Mode::from_raw_mode(mode),
-        ) && descriptor_path(&file).exists()
-        {
-            return Ok((file.into(), Staging::Unnamed));
-        }
-        let mut partial = partial_files();
-        let create = |name: &Path| {
-            rustix::fs::open(
-                name,
-                OFlags::CREATE | OFlags::EXCL | OFlags::RDWR | OFlags::CLOEXEC,
-                Mode::from_raw_mode(mode),
-            )
-        };
-        let (file, name) =
-            temporary_names().make_in(folder_of(path), |name| Ok(create(name)?))?.into_parts();
-        partial.push(name.to_path_buf());
-        Ok((file.into(), Staging::Named(name)))
+    /// The file itself. It holds all that was written only after a flush.
+    pub fn file(&self) -> &File {
+        self.writer.file()
     }
 
     /// Whether the output is a regular file, which can be read back and synced.
     pub fn is_regular(&self) -> bool {
-        !matches!(self.staging, Staging::Direct)
+        self.staging.is_some()
     }
 
     /// Where to spill, if the output suggests a place.
@@ -148,10 +104,19 @@ impl OutputFile {
         self.is_regular().then(|| folder_of(&self.path))
     }
 
+    /// Runs `write` on a buffer in front of the file.
+    pub fn write_with<T>(&mut self, write: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {
+        let mut buffered = BufWriter::with_capacity(BUFFER_LEN, self);
+        let result = write(&mut buffered)?;
+        buffered.flush()?;
+        Ok(result)
+    }
+
     /// What has been written, from its start.
     pub fn read_back(&mut self) -> Result<&File> {
-        self.file.rewind().in_file(&self.path)?;
-        Ok(&self.file)
+        self.flush()?;
+        self.file().rewind().in_file(&self.path)?;
+        Ok(self.file())
     }
 
     /// Gives the file its name. If `durable`, the file and its name are on disk by the return.
@@ -160,78 +125,72 @@ impl OutputFile {
     }
 
     fn publish(&mut self, durable: bool) -> Result<()> {
-        if !self.is_regular() {
-            return Ok(());
-        }
+        self.flush()?;
+        let Some(staging) = self.staging.take() else { return Ok(()) };
         if let Some(source) = &self.source {
-            let _ = self.file.set_times(
-                FileTimes::new().set_accessed(source.accessed()?).set_modified(source.modified()?),
-            );
-            self.copy_access(source);
+            let times =
+                FileTimes::new().set_accessed(source.accessed()?).set_modified(source.modified()?);
+            let _ = self.file().set_times(times);
+            copy_access(source, self.file());
         }
         // A network file system may report a full disk only when it is asked to sync.
-        if durable || matches!(self.staging, Staging::Named(_)) {
-            self.file.sync_all()?;
+        if durable || staging.has_name() {
+            sync_file(self.file())?;
         }
-        let mut partial = partial_files();
-        let name = match std::mem::replace(&mut self.staging, Staging::Direct) {
-            Staging::Named(name) => name,
-            _ => {
-                let link = |name: &Path| {
-                    Ok(rustix::fs::linkat(
-                        CWD,
-                        descriptor_path(&self.file),
-                        CWD,
-                        name,
-                        AtFlags::SYMLINK_FOLLOW,
-                    )?)
-                };
-                temporary_names().make_in(folder_of(&self.path), link)?.into_temp_path()
+        self.claim_name()?;
+        let overwrite = !matches!(self.replaces, Replaces::Nothing);
+        staging.publish(self.file(), &self.path, overwrite).map_err(|error| {
+            match error.kind() {
+                io::ErrorKind::AlreadyExists => already_exists(&self.path),
+                _ => error.into(),
             }
-        };
-        partial.retain(|path| *path != *name);
-        let renamed = if self.overwrite {
-            name.persist(&self.path)
-        } else {
-            name.persist_noclobber(&self.path)
-        };
-        renamed.map_err(|failure| match failure.error.kind() {
-            io::ErrorKind::AlreadyExists => already_exists(&self.path),
-            _ => failure.error.into(),
         })?;
-        drop(partial);
         if durable {
-            match File::open(folder_of(&self.path)) {
-                Ok(folder) => folder.sync_all()?,
-                // A folder may be writable and not readable.
-                Err(_) => rustix::fs::sync(),
+            sync_folder(folder_of(&self.path))?;
+        }
+        Ok(())
+    }
+
+    /// Makes sure that what has the name by now may be replaced.
+    fn claim_name(&mut self) -> Result<()> {
+        match &mut self.replaces {
+            Replaces::Anything(lock)
+                if !lock.as_ref().is_some_and(|lock| lock.guards(&self.path)) =>
+            {
+                *lock = ArchiveLock::if_archive(&self.path, &Options::new())?;
             }
+            Replaces::Only(old) if !is_unchanged(old, &self.path.metadata()?) => {
+                let refusal = "was changed by another program meanwhile, and is left as it is";
+                return Err(Error::Invalid(refusal.into()));
+            }
+            _ => {}
         }
         Ok(())
     }
 }
 
-/// A path that leads to an open file, even one without a name.
-pub fn descriptor_path(file: &impl AsRawFd) -> PathBuf {
-    format!("/proc/{}/fd/{}", std::process::id(), file.as_raw_fd()).into()
+/// Where to spill while the output `path` is made, if it suggests a place.
+pub fn spill_folder(path: &Path) -> Option<&Path> {
+    matches!(is_written_directly(path), Ok(false)).then(|| folder_of(path))
+}
+
+/// Whether `path` is a device, a FIFO, or a descriptor such as /dev/stdout, which must be written
+/// through even if it leads to a file.
+fn is_written_directly(path: &Path) -> Result<bool> {
+    let Ok(target) = fs::metadata(path) else { return Ok(false) };
+    if target.is_dir() {
+        return Err(Error::Invalid("is a directory".into()));
+    }
+    let descriptor_folders = ["/dev", "/dev/fd", "/proc/self/fd"].map(Path::new);
+    Ok(!target.is_file() || path.is_symlink() && descriptor_folders.contains(&folder_of(path)))
 }
 
 impl Write for OutputFile {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.file.write(bytes).in_file(&self.path).map_err(Error::into_io)
+        self.writer.write(bytes).in_file(&self.path).map_err(Error::into_io)
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-}
-
-impl Drop for OutputFile {
-    fn drop(&mut self) {
-        if let Staging::Named(name) = std::mem::replace(&mut self.staging, Staging::Direct) {
-            let mut partial = partial_files();
-            partial.retain(|path| *path != *name);
-            drop(name);
-        }
+        self.writer.flush().in_file(&self.path).map_err(Error::into_io)
     }
 }
