@@ -1,36 +1,34 @@
 //! Reading and writing files so that nothing is lost: errors name the file, a changing input is
 //! noticed, and an output appears only when it is complete.
 
+mod access;
 mod input;
+mod lock;
 mod output;
+mod sequence;
 mod signature;
+mod sparse;
+mod staging;
+mod system;
+mod unpack;
 
-use std::fs::Metadata;
-use std::io::{BufWriter, Read, Write};
-use std::os::unix::fs::MetadataExt;
+use std::io::{Read, Write};
 use std::path::Path;
 
 use crate::support::error::{InFile, Result};
 use crate::support::options::Options;
+pub use access::{Audience, restrict, shared_mode};
 pub use input::InputFile;
+pub use lock::ArchiveLock;
 #[allow(unused_imports)]
 pub use output::already_exists;
-pub use output::{OutputFile, descriptor_path, discard_partial_files};
-pub use signature::{Packing, Signature, sniff};
-
-/// The folder that holds `path`.
-pub fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
-}
-
-/// The mode for a new file that others may read and write only if they may read one of `mode`.
-pub fn shared_mode(mode: u32) -> u32 {
-    0o600 | mode & 0o044 | (mode & 0o044) >> 1
-}
-
-pub fn is_same_file(one: &Metadata, other: &Metadata) -> bool {
-    (one.dev(), one.ino()) == (other.dev(), other.ino())
-}
+pub use output::{OutputFile, spill_folder};
+pub use sequence::{SEQUENCE_HEAD_LEN, is_sequence_data};
+pub use signature::{Packing, Signature, is_archive, sniff};
+pub use sparse::SparseFile;
+pub use staging::discard_partial_files;
+pub use system::{descriptor_path, folder_of, is_same_file};
+pub use unpack::Unpacker;
 
 /// Opens a file for `read`. Errors name the file, and a file that changes while it is read gives
 /// an error at its end.
@@ -53,14 +51,4 @@ pub fn write_file<T>(
     let result = output.write_with(write)?;
     output.commit(false)?;
     Ok(result)
-}
-
-impl OutputFile {
-    /// Runs `write` on a buffer in front of the file.
-    pub fn write_with<T>(&mut self, write: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {
-        let mut buffered = BufWriter::with_capacity(64 << 10, self);
-        let result = write(&mut buffered)?;
-        buffered.flush()?;
-        Ok(result)
-    }
 }

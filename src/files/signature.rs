@@ -1,8 +1,15 @@
 //! Tells formats apart by their first bytes.
 
+use std::fs::File;
 use std::io::{self, Read};
+use std::os::unix::fs::FileExt;
 
 use crate::support::error::{Error, Result};
+
+/// The first bytes of every archive.
+const OWN_MAGIC: [u8; 4] = *b"\x89SSZ";
+/// The longest signature.
+const HEAD_LEN: u64 = 6;
 
 /// A general compressor whose output ssszip can unpack.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -11,6 +18,7 @@ pub enum Packing {
     Gzip,
     Xz,
     Zstd,
+    Bzip2,
 }
 
 impl Packing {
@@ -19,22 +27,53 @@ impl Packing {
             Packing::Gzip => "gzip",
             Packing::Xz => "xz",
             Packing::Zstd => "zstd",
+            Packing::Bzip2 => "bzip2",
         }
     }
 
-    /// The content of all of `input`, which may be several streams in a row.
-    pub fn unpack<'a>(self, input: impl Read + 'a) -> io::Result<Box<dyn Read + 'a>> {
-        Ok(match self {
-            Packing::Gzip => Box::new(flate2::read::MultiGzDecoder::new(input)),
-            Packing::Xz => Box::new(liblzma::read::XzDecoder::new_multi_decoder(input)),
-            Packing::Zstd => {
-                let mut decoder = zstd::Decoder::new(input)?;
-                // Collections are commonly packed with `zstd --long=31`.
-                decoder.window_log_max(31)?;
-                Box::new(decoder)
-            }
-        })
+    /// The bytes of memory that it takes to decode the member which starts with `header`.
+    pub(super) fn window(self, header: &[u8]) -> u64 {
+        // A header that cannot be read is left for the decoder to refuse.
+        match self {
+            Packing::Gzip => 32 << 10,
+            Packing::Xz => xz_window(header).unwrap_or(0),
+            Packing::Zstd => zstd_window(header).unwrap_or(0),
+            // Four bytes for each of a block's 900,000.
+            Packing::Bzip2 => 3_600_000,
+        }
     }
+
+    /// The content of zstd data, with the decoder's own errors and no bound on the window.
+    pub fn unpack<'a>(self, input: impl Read + 'a) -> io::Result<Box<dyn Read + 'a>> {
+        let mut decoder = zstd::Decoder::new(input)?;
+        decoder.window_log_max(31)?;
+        Ok(Box::new(decoder))
+    }
+}
+
+/// The dictionary of an xz stream's first block. The last filter in its header is always LZMA2,
+/// whose one byte of properties holds a mantissa of one bit and an exponent.
+fn xz_window(header: &[u8]) -> Option<u64> {
+    const STREAM_HEADER_LEN: usize = 12;
+    const LZMA2_WITH_ONE_PROPERTY: [u8; 2] = [0x21, 1];
+    let block = header.get(STREAM_HEADER_LEN..)?;
+    let before_checksum = block.get(..4 * usize::from(*block.first()?))?;
+    let filter = before_checksum.windows(3).rfind(|bytes| bytes[..2] == LZMA2_WITH_ONE_PROPERTY)?;
+    let property = u64::from(filter[2] & 0x3f);
+    Some((2 | property & 1) << (property / 2 + 11))
+}
+
+/// The window of a zstd frame, which need be no longer than its content.
+fn zstd_window(header: &[u8]) -> Option<u64> {
+    const SINGLE_SEGMENT: u8 = 0x20;
+    let content_len = zstd::zstd_safe::get_frame_content_size(header).ok()?;
+    let &[0x28, _, _, _, flags, descriptor, ..] = header else { return None };
+    if flags & SINGLE_SEGMENT != 0 {
+        return content_len;
+    }
+    let power = 1u64 << (10 + (descriptor >> 3));
+    let eighths = u64::from(descriptor & 7);
+    Some((power + power / 8 * eighths).min(content_len.unwrap_or(u64::MAX)))
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,6 +88,26 @@ pub enum Signature {
 }
 
 impl Signature {
+    /// The format of the data that starts with `head`.
+    pub fn of(head: &[u8]) -> Self {
+        match head {
+            [b'A', b'L', b'Z', ..] => Signature::Alz,
+            [b'b', b's', b'c', b'1', ..] => Signature::Bsc,
+            [0x1f, 0x8b, 8, ..] => Signature::Packed(Packing::Gzip),
+            [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => Signature::Packed(Packing::Xz),
+            [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
+                Signature::Packed(Packing::Zstd)
+            }
+            [b'B', b'Z', b'h', ..] => Signature::Packed(Packing::Bzip2),
+            [b'P', b'K', 3, 4, ..] => Signature::Foreign("zip"),
+            [b'7', b'z', 0xbc, 0xaf, ..] => Signature::Foreign("7z"),
+            [0x04, 0x22, 0x4d, 0x18, ..] => Signature::Foreign("lz4"),
+            [b'L', b'R', b'Z', b'I', ..] => Signature::Foreign("lrzip"),
+            [b'L', b'Z', b'I', b'P', ..] => Signature::Foreign("lzip"),
+            _ => Signature::Unknown,
+        }
+    }
+
     /// Fails, naming the format, if it is known not to be ssszip's own.
     pub fn refuse(self) -> Result<()> {
         let found = match self {
@@ -65,22 +124,12 @@ impl Signature {
 /// The signature of `input`, and all of `input` again.
 pub fn sniff<R: Read>(mut input: R) -> io::Result<(Signature, impl Read)> {
     let mut head = Vec::new();
-    input.by_ref().take(6).read_to_end(&mut head)?;
-    let signature = match head[..] {
-        [b'A', b'L', b'Z', ..] => Signature::Alz,
-        [b'b', b's', b'c', b'1', ..] => Signature::Bsc,
-        [0x1f, 0x8b, 8, ..] => Signature::Packed(Packing::Gzip),
-        [0xfd, b'7', b'z', b'X', b'Z', 0] => Signature::Packed(Packing::Xz),
-        [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
-            Signature::Packed(Packing::Zstd)
-        }
-        [b'B', b'Z', b'h', ..] => Signature::Foreign("bzip2"),
-        [b'P', b'K', 3, 4, ..] => Signature::Foreign("zip"),
-        [b'7', b'z', 0xbc, 0xaf, ..] => Signature::Foreign("7z"),
-        [0x04, 0x22, 0x4d, 0x18, ..] => Signature::Foreign("lz4"),
-        [b'L', b'R', b'Z', b'I', ..] => Signature::Foreign("lrzip"),
-        [b'L', b'Z', b'I', b'P', ..] => Signature::Foreign("lzip"),
-        _ => Signature::Unknown,
-    };
-    Ok((signature, io::Cursor::new(head).chain(input)))
+    input.by_ref().take(HEAD_LEN).read_to_end(&mut head)?;
+    Ok((Signature::of(&head), io::Cursor::new(head).chain(input)))
+}
+
+/// Whether `file` starts as ssszip's own archives do.
+pub fn is_archive(file: &File) -> bool {
+    let mut head = [0; OWN_MAGIC.len()];
+    file.read_exact_at(&mut head, 0).is_ok() && head == OWN_MAGIC
 }

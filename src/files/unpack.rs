@@ -1,0 +1,273 @@
+//! Unpacks gzip, bgzip, xz, zstd and bzip2 as a stream.
+//!
+//! A packed file is a row of members, and the tools' own readers differ in what they allow between
+//! and after them. Here each member is recognised and decoded on its own, so any mix is read, and
+//! zeros from a tape or from `dd` are skipped. Anything else is an error: no byte is dropped in
+//! silence. A member whose window would break the memory bound is refused before it is decoded.
+
+use std::io::{self, BufRead, Read};
+
+use super::signature::{Packing, Signature};
+use crate::support::error::{Error, Result};
+
+const BUFFER_LEN: usize = 128 << 10;
+/// Enough for the longest header that is looked at: xz's of the stream and of its first block.
+const HEADER_LEN: usize = 12 + 1024;
+/// What liblzma takes beside its window.
+const XZ_STATE_BYTES: u64 = 1 << 20;
+
+/// A buffered reader that can look at a whole header, wherever reads happen to end.
+struct Lookahead<R> {
+    input: R,
+    buffer: Box<[u8]>,
+    start: usize,
+    end: usize,
+}
+
+impl<R: Read> Lookahead<R> {
+    /// At least the next `len` bytes, or all that are left.
+    fn peek(&mut self, len: usize) -> io::Result<&[u8]> {
+        if self.end - self.start < len {
+            self.buffer.copy_within(self.start..self.end, 0);
+            self.end -= std::mem::take(&mut self.start);
+            while self.end < len {
+                match self.input.read(&mut self.buffer[self.end..]) {
+                    Ok(0) => break,
+                    Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                    read => self.end += read?,
+                }
+            }
+        }
+        Ok(&self.buffer[self.start..self.end])
+    }
+
+    fn skip_zeros(&mut self) -> io::Result<()> {
+        loop {
+            let zeros = self.fill_buf()?.iter().take_while(|&&byte| byte == 0).count();
+            if zeros == 0 {
+                return Ok(());
+            }
+            self.consume(zeros);
+        }
+    }
+}
+
+impl<R: Read> BufRead for Lookahead<R> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        self.peek(1)
+    }
+
+    fn consume(&mut self, len: usize) {
+        self.start += len;
+    }
+}
+
+impl<R: Read> Read for Lookahead<R> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        self.fill_buf()?.read(out).inspect(|&len| self.consume(len))
+    }
+}
+
+/// The decoder of one member. It owns the input, and consumes no byte beyond the member's end.
+enum MemberDecoder<R> {
+    Gzip(flate2::bufread::GzDecoder<R>),
+    Xz(liblzma::bufread::XzDecoder<R>),
+    Zstd(zstd::Decoder<'static, R>),
+    Bzip2(bzip2::bufread::BzDecoder<R>),
+}
+
+impl<R: BufRead> MemberDecoder<R> {
+    fn new(packing: Packing, input: R, max_window: u64) -> io::Result<Self> {
+        Ok(match packing {
+            Packing::Gzip => Self::Gzip(flate2::bufread::GzDecoder::new(input)),
+            Packing::Xz => {
+                // Later blocks may have larger windows than the first, which was checked.
+                let limit = max_window.saturating_add(XZ_STATE_BYTES);
+                let stream = liblzma::stream::Stream::new_stream_decoder(limit, 0)?;
+                Self::Xz(liblzma::bufread::XzDecoder::new_stream(input, stream))
+            }
+            Packing::Zstd => {
+                let mut decoder = zstd::Decoder::with_buffer(input)?.single_frame();
+                // Collections are commonly packed with `zstd --long=31`.
+                decoder.window_log_max(31)?;
+                Self::Zstd(decoder)
+            }
+            Packing::Bzip2 => Self::Bzip2(bzip2::bufread::BzDecoder::new(input)),
+        })
+    }
+
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        match self {
+            Self::Gzip(decoder) => decoder.read(out),
+            Self::Xz(decoder) => decoder.read(out),
+            Self::Zstd(decoder) => decoder.read(out),
+            Self::Bzip2(decoder) => decoder.read(out),
+        }
+    }
+
+    fn into_input(self) -> R {
+        match self {
+            Self::Gzip(decoder) => decoder.into_inner(),
+            Self::Xz(decoder) => decoder.into_inner(),
+            Self::Zstd(decoder) => decoder.finish(),
+            Self::Bzip2(decoder) => decoder.into_inner(),
+        }
+    }
+}
+
+/// The content of a packed input. Its errors say which format is damaged.
+pub struct Unpacker<R> {
+    /// `None` at the end.
+    member: Option<MemberDecoder<Lookahead<R>>>,
+    packing: Packing,
+    memory_limit: u64,
+    window: u64,
+    is_bgzip: bool,
+    member_has_content: bool,
+}
+
+impl<R: Read> Unpacker<R> {
+    /// Starts on `input`. Its window may take up to half of `memory_limit`.
+    pub fn new(packing: Packing, input: R, memory_limit: usize) -> Result<Self> {
+        let mut unpacker = Self {
+            member: None,
+            packing,
+            memory_limit: memory_limit as u64,
+            window: 0,
+            is_bgzip: false,
+            member_has_content: false,
+        };
+        let buffer = vec![0; BUFFER_LEN].into();
+        unpacker.start_member(Lookahead { input, buffer, start: 0, end: 0 })?;
+        Ok(unpacker)
+    }
+
+    /// The bytes of memory that the current member's window takes.
+    pub fn window(&self) -> usize {
+        self.window as usize
+    }
+
+    fn start_member(&mut self, mut input: Lookahead<R>) -> Result<()> {
+        input.skip_zeros()?;
+        let header = input.peek(HEADER_LEN)?;
+        if header.is_empty() {
+            // A bgzip file that is cut between two blocks is valid gzip, but lacks the empty last.
+            if self.is_bgzip && self.member_has_content {
+                let cause = "the bgzip data is truncated: it lacks its end marker";
+                return Err(Error::Invalid(cause.into()));
+            }
+            return Ok(());
+        }
+        let Signature::Packed(packing) = Signature::of(header) else {
+            return Err(self.explain(io::Error::other("other bytes follow its end")));
+        };
+        self.packing = packing;
+        self.is_bgzip =
+            matches!(header, [0x1f, 0x8b, 8, 4, _, _, _, _, _, _, _, _, b'B', b'C', ..]);
+        self.member_has_content = false;
+        self.window = packing.window(header);
+        let max_window = self.memory_limit / 2;
+        if self.window > max_window {
+            let needed = self.window.saturating_mul(2);
+            return Err(Error::MemoryLimit { what: "unpacking it", needed });
+        }
+        self.member = Some(MemberDecoder::new(packing, input, max_window)?);
+        Ok(())
+    }
+
+    fn read_content(&mut self, out: &mut [u8]) -> Result<usize> {
+        while let Some(mut member) = self.member.take() {
+            let len = member.read(out).map_err(|error| self.explain(error))?;
+            if len > 0 || out.is_empty() {
+                self.member_has_content |= len > 0;
+                self.member = Some(member);
+                return Ok(len);
+            }
+            self.start_member(member.into_input())?;
+        }
+        Ok(0)
+    }
+
+    /// Names the format in an error of a decoder. One of the input passes as it is.
+    fn explain(&self, error: io::Error) -> Error {
+        let error = match error.downcast::<Error>() {
+            Ok(of_input) => return of_input,
+            Err(error) if error.raw_os_error().is_some() => return error.into(),
+            Err(error) => error,
+        };
+        // Neither xz nor zstd tells a lack of memory by the kind of its error.
+        let is_memory = error.to_string().contains("memory");
+        let fault = if is_memory { "cannot be unpacked" } else { "is damaged or truncated" };
+        let cause = format!("the {} data {fault}: {error}", self.packing.name());
+        io::Error::new(error.kind(), cause).into()
+    }
+}
+
+impl<R: Read> Read for Unpacker<R> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        self.read_content(out).map_err(Error::into_io)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+
+    use super::*;
+
+    fn pack(packing: Packing, content: &[u8]) -> Vec<u8> {
+        let mut packed = Vec::new();
+        let mut encoder: Box<dyn Read> = match packing {
+            Packing::Gzip => Box::new(flate2::read::GzEncoder::new(content, Default::default())),
+            Packing::Xz => Box::new(liblzma::read::XzEncoder::new(content, 6)),
+            Packing::Zstd => Box::new(zstd::stream::read::Encoder::new(content, 1).unwrap()),
+            Packing::Bzip2 => Box::new(bzip2::read::BzEncoder::new(content, Default::default())),
+        };
+        encoder.read_to_end(&mut packed).unwrap();
+        packed
+    }
+
+    fn unpack(packing: Packing, packed: &[u8], memory_limit: usize) -> Result<Vec<u8>> {
+        let mut content = Vec::new();
+        Unpacker::new(packing, packed, memory_limit)?.read_to_end(&mut content)?;
+        Ok(content)
+    }
+
+    const ALL: [Packing; 4] = [Packing::Gzip, Packing::Xz, Packing::Zstd, Packing::Bzip2];
+
+    #[test]
+    fn members_may_be_empty_and_padded() {
+        for packing in ALL {
+            let members = [&b"one "[..], b"", b"two"].map(|content| pack(packing, content));
+            for padding in [0, 1, 2 * BUFFER_LEN + 3] {
+                let packed = [members.concat(), vec![0; padding]].concat().repeat(2);
+                assert_eq!(unpack(packing, &packed, usize::MAX).unwrap(), b"one twoone two");
+            }
+        }
+    }
+
+    #[test]
+    fn every_cut_and_any_other_tail_is_an_error() {
+        for packing in ALL {
+            let packed = pack(packing, b"some content");
+            for len in 1..packed.len() {
+                assert!(unpack(packing, &packed[..len], usize::MAX).is_err(), "{packing:?} {len}");
+            }
+            let error = unpack(packing, &[&packed[..], b"\0\0tail"].concat(), usize::MAX);
+            assert!(error.unwrap_err().to_string().contains("other bytes follow"));
+        }
+    }
+
+    #[test]
+    fn a_window_beyond_the_bound_is_refused() {
+        let mut encoder = zstd::Encoder::new(Vec::new(), 1).unwrap();
+        encoder.window_log(23).unwrap();
+        encoder.write_all(b"content").unwrap();
+        let zstd = (Packing::Zstd, encoder.finish().unwrap());
+        for (packing, packed) in [zstd, (Packing::Xz, pack(Packing::Xz, b"content"))] {
+            assert_eq!(unpack(packing, &packed, 16 << 20).unwrap(), b"content");
+            let refusal = unpack(packing, &packed, 15 << 20);
+            assert!(matches!(refusal, Err(Error::MemoryLimit { needed: 0x100_0000, .. })));
+        }
+    }
+}
