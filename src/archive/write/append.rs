@@ -1,16 +1,16 @@
 //! Adding files to an archive.
 
-use std::fs::File;
 use std::io::{self, Seek};
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
-use super::create::{Added, added, checked_inputs, finish, index_entry, load_inputs};
+use super::create::{Added, added, check_names, checked_inputs, finish};
+use super::feed::{Fed, feed, index_entry};
 use super::inputs::Input;
-use crate::archive::read::{Archive, open_regular};
+use crate::archive::read::Archive;
 use crate::container::{IndexEntry, check_index_size};
 use crate::encode::{self, Earlier, Loaded};
-use crate::files::{OutputFile, is_same_file};
+use crate::files::{ArchiveLock, OutputFile, restrict};
 use crate::support::error::{InFile, Result};
 use crate::support::options::Options;
 use crate::support::runtime::Runtime;
@@ -28,11 +28,15 @@ pub fn append(
     let path = archive.as_ref();
     // Through a link, it is the file that grows and not the link that is replaced.
     let real_path = path.canonicalize().in_file(path)?;
-    let file = open_locked(path)?;
-    let mut output = OutputFile::replacement(&real_path, &file.metadata()?)?;
-    let mut old = Archive::from_file(file, path, Runtime::new(options, output.folder())?)?;
-    let old_names: Vec<_> = old.entries().iter().map(|entry| entry.name.as_path()).collect();
-    let inputs = checked_inputs(inputs, path, &old_names, options)?;
+    encode::check_options(options)?;
+    let lock = ArchiveLock::acquire(path, options)?;
+    let mut output = OutputFile::replacement(&real_path, &lock.file().metadata()?)?;
+    let runtime = Runtime::new(options, output.folder())?;
+    let mut old = Archive::from_file(lock.file().try_clone()?, path, runtime)?;
+    let old_names: Vec<_> = old.entries().iter().map(|entry| entry.name.clone()).collect();
+    let old_names: Vec<_> = old_names.iter().map(|name| name.as_path()).collect();
+    let inputs = checked_inputs(inputs, path, &old_names, &mut old.runtime)?;
+    restrict(output.file(), inputs.iter().map(|input| input.audience)).in_file(path)?;
 
     // A member continues only the one before it, so joined archives are made one.
     let member = if old.catalog.chains == 1 {
@@ -40,14 +44,16 @@ pub fn append(
     } else {
         merge_chains(&mut old, &inputs)
     };
-    let NewMember { kept_len, loaded, earlier, files } = member.in_file(path)?;
+    let NewMember { kept_len, loaded, earlier, mut files, fed } = member.in_file(path)?;
+    check_names(&old_names, &fed).in_file(path)?;
+    files.extend_from_slice(&fed.files);
     let runtime = &old.runtime;
     let summary = output
         .write_with(|output| encode::write_member(&loaded, earlier, Some(&files), output, runtime))
         .in_file(path)?;
     drop(loaded);
     finish(output, runtime, true).in_file(path)?;
-    Ok(added(&inputs, &files[files.len() - inputs.len()..], kept_len + summary.archive_len))
+    Ok(added(&fed, kept_len + summary.archive_len))
 }
 
 /// What is to be written, behind `kept_len` bytes of the old archive.
@@ -56,11 +62,13 @@ struct NewMember {
     loaded: Loaded,
     earlier: Option<Earlier>,
     files: Vec<IndexEntry>,
+    fed: Fed,
 }
 
 /// Copies the old archive to `output`, and loads `inputs` behind its text.
 fn continue_chain(old: &Archive, inputs: &[Input], output: &mut OutputFile) -> Result<NewMember> {
-    let (runtime, mut files) = (&old.runtime, Vec::new());
+    let runtime = &old.runtime;
+    let mut fed = Fed::default();
     let chain = old.decode_all(&mut io::sink())?;
     let mut text = runtime.memory.zeros(chain.history.len())?;
     chain.history.read(0, &mut text);
@@ -68,15 +76,18 @@ fn continue_chain(old: &Archive, inputs: &[Input], output: &mut OutputFile) -> R
     let earlier = Some(Earlier { anchors: chain.anchors, last_check: old.catalog.last_check });
     (&old.file).rewind()?;
     let kept_len = io::copy(&mut &old.file, output)?;
-    let loaded =
-        encode::load(text, runtime, |loader| load_inputs(inputs, loader, &mut files, runtime))?;
-    Ok(NewMember { kept_len, loaded, earlier, files })
+    let loaded = encode::load(text, runtime, |loader| {
+        fed = feed(inputs, runtime, &mut |content| loader.add(content))?;
+        Ok(())
+    })?;
+    Ok(NewMember { kept_len, loaded, earlier, files: Vec::new(), fed })
 }
 
 /// Loads all files of the old archive, and then `inputs`.
 fn merge_chains(old: &mut Archive, inputs: &[Input]) -> Result<NewMember> {
     old.runtime.detail("the archive is several joined ones, which are compressed again as one");
-    let mut files: Vec<_> =
+    let mut fed = Fed::default();
+    let files: Vec<_> =
         old.entries().iter().map(|entry| index_entry(&entry.name, entry.len)).collect();
     let new_names = inputs.iter().map(|input| input.name.as_os_str().as_bytes());
     check_index_size(files.iter().map(|file| &file.name[..]).chain(new_names))?;
@@ -87,20 +98,8 @@ fn merge_chains(old: &mut Archive, inputs: &[Input]) -> Result<NewMember> {
             loader.add(&mut &content[entry.offset as usize..][..entry.len as usize])?;
         }
         drop(content);
-        load_inputs(inputs, loader, &mut files, &old.runtime)
+        fed = feed(inputs, &old.runtime, &mut |content| loader.add(content))?;
+        Ok(())
     })?;
-    Ok(NewMember { kept_len: 0, loaded, earlier: None, files })
-}
-
-/// Opens the archive once no other append has it.
-fn open_locked(path: &Path) -> Result<File> {
-    loop {
-        drop(open_regular(path)?);
-        let file = File::options().read(true).write(true).open(path).in_file(path)?;
-        file.lock().in_file(path)?;
-        // The append that held the lock may have replaced the file.
-        if is_same_file(&file.metadata()?, &path.metadata().in_file(path)?) {
-            return Ok(file);
-        }
-    }
+    Ok(NewMember { kept_len: 0, loaded, earlier: None, files, fed })
 }

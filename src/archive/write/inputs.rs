@@ -1,144 +1,206 @@
 //! The files that go into an archive, and the names that they get there.
+//!
+//! All inputs are looked at before any is compressed, so that a run of hours does not end on a
+//! misspelt name, and so that one run names every input that needs mending.
 
-use std::fs::File;
-use std::io::{self, Read};
-use std::os::unix::fs::{FileExt, MetadataExt};
+use std::fs::{File, Metadata};
+use std::io;
+use std::os::fd::AsFd;
 use std::path::{Path, PathBuf};
 
-use crate::archive::names::stored_name;
-use crate::files::{self, Packing, Signature};
-use crate::files::{InputFile, is_same_file};
-use crate::support::error::{Error, InFile, Result};
-use crate::support::memory::{Memory, Store};
+use super::packed::{Unpacking, probe};
+use crate::archive::names::{stored_name, unpacked_name};
+use crate::files::{Audience, is_same_file};
+use crate::support::error::{Error, InFile, Remedy, Result};
+use crate::support::options::Event;
+use crate::support::runtime::Runtime;
 
-/// The suffixes of packed files, and what replaces each.
-const PACKED_SUFFIXES: [(&str, &str); 10] = [
-    ("gz", ""),
-    ("gzip", ""),
-    ("bgz", ""),
-    ("bgzf", ""),
-    ("xz", ""),
-    ("zst", ""),
-    ("zstd", ""),
-    ("tgz", "tar"),
-    ("txz", "tar"),
-    ("tzst", "tar"),
-];
+/// About what an input takes in all tables, beside the copies of its path.
+const BYTES_PER_INPUT: usize = 256;
+/// Its path, its stored name, and that name in the index before and after coding.
+const COPIES_OF_PATH: usize = 4;
+
+pub enum InputKind {
+    /// A regular file, with its length on disk.
+    File {
+        len: u64,
+        unpacking: Option<Unpacking>,
+    },
+    /// A pipe or a device. It can be read only once, so it is probed when its turn comes.
+    Pipe,
+    StandardInput,
+}
 
 pub struct Input {
+    /// The path, as errors show it.
     pub path: PathBuf,
+    /// The name to store. That of a pipe may yet lose a suffix.
     pub name: PathBuf,
-    pub packing: Option<Packing>,
-    pub mode: u32,
-}
-
-/// The files among and under `paths`, with each folder in sorted order and without `archive`.
-pub fn gather(
-    paths: impl IntoIterator<Item = impl AsRef<Path>>,
-    archive: &Path,
-) -> Result<Vec<Input>> {
-    let archive = archive.metadata().ok();
-    let mut inputs = Vec::new();
-    for root in paths {
-        for found in walkdir::WalkDir::new(&root).follow_links(true).sort_by_file_name() {
-            let found = found.map_err(|error| {
-                let path = error.path().unwrap_or(root.as_ref()).to_owned();
-                Error::from(
-                    error
-                        .into_io_error()
-                        .unwrap_or_else(|| io::Error::other("a link leads in a circle")),
-                )
-                .in_file(path)
-            })?;
-            let (path, is_listed) = (found.path(), found.depth() == 0);
-            let metadata = path.metadata().in_file(path)?;
-            let is_archive =
-                archive.as_ref().is_some_and(|archive| is_same_file(archive, &metadata));
-            let refusal = match () {
-                () if metadata.is_dir() || is_archive && !is_listed => continue,
-                () if is_archive => "the archive cannot be an input of itself",
-                // Reading a FIFO that merely lies in a folder could wait forever.
-                () if !metadata.is_file() && !is_listed => "is no regular file",
-                () => {
-                    inputs.push(Input::new(path, &metadata).in_file(path)?);
-                    continue;
-                }
-            };
-            return Err(Error::Invalid(refusal.into()).in_file(path));
-        }
-    }
-    Ok(inputs)
-}
-
-/// How the file at `path` is packed, if it is to be stored plain. Without a suffix to say so, only
-/// FASTA is: formats such as BAM are gzip by definition, and would be invalid unpacked.
-fn packing_of(path: &Path, has_suffix: bool) -> Result<Option<Packing>> {
-    let file = File::open(path)?;
-    let (Signature::Packed(packing), packed) = files::sniff(&file)? else { return Ok(None) };
-    let mut first = [0];
-    if !has_suffix && (packing.unpack(packed)?.read_exact(&mut first).is_err() || first != *b">") {
-        return Ok(None);
-    }
-    if packing == Packing::Gzip && is_cut_bgzip(&file)? {
-        return Err(Error::Invalid("the bgzip data is truncated: it lacks its end marker".into()));
-    }
-    Ok(Some(packing))
-}
-
-/// A bgzip file that is cut between two blocks is still valid gzip, but lacks its empty last block.
-fn is_cut_bgzip(file: &File) -> io::Result<bool> {
-    const EMPTY_BLOCK_LEN: usize = 28;
-    let (mut first, mut last) = ([0; EMPTY_BLOCK_LEN], [0; EMPTY_BLOCK_LEN]);
-    let Some(end) = file.metadata()?.len().checked_sub(EMPTY_BLOCK_LEN as u64) else {
-        return Ok(false);
-    };
-    file.read_exact_at(&mut first, 0)?;
-    file.read_exact_at(&mut last, end)?;
-    let is_block = |header: &[u8]| header[..4] == [0x1f, 0x8b, 8, 4] && header[12..14] == *b"BC";
-    Ok(is_block(&first) && !is_block(&last))
+    pub kind: InputKind,
+    pub audience: Audience,
 }
 
 impl Input {
-    fn new(path: &Path, metadata: &std::fs::Metadata) -> Result<Self> {
-        let suffix = path
-            .extension()
-            .and_then(|suffix| suffix.to_str())
-            .unwrap_or_default()
-            .to_ascii_lowercase();
+    fn new(path: &Path, metadata: &Metadata, memory_limit: usize) -> Result<Self> {
         let mut name = stored_name(path);
-        let has_stem = name.file_stem().is_some_and(|stem| stem != "." && stem != "..");
-        let plain_suffix = PACKED_SUFFIXES.iter().find(|(packed, _)| *packed == suffix && has_stem);
-        let packing =
-            if metadata.is_file() { packing_of(path, plain_suffix.is_some())? } else { None };
-        if let Some((_, plain)) = plain_suffix
-            && (packing.is_some() || metadata.is_file() && metadata.len() == 0)
-        {
-            name.set_extension(plain);
-        }
-        Ok(Self { path: path.to_owned(), name, packing, mode: metadata.mode() })
+        let kind = if metadata.is_file() {
+            let unpacking = probe(File::open(path)?, &name, memory_limit)?;
+            // gzip too takes an empty file for packed nothing.
+            let is_empty_pack = metadata.len() == 0 && path.extension() != Some("bz2".as_ref());
+            if unpacking.is_some() || is_empty_pack {
+                name = unpacked_name(&name).unwrap_or(name);
+            }
+            InputKind::File { len: metadata.len(), unpacking }
+        } else {
+            // Opening a FIFO would wait for its writer.
+            rustix::fs::access(path, rustix::fs::Access::READ_OK).map_err(io::Error::from)?;
+            InputKind::Pipe
+        };
+        Ok(Self { path: path.to_owned(), name, kind, audience: Audience::of(metadata) })
     }
 
-    /// The plain content of a packed file, or `None` for one that is to be read as it is.
-    pub fn unpack(&self, memory: &Memory) -> Result<Option<Store<u8>>> {
-        let Some(packing) = self.packing else { return Ok(None) };
-        let mut reader = packing.unpack(InputFile::open(&self.path)?).in_file(&self.path)?;
-        let (mut content, mut buffer) = (memory.store(), vec![0; 64 << 10]);
-        loop {
-            match reader.read(&mut buffer) {
-                Ok(0) => return Ok(Some(content)),
-                Ok(len) => content.extend(&buffer[..len])?,
-                Err(error) if error.get_ref().is_some_and(|cause| cause.is::<Error>()) => {
-                    return Err(error).in_file(&self.path);
-                }
+    pub fn unpacking(&self) -> Option<Unpacking> {
+        match self.kind {
+            InputKind::File { unpacking, .. } => unpacking,
+            _ => None,
+        }
+    }
+
+    /// The length of its content, if that is known beforehand.
+    pub fn content_len(&self) -> Option<u64> {
+        match self.kind {
+            InputKind::File { len, unpacking: None } => Some(len),
+            _ => None,
+        }
+    }
+}
+
+/// The files among and under `paths`, with each folder in sorted order and without `archive`.
+/// The memory for their names, and for the largest window among them, is set aside.
+pub fn gather(
+    paths: impl IntoIterator<Item = impl AsRef<Path>>,
+    archive: &Path,
+    runtime: &Runtime,
+) -> Result<Vec<Input>> {
+    let mut gathering = Gathering {
+        archive: archive.metadata().ok(),
+        runtime,
+        inputs: Vec::new(),
+        table_bytes: 0,
+        last_failure: None,
+    };
+    for path in paths {
+        match &runtime.options.stdin_name {
+            Some(name) if path.as_ref() == "-" => gathering.add_standard_input(name)?,
+            _ => gathering.walk(path.as_ref()).in_file(archive)?,
+        }
+    }
+    let Gathering { inputs, table_bytes, last_failure, .. } = gathering;
+    match last_failure {
+        Some(error) if runtime.options.keep_going => {
+            runtime.options.report(Event::Unreadable(&error));
+        }
+        Some(error) if inputs.is_empty() || error.remedy().is_some() => return Err(error),
+        Some(error) => return Err(error.with_remedy(archive, Remedy::KeepGoing)),
+        None => {}
+    }
+    if inputs.is_empty() {
+        return Err(nothing_to_add().in_file(archive));
+    }
+    runtime.memory.set_aside(table_bytes + largest_window(&inputs));
+    Ok(inputs)
+}
+
+pub fn nothing_to_add() -> Error {
+    Error::Invalid("there are no files to add".into())
+}
+
+pub fn largest_window(inputs: &[Input]) -> usize {
+    inputs.iter().filter_map(Input::unpacking).map(|unpacking| unpacking.window).max().unwrap_or(0)
+}
+
+struct Gathering<'a> {
+    archive: Option<Metadata>,
+    runtime: &'a Runtime,
+    inputs: Vec<Input>,
+    table_bytes: usize,
+    /// Earlier ones have been reported. This one may become the error of the whole operation.
+    last_failure: Option<Error>,
+}
+
+impl Gathering<'_> {
+    fn walk(&mut self, root: &Path) -> Result<()> {
+        for found in walkdir::WalkDir::new(root).follow_links(true).sort_by_file_name() {
+            self.runtime.options.check_cancelled()?;
+            let input = match found {
+                Ok(found) => self.look_at(found.path(), found.depth() == 0).in_file(found.path()),
+                Err(error) => Err(walk_error(error, root)),
+            };
+            match input {
+                Ok(Some(input)) => self.add(input)?,
+                Ok(None) => {}
                 Err(error) => {
-                    // Neither xz nor zstd tells a lack of memory by the kind of its error.
-                    let is_memory = error.to_string().contains("memory");
-                    let fault =
-                        if is_memory { "cannot be unpacked" } else { "is damaged or truncated" };
-                    let cause = format!("the {} data {fault}: {error}", packing.name());
-                    return Err(io::Error::new(error.kind(), cause)).in_file(&self.path);
+                    if let Some(earlier) = self.last_failure.replace(error) {
+                        self.runtime.options.report(Event::Unreadable(&earlier));
+                    }
                 }
             }
         }
+        Ok(())
     }
+
+    /// The input at `path`, or `None` for what is passed over.
+    fn look_at(&self, path: &Path, is_listed: bool) -> Result<Option<Input>> {
+        let metadata = path.metadata()?;
+        if metadata.is_dir() || !is_listed && self.is_archive(&metadata) {
+            return Ok(None);
+        }
+        self.check_not_archive(&metadata)?;
+        // Reading a FIFO that merely lies in a folder could wait forever.
+        if !is_listed && !metadata.is_file() {
+            return Err(Error::Invalid("is no regular file".into()));
+        }
+        Input::new(path, &metadata, self.runtime.memory.limit()).map(Some)
+    }
+
+    fn add_standard_input(&mut self, name: &Path) -> Result<()> {
+        let path = Path::new("standard input");
+        let descriptor = io::stdin().as_fd().try_clone_to_owned().in_file(path)?;
+        let metadata = File::from(descriptor).metadata().in_file(path)?;
+        self.check_not_archive(&metadata).in_file(path)?;
+        let name = stored_name(name);
+        if name.as_os_str().is_empty() {
+            return Err(Error::Invalid("its name in the archive is empty".into()).in_file(path));
+        }
+        let audience = Audience::of(&metadata);
+        self.add(Input { path: path.into(), name, kind: InputKind::StandardInput, audience })
+    }
+
+    fn add(&mut self, input: Input) -> Result<()> {
+        self.table_bytes += BYTES_PER_INPUT + COPIES_OF_PATH * input.path.as_os_str().len();
+        self.inputs.push(input);
+        if self.table_bytes > self.runtime.memory.limit() / 2 {
+            let what = "the table of the files found so far";
+            return Err(Error::MemoryLimit { what, needed: 2 * self.table_bytes as u64 });
+        }
+        Ok(())
+    }
+
+    fn is_archive(&self, file: &Metadata) -> bool {
+        self.archive.as_ref().is_some_and(|archive| is_same_file(archive, file))
+    }
+
+    fn check_not_archive(&self, file: &Metadata) -> Result<()> {
+        if self.is_archive(file) {
+            return Err(Error::Invalid("the archive cannot be an input of itself".into()));
+        }
+        Ok(())
+    }
+}
+
+fn walk_error(error: walkdir::Error, root: &Path) -> Error {
+    let path = error.path().unwrap_or(root).to_owned();
+    let cause =
+        error.into_io_error().unwrap_or_else(|| io::Error::other("a link leads in a circle"));
+    Error::from(cause).in_file(path)
 }

@@ -2,7 +2,9 @@
 
 mod append;
 mod create;
+mod feed;
 mod inputs;
+mod packed;
 
 pub use append::append;
 pub use create::{Added, create};

@@ -1,0 +1,146 @@
+//! Hands the content of the inputs to an encoder, one after the other.
+//!
+//! Unpacking is slower than compressing. So the workers unpack the heads of the files that are
+//! next, which for a bacterial genome is all of it. The rest of a longer file follows as a stream.
+
+use std::io::{self, Read};
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
+
+use super::inputs::{Input, InputKind, largest_window, nothing_to_add};
+use super::packed::probe;
+use crate::archive::names::unpacked_name;
+use crate::container::IndexEntry;
+use crate::files::{InputFile, Unpacker};
+use crate::support::error::{InFile, Result};
+use crate::support::options::Event;
+use crate::support::runtime::Runtime;
+
+/// How much of a packed file is unpacked ahead of its turn.
+const HEAD_LEN: usize = 8 << 20;
+
+/// Takes all of one file's content, and returns its length.
+pub type AddFile<'a> = dyn FnMut(&mut dyn Read) -> Result<u64> + 'a;
+
+/// What became of the inputs.
+#[derive(Default)]
+pub struct Fed {
+    pub files: Vec<IndexEntry>,
+    pub unpacked: u64,
+}
+
+pub fn index_entry(name: &Path, len: u64) -> IndexEntry {
+    IndexEntry { name: name.as_os_str().as_bytes().to_vec(), len }
+}
+
+/// Calls `add` with each of `inputs`, unpacked if it is to be.
+pub fn feed(inputs: &[Input], runtime: &Runtime, add: &mut AddFile) -> Result<Fed> {
+    let depth = runtime.depth(HEAD_LEN + largest_window(inputs));
+    let opener = Opener {
+        memory_limit: runtime.memory.limit(),
+        head_len: if depth > 0 { HEAD_LEN } else { 0 },
+        tests_first: runtime.options.keep_going,
+    };
+    let mut fed = Fed::default();
+    let jobs = inputs.iter().map(|input| move || (input, opener.open(input).in_file(&input.path)));
+    runtime.workers.pipeline(|pipeline| {
+        pipeline.queue(depth).drain(jobs, |(input, opened)| {
+            runtime.options.check_cancelled()?;
+            match opened {
+                Err(error) if runtime.options.keep_going => {
+                    runtime.options.report(Event::Unreadable(&error));
+                    Ok(())
+                }
+                opened => fed.add(input, opened?, opener.memory_limit, add).in_file(&input.path),
+            }
+        })
+    })?;
+    if fed.files.is_empty() { Err(nothing_to_add()) } else { Ok(fed) }
+}
+
+type Content = Box<dyn Read + Send>;
+
+#[derive(Clone, Copy)]
+struct Opener {
+    memory_limit: usize,
+    head_len: usize,
+    /// Whether damage must be found before the encoder gets a byte, so that a file can be skipped.
+    tests_first: bool,
+}
+
+impl Opener {
+    /// The content of a regular file. Any other input could keep a worker waiting, and gets `None`.
+    fn open(self, input: &Input) -> Result<Option<Content>> {
+        let InputKind::File { unpacking, .. } = input.kind else { return Ok(None) };
+        let file = || InputFile::open(&input.path);
+        let Some(unpacking) = unpacking else { return Ok(Some(Box::new(file()?))) };
+        let unpack = || Unpacker::new(unpacking.packing, file()?, self.memory_limit);
+        let mut rest = unpack()?;
+        let mut head = Vec::with_capacity(self.head_len);
+        rest.by_ref().take(self.head_len as u64).read_to_end(&mut head)?;
+        if head.len() < self.head_len {
+            return Ok(Some(Box::new(io::Cursor::new(head))));
+        }
+        if self.tests_first {
+            io::copy(&mut rest, &mut io::sink())?;
+            return Ok(Some(Box::new(unpack()?)));
+        }
+        Ok(Some(Box::new(io::Cursor::new(head).chain(rest))))
+    }
+}
+
+impl Fed {
+    fn add(
+        &mut self,
+        input: &Input,
+        content: Option<Content>,
+        memory_limit: usize,
+        add: &mut AddFile,
+    ) -> Result<()> {
+        match (content, &input.kind) {
+            (Some(mut content), _) => {
+                self.files.push(index_entry(&input.name, add(&mut content)?));
+                self.unpacked += u64::from(input.unpacking().is_some());
+                Ok(())
+            }
+            (None, InputKind::StandardInput) => {
+                self.add_pipe(&mut io::stdin().lock(), &input.name, memory_limit, add)
+            }
+            (None, _) => {
+                self.add_pipe(&mut InputFile::open(&input.path)?, &input.name, memory_limit, add)
+            }
+        }
+    }
+
+    fn add_pipe(
+        &mut self,
+        pipe: &mut dyn Read,
+        name: &Path,
+        memory_limit: usize,
+        add: &mut AddFile,
+    ) -> Result<()> {
+        let mut recorder = Recorder { input: pipe, seen: Vec::new() };
+        let unpacking = probe(&mut recorder, name, memory_limit)?;
+        let mut whole = recorder.seen.as_slice().chain(recorder.input);
+        let Some(unpacking) = unpacking else {
+            self.files.push(index_entry(name, add(&mut whole)?));
+            return Ok(());
+        };
+        let len = add(&mut Unpacker::new(unpacking.packing, whole, memory_limit)?)?;
+        self.files.push(index_entry(unpacked_name(name).as_deref().unwrap_or(name), len));
+        self.unpacked += 1;
+        Ok(())
+    }
+}
+
+/// Keeps what is read, so that the start of a pipe can be read a second time.
+struct Recorder<'a> {
+    input: &'a mut dyn Read,
+    seen: Vec<u8>,
+}
+
+impl Read for Recorder<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.input.read(buffer).inspect(|&len| self.seen.extend_from_slice(&buffer[..len]))
+    }
+}
