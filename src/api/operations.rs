@@ -1,19 +1,23 @@
 //! Compressing and decompressing one input: in memory, between streams, and between files.
 
-use std::io::{self, Read, Write};
+mod verify;
+
+use std::io::{Read, Write};
 use std::path::Path;
 
-use crate::archive::read::Archive;
-use crate::files::{self, Signature};
-use crate::files::{InputFile, OutputFile};
+use crate::archive::read::{Archive, Entry};
+use crate::archive::seams::SeamWatch;
+use crate::files::{self, ArchiveLock, InputFile, OutputFile, Signature};
 use crate::legacy;
 use crate::support::error::{Error, InFile, Result};
 use crate::support::options::{Event, Options};
 use crate::support::runtime::Runtime;
 use crate::support::summary::Summary;
 use crate::{decode, encode};
+use verify::{check_verifiable, verify};
 
-pub use crate::files::{discard_partial_files, read_file, write_file};
+pub use crate::archive::names::readings;
+pub use crate::files::{SparseFile, discard_partial_files, read_file, write_file};
 pub use crate::support::error::{Remedy, printable};
 
 /// Compresses `content` to an archive.
@@ -79,22 +83,44 @@ pub fn compress_file(
     archive: impl AsRef<Path>,
     options: &Options,
 ) -> Result<Summary> {
+    let (source, archive) = (source.as_ref(), archive.as_ref());
     encode::check_options(options)?;
-    let verify = options.verify || options.remove_source;
-    convert_file(source.as_ref(), archive.as_ref(), options, |input, output, runtime| {
-        if verify && !output.is_regular() {
-            return Err(
-                Error::Invalid("only a regular file can be verified".into()).in_file(&archive)
-            );
+    let _lock = lock_for_removal(source, options)?;
+    let verifies = options.verify || options.remove_source;
+    let input = InputFile::open(source)?;
+    let input_len = input.metadata().is_file().then(|| input.metadata().len());
+    let options = &Options { input_len, ..options.clone() };
+    convert_file(input, archive, options, |input, output, runtime| {
+        if verifies {
+            check_verifiable(output).in_file(archive)?;
         }
         let summary = output.write_with(|output| encode_one(input, output, runtime))?;
-        if verify {
-            runtime
-                .stage("verify", || verify_archive(output, input, runtime))
-                .in_file(archive.as_ref())?;
+        if verifies {
+            verify(output, Some(input), runtime).in_file(archive)?;
         }
         Ok(summary)
     })
+}
+
+/// Compresses all of `input` to the file `archive`, which appears only once it is complete and,
+/// with [`Options::verify`], has been decoded and checked.
+pub fn compress_to_file(
+    mut input: impl Read,
+    archive: impl AsRef<Path>,
+    options: &Options,
+) -> Result<Summary> {
+    let archive = archive.as_ref();
+    let mut output = OutputFile::create(archive, options.overwrite, None)?;
+    if options.verify {
+        check_verifiable(&output).in_file(archive)?;
+    }
+    let runtime = Runtime::new(options, output.folder())?;
+    let summary = output.write_with(|output| encode_one(&mut input, output, &runtime))?;
+    if options.verify {
+        verify(&mut output, None, &runtime).in_file(archive)?;
+    }
+    output.commit(false)?;
+    Ok(summary)
 }
 
 /// Restores the file `archive` to the file `target`, which gets its mode and time.
@@ -105,29 +131,64 @@ pub fn decompress_file(
     target: impl AsRef<Path>,
     options: &Options,
 ) -> Result<Summary> {
-    let has_names = |opened: Archive| {
-        opened.entries().len() > 1 && opened.entries().iter().any(|entry| entry.is_named)
-    };
-    let silent = Options { observer: None, ..options.clone() };
-    if options.remove_source && Archive::open(&archive, &silent).is_ok_and(has_names) {
+    let archive = archive.as_ref();
+    let _lock = lock_for_removal(archive, options)?;
+    let entries = entries_of(archive, options);
+    if options.remove_source && entries.len() > 1 && entries.iter().any(|entry| entry.is_named) {
         let refusal = "is not removed for one output, which would lose the names of its files";
         return Err(Error::Invalid(refusal.into()).in_file(archive));
     }
-    convert_file(archive.as_ref(), target.as_ref(), options, |input, output, runtime| {
-        output.write_with(|output| decode_any(input, output, runtime))
+    let input = InputFile::open_to_decode(archive)?;
+    convert_file(input, target.as_ref(), options, |input, output, runtime| {
+        output.write_with(|output| decode_in_a_row(input, &entries, output, runtime))
     })
 }
 
+/// Like [`decompress_stream`], for the file `archive`. Knowing its files beforehand, this warns of
+/// those that run into the next for want of a last line end.
+pub fn decompress_from_file(
+    archive: impl AsRef<Path>,
+    mut output: impl Write,
+    options: &Options,
+) -> Result<Summary> {
+    let archive = archive.as_ref();
+    let mut input = InputFile::open_to_decode(archive)?;
+    let entries = entries_of(archive, options);
+    decode_in_a_row(&mut input, &entries, &mut output, &Runtime::new(options, None)?)
+        .in_file(archive)
+}
+
+/// The files of `archive`. One that does not open gets its error from the attempt to decode it.
+fn entries_of(archive: &Path, options: &Options) -> Vec<Entry> {
+    let only_looking = Options { observer: None, remove_source: false, ..options.clone() };
+    let opened = Archive::open(archive, &only_looking.threads(1));
+    opened.map(|opened| opened.entries().to_vec()).unwrap_or_default()
+}
+
+fn decode_in_a_row(
+    input: &mut dyn Read,
+    entries: &[Entry],
+    output: &mut dyn Write,
+    runtime: &Runtime,
+) -> Result<Summary> {
+    let files = entries.iter().map(|entry| (entry.name.as_path(), entry.len));
+    decode_any(input, &mut SeamWatch::new(output, files, &runtime.options), runtime)
+}
+
+/// Keeps appends away from a source that is to be removed, from before it is read.
+fn lock_for_removal(source: &Path, options: &Options) -> Result<Option<ArchiveLock>> {
+    if options.remove_source { ArchiveLock::if_archive(source, options) } else { Ok(None) }
+}
+
 fn convert_file(
-    from: &Path,
+    mut input: InputFile,
     to: &Path,
     options: &Options,
     convert: impl FnOnce(&mut InputFile, &mut OutputFile, &Runtime) -> Result<Summary>,
 ) -> Result<Summary> {
-    let mut input = InputFile::open(from)?;
     let mut output = OutputFile::create(to, options.overwrite, Some(input.metadata()))?;
     let runtime = Runtime::new(options, output.folder())?;
-    let summary = convert(&mut input, &mut output, &runtime).in_file(from)?;
+    let summary = convert(&mut input, &mut output, &runtime).in_file(input.path())?;
     let remove = options.remove_source && input.metadata().is_file() && output.is_regular();
     output.commit(remove)?;
     if remove {
@@ -150,46 +211,13 @@ fn encode_one(input: &mut dyn Read, output: &mut dyn Write, runtime: &Runtime) -
     encode::compress(&mut input, output, runtime)
 }
 
-fn decode_any(input: &mut dyn Read, output: &mut dyn Write, runtime: &Runtime) -> Result<Summary> {
+pub(crate) fn decode_any(
+    input: &mut dyn Read,
+    output: &mut dyn Write,
+    runtime: &Runtime,
+) -> Result<Summary> {
     match files::sniff(input)? {
         (Signature::Unknown, mut input) => Ok(decode::decode(&mut input, output, runtime)?.0),
         (signature, input) => legacy::decode(signature, input, output, runtime),
-    }
-}
-
-/// Decodes what `archive` holds, and compares it with `source` where that can be read again.
-fn verify_archive(
-    archive: &mut OutputFile,
-    source: &mut InputFile,
-    runtime: &Runtime,
-) -> Result<()> {
-    if !source.metadata().is_file() {
-        return decode::decode(&mut archive.read_back()?, &mut io::sink(), runtime).map(drop);
-    }
-    source.rewind()?;
-    let mut comparison = Comparison { source, buffer: Vec::new() };
-    decode::decode(&mut archive.read_back()?, &mut comparison, runtime)?;
-    Ok(if source.read(&mut [0])? == 0 { Ok(()) } else { Err(mismatch()) }?)
-}
-
-fn mismatch() -> io::Error {
-    io::Error::other("the archive does not match its source")
-}
-
-/// Accepts only the bytes that `source` yields.
-struct Comparison<'a> {
-    source: &'a mut InputFile,
-    buffer: Vec<u8>,
-}
-
-impl Write for Comparison<'_> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.buffer.resize(bytes.len(), 0);
-        self.source.read_exact(&mut self.buffer)?;
-        if self.buffer == bytes { Ok(bytes.len()) } else { Err(mismatch()) }
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
     }
 }

@@ -1,5 +1,6 @@
 //! Archives of named files, and random access to any archive.
 
-mod names;
+pub mod names;
 pub mod read;
+pub mod seams;
 pub mod write;

@@ -1,0 +1,56 @@
+//! Decodes a new archive before it gets its name.
+
+use std::io::{self, Read, Write};
+
+use crate::decode;
+use crate::files::{InputFile, OutputFile};
+use crate::support::error::{Error, Result};
+use crate::support::runtime::Runtime;
+
+/// Fails, before any work is done, if `archive` could not be read back.
+pub fn check_verifiable(archive: &OutputFile) -> Result<()> {
+    if archive.is_regular() {
+        return Ok(());
+    }
+    Err(Error::Invalid("only a regular file can be verified".into()))
+}
+
+/// Decodes `archive`, and compares it with `source` where that can be read again. Otherwise it is
+/// held against the checksum that was taken of the input.
+pub fn verify(
+    archive: &mut OutputFile,
+    source: Option<&mut InputFile>,
+    runtime: &Runtime,
+) -> Result<()> {
+    let mut archive = archive.read_back()?;
+    runtime.stage("verify", || {
+        let Some(source) = source.filter(|source| source.metadata().is_file()) else {
+            return decode::decode(&mut archive, &mut io::sink(), runtime).map(drop);
+        };
+        source.rewind()?;
+        decode::decode(&mut archive, &mut Comparison { source, buffer: Vec::new() }, runtime)?;
+        if source.read(&mut [0])? == 0 { Ok(()) } else { Err(mismatch().into()) }
+    })
+}
+
+fn mismatch() -> io::Error {
+    io::Error::other("the archive does not match its source")
+}
+
+/// Accepts only the bytes that `source` yields.
+struct Comparison<'a> {
+    source: &'a mut InputFile,
+    buffer: Vec<u8>,
+}
+
+impl Write for Comparison<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.buffer.resize(bytes.len(), 0);
+        self.source.read_exact(&mut self.buffer)?;
+        if self.buffer == bytes { Ok(bytes.len()) } else { Err(mismatch()) }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
