@@ -1,27 +1,31 @@
 //! The commands `create` and `append`.
 
-use std::ffi::OsStr;
-use std::os::unix::ffi::OsStrExt;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
 use ssszip::{Added, Options, Result};
 
 use crate::common::Common;
-use crate::endpoints;
 use crate::report::{Reporter, count_files, usage_error};
 use crate::tuning::TuningFlags;
+use crate::{endpoints, lists};
 
 #[derive(Args)]
 pub struct Adding {
     /// The archive
     archive: PathBuf,
-    /// Files and folders
+    /// Files and folders; - means standard input
     #[arg(value_name = "INPUT", required_unless_present = "files_from")]
     inputs: Vec<PathBuf>,
-    /// Also take the paths in this file, one on each line; - means standard input
+    /// Also take the paths in this file, one on each line; may be repeated; - means standard input
     #[arg(long, value_name = "LIST")]
-    files_from: Option<PathBuf>,
+    files_from: Vec<PathBuf>,
+    /// Store standard input under this name
+    #[arg(long, value_name = "NAME", default_value = "stdin")]
+    stdin_name: PathBuf,
+    /// Skip inputs that cannot be read, name them, and exit with 1
+    #[arg(long)]
+    keep_going: bool,
     /// Decode and check the archive before keeping it, as append always does
     #[arg(long)]
     verify: bool,
@@ -33,13 +37,15 @@ pub struct Adding {
 
 pub fn add(adding: &Adding, append: bool, options: Options, reporter: &Reporter) -> Result<()> {
     let options = adding.tuning.apply(options).verify(adding.verify);
+    let options = options.keep_going(adding.keep_going).stdin_name(&adding.stdin_name);
     if endpoints::is_standard(&adding.archive) {
         usage_error("the archive must be a file: write ./- for one of that name");
     }
-    let mut inputs = adding.inputs.clone();
-    if let Some(list) = &adding.files_from {
-        inputs.extend(read_list(list)?);
+    let named = adding.inputs.iter().chain(&adding.files_from);
+    if named.filter(|path| endpoints::is_standard(path)).count() > 1 {
+        usage_error("standard input can be read only once");
     }
+    let inputs = [adding.inputs.clone(), lists::read_paths(&adding.files_from, reporter)?].concat();
     let add = if append { ssszip::append } else { ssszip::create };
     let Added { files, unpacked, content_len, archive_len, .. } =
         add(&adding.archive, &inputs, &options)?;
@@ -54,22 +60,4 @@ pub fn add(adding: &Adding, append: bool, options: Options, reporter: &Reporter)
     );
     reporter.summary(&adding.archive, &text);
     Ok(())
-}
-
-/// The paths in a list, however its lines end, or as `find -print0` writes them.
-fn read_list(list: &Path) -> Result<Vec<PathBuf>> {
-    endpoints::read(list, |input| {
-        let mut bytes = Vec::new();
-        input.read_to_end(&mut bytes)?;
-        if bytes.starts_with(b"\xff\xfe") || bytes.starts_with(b"\xfe\xff") {
-            return Err(ssszip::Error::Invalid("the list is in UTF-16: save it as UTF-8".into()));
-        }
-        let ends: &[u8] = if bytes.contains(&0) { b"\0" } else { b"\n\r" };
-        let lines =
-            bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(&bytes).split(|byte| ends.contains(byte));
-        Ok(lines
-            .filter(|line| !line.trim_ascii().is_empty())
-            .map(|line| OsStr::from_bytes(line).into())
-            .collect())
-    })
 }

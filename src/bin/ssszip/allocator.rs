@@ -9,6 +9,15 @@ struct Reporting;
 #[global_allocator]
 static ALLOCATOR: Reporting = Reporting;
 
+/// Under `ulimit -v`, keeps glibc from reserving 64 MiB of address space for each thread.
+pub fn fit_address_space() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    if rustix::process::getrlimit(rustix::process::Resource::As).current.is_some() {
+        // SAFETY: this only sets a parameter of the allocator, before any other thread exists.
+        unsafe { libc::mallopt(libc::M_ARENA_MAX, 1) };
+    }
+}
+
 fn checked(memory: *mut u8) -> *mut u8 {
     if memory.is_null() {
         // Standard error has no buffer, so this allocates nothing.

@@ -1,6 +1,9 @@
 //! The definition of the command line.
 
-use clap::{Args, Parser, Subcommand};
+use std::ffi::{OsStr, OsString};
+use std::path::Path;
+
+use clap::{Args, CommandFactory, Parser, Subcommand};
 
 use crate::adding::Adding;
 use crate::alz::Alz;
@@ -8,7 +11,9 @@ use crate::care::Care;
 use crate::common::Common;
 use crate::convert::Files;
 use crate::factorize::{Expand, Factorize};
+use crate::mistyped;
 use crate::reading::Reading;
+use crate::report::usage_error;
 use crate::tuning::TuningFlags;
 
 const OVERVIEW: &str = "\
@@ -66,7 +71,7 @@ pub enum Command {
     },
     #[command(flatten)]
     Care(Care),
-    /// Make one archive of many files, unpacking gzip, xz and zstd
+    /// Make one archive of many files, unpacking gzip, xz, zstd and bzip2
     Create {
         #[command(flatten)]
         adding: Adding,
@@ -97,6 +102,22 @@ pub enum Command {
 }
 
 impl Command {
+    /// The command that `args` ask for. Wrong usage ends the program.
+    pub fn from_args(args: Vec<OsString>) -> Self {
+        let cli = Cli::try_parse_from(&args).unwrap_or_else(|error| {
+            // The flags of a mistyped command are unknown too, but that is not the news.
+            refuse_mistyped(args.iter().skip(1).map(OsString::as_os_str));
+            error.exit()
+        });
+        cli.command.unwrap_or_else(|| {
+            let command = cli.classic.into_command();
+            if let Command::Compress { files, .. } = &command {
+                refuse_mistyped(files.inputs.iter().map(|input| input.as_os_str()));
+            }
+            command
+        })
+    }
+
     pub fn common(&self) -> Option<&Common> {
         match self {
             Command::Compress { common, .. }
@@ -111,6 +132,19 @@ impl Command {
             | Command::Completions { .. }
             | Command::Man => None,
         }
+    }
+}
+
+/// Ends the program if the first of `words` is a mistyped command.
+fn refuse_mistyped<'a>(mut words: impl Iterator<Item = &'a OsStr>) {
+    let Some(first) = words.next().filter(|first| Path::new(first).symlink_metadata().is_err())
+    else {
+        return;
+    };
+    let definition = Cli::command();
+    let commands: Vec<_> = definition.get_subcommands().map(clap::Command::get_name).collect();
+    if let Some(complaint) = mistyped::complaint(first, words.next(), &commands) {
+        usage_error(&complaint);
     }
 }
 

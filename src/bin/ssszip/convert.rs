@@ -9,8 +9,8 @@ use clap::Args;
 use ssszip::{Archive, Error, Options, Result, Summary};
 
 use crate::endpoints::{self, input_name, is_standard};
-use crate::reading;
-use crate::report::{Reporter, ratio, usage_error};
+use crate::report::{Reporter, is_broken_pipe, ratio, usage_error};
+use crate::{reading, signals};
 
 /// The suffixes that `decompress` takes off, longer ones first.
 const SUFFIXES: [&str; 8] =
@@ -65,7 +65,13 @@ pub fn run(
         temp_dir,
         reporter,
     };
-    inputs.into_iter().for_each(|input| reporter.settle(job.convert(input)));
+    for input in inputs {
+        let result = job.convert(input);
+        if files.is_classic && is_standard(input) && result.as_ref().is_err_and(is_broken_pipe) {
+            signals::end_on_broken_pipe();
+        }
+        reporter.settle(result);
+    }
 }
 
 struct Job<'a> {
@@ -117,30 +123,37 @@ impl Job<'_> {
         }
         let options = &endpoints::spill_beside(self.options.clone(), output, self.temp_dir);
         let Direction::Compress { verify } = self.direction else {
-            return endpoints::read_archive(input, |from| {
-                endpoints::write(output, options, |to| ssszip::decompress_stream(from, to, options))
-            });
+            return self.decompress_streams(input, output, options);
         };
-        if is_standard(output) && io::stdout().is_terminal() && !self.files.force {
+        if !is_standard(output) {
+            return endpoints::read(input, |from| ssszip::compress_to_file(from, output, options));
+        }
+        if io::stdout().is_terminal() && !self.files.force {
             return Err(Error::Invalid(
                 "compressed data is not written to a terminal without -f (try --help)".into(),
             ));
         }
-        if verify && (is_standard(output) || output.metadata().is_ok_and(|found| !found.is_file()))
-        {
+        if verify {
             return Err(Error::Invalid("--verify needs a regular file as output".into())
                 .in_file(input_name(input)));
         }
-        let summary = endpoints::read(input, |from| {
-            endpoints::write(output, options, |to| ssszip::compress_stream(from, to, options))
-        })?;
-        if verify {
-            // The input has passed, so the archive is held against its checksum of it.
-            ssszip::read_file(output, |archive| {
-                ssszip::decompress_stream(archive, io::sink(), options)
-            })?;
+        endpoints::read(input, |from| {
+            endpoints::to_stdout(|to| ssszip::compress_stream(from, to, options))
+        })
+    }
+
+    fn decompress_streams(
+        &self,
+        input: &Path,
+        output: &Path,
+        options: &Options,
+    ) -> Result<Summary> {
+        if !is_standard(input) {
+            return endpoints::to_stdout(|to| ssszip::decompress_from_file(input, to, options));
         }
-        Ok(summary)
+        endpoints::read_archive(input, |from| {
+            endpoints::write(output, options, |to| ssszip::decompress_stream(from, to, options))
+        })
     }
 
     fn without_suffix(&self, archive: &Path) -> Result<PathBuf> {
@@ -163,7 +176,7 @@ impl Job<'_> {
 
 /// An archive that does not open gets its error from the attempt to decode it.
 fn has_names(archive: &Path, options: &Options) -> bool {
-    Archive::open(archive, &options.clone().observer(|_| {}))
+    Archive::open(archive, &options.clone().observer(|_| {}).remove_source(false))
         .is_ok_and(|archive| archive.entries().iter().any(|entry| entry.is_named))
 }
 

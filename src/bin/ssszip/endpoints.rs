@@ -6,8 +6,10 @@ use std::os::fd::AsFd;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use ssszip::{Error, Options, Result};
+use ssszip::{Error, Options, Result, SparseFile};
 
+/// What a pipe holds by default.
+const BUFFER_LEN: usize = 64 << 10;
 const STDIN_NAME: &str = "standard input";
 
 pub fn is_standard(path: &Path) -> bool {
@@ -35,14 +37,18 @@ pub fn read<T>(path: &Path, read: impl FnOnce(&mut dyn Read) -> Result<T>) -> Re
     }
 }
 
-/// Like [`read`], but does not wait for an archive to be typed.
+/// Like [`read`], but does not wait for an archive to be typed, and lets it be appended to.
 pub fn read_archive<T>(path: &Path, read: impl FnOnce(&mut dyn Read) -> Result<T>) -> Result<T> {
     if is_standard(path) && io::stdin().is_terminal() {
         return Err(Error::Invalid(
             "compressed data is not read from a terminal (try --help)".into(),
         ));
     }
-    self::read(path, read)
+    if is_standard(path) || path.is_dir() {
+        return self::read(path, read);
+    }
+    let opened = File::open(path).map_err(Error::from);
+    opened.and_then(|mut file| read(&mut file)).map_err(|error| error.in_file(path))
 }
 
 pub fn write<T>(
@@ -54,10 +60,12 @@ pub fn write<T>(
 }
 
 pub fn to_stdout<T>(write: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {
-    let mut output = BufWriter::with_capacity(64 << 10, StandardOutput(duplicate(io::stdout())?));
-    let result = write(&mut output)?;
-    output.flush()?;
-    Ok(result)
+    let file = SparseFile::new(duplicate(io::stdout())?);
+    let mut output = BufWriter::with_capacity(BUFFER_LEN, StandardOutput(file));
+    let result = write(&mut output);
+    // Also after a failure, since what came before it is sound.
+    let flushed = output.flush();
+    result.and_then(|result| Ok(flushed.map(|()| result)?))
 }
 
 /// Fails if `input` and `output` are the same regular file.
@@ -96,18 +104,20 @@ fn duplicate(stream: impl AsFd) -> io::Result<File> {
 }
 
 /// Standard output without line buffering, and with its name in errors.
-struct StandardOutput(File);
+struct StandardOutput(SparseFile);
 
 impl Write for StandardOutput {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.write(bytes).map_err(|error| {
-            io::Error::new(error.kind(), Error::from(error).in_file("standard output"))
-        })
+        self.0.write(bytes).map_err(in_standard_output)
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        Ok(())
+        self.0.flush().map_err(in_standard_output)
     }
+}
+
+fn in_standard_output(error: io::Error) -> io::Error {
+    io::Error::new(error.kind(), Error::from(error).in_file("standard output"))
 }
 
 /// Prints a result on standard output, or on standard error if `output` has taken that.

@@ -11,6 +11,9 @@ mod convert;
 mod endpoints;
 mod factorize;
 mod hints;
+mod lists;
+mod mistyped;
+mod progress;
 mod reading;
 mod report;
 mod signals;
@@ -20,7 +23,7 @@ mod tuning;
 use std::io::Write;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser};
+use clap::CommandFactory;
 
 use args::{Cli, Command};
 use common::Common;
@@ -28,9 +31,9 @@ use convert::Direction;
 use report::Reporter;
 
 fn main() -> ExitCode {
+    allocator::fit_address_space();
     signals::install();
-    let cli = Cli::parse_from(compat::normalize(std::env::args_os().collect()));
-    let command = cli.command.unwrap_or_else(|| cli.classic.into_command());
+    let command = Command::from_args(compat::normalize(std::env::args_os().collect()));
     let reporter = Reporter::new(command.common().unwrap_or(&Common::default()));
     reporter.settle(run(command, &reporter));
     reporter.exit_code()

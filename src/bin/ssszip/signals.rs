@@ -1,22 +1,65 @@
 //! Ends the program on a signal without leaving a partial file.
+#![allow(unsafe_code)]
 
-use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
+use std::ffi::c_int;
+use std::io::Write;
+
+use signal_hook::consts::{
+    SIGALRM, SIGBUS, SIGHUP, SIGINT, SIGPIPE, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU, SIGXFSZ,
+};
 use signal_hook::iterator::Signals;
+use signal_hook::low_level::emulate_default_handler;
+
+/// What terminals, schedulers and limits send to end a job.
+const FATAL: [c_int; 8] = [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGALRM, SIGXCPU];
+const WATCHER_STACK_BYTES: usize = 64 << 10;
+/// The only files that the program maps are its spills.
+const SPILL_FAILED: &[u8] = b"ssszip: a temporary file cannot be written: its disk is full or \
+                              failing (--temp-dir names another place)\n";
 
 pub fn install() {
-    // Under nohup, SIGHUP is ignored and must stay so. It is the lowest bit of the mask.
-    let ignored = crate::report::process_status("SigIgn:")
-        .and_then(|mask| u64::from_str_radix(&mask, 16).ok());
-    let wanted = [SIGHUP, SIGINT, SIGTERM, SIGXFSZ]
-        .into_iter()
-        .filter(|&signal| signal != SIGHUP || ignored.unwrap_or(0) & 1 == 0);
-    // Without the handler a signal still ends the program, which loses nothing.
-    let Ok(mut signals) = Signals::new(wanted) else { return };
-    let _ = std::thread::Builder::new().stack_size(64 << 10).spawn(move || {
-        // A file size limit then shows as a failed write, with its message.
-        if let Some(signal) = signals.forever().find(|&signal| signal != SIGXFSZ) {
-            ssszip::discard_partial_files();
-            let _ = signal_hook::low_level::emulate_default_handler(signal);
+    // SAFETY: these dispositions run no code, and no other thread exists yet.
+    unsafe {
+        // A limit on file sizes then shows as a failed write, with its message.
+        libc::signal(SIGXFSZ, libc::SIG_IGN);
+        // The runtime's own handler would run first, and end the program.
+        libc::signal(SIGBUS, libc::SIG_DFL);
+    }
+    // Under nohup or in a background job, a signal that is ignored must stay so.
+    let watched = FATAL.into_iter().filter(|&signal| !is_ignored(signal)).chain([SIGBUS]);
+    let (is_ready, wait_until_ready) = std::sync::mpsc::channel::<()>();
+    // Without the watcher a signal still ends the program, which loses nothing.
+    let _ = std::thread::Builder::new().stack_size(WATCHER_STACK_BYTES).spawn(move || {
+        let Ok(mut signals) = Signals::new(watched) else { return };
+        drop(is_ready);
+        if let Some(signal) = signals.forever().next() {
+            end_on(signal);
         }
     });
+    let _ = wait_until_ready.recv();
+}
+
+fn end_on(signal: c_int) {
+    ssszip::discard_partial_files();
+    if signal == SIGBUS {
+        // A file system that copies on write can run out of blocks under a map. The thread that
+        // met this repeats its access until the process ends here.
+        let _ = std::io::stderr().write_all(SPILL_FAILED);
+        signal_hook::low_level::exit(1);
+    }
+    let _ = emulate_default_handler(signal);
+}
+
+fn is_ignored(signal: c_int) -> bool {
+    // SAFETY: zeros are a valid `sigaction`, and without a new action the call only fills it in.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal, std::ptr::null(), &mut action) == 0
+            && action.sa_sigaction == libc::SIG_IGN
+    }
+}
+
+/// Ends the program as one whose reader has gone, which is the only failure that tar overlooks.
+pub fn end_on_broken_pipe() {
+    end_on(SIGPIPE);
 }
