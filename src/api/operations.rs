@@ -7,7 +7,7 @@ use std::path::Path;
 
 use crate::archive::read::{Archive, Entry};
 use crate::archive::seams::SeamWatch;
-use crate::files::{self, ArchiveLock, InputFile, OutputFile, Signature};
+use crate::files::{self, ArchiveLock, InputFile, OutputFile, Signature, check_not_a_base};
 use crate::legacy;
 use crate::support::error::{Error, InFile, Result};
 use crate::support::options::{Event, Options};
@@ -110,6 +110,7 @@ pub fn compress_to_file(
     options: &Options,
 ) -> Result<Summary> {
     let archive = archive.as_ref();
+    check_not_a_base(archive, options)?;
     let mut output = OutputFile::create(archive, options.overwrite, None)?;
     if options.verify {
         check_verifiable(&output).in_file(archive)?;
@@ -177,7 +178,11 @@ fn decode_in_a_row(
 
 /// Keeps appends away from a source that is to be removed, from before it is read.
 fn lock_for_removal(source: &Path, options: &Options) -> Result<Option<ArchiveLock>> {
-    if options.remove_source { ArchiveLock::if_archive(source, options) } else { Ok(None) }
+    if !options.remove_source {
+        return Ok(None);
+    }
+    check_not_a_base(source, options)?;
+    ArchiveLock::if_archive(source, options)
 }
 
 fn convert_file(
@@ -186,6 +191,7 @@ fn convert_file(
     options: &Options,
     convert: impl FnOnce(&mut InputFile, &mut OutputFile, &Runtime) -> Result<Summary>,
 ) -> Result<Summary> {
+    check_not_a_base(to, options)?;
     let mut output = OutputFile::create(to, options.overwrite, Some(input.metadata()))?;
     let runtime = Runtime::new(options, output.folder())?;
     let summary = convert(&mut input, &mut output, &runtime).in_file(input.path())?;

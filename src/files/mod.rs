@@ -2,6 +2,7 @@
 //! noticed, and an output appears only when it is complete.
 
 mod access;
+mod bases;
 mod input;
 mod lock;
 mod output;
@@ -18,6 +19,7 @@ use std::path::Path;
 use crate::support::error::{InFile, Result};
 use crate::support::options::Options;
 pub use access::{Audience, restrict, shared_mode};
+pub use bases::check_not_a_base;
 pub use input::InputFile;
 pub use lock::ArchiveLock;
 #[allow(unused_imports)]
@@ -27,7 +29,8 @@ pub use sequence::{SEQUENCE_HEAD_LEN, is_sequence_data};
 pub use signature::{Packing, Signature, is_archive, sniff};
 pub use sparse::SparseFile;
 pub use staging::discard_partial_files;
-pub use system::{descriptor_path, folder_of, is_same_file};
+#[allow(unused_imports)]
+pub use system::{descriptor_path, folder_of, is_same_file, is_unchanged, sync_file, sync_folder};
 pub use unpack::Unpacker;
 
 /// Opens a file for `read`. Errors name the file, and a file that changes while it is read gives
@@ -47,6 +50,7 @@ pub fn write_file<T>(
     options: &Options,
     write: impl FnOnce(&mut dyn Write) -> Result<T>,
 ) -> Result<T> {
+    check_not_a_base(path.as_ref(), options)?;
     let mut output = OutputFile::create(path.as_ref(), options.overwrite, None)?;
     let result = output.write_with(write)?;
     output.commit(false)?;

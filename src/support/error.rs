@@ -50,6 +50,10 @@ pub enum Error {
     /// The caller has set the flag of [`Options::cancel_flag`](crate::Options::cancel_flag).
     #[error("the operation was cancelled")]
     Cancelled,
+    /// The archive was made against a base that was not given: see
+    /// [`Options::base`](crate::Options::base). The text says which.
+    #[error("{0}")]
+    MissingBase(String),
     /// The archive holds no file or record of the given name.
     #[error("{0}")]
     NotFound(String),
@@ -80,6 +84,8 @@ pub enum Remedy {
     Create,
     /// Set [`Options::keep_going`](crate::Options::keep_going).
     KeepGoing,
+    /// Give the base with [`Options::base`](crate::Options::base).
+    GiveBase,
     /// Say which of the stored files is meant.
     ChooseFile,
     /// Raise [`Options::memory`](crate::Options::memory).
@@ -114,6 +120,7 @@ impl Error {
     pub fn remedy(&self) -> Option<Remedy> {
         match self {
             Error::File { remedy, cause, .. } => remedy.or_else(|| cause.remedy()),
+            Error::MissingBase(_) => Some(Remedy::GiveBase),
             Error::OutputLimit(_) => Some(Remedy::RaiseMaxOutput),
             Error::MemoryLimit { .. } => Some(Remedy::RaiseMemory),
             _ => None,

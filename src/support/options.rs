@@ -101,6 +101,9 @@ pub struct Options {
     pub(crate) backend: Backend,
     pub(crate) format: Format,
     pub(crate) tau: Option<usize>,
+    pub(crate) protection: u8,
+    pub(crate) bases: Vec<PathBuf>,
+    pub(crate) continue_from: Option<PathBuf>,
     pub(crate) threads: usize,
     pub(crate) memory: Option<u64>,
     pub(crate) temp_dir: Option<PathBuf>,
@@ -141,6 +144,20 @@ impl Options {
     /// sampled. The default comes from the level, and a tight memory bound raises either.
     pub fn tau(self, tau: usize) -> Self {
         Self { tau: Some(tau), ..self }
+    }
+
+    /// Adds parity of this many percent of the archive, up to 100, from which damage can be
+    /// repaired. With 0, the default, a new archive gets none and a changed one keeps what it has.
+    pub fn protect(self, percent: u8) -> Self {
+        Self { protection: percent, ..self }
+    }
+
+    /// Adds a file that the reader has already, so that the archive need hold only what is new.
+    /// Reading the archive takes the same content as its base: plain, packed or as an archive.
+    /// No operation changes, replaces or removes a base.
+    pub fn base(mut self, path: impl Into<PathBuf>) -> Self {
+        self.bases.push(path.into());
+        self
     }
 
     /// The number of threads, or 0 for all cores, the default. It never changes an archive.

@@ -11,7 +11,7 @@ use super::feed::{Fed, feed};
 use super::inputs::{Input, gather};
 use crate::archive::names::check_distinct;
 use crate::container::check_index_size;
-use crate::files::{OutputFile, is_archive, restrict, spill_folder};
+use crate::files::{OutputFile, check_not_a_base, is_archive, restrict, spill_folder};
 use crate::support::error::{Error, InFile, Result};
 use crate::support::options::Options;
 use crate::support::runtime::Runtime;
@@ -95,6 +95,7 @@ pub(super) fn checked_inputs(
     taken: &[&Path],
     runtime: &mut Runtime,
 ) -> Result<Vec<Input>> {
+    check_not_a_base(archive, &runtime.options)?;
     let inputs = gather(paths, archive, runtime)?;
     let names = inputs.iter().map(|input| input.name.as_path());
     check_free(taken, names.clone()).in_file(archive)?;

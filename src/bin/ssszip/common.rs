@@ -9,6 +9,9 @@ use crate::sizes;
 
 #[derive(Args, Default)]
 pub struct Common {
+    /// Compress against this file, or read with it; may be repeated
+    #[arg(long = "base", visible_alias = "patch-from", value_name = "FILE")]
+    pub bases: Vec<PathBuf>,
     /// Use N threads [default: all cores]
     #[arg(short = 'T', short_alias = 't', long, value_name = "N", value_parser = sizes::threads)]
     threads: Option<usize>,
@@ -32,6 +35,7 @@ pub struct Common {
 impl Common {
     pub fn options(&self) -> Options {
         let options = Options::new().threads(self.threads.unwrap_or(0));
+        let options = self.bases.iter().fold(options, Options::base);
         let options = self.memory.into_iter().fold(options, Options::memory);
         let options = self.temp_dir.iter().fold(options, Options::temp_dir);
         self.max_output.into_iter().fold(options, Options::max_output)

@@ -21,6 +21,7 @@ mod sizes;
 mod tuning;
 
 use std::io::Write;
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::CommandFactory;
@@ -41,6 +42,10 @@ fn main() -> ExitCode {
 
 fn run(command: Command, reporter: &Reporter) -> ssszip::Result<()> {
     let options = reporter.observe(command.common().map(Common::options).unwrap_or_default());
+    for base in command.common().iter().flat_map(|common| &common.bases) {
+        // The library guards the outputs that have names.
+        endpoints::check_apart(base, Path::new("-"))?;
+    }
     match command {
         Command::Compress { files, tuning, verify, common } => {
             let options = tuning.apply(options).verify(verify);

@@ -58,6 +58,11 @@ pub fn tau(text: &str) -> Result<usize, String> {
         .ok_or_else(|| "expected 8 to 65536".into())
 }
 
+pub fn percent(text: &str) -> Result<u8, String> {
+    let number = text.strip_suffix('%').unwrap_or(text).parse().ok();
+    number.filter(|percent| (1..=100).contains(percent)).ok_or_else(|| "expected 1 to 100".into())
+}
+
 pub fn range(text: &str) -> Result<(u64, u64), String> {
     let (offset, len) = text.split_once(':').ok_or("expected OFFSET:LENGTH")?;
     Ok((binary(offset)?, binary(len)?))

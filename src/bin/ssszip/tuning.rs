@@ -18,6 +18,10 @@ pub struct TuningFlags {
     /// Sample about 2 in N positions [default: by level, 512]
     #[arg(long, value_name = "N", value_parser = sizes::tau)]
     tau: Option<usize>,
+    /// Add parity, from which `ssszip repair` mends damage [default: 5 percent]
+    #[arg(long, value_name = "PERCENT", num_args = 0..=1, require_equals = true)]
+    #[arg(default_missing_value = "5", value_parser = sizes::percent)]
+    protect: Option<u8>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -59,6 +63,7 @@ impl TuningFlags {
             FormatName::Raw => ssszip::Format::Raw,
         });
         let options = self.level.0.into_iter().fold(options, Options::level);
+        let options = self.protect.into_iter().fold(options, Options::protect);
         self.tau.into_iter().fold(options, Options::tau)
     }
 }
