@@ -6,7 +6,7 @@ mod phrases;
 
 use std::io::{self, Read, Write};
 
-use crate::files::{Packing, Signature};
+use crate::files::{Packing, Signature, Unpacker};
 use crate::support::error::{Error, Result};
 use crate::support::runtime::Runtime;
 use crate::support::summary::Summary;
@@ -26,8 +26,12 @@ pub fn decode(
             phrases::restore(&mut bsc::unpack(&mut input, runtime)?, "bsc", output, runtime)
         }
         Signature::Packed(Packing::Zstd) => {
-            let restored =
-                phrases::restore(&mut Packing::Zstd.unpack(&mut input)?, "zstd", output, runtime);
+            let restored = phrases::restore(
+                &mut Unpacker::new(Packing::Zstd, &mut input, runtime.memory.limit())?,
+                "zstd",
+                output,
+                runtime,
+            );
             restored.map_err(|error| match error {
                 Error::Io(error) if error.kind() == io::ErrorKind::UnexpectedEof => {
                     Error::Truncated { offset: input.count }
