@@ -1,88 +1,120 @@
 //! Restores the content of an archive in one pass.
 //!
-//! Workers unpack frames ahead. The caller's thread adds each to the history of the text, and
-//! writes the content that the workers then join from it.
+//! Workers unpack frames ahead. The caller's thread adds each to the texts of its chain, and
+//! writes the content that the workers then join from them.
 
+mod chain;
+mod content;
+pub mod frame;
 mod index;
 mod unpack;
 mod unroll;
 
 use std::io::{Read, Write};
 
-use xxhash_rust::xxh3::Xxh3;
-
-use crate::container::{End, Frame, Reader, Record, Stream};
-use crate::layout::fasta;
-use crate::support::error::{Result, ensure, locate};
-use crate::support::memory::{Memory, Store};
+use crate::container::{BaseId, Checksum, End, Frame, Reader, Record, Start};
+use crate::support::error::{Error, Result, locate};
+use crate::support::memory::Store;
 use crate::support::runtime::Runtime;
 use crate::support::summary::Summary;
-use crate::support::workers::Relay;
-use crate::text::Text;
+pub use chain::Chain;
+use content::ContentWriter;
+pub use content::SECTION_BYTES;
+use frame::Unpacked;
 pub use index::decode_index;
 pub use unpack::Outline;
 pub use unroll::Unroller;
 
 /// About what a frame takes while it is unpacked, beside its stores.
 pub const FRAME_BYTES: usize = 16 << 20;
-/// Up to what a section of content takes.
-pub const SECTION_BYTES: usize = 2 << 20;
 
-/// The text of a member and of those that it continues.
-pub struct Chain {
-    pub history: Text,
-    /// Where its records start.
-    pub anchors: Store<usize>,
-}
+/// Gives the texts with which a chain starts that names these bases.
+pub type OpenBases = fn(&[BaseId], &Runtime) -> Result<Chain>;
 
-impl Chain {
-    fn new(memory: &Memory) -> Self {
-        Self { history: Text::new(memory), anchors: memory.store() }
-    }
-}
-
-/// A record, with the work done that needs no earlier one.
-enum Step {
-    Start { continues: bool },
-    Frame(Box<(Outline, Store<u8>)>),
-    Index,
-    End(End),
-}
-
-fn prepare(record: Record<Store<u8>>, memory: &Memory) -> Result<Step> {
-    Ok(match record {
-        Record::Start(start) => Step::Start { continues: start.continues.is_some() },
-        Record::Frame { offset, payload, .. } => {
-            let frame = Frame::parse(&payload)?;
-            let literals = || frame.blob(Stream::Literals).decode(memory);
-            let (literals, outline) =
-                rayon::join(literals, || Outline::unpack(&frame, offset, memory));
-            Step::Frame(Box::new((outline?, literals?)))
-        }
-        Record::Index { payload, content_len } => {
-            decode_index(&payload, content_len, memory).map(|_| Step::Index)?
-        }
-        Record::End(end) => Step::End(end),
-    })
-}
-
-/// Writes the content of the archive `input`, and returns the text of its last members.
+/// Writes the content of the archive `input`, and returns its last chain.
 pub fn decode(
     input: &mut dyn Read,
     output: &mut dyn Write,
     runtime: &Runtime,
 ) -> Result<(Summary, Chain)> {
+    let refuse = |_: &[BaseId], _: &Runtime| Err(Error::Unsupported("it needs a base".into()));
+    decode_with(input, output, refuse, runtime)
+}
+
+/// Like [`decode`], for an archive that may name bases.
+pub fn decode_with(
+    input: &mut dyn Read,
+    output: &mut dyn Write,
+    open_bases: OpenBases,
+    runtime: &Runtime,
+) -> Result<(Summary, Chain)> {
+    let mut content = ContentWriter::new(output, runtime);
+    let (archive_len, chain) =
+        runtime.stage("decode", || replay(input, Some(&mut content), open_bases, runtime))?;
+    runtime.progress("decoding", archive_len, content.written)?;
+    runtime.report_spill();
+    Ok((Summary { content_len: content.written, archive_len }, chain))
+}
+
+/// The last chain of the archive `input`. No content is made, so the time follows the archive's
+/// size, and only the checks of the records are verified.
+pub fn load_chain(input: &mut dyn Read, open_bases: OpenBases, runtime: &Runtime) -> Result<Chain> {
+    Ok(runtime.stage("load", || replay(input, None, open_bases, runtime))?.1)
+}
+
+/// A record, with the work done that needs no earlier one.
+enum Step {
+    Start(Start),
+    Frame { texts: Unpacked, outline: Option<Box<frame::Outline>>, checksum: Option<Checksum> },
+    Index,
+    End(End),
+}
+
+/// Where a record lies, and its check.
+#[derive(Clone, Copy)]
+struct Extent {
+    start: u64,
+    end: u64,
+    check: u64,
+}
+
+fn prepare(record: Record<Store<u8>>, makes_content: bool, runtime: &Runtime) -> Result<Step> {
     let memory = &runtime.memory;
-    let mut reader = Reader::new(input, memory);
-    let mut replay = Replay {
-        runtime,
-        output,
-        chain: Chain::new(memory),
-        hasher: Xxh3::new(),
-        written: 0,
-        spare: Vec::new(),
-    };
-    let (mut declared, mut failed) = (0, false);
+    Ok(match record {
+        Record::Start(start) => Step::Start(start),
+        Record::Frame { offset, payload, version, .. } => {
+            let frame = Frame::parse_as(&payload, version)?;
+            frame::check_limits(&frame, runtime)?;
+            let (texts, outline) = frame::unpack(&frame, memory, || {
+                if !makes_content {
+                    return Ok((frame::decode_anchors(&frame, offset, memory)?, None));
+                }
+                let mut outline = frame::Outline::decode(&frame, offset, memory)?;
+                Ok((std::mem::take(&mut outline.survey.anchors), Some(Box::new(outline))))
+            })?;
+            Step::Frame { texts, outline, checksum: frame.sizes.checksum }
+        }
+        Record::Index { payload, content_len } => {
+            if makes_content {
+                decode_index(&payload, content_len, memory)?;
+            }
+            Step::Index
+        }
+        Record::End(end) => Step::End(end),
+    })
+}
+
+/// Goes through the archive, and returns its length and its last chain.
+fn replay(
+    input: &mut dyn Read,
+    mut content: Option<&mut ContentWriter>,
+    open_bases: OpenBases,
+    runtime: &Runtime,
+) -> Result<(u64, Chain)> {
+    let makes_content = content.is_some();
+    let mut reader = Reader::new(input, &runtime.memory);
+    let mut declared = 0;
+    let mut failed = false;
     // A failure to read takes its place in the queue, so all that is sound before it is written.
     let jobs = std::iter::from_fn(|| {
         let record = if failed { None } else { reader.next_record().transpose() }?;
@@ -93,85 +125,51 @@ pub fn decode(
             runtime.check_output(declared).map(|()| record)
         });
         failed = record.is_err();
-        let offset = reader.record_offset();
-        Some(move || (offset, record.and_then(|record| prepare(record, memory))))
+        let extent = Extent {
+            start: reader.record_offset(),
+            end: reader.offset(),
+            check: reader.last_check(),
+        };
+        Some(move || (extent, record.and_then(|record| prepare(record, makes_content, runtime))))
     });
-    runtime.stage("decode", || {
-        runtime.workers.pipeline(|pipeline| {
-            let queue = pipeline.queue(runtime.depth(FRAME_BYTES).min(runtime.workers.count()));
-            queue.drain(jobs, |(offset, step)| {
-                step.and_then(|step| replay.apply(step)).map_err(locate(offset))
-            })
-        })
-    })?;
-    replay.output.flush()?;
-    runtime.report_spill();
-    Ok((Summary { content_len: replay.written as u64, archive_len: reader.offset() }, replay.chain))
-}
 
-struct Replay<'a> {
-    runtime: &'a Runtime,
-    output: &'a mut dyn Write,
-    chain: Chain,
-    hasher: Xxh3,
-    written: usize,
-    /// Buffers that have been written, and whose pages are mapped and cached.
-    spare: Vec<Vec<u8>>,
-}
-
-impl Replay<'_> {
-    fn apply(&mut self, step: Step) -> Result<()> {
+    let mut chain = Chain::new(&runtime.memory);
+    let mut apply = |step: Step, extent: Extent| {
         match step {
-            Step::Start { continues } => {
-                self.hasher.reset();
-                if !continues {
-                    self.chain = Chain::new(&self.runtime.memory);
+            Step::Start(start) if start.ancestors > 0 => chain.keep(start.ancestors),
+            Step::Start(start) => {
+                // The old chain goes first, so that the two are never held at once.
+                chain = Chain::new(&runtime.memory);
+                if !start.bases.is_empty() {
+                    chain = open_bases(&start.bases, runtime)?;
                 }
-                Ok(())
+                chain.version = start.version;
             }
-            Step::Frame(frame) => self.frame(frame.0, frame.1),
-            Step::Index => Ok(()),
+            Step::Frame { texts, outline, checksum } => {
+                let text_starts = chain.text_lens();
+                chain.extend(texts)?;
+                match (&mut content, outline) {
+                    (Some(content), Some(outline)) => {
+                        content.frame(&outline, checksum, &chain, text_starts, extent.end)?
+                    }
+                    _ => runtime.progress("loading", extent.end, 0)?,
+                }
+            }
+            Step::Index => {}
             Step::End(end) => {
-                ensure(end.checksum == self.hasher.digest(), "the content fails its checksum")
+                if let Some(content) = &mut content {
+                    content.end_member(chain.version, end.checksum)?;
+                }
+                chain.end_member(extent.check);
             }
         }
-    }
-
-    fn frame(&mut self, mut outline: Outline, literals: Store<u8>) -> Result<()> {
-        let text_start = self.chain.history.len();
-        let phrases = outline.take_phrases(text_start, &mut self.chain.anchors)?;
-        self.chain.history.replay(&phrases, &literals)?;
-        drop((phrases, literals));
-
-        let (history, layout) = (&self.chain.history, outline.layout.as_slices());
-        let spare = std::cell::RefCell::new(&mut self.spare);
-        let mut hasher = Relay::new(std::mem::take(&mut self.hasher));
-        let jobs = outline.sections.iter().map(|section| {
-            let (mut buffer, turn) =
-                (spare.borrow_mut().pop().unwrap_or_default(), hasher.next_turn());
-            move || {
-                buffer.resize(section.content_len.max(buffer.len()), 0);
-                let content = &mut buffer[..section.content_len];
-                let read_text = |at, out: &mut [u8]| {
-                    history.read(text_start + at, out);
-                    Ok(())
-                };
-                let joined = fasta::join(layout.ops(section.start), content, read_text);
-                turn.take(|hasher| hasher.update(content));
-                joined.map(|()| (buffer, section.content_len))
-            }
-        });
-        self.runtime.workers.pipeline(|pipeline| {
-            pipeline.queue(self.runtime.depth(SECTION_BYTES)).drain(jobs, |joined| {
-                let (buffer, len) = joined?;
-                self.output.write_all(&buffer[..len])?;
-                self.written += len;
-                self.runtime.progress("decoding", self.written, None);
-                spare.borrow_mut().push(buffer);
-                Ok(())
-            })
-        })?;
-        self.hasher = hasher.finish();
         Ok(())
-    }
+    };
+    runtime.workers.pipeline(|pipeline| {
+        let queue = pipeline.queue(runtime.depth(FRAME_BYTES).min(runtime.workers.count()));
+        queue.drain(jobs, |(extent, step)| {
+            step.and_then(|step| apply(step, extent)).map_err(locate(extent.start))
+        })
+    })?;
+    Ok((reader.offset(), chain))
 }

@@ -77,7 +77,8 @@ impl<'a> Unroller<'a> {
             self.history.read(self.written, &mut self.buffer);
             self.output.write_all(&self.buffer)?;
             self.written += len;
-            self.runtime.progress("decoding", self.written, None);
+            // The phrases come one at a time, so their bytes are unknown here.
+            self.runtime.progress("decoding", 0, self.written as u64)?;
         }
         Ok(())
     }

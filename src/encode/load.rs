@@ -131,7 +131,7 @@ impl Loader<'_, '_> {
                 Ok(block)
             };
             self.spare.extend(self.queue.submit(job).transpose()?);
-            self.runtime.progress("reading", self.read, None);
+            self.runtime.progress("compressing", self.read as u64, 0)?;
             if len < BLOCK_LEN {
                 return Ok((self.read - first) as u64);
             }

@@ -152,7 +152,6 @@ fn write_frames<'a>(
         });
         let mut held = Vec::new();
         pipeline.queue(runtime.depth(CHUNK_BYTES)).drain(jobs, |(cut, phrases)| {
-            runtime.progress("coding", cut.content, Some(loaded.end().content_len as usize));
             held.extend(builder.add(cut, &phrases)?);
             if held.iter().map(|draft| draft.tokens.len() + 1).sum::<usize>() > max_held_phrases {
                 held.drain(..).try_for_each(&mut pack)?;

@@ -65,12 +65,10 @@ impl Runtime {
         self.stage(stage, || self.workers.run(work))
     }
 
-    pub fn progress(&self, stage: &str, done: usize, total: Option<usize>) {
-        self.options.report(Event::Progress {
-            stage,
-            done: done as u64,
-            total: total.map(|total| total as u64),
-        });
+    /// Reports the bytes that the operation has taken in and put out, and fails if it is cancelled.
+    pub fn progress(&self, stage: &str, read: u64, written: u64) -> Result<()> {
+        self.options.report_progress(stage, read, None, written);
+        self.options.check_cancelled()
     }
 
     pub fn detail(&self, text: &str) {
@@ -79,7 +77,8 @@ impl Runtime {
 
     pub fn report_spill(&self) {
         if self.memory.has_spilled() {
-            self.detail("memory was short, so data spilled to a temporary file");
+            let mib = self.memory.spilled_bytes().div_ceil(1 << 20);
+            self.detail(&format!("memory was short, so {mib} MiB spilled to temporary files"));
         }
     }
 

@@ -18,6 +18,12 @@ use crate::support::runtime::Runtime;
 /// Following phrases is slower per byte than decoding everything, by about this factor.
 const RESOLVE_COST: u64 = 8;
 
+/// The one text of a chain of format 1.
+pub struct BasesLane {
+    pub history: crate::text::Text,
+    pub anchors: crate::support::memory::Store<usize>,
+}
+
 /// A reader with random access to any `.sssz` file.
 ///
 /// ```
@@ -116,9 +122,12 @@ impl Archive {
         ranges.iter().enumerate().try_for_each(&mut resolve).in_file(&self.path)
     }
 
-    pub(crate) fn decode_all(&self, output: &mut dyn Write) -> Result<decode::Chain> {
+    pub(crate) fn decode_all(&self, output: &mut dyn Write) -> Result<BasesLane> {
         (&self.file).rewind().in_file(&self.path)?;
-        Ok(decode::decode(&mut &self.file, output, &self.runtime).in_file(&self.path)?.1)
+        let (_, chain) =
+            decode::decode(&mut &self.file, output, &self.runtime).in_file(&self.path)?;
+        let ([history, ..], [anchors, ..]) = (chain.texts.0, chain.anchors.0);
+        Ok(BasesLane { history, anchors })
     }
 
     /// Opens the frame of this number and those that it may refer to, and returns their chain.

@@ -1,0 +1,75 @@
+//! What the frames of a chain leave behind for later ones to refer to.
+
+use super::frame::{Unpacked, lane_phrases};
+use crate::container::Version;
+use crate::support::error::Result;
+use crate::support::memory::{Memory, Store};
+use crate::text::lane::{Lane, PerLane};
+use crate::text::{Text, TextMark};
+
+/// The texts of a member and of those that it descends from.
+pub struct Chain {
+    pub texts: PerLane<Text>,
+    /// Where records start in each text.
+    pub anchors: PerLane<Store<usize>>,
+    pub version: Version,
+    /// The last check of the latest whole member, by which another can continue it.
+    pub link: Option<u64>,
+    /// The state at the end of each member of the line of descent.
+    member_ends: Vec<PerLane<LaneMark>>,
+}
+
+#[derive(Clone, Copy)]
+struct LaneMark {
+    text: TextMark,
+    anchor_count: usize,
+}
+
+impl Chain {
+    pub fn new(memory: &Memory) -> Self {
+        Self {
+            texts: PerLane::from_fn(|_| Text::new(memory)),
+            anchors: PerLane::from_fn(|_| memory.store()),
+            version: Version::Two,
+            link: None,
+            member_ends: Vec::new(),
+        }
+    }
+
+    pub fn text_lens(&self) -> PerLane<usize> {
+        PerLane::from_fn(|lane| self.texts[lane].len())
+    }
+
+    /// Appends the texts of a frame.
+    pub fn extend(&mut self, frame: Unpacked) -> Result<()> {
+        for (lane, part) in Lane::ALL.into_iter().zip(frame.0) {
+            let start = self.texts[lane].len();
+            let anchors = &mut self.anchors[lane];
+            part.anchors.iter().try_for_each(|anchor| anchors.push(start + anchor))?;
+            let text = start..start + part.text_len;
+            let phrases = lane_phrases(&part.tokens, text, anchors, part.literals.len())?;
+            self.texts[lane].replay(&phrases, &part.literals)?;
+        }
+        Ok(())
+    }
+
+    /// Notes that a member ends here, with the check `link`.
+    pub fn end_member(&mut self, link: u64) {
+        let mark = |lane| LaneMark {
+            text: self.texts[lane].mark(),
+            anchor_count: self.anchors[lane].len(),
+        };
+        self.member_ends.push(PerLane::from_fn(mark));
+        self.link = Some(link);
+    }
+
+    /// Goes back to the end of the first `members` of the line of descent, which are at least one.
+    pub fn keep(&mut self, members: usize) {
+        self.member_ends.truncate(members);
+        let marks = self.member_ends[members - 1];
+        for lane in Lane::ALL {
+            self.texts[lane].roll_back(marks[lane].text);
+            self.anchors[lane].truncate(marks[lane].anchor_count);
+        }
+    }
+}

@@ -1,0 +1,106 @@
+//! Joins the content of each frame from the chain's texts, checks it and writes it.
+
+use std::io::Write;
+use std::sync::Mutex;
+
+use xxhash_rust::xxh3::Xxh3;
+
+use super::chain::Chain;
+use super::frame::Outline;
+use crate::container::{Checksum, Version};
+use crate::support::error::{Result, ensure};
+use crate::support::runtime::Runtime;
+use crate::support::workers::Relay;
+use crate::text::lane::{Lane, PerLane};
+
+/// About what a section of content takes.
+pub const SECTION_BYTES: usize = 2 << 20;
+
+const MISMATCH: &str = "the content fails its checksum";
+
+pub struct ContentWriter<'a> {
+    runtime: &'a Runtime,
+    output: &'a mut dyn Write,
+    /// Of the member so far, in format 1.
+    hasher: Xxh3,
+    /// Of the member so far, in format 2.
+    checksum: Checksum,
+    pub written: u64,
+    /// Buffers that have been written, and whose pages are mapped and cached.
+    spare: Mutex<Vec<Vec<u8>>>,
+}
+
+/// The content of a section, at the start of a buffer.
+struct Joined {
+    buffer: Vec<u8>,
+    len: usize,
+    checksum: Checksum,
+}
+
+impl<'a> ContentWriter<'a> {
+    pub fn new(output: &'a mut dyn Write, runtime: &'a Runtime) -> Self {
+        let checksum = Checksum::default();
+        Self { runtime, output, hasher: Xxh3::new(), checksum, written: 0, spare: Mutex::default() }
+    }
+
+    /// Writes a frame whose texts start at `text_starts` of `chain`, and whose record ends after
+    /// `read` bytes of the archive. A frame of format 2 states its `checksum`.
+    pub fn frame(
+        &mut self,
+        outline: &Outline,
+        checksum: Option<Checksum>,
+        chain: &Chain,
+        text_starts: PerLane<usize>,
+        read: u64,
+    ) -> Result<()> {
+        let spare = || self.spare.lock().expect("no worker panicked");
+        let read_text = |lane: Lane, at, out: &mut [u8]| {
+            chain.texts[lane].read(text_starts[lane] + at, out);
+            Ok(())
+        };
+        let mut hasher = Relay::new(std::mem::take(&mut self.hasher));
+        let jobs = outline.survey.sections.iter().map(|section| {
+            // The hash of format 1 cannot be combined, so its sections take turns.
+            let turn = checksum.is_none().then(|| hasher.next_turn());
+            move || {
+                let len = section.content_len;
+                let mut buffer = spare().pop().unwrap_or_default();
+                buffer.resize(len.max(buffer.len()), 0);
+                let content = &mut buffer[..len];
+                let joined = outline.layout().join(section, content, read_text);
+                let mut checksum = Checksum::default();
+                match turn {
+                    Some(turn) => turn.take(|hasher| hasher.update(content)),
+                    None => checksum = Checksum::of(content),
+                }
+                joined.map(|()| Joined { buffer, len, checksum })
+            }
+        });
+        let longest = outline.survey.sections.iter().map(|section| section.content_len).max();
+        let depth = self.runtime.depth(SECTION_BYTES.max(longest.unwrap_or(0)));
+        let mut found = Checksum::default();
+        let mut content_len = 0;
+        self.runtime.workers.pipeline(|pipeline| {
+            pipeline.queue(depth).drain(jobs, |joined| {
+                let Joined { buffer, len, checksum } = joined?;
+                self.output.write_all(&buffer[..len])?;
+                spare().push(buffer);
+                found = found.then(checksum, len as u64);
+                content_len += len as u64;
+                self.runtime.progress("decoding", read, self.written + content_len)
+            })
+        })?;
+        self.written += content_len;
+        self.hasher = hasher.finish();
+        self.checksum = self.checksum.then(found, content_len);
+        ensure(checksum.is_none_or(|stated| stated == found), MISMATCH)
+    }
+
+    /// Checks the content of the member that ends here against the `stated` checksum.
+    pub fn end_member(&mut self, version: Version, stated: u64) -> Result<()> {
+        let hash = std::mem::take(&mut self.hasher).digest();
+        let checksum = std::mem::take(&mut self.checksum);
+        ensure(stated == if version == Version::One { hash } else { checksum.0 }, MISMATCH)?;
+        Ok(self.output.flush()?)
+    }
+}

@@ -1,0 +1,196 @@
+//! Decodes the parts of one frame. None of this needs another frame, so frames decode in parallel,
+//! and random access takes only the parts that it wants.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use crate::container::{Frame, LaneStream, Version};
+use crate::layout::{ANCHOR_STREAMS, Dialect, FrameLayout, STREAM_COUNT, Streams, Survey};
+use crate::support::blob::Blob;
+use crate::support::error::{Error, Result, ensure};
+use crate::support::memory::{Memory, Store};
+use crate::support::runtime::Runtime;
+use crate::support::varbyte;
+use crate::text::lane::{Lane, PerLane};
+use crate::text::phrase::Phrase;
+use crate::tokens::{self, Token, model, varbytes};
+
+/// No coding takes more for a token: five numbers, each at the least likely of its values.
+const MAX_CODED_TOKEN_LEN: usize = 4 << 10;
+/// No split makes a layout of more than this many times its content.
+const MAX_LAYOUT_EXPANSION: usize = 8;
+
+/// What a frame adds to one lane.
+pub struct LanePart {
+    pub text_len: usize,
+    /// Counted from the start of the frame's text.
+    pub anchors: Vec<usize>,
+    pub tokens: Vec<Token>,
+    pub literals: Store<u8>,
+}
+
+/// What a frame adds to each lane, in the order of [`Lane::ALL`].
+pub struct Unpacked(pub Vec<LanePart>);
+
+/// The decoded layout of a frame, checked.
+pub struct Outline {
+    streams: Streams<Store<u8>>,
+    dialect: Dialect,
+    offset: usize,
+    pub survey: Survey,
+}
+
+impl Outline {
+    /// Decodes the layout of a frame that follows `offset` bytes of its member's content.
+    pub fn decode(frame: &Frame, offset: usize, memory: &Memory) -> Result<Self> {
+        let streams = layout_streams(frame, |_| true, memory)?;
+        let dialect = if frame.version == Version::One { Dialect::One } else { Dialect::Two };
+        let layout = FrameLayout { streams: streams.as_slices(), dialect, offset };
+        let survey = layout.survey(frame.sizes.content_len, text_lens(frame))?;
+        check_anchor_counts(frame, &survey.anchors)?;
+        Ok(Self { streams, dialect, offset, survey })
+    }
+
+    pub fn layout(&self) -> FrameLayout<'_> {
+        FrameLayout {
+            streams: self.streams.as_slices(),
+            dialect: self.dialect,
+            offset: self.offset,
+        }
+    }
+}
+
+/// Refuses a frame whose decoding would break the caller's limits, before any of it is done.
+pub fn check_limits(frame: &Frame, runtime: &Runtime) -> Result<()> {
+    let layout_len: usize =
+        (0..STREAM_COUNT).map(|stream| frame.layout_blob(stream as u8).len).sum();
+    runtime.check_output((layout_len / MAX_LAYOUT_EXPANSION) as u64)?;
+    // Tokens and phrases are the one large thing that cannot spill.
+    let needed = frame.sizes.token_count * (size_of::<Token>() + size_of::<Phrase>()) * 4 / 3;
+    if needed > runtime.memory.limit() {
+        return Err(Error::MemoryLimit { what: "the phrases of a frame", needed: needed as u64 });
+    }
+    Ok(())
+}
+
+/// The anchors of a frame, from as little of its layout as will give them.
+pub fn decode_anchors(
+    frame: &Frame,
+    offset: usize,
+    memory: &Memory,
+) -> Result<PerLane<Vec<usize>>> {
+    if frame.version == Version::One {
+        return Ok(Outline::decode(frame, offset, memory)?.survey.anchors);
+    }
+    let streams = layout_streams(frame, |stream| ANCHOR_STREAMS.contains(&stream), memory)?;
+    let layout = FrameLayout { streams: streams.as_slices(), dialect: Dialect::Two, offset };
+    let anchors = layout.anchors(text_lens(frame))?;
+    check_anchor_counts(frame, &anchors)?;
+    Ok(anchors)
+}
+
+/// The tokens of one lane, given the frame's own `anchors` in it.
+pub fn decode_tokens(
+    frame: &Frame,
+    lane: Lane,
+    anchors: &[usize],
+    memory: &Memory,
+) -> Result<Vec<Token>> {
+    let sizes = frame.sizes.lanes[lane];
+    let count = sizes.token_count;
+    let decode = |blob: Blob, token_len: usize| {
+        ensure(blob.len <= (count + 1) * token_len, "a stream is too long for its tokens")?;
+        blob.decode(memory)
+    };
+    for (stream, strong) in [(LaneStream::Tokens, false), (LaneStream::StrongTokens, true)] {
+        if let Some(blob) = frame.lane_blob(lane, stream) {
+            let facts = model::Frame { anchors, text_len: sizes.text_len, memory };
+            return model::decode(&decode(blob, MAX_CODED_TOKEN_LEN)?, count, facts, strong);
+        }
+    }
+    let streams: Vec<_> = LaneStream::VARBYTES
+        .par_iter()
+        .map(|&stream| {
+            decode(frame.lane_blob(lane, stream).unwrap_or(Blob::EMPTY), 2 * varbyte::MAX_LEN)
+        })
+        .collect::<Result<_>>()?;
+    varbytes::decode(std::array::from_fn(|stream| &*streams[stream]), count)
+}
+
+/// The number of literals that a frame says it has in `lane`.
+pub fn literal_len(frame: &Frame, lane: Lane) -> usize {
+    frame.lane_blob(lane, LaneStream::Literals).map_or(0, |blob| blob.len)
+}
+
+pub fn decode_literals(frame: &Frame, lane: Lane, memory: &Memory) -> Result<Store<u8>> {
+    let fits = literal_len(frame, lane) <= frame.sizes.lanes[lane].text_len;
+    ensure(fits, "the literals do not fill the gaps")?;
+    frame.lane_blob(lane, LaneStream::Literals).unwrap_or(Blob::EMPTY).decode(memory)
+}
+
+/// The phrases of the frame that holds `text`, given the chain's `anchors` up to its end. They are
+/// sound, and `literal_len` literals fill the rest exactly.
+pub fn lane_phrases(
+    tokens: &[Token],
+    text: Range<usize>,
+    anchors: &[usize],
+    literal_len: usize,
+) -> Result<Vec<Phrase>> {
+    let phrases = tokens::to_phrases(tokens, text.clone(), anchors)?;
+    let copied: usize = phrases.iter().map(|phrase| phrase.len).sum();
+    ensure(copied + literal_len == text.len(), "the literals do not fill the gaps")?;
+    Ok(phrases)
+}
+
+/// Decodes the tokens and literals of all lanes, while `outline` gives the anchors and whatever
+/// else the caller wants of the layout.
+pub fn unpack<T: Send>(
+    frame: &Frame,
+    memory: &Memory,
+    outline: impl FnOnce() -> Result<(PerLane<Vec<usize>>, T)> + Send,
+) -> Result<(Unpacked, T)> {
+    let all_literals = || -> Result<Vec<_>> {
+        Lane::ALL.par_iter().map(|&lane| decode_literals(frame, lane, memory)).collect()
+    };
+    let all_tokens = || {
+        let (anchors, rest) = outline()?;
+        let decode = |&lane: &Lane| decode_tokens(frame, lane, &anchors[lane], memory);
+        let tokens = Lane::ALL.par_iter().map(decode).collect::<Result<Vec<_>>>()?;
+        Result::<_>::Ok((anchors, tokens, rest))
+    };
+    let (literals, tokens) = rayon::join(all_literals, all_tokens);
+    let (anchors, tokens, rest) = tokens?;
+    let lanes = frame.sizes.lanes.0.into_iter().zip(anchors.0).zip(tokens).zip(literals?);
+    let parts = lanes.map(|(((sizes, anchors), tokens), literals)| LanePart {
+        text_len: sizes.text_len,
+        anchors,
+        tokens,
+        literals,
+    });
+    Ok((Unpacked(parts.collect()), rest))
+}
+
+fn text_lens(frame: &Frame) -> PerLane<usize> {
+    PerLane::from_fn(|lane| frame.sizes.lanes[lane].text_len)
+}
+
+fn check_anchor_counts(frame: &Frame, anchors: &PerLane<Vec<usize>>) -> Result<()> {
+    let agrees = |&lane: &Lane| anchors[lane].len() == frame.sizes.lanes[lane].anchor_count;
+    let sound = frame.version == Version::One || Lane::ALL.iter().all(agrees);
+    ensure(sound, "a frame misstates its anchors")
+}
+
+/// The layout's streams. Those that are not `wanted` stay empty.
+pub fn layout_streams(
+    frame: &Frame,
+    wanted: impl Fn(usize) -> bool + Sync,
+    memory: &Memory,
+) -> Result<Streams<Store<u8>>> {
+    frame.check_layout_streams(STREAM_COUNT)?;
+    let decode = |stream| {
+        if wanted(stream) { frame.layout_blob(stream as u8) } else { Blob::EMPTY }.decode(memory)
+    };
+    let decoded: Vec<_> = (0..STREAM_COUNT).into_par_iter().map(decode).collect::<Result<_>>()?;
+    Ok(Streams(decoded.try_into().ok().expect("each stream gives one")))
+}
