@@ -42,13 +42,6 @@ impl Packing {
             Packing::Bzip2 => 3_600_000,
         }
     }
-
-    /// The content of zstd data, with the decoder's own errors and no bound on the window.
-    pub fn unpack<'a>(self, input: impl Read + 'a) -> io::Result<Box<dyn Read + 'a>> {
-        let mut decoder = zstd::Decoder::new(input)?;
-        decoder.window_log_max(31)?;
-        Ok(Box::new(decoder))
-    }
 }
 
 /// The dictionary of an xz stream's first block. The last filter in its header is always LZMA2,

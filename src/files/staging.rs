@@ -61,9 +61,13 @@ fn unnamed_file(_: &Path, _: u32) -> Option<File> {
 impl Staging {
     /// A new file in `folder`, with `mode` less the umask.
     pub fn create(folder: &Path, mode: u32) -> io::Result<(File, Self)> {
-        if let Some(file) = unnamed_file(folder, mode) {
-            return Ok((file, Self { name: None }));
+        match unnamed_file(folder, mode) {
+            Some(file) => Ok((file, Self { name: None })),
+            None => Self::create_named(folder, mode),
         }
+    }
+
+    fn create_named(folder: &Path, mode: u32) -> io::Result<(File, Self)> {
         let mut partial = partial_files();
         let create = |name: &Path| {
             File::options().read(true).write(true).create_new(true).mode(mode).open(name)
@@ -111,5 +115,30 @@ impl Drop for Staging {
             partial.retain(|listed| *listed != *name);
             drop(name);
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+
+    use super::*;
+
+    #[test]
+    fn a_named_file_is_published_or_leaves_nothing() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("output");
+        let publish = |content: &[u8], overwrite| {
+            let (mut file, staging) = Staging::create_named(folder.path(), 0o600)?;
+            file.write_all(content)?;
+            staging.publish(&file, &path, overwrite)
+        };
+        publish(b"first", false).unwrap();
+        assert_eq!(publish(b"second", false).unwrap_err().kind(), io::ErrorKind::AlreadyExists);
+        assert_eq!(fs::read(&path).unwrap(), b"first");
+        publish(b"third", true).unwrap();
+        drop(Staging::create_named(folder.path(), 0o600).unwrap());
+        assert_eq!(fs::read(&path).unwrap(), b"third");
+        assert_eq!(folder.path().read_dir().unwrap().count(), 1);
     }
 }

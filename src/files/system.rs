@@ -30,14 +30,29 @@ pub fn descriptor_path(file: &impl AsRawFd) -> PathBuf {
 
 /// Whether `error` is one of the ways in which NFS, Lustre, SMB and FUSE decline a lock or a sync.
 pub fn is_unsupported(error: &io::Error) -> bool {
-    let declined =
-        [Errno::NOSYS, Errno::OPNOTSUPP, Errno::NOTSUP, Errno::NOLCK, Errno::INVAL, Errno::BADF];
+    let declined = [
+        Errno::NOSYS,
+        Errno::OPNOTSUPP,
+        Errno::NOTSUP,
+        Errno::NOLCK,
+        Errno::INVAL,
+        Errno::BADF,
+        Errno::NOTTY,
+    ];
     Errno::from_io_error(error).is_some_and(|errno| declined.contains(&errno))
 }
 
-/// Waits until `file` is on disk. Where one file cannot be synced, all are.
+/// Waits until `file` is on disk. On macOS that is `F_FULLFSYNC`, which empties the drive's cache.
 pub fn sync_file(file: &File) -> io::Result<()> {
-    match file.sync_all() {
+    or_lesser_sync(file.sync_all(), file)
+}
+
+/// Where the `full` sync is declined, tries a plain `fsync`, and then a sync of all files.
+fn or_lesser_sync(full: io::Result<()>, file: &File) -> io::Result<()> {
+    if !full.as_ref().is_err_and(is_unsupported) {
+        return full;
+    }
+    match rustix::fs::fsync(file).map_err(io::Error::from) {
         Err(error) if is_unsupported(&error) => rustix::fs::sync(),
         synced => synced?,
     }
@@ -52,4 +67,16 @@ pub fn sync_folder(folder: &Path) -> io::Result<()> {
         synced => synced?,
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_declined_sync_falls_back_and_a_failed_one_does_not() {
+        let file = tempfile::tempfile().unwrap();
+        assert!(or_lesser_sync(Err(Errno::NOTSUP.into()), &file).is_ok());
+        assert!(or_lesser_sync(Err(Errno::IO.into()), &file).is_err());
+    }
 }

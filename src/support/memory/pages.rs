@@ -34,6 +34,7 @@ struct PageCosts {
 
 /// The bytes of one huge page, to be faulted in by any thread and without a hold on their map.
 pub struct Fault {
+    #[cfg_attr(not(target_os = "linux"), allow(dead_code))]
     address: usize,
     huge: bool,
     costs: Arc<PageCosts>,
