@@ -8,6 +8,9 @@ use std::time::Duration;
 
 use super::error::{Error, Remedy, Result};
 
+/// The stage whose input is the content.
+const COMPRESSING: &str = "compressing";
+
 /// The coder for the bytes that no phrase covers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -53,10 +56,12 @@ pub enum Event<'a> {
     Progress {
         /// The stage.
         stage: &'a str,
-        /// Bytes done.
+        /// Bytes taken in.
         done: u64,
         /// Bytes in all, where known.
         total: Option<u64>,
+        /// Bytes put out.
+        written: u64,
     },
     /// A stage has ended.
     #[non_exhaustive]
@@ -229,11 +234,9 @@ impl Options {
     }
 
     /// Reports that `stage` has taken in `done` bytes of `total`, and has put out `written`.
-    #[allow(dead_code)]
     pub(crate) fn report_progress(&self, stage: &str, done: u64, total: Option<u64>, written: u64) {
-        let _ = written;
-        let total = total.or(self.input_len);
-        self.report(Event::Progress { stage, done, total });
+        let total = total.or(self.input_len.filter(|_| stage == COMPRESSING));
+        self.report(Event::Progress { stage, done, total, written });
     }
 
     pub(crate) fn report(&self, event: Event) {

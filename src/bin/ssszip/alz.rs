@@ -8,7 +8,7 @@ use clap::Args;
 use ssszip::{AlzLayout, AlzSummary, Options, Result};
 
 use crate::convert::with_suffix;
-use crate::report::peak_memory;
+use crate::peak::peak_memory;
 use crate::{endpoints, sizes};
 
 #[derive(Args)]

@@ -9,7 +9,7 @@ use ssszip::lz77::{self, Phrase};
 use ssszip::{Options, Result};
 
 use crate::common::Common;
-use crate::report::peak_memory;
+use crate::peak::peak_memory;
 use crate::{endpoints, sizes};
 
 #[derive(Args)]

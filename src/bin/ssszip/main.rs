@@ -13,6 +13,7 @@ mod factorize;
 mod hints;
 mod lists;
 mod mistyped;
+mod peak;
 mod progress;
 mod reading;
 mod report;

@@ -37,8 +37,8 @@ impl Messages {
         match event {
             Event::Unreadable(error) => self.fail(error),
             _ if self.quiet => {}
-            Event::Progress { stage, done, total, .. } if self.on_terminal => {
-                self.screen.show_progress(stage, done, total, 0)
+            Event::Progress { stage, done, total, written, .. } if self.on_terminal => {
+                self.screen.show_progress(stage, done, total, written)
             }
             Event::Finished { stage, time, .. } if self.verbose => {
                 self.screen.print(&format!("  {stage:<15}{:8.3} s", time.as_secs_f64()))
@@ -124,14 +124,6 @@ pub fn shown(path: &Path) -> String {
 
 pub fn ratio(content_len: u64, archive_len: u64) -> f64 {
     content_len as f64 / archive_len.max(1) as f64
-}
-
-/// The most memory that the process has had resident, in bytes, or 0 if the system does not say.
-pub fn peak_memory() -> u64 {
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"));
-    let kib = line.and_then(|line| line.split_whitespace().next()?.parse::<u64>().ok());
-    1024 * kib.unwrap_or(0)
 }
 
 pub fn count_files(count: usize) -> String {
