@@ -6,14 +6,13 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use super::catalog::{Catalog, Entry};
+use super::loaded::{LoadedLine, OpenFrame};
 use super::records::RecordTable;
-use super::resolve::Chain;
-use crate::container::{Frame, Stream};
 use crate::decode::{self, SECTION_BYTES};
-use crate::layout::fasta;
 use crate::support::error::{Error, InFile, Result, locate};
 use crate::support::options::Options;
 use crate::support::runtime::Runtime;
+use crate::text::lane::Lane;
 
 /// Following phrases is slower per byte than decoding everything, by about this factor.
 const RESOLVE_COST: u64 = 8;
@@ -46,7 +45,7 @@ pub struct Archive {
     pub(crate) runtime: Runtime,
     pub(crate) catalog: Catalog,
     /// The chain that was read last.
-    chain: Chain,
+    line: LoadedLine,
     pub(crate) records: Option<RecordTable>,
 }
 
@@ -65,8 +64,8 @@ impl Archive {
 
     pub(crate) fn from_file(file: File, path: &Path, runtime: Runtime) -> Result<Self> {
         let catalog = Catalog::read(&file, path, &runtime).in_file(path)?;
-        let chain = Chain::new(0, &runtime.memory);
-        Ok(Self { path: path.to_owned(), file, runtime, catalog, chain, records: None })
+        let line = LoadedLine::new(&runtime.memory);
+        Ok(Self { path: path.to_owned(), file, runtime, catalog, line, records: None })
     }
 
     /// The files, in their stored order.
@@ -130,16 +129,10 @@ impl Archive {
         Ok(BasesLane { history, anchors })
     }
 
-    /// Opens the frame of this number and those that it may refer to, and returns their chain.
-    pub(crate) fn open_through(&mut self, number: usize) -> Result<&Chain> {
-        let start = self.catalog.frames[number].chain_start;
-        if self.chain.start != start {
-            self.chain = Chain::new(start, &self.runtime.memory);
-        }
-        let opened =
-            self.chain.open(&self.catalog.frames[start..=number], &self.file, &self.runtime);
-        opened.inspect_err(|_| self.chain = Chain::new(start, &self.runtime.memory))?;
-        Ok(&self.chain)
+    /// Opens the frame of this number and those that it may refer to.
+    pub(super) fn open_through(&mut self, number: usize) -> Result<&OpenFrame> {
+        self.line.load(number, &self.catalog, &self.file, &self.runtime)?;
+        Ok(self.line.frame(number).expect("it was loaded"))
     }
 
     /// Reads `range` by following phrases.
@@ -170,18 +163,10 @@ impl Archive {
         wanted: Range<usize>,
         sink: &mut dyn FnMut(&[u8]) -> Result<()>,
     ) -> Result<()> {
-        let (chain, memory, file, entries) =
-            (&self.chain, &self.runtime.memory, &self.file, &self.catalog.frames);
-        let load_literals = move |number: usize| {
-            let location = &entries[chain.start + number].location;
-            let decode = || {
-                Frame::parse(&location.load(file, memory)?)?.blob(Stream::Literals).decode(memory)
-            };
-            decode().map_err(locate(location.record_offset()))
-        };
-        let frame = &chain.frames[number - chain.start];
-        let layout = frame.outline.layout.as_slices();
-        let sections = &frame.outline.sections;
+        let frame = self.line.frame(number).expect("it was opened");
+        let texts = &self.line.chain.texts;
+        let layout = frame.outline.layout();
+        let sections = &frame.outline.survey.sections;
         let sections =
             &sections[sections.partition_point(|section| section.content().end <= wanted.start)..];
         let jobs = sections.iter().take_while(|section| section.start.content < wanted.end).map(
@@ -191,9 +176,10 @@ impl Archive {
                 move || {
                     let narrowed = layout.narrow(section, &wanted)?;
                     let mut content = vec![0; narrowed.content_len];
-                    let read_text =
-                        |at, out: &mut [u8]| chain.read(frame.text_start + at, out, load_literals);
-                    fasta::join(layout.ops(narrowed.start), &mut content, read_text)?;
+                    layout.join(&narrowed, &mut content, |lane: Lane, at, out| {
+                        texts[lane].read(frame.text_starts[lane] + at, out);
+                        Ok(())
+                    })?;
                     content.drain(..wanted.start - narrowed.start.content);
                     content.truncate(wanted.len());
                     Result::<_>::Ok(content)

@@ -7,7 +7,7 @@ use std::ops::Range;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
-use crate::container::{FrameLocation, FrameSizes, IndexEntry, Reader, Record};
+use crate::container::{FrameLocation, FrameSizes, IndexEntry, Reader, Record, Version};
 use crate::decode::decode_index;
 use crate::files;
 use crate::support::error::{Error, Result, locate};
@@ -42,8 +42,9 @@ pub struct FrameEntry {
     /// The content before the frame: of its member, and of the whole archive.
     pub member_offset: usize,
     pub content_start: u64,
-    /// The number of the first frame whose text this one may refer to.
-    pub chain_start: usize,
+    pub version: Version,
+    /// The number of the frame whose text this one continues.
+    pub previous: Option<usize>,
 }
 
 #[derive(Default)]
@@ -72,22 +73,31 @@ impl Catalog {
         files::sniff(file)?.0.refuse()?;
         file.rewind()?;
         let (mut reader, mut catalog) = (Reader::new(file, memory), Self::default());
-        let (mut chain_start, mut index) = (0, None);
+        let mut index = None;
+        let mut previous = None;
+        // The last frame at the end of each member of the line of descent.
+        let mut line: Vec<Option<usize>> = Vec::new();
         while let Some(record) = reader.skim_record()? {
             match record {
-                Record::Start(start) if start.continues.is_none() => {
-                    (chain_start, catalog.chains) = (catalog.frames.len(), catalog.chains + 1);
+                Record::Start(start) => {
+                    if !start.bases.is_empty() {
+                        return Err(Error::Unsupported("it needs a base".into()));
+                    }
+                    line.truncate(start.ancestors);
+                    previous = line.last().copied().flatten();
+                    catalog.chains += usize::from(line.is_empty());
                 }
-                Record::Start(_) => {}
-                Record::Frame { sizes, offset, payload, .. } => {
+                Record::Frame { sizes, offset, payload, version } => {
                     let content_start = catalog.content_len + offset as u64;
                     catalog.frames.push(FrameEntry {
                         location: payload,
                         sizes,
                         member_offset: offset,
                         content_start,
-                        chain_start,
+                        version,
+                        previous,
                     });
+                    previous = Some(catalog.frames.len() - 1);
                 }
                 Record::Index { payload, content_len } => {
                     index = Some(
@@ -97,6 +107,7 @@ impl Catalog {
                 }
                 Record::End(end) => {
                     *whole_len = reader.offset();
+                    line.push(previous);
                     match index.take() {
                         Some(files) => files.iter().for_each(|file| catalog.add_named(file)),
                         None => catalog.add_unnamed(path, end.content_len),

@@ -4,9 +4,9 @@ mod archive;
 mod catalog;
 mod extract;
 mod lexer;
+mod loaded;
 mod records;
 mod regions;
-mod resolve;
 mod scanner;
 
 pub use archive::Archive;

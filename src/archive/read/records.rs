@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::archive::Archive;
 use super::lexer::Lexer;
 use super::scanner::Scanner;
-use crate::layout::fasta::LayoutPosition;
+use crate::layout::OpPosition;
 use crate::support::error::{InFile, Result};
 
 /// A FASTA record in an archive.
@@ -74,14 +74,11 @@ impl Archive {
 
     /// Scans a frame by its layout, and reads its text only where that does not say enough.
     fn scan_frame(&mut self, number: usize, scanner: &mut Scanner) -> Result<()> {
-        let (frames, frame) = (&self.catalog.frames, &self.catalog.frames[number]);
-        let chain_end = frames.partition_point(|other| other.chain_start <= frame.chain_start);
+        let frame = &self.catalog.frames[number];
         let (content_start, content_len) = (frame.content_start, frame.sizes.content_len);
-        let mut position = LayoutPosition::start(frame.member_offset);
+        let mut position = OpPosition::default();
         while position.content < content_len {
-            let chain = self.open_through(chain_end - 1)?;
-            let mut ops =
-                chain.frames[number - chain.start].outline.layout.as_slices().ops(position);
+            let mut ops = self.open_through(number)?.outline.layout().ops(position);
             while ops.position().content < content_len && scanner.operation(&ops.next_op()?) {}
             position = ops.position();
             let end = content_start + position.content as u64;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::lexer::{Lexeme, Lexer};
 use super::records::{Bookmark, Record, RecordTable};
-use crate::layout::fasta::Op;
+use crate::layout::Op;
 use crate::layout::tar::{Kind, Parts};
 
 /// A file whose first header comes later than this is not taken for FASTA.
@@ -110,7 +110,7 @@ impl Scanner {
         match op {
             Op::Header { line, ending } => [line, ending].iter().for_each(|part| self.bytes(part)),
             Op::Padding(len) => self.bytes(&vec![0; *len]),
-            Op::Lines(lines) if matches!(self.lexer, Lexer::LineStart | Lexer::Bases) => {
+            Op::Lines(_, lines) if matches!(self.lexer, Lexer::LineStart | Lexer::Bases) => {
                 if self.in_record && self.parts.kind == Kind::Opening {
                     self.parts.rule_out_tar();
                 }
@@ -121,7 +121,7 @@ impl Scanner {
                 self.pass(op.content_len() - lines.last_ending.len(), lines.len);
                 self.bytes(lines.last_ending);
             }
-            Op::Lines(_) | Op::Verbatim(_) => return false,
+            _ => return false,
         }
         true
     }
