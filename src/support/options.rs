@@ -75,10 +75,10 @@ pub enum Event<'a> {
     Detail(&'a str),
     /// Something that the user should hear, though the operation goes on.
     Notice(&'a str),
-    /// What can be done about the notice just before.
+    /// What can be done about the event just before.
     Remedy(Remedy),
-    /// An input that cannot be read. See [`Options::keep_going`].
-    Unreadable(&'a Error),
+    /// The error of an input that cannot be read. See [`Options::keep_going`].
+    Unreadable(&'a str),
 }
 
 #[derive(Clone)]
@@ -237,6 +237,13 @@ impl Options {
     pub(crate) fn report_progress(&self, stage: &str, done: u64, total: Option<u64>, written: u64) {
         let total = total.or(self.input_len.filter(|_| stage == COMPRESSING));
         self.report(Event::Progress { stage, done, total, written });
+    }
+
+    pub(crate) fn report_unreadable(&self, error: &Error) {
+        self.report(Event::Unreadable(&error.to_string()));
+        if let Some(remedy) = error.remedy() {
+            self.report(Event::Remedy(remedy));
+        }
     }
 
     pub(crate) fn report(&self, event: Event) {

@@ -13,7 +13,6 @@ use crate::archive::names::unpacked_name;
 use crate::container::IndexEntry;
 use crate::files::{InputFile, Unpacker};
 use crate::support::error::{InFile, Result};
-use crate::support::options::Event;
 use crate::support::runtime::Runtime;
 
 /// How much of a packed file is unpacked ahead of its turn.
@@ -48,7 +47,7 @@ pub fn feed(inputs: &[Input], runtime: &Runtime, add: &mut AddFile) -> Result<Fe
             runtime.options.check_cancelled()?;
             match opened {
                 Err(error) if runtime.options.keep_going => {
-                    runtime.options.report(Event::Unreadable(&error));
+                    runtime.options.report_unreadable(&error);
                     Ok(())
                 }
                 opened => fed.add(input, opened?, opener.memory_limit, add).in_file(&input.path),

@@ -12,7 +12,6 @@ use super::packed::{Unpacking, probe};
 use crate::archive::names::{stored_name, unpacked_name};
 use crate::files::{Audience, is_same_file};
 use crate::support::error::{Error, InFile, Remedy, Result};
-use crate::support::options::Event;
 use crate::support::runtime::Runtime;
 
 /// About what an input takes in all tables, beside the copies of its path.
@@ -98,7 +97,7 @@ pub fn gather(
     let Gathering { inputs, table_bytes, last_failure, .. } = gathering;
     match last_failure {
         Some(error) if runtime.options.keep_going => {
-            runtime.options.report(Event::Unreadable(&error));
+            runtime.options.report_unreadable(&error);
         }
         Some(error) if inputs.is_empty() || error.remedy().is_some() => return Err(error),
         Some(error) => return Err(error.with_remedy(archive, Remedy::KeepGoing)),
@@ -141,7 +140,7 @@ impl Gathering<'_> {
                 Ok(None) => {}
                 Err(error) => {
                     if let Some(earlier) = self.last_failure.replace(error) {
-                        self.runtime.options.report(Event::Unreadable(&earlier));
+                        self.runtime.options.report_unreadable(&earlier);
                     }
                 }
             }

@@ -35,7 +35,7 @@ struct Messages {
 impl Messages {
     fn show(&self, event: Event) {
         match event {
-            Event::Unreadable(error) => self.fail(error),
+            Event::Unreadable(message) => self.fail(message),
             _ if self.quiet => {}
             Event::Progress { stage, done, total, written, .. } if self.on_terminal => {
                 self.screen.show_progress(stage, done, total, written)
@@ -54,9 +54,8 @@ impl Messages {
         }
     }
 
-    fn fail(&self, error: &Error) {
-        let hint = error.remedy().and_then(hint).map(|hint| format!(" ({hint})"));
-        self.screen.print(&format!("ssszip: {error}{}", hint.unwrap_or_default()));
+    fn fail(&self, message: &str) {
+        self.screen.print(&format!("ssszip: {message}"));
         self.has_failed.store(true, Relaxed);
     }
 }
@@ -99,12 +98,19 @@ impl Reporter {
             Ok(()) => {}
             // The reader has all that it wants, as with `| head`.
             Err(error) if is_broken_pipe(&error) => std::process::exit(BROKEN_PIPE.into()),
-            Err(error) => self.shared.fail(&error),
+            Err(error) => self.shared.fail(&with_hint(&error)),
         }
     }
 
     pub fn exit_code(&self) -> ExitCode {
         u8::from(self.shared.has_failed.load(Relaxed)).into()
+    }
+}
+
+fn with_hint(error: &Error) -> String {
+    match error.remedy().and_then(hint) {
+        Some(hint) => format!("{error} ({hint})"),
+        None => error.to_string(),
     }
 }
 
