@@ -92,7 +92,7 @@ mod linked {
         if *STATUS == 0 { Ok(()) } else { Err(failure(*STATUS)) }
     }
 
-    fn failure(status: c_int) -> crate::Error {
+    fn failure(status: c_int) -> Error {
         match status {
             NOT_ENOUGH_MEMORY => io::Error::from(io::ErrorKind::OutOfMemory).into(),
             _ => io::Error::other(format!("libbsc failed with status {status}")).into(),

@@ -10,7 +10,8 @@ mod range;
 pub use contexts::{ContextModel, Slots, hash};
 pub use counter::Counter;
 pub use mixer::{Mixer, squash, stretch};
-pub use range::{Coder, Decoder, Encoder};
+pub use range::{Coder, RangeDecoder, RangeEncoder};
+pub use range::{RangeDecoder as Decoder, RangeEncoder as Encoder};
 
 /// The number of binary digits of `value`.
 #[inline]

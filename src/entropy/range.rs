@@ -39,13 +39,13 @@ fn quad_edges(range: u64, bounds: [u16; 3]) -> [u64; 5] {
     [0, first, second, third, range]
 }
 
-pub struct Encoder {
+pub struct RangeEncoder {
     low: u64,
     range: u64,
     out: Vec<u8>,
 }
 
-impl Encoder {
+impl RangeEncoder {
     pub fn new() -> Self {
         Self { low: 0, range: u64::MAX, out: Vec::new() }
     }
@@ -82,7 +82,7 @@ fn propagate_carry(out: &mut [u8]) {
     }
 }
 
-impl Coder for Encoder {
+impl Coder for RangeEncoder {
     #[inline(always)]
     fn bit(&mut self, one: u32, bit: bool) -> bool {
         let bound = (self.range >> 16) * u64::from(one);
@@ -105,13 +105,13 @@ impl Coder for Encoder {
 }
 
 /// Decodes any bytes without failing: damage shows in what the model makes of them.
-pub struct Decoder<'a> {
+pub struct RangeDecoder<'a> {
     code: u64,
     range: u64,
     input: &'a [u8],
 }
 
-impl<'a> Decoder<'a> {
+impl<'a> RangeDecoder<'a> {
     pub fn new(input: &'a [u8]) -> Self {
         let mut decoder = Self { code: 0, range: u64::MAX, input };
         decoder.code = decoder.next_word() << 32 | decoder.next_word();
@@ -137,7 +137,7 @@ impl<'a> Decoder<'a> {
     }
 }
 
-impl Coder for Decoder<'_> {
+impl Coder for RangeDecoder<'_> {
     #[inline(always)]
     fn bit(&mut self, one: u32, _: bool) -> bool {
         let bound = (self.range >> 16) * u64::from(one);
@@ -181,10 +181,10 @@ mod tests {
         fn decodes_what_was_encoded(
             steps in prop::collection::vec((1..65_536u32, any::<bool>(), 0..4usize), 0..400),
         ) {
-            let mut encoder = Encoder::new();
+            let mut encoder = RangeEncoder::new();
             code_all(&mut encoder, &steps);
             let blank: Vec<_> = steps.iter().map(|step| (step.0, false, 0)).collect();
-            prop_assert_eq!(code_all(&mut Decoder::new(&encoder.finish()), &blank), steps);
+            prop_assert_eq!(code_all(&mut RangeDecoder::new(&encoder.finish()), &blank), steps);
         }
     }
 }

@@ -15,7 +15,7 @@ pub use naming::{to_phrases, to_tokens};
 pub struct Token {
     pub gap: u64,
     pub len: u64,
-    pub kind: Kind,
+    pub kind: TokenKind,
     /// The byte, rank, record or distance, as `kind` says.
     pub value: u64,
     /// What is added to the distance or mirror that `value` leads to.
@@ -24,7 +24,7 @@ pub struct Token {
 
 /// How a token names its source.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Kind {
+pub enum TokenKind {
     /// The recent source of this rank.
     #[default]
     Recent,
@@ -40,12 +40,18 @@ pub enum Kind {
     Reverse,
 }
 
-impl Kind {
-    const ALL: [Kind; 6] =
-        [Kind::Recent, Kind::Shifted, Kind::Record, Kind::Fill, Kind::Forward, Kind::Reverse];
+impl TokenKind {
+    const ALL: [TokenKind; 6] = [
+        TokenKind::Recent,
+        TokenKind::Shifted,
+        TokenKind::Record,
+        TokenKind::Fill,
+        TokenKind::Forward,
+        TokenKind::Reverse,
+    ];
 
     fn has_shift(self) -> bool {
-        matches!(self, Kind::Shifted | Kind::Record)
+        matches!(self, TokenKind::Shifted | TokenKind::Record)
     }
 }
 
@@ -92,7 +98,7 @@ mod tests {
             let slices = streams.each_ref().map(Vec::as_slice);
             prop_assert_eq!(&varbytes::decode(slices, tokens.len()).unwrap(), &tokens);
             let memory = &Memory::unlimited();
-            let frame = model::Frame { anchors: &[0, 1000, 2000], text_len: text.len(), memory };
+            let frame = model::FrameFacts { anchors: &[0, 1000, 2000], text_len: text.len(), memory };
             for strong in [false, true] {
                 let coded = model::encode(&tokens, frame, strong).unwrap();
                 prop_assert_eq!(&model::decode(&coded, tokens.len(), frame, strong).unwrap(), &tokens);
@@ -102,7 +108,7 @@ mod tests {
         #[test]
         fn garbage_gives_an_error_or_sound_phrases(bytes: Vec<u8>, strong: bool) {
             let memory = &Memory::unlimited();
-            let frame = model::Frame { anchors: &[0, 300], text_len: 999, memory };
+            let frame = model::FrameFacts { anchors: &[0, 300], text_len: 999, memory };
             let tokens = model::decode(&bytes, 20, frame, strong).unwrap();
             if let Ok(phrases) = to_phrases(&tokens, 0..999, &[0, 300]) {
                 prop_assert!(phrases.iter().all(|phrase| phrase.is_sound() && phrase.end() <= 999));

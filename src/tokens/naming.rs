@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use super::{Kind, Token};
+use super::{Token, TokenKind};
 use crate::entropy::digits;
 use crate::support::error::{Result, damaged, ensure};
 use crate::text::phrase::{Phrase, Source};
@@ -12,7 +12,7 @@ use crate::text::phrase::{Phrase, Source};
 const RECENT_CAPACITY: usize = 128;
 
 /// What both directions know when they come to a phrase.
-pub struct Sources<'a> {
+pub struct KnownSources<'a> {
     /// Latest first.
     recent: VecDeque<Source>,
     /// Where each record so far starts in the text.
@@ -21,7 +21,7 @@ pub struct Sources<'a> {
     started: usize,
 }
 
-impl<'a> Sources<'a> {
+impl<'a> KnownSources<'a> {
     pub fn new(start: usize, anchors: &'a [usize]) -> Self {
         Self {
             recent: VecDeque::new(),
@@ -57,23 +57,23 @@ impl<'a> Sources<'a> {
     fn source(&self, token: &Token, start: usize) -> Option<Source> {
         let value = token.value as usize;
         match token.kind {
-            Kind::Recent | Kind::Shifted => self.recent.get(value)?.shifted(token.shift),
-            Kind::Record => self.aligned(token.value)?.shifted(token.shift),
-            Kind::Fill => u8::try_from(value).ok().map(Source::Fill),
-            Kind::Forward => Some(Source::Forward { distance: value }),
-            Kind::Reverse => Some(Source::Reverse { mirror: (2 * start).checked_sub(value)? }),
+            TokenKind::Recent | TokenKind::Shifted => self.recent.get(value)?.shifted(token.shift),
+            TokenKind::Record => self.aligned(token.value)?.shifted(token.shift),
+            TokenKind::Fill => u8::try_from(value).ok().map(Source::Fill),
+            TokenKind::Forward => Some(Source::Forward { distance: value }),
+            TokenKind::Reverse => Some(Source::Reverse { mirror: (2 * start).checked_sub(value)? }),
         }
     }
 
     /// The kind, value and shift that name the source of `phrase` in the fewest bits.
-    fn name(&self, phrase: &Phrase) -> (Kind, usize, i64) {
+    fn name(&self, phrase: &Phrase) -> (TokenKind, usize, i64) {
         let mut best = match phrase.source {
-            Source::Fill(byte) => return (Kind::Fill, byte.into(), 0),
-            Source::Forward { distance } => (Kind::Forward, distance, 0),
-            Source::Reverse { mirror } => (Kind::Reverse, 2 * phrase.start - mirror, 0),
+            Source::Fill(byte) => return (TokenKind::Fill, byte.into(), 0),
+            Source::Forward { distance } => (TokenKind::Forward, distance, 0),
+            Source::Reverse { mirror } => (TokenKind::Reverse, 2 * phrase.start - mirror, 0),
         };
         if let Some(rank) = self.recent.iter().position(|&known| known == phrase.source) {
-            return (Kind::Recent, rank, 0);
+            return (TokenKind::Recent, rank, 0);
         }
         // In quarter bits.
         let mut lowest = 4 * digits(best.1 as u64) + 4;
@@ -85,10 +85,10 @@ impl<'a> Sources<'a> {
             }
         };
         if let Some((back, aligned)) = self.nearest_record(phrase.source) {
-            consider(Kind::Record, back, 4, aligned);
+            consider(TokenKind::Record, back, 4, aligned);
         }
         for (rank, &known) in self.recent.iter().enumerate() {
-            consider(Kind::Shifted, rank, 5, known);
+            consider(TokenKind::Shifted, rank, 5, known);
         }
         best
     }
@@ -106,8 +106,8 @@ impl<'a> Sources<'a> {
 
     fn remember(&mut self, token: &Token, source: Source) {
         match token.kind {
-            Kind::Fill => return,
-            Kind::Recent | Kind::Shifted if token.value < self.recent.len() as u64 => {
+            TokenKind::Fill => return,
+            TokenKind::Recent | TokenKind::Shifted if token.value < self.recent.len() as u64 => {
                 self.recent.remove(token.value as usize);
             }
             _ => self.recent.truncate(RECENT_CAPACITY - 1),
@@ -118,7 +118,7 @@ impl<'a> Sources<'a> {
 
 /// The tokens of a frame whose text begins at `start`. `anchors` covers this frame and all before.
 pub fn to_tokens(phrases: &[Phrase], start: usize, anchors: &[usize]) -> Vec<Token> {
-    let mut sources = Sources::new(start, anchors);
+    let mut sources = KnownSources::new(start, anchors);
     let mut end = start;
     let to_token = |phrase: &Phrase| {
         sources.move_to(phrase.start);
@@ -139,7 +139,7 @@ pub fn to_tokens(phrases: &[Phrase], start: usize, anchors: &[usize]) -> Vec<Tok
 
 /// The inverse of [`to_tokens`]. Every phrase that it returns is sound and lies within `text`.
 pub fn to_phrases(tokens: &[Token], text: Range<usize>, anchors: &[usize]) -> Result<Vec<Phrase>> {
-    let mut sources = Sources::new(text.start, anchors);
+    let mut sources = KnownSources::new(text.start, anchors);
     let mut phrases = Vec::with_capacity(tokens.len());
     let mut end = text.start;
     for token in tokens {

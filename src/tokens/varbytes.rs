@@ -1,6 +1,6 @@
 //! Tokens as four varbyte streams: gaps, lengths, kinds and sources.
 
-use super::{Kind, Token};
+use super::{Token, TokenKind};
 use crate::support::error::Result;
 use crate::support::varbyte::{self, Cursor, unzigzag, zigzag};
 
@@ -23,7 +23,7 @@ pub fn decode(streams: [&[u8]; 4], count: usize) -> Result<Vec<Token>> {
     let mut cursors = streams.map(Cursor);
     let [gaps, lengths, kinds, sources] = &mut cursors;
     let read_token = |_| {
-        let kind = Kind::ALL[kinds.size(Kind::ALL.len() - 1)?];
+        let kind = TokenKind::ALL[kinds.size(TokenKind::ALL.len() - 1)?];
         let value = sources.number()?;
         let shift = if kind.has_shift() { unzigzag(sources.number()?) } else { 0 };
         Ok(Token { gap: gaps.number()?, len: lengths.number()?, kind, value, shift })

@@ -4,8 +4,8 @@ use std::io;
 
 use libsais::BwtConstruction;
 
-use super::gaps::Gaps;
-use super::layout::Layout;
+use super::cuts::BlockCuts;
+use super::gaps::RankGaps;
 use super::merge::merge;
 use super::occurrences::Occurrences;
 use crate::support::error::Result;
@@ -20,21 +20,21 @@ pub struct Transform {
 }
 
 /// Transforms `text`, which is not empty.
-pub fn transform(text: &[u8], layout: Layout, memory: &Memory) -> Result<Transform> {
-    let Some(chain) = layout.second_piece else {
-        return sort(text, layout.stride, &mut memory.zeros(text.len())?, memory);
+pub fn transform(text: &[u8], cuts: BlockCuts, memory: &Memory) -> Result<Transform> {
+    let Some(chain) = cuts.second_piece else {
+        return sort(text, cuts.stride, &mut memory.zeros(text.len())?, memory);
     };
-    let (first, second) = text.split_at(chain * layout.stride);
+    let (first, second) = text.split_at(chain * cuts.stride);
     // The merge takes over both suffix arrays, which saves faulting in as much again.
     let mut gaps = memory.zeros(first.len().max(second.len() + 2))?;
     let mut counts = memory.zeros(Occurrences::space(second.len() + 1))?;
     let (first_sorted, second_sorted) = rayon::join(
-        || sort(first, layout.stride, &mut gaps, memory),
-        || sort(second, layout.stride, &mut counts, memory),
+        || sort(first, cuts.stride, &mut gaps, memory),
+        || sort(second, cuts.stride, &mut counts, memory),
     );
     let (first_sorted, second_sorted) = (first_sorted?, second_sorted?);
     let occurrences = Occurrences::new(&second_sorted, &mut counts);
-    let gaps = Gaps::new(first, layout.stride, &occurrences, &mut gaps);
+    let gaps = RankGaps::new(first, cuts.stride, &occurrences, &mut gaps);
     drop(counts);
     merge(&first_sorted, &second_sorted, &gaps, memory)
 }

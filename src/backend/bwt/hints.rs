@@ -33,13 +33,13 @@ impl Targets {
 }
 
 /// How far the hints of one lane have been published.
-pub struct Progress {
+pub struct Publisher {
     targets: Targets,
     /// For each byte, the row after its latest one.
     ends: [u32; 256],
 }
 
-impl Progress {
+impl Publisher {
     pub fn new(targets: Targets) -> Self {
         Self { targets, ends: [0; 256] }
     }
@@ -57,12 +57,12 @@ impl Hints {
         Ok(Self { arriving: memory.zeros(rows)?, leaving: memory.zeros(rows)? })
     }
 
-    pub fn view(&self) -> View<'_> {
-        View { arriving: &self.arriving, leaving: &self.leaving }
+    pub fn view(&self) -> HintView<'_> {
+        HintView { arriving: &self.arriving, leaving: &self.leaving }
     }
 
     /// Learns from `bytes`, which are the column from `first_row` on.
-    pub fn publish(&mut self, progress: &mut Progress, first_row: usize, bytes: &[u8]) {
+    pub fn publish(&mut self, progress: &mut Publisher, first_row: usize, bytes: &[u8]) {
         let (arriving, leaving) = (&mut self.arriving[..], &mut self.leaving[..]);
         for (row, &byte) in (first_row..).zip(bytes) {
             let target = progress.targets.peek(byte.into()).min(arriving.len() - 1);
@@ -96,12 +96,12 @@ fn one_step_further(hint: u8) -> u8 {
 
 /// The hints, for reading. Past the last row they are 0.
 #[derive(Clone, Copy)]
-pub struct View<'a> {
+pub struct HintView<'a> {
     arriving: &'a [u8],
     leaving: &'a [u8],
 }
 
-impl View<'_> {
+impl HintView<'_> {
     #[inline(always)]
     pub fn arriving(self, row: usize) -> usize {
         self.arriving.get(row).map_or(0, |&hint| usize::from(hint) % HINTS)

@@ -3,7 +3,7 @@
 use std::hint::select_unpredictable as select;
 
 use super::simd::at_least;
-use super::tree::{LEAF, Node, Tree};
+use super::tree::{ByteTree, LEAF, Node};
 
 /// Grades, ranks and means are all below this.
 pub const LEVELS: usize = 16;
@@ -25,14 +25,14 @@ pub fn grade(len: usize) -> usize {
 
 /// The lengths of some runs.
 #[derive(Clone, Copy, Default)]
-pub struct Lengths {
+pub struct RunLengths {
     /// The last two grades, the latest in the low half.
     grades: u8,
     /// A running mean of the grades, in 256ths.
     mean: u16,
 }
 
-impl Lengths {
+impl RunLengths {
     #[inline(always)]
     pub fn last(self) -> usize {
         usize::from(self.grades) % LEVELS
@@ -69,8 +69,8 @@ pub struct Fork {
     pub ranks: [usize; 2],
 }
 
-pub struct History {
-    tree: Tree,
+pub struct RunHistory {
+    tree: ByteTree,
     turns: [u8; 256],
     /// The bytes of the latest runs, moved to the front at each use.
     recent: u128,
@@ -78,13 +78,13 @@ pub struct History {
     excluded: Node,
     /// The rank that the latest byte had, at most 14.
     pub rank: usize,
-    pub all: Lengths,
-    own: [Lengths; 256],
+    pub all: RunLengths,
+    own: [RunLengths; 256],
 }
 
-impl History {
-    pub fn new(tree: Tree) -> Self {
-        let (all, own) = (Lengths::default(), [Lengths::default(); 256]);
+impl RunHistory {
+    pub fn new(tree: ByteTree) -> Self {
+        let (all, own) = (RunLengths::default(), [RunLengths::default(); 256]);
         let recent = u128::from_le_bytes([tree.bytes[0]; LEVELS]);
         Self { tree, turns: [0; 256], recent, excluded: 0, rank: 0, all, own }
     }
@@ -97,7 +97,7 @@ impl History {
 
     /// The lengths of the runs of `byte`.
     #[inline(always)]
-    pub fn own(&self, byte: usize) -> Lengths {
+    pub fn own(&self, byte: usize) -> RunLengths {
         self.own[byte % 256]
     }
 

@@ -6,8 +6,8 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
+use super::cuts::BlockCuts;
 use super::forward::Transform;
-use super::layout::Layout;
 use super::{MAX_CHAINS_PER_TASK, TILE, chains_per_task, histogram};
 use crate::support::error::Result;
 use crate::support::memory::Memory;
@@ -18,26 +18,26 @@ const TASK_ROWS: usize = if cfg!(test) { 100 } else { 1 << 19 };
 /// Restores the text of `transform` into `out`.
 pub fn restore(
     transform: &Transform,
-    layout: Layout,
+    cuts: BlockCuts,
     out: &mut [u8],
     memory: &Memory,
 ) -> Result<()> {
-    let mut successors = memory.zeros::<u32>(layout.rows())?;
-    let initials = Initials::new(link(transform, layout, successors.as_atomic()));
-    let (successors, group) = (&successors[..], chains_per_task(layout.chains()));
-    out.par_chunks_mut(group * layout.stride)
+    let mut successors = memory.zeros::<u32>(cuts.rows())?;
+    let initials = Initials::new(link(transform, cuts, successors.as_atomic()));
+    let (successors, group) = (&successors[..], chains_per_task(cuts.chains()));
+    out.par_chunks_mut(group * cuts.stride)
         .zip(transform.starts.par_chunks(group))
-        .for_each(|(out, starts)| follow(successors, &initials, starts, layout.stride, out));
+        .for_each(|(out, starts)| follow(successors, &initials, starts, cuts.stride, out));
     Ok(())
 }
 
 /// Gives each row the row of its suffix without the first byte. Returns for each byte where the
 /// rows that start with it end.
-fn link(transform: &Transform, layout: Layout, successors: &[AtomicU32]) -> [u32; 256] {
-    let mut holes: Vec<_> = layout.holes(&transform.starts).collect();
+fn link(transform: &Transform, cuts: BlockCuts, successors: &[AtomicU32]) -> [u32; 256] {
+    let mut holes: Vec<_> = cuts.holes(&transform.starts).collect();
     holes.sort_unstable();
     let (mut spans, mut from) = (Vec::new(), 0);
-    for end in holes.into_iter().chain([layout.rows()]) {
+    for end in holes.into_iter().chain([cuts.rows()]) {
         spans.extend((from..end).step_by(TASK_ROWS).map(|row| row..end.min(row + TASK_ROWS)));
         from = end + 1;
     }
@@ -45,7 +45,7 @@ fn link(transform: &Transform, layout: Layout, successors: &[AtomicU32]) -> [u32
     let column = &transform.column[..];
     let mut cursors: Vec<_> =
         spans.par_iter().map(|span| histogram(&column[span.clone()])).collect();
-    let mut next = layout.pieces() as u32;
+    let mut next = cuts.pieces() as u32;
     let ends = std::array::from_fn(|byte| {
         for cursor in &mut cursors {
             next += std::mem::replace(&mut cursor[byte], next);

@@ -5,14 +5,14 @@
 
 use rayon::prelude::*;
 
+use super::cuts::BlockCuts;
 use super::forward::Transform;
-use super::hints::{Hints, Progress, Targets};
+use super::hints::{Hints, Publisher, Targets};
 use super::histogram;
-use super::layout::Layout;
 use super::row_model::RowModel;
 use super::runs::runs_per_byte;
-use super::tree::Tree;
-use crate::entropy::{Coder, Decoder, Encoder, digits};
+use super::tree::ByteTree;
+use crate::entropy::{Coder, RangeDecoder, RangeEncoder, digits};
 use crate::support::error::{Result, ensure};
 use crate::support::memory::Memory;
 use crate::support::varbyte::{self, Cursor};
@@ -29,18 +29,18 @@ fn lane_len(rows: usize) -> usize {
 /// Appends the coded column to `payload`. The column is left as it is.
 pub fn encode(
     transform: &mut Transform,
-    layout: Layout,
+    cuts: BlockCuts,
     payload: &mut Vec<u8>,
     memory: &Memory,
 ) -> Result<()> {
-    let lane_len = lane_len(layout.rows());
-    let holes: Vec<_> = layout.holes(&transform.starts).collect();
+    let lane_len = lane_len(cuts.rows());
+    let holes: Vec<_> = cuts.holes(&transform.starts).collect();
     let heads = transform.column.par_chunks(lane_len).enumerate().map(|(index, rows)| {
         let mut counts = histogram(rows);
         for hole in holes.iter().filter(|&hole| hole / lane_len == index) {
             counts[usize::from(rows[hole % lane_len])] -= 1;
         }
-        Head::code(Encoder::new(), &runs_per_byte(rows), &counts)
+        LaneHead::code(RangeEncoder::new(), &runs_per_byte(rows), &counts)
     });
     for coder in code_lanes(heads.collect(), &holes, &mut transform.column, memory)? {
         varbyte::push_bytes(payload, &coder.finish());
@@ -52,30 +52,30 @@ pub fn encode(
 pub fn decode(
     mut payload: Cursor,
     transform: &mut Transform,
-    layout: Layout,
+    cuts: BlockCuts,
     memory: &Memory,
 ) -> Result<()> {
-    let heads = (0..layout.rows().div_ceil(lane_len(layout.rows())))
-        .map(|_| Ok(Head::code(Decoder::new(payload.bytes()?), &[0; 256], &[0; 256])))
+    let heads = (0..cuts.rows().div_ceil(lane_len(cuts.rows())))
+        .map(|_| Ok(LaneHead::code(RangeDecoder::new(payload.bytes()?), &[0; 256], &[0; 256])))
         .collect::<Result<Vec<_>>>()?;
     payload.finish()?;
     let total: u64 = heads.iter().flat_map(|head| head.counts).map(u64::from).sum();
-    ensure(total == layout.len as u64, "the counts of a sorted block miss its length")?;
-    let holes: Vec<_> = layout.holes(&transform.starts).collect();
+    ensure(total == cuts.len as u64, "the counts of a sorted block miss its length")?;
+    let holes: Vec<_> = cuts.holes(&transform.starts).collect();
     code_lanes(heads, &holes, &mut transform.column, memory).map(drop)
 }
 
 /// A lane before its first row.
-struct Head<C> {
+struct LaneHead<C> {
     coder: C,
-    tree: Tree,
+    tree: ByteTree,
     /// How often each byte occurs in the lane, holes aside.
     counts: [u32; 256],
 }
 
-impl<C: Coder> Head<C> {
+impl<C: Coder> LaneHead<C> {
     fn code(mut coder: C, weights: &[u32; 256], counts: &[u32; 256]) -> Self {
-        let tree = Tree::code(&mut coder, weights);
+        let tree = ByteTree::code(&mut coder, weights);
         let mut coded = [0; 256];
         for byte in tree.bytes.iter().map(|&byte| usize::from(byte)) {
             let width = coder.plain_bits(5, digits(counts[byte].into()).into());
@@ -87,16 +87,16 @@ impl<C: Coder> Head<C> {
 
 /// Aligned so that the states of two threads share no cache line.
 #[repr(align(128))]
-struct Lane<'a, C> {
+struct ColumnLane<'a, C> {
     coder: C,
     model: RowModel,
-    progress: Progress,
+    progress: Publisher,
     first_row: usize,
     bytes: &'a mut [u8],
 }
 
 fn code_lanes<C: Coder + Send>(
-    heads: Vec<Head<C>>,
+    heads: Vec<LaneHead<C>>,
     holes: &[usize],
     column: &mut [u8],
     memory: &Memory,
@@ -105,10 +105,10 @@ fn code_lanes<C: Coder + Send>(
     let targets = first_targets(&heads, holes);
     let parts = heads.into_iter().zip(targets).zip(column.chunks_mut(lane_len)).enumerate();
     let mut lanes: Vec<_> = parts
-        .map(|(index, ((head, targets), bytes))| Lane {
+        .map(|(index, ((head, targets), bytes))| ColumnLane {
             coder: head.coder,
             model: RowModel::new(head.tree, targets.clone(), hints.view()),
-            progress: Progress::new(targets),
+            progress: Publisher::new(targets),
             first_row: index * lane_len,
             bytes,
         })
@@ -132,7 +132,7 @@ fn code_lanes<C: Coder + Send>(
 }
 
 /// Where the first occurrence of each byte in each lane leads.
-fn first_targets<C>(heads: &[Head<C>], holes: &[usize]) -> Vec<Targets> {
+fn first_targets<C>(heads: &[LaneHead<C>], holes: &[usize]) -> Vec<Targets> {
     let blank = Targets { next: [0; 256], holes: [holes[0], holes[holes.len() - 1]] };
     let (mut targets, mut row) = (vec![blank; heads.len()], holes.len() as u32);
     for byte in 0..256 {

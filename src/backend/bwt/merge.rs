@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::forward::Transform;
-use super::gaps::Gaps;
+use super::gaps::RankGaps;
 use crate::support::error::Result;
 use crate::support::memory::Memory;
 
@@ -16,7 +16,7 @@ const SHORT_GAP: usize = 16;
 pub fn merge(
     first: &Transform,
     second: &Transform,
-    gaps: &Gaps,
+    gaps: &RankGaps,
     memory: &Memory,
 ) -> Result<Transform> {
     let parts: Vec<_> = second.column.chunks(TASK_ROWS).collect();

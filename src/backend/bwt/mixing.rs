@@ -3,7 +3,7 @@
 //! Some contexts select counters, whose log-odds are the inputs. Others select sets of weights,
 //! which are added up and learn together: nearly as good as a mixer for each, and far cheaper.
 
-use super::simd::{Lanes, add, approach, odds, scale, weigh};
+use super::simd::{Quad, add, approach, odds, scale, weigh};
 use crate::entropy::{Coder, squash};
 
 /// A counter has a probability of 15 bits in its high half, and its learning rate in the low half.
@@ -20,19 +20,19 @@ const FIRST_WEIGHTS: i32 = 2700;
 
 /// One of `size` situations.
 #[derive(Clone, Copy)]
-pub struct Context {
+pub struct BitContext {
     index: usize,
     size: usize,
 }
 
 /// The context of `value`, which is below `size`.
 #[inline(always)]
-pub fn by(value: usize, size: usize) -> Context {
+pub fn by(value: usize, size: usize) -> BitContext {
     debug_assert!(value < size);
-    Context { index: value, size }
+    BitContext { index: value, size }
 }
 
-impl Context {
+impl BitContext {
     /// This context, told apart further by `value`, which is below `size`.
     #[inline(always)]
     pub fn and(self, value: usize, size: usize) -> Self {
@@ -42,10 +42,10 @@ impl Context {
 }
 
 /// All contexts of one bit. Their sizes must be the same for every bit of a predictor.
-pub struct Contexts<const COUNTERS: usize, const SETS: usize> {
+pub struct BitContexts<const COUNTERS: usize, const SETS: usize> {
     /// Each with the number of bits, at least 3, that its counters come to remember.
-    pub counters: [(Context, u8); COUNTERS],
-    pub sets: [Context; SETS],
+    pub counters: [(BitContext, u8); COUNTERS],
+    pub sets: [BitContext; SETS],
     /// How fast the weights learn. It is below 1024, so that a step fits 16 bits.
     pub rate: i32,
 }
@@ -53,12 +53,12 @@ pub struct Contexts<const COUNTERS: usize, const SETS: usize> {
 pub struct Predictor<const VECTORS: usize> {
     counters: Vec<i32>,
     /// What was learned on top of the first weights, in units of 2^-28.
-    weights: Vec<[Lanes; VECTORS]>,
+    weights: Vec<[Quad; VECTORS]>,
 }
 
 impl<const VECTORS: usize> Predictor<VECTORS> {
     /// A predictor for contexts like `sample`.
-    pub fn new<const C: usize, const S: usize>(sample: &Contexts<C, S>) -> Self {
+    pub fn new<const C: usize, const S: usize>(sample: &BitContexts<C, S>) -> Self {
         const { assert!(C + 1 == 4 * VECTORS && VECTORS <= 4) };
         Self {
             counters: vec![NEW_COUNTER; places(sample.counters.map(|(context, _)| context)).1],
@@ -70,7 +70,7 @@ impl<const VECTORS: usize> Predictor<VECTORS> {
     pub fn code<const C: usize, const S: usize>(
         &mut self,
         coder: &mut impl Coder,
-        contexts: Contexts<C, S>,
+        contexts: BitContexts<C, S>,
         bit: bool,
     ) -> bool {
         // Cut to their constant lengths, the tables need few checks of bounds.
@@ -117,7 +117,7 @@ impl<const VECTORS: usize> Predictor<VECTORS> {
 
 /// Where each context lies when their tables are laid end to end, and where the last ends.
 #[inline(always)]
-fn places<const N: usize>(contexts: [Context; N]) -> ([usize; N], usize) {
+fn places<const N: usize>(contexts: [BitContext; N]) -> ([usize; N], usize) {
     let (mut places, mut start) = ([0; N], 0);
     for (place, context) in places.iter_mut().zip(contexts) {
         *place = start + context.index;
@@ -127,7 +127,7 @@ fn places<const N: usize>(contexts: [Context; N]) -> ([usize; N], usize) {
 }
 
 #[inline(always)]
-fn add_all<const VECTORS: usize>(sums: &mut [Lanes; VECTORS], terms: &[Lanes; VECTORS]) {
+fn add_all<const VECTORS: usize>(sums: &mut [Quad; VECTORS], terms: &[Quad; VECTORS]) {
     for (sum, &term) in sums.iter_mut().zip(terms) {
         *sum = add(*sum, term);
     }

@@ -1,12 +1,12 @@
 //! Block sorting: the Burrows-Wheeler transform, whose column is coded as runs of equal bytes.
 
+mod cuts;
 mod forward;
 mod gaps;
 mod hints;
 mod history;
 mod inverse;
 mod lanes;
-mod layout;
 mod merge;
 mod mixing;
 mod occurrences;
@@ -23,8 +23,8 @@ use super::{Backend, Resources};
 use crate::support::error::{Result, ensure};
 use crate::support::memory::Memory;
 use crate::support::varbyte::{self, Cursor};
+use cuts::BlockCuts;
 use forward::Transform;
-use layout::Layout;
 
 /// The longest block, which keeps every row well within the 31 bits that libsais has.
 const MAX_LEN: usize = 1 << 30;
@@ -60,14 +60,14 @@ fn encode(data: &[u8], strong: bool, memory: &Memory) -> Result<Vec<u8>> {
     if data.is_empty() {
         return Ok(payload);
     }
-    let layout = Layout::new(data.len());
-    let mut transform = forward::transform(data, layout, memory)?;
+    let cuts = BlockCuts::new(data.len());
+    let mut transform = forward::transform(data, cuts, memory)?;
     transform.starts.iter().for_each(|&row| varbyte::push(&mut payload, row.into()));
     let may_use_lanes = strong && data.len() >= MIN_STRONG_LEN;
     let in_lanes = may_use_lanes && suits_lanes(&transform.column);
     payload.extend(may_use_lanes.then_some(u8::from(in_lanes)));
     if in_lanes {
-        lanes::encode(&mut transform, layout, &mut payload, memory)?;
+        lanes::encode(&mut transform, cuts, &mut payload, memory)?;
     } else {
         segments::encode(&transform.column, &mut payload);
     }
@@ -80,19 +80,19 @@ fn decode(payload: &[u8], out: &mut [u8], strong: bool, memory: &Memory) -> Resu
         return cursor.finish();
     }
     ensure(out.len() <= MAX_LEN, "a sorted block is too long")?;
-    let layout = Layout::new(out.len());
-    let starts = (0..layout.chains()).map(|_| Ok(cursor.size(layout.rows() - 1)? as u32));
+    let cuts = BlockCuts::new(out.len());
+    let starts = (0..cuts.chains()).map(|_| Ok(cursor.size(cuts.rows() - 1)? as u32));
     let starts = starts.collect::<Result<Vec<_>>>()?;
-    let distinct = layout.second_piece.is_none_or(|chain| starts[chain] != starts[0]);
+    let distinct = cuts.second_piece.is_none_or(|chain| starts[chain] != starts[0]);
     ensure(distinct, "two sorted pieces start in the same row")?;
     let in_lanes = strong && out.len() >= MIN_STRONG_LEN && cursor.size(1)? == 1;
-    let mut transform = Transform { column: memory.zeros(layout.rows())?, starts };
+    let mut transform = Transform { column: memory.zeros(cuts.rows())?, starts };
     if in_lanes {
-        lanes::decode(cursor, &mut transform, layout, memory)?;
+        lanes::decode(cursor, &mut transform, cuts, memory)?;
     } else {
         segments::decode(cursor, &mut transform.column)?;
     }
-    inverse::restore(&transform, layout, out, memory)
+    inverse::restore(&transform, cuts, out, memory)
 }
 
 /// The strong model pays for every row, which is in vain on noise and on very long runs.

@@ -1,9 +1,9 @@
 //! The strong model: each row either continues the run or starts one, as the hints suggest.
 
-use super::hints::{HINTS, Targets, View};
-use super::history::{Fork, History, LEVELS, grade};
-use super::mixing::{Contexts, Predictor, by};
-use super::tree::Tree;
+use super::hints::{HINTS, HintView, Targets};
+use super::history::{Fork, LEVELS, RunHistory, grade};
+use super::mixing::{BitContexts, Predictor, by};
+use super::tree::ByteTree;
 use crate::entropy::Coder;
 
 /// Low, since the sets of weights add up their steps and a lane is long.
@@ -13,16 +13,16 @@ const LEARNING_RATE: i32 = 32;
 const SETTLED: u8 = 255;
 
 pub struct RowModel {
-    history: History,
+    history: RunHistory,
     targets: Targets,
-    run: Run,
+    run: OpenRun,
     turns: Predictor<2>,
     ends: Predictor<2>,
 }
 
 /// The run so far.
 #[derive(Clone, Copy, Default)]
-struct Run {
+struct OpenRun {
     len: usize,
     /// The hints of its first row.
     arrived: usize,
@@ -33,13 +33,13 @@ struct Run {
 
 /// The hints around one row.
 #[derive(Clone, Copy)]
-struct Place<'a> {
+struct RowHints<'a> {
     row: usize,
-    hints: View<'a>,
+    hints: HintView<'a>,
     targets: &'a Targets,
 }
 
-impl Place<'_> {
+impl RowHints<'_> {
     #[inline(always)]
     fn arriving(self) -> usize {
         self.hints.arriving(self.row)
@@ -54,9 +54,9 @@ impl Place<'_> {
 }
 
 impl RowModel {
-    pub fn new(tree: Tree, targets: Targets, hints: View) -> Self {
-        let (history, run) = (History::new(tree), Run::default());
-        let place = Place { row: 0, hints, targets: &targets };
+    pub fn new(tree: ByteTree, targets: Targets, hints: HintView) -> Self {
+        let (history, run) = (RunHistory::new(tree), OpenRun::default());
+        let place = RowHints { row: 0, hints, targets: &targets };
         let turns = Predictor::new(&turn_contexts(&history, Fork::default(), place));
         let ends = Predictor::new(&end_contexts(&history, run, place));
         Self { history, targets, run, turns, ends }
@@ -64,8 +64,8 @@ impl RowModel {
 
     /// Codes the byte of `row`. Rows come in order.
     #[inline(always)]
-    pub fn code(&mut self, coder: &mut impl Coder, hints: View, row: usize, byte: u8) -> u8 {
-        let place = Place { row, hints, targets: &self.targets };
+    pub fn code(&mut self, coder: &mut impl Coder, hints: HintView, row: usize, byte: u8) -> u8 {
+        let place = RowHints { row, hints, targets: &self.targets };
         let last = self.history.recent(0) as u8;
         let ends = self.run.len == 0
             || self.ends.code(coder, end_contexts(&self.history, self.run, place), byte != last);
@@ -81,7 +81,7 @@ impl RowModel {
                 },
             );
             let (arrived, left) = (place.arriving(), place.leaving(byte.into())[0]);
-            self.run = Run { len: 1, arrived, left, passed: 0 };
+            self.run = OpenRun { len: 1, arrived, left, passed: 0 };
             byte
         } else {
             self.run.len += 1;
@@ -94,13 +94,13 @@ impl RowModel {
 }
 
 #[inline(always)]
-fn turn_contexts(history: &History, fork: Fork, place: Place) -> Contexts<7, 5> {
+fn turn_contexts(history: &RunHistory, fork: Fork, place: RowHints) -> BitContexts<7, 5> {
     let [lower, upper] = fork.ranks;
     let (best, side) = (lower.min(upper), usize::from(upper < lower));
     let (favourite, nearest) = (history.recent(best + 1), by(best.min(7), 8).and(side, 2));
     let (node, all, arriving) = (by(fork.node, 256), history.all, place.arriving());
     let [leaving, leaving_next] = place.leaving(favourite);
-    Contexts {
+    BitContexts {
         counters: [
             (by(history.recent(0), 256).and(fork.node, 256), 16),
             (by(fork.last_side, 3).and(fork.turns, 256), SETTLED),
@@ -122,12 +122,12 @@ fn turn_contexts(history: &History, fork: Fork, place: Place) -> Contexts<7, 5> 
 }
 
 #[inline(always)]
-fn end_contexts(history: &History, run: Run, place: Place) -> Contexts<7, 5> {
+fn end_contexts(history: &RunHistory, run: OpenRun, place: RowHints) -> BitContexts<7, 5> {
     let (byte, all) = (history.recent(0), history.all);
     let (own, len) = (history.own(byte), by(grade(run.len), LEVELS));
     let (arriving, [leaving, leaving_next]) = (place.arriving(), place.leaving(byte));
     let arriving_next = place.hints.arriving(place.row + 1);
-    Contexts {
+    BitContexts {
         counters: [
             (len.and(byte, 256), 32),
             (len.and(own.last_two(), 256), SETTLED),

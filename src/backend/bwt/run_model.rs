@@ -1,8 +1,8 @@
 //! The fast model: each run is a byte and a length.
 
-use super::history::{Fork, History, LEVELS};
-use super::mixing::{Contexts, Predictor, by};
-use super::tree::Tree;
+use super::history::{Fork, LEVELS, RunHistory};
+use super::mixing::{BitContexts, Predictor, by};
+use super::tree::ByteTree;
 use crate::entropy::Coder;
 
 /// The questions that spell a length: 16 about its width, and 16 about the bit after its first.
@@ -12,14 +12,14 @@ const QUESTIONS: usize = 32;
 const LEARNING_RATE: i32 = 128;
 
 pub struct RunModel {
-    history: History,
+    history: RunHistory,
     turns: Predictor<1>,
     lengths: Predictor<1>,
 }
 
 impl RunModel {
-    pub fn new(tree: Tree) -> Self {
-        let history = History::new(tree);
+    pub fn new(tree: ByteTree) -> Self {
+        let history = RunHistory::new(tree);
         let turns = Predictor::new(&turn_contexts(&history, Fork::default()));
         let lengths = Predictor::new(&length_contexts(&history, 0));
         Self { history, turns, lengths }
@@ -57,10 +57,10 @@ impl RunModel {
 }
 
 #[inline(always)]
-fn turn_contexts(history: &History, fork: Fork) -> Contexts<3, 3> {
+fn turn_contexts(history: &RunHistory, fork: Fork) -> BitContexts<3, 3> {
     let [lower, upper] = fork.ranks;
     let second_run = history.own(history.recent(1)).last();
-    Contexts {
+    BitContexts {
         counters: [
             (by(history.recent(0), 256).and(fork.node, 256), 16),
             (by(fork.last_side, 3).and(fork.turns, 256), 128),
@@ -76,10 +76,10 @@ fn turn_contexts(history: &History, fork: Fork) -> Contexts<3, 3> {
 }
 
 #[inline(always)]
-fn length_contexts(history: &History, question: usize) -> Contexts<3, 2> {
+fn length_contexts(history: &RunHistory, question: usize) -> BitContexts<3, 2> {
     let (byte, all) = (history.recent(0), history.all);
     let own = history.own(byte);
-    Contexts {
+    BitContexts {
         counters: [
             (by(byte, 256).and(question, QUESTIONS), 32),
             (by(own.last_two(), 256).and(question, QUESTIONS), 128),

@@ -4,8 +4,8 @@ use rayon::prelude::*;
 
 use super::run_model::RunModel;
 use super::runs::{count_runs, runs, runs_per_byte};
-use super::tree::Tree;
-use crate::entropy::{Decoder, Encoder};
+use super::tree::ByteTree;
+use crate::entropy::{RangeDecoder, RangeEncoder};
 use crate::support::error::{Result, ensure};
 use crate::support::varbyte::{self, Cursor};
 
@@ -91,9 +91,10 @@ fn cut(mut column: &[u8]) -> Vec<&[u8]> {
 }
 
 fn encode_runs(rows: &[u8]) -> Vec<u8> {
-    let mut coder = Encoder::new();
+    let mut coder = RangeEncoder::new();
     let own_tree = rows.len() >= MIN_ROWS_FOR_TREE;
-    let tree = if own_tree { Tree::code(&mut coder, &runs_per_byte(rows)) } else { Tree::flat() };
+    let tree =
+        if own_tree { ByteTree::code(&mut coder, &runs_per_byte(rows)) } else { ByteTree::flat() };
     let mut model = RunModel::new(tree);
     for (byte, len) in runs(rows) {
         model.code(&mut coder, byte, len);
@@ -102,9 +103,9 @@ fn encode_runs(rows: &[u8]) -> Vec<u8> {
 }
 
 fn decode_runs(bytes: &[u8], mut rows: &mut [u8]) -> Result<()> {
-    let mut coder = Decoder::new(bytes);
+    let mut coder = RangeDecoder::new(bytes);
     let own_tree = rows.len() >= MIN_ROWS_FOR_TREE;
-    let tree = if own_tree { Tree::code(&mut coder, &[0; 256]) } else { Tree::flat() };
+    let tree = if own_tree { ByteTree::code(&mut coder, &[0; 256]) } else { ByteTree::flat() };
     let mut model = RunModel::new(tree);
     while !rows.is_empty() {
         let (byte, len) = model.code(&mut coder, 0, 1);

@@ -4,10 +4,10 @@ use proptest::prelude::*;
 use super::*;
 
 /// The transform by its definition, with `None` in the holes.
-fn naive_transform(text: &[u8], layout: Layout) -> (Vec<Option<u8>>, Vec<u32>) {
-    let split = layout.second_piece.map_or(text.len(), |chain| chain * layout.stride);
+fn naive_transform(text: &[u8], cuts: BlockCuts) -> (Vec<Option<u8>>, Vec<u32>) {
+    let split = cuts.second_piece.map_or(text.len(), |chain| chain * cuts.stride);
     let mut rows = Vec::new();
-    for piece in [0..split, split..text.len()].into_iter().take(layout.pieces()) {
+    for piece in [0..split, split..text.len()].into_iter().take(cuts.pieces()) {
         for position in piece.start..=piece.end {
             let before = (position > piece.start).then(|| text[position - 1]);
             rows.push((&text[position..piece.end], position, before));
@@ -15,19 +15,19 @@ fn naive_transform(text: &[u8], layout: Layout) -> (Vec<Option<u8>>, Vec<u32>) {
     }
     rows.sort_by_key(|row| row.0);
     let row_of = |start| rows.iter().position(|row| row.1 == start && !row.0.is_empty());
-    let starts = (0..text.len()).step_by(layout.stride).map(|start| row_of(start).unwrap() as u32);
+    let starts = (0..text.len()).step_by(cuts.stride).map(|start| row_of(start).unwrap() as u32);
     (rows.iter().map(|row| row.2).collect(), starts.collect())
 }
 
 /// Texts with few or many different bytes, cut far finer than a real block.
-fn texts_with_layouts() -> impl Strategy<Value = (Vec<u8>, Layout)> {
+fn texts_with_cuts() -> impl Strategy<Value = (Vec<u8>, BlockCuts)> {
     let texts = prop_oneof![Just(0), Just(1), Just(3), Just(255_u8)]
         .prop_flat_map(|top| vec(0..=top, 1..1000));
     (texts, 4..9_u32, any::<Option<usize>>()).prop_map(|(text, shift, split)| {
-        let mut layout = Layout { len: text.len(), stride: 1_usize << shift, second_piece: None };
-        let cuts = layout.chains() - 1;
-        layout.second_piece = split.filter(|_| cuts > 0).map(|split| 1 + split % cuts);
-        (text, layout)
+        let mut cuts = BlockCuts { len: text.len(), stride: 1_usize << shift, second_piece: None };
+        let cuts = cuts.chains() - 1;
+        cuts.second_piece = split.filter(|_| cuts > 0).map(|split| 1 + split % cuts);
+        (text, cuts)
     })
 }
 
@@ -58,25 +58,25 @@ fn survive(payload: &[u8], len: usize, strong: bool) {
 
 proptest! {
     #[test]
-    fn the_transform_equals_its_definition_and_inverts((text, layout) in texts_with_layouts()) {
+    fn the_transform_equals_its_definition_and_inverts((text, cuts) in texts_with_cuts()) {
         let memory = Memory::unlimited();
-        let transform = forward::transform(&text, layout, &memory).unwrap();
+        let transform = forward::transform(&text, cuts, &memory).unwrap();
         let mut column: Vec<_> = transform.column.iter().copied().map(Some).collect();
-        layout.holes(&transform.starts).for_each(|hole| column[hole] = None);
-        prop_assert_eq!((column, transform.starts.clone()), naive_transform(&text, layout));
+        cuts.holes(&transform.starts).for_each(|hole| column[hole] = None);
+        prop_assert_eq!((column, transform.starts.clone()), naive_transform(&text, cuts));
         let mut out = vec![0; text.len()];
-        inverse::restore(&transform, layout, &mut out, &memory).unwrap();
+        inverse::restore(&transform, cuts, &mut out, &memory).unwrap();
         prop_assert_eq!(out, text);
     }
 
     #[test]
-    fn lanes_restore_the_column((text, layout) in texts_with_layouts()) {
+    fn lanes_restore_the_column((text, cuts) in texts_with_cuts()) {
         let (memory, mut payload) = (Memory::unlimited(), Vec::new());
-        let mut transform = forward::transform(&text, layout, &memory).unwrap();
+        let mut transform = forward::transform(&text, cuts, &memory).unwrap();
         let column = transform.column.to_vec();
-        lanes::encode(&mut transform, layout, &mut payload, &memory).unwrap();
+        lanes::encode(&mut transform, cuts, &mut payload, &memory).unwrap();
         transform.column.fill(0);
-        lanes::decode(Cursor(&payload), &mut transform, layout, &memory).unwrap();
+        lanes::decode(Cursor(&payload), &mut transform, cuts, &memory).unwrap();
         prop_assert_eq!(&transform.column[..], column);
     }
 
@@ -101,14 +101,14 @@ proptest! {
     }
 
     #[test]
-    fn any_column_inverts((text, layout) in texts_with_layouts(), offset: u16) {
+    fn any_column_inverts((text, cuts) in texts_with_cuts(), offset: u16) {
         let memory = Memory::unlimited();
-        let mut column = memory.zeros(layout.rows()).unwrap();
+        let mut column = memory.zeros(cuts.rows()).unwrap();
         column[..text.len()].copy_from_slice(&text);
-        let row = |chain| ((usize::from(offset) + chain) % layout.rows()) as u32;
-        let transform = Transform { column, starts: (0..layout.chains()).map(row).collect() };
+        let row = |chain| ((usize::from(offset) + chain) % cuts.rows()) as u32;
+        let transform = Transform { column, starts: (0..cuts.chains()).map(row).collect() };
         let mut out = vec![0; text.len()];
-        inverse::restore(&transform, layout, &mut out, &memory).unwrap();
+        inverse::restore(&transform, cuts, &mut out, &memory).unwrap();
         prop_assert!(out.iter().all(|byte| *byte == 0 || text.contains(byte)));
     }
 }

@@ -9,7 +9,7 @@ pub type Node = u16;
 /// goes to its upper side.
 pub const LEAF: Node = 256;
 
-pub struct Tree {
+pub struct ByteTree {
     /// The leaves, in order.
     pub bytes: Vec<u8>,
     pub root: Node,
@@ -17,7 +17,7 @@ pub struct Tree {
     pub children: [[Node; 2]; 256],
 }
 
-impl Tree {
+impl ByteTree {
     /// The tree that spells each byte by its bits, for columns too short to pay for their own.
     pub fn flat() -> Self {
         Self::grow(&(0..=255).collect::<Vec<_>>(), &mut |bytes| bytes.len() / 2)

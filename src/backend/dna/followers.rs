@@ -1,6 +1,6 @@
 //! Follows an earlier copy of the bases at hand, through its mismatches.
 
-use super::tallies::{Recent, place};
+use super::tallies::{RecentBases, place};
 use crate::support::error::Result;
 use crate::support::memory::{Memory, Store};
 
@@ -47,7 +47,7 @@ impl Followers {
     }
 
     /// Moves past the last of `bases`.
-    pub fn update(&mut self, bases: &[u8], recent: Recent) {
+    pub fn update(&mut self, bases: &[u8], recent: RecentBases) {
         let slots = recent
             .contexts(self.order)
             .map(|context| place(context, self.order, self.table_bits).0);

@@ -7,7 +7,7 @@ mod strong;
 mod tallies;
 
 use super::{Backend, Blob, Codec, Resources, write_blob};
-use crate::entropy::{Decoder, Encoder};
+use crate::entropy::{RangeDecoder, RangeEncoder};
 use crate::support::error::{Result, damaged, ensure};
 use crate::support::memory::Memory;
 use crate::support::varbyte::{self, Cursor};
@@ -65,7 +65,7 @@ impl Backend for Dna {
             let codec = if side.len() <= MAX_MIXED_LEN { Codec::Mixed } else { Codec::Bwt };
             write_blob(&mut out, &side, &[codec], resources)?;
         }
-        let mut encoder = Encoder::new();
+        let mut encoder = RangeEncoder::new();
         self.code(&mut encoder, &mut bases, resources.memory)?;
         let modelled = encoder.finish();
         if modelled.len() < bases.len().div_ceil(4) {
@@ -93,7 +93,7 @@ impl Backend for Dna {
         // The bases are decoded into the end of `out`, and then move forward between the others.
         let bases = &mut out[others.len()..];
         match cursor.byte()? {
-            MODELLED => self.code(&mut Decoder::new(cursor.0), bases, memory)?,
+            MODELLED => self.code(&mut RangeDecoder::new(cursor.0), bases, memory)?,
             PACKED if cursor.0.len() == bases.len().div_ceil(4) => {
                 for (four, packed) in bases.chunks_mut(4).zip(cursor.0) {
                     (0..).zip(four).for_each(|(place, base)| *base = packed >> (2 * place) & 3);

@@ -4,7 +4,7 @@ use std::array::from_fn;
 
 use super::codons::Codons;
 use super::followers::Followers;
-use super::tallies::{Recent, Tallies};
+use super::tallies::{RecentBases, Tallies};
 use crate::entropy::{Coder, Counter, Mixer, stretch};
 use crate::support::error::Result;
 use crate::support::memory::Memory;
@@ -39,7 +39,7 @@ pub fn code(coder: &mut impl Coder, bases: &mut [u8], memory: &Memory) -> Result
         .collect::<Result<Vec<_>>>()?;
     let mut followers =
         Followers::new(FOLLOWER_ORDER, table_bits.min(2 * FOLLOWER_ORDER as u32), memory)?;
-    let (mut codons, mut recent) = (Codons::new(), Recent::default());
+    let (mut codons, mut recent) = (Codons::new(), RecentBases::default());
     let mut counters = vec![Counter::NEW; COUNTERS * COUNTERS_PER_INPUT];
     let mut mixers = [[Mixer::<INPUTS>::NEW; 3]; 10];
     for at in 0..bases.len() {

@@ -5,14 +5,14 @@ use crate::support::memory::{Memory, Store};
 
 /// The last 32 bases, two bits each.
 #[derive(Clone, Copy, Default)]
-pub struct Recent {
+pub struct RecentBases {
     /// The latest in the lowest bits.
     forward: u64,
     /// Their complements, the latest in the highest bits.
     reverse: u64,
 }
 
-impl Recent {
+impl RecentBases {
     pub fn push(&mut self, base: usize) {
         self.forward = self.forward << 2 | base as u64;
         self.reverse = self.reverse >> 2 | (3 - base as u64) << 62;
@@ -52,13 +52,13 @@ impl Tallies {
     }
 
     /// How often each base has followed the last ones.
-    pub fn counts(&self, recent: Recent) -> [u64; 4] {
+    pub fn counts(&self, recent: RecentBases) -> [u64; 4] {
         let (_, held) = self.find(recent.contexts(self.order)[0]);
         std::array::from_fn(|base| u64::from(held >> (4 * base) & 15))
     }
 
     /// Counts the latest base of `recent` behind its context, and the same on the other strand.
-    pub fn update(&mut self, recent: Recent) {
+    pub fn update(&mut self, recent: RecentBases) {
         for bases in recent.contexts(self.order + 1) {
             let ((slot, mut held), shift) = (self.find(bases >> 2), 4 * (bases & 3));
             if held >> shift & 15 == 15 {

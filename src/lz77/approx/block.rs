@@ -11,12 +11,12 @@ const BLOCK_WORK: usize = 16 << 10;
 pub const FACTOR_WORK: usize = 64;
 
 /// A range of the text, and the factors in it. No factor crosses its ends.
-pub struct Block<'f> {
+pub struct TextBlock<'f> {
     pub range: Range<usize>,
     pub factors: &'f [Factor],
 }
 
-impl Block<'_> {
+impl TextBlock<'_> {
     /// The gaps before, between and after the factors, the empty ones too.
     pub fn gaps(&self) -> impl Iterator<Item = Range<usize>> {
         let starts = [self.range.start].into_iter().chain(self.factors.iter().map(Factor::end));
@@ -36,7 +36,7 @@ impl Block<'_> {
 }
 
 /// The blocks of a text of `text_len` bytes, in order.
-pub fn cut(text_len: usize, mut factors: &[Factor]) -> impl Iterator<Item = Block<'_>> {
+pub fn cut(text_len: usize, mut factors: &[Factor]) -> impl Iterator<Item = TextBlock<'_>> {
     let mut end = 0;
     std::iter::from_fn(move || {
         let (start, mut count, mut work_left) = (end, 0, BLOCK_WORK);
@@ -49,6 +49,6 @@ pub fn cut(text_len: usize, mut factors: &[Factor]) -> impl Iterator<Item = Bloc
             (end, count, work_left) = (factor.end(), count + 1, work_left - FACTOR_WORK);
         }
         let factors = factors.split_off(..count)?;
-        (start < end).then_some(Block { range: start..end, factors })
+        (start < end).then_some(TextBlock { range: start..end, factors })
     })
 }

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::block::FACTOR_WORK;
-use super::probes::{LEVELS, Level, Probe, Probes};
+use super::probes::{LEVELS, PatternLevel, Probe, Probes};
 use crate::lz77::position::Position;
 use crate::matching::lpf::Factor;
 use crate::support::error::Result;
@@ -14,15 +14,15 @@ use crate::support::memory::{Memory, Store};
 const TEXT_SHARE: usize = 6;
 const BASE_BYTES: usize = 24 << 20;
 
-pub struct Index<P> {
+pub struct PatternIndex<P> {
     tables: Vec<Store<P>>,
 }
 
-impl<P: Position> Index<P> {
+impl<P: Position> PatternIndex<P> {
     /// An empty index for the gaps that `factors` leave.
     pub fn new(text_len: usize, factors: &[Factor], memory: &Memory) -> Result<Self> {
         let gap_len = text_len - factors.iter().map(|factor| factor.len).sum::<usize>();
-        let wanted = LEVELS.map(|Level { len, spacing }| {
+        let wanted = LEVELS.map(|PatternLevel { len, spacing }| {
             let probes = (gap_len + factors.len() * len.max(FACTOR_WORK)) / spacing;
             // There are only so many short patterns, and a hash has 32 bits.
             probes.min(1 << (8 * len + 1).min(31))

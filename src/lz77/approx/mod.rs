@@ -19,8 +19,8 @@ use crate::matching::lpf::SampleIndex;
 use crate::support::error::Result;
 use crate::support::memory::Memory;
 use crate::support::workers::Workers;
-use block::Block;
-use index::Index;
+use block::TextBlock;
+use index::PatternIndex;
 use probes::Probes;
 
 /// Blocks in a batch. Their probes should stay in the last cache from one step to the next.
@@ -34,13 +34,13 @@ pub fn factorize<P: Position>(
     emit: Emit,
 ) -> Result<()> {
     let factors = workers.run(|| SampleIndex::new(text, tau, memory)?.factors(memory))?;
-    let mut index = Index::<P>::new(text.len(), &factors, memory)?;
+    let mut index = PatternIndex::<P>::new(text.len(), &factors, memory)?;
     let mut blocks = block::cut(text.len(), &factors);
     let mut probes: Vec<Probes<P>> = (0..BATCH).map(|_| Probes::new()).collect();
     let mut phrases = vec![Vec::new(); BATCH];
     let mut done = 0;
     loop {
-        let batch: Vec<Block> = blocks.by_ref().take(BATCH).collect();
+        let batch: Vec<TextBlock> = blocks.by_ref().take(BATCH).collect();
         if batch.is_empty() {
             return Ok(());
         }

@@ -1,6 +1,6 @@
 //! The greedy parse of one block, over its factors and the sources of its probes.
 
-use super::block::Block;
+use super::block::TextBlock;
 use super::probes::{LEVELS, Probe, Probes};
 use crate::lz77::longest::Longest;
 use crate::lz77::position::Position;
@@ -14,7 +14,7 @@ const MAX_ABSORBED: usize = 4096;
 /// Replaces `phrases` with those of `block`. They may run on from a gap into any factors.
 pub fn parse<P: Position>(
     text: &[u8],
-    block: &Block,
+    block: &TextBlock,
     probes: &Probes<P>,
     phrases: &mut Vec<Longest>,
 ) {

@@ -8,24 +8,24 @@ use std::ops::Range;
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::block::Block;
+use super::block::TextBlock;
 use crate::lz77::position::Position;
 
 /// One pattern length of the index, taken at one in `spacing` positions on average.
 #[derive(Clone, Copy)]
-pub struct Level {
+pub struct PatternLevel {
     pub len: usize,
     pub spacing: usize,
 }
 
-const fn level(len: usize, spacing: usize) -> Level {
-    Level { len, spacing }
+const fn level(len: usize, spacing: usize) -> PatternLevel {
+    PatternLevel { len, spacing }
 }
 
 /// The latest occurrence of a pattern often matches little further than the pattern, so the lengths
 /// about double. More levels save few phrases for their cache misses. Patterns of more than a word
 /// need anchors, and spacings must not fall.
-pub const LEVELS: [Level; 7] = [
+pub const LEVELS: [PatternLevel; 7] = [
     level(2, 1),
     level(4, 1),
     level(8, 1),
@@ -59,7 +59,7 @@ impl<P: Position> Probes<P> {
     }
 
     /// Replaces the probes with those of `block`.
-    pub fn collect(&mut self, text: &[u8], block: &Block) {
+    pub fn collect(&mut self, text: &[u8], block: &TextBlock) {
         let mut spacing = self.find_anchors(text, block);
         for (level, probes) in LEVELS.iter().zip(&mut self.levels) {
             probes.clear();
@@ -76,7 +76,7 @@ impl<P: Position> Probes<P> {
     }
 
     /// Finds the anchors of the densest level that has any, and returns its spacing.
-    fn find_anchors(&mut self, text: &[u8], block: &Block) -> usize {
+    fn find_anchors(&mut self, text: &[u8], block: &TextBlock) -> usize {
         let spacing = LEVELS.iter().map(|level| level.spacing).find(|&at| at > 1).unwrap_or(1);
         let bound = u32::MAX / spacing as u32;
         self.anchors.clear();
@@ -112,14 +112,14 @@ fn word(bytes: &[u8]) -> u64 {
     bytes.first_chunk().map_or(0, |word| u64::from_le_bytes(*word))
 }
 
-impl Level {
+impl PatternLevel {
     /// Where to take patterns. The margin after a gap gives its last phrase an anchor to look at.
-    fn ranges(self, block: &Block) -> impl Iterator<Item = Range<usize>> {
+    fn ranges(self, block: &TextBlock) -> impl Iterator<Item = Range<usize>> {
         block.widened_gaps(self.len - 1, 2 * self.spacing)
     }
 
     /// For patterns of at most a word.
-    fn hash_everywhere<P: Position>(self, text: &[u8], block: &Block, out: &mut Vec<Probe<P>>) {
+    fn hash_everywhere<P: Position>(self, text: &[u8], block: &TextBlock, out: &mut Vec<Probe<P>>) {
         let mask = u64::MAX >> (64 - 8 * self.len);
         let probe = |position: usize, word: u64| {
             let hash = (word & mask).wrapping_mul(MIX) >> 32;
@@ -140,7 +140,7 @@ impl Level {
         self,
         mut anchors: &[(P, u32)],
         text: &[u8],
-        block: &Block,
+        block: &TextBlock,
         out: &mut Vec<Probe<P>>,
     ) {
         for range in self.ranges(block) {

@@ -11,11 +11,11 @@ const RADII: [usize; 3] = [64, 16, 6];
 /// With two bits set for each context, about one in twenty of the absent ones passes.
 const BITS_PER_CONTEXT: usize = 8;
 
-pub struct Contexts {
+pub struct BorderFilter {
     words: Store<u64>,
 }
 
-impl Contexts {
+impl BorderFilter {
     pub fn new<P: Position>(text: &[u8], borders: &[P], memory: &Memory) -> Result<Self> {
         let mut words = memory.zeros(borders.len() * RADII.len() * BITS_PER_CONTEXT / 64 + 1)?;
         for border in borders.iter().map(|border| border.get()) {

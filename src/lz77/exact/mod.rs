@@ -30,7 +30,7 @@ use crate::support::error::Result;
 use crate::support::memory::{Memory, Store};
 use crate::support::workers::Workers;
 use long::LongMatches;
-use runs::Runs;
+use runs::PeriodicRuns;
 use short::ShortMatches;
 
 /// Short matches cost time in proportion to τ, and the samples memory in inverse proportion.
@@ -47,10 +47,10 @@ pub fn factorize<P: Position>(
     memory: &Memory,
     emit: Emit,
 ) -> Result<()> {
-    let draft = Draft::<P>::new(text, options.tau, workers, memory)?;
+    let draft = Approximation::<P>::new(text, options.tau, workers, memory)?;
     let tau = options.tau.min(MAX_TAU);
     let samples = workers.run(|| sync::samples(text, tau, memory))?;
-    let finder = workers.run(|| Finder::new(text, tau, &draft, &samples, options, memory))?;
+    let finder = workers.run(|| MatchFinder::new(text, tau, &draft, &samples, options, memory))?;
 
     let starts = draft.starts.iter().step_by(REGION).map(|start| start.get());
     let bounds: Vec<usize> = starts.chain([text.len()]).collect();
@@ -72,7 +72,7 @@ pub fn factorize<P: Position>(
 }
 
 /// The approximate factorization.
-struct Draft<P> {
+struct Approximation<P> {
     starts: Store<P>,
     /// The source of each phrase, or for a literal the first position of its byte.
     sources: Store<P>,
@@ -80,7 +80,7 @@ struct Draft<P> {
     firsts: [usize; 256],
 }
 
-impl<P: Position> Draft<P> {
+impl<P: Position> Approximation<P> {
     fn new(text: &[u8], tau: usize, workers: &Workers, memory: &Memory) -> Result<Self> {
         let (mut starts, mut sources) = (memory.store(), memory.store());
         let mut firsts = [usize::MAX; 256];
@@ -103,28 +103,28 @@ impl<P: Position> Draft<P> {
 }
 
 /// Finds the longest previous match at any position.
-struct Finder<'a, P> {
+struct MatchFinder<'a, P> {
     text: &'a [u8],
     tau: usize,
-    draft: &'a Draft<P>,
+    draft: &'a Approximation<P>,
     samples: &'a [u64],
     short: ShortMatches<'a, P>,
     long: LongMatches<'a, P>,
-    runs: Runs<P>,
+    runs: PeriodicRuns<P>,
 }
 
-impl<'a, P: Position> Finder<'a, P> {
+impl<'a, P: Position> MatchFinder<'a, P> {
     fn new(
         text: &'a [u8],
         tau: usize,
-        draft: &'a Draft<P>,
+        draft: &'a Approximation<P>,
         samples: &'a [u64],
         options: &Options,
         memory: &Memory,
     ) -> Result<Self> {
         let long = LongMatches::new(text, tau, samples, memory)?;
         let short = ShortMatches::new(text, &draft.starts, 3 * tau, !options.low_memory, memory)?;
-        let runs = Runs::new(text, tau, samples, memory)?;
+        let runs = PeriodicRuns::new(text, tau, samples, memory)?;
         Ok(Self { text, tau, draft, samples, short, long, runs })
     }
 

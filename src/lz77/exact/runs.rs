@@ -10,19 +10,19 @@ use crate::matching::sync;
 use crate::support::error::Result;
 use crate::support::memory::{Memory, Store};
 
-struct Run {
+struct PeriodicRun {
     start: usize,
     period: usize,
     /// Where the sources of its first period are listed.
     first_source: usize,
 }
 
-pub struct Runs<P> {
-    runs: Vec<Run>,
+pub struct PeriodicRuns<P> {
+    runs: Vec<PeriodicRun>,
     sources: Store<P>,
 }
 
-impl<P: Position> Runs<P> {
+impl<P: Position> PeriodicRuns<P> {
     pub fn new(text: &[u8], tau: usize, samples: &[u64], memory: &Memory) -> Result<Self> {
         let (mut runs, mut sources) = (Vec::new(), memory.store());
         // For the least rotation of each period, and each phase of it: a source and its length.
@@ -40,7 +40,7 @@ impl<P: Position> Runs<P> {
             let least = (0..period).min_by_key(|&shift| rotation(shift)).unwrap_or(0);
             let phases =
                 longest.entry(rotation(least)).or_insert_with(|| vec![[P::MAX, P::new(0)]; period]);
-            runs.push(Run { start, period, first_source: sources.len() });
+            runs.push(PeriodicRun { start, period, first_source: sources.len() });
             for offset in 0..period {
                 let [source, len] = &mut phases[(offset + period - least) % period];
                 sources.push(*source)?;

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::contexts::Contexts;
+use super::contexts::BorderFilter;
 use super::intervals::Intervals;
 use super::plane::Plane;
 use super::side::Side;
@@ -24,7 +24,7 @@ pub struct ShortMatches<'a, P> {
     text: &'a [u8],
     borders: &'a [P],
     plane: Plane<P>,
-    contexts: Contexts,
+    contexts: BorderFilter,
     intervals: Option<[Intervals<P>; 2]>,
 }
 
@@ -54,7 +54,7 @@ impl<'a, P: Position> ShortMatches<'a, P> {
             text,
             borders,
             plane,
-            contexts: Contexts::new(text, borders, memory)?,
+            contexts: BorderFilter::new(text, borders, memory)?,
             intervals,
         })
     }

@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use super::numbers::{Field, Numbers};
+use super::numbers::{FieldCoder, TokenField};
 use crate::entropy::{Coder, digits, hash};
 use crate::text::phrase::Source;
 
@@ -29,7 +29,7 @@ impl Mark {
 }
 
 #[derive(Default)]
-pub struct Marks(BTreeMap<usize, Mark>);
+pub struct EndMarks(BTreeMap<usize, Mark>);
 
 /// Where the source of a copy has come to when the copy is at `position`.
 fn source_place(source: Source, position: usize) -> Option<usize> {
@@ -40,7 +40,7 @@ fn source_place(source: Source, position: usize) -> Option<usize> {
     }
 }
 
-impl Marks {
+impl EndMarks {
     /// Notes that a token of the class `opens` starts its gap at `position`.
     pub fn note_token(&mut self, position: usize, opens: u8) {
         self.0.entry(position).or_default().opens = opens;
@@ -57,7 +57,7 @@ impl Marks {
     /// as an error the part that it is known to exceed.
     pub fn code_len<const N: usize>(
         &mut self,
-        numbers: &mut Numbers<impl Coder, N>,
+        numbers: &mut FieldCoder<impl Coder, N>,
         (source, start, room): (Source, usize, u64),
         [class, pace]: [u32; 2],
         len: u64,
@@ -88,9 +88,9 @@ impl Marks {
                 with_gap(hash(step, outcomes)),
                 with_gap(hash(class, pace)),
             ];
-            if between > 0 && numbers.flag(Field::EndsBeforeMark, contexts, len < reach) {
+            if between > 0 && numbers.flag(TokenField::EndsBeforeMark, contexts, len < reach) {
                 return Ok(passed.wrapping_add(numbers.number(
-                    Field::LenBeforeMark,
+                    TokenField::LenBeforeMark,
                     contexts,
                     0,
                     len.wrapping_sub(passed),
@@ -103,7 +103,7 @@ impl Marks {
                 hash(hash(pace, so_far), opens),
                 hash(hash(outcomes, step), class),
             ];
-            if numbers.flag(Field::EndsAtMark, contexts, len == reach) {
+            if numbers.flag(TokenField::EndsAtMark, contexts, len == reach) {
                 return Ok(reach);
             }
             mark.note(false);

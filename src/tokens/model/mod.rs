@@ -3,49 +3,56 @@
 mod marks;
 mod numbers;
 
-use super::naming::Sources;
-use super::{Kind, Token};
-use crate::entropy::{Coder, Decoder, Encoder, digits, hash};
+use super::naming::KnownSources;
+use super::{Token, TokenKind};
+use crate::entropy::{Coder, RangeDecoder, RangeEncoder, digits, hash};
 use crate::support::error::Result;
 use crate::support::memory::Memory;
 use crate::text::phrase::Source;
-use marks::Marks;
-use numbers::{CONTEXTS, Field, Numbers};
+pub use FrameFacts as Frame;
+use marks::EndMarks;
+use numbers::{CONTEXTS, FieldCoder, TokenField};
 
 /// The model takes the frame to start here, so that sources in earlier frames have positions too.
 const ORIGIN: usize = 1 << 48;
 
 /// What the model has of a frame beside its tokens.
 #[derive(Clone, Copy)]
-pub struct Frame<'a> {
+pub struct FrameFacts<'a> {
     /// Where records start, counted from the start of the frame's text.
     pub anchors: &'a [usize],
     pub text_len: usize,
     pub memory: &'a Memory,
 }
 
-pub fn encode(tokens: &[Token], frame: Frame, strong: bool) -> Result<Vec<u8>> {
-    let mut encoder = Encoder::new();
+pub fn encode(tokens: &[Token], frame: FrameFacts, strong: bool) -> Result<Vec<u8>> {
+    let mut encoder = RangeEncoder::new();
     code(&mut encoder, &mut tokens.to_vec(), frame, strong)?;
     Ok(encoder.finish())
 }
 
 /// Any bytes decode to some tokens. They are checked when they become phrases.
-pub fn decode(payload: &[u8], count: usize, frame: Frame, strong: bool) -> Result<Vec<Token>> {
+pub fn decode(payload: &[u8], count: usize, frame: FrameFacts, strong: bool) -> Result<Vec<Token>> {
     let mut tokens = vec![Token::default(); count];
-    code(&mut Decoder::new(payload), &mut tokens, frame, strong)?;
+    code(&mut RangeDecoder::new(payload), &mut tokens, frame, strong)?;
     Ok(tokens)
 }
 
-fn code(coder: &mut impl Coder, tokens: &mut [Token], frame: Frame, strong: bool) -> Result<()> {
+fn code(
+    coder: &mut impl Coder,
+    tokens: &mut [Token],
+    frame: FrameFacts,
+    strong: bool,
+) -> Result<()> {
     let anchors: Vec<usize> = frame.anchors.iter().map(|anchor| ORIGIN + anchor).collect();
     let table_bits = (digits(tokens.len() as u64) + 10).min(if strong { 22 } else { 18 });
     let (mut counters, end) = (frame.memory.zeros(1 << table_bits)?, ORIGIN + frame.text_len);
     if strong {
-        Model::<_, CONTEXTS>::new(Numbers::new(coder, &mut counters), &anchors, end)
+        TokenModel::<_, CONTEXTS>::new(FieldCoder::new(coder, &mut counters), &anchors, end)
             .code_all(tokens);
     } else {
-        Model::<_, 1>::new(Numbers::new(coder, &mut counters), &anchors, end).code_all(tokens);
+        TokenModel::<_, 1>::new(FieldCoder::new(coder, &mut counters), &anchors, end)
+            .code_all(tokens);
     }
     Ok(())
 }
@@ -55,10 +62,10 @@ fn class(token: &Token) -> u32 {
     token.kind as u32 * 8 + digits(token.gap).min(3) * 2 + u32::from(token.value == 0)
 }
 
-struct Model<'a, C, const N: usize> {
-    numbers: Numbers<'a, C, N>,
-    sources: Sources<'a>,
-    marks: Marks,
+struct TokenModel<'a, C, const N: usize> {
+    numbers: FieldCoder<'a, C, N>,
+    sources: KnownSources<'a>,
+    marks: EndMarks,
     position: usize,
     end: usize,
     last: Token,
@@ -75,13 +82,13 @@ struct Past {
     pace: u32,
 }
 
-impl<'a, C: Coder, const N: usize> Model<'a, C, N> {
-    fn new(numbers: Numbers<'a, C, N>, anchors: &'a [usize], end: usize) -> Self {
-        let (sources, none) = (Sources::new(ORIGIN, anchors), Token::default());
+impl<'a, C: Coder, const N: usize> TokenModel<'a, C, N> {
+    fn new(numbers: FieldCoder<'a, C, N>, anchors: &'a [usize], end: usize) -> Self {
+        let (sources, none) = (KnownSources::new(ORIGIN, anchors), Token::default());
         Self {
             numbers,
             sources,
-            marks: Marks::default(),
+            marks: EndMarks::default(),
             position: ORIGIN,
             end,
             last: none,
@@ -119,7 +126,7 @@ impl<'a, C: Coder, const N: usize> Model<'a, C, N> {
     fn code_gap(&mut self, token: &mut Token, past: Past) {
         let exact = hash(self.last.gap as u32, self.last.len as u32);
         let contexts = [past.class * 16 + past.pace, past.classes, past.lens, self.column(), exact];
-        token.gap = self.numbers.number(Field::Gap, contexts, 3, token.gap);
+        token.gap = self.numbers.number(TokenField::Gap, contexts, 3, token.gap);
         self.advance(token.gap);
     }
 
@@ -133,18 +140,22 @@ impl<'a, C: Coder, const N: usize> Model<'a, C, N> {
             hash(column, size),
             token.gap as u32,
         ];
-        token.kind = Kind::ALL
-            [self.numbers.unary(Field::Kind, contexts, Kind::ALL.len() - 1, token.kind as usize)];
+        token.kind = TokenKind::ALL[self.numbers.unary(
+            TokenField::Kind,
+            contexts,
+            TokenKind::ALL.len() - 1,
+            token.kind as usize,
+        )];
 
         let (kind, so_far) = (token.kind as u32, token.kind as u32 * 4 + size);
         let [classes, lens, value] =
             [past.classes, past.lens, last.value as u32].map(|context| hash(so_far, context));
         let contexts =
-            [so_far * 2 + u32::from(last.kind == Kind::Fill), classes, lens, value, kind];
+            [so_far * 2 + u32::from(last.kind == TokenKind::Fill), classes, lens, value, kind];
         token.value = self.numbers.number(
-            Field::Value,
+            TokenField::Value,
             contexts,
-            if token.kind == Kind::Fill { 7 } else { 3 },
+            if token.kind == TokenKind::Fill { 7 } else { 3 },
             token.value,
         );
         if !token.kind.has_shift() {
@@ -152,7 +163,7 @@ impl<'a, C: Coder, const N: usize> Model<'a, C, N> {
         }
 
         // After an insertion, the last source moves by just the gap.
-        let inserted = if token.kind == Kind::Shifted && token.value == 0 {
+        let inserted = if token.kind == TokenKind::Shifted && token.value == 0 {
             token.gap.min(64) as u32
         } else {
             0
@@ -165,7 +176,7 @@ impl<'a, C: Coder, const N: usize> Model<'a, C, N> {
             own(column),
             kind,
         ];
-        let size = self.numbers.number(Field::Shift, contexts, 5, token.shift.unsigned_abs());
+        let size = self.numbers.number(TokenField::Shift, contexts, 5, token.shift.unsigned_abs());
         let contexts = [
             class(token) * 2 + u32::from(size == token.gap),
             own(size as u32),
@@ -173,13 +184,13 @@ impl<'a, C: Coder, const N: usize> Model<'a, C, N> {
             own(column),
             size as u32,
         ];
-        let negative = size > 0 && self.numbers.flag(Field::Sign, contexts, token.shift < 0);
+        let negative = size > 0 && self.numbers.flag(TokenField::Sign, contexts, token.shift < 0);
         token.shift = if negative { -(size as i64) } else { size as i64 };
     }
 
     #[inline(always)]
     fn code_len(&mut self, token: &mut Token, past: Past, gap_start: usize) {
-        let (class, column, is_fill) = (class(token), self.column(), token.kind == Kind::Fill);
+        let (class, column, is_fill) = (class(token), self.column(), token.kind == TokenKind::Fill);
         let room = (self.sources.record().1.unwrap_or(self.end) - self.position) as u64;
         // Only the strong model follows sources. One that an earlier frame defines is unknown here.
         let source =
@@ -192,7 +203,7 @@ impl<'a, C: Coder, const N: usize> Model<'a, C, N> {
             column,
             hash(digits(room), past.class),
         ];
-        token.len = if self.numbers.flag(Field::EndsRecord, contexts, token.len == room) {
+        token.len = if self.numbers.flag(TokenField::EndsRecord, contexts, token.len == room) {
             room
         } else {
             let by_marks = |source| {
@@ -214,7 +225,7 @@ impl<'a, C: Coder, const N: usize> Model<'a, C, N> {
                 ];
                 passed
                     + self.numbers.number(
-                        Field::Len,
+                        TokenField::Len,
                         contexts,
                         if is_fill { 7 } else { 2 },
                         token.len.wrapping_sub(passed),

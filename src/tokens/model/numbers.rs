@@ -10,7 +10,7 @@ const SETS: usize = 32;
 const STRONG_DEPTH: u32 = 10;
 
 #[derive(Clone, Copy)]
-pub enum Field {
+pub enum TokenField {
     Gap,
     Kind,
     Value,
@@ -23,21 +23,21 @@ pub enum Field {
     LenBeforeMark,
 }
 
-pub struct Numbers<'a, C, const N: usize> {
+pub struct FieldCoder<'a, C, const N: usize> {
     coder: &'a mut C,
     model: ContextModel<'a, N>,
 }
 
-impl<'a, C: Coder, const N: usize> Numbers<'a, C, N> {
+impl<'a, C: Coder, const N: usize> FieldCoder<'a, C, N> {
     pub fn new(coder: &'a mut C, counters: &'a mut [Counter]) -> Self {
         Self {
             coder,
-            model: ContextModel::new(counters, SETS * (Field::LenBeforeMark as usize + 1)),
+            model: ContextModel::new(counters, SETS * (TokenField::LenBeforeMark as usize + 1)),
         }
     }
 
     #[inline(always)]
-    fn slots(&self, field: Field, contexts: [u32; CONTEXTS]) -> Slots<N> {
+    fn slots(&self, field: TokenField, contexts: [u32; CONTEXTS]) -> Slots<N> {
         self.model.slots(std::array::from_fn(|input| hash(hash(0, field as u32), contexts[input])))
     }
 
@@ -45,7 +45,7 @@ impl<'a, C: Coder, const N: usize> Numbers<'a, C, N> {
     #[inline(always)]
     pub fn unary(
         &mut self,
-        field: Field,
+        field: TokenField,
         contexts: [u32; CONTEXTS],
         limit: usize,
         value: usize,
@@ -57,7 +57,7 @@ impl<'a, C: Coder, const N: usize> Numbers<'a, C, N> {
     }
 
     #[inline(always)]
-    pub fn flag(&mut self, field: Field, contexts: [u32; CONTEXTS], flag: bool) -> bool {
+    pub fn flag(&mut self, field: TokenField, contexts: [u32; CONTEXTS], flag: bool) -> bool {
         self.unary(field, contexts, 1, flag.into()) == 1
     }
 
@@ -65,7 +65,7 @@ impl<'a, C: Coder, const N: usize> Numbers<'a, C, N> {
     #[inline(always)]
     pub fn number(
         &mut self,
-        field: Field,
+        field: TokenField,
         contexts: [u32; CONTEXTS],
         depth: u32,
         value: u64,

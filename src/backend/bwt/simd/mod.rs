@@ -11,7 +11,7 @@ pub use scalar::*;
 pub use sse2::*;
 
 /// Four counters, inputs or weights.
-pub type Lanes = [i32; 4];
+pub type Quad = [i32; 4];
 
 #[cfg(all(test, target_arch = "x86_64"))]
 mod tests {
@@ -19,7 +19,7 @@ mod tests {
     use proptest::array::{uniform, uniform4};
     use proptest::prelude::*;
 
-    fn counters() -> impl Strategy<Value = Lanes> {
+    fn counters() -> impl Strategy<Value = Quad> {
         let half = || prop_oneof![Just(0), Just(0x7fff), 0..0x8000];
         uniform4((half(), half()).prop_map(|(high, low)| high << 16 | low))
     }
@@ -39,7 +39,7 @@ mod tests {
         }
 
         #[test]
-        fn weights_work_as_in_scalar(inputs: [i16; 4], weights: Lanes, other: Lanes, factor: i16) {
+        fn weights_work_as_in_scalar(inputs: [i16; 4], weights: Quad, other: Quad, factor: i16) {
             let inputs = inputs.map(i32::from);
             prop_assert_eq!(add(weights, other), scalar::add(weights, other));
             prop_assert_eq!(weigh(inputs, weights), scalar::weigh(inputs, weights));

@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use super::Lanes;
+use super::Quad;
 
 /// How often `byte` occurs in `line` before `limit`, which is below 64, and in all of it.
 pub fn count_equal(line: &[u8; 64], byte: u8, limit: usize) -> (usize, usize) {
@@ -21,30 +21,30 @@ pub fn equal(bytes: [u8; 16], byte: u8) -> u32 {
 }
 
 /// The wrapping sums.
-pub fn add(left: Lanes, right: Lanes) -> Lanes {
+pub fn add(left: Quad, right: Quad) -> Quad {
     from_fn(|lane| left[lane].wrapping_add(right[lane]))
 }
 
 /// Each input, which fits 16 bits, times the high half of its weight.
-pub fn weigh(inputs: Lanes, weights: Lanes) -> Lanes {
+pub fn weigh(inputs: Quad, weights: Quad) -> Quad {
     from_fn(|lane| inputs[lane] * (weights[lane] >> 16))
 }
 
 /// Each input, which fits 16 bits, times a quarter of `factor`.
-pub fn scale(inputs: Lanes, factor: i16) -> Lanes {
+pub fn scale(inputs: Quad, factor: i16) -> Quad {
     inputs.map(|input| (input * i32::from(factor)) >> 2)
 }
 
 /// The odds of the 15-bit probability in each high half, as 256ths of a binary logarithm that is
 /// linear between the powers of two.
-pub fn odds(counters: Lanes) -> Lanes {
+pub fn odds(counters: Quad) -> Quad {
     let log = |value: i32| ((value.ilog2() as i32) << 15) + (value << (15 - value.ilog2()));
     counters.map(|counter| (log((counter >> 16) + 1) - log((1 << 15) - (counter >> 16))) >> 7)
 }
 
 /// Moves both 15-bit halves of each counter toward those of its goal, by as many 65536ths of the
 /// way as its low half says.
-pub fn approach(counters: Lanes, goals: Lanes) -> Lanes {
+pub fn approach(counters: Quad, goals: Quad) -> Quad {
     from_fn(|lane| {
         let (counter, goal) = (counters[lane], goals[lane]);
         let rate = counter & 0xffff;

@@ -5,7 +5,7 @@ use std::arch::x86_64::*;
 
 use bytemuck::cast;
 
-use super::Lanes;
+use super::Quad;
 
 /// Runs intrinsics that need no more than SSE2 and access no memory.
 macro_rules! sse2 {
@@ -55,17 +55,17 @@ pub fn equal(bytes: [u8; 16], byte: u8) -> u32 {
 }
 
 #[inline(always)]
-pub fn add(left: Lanes, right: Lanes) -> Lanes {
+pub fn add(left: Quad, right: Quad) -> Quad {
     sse2! { cast(_mm_add_epi32(cast(left), cast(right))) }
 }
 
 #[inline(always)]
-pub fn weigh(inputs: Lanes, weights: Lanes) -> Lanes {
+pub fn weigh(inputs: Quad, weights: Quad) -> Quad {
     sse2! { cast(_mm_madd_epi16(cast(inputs), _mm_srli_epi32::<16>(cast(weights)))) }
 }
 
 #[inline(always)]
-pub fn scale(inputs: Lanes, factor: i16) -> Lanes {
+pub fn scale(inputs: Quad, factor: i16) -> Quad {
     sse2! {
         let factor = _mm_set1_epi32(i32::from(factor as u16));
         cast(_mm_srai_epi32::<2>(_mm_madd_epi16(cast(inputs), factor)))
@@ -73,7 +73,7 @@ pub fn scale(inputs: Lanes, factor: i16) -> Lanes {
 }
 
 #[inline(always)]
-pub fn odds(counters: Lanes) -> Lanes {
+pub fn odds(counters: Quad) -> Quad {
     sse2! {
         let one = _mm_srli_epi32::<16>(cast(counters));
         // The conversion is exact, and leaves the logarithm in the bits of the result.
@@ -85,7 +85,7 @@ pub fn odds(counters: Lanes) -> Lanes {
 }
 
 #[inline(always)]
-pub fn approach(counters: Lanes, goals: Lanes) -> Lanes {
+pub fn approach(counters: Quad, goals: Quad) -> Quad {
     sse2! {
         let counters = cast(counters);
         let rates = _mm_shufflelo_epi16::<0b1010_0000>(counters);

@@ -14,7 +14,7 @@ const MIN_CHAINS_TO_SPLIT: usize = 16;
 
 /// The cuts of one block. They follow from its length alone.
 #[derive(Clone, Copy, Debug)]
-pub struct Layout {
+pub struct BlockCuts {
     /// The length of the block, which is not 0.
     pub len: usize,
     /// The length of every chain but the last: a power of two, as libsais requires.
@@ -23,7 +23,7 @@ pub struct Layout {
     pub second_piece: Option<usize>,
 }
 
-impl Layout {
+impl BlockCuts {
     pub fn new(len: usize) -> Self {
         let stride = (len.next_power_of_two() / MAX_CHAINS).max(MIN_STRIDE);
         let chains = len.div_ceil(stride);
