@@ -8,16 +8,9 @@ use super::cuts::BlockCuts;
 use super::gaps::RankGaps;
 use super::merge::merge;
 use super::occurrences::Occurrences;
+use super::transform::Transform;
 use crate::support::error::Result;
-use crate::support::memory::{Memory, Store};
-
-/// A text as the Burrows-Wheeler transform leaves it.
-pub struct Transform {
-    /// For each row, the byte before its suffix. A hole holds any byte.
-    pub column: Store<u8>,
-    /// For each chain, the row of the suffix at its start.
-    pub starts: Vec<u32>,
-}
+use crate::support::memory::Memory;
 
 /// Transforms `text`, which is not empty.
 pub fn transform(text: &[u8], cuts: BlockCuts, memory: &Memory) -> Result<Transform> {

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use rayon::prelude::*;
 
 use super::cuts::BlockCuts;
-use super::forward::Transform;
+use super::transform::Transform;
 use super::{MAX_CHAINS_PER_TASK, TILE, chains_per_task, histogram};
 use crate::support::error::Result;
 use crate::support::memory::Memory;

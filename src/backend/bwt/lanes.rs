@@ -6,11 +6,11 @@
 use rayon::prelude::*;
 
 use super::cuts::BlockCuts;
-use super::forward::Transform;
 use super::hints::{Hints, Publisher, Targets};
 use super::histogram;
 use super::row_model::RowModel;
 use super::runs::runs_per_byte;
+use super::transform::Transform;
 use super::tree::ByteTree;
 use crate::entropy::{Coder, RangeDecoder, RangeEncoder, digits};
 use crate::support::error::{Result, ensure};

@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::forward::Transform;
 use super::gaps::RankGaps;
+use super::transform::Transform;
 use crate::support::error::Result;
 use crate::support::memory::Memory;
 

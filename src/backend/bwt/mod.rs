@@ -17,6 +17,7 @@ mod segments;
 mod simd;
 #[cfg(test)]
 mod tests;
+mod transform;
 mod tree;
 
 use super::{Backend, Resources};
@@ -24,7 +25,7 @@ use crate::support::error::{Result, ensure};
 use crate::support::memory::Memory;
 use crate::support::varbyte::{self, Cursor};
 use cuts::BlockCuts;
-use forward::Transform;
+use transform::Transform;
 
 /// The longest block, which keeps every row well within the 31 bits that libsais has.
 const MAX_LEN: usize = 1 << 30;

@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::forward::Transform;
 use super::simd::count_equal;
+use super::transform::Transform;
 use crate::support::prefetch::{LINE, prefetch};
 
 /// Rows between checkpoints. A step scans forward or backward from the nearer one.
