@@ -40,7 +40,7 @@ mod linked {
     use std::sync::LazyLock;
 
     use crate::backend::{Backend, MAX_STREAM_LEN, Resources};
-    use crate::support::error::{Result, damaged, ensure};
+    use crate::support::error::{Error, Result, damaged, ensure};
     use crate::support::memory::Memory;
 
     // The values of libbsc.h.
