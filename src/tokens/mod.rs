@@ -13,6 +13,7 @@ pub use naming::{to_phrases, to_tokens};
 /// A phrase and the gap before it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Token {
+    /// The number of literals between the last phrase and this one.
     pub gap: u64,
     pub len: u64,
     pub kind: TokenKind,

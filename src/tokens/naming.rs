@@ -1,4 +1,10 @@
 //! The cheapest name for each phrase's source, and the way back.
+//!
+//! A distance takes 20 to 40 bits, but most sources are one that was used just before, or lie a few
+//! bytes beside one, or line the record up with an earlier record. Such a source is named by a
+//! small rank or count and a small shift. Encoder and decoder keep the same list of recent sources,
+//! since both update it from the tokens alone. Which name the encoder prefers is no part of the
+//! format.
 
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -10,6 +16,27 @@ use crate::text::phrase::{Phrase, Source};
 
 /// How many sources keep a rank. In a collection of long sequences, each earlier one takes a place.
 const RECENT_CAPACITY: usize = 128;
+
+/// What the token model takes for each binary digit of a name, roughly, in quarter bits.
+const DISTANCE_DIGIT_PRICE: u32 = 4;
+const RECORD_DIGIT_PRICE: u32 = 4;
+const RANK_DIGIT_PRICE: u32 = 5;
+const SHIFT_DIGIT_PRICE: u32 = 6;
+/// A source that is spelled out is the rarer kind, and so costs a bit more.
+const NEW_SOURCE_PRICE: u32 = 4;
+
+/// The fields of a token that name its source.
+struct SourceName {
+    kind: TokenKind,
+    value: usize,
+    shift: i64,
+}
+
+impl SourceName {
+    fn unshifted(kind: TokenKind, value: usize) -> Self {
+        Self { kind, value, shift: 0 }
+    }
+}
 
 /// What both directions know when they come to a phrase.
 pub struct KnownSources<'a> {
@@ -30,14 +57,18 @@ impl<'a> KnownSources<'a> {
         }
     }
 
+    /// Goes on to a phrase that starts at `start`.
     pub fn move_to(&mut self, start: usize) {
         self.started +=
             self.anchors[self.started..].iter().take_while(|&&anchor| anchor <= start).count();
     }
 
-    /// Where the record at hand starts, and where the next one does.
-    pub fn record(&self) -> (Option<usize>, Option<usize>) {
-        (self.anchors[..self.started].last().copied(), self.anchors.get(self.started).copied())
+    pub fn record_start(&self) -> Option<usize> {
+        self.anchors[..self.started].last().copied()
+    }
+
+    pub fn next_record_start(&self) -> Option<usize> {
+        self.anchors.get(self.started).copied()
     }
 
     /// Takes in `token`, and returns its source or else `unknown`.
@@ -54,6 +85,7 @@ impl<'a> KnownSources<'a> {
         Some(Source::Forward { distance: self.anchors[current] - self.anchors[earlier] })
     }
 
+    /// The source that `token` names for a phrase at `start`, if there is one.
     fn source(&self, token: &Token, start: usize) -> Option<Source> {
         let value = token.value as usize;
         match token.kind {
@@ -65,35 +97,38 @@ impl<'a> KnownSources<'a> {
         }
     }
 
-    /// The kind, value and shift that name the source of `phrase` in the fewest bits.
-    fn name(&self, phrase: &Phrase) -> (TokenKind, usize, i64) {
+    /// The name of the source of `phrase` that takes the fewest bits.
+    fn name(&self, phrase: &Phrase) -> SourceName {
         let mut best = match phrase.source {
-            Source::Fill(byte) => return (TokenKind::Fill, byte.into(), 0),
-            Source::Forward { distance } => (TokenKind::Forward, distance, 0),
-            Source::Reverse { mirror } => (TokenKind::Reverse, 2 * phrase.start - mirror, 0),
+            Source::Fill(byte) => return SourceName::unshifted(TokenKind::Fill, byte.into()),
+            Source::Forward { distance } => SourceName::unshifted(TokenKind::Forward, distance),
+            Source::Reverse { mirror } => {
+                SourceName::unshifted(TokenKind::Reverse, 2 * phrase.start - mirror)
+            }
         };
         if let Some(rank) = self.recent.iter().position(|&known| known == phrase.source) {
-            return (TokenKind::Recent, rank, 0);
+            return SourceName::unshifted(TokenKind::Recent, rank);
         }
-        // In quarter bits.
-        let mut lowest = 4 * digits(best.1 as u64) + 4;
-        let mut consider = |kind, value: usize, weight: u32, known: Source| {
+        let mut lowest_price = NEW_SOURCE_PRICE + DISTANCE_DIGIT_PRICE * digits(best.value as u64);
+        let mut consider = |kind, value: usize, digit_price: u32, known: Source| {
             let Some(shift) = known.shift_to(phrase.source) else { return };
-            let price = weight * digits(value as u64) + 6 * digits(shift.unsigned_abs());
-            if price < lowest {
-                (lowest, best) = (price, (kind, value, shift));
+            let shift_price = SHIFT_DIGIT_PRICE * digits(shift.unsigned_abs());
+            let price = digit_price * digits(value as u64) + shift_price;
+            if price < lowest_price {
+                lowest_price = price;
+                best = SourceName { kind, value, shift };
             }
         };
         if let Some((back, aligned)) = self.nearest_record(phrase.source) {
-            consider(TokenKind::Record, back, 4, aligned);
+            consider(TokenKind::Record, back, RECORD_DIGIT_PRICE, aligned);
         }
         for (rank, &known) in self.recent.iter().enumerate() {
-            consider(TokenKind::Shifted, rank, 5, known);
+            consider(TokenKind::Shifted, rank, RANK_DIGIT_PRICE, known);
         }
         best
     }
 
-    /// The earlier record that `source` lines up with best.
+    /// The earlier record that `source` lines up with best: how many back, and its aligned source.
     fn nearest_record(&self, source: Source) -> Option<(usize, Source)> {
         let Source::Forward { distance } = source else { return None };
         let (&current, earlier) = self.anchors[..self.started].split_last()?;
@@ -104,6 +139,7 @@ impl<'a> KnownSources<'a> {
         both.min_by_key(|(_, aligned)| aligned.shift_to(source).map(i64::unsigned_abs))
     }
 
+    /// Moves `source` to the front of the recent ones, in place of the one that `token` names.
     fn remember(&mut self, token: &Token, source: Source) {
         match token.kind {
             TokenKind::Fill => return,
@@ -122,7 +158,7 @@ pub fn to_tokens(phrases: &[Phrase], start: usize, anchors: &[usize]) -> Vec<Tok
     let mut end = start;
     let to_token = |phrase: &Phrase| {
         sources.move_to(phrase.start);
-        let (kind, value, shift) = sources.name(phrase);
+        let SourceName { kind, value, shift } = sources.name(phrase);
         let token = Token {
             gap: (phrase.start - end) as u64,
             len: phrase.len as u64,
@@ -143,18 +179,14 @@ pub fn to_phrases(tokens: &[Token], text: Range<usize>, anchors: &[usize]) -> Re
     let mut phrases = Vec::with_capacity(tokens.len());
     let mut end = text.start;
     for token in tokens {
-        ensure(
-            token.gap.saturating_add(token.len) <= (text.end - end) as u64,
-            "a phrase leaves its frame",
-        )?;
+        let room = (text.end - end) as u64;
+        ensure(token.gap.saturating_add(token.len) <= room, "a phrase leaves its frame")?;
         let start = end + token.gap as usize;
+        let len = token.len as usize;
         sources.move_to(start);
-        let phrase = sources.source(token, start).map(|source| Phrase {
-            start,
-            len: token.len as usize,
-            source,
-        });
-        let phrase = phrase
+        let phrase = sources
+            .source(token, start)
+            .map(|source| Phrase { start, len, source })
             .filter(Phrase::is_sound)
             .ok_or_else(|| damaged("a phrase has no valid source"))?;
         sources.remember(token, phrase.source);

@@ -1,7 +1,9 @@
 //! Predicts where a copy ends from where earlier phrases ended in its source.
 //!
 //! A copy tends to stop where its source has a variant of its own, or where other copies of that
-//! source have stopped. Each such place is a *mark*, and the copy is followed from mark to mark.
+//! source have stopped. Each such place is a *mark*. The copy is followed from mark to mark, with
+//! two questions at each: does it end before the mark, and does it end at it? A length of
+//! thousands so costs a few well-predicted flags. Only the strong model does this.
 
 use std::collections::BTreeMap;
 
@@ -14,22 +16,44 @@ const MAX_STEPS: usize = 64;
 
 /// What is known of the place between two bytes of the text.
 #[derive(Clone, Copy, Default)]
-struct Mark {
+struct EndMark {
     /// One more than the class of the token that starts its gap here, or 0.
     opens: u8,
-    /// The last outcomes of copies that came here, one bit each, behind a leading one.
+    /// Whether each of the last seven copies that came here ended, the latest in the lowest bit.
+    /// A leading one tells how many have come, and stays in the top bit once it is there.
     outcomes: u8,
 }
 
-impl Mark {
+impl EndMark {
     fn note(&mut self, ended: bool) {
         let outcomes = self.outcomes.max(1);
-        self.outcomes = outcomes << 1 | outcomes & 0x80 | u8::from(ended);
+        let full = outcomes & 0x80;
+        self.outcomes = full | outcomes << 1 | u8::from(ended);
     }
 }
 
+/// A copy whose length is to be coded.
+#[derive(Clone, Copy)]
+pub struct OpenCopy {
+    pub source: Source,
+    pub start: usize,
+    /// The bytes from `start` to the end of the record. The copy does not end just there.
+    pub room: u64,
+    /// Two contexts from the token model: the class of this token, and the pace of the last.
+    pub class: u32,
+    pub pace: u32,
+}
+
+/// What the marks have told of a length.
+pub enum Followed {
+    Exactly(u64),
+    /// The marks ran out after this many bytes. The rest is yet to be coded.
+    Beyond(u64),
+}
+
+/// The marks by their position in the text.
 #[derive(Default)]
-pub struct EndMarks(BTreeMap<usize, Mark>);
+pub struct EndMarks(BTreeMap<usize, EndMark>);
 
 /// Where the source of a copy has come to when the copy is at `position`.
 fn source_place(source: Source, position: usize) -> Option<usize> {
@@ -41,9 +65,9 @@ fn source_place(source: Source, position: usize) -> Option<usize> {
 }
 
 impl EndMarks {
-    /// Notes that a token of the class `opens` starts its gap at `position`.
-    pub fn note_token(&mut self, position: usize, opens: u8) {
-        self.0.entry(position).or_default().opens = opens;
+    /// Notes that a token of `class` starts its gap at `position`.
+    pub fn note_token(&mut self, position: usize, class: u32) {
+        self.0.entry(position).or_default().opens = class as u8 + 1;
     }
 
     /// Notes that a copy from `source` ended at `position`.
@@ -53,49 +77,48 @@ impl EndMarks {
         }
     }
 
-    /// Codes `len`, which is below `room`, as far as the marks reach. Returns the whole of it, or
-    /// as an error the part that it is known to exceed.
-    pub fn code_len<const N: usize>(
+    /// Codes `len`, the length of `copy`, as far as the marks reach.
+    pub fn follow<const N: usize>(
         &mut self,
-        numbers: &mut FieldCoder<impl Coder, N>,
-        (source, start, room): (Source, usize, u64),
-        [class, pace]: [u32; 2],
+        fields: &mut FieldCoder<impl Coder, N>,
+        copy: OpenCopy,
         len: u64,
-    ) -> Result<u64, u64> {
-        let Some(from) = source_place(source, start) else { return Err(0) };
-        let (mut ahead, mut behind);
-        let marks: &mut dyn Iterator<Item = _> = if matches!(source, Source::Reverse { .. }) {
-            behind = self.0.range_mut(..from).rev();
-            &mut behind
-        } else {
-            ahead = self.0.range_mut(from.saturating_add(1)..);
-            &mut ahead
+    ) -> Followed {
+        let OpenCopy { source, start, room, class, pace } = copy;
+        let Some(from) = source_place(source, start) else { return Followed::Beyond(0) };
+        // The source of a reverse copy moves towards the start of the text.
+        let marks: &mut dyn Iterator<Item = _> = match source {
+            Source::Reverse { .. } => &mut self.0.range_mut(..from).rev(),
+            _ => &mut self.0.range_mut(from.saturating_add(1)..),
         };
+        // The length at the last mark that the copy went past.
         let mut passed = 0;
-        for (step, (place, mark)) in (0..).zip(marks.take(MAX_STEPS)) {
-            let reach = place.abs_diff(from) as u64;
-            if reach >= room {
+        for (marks_passed, (place, mark)) in (0..).zip(marks.take(MAX_STEPS)) {
+            let len_at_mark = place.abs_diff(from) as u64;
+            if len_at_mark >= room {
                 break;
             }
-            let (between, so_far, step) =
-                (digits(reach - passed - 1), digits(passed), digits(step));
-            let (opens, outcomes) = (u32::from(mark.opens), u32::from(mark.outcomes));
-            let with_gap = |context: u32| hash(between, context);
+            // As contexts, amounts count only by their number of digits.
+            let between = digits(len_at_mark - passed - 1);
+            let so_far = digits(passed);
+            let step = digits(marks_passed);
+            let opens = u32::from(mark.opens);
+            let outcomes = u32::from(mark.outcomes);
+
             let contexts = [
-                with_gap(so_far),
-                with_gap(hash(class, so_far)),
-                with_gap(hash(pace, so_far)),
-                with_gap(hash(step, outcomes)),
-                with_gap(hash(class, pace)),
+                hash(between, so_far),
+                hash(between, hash(class, so_far)),
+                hash(between, hash(pace, so_far)),
+                hash(between, hash(step, outcomes)),
+                hash(between, hash(class, pace)),
             ];
-            if between > 0 && numbers.flag(TokenField::EndsBeforeMark, contexts, len < reach) {
-                return Ok(passed.wrapping_add(numbers.number(
-                    TokenField::LenBeforeMark,
-                    contexts,
-                    0,
-                    len.wrapping_sub(passed),
-                )));
+            if between > 0 && fields.flag(TokenField::EndsBeforeMark, contexts, len < len_at_mark) {
+                // A decoder's `len` means nothing, and neither does a damaged rest: both may wrap.
+                let rest = len.wrapping_sub(passed);
+                let rest = fields.number(TokenField::LenBeforeMark, contexts, 0, rest);
+                return Followed::Exactly(passed.wrapping_add(rest));
             }
+
             let contexts = [
                 hash(opens, outcomes),
                 hash(hash(opens, step), class),
@@ -103,12 +126,12 @@ impl EndMarks {
                 hash(hash(pace, so_far), opens),
                 hash(hash(outcomes, step), class),
             ];
-            if numbers.flag(TokenField::EndsAtMark, contexts, len == reach) {
-                return Ok(reach);
+            if fields.flag(TokenField::EndsAtMark, contexts, len == len_at_mark) {
+                return Followed::Exactly(len_at_mark);
             }
             mark.note(false);
-            passed = reach;
+            passed = len_at_mark;
         }
-        Err(passed)
+        Followed::Beyond(passed)
     }
 }

@@ -1,4 +1,18 @@
 //! Tokens coded by a model of collections.
+//!
+//! In a collection, each record is an earlier one with a few changes, so its tokens follow habits:
+//! one differing byte and then the same source again, a change in a column where others had one, a
+//! copy that stops at the end of the record. The model codes the fields of a token in turn, each
+//! under contexts that capture such habits. A *context* is a number that sums up the situation, and
+//! selects the counters that predict the field. Where a context is a sum of products, it only packs
+//! small numbers side by side.
+//!
+//! Every field has five contexts. The fast model uses the first alone. The strong one mixes all,
+//! and also predicts lengths by [`marks`].
+//!
+//! The same code encodes and decodes: each step passes a field to the coder and stores what comes
+//! back. So a context may use only what has been coded before it. All of it is part of the format,
+//! down to the constants.
 
 mod marks;
 mod numbers;
@@ -10,11 +24,28 @@ use crate::support::error::Result;
 use crate::support::memory::Memory;
 use crate::text::phrase::Source;
 pub use FrameFacts as Frame;
-use marks::EndMarks;
+use marks::{EndMarks, Followed, OpenCopy};
 use numbers::{CONTEXTS, FieldCoder, TokenField};
 
 /// The model takes the frame to start here, so that sources in earlier frames have positions too.
 const ORIGIN: usize = 1 << 48;
+
+/// The table has about a thousand counters for each token, so that few contexts collide.
+const TABLE_BITS_PER_TOKEN: u32 = 10;
+/// The fast model's table stays in the second cache, at 1 MiB. The strong one's takes 16 MiB.
+const MAX_FAST_TABLE_BITS: u32 = 18;
+const MAX_STRONG_TABLE_BITS: u32 = 22;
+
+/// How many digits after the first the fast model learns of a number. The others are near random.
+const GAP_DEPTH: u32 = 3;
+const VALUE_DEPTH: u32 = 3;
+const SHIFT_DEPTH: u32 = 5;
+const LEN_DEPTH: u32 = 2;
+/// The bytes and lengths of fills recur exactly, so a whole byte is learned.
+const FILL_DEPTH: u32 = 7;
+
+/// Insertions longer than this share a context.
+const MAX_INSERTION: u64 = 64;
 
 /// What the model has of a frame beside its tokens.
 #[derive(Clone, Copy)]
@@ -45,71 +76,106 @@ fn code(
     strong: bool,
 ) -> Result<()> {
     let anchors: Vec<usize> = frame.anchors.iter().map(|anchor| ORIGIN + anchor).collect();
-    let table_bits = (digits(tokens.len() as u64) + 10).min(if strong { 22 } else { 18 });
-    let (mut counters, end) = (frame.memory.zeros(1 << table_bits)?, ORIGIN + frame.text_len);
+    let end = ORIGIN + frame.text_len;
+    let max_table_bits = if strong { MAX_STRONG_TABLE_BITS } else { MAX_FAST_TABLE_BITS };
+    let table_bits = (digits(tokens.len() as u64) + TABLE_BITS_PER_TOKEN).min(max_table_bits);
+    let mut counters = frame.memory.zeros(1 << table_bits)?;
     if strong {
-        TokenModel::<_, CONTEXTS>::new(FieldCoder::new(coder, &mut counters), &anchors, end)
-            .code_all(tokens);
+        let fields = FieldCoder::<_, CONTEXTS>::new(coder, &mut counters);
+        TokenModel::new(fields, &anchors, end).code_all(tokens);
     } else {
-        TokenModel::<_, 1>::new(FieldCoder::new(coder, &mut counters), &anchors, end)
-            .code_all(tokens);
+        let fields = FieldCoder::<_, 1>::new(coder, &mut counters);
+        TokenModel::new(fields, &anchors, end).code_all(tokens);
     }
     Ok(())
 }
 
-/// A token in six bits: its kind, the size of its gap, and whether its value is zero.
-fn class(token: &Token) -> u32 {
-    token.kind as u32 * 8 + digits(token.gap).min(3) * 2 + u32::from(token.value == 0)
+/// A gap in two bits: none, one byte, two or three, or more.
+fn gap_size(token: &Token) -> u32 {
+    digits(token.gap).min(3)
 }
 
+/// A token in six bits: its kind, the size of its gap, and whether its value is zero.
+fn class(token: &Token) -> u32 {
+    token.kind as u32 * 8 + gap_size(token) * 2 + u32::from(token.value == 0)
+}
+
+/// The last two tokens, as contexts.
+#[derive(Clone, Copy)]
+struct PastTokens {
+    /// The class of the last one.
+    class: u32,
+    /// The classes of both.
+    classes: u32,
+    /// The numbers of digits of both lengths.
+    lens: u32,
+    /// In four bits: how long the last phrase was, roughly, and whether it ended a record.
+    pace: u32,
+}
+
+/// The state between two tokens. `N` is the number of contexts in use.
 struct TokenModel<'a, C, const N: usize> {
-    numbers: FieldCoder<'a, C, N>,
+    fields: FieldCoder<'a, C, N>,
     sources: KnownSources<'a>,
     marks: EndMarks,
+    /// How far the text has come. Not even a damaged token takes it beyond `end`.
     position: usize,
     end: usize,
     last: Token,
     before_last: Token,
 }
 
-/// The last two tokens, as contexts.
-#[derive(Clone, Copy)]
-struct Past {
-    class: u32,
-    classes: u32,
-    lens: u32,
-    /// How long the last phrase was, roughly, and whether it ended a record.
-    pace: u32,
-}
-
 impl<'a, C: Coder, const N: usize> TokenModel<'a, C, N> {
-    fn new(numbers: FieldCoder<'a, C, N>, anchors: &'a [usize], end: usize) -> Self {
-        let (sources, none) = (KnownSources::new(ORIGIN, anchors), Token::default());
+    const IS_STRONG: bool = N > 1;
+
+    fn new(fields: FieldCoder<'a, C, N>, anchors: &'a [usize], end: usize) -> Self {
         Self {
-            numbers,
-            sources,
+            fields,
+            sources: KnownSources::new(ORIGIN, anchors),
             marks: EndMarks::default(),
             position: ORIGIN,
             end,
-            last: none,
-            before_last: none,
+            last: Token::default(),
+            before_last: Token::default(),
         }
     }
 
     fn code_all(&mut self, tokens: &mut [Token]) {
         for token in tokens {
-            let (last, before_last) = (&self.last, &self.before_last);
-            let past = Past {
-                class: class(last),
-                classes: class(last) * 64 + class(before_last),
-                lens: digits(last.len) * 64 + digits(before_last.len),
-                pace: (digits(last.len) / 3).min(4) * 2 + u32::from(self.column() == 0),
-            };
+            let past = self.past();
             let gap_start = self.position;
             self.code_gap(token, past);
-            self.code_source(token, past);
-            self.code_len(token, past, gap_start);
-            (self.before_last, self.last) = (self.last, *token);
+            self.advance(token.gap);
+
+            self.code_kind(token, past);
+            self.code_value(token, past);
+            if token.kind.has_shift() {
+                self.code_shift(token);
+            }
+            // A source that an earlier frame defines is unknown here. A fill stands in for it,
+            // since a fill meets no marks.
+            let source = Self::IS_STRONG
+                .then(|| self.sources.resolve_or(token, self.position, Source::Fill(0)));
+
+            token.len = self.code_len(token, past, source);
+            self.advance(token.len);
+            if let Some(source) = source {
+                self.marks.note_token(gap_start, class(token));
+                self.marks.note_end(source, self.position);
+            }
+            self.before_last = std::mem::replace(&mut self.last, *token);
+        }
+    }
+
+    #[inline(always)]
+    fn past(&self) -> PastTokens {
+        let Self { last, before_last, .. } = self;
+        let rough_len = (digits(last.len) / 3).min(4);
+        PastTokens {
+            class: class(last),
+            classes: class(last) * 64 + class(before_last),
+            lens: digits(last.len) * 64 + digits(before_last.len),
+            pace: rough_len * 2 + u32::from(self.column() == 0),
         }
     }
 
@@ -118,124 +184,122 @@ impl<'a, C: Coder, const N: usize> TokenModel<'a, C, N> {
         self.sources.move_to(self.position);
     }
 
+    /// The offset within the record. Aligned records vary in the same columns.
     fn column(&self) -> u32 {
-        (self.position - self.sources.record().0.unwrap_or(ORIGIN)) as u32
+        (self.position - self.sources.record_start().unwrap_or(ORIGIN)) as u32
+    }
+
+    /// The bytes that are left of the record.
+    fn room(&self) -> u64 {
+        (self.sources.next_record_start().unwrap_or(self.end) - self.position) as u64
     }
 
     #[inline(always)]
-    fn code_gap(&mut self, token: &mut Token, past: Past) {
-        let exact = hash(self.last.gap as u32, self.last.len as u32);
-        let contexts = [past.class * 16 + past.pace, past.classes, past.lens, self.column(), exact];
-        token.gap = self.numbers.number(TokenField::Gap, contexts, 3, token.gap);
-        self.advance(token.gap);
+    fn code_gap(&mut self, token: &mut Token, past: PastTokens) {
+        let contexts = [
+            past.class * 16 + past.pace,
+            past.classes,
+            past.lens,
+            self.column(),
+            hash(self.last.gap as u32, self.last.len as u32),
+        ];
+        token.gap = self.fields.number(TokenField::Gap, contexts, GAP_DEPTH, token.gap);
     }
 
     #[inline(always)]
-    fn code_source(&mut self, token: &mut Token, past: Past) {
-        let (size, column, last) = (digits(token.gap).min(3), self.column(), self.last);
+    fn code_kind(&mut self, token: &mut Token, past: PastTokens) {
+        let size = gap_size(token);
         let contexts = [
             (past.class * 4 + size) * 16 + past.pace,
             past.classes * 4 + size,
             past.lens * 4 + size,
-            hash(column, size),
+            hash(self.column(), size),
             token.gap as u32,
         ];
-        token.kind = TokenKind::ALL[self.numbers.unary(
-            TokenField::Kind,
-            contexts,
-            TokenKind::ALL.len() - 1,
-            token.kind as usize,
-        )];
-
-        let (kind, so_far) = (token.kind as u32, token.kind as u32 * 4 + size);
-        let [classes, lens, value] =
-            [past.classes, past.lens, last.value as u32].map(|context| hash(so_far, context));
-        let contexts =
-            [so_far * 2 + u32::from(last.kind == TokenKind::Fill), classes, lens, value, kind];
-        token.value = self.numbers.number(
-            TokenField::Value,
-            contexts,
-            if token.kind == TokenKind::Fill { 7 } else { 3 },
-            token.value,
-        );
-        if !token.kind.has_shift() {
-            return;
-        }
-
-        // After an insertion, the last source moves by just the gap.
-        let inserted = if token.kind == TokenKind::Shifted && token.value == 0 {
-            token.gap.min(64) as u32
-        } else {
-            0
-        };
-        let own = |context: u32| hash(class(token), context);
-        let contexts = [
-            class(token) * 128 + inserted,
-            own(digits(token.value)),
-            own(last.shift as u32),
-            own(column),
-            kind,
-        ];
-        let size = self.numbers.number(TokenField::Shift, contexts, 5, token.shift.unsigned_abs());
-        let contexts = [
-            class(token) * 2 + u32::from(size == token.gap),
-            own(size as u32),
-            hash(size as u32, last.shift as u32),
-            own(column),
-            size as u32,
-        ];
-        let negative = size > 0 && self.numbers.flag(TokenField::Sign, contexts, token.shift < 0);
-        token.shift = if negative { -(size as i64) } else { size as i64 };
+        let last_kind = TokenKind::ALL.len() - 1;
+        let kind = self.fields.unary(TokenField::Kind, contexts, last_kind, token.kind as usize);
+        token.kind = TokenKind::ALL[kind];
     }
 
     #[inline(always)]
-    fn code_len(&mut self, token: &mut Token, past: Past, gap_start: usize) {
-        let (class, column, is_fill) = (class(token), self.column(), token.kind == TokenKind::Fill);
-        let room = (self.sources.record().1.unwrap_or(self.end) - self.position) as u64;
-        // Only the strong model follows sources. One that an earlier frame defines is unknown here.
-        let source =
-            (N > 1).then(|| self.sources.resolve_or(token, self.position, Source::Fill(0)));
+    fn code_value(&mut self, token: &mut Token, past: PastTokens) {
+        let kind_and_gap = token.kind as u32 * 4 + gap_size(token);
+        let contexts = [
+            kind_and_gap * 2 + u32::from(self.last.kind == TokenKind::Fill),
+            hash(kind_and_gap, past.classes),
+            hash(kind_and_gap, past.lens),
+            hash(kind_and_gap, self.last.value as u32),
+            token.kind as u32,
+        ];
+        let depth = if token.kind == TokenKind::Fill { FILL_DEPTH } else { VALUE_DEPTH };
+        token.value = self.fields.number(TokenField::Value, contexts, depth, token.value);
+    }
 
+    /// Codes the size of the shift, and then its sign.
+    #[inline(always)]
+    fn code_shift(&mut self, token: &mut Token) {
+        let class = class(token);
+        let last_shift = self.last.shift as u32;
+        // After an insertion, the last source moves by just the gap.
+        let shifts_last_source = token.kind == TokenKind::Shifted && token.value == 0;
+        let inserted = if shifts_last_source { token.gap.min(MAX_INSERTION) as u32 } else { 0 };
+        let contexts = [
+            class * 128 + inserted,
+            hash(class, digits(token.value)),
+            hash(class, last_shift),
+            hash(class, self.column()),
+            token.kind as u32,
+        ];
+        let size = token.shift.unsigned_abs();
+        let size = self.fields.number(TokenField::Shift, contexts, SHIFT_DEPTH, size);
+
+        let contexts = [
+            class * 2 + u32::from(size == token.gap),
+            hash(class, size as u32),
+            hash(size as u32, last_shift),
+            hash(class, self.column()),
+            size as u32,
+        ];
+        let negative = size > 0 && self.fields.flag(TokenField::Sign, contexts, token.shift < 0);
+        token.shift = if negative { -(size as i64) } else { size as i64 };
+    }
+
+    /// Codes a length as the end of the record, or by the marks in `source`, or as a number.
+    #[inline(always)]
+    fn code_len(&mut self, token: &Token, past: PastTokens, source: Option<Source>) -> u64 {
+        let class = class(token);
+        let room = self.room();
         let contexts = [
             token.kind as u32 * 64 + digits(room),
             hash(class, digits(room)),
             room as u32,
-            column,
+            self.column(),
             hash(digits(room), past.class),
         ];
-        token.len = if self.numbers.flag(TokenField::EndsRecord, contexts, token.len == room) {
-            room
-        } else {
-            let by_marks = |source| {
-                self.marks.code_len(
-                    &mut self.numbers,
-                    (source, self.position, room),
-                    [class, past.pace],
-                    token.len,
-                )
-            };
-            source.map_or(Err(0), by_marks).unwrap_or_else(|passed| {
-                let own = |context: u32| hash(class + 64 * digits(passed), context);
-                let contexts = [
-                    own(past.pace),
-                    own(past.lens),
-                    own(past.classes),
-                    hash(column.wrapping_add(passed as u32), is_fill.into()),
-                    own(digits(room)),
-                ];
-                passed
-                    + self.numbers.number(
-                        TokenField::Len,
-                        contexts,
-                        if is_fill { 7 } else { 2 },
-                        token.len.wrapping_sub(passed),
-                    )
-            })
-        };
-        self.advance(token.len);
-        if let Some(source) = source {
-            self.marks.note_token(gap_start, class as u8 + 1);
-            self.marks.note_end(source, self.position);
+        if self.fields.flag(TokenField::EndsRecord, contexts, token.len == room) {
+            return room;
         }
+
+        let followed = source.map_or(Followed::Beyond(0), |source| {
+            let copy = OpenCopy { source, start: self.position, room, class, pace: past.pace };
+            self.marks.follow(&mut self.fields, copy, token.len)
+        });
+        let passed = match followed {
+            Followed::Exactly(len) => return len,
+            Followed::Beyond(passed) => passed,
+        };
+
+        let is_fill = token.kind == TokenKind::Fill;
+        let so_far = class + 64 * digits(passed);
+        let contexts = [
+            hash(so_far, past.pace),
+            hash(so_far, past.lens),
+            hash(so_far, past.classes),
+            hash(self.column().wrapping_add(passed as u32), is_fill.into()),
+            hash(so_far, digits(room)),
+        ];
+        let depth = if is_fill { FILL_DEPTH } else { LEN_DEPTH };
+        let rest = token.len.wrapping_sub(passed);
+        passed + self.fields.number(TokenField::Len, contexts, depth, rest)
     }
 }

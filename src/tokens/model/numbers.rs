@@ -1,4 +1,8 @@
 //! Flags and numbers, each coded under the contexts of its field.
+//!
+//! The context model predicts only bits, so a number is spelled as a row of yes-or-no *decisions*.
+//! Each decision has a *node*, which gives it counters of its own within a context, and a *set*,
+//! which chooses the mixers that weigh the contexts.
 
 use crate::entropy::{Coder, ContextModel, Counter, Slots, digits, hash};
 
@@ -6,9 +10,20 @@ use crate::entropy::{Coder, ContextModel, Counter, Slots, digits, hash};
 pub const CONTEXTS: usize = 5;
 /// Mixer sets for each field.
 const SETS: usize = 32;
-/// The strong model learns at least this many leading digits of every number.
+/// A count of digits is spelled by its group of four, in unary, and then by two bits. The sets
+/// below `HIGH_BIT_SET` are those of the groups.
+const LAST_GROUP: usize = 15;
+const HIGH_BIT_SET: usize = 16;
+const LOW_BIT_SET: usize = 17;
+const FIRST_DIGIT_SET: usize = 18;
+/// Each group has four nodes. After them, each count has a tree of nodes for its leading digits.
+const FIRST_DIGIT_NODE: usize = 4 * (LAST_GROUP + 1);
+/// This leaves room for the deepest tree, and is odd so as to spread the trees over the cache.
+const NODES_PER_COUNT: usize = 1031;
+/// The strong model learns this many digits after the first, of every number.
 const STRONG_DEPTH: u32 = 10;
 
+/// What is being coded. Fields share neither contexts nor mixers.
 #[derive(Clone, Copy)]
 pub enum TokenField {
     Gap,
@@ -23,6 +38,7 @@ pub enum TokenField {
     LenBeforeMark,
 }
 
+/// Codes fields by the first `N` of their contexts.
 pub struct FieldCoder<'a, C, const N: usize> {
     coder: &'a mut C,
     model: ContextModel<'a, N>,
@@ -30,10 +46,8 @@ pub struct FieldCoder<'a, C, const N: usize> {
 
 impl<'a, C: Coder, const N: usize> FieldCoder<'a, C, N> {
     pub fn new(coder: &'a mut C, counters: &'a mut [Counter]) -> Self {
-        Self {
-            coder,
-            model: ContextModel::new(counters, SETS * (TokenField::LenBeforeMark as usize + 1)),
-        }
+        let fields = TokenField::LenBeforeMark as usize + 1;
+        Self { coder, model: ContextModel::new(counters, SETS * fields) }
     }
 
     #[inline(always)]
@@ -41,7 +55,7 @@ impl<'a, C: Coder, const N: usize> FieldCoder<'a, C, N> {
         self.model.slots(std::array::from_fn(|input| hash(hash(0, field as u32), contexts[input])))
     }
 
-    /// Codes `value`, which is at most `limit`, as that many ones and then a zero.
+    /// Codes `value`, which is at most `limit`, as that many ones and, below the limit, a zero.
     #[inline(always)]
     pub fn unary(
         &mut self,
@@ -50,7 +64,8 @@ impl<'a, C: Coder, const N: usize> FieldCoder<'a, C, N> {
         limit: usize,
         value: usize,
     ) -> usize {
-        let (slots, sets) = (self.slots(field, contexts), field as usize * SETS);
+        let slots = self.slots(field, contexts);
+        let sets = field as usize * SETS;
         (0..limit)
             .take_while(|&step| self.model.bit(self.coder, slots, step, sets + step, value > step))
             .count()
@@ -61,33 +76,39 @@ impl<'a, C: Coder, const N: usize> FieldCoder<'a, C, N> {
         self.unary(field, contexts, 1, flag.into()) == 1
     }
 
-    /// Codes how many digits `value` has, then `depth` digits by the model, and the rest plainly.
+    /// Codes how many digits `value` has, then some digits by the model, and the rest plainly. The
+    /// fast model learns `fast_depth` digits after the first.
     #[inline(always)]
     pub fn number(
         &mut self,
         field: TokenField,
         contexts: [u32; CONTEXTS],
-        depth: u32,
+        fast_depth: u32,
         value: u64,
     ) -> u64 {
-        let (slots, sets) = (self.slots(field, contexts), field as usize * SETS);
-        let mut bit = |node: usize, set: usize, bit: bool| {
+        let slots = self.slots(field, contexts);
+        let sets = field as usize * SETS;
+        let mut decide = |node: usize, set: usize, bit: bool| {
             usize::from(self.model.bit(self.coder, slots, node, sets + set, bit))
         };
+
         let wanted = digits(value) as usize;
-        let group =
-            (0..15).take_while(|&group| bit(4 * group, group, wanted / 4 > group) == 1).count();
-        let high = bit(4 * group + 1, 16, wanted & 2 != 0);
-        let count = 4 * group + 2 * high + bit(4 * group + 2 + high, 17, wanted & 1 != 0);
-        let Some(mut left) = (count as u32).checked_sub(1) else { return 0 };
-        let mut number = 1;
-        for level in 0..left.min(if N > 1 { STRONG_DEPTH } else { depth }) as usize {
-            left -= 1;
-            // The stride leaves room for the deepest tree, and is odd so as to spread over the
-            // cache.
-            number =
-                number << 1 | bit(64 + count * 1031 + number, 18 + level, value >> left & 1 == 1);
+        let passes = |&group: &usize| decide(4 * group, group, wanted / 4 > group) == 1;
+        let group = (0..LAST_GROUP).take_while(passes).count();
+        let high = decide(4 * group + 1, HIGH_BIT_SET, wanted & 2 != 0);
+        let low = decide(4 * group + 2 + high, LOW_BIT_SET, wanted & 1 != 0);
+        let count = 4 * group + 2 * high + low;
+
+        // The first digit is always a one.
+        let Some(mut digits_left) = (count as u32).checked_sub(1) else { return 0 };
+        let mut leading = 1;
+        let depth = if N > 1 { STRONG_DEPTH } else { fast_depth };
+        let tree = FIRST_DIGIT_NODE + count * NODES_PER_COUNT;
+        for level in 0..digits_left.min(depth) as usize {
+            digits_left -= 1;
+            let digit = value >> digits_left & 1 == 1;
+            leading = leading << 1 | decide(tree + leading, FIRST_DIGIT_SET + level, digit);
         }
-        (number as u64) << left | self.coder.plain_bits(left, value)
+        (leading as u64) << digits_left | self.coder.plain_bits(digits_left, value)
     }
 }
