@@ -1,4 +1,8 @@
 //! A table of counters that is addressed by hashed contexts, and the mix of several of them.
+//!
+//! A context is hashed once for a symbol, and the symbol's decisions use the counters that follow
+//! that slot, so they mostly share a cache line. Collisions are not detected: they cost a little
+//! size, and are the same in both directions.
 
 use super::{Coder, Counter, Mixer, stretch};
 
@@ -19,12 +23,13 @@ pub struct Slots<const N: usize>([usize; N]);
 pub struct ContextModel<'a, const N: usize> {
     counters: &'a mut [Counter],
     table_bits: u32,
-    /// For each set, one mixer for each number of contexts that have been seen before.
+    /// For each set, one mixer for each number of contexts that have been seen before, since
+    /// the opinion of a new counter is worth nothing.
     mixers: Vec<Mixer<N>>,
 }
 
 impl<'a, const N: usize> ContextModel<'a, N> {
-    /// The mixers' inertia.
+    /// The mixers learn slowly, as the counters do.
     const INERTIA: u32 = 15;
 
     /// A model in `counters`, whose number is a power of two and whose values do not matter.

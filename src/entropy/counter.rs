@@ -40,8 +40,10 @@ impl Counter {
     /// Learns `bit`. The counter follows about the last `memory` bits.
     #[inline(always)]
     pub fn update(&mut self, bit: bool, memory: u8) {
-        let (one, rate) = (self.one(), u32::from(RATES[usize::from(self.seen)]));
-        let (up, down) = (one + (((65_535 - one) * rate) >> 16), one - ((one * rate) >> 16));
+        let one = self.one();
+        let rate = u32::from(RATES[usize::from(self.seen)]);
+        let up = one + (((65_535 - one) * rate) >> 16);
+        let down = one - ((one * rate) >> 16);
         self.one = std::hint::select_unpredictable(bit, up, down) as u16;
         self.seen += u8::from(self.seen < memory);
     }

@@ -1,4 +1,8 @@
 //! Logistic mixing: several predictions of one bit, weighted by how well each has done.
+//!
+//! Each probability is *stretched* to its log-odds, where a confident opinion is a large number. The
+//! weighted sum of those is *squashed* back to a probability. Once the bit is known, each weight
+//! moves by its input times the error: one step of gradient descent on the cost of coding.
 
 use super::Coder;
 
@@ -11,12 +15,17 @@ const KNOTS: [i32; 25] = [
     11955, 17625, 24743, 32768,
 ];
 
+/// Knots are half a unit of log-odds apart.
+const KNOT_SPACING: usize = 128;
+
+/// Straight lines between the knots, and their mirror image for positive log-odds.
 static SQUASH: [u16; 2 * MAX_STRETCH as usize + 1] = {
     let mut table = [1 << 15; 2 * MAX_STRETCH as usize + 1];
     let mut step = 1;
     while step <= MAX_STRETCH as usize {
-        let (knot, within) = (step / 128, (step % 128) as i32);
-        let one = KNOTS[knot] + (KNOTS[knot + 1] - KNOTS[knot]) * within / 128;
+        let knot = step / KNOT_SPACING;
+        let within = (step % KNOT_SPACING) as i32;
+        let one = KNOTS[knot] + (KNOTS[knot + 1] - KNOTS[knot]) * within / KNOT_SPACING as i32;
         table[step - 1] = one as u16;
         table[table.len() - step] = (65_536 - one) as u16;
         step += 1;
@@ -24,9 +33,11 @@ static SQUASH: [u16; 2 * MAX_STRETCH as usize + 1] = {
     table
 };
 
+/// The inverse of `SQUASH`, at the middle of each group of 16 probabilities.
 static STRETCH: [i16; 4096] = {
     let mut table = [0; 4096];
-    let (mut slot, mut step) = (0, 0);
+    let mut slot = 0;
+    let mut step = 0;
     while slot < table.len() {
         while (SQUASH[step] as usize) < slot * 16 + 8 {
             step += 1;
@@ -71,8 +82,9 @@ impl<const N: usize> Mixer<N> {
         let one = squash((sum >> 16) as i32);
         let bit = coder.bit(one, bit);
         let error = (i32::from(bit) << 16) - one as i32;
+        let rounding = 1 << (inertia - 1);
         for (weight, input) in self.0.iter_mut().zip(inputs) {
-            *weight = weight.wrapping_add((input * error + (1 << (inertia - 1))) >> inertia);
+            *weight = weight.wrapping_add((input * error + rounding) >> inertia);
         }
         bit
     }

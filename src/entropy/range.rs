@@ -1,4 +1,8 @@
 //! A range coder with a 64-bit range, refilled 32 bits at a time so that refills are rare.
+//!
+//! The coded bytes are the digits of one long number. Each symbol narrows the interval in which that
+//! number may lie, in proportion to its probability. Only a 64-bit window on the interval is kept.
+//! Between symbols its width, the *range*, is at least 2^32, so no 16-bit probability rounds to 0.
 
 use std::hint::select_unpredictable as select;
 
@@ -40,6 +44,7 @@ fn quad_edges(range: u64, bounds: [u16; 3]) -> [u64; 5] {
 }
 
 pub struct RangeEncoder {
+    /// The start of the interval, after the digits in `out`. An overflow carries into those.
     low: u64,
     range: u64,
     out: Vec<u8>,
@@ -50,16 +55,19 @@ impl RangeEncoder {
         Self { low: 0, range: u64::MAX, out: Vec::new() }
     }
 
+    /// Keeps the `range` values of the interval that follow its first `skip`.
     #[inline(always)]
     fn narrow(&mut self, skip: u64, range: u64) {
         let (low, carry) = self.low.overflowing_add(skip);
         if carry {
             propagate_carry(&mut self.out);
         }
-        (self.low, self.range) = (low, range);
+        self.low = low;
+        self.range = range;
         if range < REFILL_BELOW {
             self.out.extend_from_slice(&((low >> 32) as u32).to_be_bytes());
-            (self.low, self.range) = (low << 32, range << 32);
+            self.low <<= 32;
+            self.range <<= 32;
         }
     }
 
@@ -106,6 +114,7 @@ impl Coder for RangeEncoder {
 
 /// Decodes any bytes without failing: damage shows in what the model makes of them.
 pub struct RangeDecoder<'a> {
+    /// How far the coded number lies above the start of the interval.
     code: u64,
     range: u64,
     input: &'a [u8],
@@ -118,6 +127,7 @@ impl<'a> RangeDecoder<'a> {
         decoder
     }
 
+    /// The next 32 bits. Zeros follow the end of the input.
     #[inline(always)]
     fn next_word(&mut self) -> u64 {
         if let Some((word, rest)) = self.input.split_first_chunk() {
@@ -130,9 +140,11 @@ impl<'a> RangeDecoder<'a> {
 
     #[inline(always)]
     fn narrow(&mut self, skip: u64, range: u64) {
-        (self.code, self.range) = (self.code - skip, range);
+        self.code -= skip;
+        self.range = range;
         if range < REFILL_BELOW {
-            (self.code, self.range) = (self.code << 32 | self.next_word(), range << 32);
+            self.code = self.code << 32 | self.next_word();
+            self.range <<= 32;
         }
     }
 }
