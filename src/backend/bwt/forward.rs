@@ -1,4 +1,7 @@
 //! The forward transform: libsais sorts the pieces side by side, and their columns are merged.
+//!
+//! libsais gains little from threads of its own, whereas two pieces sort twice as fast as one. To
+//! merge them, backward search in the second piece's column tells where each row of the first falls.
 
 use std::io;
 
@@ -19,16 +22,17 @@ pub fn transform(text: &[u8], cuts: BlockCuts, memory: &Memory) -> Result<Transf
     };
     let (first, second) = text.split_at(chain * cuts.stride);
     // The merge takes over both suffix arrays, which saves faulting in as much again.
-    let mut gaps = memory.zeros(first.len().max(second.len() + 2))?;
-    let mut counts = memory.zeros(Occurrences::space(second.len() + 1))?;
+    let mut first_space = memory.zeros(first.len().max(second.len() + 2))?;
+    let mut second_space = memory.zeros(Occurrences::space(second.len() + 1))?;
     let (first_sorted, second_sorted) = rayon::join(
-        || sort(first, cuts.stride, &mut gaps, memory),
-        || sort(second, cuts.stride, &mut counts, memory),
+        || sort(first, cuts.stride, &mut first_space, memory),
+        || sort(second, cuts.stride, &mut second_space, memory),
     );
-    let (first_sorted, second_sorted) = (first_sorted?, second_sorted?);
-    let occurrences = Occurrences::new(&second_sorted, &mut counts);
-    let gaps = RankGaps::new(first, cuts.stride, &occurrences, &mut gaps);
-    drop(counts);
+    let first_sorted = first_sorted?;
+    let second_sorted = second_sorted?;
+    let occurrences = Occurrences::new(&second_sorted, &mut second_space);
+    let gaps = RankGaps::new(first, cuts.stride, &occurrences, &mut first_space);
+    drop(second_space);
     merge(&first_sorted, &second_sorted, &gaps, memory)
 }
 

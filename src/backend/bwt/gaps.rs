@@ -46,6 +46,7 @@ impl<'a> RankGaps<'a> {
     pub fn new(first: &[u8], stride: usize, second: &Occurrences, space: &'a mut [u32]) -> Self {
         let ranks = rank_chains(first, stride, second);
         let chains = ranks.len() - 1;
+        // Each task takes this many chains.
         let group = chains_per_task(chains).max(chains.div_ceil(MAX_TASKS));
         let tallies = bytemuck::cast_slice_mut(space)
             .par_chunks_exact_mut(second.rows() + 1)
@@ -81,6 +82,10 @@ impl<'a> RankGaps<'a> {
     }
 }
 
+/// The rank at the start of each chain, and at the end of the last.
+///
+/// If a chain's first bytes get the same rank whatever follows them, that is the chain's rank.
+/// Otherwise the whole chain is searched from the rank of the next, which cannot run in parallel.
 fn rank_chains(first: &[u8], stride: usize, second: &Occurrences) -> Vec<usize> {
     let search = |text: &[u8], rank| text.iter().rfold(rank, |rank, &byte| second.step(rank, byte));
     let probe = |chain: &[u8]| {
@@ -104,7 +109,8 @@ fn search_chains(
     second: &Occurrences,
     tally: &mut Tally,
 ) {
-    let (mut ranks, tile_len) = (ends.to_vec(), TILE.min(stride));
+    let mut ranks = ends.to_vec();
+    let tile_len = TILE.min(stride);
     let mut tile = [[0; MAX_CHAINS_PER_TASK]; TILE];
     for offset in (0..stride).step_by(tile_len).rev() {
         for (chain, text) in text.chunks(stride).enumerate() {

@@ -11,6 +11,9 @@ use crate::support::memory::{Memory, Store};
 /// its width, or 0 if the pair is only known to stay together that long.
 pub const HINTS: usize = 32;
 
+/// The bits of a hint that count steps.
+const STEPS: u8 = 3;
+
 /// For each byte, the row that its next occurrence leads to.
 #[derive(Clone)]
 pub struct Targets {
@@ -62,14 +65,16 @@ impl Hints {
     }
 
     /// Learns from `bytes`, which are the column from `first_row` on.
-    pub fn publish(&mut self, progress: &mut Publisher, first_row: usize, bytes: &[u8]) {
-        let (arriving, leaving) = (&mut self.arriving[..], &mut self.leaving[..]);
+    pub fn publish(&mut self, publisher: &mut Publisher, first_row: usize, bytes: &[u8]) {
+        let arriving = &mut self.arriving[..];
+        let leaving = &mut self.leaving[..];
         for (row, &byte) in (first_row..).zip(bytes) {
-            let target = progress.targets.peek(byte.into()).min(arriving.len() - 1);
-            progress.targets.advance(row, byte);
-            let end = std::mem::replace(&mut progress.ends[usize::from(byte)], row as u32 + 1);
+            let target = publisher.targets.peek(byte.into()).min(arriving.len() - 1);
+            publisher.targets.advance(row, byte);
+            let end = std::mem::replace(&mut publisher.ends[usize::from(byte)], row as u32 + 1);
+            // Without a gap, this row and the one above hold the same byte and stay neighbours.
             let gap = row as u32 - end;
-            let parting = 4 * WIDTHS[(gap | 1).ilog2() as usize];
+            let parting = (STEPS + 1) * WIDTHS[(gap | 1).ilog2() as usize];
             (arriving[target], leaving[row]) = std::hint::select_unpredictable(
                 gap == 0,
                 (one_step_further(arriving[row]), one_step_further(leaving[target])),
@@ -81,7 +86,8 @@ impl Hints {
 
 /// The width of a parting, by the logarithm of the rows between two occurrences of a byte.
 const WIDTHS: [u8; 32] = {
-    let (mut widths, mut log) = ([7; 32], 0);
+    let mut widths = [7; 32];
+    let mut log = 0;
     while log < 10 {
         widths[log] = [1, 2, 3, 3, 4, 4, 5, 5, 6, 6][log];
         log += 1;
@@ -91,7 +97,7 @@ const WIDTHS: [u8; 32] = {
 
 #[inline(always)]
 fn one_step_further(hint: u8) -> u8 {
-    hint + u8::from(hint & 3 < 3)
+    hint + u8::from(hint & STEPS < STEPS)
 }
 
 /// The hints, for reading. Past the last row they are 0.

@@ -1,4 +1,8 @@
 //! What both models remember of the runs so far, and the walk that spells the byte of the next.
+//!
+//! The byte of a run is mostly one that a recent run had. A move-to-front coder would code its rank
+//! among those. Here the byte itself is coded, as turns in a [`ByteTree`], and the ranks on both sides
+//! of each fork serve as contexts. So the model learns of bytes and of ranks at once.
 
 use std::hint::select_unpredictable as select;
 
@@ -8,11 +12,17 @@ use super::tree::{ByteTree, LEAF, Node};
 /// Grades, ranks and means are all below this.
 pub const LEVELS: usize = 16;
 
+/// A mean follows about 2 to the power of this many runs. One byte's runs come seldom, so their
+/// mean has to follow faster than that of all.
+const ALL_INERTIA: u32 = 3;
+const OWN_INERTIA: u32 = 2;
+
 /// A length on a logarithmic scale: 1, 2, 3, 4, 6, 8, 12, 16 and so on start the grades from 1.
 #[inline(always)]
 pub fn grade(len: usize) -> usize {
     const GRADES: [u8; 256] = {
-        let (mut grades, mut len) = ([1; 256], 2_usize);
+        let mut grades = [1; 256];
+        let mut len = 2_usize;
         while len < 256 {
             let log = len.ilog2();
             grades[len] = (2 * log as usize + (len >> (log - 1) & 1)) as u8;
@@ -71,20 +81,23 @@ pub struct Fork {
 
 pub struct RunHistory {
     tree: ByteTree,
+    /// The last eight turns at each fork.
     turns: [u8; 256],
-    /// The bytes of the latest runs, moved to the front at each use.
+    /// The bytes of the latest runs, moved to the front at each use. The lowest is the latest.
     recent: u128,
     /// The leaf of the last run's byte, or no node before the first run.
     excluded: Node,
     /// The rank that the latest byte had, at most 14.
     pub rank: usize,
+    /// The lengths of all runs, and of those of each byte.
     pub all: RunLengths,
     own: [RunLengths; 256],
 }
 
 impl RunHistory {
     pub fn new(tree: ByteTree) -> Self {
-        let (all, own) = (RunLengths::default(), [RunLengths::default(); 256]);
+        let all = RunLengths::default();
+        let own = [RunLengths::default(); 256];
         let recent = u128::from_le_bytes([tree.bytes[0]; LEVELS]);
         Self { tree, turns: [0; 256], recent, excluded: 0, rank: 0, all, own }
     }
@@ -108,14 +121,16 @@ impl RunHistory {
         byte: u8,
         mut code_turn: impl FnMut(&Self, Fork, bool) -> bool,
     ) -> u8 {
+        let mut node = self.tree.root;
         // A bit for each recent byte that lies below `node`.
-        let (mut node, mut below) = (self.tree.root, 0xffff);
+        let mut below = (1 << LEVELS) - 1;
         while node < LEAF {
             let fork = usize::from(node);
             let children = self.tree.children[fork];
             let upper = below & at_least(self.recent.to_le_bytes(), node as u8);
             let lower = below ^ upper;
             let turn = if children.contains(&self.excluded) {
+                // Two runs in a row differ, so this turn is known.
                 children[0] == self.excluded
             } else {
                 let side = |place: u32| ((lower >> place & 1) + 2 * (upper >> place & 1)) as usize;
@@ -133,21 +148,30 @@ impl RunHistory {
             (node, below) = select(turn, (children[1], upper), (children[0], lower));
         }
         let place = first_place(below);
-        let unmoved = (u128::MAX << 8) << (8 * place);
-        self.recent = self.recent & unmoved | self.recent << 8 & !unmoved | u128::from(node as u8);
-        (self.excluded, self.rank) = (node, place.saturating_sub(1));
+        self.move_to_front(place, node as u8);
+        self.excluded = node;
+        self.rank = place.saturating_sub(1);
         node as u8
+    }
+
+    /// Puts `byte` first among the recent ones, and drops the one at `place`.
+    #[inline(always)]
+    fn move_to_front(&mut self, place: usize, byte: u8) {
+        let behind_place = (u128::MAX << 8) << (8 * place);
+        let unmoved = self.recent & behind_place;
+        let moved_back = self.recent << 8 & !behind_place;
+        self.recent = unmoved | moved_back | u128::from(byte);
     }
 
     /// Ends the run that `code_byte` started.
     #[inline(always)]
     pub fn end_run(&mut self, len: usize) {
-        // One byte's runs come seldom, so their mean has to follow faster.
-        self.all.record(grade(len), 3);
-        self.own[self.recent(0)].record(grade(len), 2);
+        self.all.record(grade(len), ALL_INERTIA);
+        self.own[self.recent(0)].record(grade(len), OWN_INERTIA);
     }
 }
 
+/// The lowest set bit of `places`, or the last place if there is none.
 #[inline(always)]
 fn first_place(places: u32) -> usize {
     (places | 1 << (LEVELS - 1)).trailing_zeros() as usize

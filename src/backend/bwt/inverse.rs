@@ -24,7 +24,8 @@ pub fn restore(
 ) -> Result<()> {
     let mut successors = memory.zeros::<u32>(cuts.rows())?;
     let initials = Initials::new(link(transform, cuts, successors.as_atomic()));
-    let (successors, group) = (&successors[..], chains_per_task(cuts.chains()));
+    let successors = &successors[..];
+    let group = chains_per_task(cuts.chains());
     out.par_chunks_mut(group * cuts.stride)
         .zip(transform.starts.par_chunks(group))
         .for_each(|(out, starts)| follow(successors, &initials, starts, cuts.stride, out));
@@ -36,12 +37,15 @@ pub fn restore(
 fn link(transform: &Transform, cuts: BlockCuts, successors: &[AtomicU32]) -> [u32; 256] {
     let mut holes: Vec<_> = cuts.holes(&transform.starts).collect();
     holes.sort_unstable();
-    let (mut spans, mut from) = (Vec::new(), 0);
+    // Each task takes a span of rows without a hole.
+    let mut spans = Vec::new();
+    let mut from = 0;
     for end in holes.into_iter().chain([cuts.rows()]) {
         spans.extend((from..end).step_by(TASK_ROWS).map(|row| row..end.min(row + TASK_ROWS)));
         from = end + 1;
     }
 
+    // A counting sort: the counts of each span become the first row that it fills for each byte.
     let column = &transform.column[..];
     let mut cursors: Vec<_> =
         spans.par_iter().map(|span| histogram(&column[span.clone()])).collect();
@@ -93,6 +97,7 @@ impl Initials {
     }
 }
 
+/// Restores the chains that begin at the rows `starts` into `out`, a tile of each at a time.
 fn follow(successors: &[u32], initials: &Initials, starts: &[u32], stride: usize, out: &mut [u8]) {
     let mut tile = [[0; MAX_CHAINS_PER_TASK]; TILE + 1];
     tile[TILE][..starts.len()].copy_from_slice(starts);

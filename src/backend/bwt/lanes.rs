@@ -1,7 +1,9 @@
 //! The strong coding of a column: lanes that advance in rounds.
 //!
-//! Within a round the lanes run side by side and only read the hints. Between rounds they
-//! publish what they have coded, so the result does not depend on the threads.
+//! A *lane* here is a long stretch of rows with a coder and a model of its own. Unlike segments,
+//! lanes help each other through the hints. Within a round they run side by side and only read the
+//! hints. Between rounds they publish what they have coded, so the result does not depend on the
+//! threads.
 
 use rayon::prelude::*;
 
@@ -20,9 +22,19 @@ use crate::support::varbyte::{self, Cursor};
 /// The rows that a lane codes in a round. Few of them lead to each other, and so lose their hints.
 const ROUND_ROWS: usize = 1 << 13;
 
-/// The rows in each lane but the last. Every lane has to learn anew, so lanes are long.
+/// Every lane has to learn anew, so lanes are long: about this many rows, or more.
+const LANE_ROWS: usize = 1 << 23;
+
+/// From this many rows on, a second thread is worth a second lane all the same.
+const MIN_ROWS_TO_SPLIT: usize = 1 << 20;
+
+/// The bits that say how many digits the count of a byte has.
+const COUNT_WIDTH_BITS: u32 = 5;
+
+/// The rows in each lane but the last.
 fn lane_len(rows: usize) -> usize {
-    let lanes = (rows >> 23).next_power_of_two().max(if rows < 1 << 20 { 1 } else { 2 });
+    let least = if rows < MIN_ROWS_TO_SPLIT { 1 } else { 2 };
+    let lanes = (rows / LANE_ROWS).next_power_of_two().max(least);
     rows.div_ceil(lanes)
 }
 
@@ -78,7 +90,7 @@ impl<C: Coder> LaneHead<C> {
         let tree = ByteTree::code(&mut coder, weights);
         let mut coded = [0; 256];
         for byte in tree.bytes.iter().map(|&byte| usize::from(byte)) {
-            let width = coder.plain_bits(5, digits(counts[byte].into()).into());
+            let width = coder.plain_bits(COUNT_WIDTH_BITS, digits(counts[byte].into()).into());
             coded[byte] = coder.plain_bits(width as u32, counts[byte].into()) as u32;
         }
         Self { coder, tree, counts: coded }
@@ -90,25 +102,27 @@ impl<C: Coder> LaneHead<C> {
 struct ColumnLane<'a, C> {
     coder: C,
     model: RowModel,
-    progress: Publisher,
+    publisher: Publisher,
     first_row: usize,
     bytes: &'a mut [u8],
 }
 
+/// Encodes `column` or decodes into it, as the coders do, and returns the coders.
 fn code_lanes<C: Coder + Send>(
     heads: Vec<LaneHead<C>>,
     holes: &[usize],
     column: &mut [u8],
     memory: &Memory,
 ) -> Result<Vec<C>> {
-    let (mut hints, lane_len) = (Hints::new(column.len(), memory)?, lane_len(column.len()));
+    let mut hints = Hints::new(column.len(), memory)?;
+    let lane_len = lane_len(column.len());
     let targets = first_targets(&heads, holes);
     let parts = heads.into_iter().zip(targets).zip(column.chunks_mut(lane_len)).enumerate();
     let mut lanes: Vec<_> = parts
         .map(|(index, ((head, targets), bytes))| ColumnLane {
             coder: head.coder,
             model: RowModel::new(head.tree, targets.clone(), hints.view()),
-            progress: Publisher::new(targets),
+            publisher: Publisher::new(targets),
             first_row: index * lane_len,
             bytes,
         })
@@ -119,13 +133,14 @@ fn code_lanes<C: Coder + Send>(
         let view = hints.view();
         lanes.par_iter_mut().with_max_len(1).for_each(|lane| {
             for index in round(lane.bytes.len()) {
-                let (row, byte) = (lane.first_row + index, &mut lane.bytes[index]);
+                let row = lane.first_row + index;
+                let byte = &mut lane.bytes[index];
                 *byte = lane.model.code(&mut lane.coder, view, row, *byte);
             }
         });
         for lane in &mut lanes {
             let bytes = &lane.bytes[round(lane.bytes.len())];
-            hints.publish(&mut lane.progress, lane.first_row + offset, bytes);
+            hints.publish(&mut lane.publisher, lane.first_row + offset, bytes);
         }
     }
     Ok(lanes.into_iter().map(|lane| lane.coder).collect())
@@ -134,7 +149,9 @@ fn code_lanes<C: Coder + Send>(
 /// Where the first occurrence of each byte in each lane leads.
 fn first_targets<C>(heads: &[LaneHead<C>], holes: &[usize]) -> Vec<Targets> {
     let blank = Targets { next: [0; 256], holes: [holes[0], holes[holes.len() - 1]] };
-    let (mut targets, mut row) = (vec![blank; heads.len()], holes.len() as u32);
+    let mut targets = vec![blank; heads.len()];
+    // The empty suffixes come first, one for each piece.
+    let mut row = holes.len() as u32;
     for byte in 0..256 {
         for (targets, head) in targets.iter_mut().zip(heads) {
             targets.next[byte] = row;

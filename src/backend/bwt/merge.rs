@@ -1,4 +1,7 @@
 //! Interleaves the transforms of two pieces into that of both.
+//!
+//! The second column is cut into *parts*, one for each task. A part's *share* is the number of rows
+//! of the first column that fall before or among its own, and after those of the part before.
 
 use rayon::prelude::*;
 
@@ -26,21 +29,25 @@ pub fn merge(
         parts.par_iter().enumerate().map(|(part, bytes)| share(part, bytes.len())).collect();
 
     let mut column = memory.zeros(first.column.len() + second.column.len())?;
-    let (mut unwritten, mut unread) = (&mut column[..], &first.column[..]);
+    let mut unwritten = &mut column[..];
+    let mut unread = &first.column[..];
     let mut tasks = Vec::new();
     for (bytes, &share) in parts.into_iter().zip(&shares) {
         let (out, rest) = unwritten.split_at_mut(share + bytes.len());
         tasks.push((unread, bytes, out));
-        (unwritten, unread) = (rest, &unread[share..]);
+        unwritten = rest;
+        unread = &unread[share..];
     }
     unwritten.copy_from_slice(unread);
     tasks.into_par_iter().enumerate().for_each(|(part, (first, second, out))| {
         weave(first, second, &part_gaps(part, second.len()), out);
     });
 
+    // Each row has moved down by the rows of the other piece that are smaller.
     let first_starts = first.starts.iter().zip(&gaps.ranks).map(|(&row, &rank)| row + rank as u32);
     let second_starts = second.starts.iter().map(|&row| {
-        let (part, within) = (row as usize / TASK_ROWS, row as usize % TASK_ROWS);
+        let part = row as usize / TASK_ROWS;
+        let within = row as usize % TASK_ROWS;
         row + (shares[..part].iter().sum::<usize>() + share(part, within + 1)) as u32
     });
     Ok(Transform { column, starts: first_starts.chain(second_starts).collect() })
@@ -55,6 +62,7 @@ fn weave(mut first: &[u8], second: &[u8], gaps: &[u32], mut out: &mut [u8]) {
             _ => out[..gap].copy_from_slice(&first[..gap]),
         }
         out[gap] = byte;
-        (first, out) = (&first[gap..], &mut out[gap + 1..]);
+        first = &first[gap..];
+        out = &mut out[gap + 1..];
     }
 }

@@ -8,7 +8,11 @@ use crate::entropy::{Coder, squash};
 
 /// A counter has a probability of 15 bits in its high half, and its learning rate in the low half.
 /// The rate falls by the same rule as the probability moves, so four counters learn in one step.
-const NEW_COUNTER: i32 = 1 << 30 | 24_576;
+const NEW_COUNTER: i32 = EVEN_CHANCE << 16 | FIRST_RATE;
+const EVEN_CHANCE: i32 = 1 << 14;
+const CERTAINTY: i32 = 0x7fff;
+/// In 65536ths: the first bit moves a counter three eighths of the way.
+const FIRST_RATE: i32 = 24_576;
 
 /// The last input is constant, so that a set of weights can also predict by itself. This counter
 /// never learns, and yields it.
@@ -50,6 +54,7 @@ pub struct BitContexts<const COUNTERS: usize, const SETS: usize> {
     pub rate: i32,
 }
 
+/// Has `4 * VECTORS` inputs: the counters, and the bias.
 pub struct Predictor<const VECTORS: usize> {
     counters: Vec<i32>,
     /// What was learned on top of the first weights, in units of 2^-28.
@@ -79,6 +84,7 @@ impl<const VECTORS: usize> Predictor<VECTORS> {
         let counters = &mut self.counters[..slot_count];
         let weights = &mut self.weights[..set_count];
 
+        // Predict.
         let mut states = [[BIAS; 4]; VECTORS];
         for (state, slot) in states.as_flattened_mut().iter_mut().zip(slots) {
             *state = counters[slot];
@@ -94,17 +100,20 @@ impl<const VECTORS: usize> Predictor<VECTORS> {
         let one = squash(terms.iter().sum::<i32>() >> 12);
         let bit = coder.bit(one, bit);
 
+        // Move the weights of every set against the error.
         let error = (i32::from(bit) << 16) - one as i32;
         let step = (error * contexts.rate + (1 << 10)) >> 11;
         let change = inputs.map(|inputs| scale(inputs, step as i16));
         for set in sets {
             add_all(&mut weights[set], &change);
         }
+
+        // Move each counter towards the bit, and its rate towards the one at which it settles.
         let mut last_rates = [[0; 4]; VECTORS];
         for (rate, (_, memory)) in last_rates.as_flattened_mut().iter_mut().zip(contexts.counters) {
             *rate = 65_536 / i32::from(memory);
         }
-        let outcome = [i32::from(bit) * (0x7fff << 16); 4];
+        let outcome = [i32::from(bit) * (CERTAINTY << 16); 4];
         for (states, last_rates) in states.iter_mut().zip(last_rates) {
             *states = approach(*states, add(outcome, last_rates));
         }
@@ -118,7 +127,8 @@ impl<const VECTORS: usize> Predictor<VECTORS> {
 /// Where each context lies when their tables are laid end to end, and where the last ends.
 #[inline(always)]
 fn places<const N: usize>(contexts: [BitContext; N]) -> ([usize; N], usize) {
-    let (mut places, mut start) = ([0; N], 0);
+    let mut places = [0; N];
+    let mut start = 0;
     for (place, context) in places.iter_mut().zip(contexts) {
         *place = start + context.index;
         start += context.size;

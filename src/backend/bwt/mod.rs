@@ -1,4 +1,23 @@
 //! Block sorting: the Burrows-Wheeler transform, whose column is coded as runs of equal bytes.
+//!
+//! Sort all suffixes of a block, and call each a *row*. The *column* lists the byte before each
+//! row's suffix. Similar suffixes are neighbours and tend to follow the same byte, so the column is
+//! made of long runs. The text can be restored from it, because the k-th occurrence of a byte in
+//! the column belongs to the k-th row that starts with that byte.
+//!
+//! Sorting and restoring are both bound by cache misses, so a block is cut in two ways ([`cuts`]):
+//! into up to two *pieces*, which two threads sort, and into *chains*, which are restored side by
+//! side. The payload is the row at which each chain starts, and then the coded column.
+//!
+//! | step | modules |
+//! |---|---|
+//! | sort the pieces, and merge their columns | [`forward`], with [`occurrences`], [`gaps`] and [`merge`] |
+//! | code the column fast, run by run | [`segments`], with [`run_model`] |
+//! | or code it strongly, row by row | [`lanes`], with [`row_model`] and [`hints`] |
+//! | what both models share | [`tree`], [`history`], [`mixing`] |
+//! | restore the text | [`inverse`] |
+//!
+//! The payload never depends on the number of threads.
 
 mod cuts;
 mod forward;
@@ -39,6 +58,9 @@ const TILE: usize = 128;
 
 /// On a shorter block the strong model gains less than its counts cost, so it is never used.
 const MIN_STRONG_LEN: usize = 1 << 16;
+
+/// Runs that are longer than this on average cost next to nothing in the fast model too.
+const MAX_STRONG_RUN_LEN: usize = 1024;
 
 pub struct Bwt {
     /// The strong model is slower in both directions.
@@ -86,7 +108,8 @@ fn decode(payload: &[u8], out: &mut [u8], strong: bool, memory: &Memory) -> Resu
     let starts = starts.collect::<Result<Vec<_>>>()?;
     let distinct = cuts.second_piece.is_none_or(|chain| starts[chain] != starts[0]);
     ensure(distinct, "two sorted pieces start in the same row")?;
-    let in_lanes = strong && out.len() >= MIN_STRONG_LEN && cursor.size(1)? == 1;
+    let may_use_lanes = strong && out.len() >= MIN_STRONG_LEN;
+    let in_lanes = may_use_lanes && cursor.size(1)? == 1;
     let mut transform = Transform { column: memory.zeros(cuts.rows())?, starts };
     if in_lanes {
         lanes::decode(cursor, &mut transform, cuts, memory)?;
@@ -98,7 +121,7 @@ fn decode(payload: &[u8], out: &mut [u8], strong: bool, memory: &Memory) -> Resu
 
 /// The strong model pays for every row, which is in vain on noise and on very long runs.
 fn suits_lanes(column: &[u8]) -> bool {
-    runs::count_runs(column) > column.len() / 1024 && !segments::is_noise(column)
+    runs::count_runs(column) > column.len() / MAX_STRONG_RUN_LEN && !segments::is_noise(column)
 }
 
 /// How many of `chains` one task follows at once. The result of the work does not depend on it.

@@ -1,4 +1,8 @@
 //! Backward search in the column of one piece.
+//!
+//! A step needs to know how often a byte occurs above a row. That is the sum of three counts: up to
+//! the row's section, from there to the nearest checkpoint, and from there to the row, which lies
+//! within one cache line of the column. So a step costs at most two cache misses.
 
 use rayon::prelude::*;
 
@@ -37,8 +41,10 @@ impl<'a> Occurrences<'a> {
     }
 
     pub fn new(piece: &'a Transform, space: &'a mut [u32]) -> Self {
-        let (column, hole) = (&piece.column[..], piece.starts[0] as usize);
-        let (rows, hole_byte) = (column.len(), column[hole]);
+        let column = &piece.column[..];
+        let rows = column.len();
+        let hole = piece.starts[0] as usize;
+        let hole_byte = column[hole];
         let (lines, rest) = column.as_chunks();
         let mut last_line = [0; LINE];
         last_line[..rest.len()].copy_from_slice(rest);
@@ -51,6 +57,7 @@ impl<'a> Occurrences<'a> {
                 count_section(&rest[..rest.len().min(SECTION)], checkpoints)
             })
             .collect();
+        // The counts become running sums. The empty suffix is row 0, and the hole is no occurrence.
         let mut next = 1;
         for byte in 0..256 {
             for base in &mut bases {
@@ -74,6 +81,7 @@ impl<'a> Occurrences<'a> {
         let (above, all) = count_equal(line, byte, rank % LINE);
         let padding =
             if rank / LINE == self.lines.len() && byte == 0 { LINE - self.rows % LINE } else { 0 };
+        // The checkpoint of an odd line lies at its end, and so has counted the line already.
         let overshoot = (all - padding) * (rank / LINE % 2);
         let hole = usize::from((byte == self.hole_byte) & (rank > self.hole));
         at_checkpoint + above - overshoot - hole
@@ -89,7 +97,9 @@ impl<'a> Occurrences<'a> {
 
     #[inline(always)]
     fn locate(&self, rank: usize, byte: u8) -> (&[u8; LINE], usize, &u16) {
-        let (section, checkpoint) = ((rank + LINE) / SECTION, (rank + LINE) % SECTION / SPACING);
+        // Adding a line rounds to the nearer checkpoint.
+        let section = (rank + LINE) / SECTION;
+        let checkpoint = (rank + LINE) % SECTION / SPACING;
         let line = self.lines.get(rank / LINE).unwrap_or(&self.last_line);
         (line, section, &self.checkpoints[section][usize::from(byte)][checkpoint])
     }

@@ -1,4 +1,9 @@
 //! The strong model: each row either continues the run or starts one, as the hints suggest.
+//!
+//! Every row takes one decision, whether the run *ends*. A row that starts a run then takes the
+//! *turns* that spell its byte. The contexts of both are listed at the end of this file, and are
+//! part of the format. The number beside a counter's context is its memory: short where the context
+//! is a byte, whose habits change from one part of the column to the next.
 
 use super::hints::{HINTS, HintView, Targets};
 use super::history::{Fork, LEVELS, RunHistory, grade};
@@ -55,7 +60,8 @@ impl RowHints<'_> {
 
 impl RowModel {
     pub fn new(tree: ByteTree, targets: Targets, hints: HintView) -> Self {
-        let (history, run) = (RunHistory::new(tree), OpenRun::default());
+        let history = RunHistory::new(tree);
+        let run = OpenRun::default();
         let place = RowHints { row: 0, hints, targets: &targets };
         let turns = Predictor::new(&turn_contexts(&history, Fork::default(), place));
         let ends = Predictor::new(&end_contexts(&history, run, place));
@@ -80,7 +86,8 @@ impl RowModel {
                     self.turns.code(coder, turn_contexts(history, fork, place), turn)
                 },
             );
-            let (arrived, left) = (place.arriving(), place.leaving(byte.into())[0]);
+            let arrived = place.arriving();
+            let [left, _] = place.leaving(byte.into());
             self.run = OpenRun { len: 1, arrived, left, passed: 0 };
             byte
         } else {
@@ -96,9 +103,14 @@ impl RowModel {
 #[inline(always)]
 fn turn_contexts(history: &RunHistory, fork: Fork, place: RowHints) -> BitContexts<7, 5> {
     let [lower, upper] = fork.ranks;
-    let (best, side) = (lower.min(upper), usize::from(upper < lower));
-    let (favourite, nearest) = (history.recent(best + 1), by(best.min(7), 8).and(side, 2));
-    let (node, all, arriving) = (by(fork.node, 256), history.all, place.arriving());
+    // The favourite is the most recent byte that can still come.
+    let best = lower.min(upper);
+    let side = usize::from(upper < lower);
+    let favourite = history.recent(best + 1);
+    let nearest = by(best.min(7), 8).and(side, 2);
+    let node = by(fork.node, 256);
+    let all = history.all;
+    let arriving = place.arriving();
     let [leaving, leaving_next] = place.leaving(favourite);
     BitContexts {
         counters: [
@@ -123,9 +135,12 @@ fn turn_contexts(history: &RunHistory, fork: Fork, place: RowHints) -> BitContex
 
 #[inline(always)]
 fn end_contexts(history: &RunHistory, run: OpenRun, place: RowHints) -> BitContexts<7, 5> {
-    let (byte, all) = (history.recent(0), history.all);
-    let (own, len) = (history.own(byte), by(grade(run.len), LEVELS));
-    let (arriving, [leaving, leaving_next]) = (place.arriving(), place.leaving(byte));
+    let byte = history.recent(0);
+    let all = history.all;
+    let own = history.own(byte);
+    let len = by(grade(run.len), LEVELS);
+    let arriving = place.arriving();
+    let [leaving, leaving_next] = place.leaving(byte);
     let arriving_next = place.hints.arriving(place.row + 1);
     BitContexts {
         counters: [

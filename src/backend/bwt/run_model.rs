@@ -1,12 +1,19 @@
 //! The fast model: each run is a byte and a length.
+//!
+//! Its time goes by runs and not by rows, so it is fastest on the most repetitive text. The contexts
+//! at the end of this file are part of the format. The number beside a counter's context is its
+//! memory, in bits.
 
 use super::history::{Fork, LEVELS, RunHistory};
 use super::mixing::{BitContexts, Predictor, by};
 use super::tree::ByteTree;
 use crate::entropy::Coder;
 
-/// The questions that spell a length: 16 about its width, and 16 about the bit after its first.
-const QUESTIONS: usize = 32;
+/// Widths that are told apart as contexts. Longer runs are too rare to learn from.
+const WIDTHS: u32 = 16;
+
+/// Each width has two questions: whether the length is wider, and what its second digit is.
+const QUESTIONS: usize = 2 * WIDTHS as usize;
 
 /// Between what suits long texts (100) and short or mixed data (250).
 const LEARNING_RATE: i32 = 128;
@@ -43,14 +50,14 @@ impl RunModel {
     fn code_length(&mut self, coder: &mut impl Coder, len: usize) -> usize {
         let mut width = 0;
         while width < super::MAX_LEN.ilog2() {
-            let contexts = length_contexts(&self.history, width.min(15) as usize);
+            let contexts = length_contexts(&self.history, width.min(WIDTHS - 1) as usize);
             if !self.lengths.code(coder, contexts, len >> width > 1) {
                 break;
             }
             width += 1;
         }
         let Some(rest) = width.checked_sub(1) else { return 1 };
-        let contexts = length_contexts(&self.history, 16 + rest.min(15) as usize);
+        let contexts = length_contexts(&self.history, (WIDTHS + rest.min(WIDTHS - 1)) as usize);
         let second = self.lengths.code(coder, contexts, len >> rest & 1 == 1);
         (2 + usize::from(second)) << rest | coder.plain_bits(rest, len as u64) as usize
     }
@@ -77,7 +84,8 @@ fn turn_contexts(history: &RunHistory, fork: Fork) -> BitContexts<3, 3> {
 
 #[inline(always)]
 fn length_contexts(history: &RunHistory, question: usize) -> BitContexts<3, 2> {
-    let (byte, all) = (history.recent(0), history.all);
+    let byte = history.recent(0);
+    let all = history.all;
     let own = history.own(byte);
     BitContexts {
         counters: [

@@ -1,4 +1,7 @@
 //! The fast coding of a column: independent segments, so that threads can share the work.
+//!
+//! Each segment but the last starts with its number of units and of bytes. One that does not shrink
+//! is stored, which shows in its having as many bytes as rows.
 
 use rayon::prelude::*;
 
@@ -20,6 +23,12 @@ const MIN_RUNS_TO_SPLIT: usize = 1 << 17;
 
 /// A shorter segment uses the flat tree.
 const MIN_ROWS_FOR_TREE: usize = 1 << 8;
+
+/// In random bytes, one row in 256 repeats the one above. This leaves a margin for chance.
+const ROWS_PER_REPEAT_IN_NOISE: usize = 240;
+
+/// Fewer rows are coded about as fast as they are tested for noise.
+const MIN_NOISE_ROWS: usize = 4 * UNIT;
 
 /// Appends the coded `column` to `payload`.
 pub fn encode(column: &[u8], payload: &mut Vec<u8>) {
@@ -68,8 +77,8 @@ pub fn decode(mut payload: Cursor, mut column: &mut [u8]) -> Result<()> {
 /// Whether `rows` repeat as seldom as random bytes, and a sample of them does not shrink. Such
 /// rows take a model longest, for no gain.
 pub fn is_noise(rows: &[u8]) -> bool {
-    rows.len() >= 4 * UNIT
-        && rows.len() - count_runs(rows) < rows.len() / 240
+    rows.len() >= MIN_NOISE_ROWS
+        && rows.len() - count_runs(rows) < rows.len() / ROWS_PER_REPEAT_IN_NOISE
         && encode_runs(&rows[rows.len() / 2..][..UNIT]).len() >= UNIT
 }
 
@@ -78,11 +87,15 @@ fn cut(mut column: &[u8]) -> Vec<&[u8]> {
     let runs: Vec<_> = column.par_chunks(UNIT).map(count_runs).collect();
     let total: usize = runs.iter().sum();
     let least = if total < MIN_RUNS_TO_SPLIT { 1 } else { 2 };
-    let share = total.div_ceil(total.div_ceil(RUNS_PER_SEGMENT).next_power_of_two().max(least));
-    let (mut segments, mut seen, mut rows) = (Vec::new(), 0, 0);
+    let count = total.div_ceil(RUNS_PER_SEGMENT).next_power_of_two().max(least);
+    let share = total.div_ceil(count);
+    let mut segments = Vec::new();
+    let mut runs_so_far = 0;
+    let mut rows = 0;
     for unit_runs in &runs[..runs.len() - 1] {
-        (seen, rows) = (seen + unit_runs, rows + UNIT);
-        if seen >= share * (segments.len() + 1) {
+        runs_so_far += unit_runs;
+        rows += UNIT;
+        if runs_so_far >= share * (segments.len() + 1) {
             segments.extend(column.split_off(..std::mem::take(&mut rows)));
         }
     }

@@ -9,6 +9,9 @@ pub type Node = u16;
 /// goes to its upper side.
 pub const LEAF: Node = 256;
 
+/// Bytes that occur come in stretches, such as the letters, so this is learned with a short memory.
+const PRESENCE_MEMORY: u8 = 30;
+
 pub struct ByteTree {
     /// The leaves, in order.
     pub bytes: Vec<u8>,
@@ -25,11 +28,15 @@ impl ByteTree {
 
     /// Codes the tree that balances `weights`. It has at least two leaves.
     pub fn code(coder: &mut impl Coder, weights: &[u32; 256]) -> Self {
-        let (mut counters, mut present, mut bytes) = ([Counter::NEW; 2], false, Vec::new());
+        // Whether each byte occurs is predicted by whether the one before it does.
+        let mut counters = [Counter::NEW; 2];
+        let mut present = false;
+        let mut bytes = Vec::new();
         for byte in 0..=255 {
             let wanted = weights[usize::from(byte)] > 0;
-            present = counters[usize::from(present)].code(coder, wanted, 30);
-            if present || bytes.len() + usize::from(255 - byte) < 2 {
+            present = counters[usize::from(present)].code(coder, wanted, PRESENCE_MEMORY);
+            let is_needed_for_two_leaves = bytes.len() + usize::from(255 - byte) < 2;
+            if present || is_needed_for_two_leaves {
                 bytes.push(byte);
             }
         }
@@ -40,6 +47,7 @@ impl ByteTree {
         })
     }
 
+    /// The tree over `bytes` in which `cut` says how many of a fork's leaves go to its lower side.
     fn grow(bytes: &[u8], cut: &mut impl FnMut(&[u8]) -> usize) -> Self {
         let mut tree = Self { bytes: bytes.to_vec(), root: 0, children: [[LEAF; 2]; 256] };
         tree.root = tree.branch(bytes, cut);
@@ -59,7 +67,8 @@ impl ByteTree {
 /// How many of `bytes` go to the lower side for both sides to weigh most alike.
 fn balance(bytes: &[u8], weights: &[u32; 256]) -> usize {
     let weight = |byte: &u8| u64::from(weights[usize::from(*byte)]);
-    let (total, mut lower) = (bytes.iter().map(weight).sum::<u64>(), 0);
+    let total: u64 = bytes.iter().map(weight).sum();
+    let mut lower = 0;
     let imbalance = |&cut: &usize| {
         lower += weight(&bytes[cut - 1]);
         total.abs_diff(2 * lower)

@@ -46,7 +46,8 @@ pub fn odds(counters: Quad) -> Quad {
 /// way as its low half says.
 pub fn approach(counters: Quad, goals: Quad) -> Quad {
     from_fn(|lane| {
-        let (counter, goal) = (counters[lane], goals[lane]);
+        let counter = counters[lane];
+        let goal = goals[lane];
         let rate = counter & 0xffff;
         let step = |from: i32, to: i32| from + (((to - from) * rate) >> 16);
         step(counter >> 16, goal >> 16) << 16 | step(rate, goal & 0xffff)

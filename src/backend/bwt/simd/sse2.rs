@@ -18,18 +18,23 @@ macro_rules! sse2 {
 #[inline(always)]
 pub fn count_equal(line: &[u8; 64], byte: u8, limit: usize) -> (usize, usize) {
     const PLACES: [u8; 64] = {
-        let (mut places, mut place) = ([0; 64], 0);
+        let mut places = [0; 64];
+        let mut place = 0;
         while place < 64 {
             places[place] = place as u8;
             place += 1;
         }
         places
     };
-    let (line, places): ([__m128i; 4], [__m128i; 4]) = (cast(*line), cast(PLACES));
+    let line: [__m128i; 4] = cast(*line);
+    let places: [__m128i; 4] = cast(PLACES);
     sse2! {
-        let (byte, limit) = (_mm_set1_epi8(byte as i8), _mm_set1_epi8(limit as i8));
+        let byte = _mm_set1_epi8(byte as i8);
+        let limit = _mm_set1_epi8(limit as i8);
         let zero = _mm_setzero_si128();
-        let (mut early, mut all) = (zero, zero);
+        // A match is -1 in its lane, so subtracting counts it.
+        let mut early = zero;
+        let mut all = zero;
         for (bytes, places) in line.into_iter().zip(places) {
             let equal = _mm_cmpeq_epi8(bytes, byte);
             early = _mm_sub_epi8(early, _mm_and_si128(equal, _mm_cmplt_epi8(places, limit)));
