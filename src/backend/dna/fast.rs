@@ -1,4 +1,7 @@
 //! Each base from the few before it, in one step of the range coder.
+//!
+//! A context keeps three *bounds*, which cut the range into the shares of the four bases. After each
+//! base, all three move a little towards where they would be if that base were certain.
 
 use crate::entropy::Coder;
 
@@ -29,21 +32,29 @@ const TARGETS: [[i32; 4]; 4] = {
     ]
 };
 
+/// Bounds have 30 bits, of which the coder takes the highest 16.
+const SPARE_BITS: u32 = 14;
+/// The three bounds, and how often the context has been seen. As one array, they fill one vector.
+const NEW_CONTEXT: [i32; 4] = [1 << 28, 2 << 28, 3 << 28, 0];
+const SEEN: usize = 3;
+/// The order is such that each context comes up at least this often, on average.
+const BASES_PER_CONTEXT: usize = 512;
+
 pub fn code(coder: &mut impl Coder, bases: &mut [u8]) {
-    // Each context should come up some hundreds of times.
-    let order = ((bases.len() >> 9).max(4).ilog2() / 2).min(MAX_ORDER);
-    // Three bounds between the bases, in 30 bits, and how often the context has been seen.
-    let mut contexts = vec![[1i32 << 28, 2 << 28, 3 << 28, 0]; 1 << (2 * order)];
-    let (mask, mut before) = (contexts.len() - 1, 0);
+    let affordable_contexts = (bases.len() / BASES_PER_CONTEXT).max(4);
+    let order = (affordable_contexts.ilog2() / 2).min(MAX_ORDER);
+    let mut contexts = vec![NEW_CONTEXT; 1 << (2 * order)];
+    let mask = contexts.len() - 1;
+    let mut before = 0;
     for base in bases {
         let context = &mut contexts[before & mask];
-        let symbol = coder
-            .quad(std::array::from_fn(|bound| (context[bound] >> 14) as u16), usize::from(*base));
-        let seen = context[3] as usize % MEMORY;
+        let bounds = std::array::from_fn(|bound| (context[bound] >> SPARE_BITS) as u16);
+        let symbol = coder.quad(bounds, usize::from(*base));
+        let seen = context[SEEN] as usize % MEMORY;
         for (bound, target) in context.iter_mut().zip(TARGETS[symbol & 3]) {
             *bound += ((target - *bound) >> 16) * i32::from(RATES[seen]);
         }
-        context[3] = (seen + 1).min(MEMORY - 1) as i32;
+        context[SEEN] = (seen + 1).min(MEMORY - 1) as i32;
         *base = symbol as u8;
         before = before << 2 | symbol;
     }

@@ -1,11 +1,15 @@
 //! Follows an earlier copy of the bases at hand, through its mismatches.
+//!
+//! Related genes share too little in a row to make a phrase, and still agree in most bases. A
+//! *follower* finds such a copy by a short exact seed, predicts that it goes on, and keeps count of
+//! its misses. Strand 0 follows a copy forward, and strand 1 a reverse complement backward.
 
 use super::tallies::{RecentBases, place};
 use crate::support::error::Result;
 use crate::support::memory::{Memory, Store};
 
 /// A copy is given up at this many misses among its last 16 bases.
-const MAX_MISSES: u32 = 9;
+pub const MAX_MISSES: u32 = 9;
 /// A copy gives way to a newly found one from this many misses on.
 const DOUBTFUL_MISSES: u32 = 2;
 
@@ -16,6 +20,11 @@ struct Lead {
     next: usize,
     /// One bit for each of the last bases, set for a miss.
     misses: u16,
+}
+
+/// `base` as it reads on `strand`: itself, or its complement.
+fn on_strand(base: u8, strand: usize) -> u8 {
+    base ^ (3 * strand as u8)
 }
 
 /// Two followers, one for each strand, that find their copies by the last `order` bases.
@@ -41,7 +50,7 @@ impl Followers {
     pub fn predict(&self, bases: &[u8]) -> [Option<(usize, u16)>; 2] {
         let predict = |strand: usize| {
             let copy = self.copies[strand];
-            Some((usize::from(bases[copy.next.checked_sub(1)?]) ^ (3 * strand), copy.misses))
+            Some((usize::from(on_strand(bases[copy.next.checked_sub(1)?], strand)), copy.misses))
         };
         [predict(0), predict(1)]
     }
@@ -60,11 +69,12 @@ impl Followers {
                 copy.next = if copy.misses.count_ones() < MAX_MISSES { moved } else { 0 };
             }
             let end = self.ends[slots[strand]] as usize;
-            if end > self.order && (copy.next == 0 || copy.misses.count_ones() >= DOUBTFUL_MISSES) {
+            let is_idle = copy.next == 0;
+            let misses = copy.misses.count_ones();
+            if end > self.order && (is_idle || misses >= DOUBTFUL_MISSES) {
                 let found = Self::judge(bases, strand, end, self.order);
-                if copy.next == 0 && found.misses.count_ones() < MAX_MISSES
-                    || found.misses.count_ones() < copy.misses.count_ones()
-                {
+                let found_misses = found.misses.count_ones();
+                if is_idle && found_misses < MAX_MISSES || found_misses < misses {
                     *copy = found;
                 }
             }
@@ -75,13 +85,13 @@ impl Followers {
     /// The copy whose shared bases end at `end`, with the misses that it would have had.
     fn judge(bases: &[u8], strand: usize, end: usize, order: usize) -> Lead {
         let mut misses = 0;
-        for back in 0..16 {
+        for back in 0..u16::BITS as usize {
             let theirs = if strand == 0 { end.wrapping_sub(1 + back) } else { end - order + back };
             let ours = bases.get(bases.len().wrapping_sub(1 + back));
             let agrees = bases
                 .get(theirs)
                 .zip(ours)
-                .is_some_and(|(theirs, ours)| theirs ^ (3 * strand as u8) == *ours);
+                .is_some_and(|(theirs, ours)| on_strand(*theirs, strand) == *ours);
             misses |= u16::from(!agrees) << back;
         }
         Lead { next: if strand == 0 { end + 1 } else { end - order }, misses }

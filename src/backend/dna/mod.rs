@@ -1,4 +1,9 @@
 //! The `dna` backends: bases in at most two bits each, and whatever else there is set aside.
+//!
+//! The literals of a genome are nearly all A, C, G and T, and hardly repeat, since the parser has
+//! taken the repeats. General coders spend more than two bits on such a base. Here the data is split
+//! into the *bases*, the *other* bytes, and the lengths of the *runs* in which those two take turns.
+//! The bases go to a model, [`fast`] or [`strong`], and are packed four to a byte if that is no larger.
 
 mod codons;
 mod fast;
@@ -7,9 +12,9 @@ mod strong;
 mod tallies;
 
 use super::{Backend, Blob, Codec, Resources, write_blob};
-use crate::entropy::{RangeDecoder, RangeEncoder};
+use crate::entropy::{Coder, RangeDecoder, RangeEncoder};
 use crate::support::error::{Result, damaged, ensure};
-use crate::support::memory::Memory;
+use crate::support::memory::{Memory, Store};
 use crate::support::varbyte::{self, Cursor};
 
 /// The bases by their number. A base and its complement add up to 3.
@@ -18,7 +23,7 @@ const BASES: &[u8; 4] = b"ACGT";
 const MIN_RUN: usize = 4;
 /// Longer side streams go to block sorting, which is faster there.
 const MAX_MIXED_LEN: usize = 32 << 10;
-/// The first byte of the coded bases, if they are packed four to a byte.
+/// The first byte of the coded bases says which form they have.
 const PACKED: u8 = 0;
 const MODELLED: u8 = 1;
 
@@ -38,28 +43,7 @@ pub fn base_percent(data: &[u8]) -> usize {
 
 impl Backend for Dna {
     fn encode(&self, data: &[u8], resources: Resources) -> Result<Option<Vec<u8>>> {
-        let (mut runs, mut others) = (Vec::new(), Vec::new());
-        let mut bases = resources.memory.store::<u8>();
-        let mut rest = data;
-        while !rest.is_empty() {
-            let run = rest.iter().take_while(|byte| is_base(byte)).count();
-            for (number, &byte) in bases.grow(run)?.iter_mut().zip(rest) {
-                // The bits that tell A, C, G and T apart are a Gray code.
-                *number = (byte >> 1 ^ byte >> 2) & 3;
-            }
-            rest = &rest[run..];
-            if !rest.is_empty() {
-                let other_len = rest
-                    .windows(MIN_RUN)
-                    .position(|ahead| ahead.iter().all(is_base))
-                    .unwrap_or(rest.len());
-                varbyte::push(&mut runs, run as u64);
-                varbyte::push(&mut runs, other_len as u64);
-                others.extend_from_slice(&rest[..other_len]);
-                rest = &rest[other_len..];
-            }
-        }
-
+        let Separated { mut bases, runs, others } = separate(data, resources.memory)?;
         let mut out = Vec::new();
         for side in [runs, others] {
             let codec = if side.len() <= MAX_MIXED_LEN { Codec::Mixed } else { Codec::Bwt };
@@ -73,22 +57,21 @@ impl Backend for Dna {
             out.extend(modelled);
         } else {
             out.push(PACKED);
-            out.extend(
-                bases
-                    .chunks(4)
-                    .map(|four| four.iter().rev().fold(0, |packed, base| packed << 2 | base)),
-            );
+            let pack = |four: &[u8]| four.iter().rfold(0, |packed, base| packed << 2 | base);
+            out.extend(bases.chunks(4).map(pack));
         }
         Ok(Some(out))
     }
 
     fn decode(&self, payload: &[u8], out: &mut [u8], memory: &Memory) -> Result<()> {
         let mut cursor = Cursor(payload);
-        let (runs, others) = (Blob::read(&mut cursor)?, Blob::read(&mut cursor)?);
+        let runs = Blob::read(&mut cursor)?;
+        let others = Blob::read(&mut cursor)?;
         let nests = |side: &Blob| matches!(side.codec, Codec::Dna | Codec::DnaStrong);
         let fits = others.len <= out.len() && runs.len <= 2 * out.len();
         ensure(fits && !nests(&runs) && !nests(&others), "a dna stream has invalid side streams")?;
-        let (runs, others) = (runs.decode(memory)?, others.decode(memory)?);
+        let runs = runs.decode(memory)?;
+        let others = others.decode(memory)?;
 
         // The bases are decoded into the end of `out`, and then move forward between the others.
         let bases = &mut out[others.len()..];
@@ -102,27 +85,58 @@ impl Backend for Dna {
             _ => return Err(damaged("a dna stream has invalid bases")),
         }
         bases.iter_mut().for_each(|base| *base = BASES[usize::from(*base & 3)]);
-
-        let (mut runs, mut others, mut done) = (Cursor(&runs), Cursor(&others), 0);
-        while !runs.is_empty() {
-            let from = done + others.0.len();
-            let run = runs.size(out.len() - from)?;
-            out.copy_within(from..from + run, done);
-            let other = others.take(runs.size(out.len())?)?;
-            out[done + run..][..other.len()].copy_from_slice(other);
-            done += run + other.len();
-        }
-        others.finish()
+        interleave(Cursor(&runs), Cursor(&others), out)
     }
 }
 
+struct Separated {
+    /// By their numbers.
+    bases: Store<u8>,
+    /// Pairs of varbytes: so many bases, and then so many others. The last bases are not counted.
+    runs: Vec<u8>,
+    others: Vec<u8>,
+}
+
+fn separate(mut data: &[u8], memory: &Memory) -> Result<Separated> {
+    let mut bases = memory.store::<u8>();
+    let mut runs = Vec::new();
+    let mut others = Vec::new();
+    while !data.is_empty() {
+        let base_count = data.iter().take_while(|byte| is_base(byte)).count();
+        for (number, &byte) in bases.grow(base_count)?.iter_mut().zip(data) {
+            // The bits that tell A, C, G and T apart are a Gray code.
+            *number = (byte >> 1 ^ byte >> 2) & 3;
+        }
+        data = &data[base_count..];
+        if !data.is_empty() {
+            let next_run = data.windows(MIN_RUN).position(|ahead| ahead.iter().all(is_base));
+            let other_count = next_run.unwrap_or(data.len());
+            varbyte::push(&mut runs, base_count as u64);
+            varbyte::push(&mut runs, other_count as u64);
+            others.extend_from_slice(&data[..other_count]);
+            data = &data[other_count..];
+        }
+    }
+    Ok(Separated { bases, runs, others })
+}
+
+/// Moves the bases, which fill the end of `out`, forward to make room for `others` between them.
+fn interleave(mut runs: Cursor, mut others: Cursor, out: &mut [u8]) -> Result<()> {
+    let mut done = 0;
+    while !runs.is_empty() {
+        let next_base = done + others.0.len();
+        let base_count = runs.size(out.len() - next_base)?;
+        out.copy_within(next_base..next_base + base_count, done);
+        done += base_count;
+        let other = others.take(runs.size(out.len())?)?;
+        out[done..][..other.len()].copy_from_slice(other);
+        done += other.len();
+    }
+    others.finish()
+}
+
 impl Dna {
-    fn code(
-        &self,
-        coder: &mut impl crate::entropy::Coder,
-        bases: &mut [u8],
-        memory: &Memory,
-    ) -> Result<()> {
+    fn code(&self, coder: &mut impl Coder, bases: &mut [u8], memory: &Memory) -> Result<()> {
         if self.strong {
             return strong::code(coder, bases, memory);
         }
