@@ -1,4 +1,7 @@
 //! The paper's LPF phrases: a greedy cover of the text with gaps.
+//!
+//! From left to right, each sample offers the match of its better neighbour, extended to the left
+//! over what is not yet covered. A long stretch without samples is periodic, and copies itself.
 
 use std::ops::Range;
 
@@ -16,6 +19,8 @@ const TASK_LEN: usize = 1 << 20;
 const BATCH: usize = 32;
 /// A hash index over the gaps finds shorter matches too, and has more sources to choose from.
 const MIN_LEN: usize = 32;
+/// Both sources are loaded this far before either is compared, so that their misses overlap.
+const PREFETCH_LINES: usize = 3;
 
 impl SampleIndex<'_> {
     /// The factors of the whole text, in order.
@@ -50,9 +55,9 @@ impl SampleIndex<'_> {
             };
             add(longest, &mut covered);
             add(self.periodic_before(next, covered..range.end), &mut covered);
-            if covered == range.end
-                || self.samples.get(next).is_none_or(|&at| at as usize >= range.end)
-            {
+            let has_more_samples =
+                self.samples.get(next).is_some_and(|&at| (at as usize) < range.end);
+            if covered == range.end || !has_more_samples {
                 return factors;
             }
             // Of the samples that are covered already, only the last can reach further.
@@ -68,20 +73,18 @@ impl SampleIndex<'_> {
         let mut sources = [usize::MAX; 2];
         for (source, neighbour) in sources.iter_mut().zip(self.neighbours(sample)) {
             *source = self.samples[neighbour] as usize + (start - position);
-            prefetch_lines(self.text, *source, 3);
+            prefetch_lines(self.text, *source, PREFETCH_LINES);
         }
-        let (early, late) = (sources[0].min(sources[1]), sources[0].max(sources[1]));
+        let early = sources[0].min(sources[1]);
+        let late = sources[0].max(sources[1]);
         let factor_from = |source| {
             Some(Factor { start, len: lce::forward(self.text.get(source..)?, wanted), source })
         };
         let first = factor_from(early)?;
         // The later source must be longer to win, which one byte can rule out.
         let may_win = late < start && wanted.get(first.len) == self.text.get(late + first.len);
-        may_win
-            .then(|| factor_from(late))
-            .flatten()
-            .filter(|second| second.len > first.len)
-            .or(Some(first))
+        let second = if may_win { factor_from(late) } else { None };
+        Some(second.filter(|second| second.len > first.len).unwrap_or(first))
     }
 
     /// The overlapping copy within `open` of the periodic stretch before sample `next`, if any.

@@ -1,9 +1,16 @@
-//! Longest previous factors at the samples.
+//! Longest previous factors at the samples: the long repeats of a text, without its suffix array.
 //!
-//! The paper's SA_S is the *order* of the samples. Its PSV_S and NSV_S are a sample's *neighbours*:
-//! the earlier samples nearest to it in that order, one of which shares the longest prefix with it.
+//! Equal stretches of text are sampled alike, so a long repeat shows as two samples with a long
+//! common prefix. It is therefore enough to sort the suffixes that start at samples:
+//!
+//! 1. [`names`] gives each sample a number, such that the short text of numbers sorts as the real one.
+//! 2. [`order`] sorts the suffixes of that short text. This *order* is the paper's SA_S.
+//! 3. A sample's *neighbours*, the paper's PSV_S and NSV_S, are the earlier samples nearest to it in
+//!    that order. One of the two shares the longest prefix with it.
+//! 4. [`cover`] walks the text, and takes the match of the better neighbour as a *factor*.
 
 mod cover;
+mod leaders;
 mod names;
 mod order;
 
@@ -85,6 +92,7 @@ impl<'t> SampleIndex<'t> {
     /// The number of the first sample at or after `position`, searching on from `from`.
     pub fn seek(&self, from: usize, position: usize) -> usize {
         let ahead = &self.samples[from..];
+        // The answer is mostly near, so the range to bisect starts small and grows as needed.
         let mut reach = 8;
         while ahead.get(reach).is_some_and(|&sample| (sample as usize) < position) {
             reach *= 4;
