@@ -35,7 +35,8 @@ impl Longest {
         let len = lce::forward(&text[source..], &text[self.start..]);
         let is_longer = len > self.len;
         if is_longer {
-            (self.source, self.len) = (source, len);
+            self.source = source;
+            self.len = len;
         }
         is_longer
     }

@@ -39,14 +39,18 @@ impl TextBlock<'_> {
 pub fn cut(text_len: usize, mut factors: &[Factor]) -> impl Iterator<Item = TextBlock<'_>> {
     let mut end = 0;
     std::iter::from_fn(move || {
-        let (start, mut count, mut work_left) = (end, 0, BLOCK_WORK);
+        let start = end;
+        let mut count = 0;
+        let mut work_left = BLOCK_WORK;
         loop {
             let next = factors.get(count);
             let gap_len = work_left.min(next.map_or(text_len, |factor| factor.start) - end);
             end += gap_len;
             work_left -= gap_len;
             let Some(factor) = next.filter(|_| work_left >= FACTOR_WORK) else { break };
-            (end, count, work_left) = (factor.end(), count + 1, work_left - FACTOR_WORK);
+            end = factor.end();
+            count += 1;
+            work_left -= FACTOR_WORK;
         }
         let factors = factors.split_off(..count)?;
         (start < end).then_some(TextBlock { range: start..end, factors })

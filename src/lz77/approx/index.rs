@@ -13,6 +13,8 @@ use crate::support::memory::{Memory, Store};
 /// factors and a batch of probes, that stays within a quarter of the length and 64 MiB.
 const TEXT_SHARE: usize = 6;
 const BASE_BYTES: usize = 24 << 20;
+/// Tiny texts get room to spare, since collisions would cost them a visible share.
+const MIN_SLOTS: usize = 1 << 12;
 
 pub struct PatternIndex<P> {
     tables: Vec<Store<P>>,
@@ -29,8 +31,7 @@ impl<P: Position> PatternIndex<P> {
         });
         let budget = (text_len / TEXT_SHARE + BASE_BYTES) / size_of::<P>();
         let most = fair_share(wanted, budget);
-        // Tiny texts get room to spare, since collisions would cost them a visible share.
-        let tables = wanted.iter().map(|&slots| memory.zeros(slots.min(most).max(1 << 12)));
+        let tables = wanted.iter().map(|&slots| memory.zeros(slots.min(most).max(MIN_SLOTS)));
         Ok(Self { tables: tables.collect::<Result<_>>()? })
     }
 

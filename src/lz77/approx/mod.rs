@@ -1,5 +1,10 @@
 //! The approximation: LPF phrases (*factors* here), with the gaps closed by a hash index.
 //!
+//! The factors hold the long repeats, and leave *gaps*. Short patterns in and around the gaps are
+//! *probes*: each looks up the latest earlier position with its hash, and leaves its own there. A
+//! greedy parse then takes the longest match among factors and probes. Every source is compared with
+//! the text, so a collision costs a phrase at worst.
+//!
 //! The text is cut into *blocks* of equal work, and a batch of blocks goes through three parallel
 //! steps: hashing by block, exchanging with the index by pattern length, and parsing by block.
 //! Each table of the index so sees its patterns in text order, and the phrases are the same on

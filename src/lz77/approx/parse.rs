@@ -26,6 +26,7 @@ pub fn parse<P: Position>(
     while start < text.len() {
         let mut best = Longest::at(start);
         factors = &factors[factors.iter().take_while(|factor| factor.end() <= start).count()..];
+        // The next factor's source may match from here on already.
         for factor in factors.iter().take(2) {
             best.offer_aligned(text, factor.start, factor.source);
         }
@@ -34,6 +35,7 @@ pub fn parse<P: Position>(
                 break;
             }
             *cursor = seek(probes, *cursor, start);
+            // Where not every position has a probe, the anchors on both sides are tried.
             let near = if level.spacing == 1 {
                 *cursor..*cursor + 1
             } else {

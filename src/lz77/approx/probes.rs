@@ -18,21 +18,17 @@ pub struct PatternLevel {
     pub spacing: usize,
 }
 
-const fn level(len: usize, spacing: usize) -> PatternLevel {
-    PatternLevel { len, spacing }
-}
-
 /// The latest occurrence of a pattern often matches little further than the pattern, so the lengths
 /// about double. More levels save few phrases for their cache misses. Patterns of more than a word
 /// need anchors, and spacings must not fall.
 pub const LEVELS: [PatternLevel; 7] = [
-    level(2, 1),
-    level(4, 1),
-    level(8, 1),
-    level(12, 4),
-    level(24, 8),
-    level(56, 16),
-    level(128, 32),
+    PatternLevel { len: 2, spacing: 1 },
+    PatternLevel { len: 4, spacing: 1 },
+    PatternLevel { len: 8, spacing: 1 },
+    PatternLevel { len: 12, spacing: 4 },
+    PatternLevel { len: 24, spacing: 8 },
+    PatternLevel { len: 56, spacing: 16 },
+    PatternLevel { len: 128, spacing: 32 },
 ];
 
 const WORD: usize = 8;
@@ -46,11 +42,17 @@ pub struct Probe<P> {
     pub value: P,
 }
 
+/// A position with a hash of its first word. The lower the hash, the more levels it serves.
+#[derive(Clone, Copy)]
+struct PatternAnchor<P> {
+    position: P,
+    hash: u32,
+}
+
 /// The probes of one block: for each level, in rising order of position.
 pub struct Probes<P> {
     pub levels: [Vec<Probe<P>>; LEVELS.len()],
-    /// Positions with a hash of their first word. The lower it is, the more levels they serve.
-    anchors: Vec<(P, u32)>,
+    anchors: Vec<PatternAnchor<P>>,
 }
 
 impl<P: Position> Probes<P> {
@@ -82,12 +84,14 @@ impl<P: Position> Probes<P> {
         self.anchors.clear();
         for range in LEVELS[LEVELS.len() - 1].ranges(block) {
             let first = self.anchors.len();
-            self.anchors.resize(first + range.len(), (P::new(0), 0));
-            let (room, mut count) = (&mut self.anchors[first..], 0);
+            self.anchors
+                .resize(first + range.len(), PatternAnchor { position: P::new(0), hash: 0 });
+            let room = &mut self.anchors[first..];
+            let mut count = 0;
             for (position, bytes) in range.clone().zip(text[range.start..].windows(WORD)) {
                 // Inverted, or every position among zeros would be an anchor.
                 let hash = ((!word(bytes)).wrapping_mul(MIX) >> 32) as u32;
-                room[count] = (P::new(position), hash);
+                room[count] = PatternAnchor { position: P::new(position), hash };
                 count += usize::from(hash <= bound);
             }
             self.anchors.truncate(first + count);
@@ -97,12 +101,13 @@ impl<P: Position> Probes<P> {
 }
 
 /// Keeps the anchors of a wider spacing. A branch on each would be mispredicted half the time.
-fn thin<P: Copy>(anchors: &mut Vec<(P, u32)>, spacing: usize) {
-    let (bound, mut count) = (u32::MAX / spacing as u32, 0);
+fn thin<P: Copy>(anchors: &mut Vec<PatternAnchor<P>>, spacing: usize) {
+    let bound = u32::MAX / spacing as u32;
+    let mut count = 0;
     for number in 0..anchors.len() {
         let anchor = anchors[number];
         anchors[count] = anchor;
-        count += usize::from(anchor.1 <= bound);
+        count += usize::from(anchor.hash <= bound);
     }
     anchors.truncate(count);
 }
@@ -136,18 +141,22 @@ impl PatternLevel {
         }
     }
 
+    /// For longer patterns.
     fn hash_at<P: Position>(
         self,
-        mut anchors: &[(P, u32)],
+        mut anchors: &[PatternAnchor<P>],
         text: &[u8],
         block: &TextBlock,
         out: &mut Vec<Probe<P>>,
     ) {
         for range in self.ranges(block) {
-            let before = anchors.iter().take_while(|anchor| anchor.0.get() < range.start).count();
+            let before =
+                anchors.iter().take_while(|anchor| anchor.position.get() < range.start).count();
             anchors = &anchors[before..];
             let end = range.end.min((text.len() + 1).saturating_sub(self.len));
-            for &(position, _) in anchors.iter().take_while(|anchor| anchor.0.get() < end) {
+            for &PatternAnchor { position, .. } in
+                anchors.iter().take_while(|anchor| anchor.position.get() < end)
+            {
                 let hash = xxh3_64(&text[position.get()..][..self.len]) >> 32;
                 out.push(Probe { position, value: P::new(hash as usize) });
             }

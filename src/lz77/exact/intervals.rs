@@ -18,13 +18,18 @@ const MAX_LEN: usize = 128;
 /// Intervals to store for each key (the paper's θ).
 const BUDGET: usize = 2;
 
+/// Hashing and entering take turns in batches of this many, so that the cache misses of each overlap.
+const BATCH: usize = 256;
+
+/// A hash's low bits, and the start and end of its ranks. An end of 0 marks a free slot.
+type IntervalSlot<P> = [P; 3];
+
 pub struct Intervals<P> {
     side: Side,
     count: usize,
     /// For each length, the longest sampled length up to it, or 0.
     sampled: [u8; MAX_LEN + 1],
-    /// A hash's low bits, and the start and end of its ranks. An end of 0 marks a free slot.
-    slots: Store<[P; 3]>,
+    slots: Store<IntervalSlot<P>>,
 }
 
 impl<P: Position> Intervals<P> {
@@ -46,14 +51,13 @@ impl<P: Position> Intervals<P> {
         let slots = memory.zeros(total + total / 2 + 1)?;
         let mut intervals = Self { side, count, sampled, slots };
 
-        // Hashing and entering take turns, so that the cache misses of each overlap.
         let mut pending = Vec::new();
         for &len in &lengths {
             let mut start = 0;
             for group in shared.chunk_by(|_, &next| usize::from(next) >= len) {
                 pending.push((xxh3_64(side.cut(key(start), len)), start..start + group.len()));
                 start += group.len();
-                if pending.len() == 256 || start == count {
+                if pending.len() == BATCH || start == count {
                     pending.drain(..).for_each(|(hash, ranks)| intervals.enter(hash, ranks));
                 }
             }
@@ -65,7 +69,9 @@ impl<P: Position> Intervals<P> {
         let slot = self.slot(hash);
         let [tag, start, end] = &mut self.slots[slot];
         let least = if end.get() == 0 { ranks.start } else { ranks.start.min(start.get()) };
-        (*tag, *start, *end) = (Self::tag(hash), P::new(least), P::new(ranks.end.max(end.get())));
+        *tag = Self::tag(hash);
+        *start = P::new(least);
+        *end = P::new(ranks.end.max(end.get()));
     }
 
     fn tag(hash: u64) -> P {
@@ -77,7 +83,8 @@ impl<P: Position> Intervals<P> {
     fn slot(&self, hash: u64) -> usize {
         let slots = &*self.slots;
         let mut slot = ((u128::from(hash) * slots.len() as u128) >> 64) as usize;
-        while slots[slot][0] != Self::tag(hash) && slots[slot][2].get() != 0 {
+        let is_anothers = |[tag, _, end]: IntervalSlot<P>| tag != Self::tag(hash) && end.get() != 0;
+        while is_anothers(slots[slot]) {
             slot = if slot + 1 == slots.len() { 0 } else { slot + 1 };
         }
         slot
@@ -104,14 +111,18 @@ impl<P: Position> Intervals<P> {
 fn choose_lengths(shared: &[u8]) -> (Vec<usize>, usize) {
     let mut parting = [0; MAX_LEN + 1];
     shared.iter().for_each(|&len| parting[usize::from(len)] += 1);
-    let (mut lengths, mut total) = (Vec::new(), 0);
-    let (mut intervals, mut last_taken) = (0, 0);
+    let mut lengths = Vec::new();
+    let mut total = 0;
+    // The intervals of the length at hand, and of the last one that was taken.
+    let mut intervals = 0;
+    let mut last_taken = 0;
     for len in 1..=MAX_LEN {
         intervals += parting[len - 1];
         let is_due = intervals >= last_taken + last_taken.min(shared.len() / 4).max(1);
         if is_due && total + intervals <= BUDGET * shared.len() {
             lengths.push(len);
-            (total, last_taken) = (total + intervals, intervals);
+            total += intervals;
+            last_taken = intervals;
         }
     }
     (lengths, total)

@@ -86,9 +86,11 @@ fn nearest(limit: usize, within: impl Fn(usize) -> Option<usize>) -> Option<usiz
 /// The first of `0..limit` that fails `holds`, or else `limit`, in time logarithmic in the answer.
 /// `holds` must not hold again after that.
 fn gallop(limit: usize, holds: impl Fn(usize) -> bool) -> usize {
-    let (mut low, mut high) = (0, 0);
+    let mut low = 0;
+    let mut high = 0;
     while high < limit && holds(high) {
-        (low, high) = (high + 1, 2 * high + 1);
+        low = high + 1;
+        high = 2 * high + 1;
     }
     high = high.min(limit);
     while low < high {

@@ -1,5 +1,9 @@
 //! The exact factorization, from an index of two sets of samples.
 //!
+//! Each phrase must be the longest match that starts earlier. A suffix array finds it, but takes
+//! eight times the text's size. Here the approximation runs first and gives each phrase a good
+//! match, and a small index then only has to answer: is there one that is a byte longer?
+//!
 //! A match is *split* at a position that is a sample in its source. The *head* runs up to the
 //! split and the *tail* from it on, and both include its byte. The samples are sorted by their
 //! heads and by their tails (the paper's PA_C and SA_C), so a match is a point in a rectangle.
@@ -11,6 +15,9 @@
 //! | holds a synchronizing sample and 2τ bytes from it on | [`long`] | one |
 //! | does not, and is shorter than 3τ − 1 | [`short`], on the approximation's phrase ends | all |
 //! | does not, and is longer, and so periodic | [`runs`] | none |
+//!
+//! A phrase starts where the one before ends, which is sequential. So threads parse *regions* from
+//! guessed starts. A wrong guess soon falls in step with the true parse, which takes it from there.
 
 mod contexts;
 mod intervals;
@@ -47,12 +54,13 @@ pub fn factorize<P: Position>(
     memory: &Memory,
     emit: Emit,
 ) -> Result<()> {
-    let draft = Approximation::<P>::new(text, options.tau, workers, memory)?;
+    let approximation = Approximation::<P>::new(text, options.tau, workers, memory)?;
     let tau = options.tau.min(MAX_TAU);
     let samples = workers.run(|| sync::samples(text, tau, memory))?;
-    let finder = workers.run(|| MatchFinder::new(text, tau, &draft, &samples, options, memory))?;
+    let finder =
+        workers.run(|| MatchFinder::new(text, tau, &approximation, &samples, options, memory))?;
 
-    let starts = draft.starts.iter().step_by(REGION).map(|start| start.get());
+    let starts = approximation.starts.iter().step_by(REGION).map(|start| start.get());
     let bounds: Vec<usize> = starts.chain([text.len()]).collect();
     let regions: Vec<&[usize]> = bounds.windows(2).collect();
     let mut done = 0;
@@ -82,7 +90,8 @@ struct Approximation<P> {
 
 impl<P: Position> Approximation<P> {
     fn new(text: &[u8], tau: usize, workers: &Workers, memory: &Memory) -> Result<Self> {
-        let (mut starts, mut sources) = (memory.store(), memory.store());
+        let mut starts = memory.store();
+        let mut sources = memory.store();
         let mut firsts = [usize::MAX; 256];
         let mut start = 0;
         approx::factorize::<P>(text, tau, workers, memory, &mut |phrase| {
@@ -106,7 +115,7 @@ impl<P: Position> Approximation<P> {
 struct MatchFinder<'a, P> {
     text: &'a [u8],
     tau: usize,
-    draft: &'a Approximation<P>,
+    approximation: &'a Approximation<P>,
     samples: &'a [u64],
     short: ShortMatches<'a, P>,
     long: LongMatches<'a, P>,
@@ -117,15 +126,17 @@ impl<'a, P: Position> MatchFinder<'a, P> {
     fn new(
         text: &'a [u8],
         tau: usize,
-        draft: &'a Approximation<P>,
+        approximation: &'a Approximation<P>,
         samples: &'a [u64],
         options: &Options,
         memory: &Memory,
     ) -> Result<Self> {
         let long = LongMatches::new(text, tau, samples, memory)?;
-        let short = ShortMatches::new(text, &draft.starts, 3 * tau, !options.low_memory, memory)?;
+        let sample_intervals = !options.low_memory;
+        let short =
+            ShortMatches::new(text, &approximation.starts, 3 * tau, sample_intervals, memory)?;
         let runs = PeriodicRuns::new(text, tau, samples, memory)?;
-        Ok(Self { text, tau, draft, samples, short, long, runs })
+        Ok(Self { text, tau, approximation, samples, short, long, runs })
     }
 
     /// The phrases from `start` on that start before `end`.
@@ -135,17 +146,23 @@ impl<'a, P: Position> MatchFinder<'a, P> {
     }
 
     fn longest(&self, start: usize) -> Longest {
-        let Self { text, tau, draft, .. } = *self;
+        let Self { text, tau, approximation, .. } = *self;
         // Each search only asks for one byte more than the best, so a good start saves most.
         let mut best = Longest::at(start);
-        let next_border = draft.starts.partition_point(|border| border.get() <= start);
-        for phrase in next_border - 1..draft.starts.len().min(next_border + 1) {
-            best.offer_aligned(text, draft.starts[phrase].get(), draft.sources[phrase].get());
+        let next_border = approximation.starts.partition_point(|border| border.get() <= start);
+        for phrase in next_border - 1..approximation.starts.len().min(next_border + 1) {
+            best.offer_aligned(
+                text,
+                approximation.starts[phrase].get(),
+                approximation.sources[phrase].get(),
+            );
         }
-        if best.len == 0 && !best.offer(text, draft.firsts[usize::from(text[start])]) {
+        // A byte that has never occurred before is a literal.
+        if best.len == 0 && !best.offer(text, approximation.firsts[usize::from(text[start])]) {
             return best;
         }
 
+        // A match of `long_len` bytes or more holds the next sample and 2τ bytes from it on.
         let sample = self.samples.partition_point(|&at| (at as usize) < start);
         let long_len =
             self.samples.get(sample).map_or(usize::MAX, |&at| at as usize + 2 * tau - start);

@@ -1,6 +1,8 @@
 //! Weighted range queries: the samples as points, at the rank of their head and of their tail.
 //!
 //! The weight of a point is the number of its sample, so a bound on it means "earlier in the text".
+//! A narrow rectangle is scanned. For wide ones, a grid keeps the earliest point of each *cell*: the
+//! cells that lie wholly inside are looked up, and only the *strips* around them are scanned.
 
 use std::ops::Range;
 
@@ -12,6 +14,10 @@ use crate::support::memory::{Memory, Store};
 /// The least side of a cell (the paper's D). Tests make it small, to reach the grid at all.
 const MIN_CELL: usize = if cfg!(test) { 2 } else { 512 };
 
+/// A rectangle up to this many cells wide is scanned: the four strips around its inner cells would
+/// take about as long (the paper's γ).
+const MAX_SCANNED_CELLS: usize = 3;
+
 pub struct Plane<P> {
     /// For each side and rank: the sample, and its rank on the other side (the paper's Π and Ψ).
     points: [Store<[P; 2]>; 2],
@@ -21,6 +27,7 @@ pub struct Plane<P> {
     earliest: Store<P>,
 }
 
+/// The grid over the points of one byte value.
 struct Square {
     /// The least rank in the square, on either side.
     origin: usize,
@@ -59,7 +66,8 @@ impl<P: Position> Plane<P> {
             }
         }
 
-        let (mut squares, mut earliest) = (Vec::new(), memory.store::<P>());
+        let mut squares = Vec::new();
+        let mut earliest = memory.store::<P>();
         let mut origin = 0;
         while origin < count {
             let rest = &points[0][origin..];
@@ -101,7 +109,8 @@ impl<P: Position> Plane<P> {
     ) -> impl Iterator<Item = usize> + use<'_, P> {
         let (side, along, across) =
             if heads.len() <= tails.len() { (0, heads, tails) } else { (1, tails, heads) };
-        let (least, width) = (across.start, across.len());
+        let least = across.start;
+        let width = across.len();
         let inside = move |[sample, rank]: &&[P; 2]| {
             (rank.get().wrapping_sub(least) < width) & (sample.get() < bound)
         };
@@ -113,12 +122,11 @@ impl<P: Position> Plane<P> {
         let scan = |heads: &_, tails: &_| self.scan(heads, tails, bound).next();
         let squares_before = self.squares.partition_point(|square| square.origin <= heads.start);
         let square = &self.squares[squares_before.checked_sub(1)?];
-        // The four strips around the inner cells take about as long as this (the paper's γ).
-        if heads.len().min(tails.len()) <= 3 * square.cell_side {
+        if heads.len().min(tails.len()) <= MAX_SCANNED_CELLS * square.cell_side {
             return scan(heads, tails);
         }
-        let ((columns, head_strips), (rows, tail_strips)) =
-            (square.divide(heads), square.divide(tails));
+        let (columns, head_strips) = square.divide(heads);
+        let (rows, tail_strips) = square.divide(tails);
         let inner = |column| &self.earliest[square.cell(column, rows.start)..][..rows.len()];
         (columns.flat_map(inner).map(|sample| sample.get()).find(|&sample| sample < bound))
             .or_else(|| head_strips.iter().find_map(|strip| scan(strip, tails)))

@@ -24,13 +24,15 @@ pub struct PeriodicRuns<P> {
 
 impl<P: Position> PeriodicRuns<P> {
     pub fn new(text: &[u8], tau: usize, samples: &[u64], memory: &Memory) -> Result<Self> {
-        let (mut runs, mut sources) = (Vec::new(), memory.store());
+        let mut runs = Vec::new();
+        let mut sources = memory.store();
         // For the least rotation of each period, and each phase of it: a source and its length.
         let mut longest: HashMap<&[u8], Vec<[P; 2]>> = HashMap::new();
         let past_the_last = (text.len() + 1).saturating_sub(2 * tau);
         let mut next_start = 0;
         for sample in samples.iter().map(|&sample| sample as usize).chain([past_the_last]) {
             let start = std::mem::replace(&mut next_start, sample + 1);
+            // Only a periodic stretch has τ positions in a row without a sample.
             if sample < start + tau {
                 continue;
             }
@@ -45,7 +47,8 @@ impl<P: Position> PeriodicRuns<P> {
                 let [source, len] = &mut phases[(offset + period - least) % period];
                 sources.push(*source)?;
                 if run.len() - offset > len.get() {
-                    (*source, *len) = (P::new(start + offset), P::new(run.len() - offset));
+                    *source = P::new(start + offset);
+                    *len = P::new(run.len() - offset);
                 }
             }
         }

@@ -16,6 +16,14 @@ pub enum Side {
     Tail,
 }
 
+/// A binary search for a pattern. What the keys just outside both ends of `ranks` share with the
+/// pattern, all within them do, and so need not be compared again.
+struct Bisection {
+    ranks: Range<usize>,
+    shared_below: usize,
+    shared_above: usize,
+}
+
 impl Side {
     /// The first `len` bytes from `split` on in this direction, or as many as there are.
     #[inline]
@@ -70,32 +78,43 @@ impl Side {
         pattern: &[u8],
         key: impl Fn(usize) -> &'t [u8],
     ) -> Range<usize> {
-        // What the keys on both ends of a range share with the pattern, all within it do.
-        let halve = |range: &mut Range<usize>, shared: &mut [usize; 2], ties: Ordering| {
-            let middle = range.start + range.len() / 2;
-            let (key, known) = (key(middle), shared[0].min(shared[1]));
+        // Halves `search`, or returns the middle if its key equals the pattern. `ties` makes an
+        // equal key count as less or as greater instead.
+        let halve = |search: &mut Bisection, ties: Ordering| {
+            let middle = search.ranks.start + search.ranks.len() / 2;
+            let key = key(middle);
+            let known = search.shared_below.min(search.shared_above);
             let len = known + self.shared(self.skip(key, known), self.skip(pattern, known));
             match self.byte(key, len).cmp(&self.byte(pattern, len)).then(ties) {
-                Ordering::Less => (range.start, shared[0]) = (middle + 1, len),
-                Ordering::Greater => (range.end, shared[1]) = (middle, len),
+                Ordering::Less => {
+                    search.ranks.start = middle + 1;
+                    search.shared_below = len;
+                }
+                Ordering::Greater => {
+                    search.ranks.end = middle;
+                    search.shared_above = len;
+                }
                 Ordering::Equal => return Some(middle),
             }
             None
         };
-        let edge = |mut range: Range<usize>, mut shared: [usize; 2], ties: Ordering| {
-            while !range.is_empty() {
-                halve(&mut range, &mut shared, ties);
+        let edge = |mut search: Bisection, ties: Ordering| {
+            while !search.ranks.is_empty() {
+                halve(&mut search, ties);
             }
-            range.start
+            search.ranks.start
         };
-        let (mut range, mut shared) = (ranks, [0; 2]);
-        while !range.is_empty() {
-            if let Some(hit) = halve(&mut range, &mut shared, Ordering::Equal) {
-                let start = edge(range.start..hit, [shared[0], pattern.len()], Ordering::Greater);
-                return start..edge(hit + 1..range.end, [pattern.len(), shared[1]], Ordering::Less);
+        let mut search = Bisection { ranks, shared_below: 0, shared_above: 0 };
+        while !search.ranks.is_empty() {
+            if let Some(hit) = halve(&mut search, Ordering::Equal) {
+                let Range { start, end } = search.ranks;
+                let below = Bisection { ranks: start..hit, shared_above: pattern.len(), ..search };
+                let above =
+                    Bisection { ranks: hit + 1..end, shared_below: pattern.len(), ..search };
+                return edge(below, Ordering::Greater)..edge(above, Ordering::Less);
             }
         }
-        range
+        search.ranks
     }
 
     /// The numbers below `count`, sorted by their keys as read in this direction.
