@@ -1,11 +1,20 @@
-//! The vector operations of this backend. SSE2 is part of x86-64, so nothing is detected.
+//! The vector operations of this backend, as [`scalar`] defines them.
+//!
+//! SSE2 is part of x86-64 and NEON of aarch64, so nothing is detected at run time.
 
-#[cfg(any(test, not(target_arch = "x86_64")))]
+#[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+mod neon;
+#[allow(dead_code, reason = "where there are vectors, only the tests use it")]
 mod scalar;
 #[cfg(target_arch = "x86_64")]
 mod sse2;
 
-#[cfg(not(target_arch = "x86_64"))]
+#[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+pub use neon::*;
+#[cfg(not(any(
+    target_arch = "x86_64",
+    all(target_arch = "aarch64", target_feature = "neon", target_endian = "little")
+)))]
 pub use scalar::*;
 #[cfg(target_arch = "x86_64")]
 pub use sse2::*;
@@ -13,7 +22,19 @@ pub use sse2::*;
 /// Four counters, inputs or weights.
 pub type Quad = [i32; 4];
 
-#[cfg(all(test, target_arch = "x86_64"))]
+/// Each place in a line holds its own number, to be compared with a limit.
+#[allow(dead_code, reason = "only the vector code uses it")]
+const PLACES: [u8; 64] = {
+    let mut places = [0; 64];
+    let mut place = 0;
+    while place < places.len() {
+        places[place] = place as u8;
+        place += 1;
+    }
+    places
+};
+
+#[cfg(test)]
 mod tests {
     use super::*;
     use proptest::array::{uniform, uniform4};

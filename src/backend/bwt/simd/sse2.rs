@@ -5,7 +5,7 @@ use std::arch::x86_64::*;
 
 use bytemuck::cast;
 
-use super::Quad;
+use super::{PLACES, Quad};
 
 /// Runs intrinsics that need no more than SSE2 and access no memory.
 macro_rules! sse2 {
@@ -17,15 +17,6 @@ macro_rules! sse2 {
 
 #[inline(always)]
 pub fn count_equal(line: &[u8; 64], byte: u8, limit: usize) -> (usize, usize) {
-    const PLACES: [u8; 64] = {
-        let mut places = [0; 64];
-        let mut place = 0;
-        while place < 64 {
-            places[place] = place as u8;
-            place += 1;
-        }
-        places
-    };
     let line: [__m128i; 4] = cast(*line);
     let places: [__m128i; 4] = cast(PLACES);
     sse2! {
