@@ -15,7 +15,7 @@ mod writer;
 pub use checksum::Checksum;
 pub use frame::{Frame, FrameSizes, LaneSizes, MAX_FRAME_CONTENT, MAX_FRAME_TOKENS};
 pub use index::{IndexEntry, check_index_size, index_blobs, index_entries, index_streams};
-pub use reader::{FrameLocation, Reader, Record};
+pub use reader::{FrameLocation, Part, Part as Record, Reader};
 pub use start::{BaseId, Start, Version};
 pub use streams::{LaneStream, Stream};
 pub use writer::{MemberWriter, Opening, Writer};

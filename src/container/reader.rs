@@ -16,7 +16,7 @@ use crate::support::varbyte::{self, Cursor};
 const READ_STEP: usize = 1 << 20;
 
 /// A record, where `F` is what is read of a frame.
-pub enum Record<F> {
+pub enum Part<F> {
     Start(Start),
     /// A frame, after `offset` bytes of its member's content.
     Frame {
@@ -102,7 +102,7 @@ impl<R: Read> Reader<R> {
     }
 
     /// The next record, or `None` at a proper end of the archive.
-    pub fn next_record(&mut self) -> Result<Option<Record<Store<u8>>>> {
+    pub fn next_record(&mut self) -> Result<Option<Part<Store<u8>>>> {
         self.next_by(|reader, head| {
             let payload = reader.read_payload(&head)?;
             Ok((FrameSizes::read(&mut Cursor(&payload), reader.version)?, payload))
@@ -112,7 +112,7 @@ impl<R: Read> Reader<R> {
     fn next_by<F>(
         &mut self,
         read_frame: impl Fn(&mut Self, Head) -> Result<(FrameSizes, F)>,
-    ) -> Result<Option<Record<F>>> {
+    ) -> Result<Option<Part<F>>> {
         if self.place == Place::BetweenMembers && !self.read_magic()? {
             return Ok(None);
         }
@@ -148,7 +148,7 @@ impl<R: Read> Reader<R> {
     fn read_record<F>(
         &mut self,
         read_frame: impl Fn(&mut Self, Head) -> Result<(FrameSizes, F)>,
-    ) -> Result<Option<Record<F>>> {
+    ) -> Result<Option<Part<F>>> {
         let head = self.read_head()?;
         let kind = head.bytes[0];
         if (kind, self.place) == (FRAME, Place::AmongFrames) {
@@ -157,7 +157,7 @@ impl<R: Read> Reader<R> {
             self.member_content += sizes.content_len as u64;
             self.total_content += sizes.content_len as u64;
             ensure(self.total_content <= MAX_CONTENT, "the content exceeds 128 TiB")?;
-            return Ok(Some(Record::Frame { version: self.version, sizes, offset, payload }));
+            return Ok(Some(Part::Frame { version: self.version, sizes, offset, payload }));
         }
         let payload = self.read_payload(&head)?;
         let (place, record) = match (kind, self.place) {
@@ -167,15 +167,15 @@ impl<R: Read> Reader<R> {
                 self.line.truncate(start.ancestors);
                 self.version = start.version;
                 self.member_content = 0;
-                (Place::AmongFrames, Record::Start(start))
+                (Place::AmongFrames, Part::Start(start))
             }
             (_, Place::BetweenMembers) => return Err(damaged("a member lacks its start")),
             (INDEX, Place::AmongFrames) => {
-                (Place::AfterIndex, Record::Index { payload, content_len: self.member_content })
+                (Place::AfterIndex, Part::Index { payload, content_len: self.member_content })
             }
             (END, _) => {
                 self.line.push(self.last_check);
-                (Place::BetweenMembers, Record::End(End::decode(&payload, self.member_content)?))
+                (Place::BetweenMembers, Part::End(End::decode(&payload, self.member_content)?))
             }
             (START | FRAME | INDEX, _) => return Err(damaged("a record is out of place")),
             (FIRST_OPTIONAL.., _) => return Ok(None),
@@ -274,7 +274,7 @@ impl FrameLocation {
 
 impl<R: Read + Seek> Reader<R> {
     /// Like [`Reader::next_record`], but reads only the sizes of a frame, unchecked.
-    pub fn skim_record(&mut self) -> Result<Option<Record<FrameLocation>>> {
+    pub fn skim_record(&mut self) -> Result<Option<Part<FrameLocation>>> {
         self.next_by(|reader, head| {
             let payload_offset = reader.offset;
             let mut opening = vec![0; head.payload_len.min(FrameSizes::MAX_ENCODED_LEN)];

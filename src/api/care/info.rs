@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use crate::container::{Frame, LaneStream, Reader, Record};
+use crate::container::{Frame, LaneStream, Part, Reader};
 use crate::decode::decode_index;
 use crate::files;
 use crate::support::error::{Result, locate};
@@ -67,20 +67,20 @@ pub fn info(mut archive: impl Read, options: &Options) -> Result<Info> {
     while let Some(record) = reader.next_record()? {
         let here = locate(reader.record_offset());
         match record {
-            Record::Start(start) => {
+            Part::Start(start) => {
                 info.version = info.version.max(start.version as u64);
                 info.level = start.level;
                 info.tau = start.tau;
             }
-            Record::Frame { version, payload, .. } => {
+            Part::Frame { version, payload, .. } => {
                 info.add(&Frame::parse_as(&payload, version).map_err(here)?)
             }
-            Record::Index { payload, content_len } => {
+            Part::Index { payload, content_len } => {
                 info.files += decode_index(&payload, content_len, &runtime.memory)
                     .map_err(here)?
                     .len() as u64;
             }
-            Record::End(_) => info.members += 1,
+            Part::End(_) => info.members += 1,
         }
     }
     info.archive_len = reader.offset();
