@@ -5,12 +5,11 @@ use std::path::{Path, PathBuf};
 
 use clap::Subcommand;
 use serde_json::{Value, json};
-use ssszip::__program::shown;
 use ssszip::{Info, Options};
 
 use crate::common::Common;
 use crate::endpoints::{self, input_name};
-use crate::report::{Reporter, ratio};
+use crate::report::{Reporter, ratio, shown};
 
 #[derive(Subcommand)]
 pub enum Care {
