@@ -2,8 +2,10 @@
 //!
 //! Both formats are read into one shape, that of format 2: the one text of format 1 is lane Bases.
 
+use super::checksum::Checksum;
+use super::fields::read_u64;
+use super::start::Version;
 use super::streams::{FIRST_LANE_STREAM, FIRST_OPTIONAL_STREAM, LaneStream, Stream, renumbered};
-use super::{Checksum, Version, read_u64};
 use crate::support::blob::Blob;
 use crate::support::error::{Error, Result, ensure};
 use crate::support::varbyte::{self, Cursor};

@@ -1,21 +1,24 @@
 //! Reads the records of an archive, and checks each one and their order.
 
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Read, Seek};
+use std::io::{self, Read, Seek};
 use std::os::unix::fs::FileExt;
 
-use super::{
-    END, End, FIRST_OPTIONAL, FRAME, FrameSizes, INDEX, MAGIC, MAX_CONTENT, MAX_PAYLOAD, START,
-    Start, Version, record_check,
-};
+use super::commit::{Commit, MemberRun};
+use super::end::End;
+use super::fields::MAX_CONTENT;
+use super::frame::FrameSizes;
+use super::intake::{Intake, RecordHead};
+use super::parity::{Geometry, Packet};
+use super::record::{MAGIC, Seed, kind};
+use super::seam::{Beyond, Hop, Seam};
+use super::start::{Start, Version};
+use super::tail::Tail;
 use crate::support::error::{Error, Result, damaged, ensure, locate};
 use crate::support::memory::{Memory, Store};
-use crate::support::varbyte::{self, Cursor};
+use crate::support::varbyte::Cursor;
 
-/// A payload grows by this much at a time, so a false length allocates no more than is there.
-const READ_STEP: usize = 1 << 20;
-
-/// A record, where `F` is what is read of a frame.
+/// A record of a member, where `F` is what is read of a frame.
 pub enum Part<F> {
     Start(Start),
     /// A frame, after `offset` bytes of its member's content.
@@ -32,63 +35,44 @@ pub enum Part<F> {
     End(End),
 }
 
+/// Which records may come next.
 #[derive(Clone, Copy, PartialEq)]
-enum Place {
-    BetweenMembers,
-    AmongFrames,
-    AfterIndex,
+enum Expecting {
+    Member,
+    Frames,
+    End,
+    Nothing,
 }
 
 pub struct Reader<R> {
-    input: BufReader<R>,
-    memory: Memory,
-    offset: u64,
+    intake: Intake<R>,
+    expecting: Expecting,
+    seed: Seed,
     record_offset: u64,
-    place: Place,
-    last_check: u64,
-    version: Version,
     /// The last checks of the latest whole member and of those it descends from, oldest first.
     line: Vec<u64>,
     member_content: u64,
     total_content: u64,
-}
-
-/// The kind and length of a record, as they are stored and as a number.
-struct Head {
-    bytes: Vec<u8>,
-    payload_len: usize,
-    seed: u64,
-}
-
-impl Head {
-    fn verify(&self, payload: &[u8], check: u64) -> Result<()> {
-        ensure(
-            record_check(self.seed, &self.bytes, payload) == check,
-            "a record fails its checksum",
-        )
-    }
+    tail: Tail,
 }
 
 impl<R: Read> Reader<R> {
     pub fn new(input: R, memory: &Memory) -> Self {
-        let (input, memory, place) = (BufReader::new(input), memory.clone(), Place::BetweenMembers);
         Self {
-            input,
-            memory,
-            offset: 0,
+            intake: Intake::new(input, memory),
+            expecting: Expecting::Member,
+            seed: Seed::OF_START,
             record_offset: 0,
-            place,
-            last_check: 0,
-            version: Version::One,
             line: Vec::new(),
             member_content: 0,
             total_content: 0,
+            tail: Tail::default(),
         }
     }
 
     /// Bytes read so far.
     pub fn offset(&self) -> u64 {
-        self.offset
+        self.intake.offset
     }
 
     /// Where the last record starts.
@@ -98,93 +82,99 @@ impl<R: Read> Reader<R> {
 
     /// The check of the last record.
     pub fn last_check(&self) -> u64 {
-        self.last_check
+        self.seed.previous
+    }
+
+    /// How the archive ends, once all of it has been read.
+    pub fn tail(&self) -> &Tail {
+        &self.tail
+    }
+
+    /// Checks the remaining records, and tells how the archive ends.
+    pub fn read_to_tail(mut self) -> Result<Tail> {
+        while self.next_record()?.is_some() {}
+        Ok(self.tail)
     }
 
     /// The next record, or `None` at a proper end of the archive.
     pub fn next_record(&mut self) -> Result<Option<Part<Store<u8>>>> {
-        self.next_by(|reader, head| {
+        self.next_by(None, |reader, head| {
             let payload = reader.read_payload(&head)?;
-            Ok((FrameSizes::read(&mut Cursor(&payload), reader.version)?, payload))
+            Ok((FrameSizes::read(&mut Cursor(&payload), reader.seed.version)?, payload))
         })
     }
 
     fn next_by<F>(
         &mut self,
-        read_frame: impl Fn(&mut Self, Head) -> Result<(FrameSizes, F)>,
+        hop: Option<Hop<R>>,
+        read_frame: impl Fn(&mut Self, RecordHead) -> Result<(FrameSizes, F)>,
     ) -> Result<Option<Part<F>>> {
-        if self.place == Place::BetweenMembers && !self.read_magic()? {
-            return Ok(None);
+        match self.expecting {
+            Expecting::Nothing => return Ok(None),
+            Expecting::Member => return Ok(self.next_member(hop)?.map(Part::Start)),
+            Expecting::Frames | Expecting::End => {}
         }
         loop {
-            self.record_offset = self.offset;
-            if let Some(record) =
-                self.read_record(&read_frame).map_err(locate(self.record_offset))?
-            {
-                return Ok(Some(record));
+            self.record_offset = self.offset();
+            let part = self.read_record(&read_frame).map_err(locate(self.record_offset))?;
+            if part.is_some() {
+                return Ok(part);
             }
         }
     }
 
-    /// Returns false if the input ends instead, after a member.
-    fn read_magic(&mut self) -> Result<bool> {
-        let (offset, mut found) = (self.offset, Vec::new());
-        self.offset += self.input.by_ref().take(MAGIC.len() as u64).read_to_end(&mut found)? as u64;
-        let agreeing = found.iter().zip(MAGIC).filter(|(found, wanted)| **found == *wanted).count();
-        match (found.len(), offset) {
-            _ if found == MAGIC => Ok(true),
-            (0, 0) => Err(Error::NotAnArchive("not an ssszip archive: it is empty".into())),
-            (0, _) => Ok(false),
-            (len, _) if agreeing == len => Err(Error::Truncated { offset: self.offset }),
-            _ if agreeing + 1 == MAGIC.len() => {
-                Err(Error::Damaged { offset, reason: "the magic number is wrong" })
-            }
-            (_, 0) => Err(Error::NotAnArchive("not an ssszip archive".into())),
-            _ => Err(Error::Damaged { offset, reason: "trailing garbage follows the archive" }),
-        }
-    }
-
-    /// Reads one record. An optional one gives `None`.
-    fn read_record<F>(
-        &mut self,
-        read_frame: impl Fn(&mut Self, Head) -> Result<(FrameSizes, F)>,
-    ) -> Result<Option<Part<F>>> {
-        let head = self.read_head()?;
-        let kind = head.bytes[0];
-        if (kind, self.place) == (FRAME, Place::AmongFrames) {
-            let (sizes, payload) = read_frame(self, head)?;
-            let offset = self.member_content as usize;
-            self.member_content += sizes.content_len as u64;
-            self.total_content += sizes.content_len as u64;
-            ensure(self.total_content <= MAX_CONTENT, "the content exceeds 128 TiB")?;
-            return Ok(Some(Part::Frame { version: self.version, sizes, offset, payload }));
-        }
-        let payload = self.read_payload(&head)?;
-        let (place, record) = match (kind, self.place) {
-            (START, Place::BetweenMembers) => {
-                let mut start = Start::decode(&payload)?;
-                start.ancestors = self.ancestors_of(&start)?;
-                self.line.truncate(start.ancestors);
-                self.version = start.version;
-                self.member_content = 0;
-                (Place::AmongFrames, Part::Start(start))
-            }
-            (_, Place::BetweenMembers) => return Err(damaged("a member lacks its start")),
-            (INDEX, Place::AmongFrames) => {
-                (Place::AfterIndex, Part::Index { payload, content_len: self.member_content })
-            }
-            (END, _) => {
-                self.line.push(self.last_check);
-                (Place::BetweenMembers, Part::End(End::decode(&payload, self.member_content)?))
-            }
-            (START | FRAME | INDEX, _) => return Err(damaged("a record is out of place")),
-            (FIRST_OPTIONAL.., _) => return Ok(None),
-            _ => {
-                return Err(Error::Unsupported(format!("record kind {kind} needs a newer ssszip")));
-            }
+    fn next_member(&mut self, hop: Option<Hop<R>>) -> Result<Option<Start>> {
+        let mut seam = Seam { intake: &mut self.intake, hop, parity: None, is_interrupted: false };
+        let beyond = match &self.tail.run {
+            Some(run) => seam.cross_in_run(run, self.seed)?,
+            None => seam.cross()?,
         };
-        self.place = place;
-        Ok(Some(record))
+        self.tail.is_interrupted |= seam.is_interrupted;
+        if let Some(geometry) = seam.parity {
+            self.tail.add_parity(geometry);
+        }
+        if beyond == Beyond::Nothing {
+            self.expecting = Expecting::Nothing;
+            return Ok(None);
+        }
+        self.record_offset = self.offset();
+        let is_appended = beyond == Beyond::AppendedMember;
+        self.read_start(is_appended).map(Some).map_err(locate(self.record_offset))
+    }
+
+    fn read_start(&mut self, is_appended: bool) -> Result<Start> {
+        let head = self.intake.head(Seed::OF_START)?;
+        let payload = self.read_payload(&head)?;
+        ensure(head.kind() == kind::START, "a member lacks its start")?;
+        let mut start = Start::decode(&payload)?;
+        if is_appended {
+            ensure(start.version == Version::Two, "an appended member is of format 1")?;
+        } else {
+            self.tail.run = (start.version == Version::Two).then(|| self.read_run()).transpose()?;
+        }
+        if self.tail.members == 0 {
+            self.tail.level = start.level;
+        }
+        start.ancestors = self.ancestors_of(&start)?;
+        self.line.truncate(start.ancestors);
+        self.seed.version = start.version;
+        self.member_content = 0;
+        self.expecting = Expecting::Frames;
+        Ok(start)
+    }
+
+    fn read_run(&mut self) -> Result<MemberRun> {
+        let offset = self.member_offset();
+        let block_offset = self.offset();
+        let start_check = self.last_check();
+        let (commit, in_force) = Commit::read(&self.intake.array()?, start_check)?;
+        self.tail.protection = self.tail.protection.max(commit.protection);
+        Ok(MemberRun { offset, block_offset, start_check, commit, in_force })
+    }
+
+    /// Where the member starts whose start record is being read.
+    fn member_offset(&self) -> u64 {
+        self.record_offset - MAGIC.len() as u64
     }
 
     /// Follows the link of `start`, and counts the members that it descends from.
@@ -199,61 +189,74 @@ impl<R: Read> Reader<R> {
         let ancestors = ancestors.ok_or_else(|| {
             Error::Invalid(format!(
                 "the shard at byte {} continues an archive that does not come before it: \
-                 join them with `cat`, that archive first",
-                self.record_offset - MAGIC.len() as u64
+                 join the two, that archive first",
+                self.member_offset()
             ))
         })?;
-        ensure(start.version == self.version, "a member continues one of another format")?;
+        ensure(start.version == self.seed.version, "a member continues one of another format")?;
         Ok(ancestors)
     }
 
-    fn read_head(&mut self) -> Result<Head> {
-        let mut bytes = self.read_array::<1>()?.to_vec();
-        let len = varbyte::read(|| {
-            self.read_array().map(|[byte]| byte).inspect(|&byte| bytes.push(byte))
-        })?;
-        ensure(len <= MAX_PAYLOAD as u64, "a record is longer than 1 GiB")?;
-        let seed = if self.place == Place::BetweenMembers { 0 } else { self.last_check };
-        Ok(Head { bytes, payload_len: len as usize, seed })
+    /// Reads one record after the start. An optional one gives `None`.
+    fn read_record<F>(
+        &mut self,
+        read_frame: impl Fn(&mut Self, RecordHead) -> Result<(FrameSizes, F)>,
+    ) -> Result<Option<Part<F>>> {
+        let head = self.intake.head(self.seed)?;
+        let kind = head.kind();
+        if kind == kind::FRAME && self.expecting == Expecting::Frames {
+            let (sizes, payload) = read_frame(self, head)?;
+            let offset = self.member_content as usize;
+            self.member_content += sizes.content_len as u64;
+            self.total_content += sizes.content_len as u64;
+            ensure(self.total_content <= MAX_CONTENT, "the content exceeds 128 TiB")?;
+            return Ok(Some(Part::Frame { version: self.seed.version, sizes, offset, payload }));
+        }
+        let payload = self.read_payload(&head)?;
+        match kind {
+            kind::INDEX if self.expecting == Expecting::Frames => {
+                self.expecting = Expecting::End;
+                Ok(Some(Part::Index { payload, content_len: self.member_content }))
+            }
+            kind::END => self.end_member(&payload).map(|end| Some(Part::End(end))),
+            kind::START | kind::FRAME | kind::INDEX => Err(damaged("a record is out of place")),
+            kind::FIRST_OPTIONAL.. => {
+                if let Some(geometry) = self.wrapped_parity(kind, &payload) {
+                    self.tail.add_parity(geometry);
+                }
+                Ok(None)
+            }
+            _ => Err(Error::Unsupported(format!("record kind {kind} needs a newer ssszip"))),
+        }
     }
 
-    fn read_payload(&mut self, head: &Head) -> Result<Store<u8>> {
-        let mut payload = self.memory.store();
-        while payload.len() < head.payload_len {
-            self.read_exact(payload.grow(READ_STEP.min(head.payload_len - payload.len()))?)?;
-        }
-        self.last_check = u64::from_le_bytes(self.read_array()?);
-        head.verify(&payload, self.last_check)?;
+    /// The parity that this record opens, in format 1, where it has a member to itself.
+    fn wrapped_parity(&self, kind: u8, payload: &[u8]) -> Option<Geometry> {
+        let packet = Packet::parse(payload).ok().filter(|_| kind == kind::PARITY)?;
+        let opens = self.record_offset == self.tail.members_end + packet.geometry.lead_len() as u64;
+        (opens && packet.number == 0).then_some(packet.geometry)
+    }
+
+    fn end_member(&mut self, payload: &[u8]) -> Result<End> {
+        let end = End::decode(payload)?;
+        let adds_up = end.content_len == self.member_content;
+        ensure(adds_up, "the frames do not add up to the member's length")?;
+        self.line.push(self.last_check());
+        self.tail.add_member(self.offset(), self.last_check(), end.content_len);
+        self.expecting = Expecting::Member;
+        Ok(end)
+    }
+
+    fn read_payload(&mut self, head: &RecordHead) -> Result<Store<u8>> {
+        let (payload, check) = self.intake.payload(head)?;
+        self.seed.previous = check;
         Ok(payload)
-    }
-
-    fn read_array<const N: usize>(&mut self) -> Result<[u8; N]> {
-        let mut bytes = [0; N];
-        self.read_exact(&mut bytes)?;
-        Ok(bytes)
-    }
-
-    fn read_exact(&mut self, mut buffer: &mut [u8]) -> Result<()> {
-        while !buffer.is_empty() {
-            let len = match self.input.read(buffer) {
-                Ok(0) => return Err(self.truncated()),
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => 0,
-                other => other?,
-            };
-            self.offset += len as u64;
-            buffer = &mut buffer[len..];
-        }
-        Ok(())
-    }
-
-    fn truncated(&self) -> Error {
-        Error::Truncated { offset: self.offset }
     }
 }
 
 /// A frame that has been passed over.
 pub struct FrameLocation {
-    head: Head,
+    head: RecordHead,
     payload_offset: u64,
     check: u64,
 }
@@ -265,8 +268,17 @@ impl FrameLocation {
 
     /// Reads and checks the payload.
     pub fn load(&self, file: &File, memory: &Memory) -> Result<Store<u8>> {
+        self.load_by(|buffer, offset| file.read_exact_at(buffer, offset), memory)
+    }
+
+    /// Like [`FrameLocation::load`], where `read_at` fills a buffer from an offset in the archive.
+    pub fn load_by(
+        &self,
+        read_at: impl FnOnce(&mut [u8], u64) -> io::Result<()>,
+        memory: &Memory,
+    ) -> Result<Store<u8>> {
         let mut payload = memory.zeros(self.head.payload_len)?;
-        file.read_exact_at(&mut payload, self.payload_offset)?;
+        read_at(&mut payload, self.payload_offset)?;
         self.head.verify(&payload, self.check)?;
         Ok(payload)
     }
@@ -275,21 +287,15 @@ impl FrameLocation {
 impl<R: Read + Seek> Reader<R> {
     /// Like [`Reader::next_record`], but reads only the sizes of a frame, unchecked.
     pub fn skim_record(&mut self) -> Result<Option<Part<FrameLocation>>> {
-        self.next_by(|reader, head| {
-            let payload_offset = reader.offset;
+        self.next_by(Some(Intake::hop), |reader, head| {
+            let payload_offset = reader.offset();
             let mut opening = vec![0; head.payload_len.min(FrameSizes::MAX_ENCODED_LEN)];
-            reader.read_exact(&mut opening)?;
-            let rest = head.payload_len - opening.len();
-            reader.input.seek_relative(rest as i64)?;
-            reader.offset += rest as u64;
-            if reader.input.fill_buf()?.is_empty() {
-                return Err(Error::Truncated { offset: reader.input.seek(io::SeekFrom::End(0))? });
-            }
-            reader.last_check = u64::from_le_bytes(reader.read_array()?);
-            Ok((
-                FrameSizes::read(&mut Cursor(&opening), reader.version)?,
-                FrameLocation { head, payload_offset, check: reader.last_check },
-            ))
+            reader.intake.fill(&mut opening)?;
+            reader.intake.hop((head.payload_len - opening.len()) as u64)?;
+            let check = u64::from_le_bytes(reader.intake.array()?);
+            reader.seed.previous = check;
+            let sizes = FrameSizes::read(&mut Cursor(&opening), reader.seed.version)?;
+            Ok((sizes, FrameLocation { head, payload_offset, check }))
         })
     }
 }

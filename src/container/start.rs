@@ -3,7 +3,8 @@
 //! Every format opens its start with the version, under the same check, so that any release can
 //! tell a newer archive from a damaged one.
 
-use super::{Checksum, MAX_CONTENT, read_u64};
+use super::checksum::Checksum;
+use super::fields::{MAX_CONTENT, read_u64};
 use crate::support::error::{Error, Result, ensure};
 use crate::support::varbyte::{self, Cursor};
 
@@ -21,7 +22,7 @@ pub const MAX_BASES: usize = 4096;
 const MAX_BASE_NAME: usize = 4096;
 
 /// The format of a member.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Version {
     #[default]
     One = 1,
@@ -84,7 +85,7 @@ impl Start {
         payload
     }
 
-    pub(super) fn decode(payload: &[u8]) -> Result<Self> {
+    pub fn decode(payload: &[u8]) -> Result<Self> {
         let mut cursor = Cursor(payload);
         let (version, features) = read_format(&mut cursor)?;
         let level = cursor.number()?;

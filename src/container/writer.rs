@@ -2,12 +2,13 @@
 
 use std::io::Write;
 
-use super::start::MAX_BASES;
-use super::{
-    BaseId, END, End, FRAME, INDEX, MAGIC, MAX_PAYLOAD, START, Start, Version, record_check,
-};
+use super::commit::Commit;
+use super::end::End;
+use super::parity::{self, Geometry};
+use super::record::{MAGIC, MAX_PAYLOAD, Seed, kind};
+use super::start::{BaseId, MAX_BASES, Start, Version};
 use crate::support::error::{Error, Result};
-use crate::support::varbyte;
+use crate::support::memory::{Memory, Store};
 
 /// What a new member says about itself.
 #[derive(Clone, Debug, Default)]
@@ -18,13 +19,30 @@ pub struct Opening {
     /// The last check of the member that this one continues.
     pub link: Option<u64>,
     pub bases: Vec<BaseId>,
+    pub protection: Option<Protection>,
+}
+
+/// The wish for parity behind a member.
+#[derive(Clone, Debug)]
+pub struct Protection {
+    percent: u8,
+    memory: Memory,
+}
+
+impl Protection {
+    /// `None` for 0 percent. The member is kept within `memory` until its parity is written.
+    pub fn new(percent: u8, memory: &Memory) -> Option<Self> {
+        (percent > 0).then(|| Self { percent, memory: memory.clone() })
+    }
 }
 
 /// Writes a member of format 2.
 pub struct MemberWriter<W> {
     output: W,
-    last_check: u64,
+    seed: Seed,
     written: u64,
+    /// All that was written. Parity is spread over the whole, so it needs the final length.
+    kept: Option<(Store<u8>, Protection)>,
 }
 
 /// Writes a member of format 1.
@@ -32,11 +50,11 @@ pub struct Writer<'a>(MemberWriter<&'a mut dyn Write>);
 
 impl<'a> Writer<'a> {
     pub fn start(out: &'a mut dyn Write, start: Start) -> Result<Self> {
-        MemberWriter::open(out, &start).map(Self)
+        MemberWriter::open(out, &start, None).map(Self)
     }
 
     pub fn frame(&mut self, payload: &[u8]) -> Result<()> {
-        self.0.record(FRAME, payload)
+        self.0.record(kind::FRAME, payload)
     }
 
     /// Ends the member, and returns its length.
@@ -47,24 +65,30 @@ impl<'a> Writer<'a> {
 
 impl<W: Write> MemberWriter<W> {
     pub fn start(output: W, opening: Opening) -> Result<Self> {
-        let Opening { level, tau, link: continues, bases } = opening;
+        let Opening { level, tau, link: continues, bases, protection } = opening;
         if bases.len() > MAX_BASES {
             return Err(Error::Invalid(format!("an archive has at most {MAX_BASES} bases")));
         }
+        let percent = protection.as_ref().map_or(0, |protection| protection.percent);
         let start = Start { version: Version::Two, continues, ancestors: 0, level, tau, bases };
-        Self::open(output, &start)
+        let mut writer = Self::open(output, &start, protection)?;
+        let commit = Commit { protection: percent, ..Commit::default() };
+        writer.put(&commit.block(writer.seed.previous))?;
+        Ok(writer)
     }
 
-    fn open(output: W, start: &Start) -> Result<Self> {
-        let mut writer = Self { output, last_check: 0, written: 0 };
+    fn open(output: W, start: &Start, protection: Option<Protection>) -> Result<Self> {
+        let kept = protection.map(|protection| (protection.memory.store(), protection));
+        let mut writer = Self { output, seed: Seed::OF_START, written: 0, kept };
         writer.put(&MAGIC)?;
-        writer.record(START, &start.encode())?;
+        writer.record(kind::START, &start.encode())?;
+        writer.seed.version = start.version;
         Ok(writer)
     }
 
     /// Writes a frame and flushes it, so that output flows while input still comes.
     pub fn frame(&mut self, payload: &[u8]) -> Result<()> {
-        self.record(FRAME, payload)?;
+        self.record(kind::FRAME, payload)?;
         Ok(self.output.flush()?)
     }
 
@@ -76,9 +100,13 @@ impl<W: Write> MemberWriter<W> {
     /// Ends the member, and returns the output and the number of bytes written to it.
     pub fn finish(mut self, index: Option<&[u8]>, end: End) -> Result<(W, u64)> {
         if let Some(index) = index {
-            self.record(INDEX, index)?;
+            self.record(kind::INDEX, index)?;
         }
-        self.record(END, &end.encode())?;
+        self.record(kind::END, &end.encode())?;
+        if let Some((member, Protection { percent, memory })) = self.kept.take() {
+            let geometry = Geometry::choose(Version::Two, member.len(), 0, percent)?;
+            self.put(&parity::encode(&member, geometry, &memory)?)?;
+        }
         self.output.flush()?;
         Ok((self.output, self.written))
     }
@@ -87,17 +115,13 @@ impl<W: Write> MemberWriter<W> {
         if payload.len() > MAX_PAYLOAD {
             return Err(Error::Invalid("a record would exceed the limit of 1 GiB".into()));
         }
-        let mut head = vec![kind];
-        varbyte::push(&mut head, payload.len() as u64);
-        self.last_check = record_check(self.last_check, &head, payload);
-        self.put(&head)?;
-        self.put(payload)?;
-        self.put(&self.last_check.to_le_bytes())
+        let record = self.seed.seal(kind, payload);
+        self.put(&record)
     }
 
     fn put(&mut self, bytes: &[u8]) -> Result<()> {
         self.output.write_all(bytes)?;
         self.written += bytes.len() as u64;
-        Ok(())
+        self.kept.as_mut().map_or(Ok(()), |(member, _)| member.extend(bytes))
     }
 }

@@ -1,0 +1,106 @@
+//! The commit block, which says how far a *run* reaches: a member of format 2 that opens with the
+//! ordinary magic, and the members that were appended to it in place.
+//!
+//! The block follows the run's first start record, and is the only part of an archive that is ever
+//! overwritten while it counts. It has two slots, and a byte that says which of them is in force.
+//! A change is written to the other slot and takes effect through that one byte, so no write needs
+//! to be atomic. At rest both slots are in force and equal, so that every bit is checked.
+
+use xxhash_rust::xxh3::xxh3_64_with_seed;
+
+use crate::support::error::{Result, damaged, ensure};
+
+const OFFSET_LEN: usize = 6;
+const FIELDS_LEN: usize = 2 * OFFSET_LEN + 1;
+const SLOT_LEN: usize = FIELDS_LEN + size_of::<u32>();
+pub const BLOCK_LEN: usize = 1 + 2 * SLOT_LEN;
+
+/// The block's first byte. The values differ in four bits each.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum InForce {
+    Both = 0x3c,
+    First = 0x5a,
+    Second = 0x66,
+}
+
+impl InForce {
+    /// The slot that is free while this one alone is in force.
+    pub fn other(self) -> Self {
+        if self == Self::Second { Self::First } else { Self::Second }
+    }
+
+    /// Where its slot starts in the block.
+    pub fn slot_offset(self) -> usize {
+        if self == Self::Second { 1 + SLOT_LEN } else { 1 }
+    }
+}
+
+/// What a slot says. Lengths count from the run's magic.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Commit {
+    /// The length of the run's members. 0 stands for the first alone, since a writer to a pipe
+    /// does not know its length in time.
+    pub members_len: u64,
+    /// While an append is under way, the length that it will give the run. Otherwise 0.
+    pub reserved_len: u64,
+    /// The percentage of the parity that follows the members, or 0.
+    pub protection: u8,
+}
+
+impl Commit {
+    /// The slot, tied to its run by the check of the start record.
+    pub fn slot(self, start_check: u64) -> Vec<u8> {
+        let mut slot = Vec::with_capacity(SLOT_LEN);
+        slot.extend(&self.members_len.to_le_bytes()[..OFFSET_LEN]);
+        slot.extend(&self.reserved_len.to_le_bytes()[..OFFSET_LEN]);
+        slot.push(self.protection);
+        let check = xxh3_64_with_seed(&slot, start_check) as u32;
+        slot.extend(check.to_le_bytes());
+        slot
+    }
+
+    /// The block at rest.
+    pub fn block(self, start_check: u64) -> Vec<u8> {
+        let slot = self.slot(start_check);
+        [&[InForce::Both as u8], &slot[..], &slot].concat()
+    }
+
+    /// The commit in one slot of `block`, whether or not it is in force.
+    pub fn in_slot(block: &[u8; BLOCK_LEN], which: InForce, start_check: u64) -> Result<Self> {
+        let slot = &block[which.slot_offset()..][..SLOT_LEN];
+        let length_at = |at: usize| {
+            slot[at..at + OFFSET_LEN].iter().rfold(0, |len, &byte| len << 8 | u64::from(byte))
+        };
+        let commit = Self {
+            members_len: length_at(0),
+            reserved_len: length_at(OFFSET_LEN),
+            protection: slot[2 * OFFSET_LEN],
+        };
+        ensure(commit.slot(start_check) == slot, "the committed length fails its checksum")?;
+        Ok(commit)
+    }
+
+    /// The commit that is in force.
+    pub fn read(block: &[u8; BLOCK_LEN], start_check: u64) -> Result<(Self, InForce)> {
+        let states = [InForce::Both, InForce::First, InForce::Second];
+        let in_force = states.into_iter().find(|&state| state as u8 == block[0]);
+        let in_force = in_force.ok_or_else(|| damaged("the commit block is in no known state"))?;
+        let commit = Self::in_slot(block, in_force, start_check)?;
+        if in_force == InForce::Both {
+            let second = Self::in_slot(block, InForce::Second, start_check)?;
+            ensure(commit == second, "the two committed lengths differ")?;
+        }
+        Ok((commit, in_force))
+    }
+}
+
+/// A run, as a reader has found it.
+#[derive(Clone, Copy, Debug)]
+pub struct MemberRun {
+    /// Where its magic and its commit block lie in the archive.
+    pub offset: u64,
+    pub block_offset: u64,
+    pub start_check: u64,
+    pub commit: Commit,
+    pub in_force: InForce,
+}

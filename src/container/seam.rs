@@ -1,0 +1,206 @@
+//! What lies between members and after the last: parity, padding, and unfinished appends.
+//!
+//! A reader takes the commit block once, so it sees the archive as it was at that moment, whatever
+//! an append does meanwhile. What lies beyond the committed length is ignored only on evidence that
+//! an append put it there, and never if that could drop an archive that was joined on behind it.
+
+use std::io::Read;
+
+use memchr::memmem;
+
+use super::commit::MemberRun;
+use super::intake::Intake;
+use super::parity::{self, Geometry, Packet};
+use super::record::{APPENDED_MAGIC, MAGIC, Seed, kind};
+use crate::support::error::{Error, Result, ensure, locate};
+
+/// The rest of an input is searched in pieces of this length.
+const SEARCH_LEN: u64 = 1 << 20;
+
+/// Passes over bytes without reading them, in an input that can seek.
+pub type Hop<R> = fn(&mut Intake<R>, u64) -> Result<()>;
+
+/// What comes after a seam.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Beyond {
+    Nothing,
+    Member,
+    AppendedMember,
+}
+
+/// The crossing from the end of a member, or from the start of the archive, past the next magic.
+pub struct Seam<'a, R> {
+    pub intake: &'a mut Intake<R>,
+    pub hop: Option<Hop<R>>,
+    /// The parity that was passed.
+    pub parity: Option<Geometry>,
+    /// Whether an append that did not finish was passed.
+    pub is_interrupted: bool,
+}
+
+impl<R: Read> Seam<'_, R> {
+    /// Crosses behind a member of `run`, whose last record left `seed`.
+    pub fn cross_in_run(&mut self, run: &MemberRun, seed: Seed) -> Result<Beyond> {
+        let offset = self.intake.offset;
+        let members_end = run.offset + run.commit.members_len;
+        if offset < members_end {
+            let is_there = self.intake.array()? == APPENDED_MAGIC;
+            ensure(is_there, "an appended member is missing").map_err(locate(offset))?;
+            return Ok(Beyond::AppendedMember);
+        }
+        let is_exact = offset == members_end || run.commit.members_len == 0;
+        ensure(is_exact, "a member exceeds the committed length").map_err(locate(offset))?;
+        match self.leave_run(run, seed) {
+            Err(Error::Damaged { .. } | Error::Truncated { .. })
+                if run.commit.protection > 0 && self.is_overtaken(run, offset)? =>
+            {
+                Ok(Beyond::Nothing)
+            }
+            other => other,
+        }
+    }
+
+    fn leave_run(&mut self, run: &MemberRun, seed: Seed) -> Result<Beyond> {
+        let is_appending = run.commit.reserved_len > 0;
+        self.is_interrupted = is_appending;
+        let next = self.intake.peek()?;
+        if next == Some(APPENDED_MAGIC[0]) {
+            self.is_interrupted = true;
+            return self.pass_uncommitted(run);
+        }
+        // An append may have removed the parity already.
+        if run.commit.protection > 0 && (!is_appending || next == Some(kind::PARITY)) {
+            self.parity = Some(self.pass_parity(seed)?);
+        }
+        self.cross()
+    }
+
+    /// Crosses where no run says what comes next.
+    pub fn cross(&mut self) -> Result<Beyond> {
+        let is_first = self.intake.offset == 0;
+        if !is_first {
+            // Tapes and `dd` pad with zeros.
+            self.intake.drop_zeros()?;
+        }
+        let offset = self.intake.offset;
+        let found = self.intake.take_up_to(MAGIC.len() as u64)?;
+        let agreeing = found.iter().zip(MAGIC).filter(|(found, wanted)| **found == *wanted).count();
+        match found.len() {
+            _ if agreeing == MAGIC.len() => Ok(Beyond::Member),
+            0 if is_first => Err(Error::NotAnArchive("not an ssszip archive: it is empty".into())),
+            0 => Ok(Beyond::Nothing),
+            len if agreeing == len => Err(Error::Truncated { offset: self.intake.offset }),
+            _ if agreeing + 1 == MAGIC.len() => {
+                Err(Error::Damaged { offset, reason: "the magic number is wrong" })
+            }
+            _ if is_first => Err(Error::NotAnArchive("not an ssszip archive".into())),
+            _ => Err(Error::Damaged { offset, reason: "trailing garbage follows the archive" }),
+        }
+    }
+
+    fn pass_parity(&mut self, mut seed: Seed) -> Result<Geometry> {
+        let geometry = self.read_packet(&mut seed, 0, None)?;
+        if let Some(hop) = self.hop {
+            let rest = (geometry.packet_count() - 1) * geometry.packet_len();
+            hop(self.intake, rest as u64 - 1)?;
+            self.intake.array::<1>()?;
+        } else {
+            for number in 1..geometry.packet_count() {
+                self.read_packet(&mut seed, number, Some(geometry))?;
+            }
+        }
+        Ok(geometry)
+    }
+
+    fn read_packet(
+        &mut self,
+        seed: &mut Seed,
+        number: usize,
+        expected: Option<Geometry>,
+    ) -> Result<Geometry> {
+        let offset = self.intake.offset;
+        let mut read = || {
+            let head = self.intake.head(*seed)?;
+            ensure(head.kind() == kind::PARITY, "parity is missing")?;
+            let (payload, check) = self.intake.payload(&head)?;
+            seed.previous = check;
+            let packet = Packet::parse(&payload)?;
+            let fits = expected.is_none_or(|expected| expected == packet.geometry);
+            ensure(fits && packet.number == number, "parity is out of place")?;
+            Ok(packet.geometry)
+        };
+        read().map_err(locate(offset))
+    }
+
+    /// Passes what an append wrote beyond the committed length. It has written the first byte of
+    /// its magic alone, or has given the file the whole length that it reserved.
+    fn pass_uncommitted(&mut self, run: &MemberRun) -> Result<Beyond> {
+        let offset = self.intake.offset;
+        self.intake.array::<1>()?;
+        if run.commit.reserved_len == 0 {
+            // The append began after the block was read.
+            let rest = self.intake.take_up_to(APPENDED_MAGIC.len() as u64 - 1)?;
+            let mut pairs = rest.iter().zip(&APPENDED_MAGIC[1..]);
+            // Where it replaces parity, old bytes stand in place of the zeros.
+            let is_append = run.commit.protection > 0
+                || pairs.all(|(found, wanted)| found == wanted || *found == 0);
+            ensure(is_append, "trailing garbage follows the archive").map_err(locate(offset))?;
+            return self.ignore_rest(&rest, offset);
+        }
+        if self.intake.peek()? != Some(MAGIC[0]) {
+            let reserved_end = run.offset + run.commit.reserved_len;
+            self.intake.drop_up_to(reserved_end.saturating_sub(self.intake.offset))?;
+            self.intake.drop_zeros()?;
+        }
+        match self.intake.peek()? {
+            Some(byte) if byte == MAGIC[0] => self.cross(),
+            // A later append has taken the place of the one that the block spoke of.
+            _ => self.ignore_rest(&[], offset),
+        }
+    }
+
+    /// Reads to the end of the input, and fails if an archive seems to start there or in `taken`.
+    fn ignore_rest(&mut self, taken: &[u8], offset: u64) -> Result<Beyond> {
+        let opening = [&MAGIC[..], &[kind::START]].concat();
+        let holds_archive = self.search_rest(taken, opening.len(), |bytes, _| {
+            memmem::find(bytes, &opening).is_some()
+        })?;
+        ensure(!holds_archive, "an archive is joined to a copy that was made during an append")
+            .map_err(locate(offset))?;
+        Ok(Beyond::Nothing)
+    }
+
+    /// Whether an append has overwritten the run's parity while it was being read. Then the rest of
+    /// the input holds parity for the same run, grown beyond `members_end`.
+    fn is_overtaken(&mut self, run: &MemberRun, members_end: u64) -> Result<bool> {
+        self.search_rest(&[], parity::MAX_PACKET_LEN, |bytes, offset| {
+            parity::find_packets(bytes).any(|found| {
+                let geometry = found.packet.geometry;
+                let run_len = (geometry.data_len - geometry.run_offset) as u64;
+                let before_packet = (found.packet.number * geometry.packet_len()) as u64;
+                let is_ours = run.offset + run_len + before_packet == offset + found.offset as u64;
+                is_ours && run.offset + run_len > members_end
+            })
+        })
+    }
+
+    /// Shows `finds` the bytes just `taken` and the rest of the input, in pieces that overlap by
+    /// `overlap` bytes, each with its offset.
+    fn search_rest(
+        &mut self,
+        taken: &[u8],
+        overlap: usize,
+        finds: impl Fn(&[u8], u64) -> bool,
+    ) -> Result<bool> {
+        let mut window = taken.to_vec();
+        loop {
+            let piece = self.intake.take_up_to(SEARCH_LEN)?;
+            window.extend_from_slice(&piece);
+            let is_found = finds(&window, self.intake.offset - window.len() as u64);
+            if is_found || piece.is_empty() {
+                return Ok(is_found);
+            }
+            window.drain(..window.len().saturating_sub(overlap));
+        }
+    }
+}

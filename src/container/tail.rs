@@ -1,0 +1,73 @@
+//! How an archive ends, which is what appending and protecting build on.
+
+use super::commit::{Commit, MemberRun};
+use super::parity::Geometry;
+use super::start::Version;
+
+/// What a reader has learnt of an archive's envelope.
+#[derive(Clone, Debug, Default)]
+pub struct Tail {
+    /// The check of the last member's end, which a new member links to.
+    pub last_check: u64,
+    /// The level of the first member.
+    pub level: u64,
+    /// The highest percentage of parity in the archive, or 0.
+    pub protection: u8,
+    /// Whether bytes of an append that did not finish were ignored.
+    pub is_interrupted: bool,
+    /// The number of members, without those that only hold parity.
+    pub members: u64,
+    /// The bytes that all parity takes.
+    pub parity_len: u64,
+    /// Where the last of those members ends.
+    pub members_end: u64,
+    /// The parity that follows it.
+    pub parity: Option<Geometry>,
+    /// The run that it belongs to. Format 1 has none.
+    pub run: Option<MemberRun>,
+}
+
+impl Tail {
+    /// Whether a member can be added in place.
+    pub fn is_appendable(&self) -> bool {
+        self.run.is_some()
+    }
+
+    /// The format of the last member.
+    pub fn version(&self) -> Version {
+        if self.run.is_some() { Version::Two } else { Version::One }
+    }
+
+    /// Where the archive ends, without padding and unfinished appends.
+    pub fn end(&self) -> u64 {
+        self.members_end + self.parity.map_or(0, |parity| parity.stored_len() as u64)
+    }
+
+    /// Gives `members`, which are all that is to stay of the archive, a commit block that says so.
+    pub fn settle(&self, members: &mut [u8], protection: u8) {
+        let Some(run) = self.run else { return };
+        let is_unchanged = members.len() as u64 == self.members_end;
+        let members_len =
+            if is_unchanged { run.commit.members_len } else { members.len() as u64 - run.offset };
+        let block = Commit { members_len, reserved_len: 0, protection }.block(run.start_check);
+        members[run.block_offset as usize..][..block.len()].copy_from_slice(&block);
+    }
+
+    /// Notes parity that starts where the last member ends.
+    pub(super) fn add_parity(&mut self, geometry: Geometry) {
+        self.parity = Some(geometry);
+        self.parity_len += geometry.stored_len() as u64;
+        self.protection = self.protection.max(geometry.percent);
+    }
+
+    /// Notes a member that ends at `end`.
+    pub(super) fn add_member(&mut self, end: u64, last_check: u64, content_len: u64) {
+        self.last_check = last_check;
+        let holds_parity = content_len == 0 && end == self.end();
+        if !holds_parity {
+            self.members += 1;
+            self.members_end = end;
+            self.parity = None;
+        }
+    }
+}
