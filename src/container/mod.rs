@@ -12,6 +12,7 @@
 //! | `commit`, `tail`, `append` | growing in place |
 //! | `parity` | the means to mend damage |
 
+mod append;
 mod checksum;
 pub mod commit;
 mod end;
@@ -26,8 +27,13 @@ mod seam;
 mod start;
 mod streams;
 mod tail;
+#[cfg(test)]
+pub mod test_archives;
+#[cfg(test)]
+mod tests;
 mod writer;
 
+pub use append::{Disk, append_member};
 pub use checksum::Checksum;
 pub use end::End;
 pub use fields::MAX_CONTENT;

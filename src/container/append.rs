@@ -1,0 +1,203 @@
+//! Adds a member to an archive in place.
+//!
+//! Wherever this stops, by a kill or a loss of power, the file reads as the old archive or as the
+//! new one. Each step is on the disk before the next begins:
+//!
+//! 1. The commit block announces how long the run will become.
+//! 2. The file gets that length, and the place of the new member gets the first byte of its magic.
+//!    So a reader knows how much to ignore, even if another archive is later joined on.
+//! 3. The member is written, and new parity for the whole archive if it is protected.
+//! 4. The commit block takes in the member.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::os::unix::fs::FileExt;
+
+use super::commit::{BLOCK_LEN, Commit, InForce, MemberRun};
+use super::parity::{self, Geometry};
+use super::reader::Reader;
+use super::record::{APPENDED_MAGIC, MAGIC, RecordSpan, kind};
+use super::start::Version;
+use super::tail::Tail;
+use crate::files::sync_file;
+use crate::support::error::{Error, Result, damaged};
+use crate::support::memory::{Memory, Store};
+
+/// The file that grows. Tests put in one that fails.
+pub trait Disk {
+    fn read_exact_at(&mut self, buffer: &mut [u8], offset: u64) -> io::Result<()>;
+    fn write_all_at(&mut self, bytes: &[u8], offset: u64) -> io::Result<()>;
+    fn set_len(&mut self, len: u64) -> io::Result<()>;
+    /// Returns once all earlier changes would survive a loss of power.
+    fn sync(&mut self) -> io::Result<()>;
+}
+
+impl Disk for &File {
+    fn read_exact_at(&mut self, buffer: &mut [u8], offset: u64) -> io::Result<()> {
+        FileExt::read_exact_at(*self, buffer, offset)
+    }
+
+    fn write_all_at(&mut self, bytes: &[u8], offset: u64) -> io::Result<()> {
+        FileExt::write_all_at(*self, bytes, offset)
+    }
+
+    fn set_len(&mut self, len: u64) -> io::Result<()> {
+        File::set_len(self, len)
+    }
+
+    fn sync(&mut self) -> io::Result<()> {
+        sync_file(self)
+    }
+}
+
+impl Tail {
+    /// Reads an archive from its start, and checks all of its records.
+    pub fn find(archive: impl Read, memory: &Memory) -> Result<Self> {
+        Reader::new(archive, memory).read_to_tail()
+    }
+}
+
+/// Appends `member`, as [`MemberWriter`](super::MemberWriter) wrote it, and returns the archive's
+/// new length. A `protection` of 0 keeps the archive's own. The caller keeps other writers away.
+pub fn append_member(
+    disk: &mut dyn Disk,
+    tail: &Tail,
+    member: &[u8],
+    protection: u8,
+    memory: &Memory,
+) -> Result<u64> {
+    let refusal = || Error::Invalid("an archive of format 1 cannot grow in place".into());
+    let run = tail.run.ok_or_else(refusal)?;
+    let protection = if protection == 0 { tail.protection } else { protection };
+    let member = as_appended(member, memory)?;
+    let parity = renewed_parity(disk, tail, &member, protection, memory)?;
+    let mut old_parity = memory.zeros((tail.end() - tail.members_end) as usize)?;
+    disk.read_exact_at(&mut old_parity, tail.members_end)?;
+
+    let mut growth = Growth { disk, tail, run };
+    if let Err(error) = growth.write_uncommitted(&member, &parity) {
+        // The old archive is readable as it is. This gives it back its parity, and frees the room.
+        growth.roll_back(&old_parity).ok();
+        return Err(error.into());
+    }
+    let members_end = tail.members_end + member.len() as u64;
+    growth.settle(Commit { members_len: members_end - run.offset, reserved_len: 0, protection })?;
+    Ok(members_end + parity.len() as u64)
+}
+
+/// `member` with the other magic, and without its commit block and parity. No check covers those.
+fn as_appended(member: &[u8], memory: &Memory) -> Result<Store<u8>> {
+    let record_at =
+        |offset| RecordSpan::at(member, offset).ok_or_else(|| damaged("a member is cut"));
+    let start = record_at(MAGIC.len())?;
+    let body_start = start.end() + BLOCK_LEN;
+    let mut last = record_at(body_start)?;
+    while last.kind != kind::END {
+        last = record_at(last.end())?;
+    }
+    let mut appended = memory.store();
+    appended.extend(&APPENDED_MAGIC)?;
+    appended.extend(&member[start.start..start.end()])?;
+    appended.extend(&member[body_start..last.end()])?;
+    Ok(appended)
+}
+
+/// The parity of the archive as it will be. Parity of the new member alone would not do: a burst
+/// that the archive is meant to survive could wipe out both.
+fn renewed_parity(
+    disk: &mut dyn Disk,
+    tail: &Tail,
+    member: &[u8],
+    protection: u8,
+    memory: &Memory,
+) -> Result<Store<u8>> {
+    if protection == 0 {
+        return Ok(memory.store());
+    }
+    let mut members = memory.zeros(tail.members_end as usize)?;
+    disk.read_exact_at(&mut members, 0)?;
+    members.extend(member)?;
+    tail.settle(&mut members, protection);
+    let run_offset = tail.run.map_or(0, |run| run.offset as usize);
+    let geometry = Geometry::choose(Version::Two, members.len(), run_offset, protection)?;
+    parity::encode(&members, geometry, memory)
+}
+
+struct Growth<'a> {
+    disk: &'a mut dyn Disk,
+    tail: &'a Tail,
+    /// Its `in_force` follows the disk.
+    run: MemberRun,
+}
+
+impl Growth<'_> {
+    fn write_uncommitted(&mut self, member: &[u8], parity: &[u8]) -> io::Result<()> {
+        let member_start = self.tail.members_end;
+        let parity_start = member_start + member.len() as u64;
+        let new_end = parity_start + parity.len() as u64;
+        // Padding goes, and what an earlier append left unfinished.
+        self.resize(self.tail.end())?;
+        self.switch(Commit { reserved_len: new_end - self.run.offset, ..self.run.commit })?;
+        if self.tail.parity.is_some() && self.tail.end() <= new_end {
+            // Zeros behind the old parity read as padding, so it stays sound until it is replaced.
+            self.resize(new_end)?;
+            self.write(&APPENDED_MAGIC[..1], member_start)?;
+        } else {
+            // The mark comes first, lest a reader take the zeros for padding and then meet data.
+            self.resize(member_start)?;
+            self.write(&APPENDED_MAGIC[..1], member_start)?;
+            self.resize(new_end)?;
+        }
+        // The parity comes first, since it tells a reader in the old parity what has happened.
+        self.disk.write_all_at(parity, parity_start)?;
+        self.write(member, member_start)
+    }
+
+    fn roll_back(&mut self, old_parity: &[u8]) -> io::Result<()> {
+        // While the mark is in place, what follows it is ignored.
+        if let Some((first, rest)) = old_parity.split_first() {
+            self.write(rest, self.tail.members_end + 1)?;
+            self.resize(self.tail.end())?;
+            self.write(&[*first], self.tail.members_end)?;
+        }
+        self.resize(self.tail.end())?;
+        self.settle(self.run.commit)
+    }
+
+    /// Puts `commit` in force, in one slot.
+    fn switch(&mut self, commit: Commit) -> io::Result<()> {
+        if self.run.in_force == InForce::Both {
+            self.put_in_force(InForce::First)?;
+        }
+        self.write_free_slot(commit)?;
+        self.put_in_force(self.run.in_force.other())
+    }
+
+    /// Puts `commit` in force, in both slots.
+    fn settle(&mut self, commit: Commit) -> io::Result<()> {
+        self.switch(commit)?;
+        self.write_free_slot(commit)?;
+        self.put_in_force(InForce::Both)
+    }
+
+    fn write_free_slot(&mut self, commit: Commit) -> io::Result<()> {
+        let offset = self.run.block_offset + self.run.in_force.other().slot_offset() as u64;
+        self.write(&commit.slot(self.run.start_check), offset)
+    }
+
+    fn put_in_force(&mut self, in_force: InForce) -> io::Result<()> {
+        self.disk.write_all_at(&[in_force as u8], self.run.block_offset)?;
+        self.run.in_force = in_force;
+        self.disk.sync()
+    }
+
+    fn write(&mut self, bytes: &[u8], offset: u64) -> io::Result<()> {
+        self.disk.write_all_at(bytes, offset)?;
+        self.disk.sync()
+    }
+
+    fn resize(&mut self, len: u64) -> io::Result<()> {
+        self.disk.set_len(len)?;
+        self.disk.sync()
+    }
+}
