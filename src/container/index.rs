@@ -1,8 +1,16 @@
 //! The payload of an index record: the names and lengths of a member's files.
+//!
+//! It is a row of *pages*, each a blob of names and a blob of lengths, so that a reader needs the
+//! memory for one page however many files there are. Format 1 is written with a single page.
 
-use crate::support::blob::{Blob, MAX_STREAM_LEN};
+use crate::support::blob::Blob;
 use crate::support::error::{Error, Result, ensure};
 use crate::support::varbyte::{self, Cursor};
+
+/// A page is closed once its names take this much. It fits under the least memory bound.
+const PAGE_NAMES_LEN: usize = 4 << 20;
+/// The most that the names of a member take: ten million files with names of 400 bytes.
+const MAX_NAMES_LEN: usize = 1 << 32;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct IndexEntry {
@@ -17,42 +25,85 @@ fn swap(name: &[u8], from: u8, to: u8) -> impl Iterator<Item = u8> {
 
 /// Fails if the files of these names are too many for one index.
 pub fn check_index_size<'a>(names: impl Iterator<Item = &'a [u8]>) -> Result<()> {
-    if names.map(|name| name.len() + varbyte::MAX_LEN).sum::<usize>() > MAX_STREAM_LEN {
-        return Err(Error::Invalid("too many files at once: add the rest with `append`".into()));
+    if names.map(|name| name.len() + 1).sum::<usize>() > MAX_NAMES_LEN {
+        return Err(Error::Invalid("too many files at once: their names exceed 4 GiB".into()));
     }
     Ok(())
 }
 
-/// The names and the lengths of `entries`, each to become a blob.
+/// The names and the lengths of each page, each to become a blob. There is at least one page.
+pub fn index_pages(entries: &[IndexEntry]) -> impl Iterator<Item = [Vec<u8>; 2]> {
+    let mut entries = entries.iter().peekable();
+    let mut is_first = true;
+    std::iter::from_fn(move || {
+        if !std::mem::take(&mut is_first) {
+            entries.peek()?;
+        }
+        let mut names = Vec::new();
+        let mut lens = Vec::new();
+        while let Some(entry) = entries.next_if(|_| names.len() < PAGE_NAMES_LEN) {
+            names.extend(swap(&entry.name, b'\n', 0).chain([b'\n']));
+            varbyte::push(&mut lens, entry.len);
+        }
+        Some([names, lens])
+    })
+}
+
+/// The names and the lengths of `entries` as one page.
 pub fn index_streams(entries: &[IndexEntry]) -> [Vec<u8>; 2] {
-    let (mut names, mut lens) = (Vec::new(), Vec::new());
-    for entry in entries {
-        names.extend(swap(&entry.name, b'\n', 0).chain([b'\n']));
-        varbyte::push(&mut lens, entry.len);
+    let pages: Vec<_> = index_pages(entries).collect();
+    [0, 1].map(|stream| pages.iter().flat_map(|page| &page[stream]).copied().collect())
+}
+
+/// A page that has not been decoded.
+#[derive(Clone, Copy)]
+pub struct IndexPage<'a> {
+    pub names: Blob<'a>,
+    pub lens: Blob<'a>,
+}
+
+impl<'a> IndexPage<'a> {
+    /// Shows `visit` the pages of an index record.
+    pub fn each(payload: &'a [u8], mut visit: impl FnMut(Self) -> Result<()>) -> Result<()> {
+        let mut cursor = Cursor(payload);
+        let mut names_len = 0;
+        loop {
+            let page = Self { names: Blob::read(&mut cursor)?, lens: Blob::read(&mut cursor)? };
+            names_len += page.names.len;
+            ensure(names_len <= MAX_NAMES_LEN, "the names of a member exceed 4 GiB")?;
+            let fits = page.lens.len <= varbyte::MAX_LEN * page.most_files();
+            ensure(fits, "the index has more lengths than names")?;
+            visit(page)?;
+            if cursor.is_empty() {
+                return Ok(());
+            }
+        }
     }
-    [names, lens]
+
+    /// A file takes two bytes of names at least, and one of lengths.
+    pub fn most_files(&self) -> usize {
+        (self.names.len / 2).min(self.lens.len)
+    }
 }
 
-/// The blobs of the names and of the lengths.
-pub fn index_blobs(payload: &[u8]) -> Result<[Blob<'_>; 2]> {
-    let mut cursor = Cursor(payload);
-    let blobs = [Blob::read(&mut cursor)?, Blob::read(&mut cursor)?];
-    cursor.finish()?;
-    Ok(blobs)
-}
-
-/// The inverse of [`index_streams`]. The entries are checked to add up to `content_len`.
-pub fn index_entries(names: &[u8], lens: &[u8], content_len: u64) -> Result<Vec<IndexEntry>> {
-    let (mut names, mut lens) = (Cursor(names), Cursor(lens));
-    let (mut entries, mut left) = (Vec::new(), content_len as usize);
+/// Shows `visit` the name and length of each file in a decoded page. `left` is the content that the
+/// files so far leave of the member.
+pub fn visit_page(
+    names: &[u8],
+    lens: &[u8],
+    left: &mut u64,
+    visit: &mut dyn FnMut(&[u8], u64) -> Result<()>,
+) -> Result<()> {
+    let mut names = Cursor(names);
+    let mut lens = Cursor(lens);
+    let mut name = Vec::new();
     while !names.is_empty() {
-        let name: Vec<u8> = swap(names.until(b'\n')?, 0, b'\n').collect();
+        name.clear();
+        name.extend(swap(names.until(b'\n')?, 0, b'\n'));
         ensure(!name.is_empty(), "a stored name is empty")?;
-        let len = lens.size(left)?;
-        left -= len;
-        entries.push(IndexEntry { name, len: len as u64 });
+        let len = lens.size(*left as usize)? as u64;
+        *left -= len;
+        visit(&name, len)?;
     }
-    ensure(left == 0, "the index does not add up to the member's length")?;
-    lens.finish()?;
-    Ok(entries)
+    lens.finish()
 }

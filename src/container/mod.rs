@@ -7,7 +7,7 @@
 //! | files | job |
 //! |---|---|
 //! | `record`, `intake` | the framing of one record, in memory and from an input |
-//! | `start`, `frame`, `streams`, `index`, `end` | the payloads |
+//! | `start`, `frame`, `streams`, `position`, `index`, `end` | the payloads |
 //! | `reader`, `seam`, `writer` | whole members, and what lies between them |
 //! | `commit`, `tail`, `append` | growing in place |
 //! | `parity` | the means to mend damage |
@@ -38,7 +38,7 @@ pub use checksum::Checksum;
 pub use end::End;
 pub use fields::MAX_CONTENT;
 pub use frame::{Frame, FrameSizes, LaneSizes, MAX_FRAME_CONTENT, MAX_FRAME_TOKENS};
-pub use index::{IndexEntry, check_index_size, index_blobs, index_entries, index_streams};
+pub use index::{IndexEntry, IndexPage, check_index_size, index_pages, index_streams, visit_page};
 pub use reader::{FrameLocation, Part, Part as Record, Reader};
 pub use record::MAGIC;
 pub use start::{BaseId, Start, Version};
