@@ -16,7 +16,7 @@ pub const MAX_FRAME_CONTENT: usize = 1 << 30;
 pub const MAX_FRAME_TOKENS: usize = 1 << 20;
 /// No stream needs more bytes for each byte of content, and a small frame must not be able to
 /// ask for a long decoding.
-const MAX_STREAM_EXPANSION: usize = 32;
+pub(super) const MAX_STREAM_EXPANSION: usize = 32;
 
 /// What a frame adds to one lane.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -75,7 +75,7 @@ impl FrameSizes {
         payload
     }
 
-    pub(super) fn read(cursor: &mut Cursor, version: Version) -> Result<Self> {
+    pub fn read(cursor: &mut Cursor, version: Version) -> Result<Self> {
         let content_len = cursor.size(MAX_FRAME_CONTENT)?;
         let mut lanes = PerLane::<LaneSizes>::default();
         if version == Version::One {

@@ -4,11 +4,14 @@ use std::io::Write;
 
 use super::commit::Commit;
 use super::end::End;
+use super::frame::FrameSizes;
 use super::parity::{self, Geometry};
+use super::position::FramePosition;
 use super::record::{MAGIC, MAX_PAYLOAD, Seed, kind};
 use super::start::{BaseId, MAX_BASES, Start, Version};
 use crate::support::error::{Error, Result};
 use crate::support::memory::{Memory, Store};
+use crate::support::varbyte::Cursor;
 
 /// What a new member says about itself.
 #[derive(Clone, Debug, Default)]
@@ -19,6 +22,8 @@ pub struct Opening {
     /// The last check of the member that this one continues.
     pub link: Option<u64>,
     pub bases: Vec<BaseId>,
+    /// The texts that the chain has already, from the link and the bases.
+    pub position: FramePosition,
     pub protection: Option<Protection>,
 }
 
@@ -41,6 +46,7 @@ pub struct MemberWriter<W> {
     output: W,
     seed: Seed,
     written: u64,
+    position: FramePosition,
     /// All that was written. Parity is spread over the whole, so it needs the final length.
     kept: Option<(Store<u8>, Protection)>,
 }
@@ -65,13 +71,14 @@ impl<'a> Writer<'a> {
 
 impl<W: Write> MemberWriter<W> {
     pub fn start(output: W, opening: Opening) -> Result<Self> {
-        let Opening { level, tau, link: continues, bases, protection } = opening;
+        let Opening { level, tau, link: continues, bases, position, protection } = opening;
         if bases.len() > MAX_BASES {
             return Err(Error::Invalid(format!("an archive has at most {MAX_BASES} bases")));
         }
         let percent = protection.as_ref().map_or(0, |protection| protection.percent);
         let start = Start { version: Version::Two, continues, ancestors: 0, level, tau, bases };
         let mut writer = Self::open(output, &start, protection)?;
+        writer.position = position;
         let commit = Commit { protection: percent, ..Commit::default() };
         writer.put(&commit.block(writer.seed.previous))?;
         Ok(writer)
@@ -79,7 +86,13 @@ impl<W: Write> MemberWriter<W> {
 
     fn open(output: W, start: &Start, protection: Option<Protection>) -> Result<Self> {
         let kept = protection.map(|protection| (protection.memory.store(), protection));
-        let mut writer = Self { output, seed: Seed::OF_START, written: 0, kept };
+        let mut writer = Self {
+            output,
+            seed: Seed::OF_START,
+            written: 0,
+            position: FramePosition::default(),
+            kept,
+        };
         writer.put(&MAGIC)?;
         writer.record(kind::START, &start.encode())?;
         writer.seed.version = start.version;
@@ -88,7 +101,9 @@ impl<W: Write> MemberWriter<W> {
 
     /// Writes a frame and flushes it, so that output flows while input still comes.
     pub fn frame(&mut self, payload: &[u8]) -> Result<()> {
-        self.record(kind::FRAME, payload)?;
+        let sizes = FrameSizes::read(&mut Cursor(payload), Version::Two)?;
+        self.record(kind::FRAME, &[payload, &self.position.stream(&sizes)].concat())?;
+        self.position.advance(&sizes);
         Ok(self.output.flush()?)
     }
 
