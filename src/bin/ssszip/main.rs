@@ -21,6 +21,7 @@ mod signals;
 mod sizes;
 mod tuning;
 
+use std::ffi::OsString;
 use std::io::Write;
 use std::path::Path;
 use std::process::ExitCode;
@@ -33,12 +34,18 @@ use convert::Direction;
 use report::Reporter;
 
 fn main() -> ExitCode {
+    run_program(std::env::args_os().collect()).into()
+}
+
+/// The whole program, for these arguments. Returns its exit status. The Python package calls this
+/// too.
+pub fn run_program(args: Vec<OsString>) -> u8 {
     allocator::fit_address_space();
     signals::install();
-    let command = Command::from_args(compat::normalize(std::env::args_os().collect()));
+    let command = Command::from_args(compat::normalize(args));
     let reporter = Reporter::new(command.common().unwrap_or(&Common::default()));
     reporter.settle(run(command, &reporter));
-    reporter.exit_code()
+    reporter.exit_status()
 }
 
 fn run(command: Command, reporter: &Reporter) -> ssszip::Result<()> {

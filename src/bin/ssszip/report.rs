@@ -3,7 +3,6 @@
 use std::cell::Cell;
 use std::io::{self, IsTerminal};
 use std::path::Path;
-use std::process::ExitCode;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Instant;
@@ -102,8 +101,8 @@ impl Reporter {
         }
     }
 
-    pub fn exit_code(&self) -> ExitCode {
-        u8::from(self.shared.has_failed.load(Relaxed)).into()
+    pub fn exit_status(&self) -> u8 {
+        u8::from(self.shared.has_failed.load(Relaxed))
     }
 }
 
