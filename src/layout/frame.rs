@@ -2,7 +2,10 @@
 
 use std::ops::Range;
 
-use super::ops::{COUNTS, Dialect, Op, OpPosition, Ops, SHAPES, Streams, read_outline};
+use super::notes;
+use super::ops::{
+    COUNTS, Dialect, Op, OpPosition, Ops, SHAPES, Streams, opens_record, read_outline,
+};
 use crate::support::error::{Result, ensure};
 use crate::support::varbyte::Cursor;
 use crate::text::lane::{Lane, PerLane};
@@ -31,6 +34,8 @@ pub struct FrameLayout<'a> {
 pub struct Section {
     pub start: OpPosition,
     pub content_len: usize,
+    /// The length of the frame's text in lane Bases, beyond which no translation may read.
+    bases_len: usize,
 }
 
 impl Section {
@@ -64,7 +69,8 @@ impl<'a> FrameLayout<'a> {
             finder.see(self.dialect, &ops.next_op()?, at.text);
             at = ops.position();
             if at.content - start.content >= SECTION_LEN || at.content == content_len {
-                sections.push(Section { start, content_len: at.content - start.content });
+                let content_len = at.content - start.content;
+                sections.push(Section { start, content_len, bases_len: text_lens[Lane::Bases] });
                 start = at;
             }
         }
@@ -99,7 +105,7 @@ impl<'a> FrameLayout<'a> {
             }
             ops.next_op()?;
         }
-        Ok(Section { start, content_len: ops.position().content - start.content })
+        Ok(Section { start, content_len: ops.position().content - start.content, ..*section })
     }
 
     /// Fills `out` with the content of `section`, which comes from a survey and is just as long.
@@ -130,6 +136,12 @@ impl<'a> FrameLayout<'a> {
                 Op::Lines(lane, lines) => {
                     lines.restore(content, |buffer| read_text(lane, text[lane], buffer))?;
                 }
+                Op::Notes(block) => {
+                    let sequence_len = section.bases_len - text[Lane::Bases];
+                    let read =
+                        |lane, at, buffer: &mut [u8]| read_text(lane, text[lane] + at, buffer);
+                    notes::restore(&block, content, sequence_len, read)?;
+                }
             }
         }
         Ok(())
@@ -148,10 +160,12 @@ impl AnchorFinder {
     #[inline]
     fn see(&mut self, dialect: Dialect, op: &Op, text: PerLane<usize>) {
         match op {
-            Op::Header { line: [b'>', ..], .. } => match dialect {
-                Dialect::One => self.add(Lane::Bases, text),
-                Dialect::Two => self.awaits_sequence = true,
-            },
+            Op::Header { line: [b'>', ..], .. } if dialect == Dialect::One => {
+                self.add(Lane::Bases, text)
+            }
+            Op::Header { line, .. } if dialect == Dialect::Two => {
+                self.awaits_sequence |= opens_record(line)
+            }
             Op::Lines(lane, lines) if self.awaits_sequence && lines.text_len > 0 => {
                 self.awaits_sequence = false;
                 self.add(*lane, text);

@@ -9,7 +9,11 @@
 mod chunk;
 mod cut;
 pub mod fasta;
+mod flat;
 mod frame;
+mod gff;
+mod line;
+mod notes;
 mod ops;
 pub mod tar;
 #[cfg(test)]
@@ -19,5 +23,6 @@ pub use chunk::{ChunkPlace, split};
 pub use cut::{CHUNK_LEN, Carry, Cutter, MAX_CHUNK_LEN};
 pub use frame::{ANCHOR_STREAMS, FrameLayout, Section, Survey};
 pub use ops::{
-    Dialect, Op, OpPosition, Ops, STREAM_COUNT, STREAMS, Split, StreamSpec, Streams, codecs,
+    Dialect, Gap, Lines, Margin, Numbering, Op, OpPosition, Ops, STREAM_COUNT, STREAMS, Split,
+    StreamSpec, Streams, codecs,
 };

@@ -2,6 +2,7 @@
 //!
 //! The text holds the letters alone, in upper case, with T for U and without alignment gaps.
 
+use super::numbered::{NUMBERED_WIDTH, Numbering};
 use crate::support::error::{Result, ensure};
 use crate::support::varbyte::{self, Cursor};
 
@@ -29,6 +30,8 @@ pub struct Lines<'a> {
     pub case_marks: &'a [u8],
     /// The runs of [`GAP_BYTES`], each a [`Gap`].
     pub gap_marks: &'a [u8],
+    /// For the lines of a flat file. They have the [`NUMBERED_WIDTH`], and no gap marks.
+    pub numbering: Option<Numbering>,
 }
 
 /// A run of one of the [`GAP_BYTES`], and the text between it and the run before.
@@ -57,7 +60,8 @@ impl Gap {
 impl Lines<'_> {
     pub fn content_len(&self) -> usize {
         let breaks = self.len.saturating_sub(1).checked_div(self.width).unwrap_or(0);
-        self.len + breaks * self.ending.len() + self.last_ending.len()
+        let lines_len = self.numbering.map_or(self.len, |numbering| numbering.lines_len(self.len));
+        lines_len + breaks * self.ending.len() + self.last_ending.len()
     }
 
     /// Checks the gap marks, and adds their runs to `len`.
@@ -87,7 +91,10 @@ impl Lines<'_> {
         restore_letters(self, &mut body[text_start..])?;
         let unwrapped_start = body.len() - self.len;
         insert_gaps(self, &mut body[unwrapped_start..])?;
-        wrap(self, body);
+        match self.numbering {
+            Some(numbering) => wrap_numbered(self, numbering, body),
+            None => wrap(self, body),
+        }
         last_ending.copy_from_slice(self.last_ending);
         Ok(())
     }
@@ -137,4 +144,26 @@ fn wrap(lines: &Lines, body: &mut [u8]) {
         }
         to += lines.ending.len();
     }
+}
+
+/// The same for numbered lines.
+fn wrap_numbered(lines: &Lines, mut numbering: Numbering, body: &mut [u8]) {
+    let line_len = numbering.lines_len(NUMBERED_WIDTH);
+    let mut from = body.len() - lines.len;
+    let mut to = 0;
+    let mut letters = [0; NUMBERED_WIDTH];
+    while body.len() - from > NUMBERED_WIDTH {
+        letters.copy_from_slice(&body[from..][..NUMBERED_WIDTH]);
+        numbering.write_line(&letters, &mut body[to..][..line_len]);
+        match lines.ending {
+            [byte] => body[to + line_len] = *byte,
+            ending => body[to + line_len..][..ending.len()].copy_from_slice(ending),
+        }
+        numbering = numbering.after(NUMBERED_WIDTH);
+        from += NUMBERED_WIDTH;
+        to += line_len + lines.ending.len();
+    }
+    let last = &mut letters[..body.len() - from];
+    last.copy_from_slice(&body[from..]);
+    numbering.write_line(last, &mut body[to..]);
 }

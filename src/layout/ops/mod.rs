@@ -1,16 +1,21 @@
 //! The operations that turn text into content, and their form in the layout's streams.
 //!
 //! *Shapes* hold each operation's tag and what seldom changes, *counts* the lengths of its text,
-//! *marks* where case and alignment gaps change, and *headers* the lines that are in no text.
+//! *marks* where case and alignment gaps change, *headers* the lines that are in no text, and
+//! *steps* how far the counters in annotation move.
 
+mod block;
 mod lines;
+mod numbered;
 mod op;
 mod read;
 mod streams;
 mod write;
 
+pub use block::{NotesBlock, Style, Syntax};
 pub use lines::{GAP_BYTES, Gap, Lines, MAX_OP_CONTENT};
-pub use op::{MAX_ENDING, Op, TAR_BLOCK};
+pub use numbered::{Margin, NUMBERED_WIDTH, Numbering};
+pub use op::{MAX_ENDING, Op, TAR_BLOCK, opens_record};
 pub use read::{Dialect, OpPosition, Ops, read_outline};
 pub use streams::{COUNTS, SHAPES, STREAM_COUNT, STREAMS, StreamSpec, Streams, codecs};
 pub use write::Split;

@@ -1,5 +1,6 @@
 //! The kinds of operation, and their tags.
 
+use super::block::NotesBlock;
 use super::lines::Lines;
 use crate::text::lane::{Lane, PerLane};
 
@@ -17,6 +18,10 @@ pub mod tag {
     pub const PADDING: u8 = 3;
     /// Stands before the tag of an operation whose sequence is in lane Residues.
     pub const OF_RESIDUES: u8 = 4;
+    pub const NOTES: u8 = 8;
+    /// These stand right before the tag of lines that have a number in that margin.
+    pub const NUMBERED_LEFT: u8 = 12;
+    pub const NUMBERED_RIGHT: u8 = 16;
 
     /// Of a header or lines: an ending is not a lone line feed.
     pub const ODD_ENDING: u8 = 1 << 2;
@@ -42,6 +47,13 @@ pub enum Op<'a> {
     Lines(Lane, Lines<'a>),
     /// This many zeros, which end at a multiple of [`TAR_BLOCK`].
     Padding(usize),
+    /// Annotation, from lanes Notes and Residues. It may read the bases that come after it.
+    Notes(NotesBlock<'a>),
+}
+
+/// Whether a header opens a record, of FASTA or of a flat file.
+pub fn opens_record(line: &[u8]) -> bool {
+    line.starts_with(b">") || line.starts_with(b"LOCUS  ") || line.starts_with(b"ID   ")
 }
 
 impl Op<'_> {
@@ -51,6 +63,10 @@ impl Op<'_> {
         match self {
             Op::Verbatim(lane, len) => positions[*lane] += len,
             Op::Lines(lane, lines) => positions[*lane] += lines.text_len,
+            Op::Notes(block) => {
+                positions[Lane::Notes] += block.notes_len;
+                positions[Lane::Residues] += block.residues_len;
+            }
             Op::Header { .. } | Op::Padding(_) => {}
         }
     }
@@ -61,6 +77,7 @@ impl Op<'_> {
             Op::Verbatim(_, len) | Op::Padding(len) => *len,
             Op::Header { line, ending } => line.len() + ending.len(),
             Op::Lines(_, lines) => lines.content_len(),
+            Op::Notes(block) => block.content_len,
         }
     }
 }

@@ -1,7 +1,9 @@
 //! Reads operations from streams that may hold any bytes.
 
+use super::block::{MAX_BLOCK_NOTES, NotesBlock, Style};
 use super::lines::{Lines, MAX_OP_CONTENT};
-use super::op::{MAX_ENDING, Op, TAR_BLOCK, tag};
+use super::numbered::{Margin, NUMBER_LIMIT, NUMBERED_WIDTH, Numbering};
+use super::op::{MAX_ENDING, Op, TAR_BLOCK, opens_record, tag};
 use super::streams::{STREAM_COUNT, Streams};
 use crate::support::error::{Result, damaged, ensure};
 use crate::support::varbyte::Cursor;
@@ -55,17 +57,18 @@ impl<'a> Ops<'a> {
         let at = &mut self.position;
         let mut cursors =
             std::array::from_fn(|stream| Cursor(&self.streams.0[stream][at.streams[stream]..]));
-        let [shapes, counts, marks, headers] = &mut cursors;
+        let [shapes, counts, marks, headers, steps] = &mut cursors;
         let (tag, mut op) = read_outline(self.dialect, shapes, counts)?;
         match &mut op {
             Op::Verbatim(..) => {}
             Op::Padding(len) => *len = TAR_BLOCK - (self.frame_offset + at.content) % TAR_BLOCK,
             Op::Header { line, .. } => {
                 *line = headers.until(b'\n')?;
-                let agrees = (tag & tag::RECORD != 0) == line.starts_with(b">");
+                let agrees = (tag & tag::RECORD != 0) == opens_record(line);
                 ensure(agrees || self.dialect == Dialect::One, "a header is not as its tag says")?;
             }
             Op::Lines(_, lines) => read_marks(tag, lines, marks)?,
+            Op::Notes(block) => block.steps = steps.until(0)?,
         }
         let content_len = op.content_len();
         let fits = (1..=MAX_OP_CONTENT).contains(&content_len);
@@ -88,8 +91,14 @@ pub fn read_outline<'a>(
 ) -> Result<(u8, Op<'a>)> {
     let mut tag = shapes.byte()?;
     let mut lane = Lane::Bases;
+    let mut numbering = None;
     if dialect == Dialect::Two && tag == tag::OF_RESIDUES {
         lane = Lane::Residues;
+        tag = shapes.byte()?;
+    }
+    if dialect == Dialect::Two && matches!(tag, tag::NUMBERED_LEFT | tag::NUMBERED_RIGHT) {
+        let margin = if tag == tag::NUMBERED_LEFT { Margin::Left } else { Margin::Right };
+        numbering = Some(Numbering { margin, first: counts.size(NUMBER_LIMIT)? });
         tag = shapes.byte()?;
     }
     let (verbatim_lane, header_flags) = match dialect {
@@ -97,10 +106,21 @@ pub fn read_outline<'a>(
         Dialect::Two => (Lane::Bytes, tag::ODD_ENDING | tag::RECORD),
     };
     let op = match tag {
-        _ if tag & tag::KIND == tag::LINES => Op::Lines(lane, read_lines(tag, shapes, counts)?),
-        _ if lane == Lane::Residues => return Err(damaged("unknown layout operation")),
+        _ if tag & tag::KIND == tag::LINES => {
+            Op::Lines(lane, read_lines(tag, numbering, shapes, counts)?)
+        }
+        _ if lane == Lane::Residues || numbering.is_some() => {
+            return Err(damaged("unknown layout operation"));
+        }
         tag::VERBATIM => Op::Verbatim(verbatim_lane, counts.size(MAX_OP_CONTENT)?),
         tag::PADDING => Op::Padding(0),
+        tag::NOTES if dialect == Dialect::Two => Op::Notes(NotesBlock {
+            style: Style::from_byte(shapes.byte()?)?,
+            content_len: counts.size(MAX_OP_CONTENT)?,
+            notes_len: counts.size(MAX_BLOCK_NOTES)?,
+            residues_len: counts.size(MAX_OP_CONTENT)?,
+            steps: &[],
+        }),
         _ if tag & !header_flags == tag::HEADER => {
             let line: &[u8] = if tag & tag::RECORD != 0 { b">" } else { b"" };
             Op::Header { line, ending: read_ending(tag, shapes)? }
@@ -118,7 +138,12 @@ fn read_ending<'a>(tag: u8, shapes: &mut Cursor<'a>) -> Result<&'a [u8]> {
     shapes.take(len)
 }
 
-fn read_lines<'a>(tag: u8, shapes: &mut Cursor<'a>, counts: &mut Cursor) -> Result<Lines<'a>> {
+fn read_lines<'a>(
+    tag: u8,
+    numbering: Option<Numbering>,
+    shapes: &mut Cursor<'a>,
+    counts: &mut Cursor,
+) -> Result<Lines<'a>> {
     let mut lines =
         Lines { lower: tag & tag::LOWER != 0, rna: tag & tag::RNA != 0, ..Default::default() };
     if tag & tag::WRAPPED != 0 {
@@ -129,6 +154,12 @@ fn read_lines<'a>(tag: u8, shapes: &mut Cursor<'a>, counts: &mut Cursor) -> Resu
     lines.last_ending = read_ending(tag, shapes)?;
     lines.text_len = counts.size(MAX_OP_CONTENT)?;
     lines.len = lines.text_len;
+    lines.numbering = numbering;
+    if let Some(Numbering { first, .. }) = numbering {
+        let has_form = lines.width == NUMBERED_WIDTH && tag & tag::GAP_MARKS == 0;
+        let fits = lines.len > 0 && first + lines.len < NUMBER_LIMIT;
+        ensure(has_form && fits, "numbered lines have no such form")?;
+    }
     Ok(lines)
 }
 

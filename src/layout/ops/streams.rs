@@ -13,7 +13,7 @@ pub struct StreamSpec {
 pub const SHAPES: usize = 0;
 pub const COUNTS: usize = 1;
 pub const HEADERS: usize = 3;
-pub const STREAM_COUNT: usize = 4;
+pub const STREAM_COUNT: usize = 5;
 
 /// The streams, in the order of their numbers in the format.
 pub const STREAMS: [StreamSpec; STREAM_COUNT] = [
@@ -21,6 +21,7 @@ pub const STREAMS: [StreamSpec; STREAM_COUNT] = [
     StreamSpec { name: "counts" },
     StreamSpec { name: "marks" },
     StreamSpec { name: "headers" },
+    StreamSpec { name: "steps" },
 ];
 
 /// Up to this length, trying every coder on a stream takes no time worth saving.

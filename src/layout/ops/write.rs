@@ -1,7 +1,8 @@
 //! Writes operations into the streams of a chunk.
 
 use super::lines::{Lines, MAX_OP_CONTENT};
-use super::op::{Op, tag};
+use super::numbered::Margin;
+use super::op::{Op, opens_record, tag};
 use super::streams::Streams;
 use crate::support::varbyte;
 use crate::text::lane::{Lane, PerLane};
@@ -35,6 +36,19 @@ impl Split {
         streams.chain(texts).for_each(|(buffer, len)| buffer.truncate(len));
     }
 
+    /// Adds all that `other` holds.
+    pub fn append(&mut self, other: &Self) {
+        let streams = self.streams.0.iter_mut().zip(&other.streams.0);
+        let texts = self.texts.0.iter_mut().zip(&other.texts.0);
+        streams.chain(texts).for_each(|(buffer, more)| buffer.extend_from_slice(more));
+    }
+
+    /// Adds `line` as a header, whose ending starts after `len` bytes.
+    pub fn push_line(&mut self, line: &[u8], len: usize) {
+        let (line, ending) = line.split_at(len);
+        self.push(Op::Header { line, ending });
+    }
+
     /// Adds content that no split understands.
     pub fn push_verbatim(&mut self, bytes: &[u8]) {
         self.texts[Lane::Bytes].extend_from_slice(bytes);
@@ -46,7 +60,7 @@ impl Split {
     /// Adds an operation, whose text the caller adds.
     pub fn push(&mut self, op: Op) {
         debug_assert!((1..=MAX_OP_CONTENT).contains(&op.content_len()));
-        let [shapes, counts, _, headers] = &mut self.streams.0;
+        let [shapes, counts, _, headers, steps] = &mut self.streams.0;
         match op {
             Op::Verbatim(_, len) => {
                 shapes.push(tag::VERBATIM);
@@ -55,13 +69,21 @@ impl Split {
             Op::Padding(_) => shapes.push(tag::PADDING),
             Op::Header { line, ending } => {
                 let odd = ending != b"\n";
-                let record = flag(tag::RECORD, line.starts_with(b">"));
+                let record = flag(tag::RECORD, opens_record(line));
                 shapes.push(tag::HEADER | flag(tag::ODD_ENDING, odd) | record);
                 if odd {
                     varbyte::push_bytes(shapes, ending);
                 }
                 headers.extend_from_slice(line);
                 headers.push(b'\n');
+            }
+            Op::Notes(block) => {
+                shapes.extend([tag::NOTES, block.style.to_byte()]);
+                for len in [block.content_len, block.notes_len, block.residues_len] {
+                    varbyte::push(counts, len as u64);
+                }
+                steps.extend_from_slice(block.steps);
+                steps.push(0);
             }
             Op::Lines(lane, lines) => {
                 if lane == Lane::Residues {
@@ -73,7 +95,14 @@ impl Split {
     }
 
     fn push_lines(&mut self, lines: &Lines) {
-        let [shapes, counts, marks, _] = &mut self.streams.0;
+        let [shapes, counts, marks, ..] = &mut self.streams.0;
+        if let Some(numbering) = lines.numbering {
+            shapes.push(match numbering.margin {
+                Margin::Left => tag::NUMBERED_LEFT,
+                Margin::Right => tag::NUMBERED_RIGHT,
+            });
+            varbyte::push(counts, numbering.first as u64);
+        }
         let wrapped = lines.width > 0;
         let odd = lines.last_ending != b"\n" || wrapped && lines.ending != b"\n";
         let form = flag(tag::ODD_ENDING, odd) | flag(tag::WRAPPED, wrapped);

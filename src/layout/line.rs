@@ -1,0 +1,35 @@
+//! Lines of content, for the splits that read line by line.
+
+use super::ops::{MAX_OP_CONTENT, TAR_BLOCK};
+
+/// A longer line is taken in pieces, so that any line fits an operation.
+const MAX_LINE: usize = MAX_OP_CONTENT / 2;
+/// After so many lines in a row that are not of its kind, annotation is taken to have ended.
+pub const MAX_ODD_LINES: usize = 32;
+
+/// The first line of `content`, with its line feed.
+#[inline]
+pub fn first_line(content: &[u8]) -> &[u8] {
+    let reach = &content[..content.len().min(MAX_LINE)];
+    memchr::memchr(b'\n', reach).map_or(reach, |feed| &reach[..=feed])
+}
+
+/// The lines of `content`, each with its line feed.
+pub fn lines_of(mut content: &[u8]) -> impl Iterator<Item = &[u8]> {
+    std::iter::from_fn(move || {
+        content.split_off(..first_line(content).len()).filter(|line| !line.is_empty())
+    })
+}
+
+/// `line` without its line feed and a carriage return before that.
+#[inline]
+pub fn without_ending(line: &[u8]) -> &[u8] {
+    match line {
+        [text @ .., b'\r', b'\n'] | [text @ .., b'\n'] | text => text,
+    }
+}
+
+/// Whether a member of a tar file starts in `line`.
+pub fn holds_tar_header(line: &[u8]) -> bool {
+    line.len() >= TAR_BLOCK && memchr::memmem::find(line, b"ustar").is_some()
+}
