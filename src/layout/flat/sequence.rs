@@ -1,0 +1,155 @@
+//! The sequence of a record, and the `//` after it.
+//!
+//! Lines in the usual form, whose numbers follow on, make one operation. Any other line gives up
+//! its letters word by word, and what stands between them goes to the headers.
+
+use super::kinds::{LineKind, classify, margin_of};
+use crate::layout::fasta::{LetterMarks, is_protein, normalize_case};
+use crate::layout::line::{MAX_ODD_LINES, first_line, holds_tar_header, lines_of, without_ending};
+use crate::layout::ops::{Lines, MAX_ENDING, Margin, NUMBERED_WIDTH, Numbering, Op, Split, Syntax};
+use crate::text::lane::Lane;
+
+/// The lines of one operation. With the longest endings they still fit it.
+const MAX_LINES: usize = 8192;
+
+/// The split of one record's sequence. Its buffers can be used again.
+#[derive(Default)]
+pub struct SequenceSplit {
+    pub parts: Split,
+    /// For each run of lines: its first position as its number gives it, and as it is in the text.
+    pub jumps: Vec<(usize, usize)>,
+    marks: LetterMarks,
+}
+
+impl SequenceSplit {
+    /// Splits the sequence that `content` starts with, if any. Returns its length.
+    pub fn split(&mut self, content: &[u8], syntax: Syntax) -> usize {
+        self.parts.truncate(Default::default());
+        self.jumps.clear();
+        let first = first_line(content).iter().copied().filter(u8::is_ascii_alphabetic);
+        let first: Vec<u8> = first.take(NUMBERED_WIDTH).collect();
+        let lane = if is_protein(&first) { Lane::Residues } else { Lane::Bases };
+        let mut at = 0;
+        loop {
+            let rest = &content[at..];
+            let numbered_len = self.numbered_lines(rest, margin_of(syntax), lane);
+            if numbered_len > 0 {
+                at += numbered_len;
+                continue;
+            }
+            let line = first_line(rest);
+            if is_sequence(line) {
+                self.other_line(line, lane);
+            } else if goes_on(rest, syntax) {
+                self.parts.push_line(line, without_ending(line).len());
+            } else {
+                return at;
+            }
+            at += line.len();
+            if classify(line, syntax) == LineKind::End {
+                return at;
+            }
+        }
+    }
+
+    /// Takes the run of lines in the usual form that `content` starts with. Returns its length.
+    fn numbered_lines(&mut self, content: &[u8], margin: Margin, lane: Lane) -> usize {
+        let text = &mut self.parts.texts[lane];
+        let start = text.len();
+        let mut run = Lines { width: NUMBERED_WIDTH, ..Lines::default() };
+        let mut letters = [0; NUMBERED_WIDTH];
+        let mut len = 0;
+        for line in lines_of(content).take(MAX_LINES) {
+            let (body, ending) = line.split_at(line.trim_ascii_end().len());
+            let Some((numbering, count)) = Numbering::read_line(margin, body, &mut letters) else {
+                break;
+            };
+            let follows =
+                run.numbering.is_none_or(|first| first.after(text.len() - start) == numbering);
+            // A blank among the letters would be taken for a base when the record is read.
+            let has_blank =
+                letters[..count].iter().fold(false, |found, &byte| found | (byte <= b' '));
+            if !follows || has_blank || ending.len() > MAX_ENDING {
+                break;
+            }
+            if run.numbering.is_none() {
+                run.numbering = Some(numbering);
+                run.ending = ending;
+            }
+            text.extend_from_slice(&letters[..count]);
+            run.last_ending = ending;
+            len += line.len();
+            if count < NUMBERED_WIDTH || !ending.iter().eq(run.ending) {
+                break;
+            }
+        }
+        let Some(Numbering { first, .. }) = run.numbering else { return 0 };
+        self.jumps.push((first.saturating_sub(1), start));
+        let Lines { width, ending, last_ending, numbering, .. } = run;
+        let letters = normalize_case(&mut text[start..], &mut self.marks);
+        self.parts
+            .push(Op::Lines(lane, Lines { width, ending, last_ending, numbering, ..letters }));
+        len
+    }
+
+    /// Takes a line of sequence in any other form.
+    fn other_line(&mut self, mut line: &[u8], lane: Lane) {
+        let letters_in = |bytes: &[u8]| bytes.iter().take_while(|&&byte| is_letter(byte)).count();
+        while !line.is_empty() {
+            let width = letters_in(line);
+            if width == 0 {
+                let (between, rest) =
+                    line.split_at(line.iter().take_while(|&&byte| !is_letter(byte)).count());
+                self.parts.push_line(between, without_ending(between).len());
+                line = rest;
+                continue;
+            }
+            let text = &mut self.parts.texts[lane];
+            let start = text.len();
+            text.extend_from_slice(&line[..width]);
+            line = &line[width..];
+            while (text.len() - start).is_multiple_of(width)
+                && let [b' ', rest @ ..] = line
+                && let len @ 1.. = letters_in(rest)
+                && len <= width
+            {
+                text.extend_from_slice(&rest[..len]);
+                line = &rest[len..];
+            }
+            let last_ending =
+                if without_ending(line).is_empty() { std::mem::take(&mut line) } else { b"" };
+            let letters = normalize_case(&mut text[start..], &mut self.marks);
+            self.parts.push(Op::Lines(lane, Lines { width, ending: b" ", last_ending, ..letters }));
+        }
+    }
+}
+
+fn is_letter(byte: u8) -> bool {
+    byte.is_ascii_alphabetic() || matches!(byte, b'-' | b'*')
+}
+
+/// Whether `line` is letters, with little else than a number and blanks around them.
+fn is_sequence(line: &[u8]) -> bool {
+    /// One byte in this many may be anything.
+    const ODD_SHARE: usize = 16;
+    /// A line without a margin has a first word at least this long.
+    const MIN_WORD: usize = 10;
+    let is_odd =
+        |&&byte: &&u8| !is_letter(byte) && !byte.is_ascii_digit() && !byte.is_ascii_whitespace();
+    let has_margin = matches!(line, [b' ' | b'\t' | b'0'..=b'9', ..]);
+    (has_margin || line.iter().take_while(|&&byte| is_letter(byte)).count() >= MIN_WORD)
+        && line.iter().any(|&byte| is_letter(byte))
+        && line.iter().filter(is_odd).count() * ODD_SHARE <= line.len()
+}
+
+/// Whether the record's end or more of its sequence comes within the first lines of `content`.
+fn goes_on(content: &[u8], syntax: Syntax) -> bool {
+    let is_foreign = |line: &[u8]| line.starts_with(b">") || holds_tar_header(line);
+    let lines = lines_of(content).take(MAX_ODD_LINES).take_while(|line| !is_foreign(line));
+    let is_decisive =
+        |kind: &LineKind| matches!(kind, LineKind::Opening | LineKind::Numbered | LineKind::End);
+    lines
+        .map(|line| classify(line, syntax))
+        .find(is_decisive)
+        .is_some_and(|kind| kind != LineKind::Opening)
+}
