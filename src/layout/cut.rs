@@ -1,7 +1,14 @@
 //! Cuts the content into chunks, each of which can be split without the others.
 //!
-//! The cutter runs on the one serial thread, so it looks at as few bytes as it can.
+//! A record of a flat file is kept whole if it can be, since its translations are predicted from
+//! the sequence at its end. The cutter runs on the one serial thread, so it looks only at the last
+//! few lines, unless those are a flat file's.
 
+use memchr::memmem;
+
+use super::flat;
+use super::line::first_line;
+use super::ops::Syntax;
 use crate::support::options::Format;
 
 /// The content that the cutter is shown at a time, and about the length of most chunks.
@@ -9,18 +16,32 @@ pub const CHUNK_LEN: usize = 2 << 20;
 /// The longest chunk.
 pub const MAX_CHUNK_LEN: usize = 32 << 20;
 
+/// Enough for a dozen lines, by which content is judged.
+pub const SAMPLE_LEN: usize = 1 << 10;
+/// A record that starts before this is not worth a chunk's end.
+const MIN_CHUNK_LEN: usize = CHUNK_LEN / 8;
+/// A record's opening is looked for this far before a cut, to keep the lines that name it together.
+const NAMES_REACH: usize = 4 << 10;
+
 /// What the split of a chunk needs to know of the chunks before it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Carry {}
+pub struct Carry {
+    /// The syntax of the flat file's record in which the chunk starts, if it starts in one.
+    pub(super) within_record: Option<Syntax>,
+}
 
 /// Finds the ends of chunks. They depend on the content alone.
 pub struct Cutter {
     format: Format,
+    /// For the chunk at hand.
+    carry: Carry,
+    /// So much of it is known to hold no record's end that would do for a cut.
+    searched: usize,
 }
 
 impl Cutter {
     pub fn new(format: Format) -> Self {
-        Self { format }
+        Self { format, carry: Carry::default(), searched: 0 }
     }
 
     /// The length of the next chunk, and the carry to split it with.
@@ -29,9 +50,59 @@ impl Cutter {
     /// chunk, or fewer if it is `at_end`. `None` asks for a call with [`CHUNK_LEN`] more, and comes
     /// neither at the end nor at [`MAX_CHUNK_LEN`]. At the end, a chunk may still leave a rest.
     pub fn cut(&mut self, ahead: &[u8], at_end: bool) -> Option<(usize, Carry)> {
-        let takes_all = at_end || self.format == Format::Raw;
-        Some((if takes_all { ahead.len() } else { cut_point(ahead) }, Carry {}))
+        let (len, within_record) = match self.format {
+            _ if at_end => (ahead.len(), None),
+            Format::Raw => (ahead.len(), None),
+            Format::Auto | Format::GenBank => self.cut_between_records(ahead)?,
+            Format::Fasta | Format::Protein | Format::Gff => (cut_point(ahead), None),
+        };
+        self.searched = 0;
+        Some((len, std::mem::replace(&mut self.carry, Carry { within_record })))
     }
+
+    /// The length of the chunk, and the syntax of the record that it ends in, if it must.
+    fn cut_between_records(&mut self, ahead: &[u8]) -> Option<(usize, Option<Syntax>)> {
+        let tail = &ahead[ahead.len().saturating_sub(SAMPLE_LEN)..];
+        let Some(syntax) = flat::looks_flat(tail) else {
+            let len = cut_point(ahead);
+            return Some((late_opening(&ahead[..len]).unwrap_or(len), None));
+        };
+        if let Some(end) = last_record_end(ahead, self.searched.max(MIN_CHUNK_LEN)) {
+            return Some((end, None));
+        }
+        // Once a record has been cut in its sequence, nothing is gained by holding more of that.
+        let is_sequence_alone = self.carry.within_record.is_some()
+            && [&ahead[..SAMPLE_LEN.min(ahead.len())], tail]
+                .into_iter()
+                .all(flat::ends_in_sequence);
+        if ahead.len() < MAX_CHUNK_LEN && !is_sequence_alone {
+            self.searched = ahead.len() - tail.len();
+            return None;
+        }
+        Some((cut_point(ahead), Some(syntax)))
+    }
+}
+
+/// Where the last whole `//` line ends, of those that start after `from`.
+fn last_record_end(content: &[u8], from: usize) -> Option<usize> {
+    let line_end = |feed: usize| {
+        let line = first_line(&content[feed + 1..]);
+        (line.trim_ascii_end() == b"//" && line.ends_with(b"\n")).then_some(feed + 1 + line.len())
+    };
+    let search = |from: usize| {
+        memmem::find_iter(content.get(from..)?, b"\n//").filter_map(|at| line_end(from + at)).last()
+    };
+    // Only the forward search is fast, so the late part gets one of its own first.
+    search(from.max(content.len() - content.len() / 8)).or_else(|| search(from))
+}
+
+/// Where a flat file's record opens among the last lines of `chunk`, if one does.
+fn late_opening(chunk: &[u8]) -> Option<usize> {
+    let from = chunk.len().checked_sub(NAMES_REACH)?;
+    // In a tar file, a member starts after a zero.
+    let mut starts =
+        memchr::memrchr2_iter(b'\n', 0, &chunk[from..]).map(|before| from + before + 1);
+    starts.find(|&start| flat::starts_record(&chunk[start..]))
 }
 
 /// Where a full block is best ended: before a late header, or else after a late line.

@@ -96,8 +96,8 @@ fn forms_of_one_sequence_give_one_text() {
 fn other_formats_stay_whole() {
     let fastq = b"@read\nACGTACGTACGTACGTACGTACGTACGTACGTACGT\n+\n\
                   >IIIIIIIIIIIIIIIIIIIIIIIIIIIIIIIIIII\n";
-    let genbank = b"        1 gatcctccat atacaacggt atctccacct caggtttaga tctcaacaac ggaaccattg\n";
-    for record in [&fastq[..], genbank] {
+    let prose = b"LOCUS is a word, and\ta tab\t1\t2 makes no row of GFF.\n";
+    for record in [&fastq[..], prose] {
         let content = record.repeat(100);
         assert_eq!(split_and_check(&content, Format::Auto).texts[Lane::Bytes], content);
     }

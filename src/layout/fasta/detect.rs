@@ -76,8 +76,13 @@ pub fn is_protein(word: &[u8]) -> bool {
     4 * bases < 3 * glance.len() && glance.iter().any(|&byte| class(byte) & NUCLEOTIDE == 0)
 }
 
+/// Whether some places in `block` look like sequence. This spares plain text the split.
+pub fn may_hold_sequence(block: &[u8]) -> bool {
+    may_hold_bases(block) || may_hold_proteins(block)
+}
+
 /// Whether some places in `block` look like proteins under FASTA headers.
-pub fn may_hold_proteins(block: &[u8]) -> bool {
+fn may_hold_proteins(block: &[u8]) -> bool {
     const PLACES: usize = 256;
     /// The header of a place is looked for this far behind it.
     const REACH: usize = 4 << 10;

@@ -5,14 +5,13 @@ use crate::support::varbyte;
 
 /// Buffers for the marks of one operation.
 #[derive(Default)]
-pub struct Marks {
+pub struct LetterMarks {
     case: Vec<u8>,
     gaps: Vec<u8>,
 }
 
 /// Normalizes `text[start..]` in place, and describes what it changed.
-pub fn normalize<'a>(text: &mut Vec<u8>, start: usize, marks: &'a mut Marks) -> Lines<'a> {
-    marks.case.clear();
+pub fn normalize<'a>(text: &mut Vec<u8>, start: usize, marks: &'a mut LetterMarks) -> Lines<'a> {
     marks.gaps.clear();
     let len = text.len() - start;
     // Most sequences are plain: one pass shows that they have no gaps and no lower case.
@@ -21,19 +20,32 @@ pub fn normalize<'a>(text: &mut Vec<u8>, start: usize, marks: &'a mut Marks) -> 
     if least < b'A' {
         strip_gaps(text, start, &mut marks.gaps);
     }
-    let bases = &mut text[start..];
+    let letters = normalize_letters(&mut text[start..], most >= b'a', &mut marks.case);
+    Lines { len, gap_marks: &marks.gaps, ..letters }
+}
+
+/// The same, but alignment gaps stay, so that each letter keeps its position.
+pub fn normalize_case<'a>(letters: &mut [u8], marks: &'a mut LetterMarks) -> Lines<'a> {
+    normalize_letters(letters, true, &mut marks.case)
+}
+
+fn normalize_letters<'a>(
+    bases: &mut [u8],
+    may_be_lower: bool,
+    case_marks: &'a mut Vec<u8>,
+) -> Lines<'a> {
+    case_marks.clear();
     let any = |test: fn(&u8) -> bool| bases.iter().fold(false, |found, byte| found | test(byte));
     let mut lower = false;
-    if most >= b'a' && any(u8::is_ascii_lowercase) {
-        lower = !any(u8::is_ascii_uppercase) || mark_case(bases, &mut marks.case);
+    if may_be_lower && any(u8::is_ascii_lowercase) {
+        lower = !any(u8::is_ascii_uppercase) || mark_case(bases, case_marks);
         bases.make_ascii_uppercase();
     }
     let rna = memchr::memchr(b'T', bases).is_none() && memchr::memchr(b'U', bases).is_some();
     if rna {
         bases.iter_mut().for_each(|byte| *byte -= u8::from(*byte == b'U'));
     }
-    let (case_marks, gap_marks) = (&marks.case[..], &marks.gaps[..]);
-    Lines { text_len: bases.len(), len, lower, rna, case_marks, gap_marks, ..Default::default() }
+    Lines { text_len: bases.len(), len: bases.len(), lower, rna, case_marks, ..Default::default() }
 }
 
 fn strip_gaps(text: &mut Vec<u8>, start: usize, marks: &mut Vec<u8>) {

@@ -2,7 +2,7 @@
 
 use super::detect::{self, Word};
 use super::layout::{Layout, Lines, MAX_ENDING, MAX_OP_CONTENT, Op, TAR_BLOCK};
-use super::normalize::{Marks, normalize};
+use super::normalize::{LetterMarks, normalize};
 use crate::support::options::Format;
 
 const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
@@ -49,7 +49,7 @@ pub fn split(block: &[u8], offset: usize, format: Format, out: &mut Split) {
             offset,
             at: 0,
             out,
-            marks: Marks::default(),
+            marks: LetterMarks::default(),
             verbatim: 0,
             in_record: true,
             bases: 0,
@@ -71,7 +71,7 @@ struct Splitter<'a> {
     offset: usize,
     at: usize,
     out: &'a mut Split,
-    marks: Marks,
+    marks: LetterMarks,
     /// Bytes just before `at` that are in the text but in no operation yet.
     verbatim: usize,
     /// Whether the last line was a header or sequence. In FASTQ it never is before the bases.

@@ -4,8 +4,10 @@
 //! line costs only itself.
 
 use super::detect::{self, Word};
-use super::normalize::{Marks, normalize};
+use super::normalize::{LetterMarks, normalize};
+use crate::layout::line::holds_tar_header;
 use crate::layout::ops::{Lines, MAX_ENDING, MAX_OP_CONTENT, Op, Split, TAR_BLOCK};
+use crate::support::options::Format;
 use crate::text::lane::Lane;
 
 const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
@@ -19,38 +21,55 @@ const MAX_TAR_LINE: usize = 8 * TAR_BLOCK;
 const MAX_SHORT_OPS: usize = 3;
 const MIN_WRAPPED_LINES: usize = 5;
 
-/// Splits `block`, which starts `offset` bytes into its member's content. Returns how many of its
-/// bytes are sequence within records.
-pub fn split_lines(block: &[u8], offset: usize, out: &mut Split) -> usize {
+/// How much of a block was split.
+pub struct LinesDone {
+    pub len: usize,
+    /// So many of those bytes are lines of sequence within records.
+    pub sequence_len: usize,
+}
+
+/// Splits `block`, which starts `offset` bytes into its member's content. It stops before a line,
+/// but not the first, if `stops_at` holds for the content from there on.
+pub fn split_lines(
+    block: &[u8],
+    offset: usize,
+    format: Format,
+    stops_at: &dyn Fn(&[u8]) -> bool,
+    out: &mut Split,
+) -> LinesDone {
     debug_assert!(block.len() <= MAX_OP_CONTENT);
     let mut splitter = Splitter {
         block,
         offset,
+        stops_at,
         at: 0,
         out,
-        marks: Marks::default(),
+        marks: LetterMarks::default(),
         verbatim: 0,
         in_record: true,
         lane: None,
+        only_proteins: format == Format::Protein,
         sequence_len: 0,
         short_ops: 0,
     };
     splitter.run();
-    splitter.sequence_len
+    LinesDone { len: splitter.at, sequence_len: splitter.sequence_len }
 }
 
 struct Splitter<'a> {
     block: &'a [u8],
     offset: usize,
+    stops_at: &'a dyn Fn(&[u8]) -> bool,
     at: usize,
     out: &'a mut Split,
-    marks: Marks,
+    marks: LetterMarks,
     /// Bytes just before `at` that are in no operation yet.
     verbatim: usize,
     /// Whether the last line was a header or sequence. In FASTQ it never is before the bases.
     in_record: bool,
     /// The lane of the record's last line of sequence.
     lane: Option<Lane>,
+    only_proteins: bool,
     /// Bytes in lines of sequence within records.
     sequence_len: usize,
     /// How many operations in a row of this record have had few lines.
@@ -62,6 +81,9 @@ impl<'a> Splitter<'a> {
         while self.at < self.block.len() {
             let rest = &self.block[self.at..];
             let word = &rest[..word_len(rest)];
+            if self.at > 0 && self.stops_before(rest, word.len()) {
+                break;
+            }
             if let Some(lane) = self.lane_of(word) {
                 let start = self.at;
                 self.sequence(lane, word.len());
@@ -74,12 +96,22 @@ impl<'a> Splitter<'a> {
         self.end_verbatim();
     }
 
+    /// Whether the split ends before `rest`, whose first word has `len` bytes.
+    #[inline]
+    fn stops_before(&self, rest: &[u8], len: usize) -> bool {
+        // Annotation starts with a word that has a blank or a tab after it.
+        matches!(rest.get(len), Some(b' ' | b'\t'))
+            && !rest.starts_with(b">")
+            && (self.stops_at)(rest)
+    }
+
     /// The lane for a line that starts with `word`, if it is sequence.
     fn lane_of(&self, word: &[u8]) -> Option<Lane> {
         let is_long = word.len() >= MIN_RESIDUES;
         let in_protein = self.in_record && self.lane == Some(Lane::Residues);
         match detect::classify(word) {
             Word::Other => None,
+            _ if self.only_proteins => Some(Lane::Residues),
             Word::Nucleotides if is_long => Some(Lane::Bases),
             _ if in_protein => Some(Lane::Residues),
             Word::Nucleotides => Some(Lane::Bases),
@@ -105,6 +137,9 @@ impl<'a> Splitter<'a> {
             // Full lines are the bulk of a file, so they get only a look at their first byte.
             let glance = if len == width { 1 } else { len };
             if len > width || detect::classify(&rest[..glance]) == Word::Other {
+                break;
+            }
+            if self.stops_before(rest, len) {
                 break;
             }
             last_ending = self.take_sequence_line(lane, len);
@@ -140,8 +175,7 @@ impl<'a> Splitter<'a> {
     }
 
     fn other_line(&mut self, line: &'a [u8]) {
-        let is_tar =
-            line.len() <= MAX_TAR_LINE && line.len() >= TAR_BLOCK && contains(line, b"ustar");
+        let is_tar = line.len() <= MAX_TAR_LINE && holds_tar_header(line);
         if line.starts_with(BYTE_ORDER_MARK) {
             self.header(&line[..BYTE_ORDER_MARK.len()]);
         } else if is_tar {
@@ -193,10 +227,6 @@ impl<'a> Splitter<'a> {
 fn is_pax_record(line: &[u8]) -> bool {
     line.first().is_some_and(u8::is_ascii_digit)
         && line.starts_with(format!("{} ", line.len() + 1).as_bytes())
-}
-
-fn contains(line: &[u8], word: &[u8]) -> bool {
-    memchr::memmem::find(line, word).is_some()
 }
 
 /// Equality for slices of a byte or two, without a call to `memcmp`.
