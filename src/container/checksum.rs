@@ -20,13 +20,17 @@ const SHIFTS: [u64; 64] = {
     shifts
 };
 
+const fn times_x(value: u64) -> u64 {
+    (value >> 1) ^ (POLYNOMIAL * (value & 1))
+}
+
 /// The product modulo the polynomial.
 const fn multiply(mut left: u64, mut right: u64) -> u64 {
     let mut product = 0;
     while left != 0 {
         product ^= right * (left >> 63);
         left <<= 1;
-        right = (right >> 1) ^ (POLYNOMIAL * (right & 1));
+        right = times_x(right);
     }
     product
 }
@@ -45,6 +49,15 @@ impl Checksum {
     pub fn then(self, next: Checksum, next_len: u64) -> Self {
         let set_bits = (0..SHIFTS.len()).filter(|bit| next_len >> bit & 1 == 1);
         Self(set_bits.fold(self.0, |moved, bit| multiply(moved, SHIFTS[bit])) ^ next.0)
+    }
+
+    /// The one bit whose flip would give `len` bytes with this checksum the `wanted` one. Bits
+    /// count from the lowest of the first byte.
+    pub fn wrong_bit(self, wanted: Checksum, len: usize) -> Option<usize> {
+        // The last bit changes the checksum by the polynomial, and each earlier one by x times more.
+        let changes = std::iter::successors(Some(POLYNOMIAL), |&change| Some(times_x(change)));
+        let mut bits = (0..8 * len).rev().zip(changes);
+        bits.find_map(|(bit, change)| (change == self.0 ^ wanted.0).then_some(bit))
     }
 }
 

@@ -1,6 +1,7 @@
 //! The payload of an end record.
 
 use super::fields::read_u64;
+use super::start::Version;
 use crate::support::error::Result;
 use crate::support::varbyte::{self, Cursor};
 
@@ -13,17 +14,21 @@ pub struct End {
 }
 
 impl End {
-    pub fn encode(&self) -> Vec<u8> {
+    /// Format 2 adds `body_len`: the bytes of the member's records between its start and its end.
+    /// It tells whose end this is when the records before it are lost.
+    pub fn encode(&self, body_len: Option<u64>) -> Vec<u8> {
         let mut payload = Vec::new();
         varbyte::push(&mut payload, self.content_len);
         payload.extend(self.checksum.to_le_bytes());
+        body_len.into_iter().for_each(|len| varbyte::push(&mut payload, len));
         payload
     }
 
-    pub fn decode(payload: &[u8]) -> Result<Self> {
+    pub fn decode(payload: &[u8], version: Version) -> Result<(Self, Option<u64>)> {
         let mut cursor = Cursor(payload);
         let end = Self { content_len: cursor.number()?, checksum: read_u64(&mut cursor)? };
+        let body_len = (version == Version::Two).then(|| cursor.number()).transpose()?;
         cursor.finish()?;
-        Ok(end)
+        Ok((end, body_len))
     }
 }

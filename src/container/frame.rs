@@ -2,6 +2,8 @@
 //!
 //! Both formats are read into one shape, that of format 2: the one text of format 1 is lane Bases.
 
+use xxhash_rust::xxh3::xxh3_64;
+
 use super::checksum::Checksum;
 use super::fields::read_u64;
 use super::start::Version;
@@ -17,6 +19,13 @@ pub const MAX_FRAME_TOKENS: usize = 1 << 20;
 /// No stream needs more bytes for each byte of content, and a small frame must not be able to
 /// ask for a long decoding.
 pub(super) const MAX_STREAM_EXPANSION: usize = 32;
+
+/// Random access relies on the sizes of frames that it does not read, so they have their own check.
+const SIZES_CHECK_LEN: usize = size_of::<u32>();
+
+fn sizes_check(encoded: &[u8]) -> [u8; SIZES_CHECK_LEN] {
+    (xxh3_64(encoded) as u32).to_le_bytes()
+}
 
 /// What a frame adds to one lane.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -42,7 +51,7 @@ pub struct FrameSizes {
 
 impl FrameSizes {
     pub(super) const MAX_ENCODED_LEN: usize =
-        (1 + 3 * Lane::ALL.len()) * varbyte::MAX_LEN + size_of::<Checksum>() + 1;
+        (1 + 3 * Lane::ALL.len()) * varbyte::MAX_LEN + size_of::<Checksum>() + 1 + SIZES_CHECK_LEN;
 
     /// The sizes of a frame of format 2.
     pub fn new(content_len: usize, checksum: Checksum, lanes: PerLane<LaneSizes>) -> Self {
@@ -72,10 +81,12 @@ impl FrameSizes {
                 varbyte::push(&mut payload, number as u64);
             }
         }
+        payload.extend(sizes_check(&payload));
         payload
     }
 
     pub fn read(cursor: &mut Cursor, version: Version) -> Result<Self> {
+        let opening = cursor.0;
         let content_len = cursor.size(MAX_FRAME_CONTENT)?;
         let mut lanes = PerLane::<LaneSizes>::default();
         if version == Version::One {
@@ -93,6 +104,8 @@ impl FrameSizes {
             let anchor_count = cursor.size(content_len)?;
             lanes[lane] = LaneSizes { text_len, token_count, anchor_count };
         }
+        let check = sizes_check(&opening[..opening.len() - cursor.0.len()]);
+        ensure(cursor.take(SIZES_CHECK_LEN)? == check, "a frame's sizes fail their checksum")?;
         Ok(Self::new(content_len, checksum, lanes))
     }
 }

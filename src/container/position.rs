@@ -16,6 +16,8 @@ pub const POSITION_STREAM: u8 = 255;
 /// What precedes a frame.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct FramePosition {
+    /// The bytes of the member's records, from the first after its start.
+    pub body_len: usize,
     /// Of the member.
     pub content_len: usize,
     /// Of the chain.
@@ -24,7 +26,7 @@ pub struct FramePosition {
 }
 
 impl FramePosition {
-    /// Moves on past a frame.
+    /// Moves on past the content and the texts of a frame.
     pub fn advance(&mut self, sizes: &FrameSizes) {
         self.content_len += sizes.content_len;
         for lane in Lane::ALL {
@@ -38,7 +40,7 @@ impl FramePosition {
     pub(super) fn stream(&self, sizes: &FrameSizes) -> Vec<u8> {
         let of_lanes = Lane::ALL.map(|lane| [self.text_lens[lane], self.anchor_counts[lane]]);
         let mut numbers = Vec::new();
-        for &number in [self.content_len].iter().chain(of_lanes.as_flattened()) {
+        for &number in [self.body_len, self.content_len].iter().chain(of_lanes.as_flattened()) {
             varbyte::push(&mut numbers, number as u64);
         }
         while numbers.pop_if(|byte| *byte == 0).is_some() {}
@@ -56,7 +58,7 @@ impl FramePosition {
         let Some(blob) = frame.optional_blob(POSITION_STREAM) else { return Ok(None) };
         let mut cursor = Cursor(blob.payload);
         let mut next = || if cursor.is_empty() { Ok(0) } else { cursor.size(MAX_CONTENT as usize) };
-        let mut position = Self { content_len: next()?, ..Self::default() };
+        let mut position = Self { body_len: next()?, content_len: next()?, ..Self::default() };
         for lane in Lane::ALL {
             position.text_lens[lane] = next()?;
             position.anchor_counts[lane] = next()?;

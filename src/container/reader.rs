@@ -1,7 +1,8 @@
 //! Reads the records of an archive, and checks each one and their order.
 
 use std::fs::File;
-use std::io::{self, Read, Seek};
+use std::io::{Read, Seek};
+use std::ops::Range;
 use std::os::unix::fs::FileExt;
 
 use super::commit::{Commit, MemberRun};
@@ -51,6 +52,10 @@ pub struct Reader<R> {
     record_offset: u64,
     /// The last checks of the latest whole member and of those it descends from, oldest first.
     line: Vec<u64>,
+    /// A shard is sound in itself, though it cannot be decoded alone.
+    accepts_lone_shards: bool,
+    /// Where the records of the member start that follow its start and commit block.
+    body_start: u64,
     member_content: u64,
     total_content: u64,
     tail: Tail,
@@ -64,6 +69,8 @@ impl<R: Read> Reader<R> {
             seed: Seed::OF_START,
             record_offset: 0,
             line: Vec::new(),
+            accepts_lone_shards: false,
+            body_start: 0,
             member_content: 0,
             total_content: 0,
             tail: Tail::default(),
@@ -91,9 +98,10 @@ impl<R: Read> Reader<R> {
     }
 
     /// Checks the remaining records, and tells how the archive ends.
-    pub fn read_to_tail(mut self) -> Result<Tail> {
+    pub fn read_to_tail(&mut self) -> Result<Tail> {
+        self.accepts_lone_shards = true;
         while self.next_record()?.is_some() {}
-        Ok(self.tail)
+        Ok(self.tail.clone())
     }
 
     /// The next record, or `None` at a proper end of the archive.
@@ -158,6 +166,7 @@ impl<R: Read> Reader<R> {
         start.ancestors = self.ancestors_of(&start)?;
         self.line.truncate(start.ancestors);
         self.seed.version = start.version;
+        self.body_start = self.offset();
         self.member_content = 0;
         self.expecting = Expecting::Frames;
         Ok(start)
@@ -185,6 +194,9 @@ impl<R: Read> Reader<R> {
         if start.version == Version::One {
             let follows = ancestors == Some(self.line.len());
             ensure(follows, "a member does not follow the one it continues")?;
+        }
+        if ancestors.is_none() && self.accepts_lone_shards {
+            return Ok(0);
         }
         let ancestors = ancestors.ok_or_else(|| {
             Error::Invalid(format!(
@@ -238,7 +250,9 @@ impl<R: Read> Reader<R> {
     }
 
     fn end_member(&mut self, payload: &[u8]) -> Result<End> {
-        let end = End::decode(payload)?;
+        let (end, body_len) = End::decode(payload, self.seed.version)?;
+        let is_placed = body_len.is_none_or(|len| len == self.record_offset - self.body_start);
+        ensure(is_placed, "the records do not add up to the member's length")?;
         let adds_up = end.content_len == self.member_content;
         ensure(adds_up, "the frames do not add up to the member's length")?;
         self.line.push(self.last_check());
@@ -266,20 +280,20 @@ impl FrameLocation {
         self.payload_offset - self.head.bytes.len() as u64
     }
 
-    /// Reads and checks the payload.
-    pub fn load(&self, file: &File, memory: &Memory) -> Result<Store<u8>> {
-        self.load_by(|buffer, offset| file.read_exact_at(buffer, offset), memory)
+    /// Where the payload lies in the archive.
+    pub fn payload(&self) -> Range<u64> {
+        self.payload_offset..self.payload_offset + self.head.payload_len as u64
     }
 
-    /// Like [`FrameLocation::load`], where `read_at` fills a buffer from an offset in the archive.
-    pub fn load_by(
-        &self,
-        read_at: impl FnOnce(&mut [u8], u64) -> io::Result<()>,
-        memory: &Memory,
-    ) -> Result<Store<u8>> {
+    pub fn verify(&self, payload: &[u8]) -> Result<()> {
+        self.head.verify(payload, self.check)
+    }
+
+    /// Reads and checks the payload.
+    pub fn load(&self, file: &File, memory: &Memory) -> Result<Store<u8>> {
         let mut payload = memory.zeros(self.head.payload_len)?;
-        read_at(&mut payload, self.payload_offset)?;
-        self.head.verify(&payload, self.check)?;
+        file.read_exact_at(&mut payload, self.payload_offset)?;
+        self.verify(&payload)?;
         Ok(payload)
     }
 }

@@ -78,7 +78,7 @@ impl<W: Write> MemberWriter<W> {
         let percent = protection.as_ref().map_or(0, |protection| protection.percent);
         let start = Start { version: Version::Two, continues, ancestors: 0, level, tau, bases };
         let mut writer = Self::open(output, &start, protection)?;
-        writer.position = position;
+        writer.position = FramePosition { body_len: 0, ..position };
         let commit = Commit { protection: percent, ..Commit::default() };
         writer.put(&commit.block(writer.seed.previous))?;
         Ok(writer)
@@ -117,7 +117,8 @@ impl<W: Write> MemberWriter<W> {
         if let Some(index) = index {
             self.record(kind::INDEX, index)?;
         }
-        self.record(kind::END, &end.encode())?;
+        let body_len = (self.seed.version == Version::Two).then_some(self.position.body_len as u64);
+        self.record(kind::END, &end.encode(body_len))?;
         if let Some((member, Protection { percent, memory })) = self.kept.take() {
             let geometry = Geometry::choose(Version::Two, member.len(), 0, percent)?;
             self.put(&parity::encode(&member, geometry, &memory)?)?;
@@ -131,6 +132,7 @@ impl<W: Write> MemberWriter<W> {
             return Err(Error::Invalid("a record would exceed the limit of 1 GiB".into()));
         }
         let record = self.seed.seal(kind, payload);
+        self.position.body_len += record.len();
         self.put(&record)
     }
 

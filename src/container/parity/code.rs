@@ -47,7 +47,7 @@ pub fn encode(data: &[u8], geometry: Geometry, memory: &Memory) -> Result<Store<
     if geometry.version == Version::One {
         let end = End { content_len: 0, checksum: xxh3_64(&[]) };
         parity.extend(&seed.seal(kind::INDEX, &EMPTY_INDEX))?;
-        parity.extend(&seed.seal(kind::END, &end.encode()))?;
+        parity.extend(&seed.seal(kind::END, &end.encode(None)))?;
     }
     debug_assert_eq!(parity.len(), geometry.stored_len());
     Ok(parity)

@@ -173,7 +173,11 @@ impl Geometry {
             && data_len >= CHECK_LEN
             && recovery_rows >= 2;
         ensure(is_sound, "the sizes of the parity are impossible")?;
-        Ok(Self { version, data_len, run_offset, percent, shard_log, recovery_rows })
+        let geometry = Self { version, data_len, run_offset, percent, shard_log, recovery_rows };
+        // A repair writes all of the parity anew, which one forged packet must not make costly.
+        let is_modest = geometry.stored_len() <= 2 * (data_len + EXTRA_BYTES);
+        ensure(is_modest, "the parity is too long for what it covers")?;
+        Ok(geometry)
     }
 }
 
