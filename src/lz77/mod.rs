@@ -20,12 +20,17 @@ mod position;
 mod suffix_array;
 
 use std::io;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::matching::sync::check_tau;
-use crate::support::error::Result;
+use crate::support::error::{Error, Result};
 use crate::support::memory::Memory;
 use crate::support::workers::Workers;
 use position::Position;
+
+/// The paper's choice. The samples then take a small share of the text's memory.
+const DEFAULT_TAU: usize = 512;
 
 /// The algorithm that finds the phrases.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -99,11 +104,18 @@ pub struct Options {
     threads: usize,
     tau: usize,
     low_memory: bool,
+    cancel_flag: Option<Arc<AtomicBool>>,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { mode: Mode::default(), threads: 0, tau: 512, low_memory: false }
+        Self {
+            mode: Mode::default(),
+            threads: 0,
+            tau: DEFAULT_TAU,
+            low_memory: false,
+            cancel_flag: None,
+        }
     }
 }
 
@@ -134,6 +146,17 @@ impl Options {
     pub fn low_memory(self, low_memory: bool) -> Self {
         Self { low_memory, ..self }
     }
+
+    /// Once `flag` is set, from any thread, the factorization fails with [`Error::Cancelled`]: at
+    /// the next phrase, or when the index that is being sorted is done.
+    pub fn cancel_flag(self, flag: Arc<AtomicBool>) -> Self {
+        Self { cancel_flag: Some(flag), ..self }
+    }
+
+    fn check_cancelled(&self) -> Result<()> {
+        let is_set = self.cancel_flag.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed));
+        if is_set { Err(Error::Cancelled) } else { Ok(()) }
+    }
 }
 
 /// Factorizes `text`, and hands the phrases to `sink`.
@@ -142,7 +165,7 @@ impl Options {
 ///
 /// # Errors
 ///
-/// [`Invalid`](crate::Error::Invalid) if τ is out of range, and [`Io`](crate::Error::Io) with the
+/// [`Error::Invalid`] if τ is out of range, and [`Error::Io`] with the
 /// first error of `sink`, or if the large arrays or the threads cannot be had.
 ///
 /// # Examples
@@ -193,6 +216,7 @@ fn count_phrases(
     check_tau(options.tau)?;
     let mut count = 0;
     let emit = &mut |phrase| {
+        options.check_cancelled()?;
         count += 1;
         Ok(sink(phrase)?)
     };

@@ -54,7 +54,7 @@ pub fn factorize<P: Position>(
     memory: &Memory,
     emit: Emit,
 ) -> Result<()> {
-    let approximation = Approximation::<P>::new(text, options.tau, workers, memory)?;
+    let approximation = Approximation::<P>::new(text, options, workers, memory)?;
     let tau = options.tau.min(MAX_TAU);
     let samples = workers.run(|| sync::samples(text, tau, memory))?;
     let finder =
@@ -89,12 +89,13 @@ struct Approximation<P> {
 }
 
 impl<P: Position> Approximation<P> {
-    fn new(text: &[u8], tau: usize, workers: &Workers, memory: &Memory) -> Result<Self> {
+    fn new(text: &[u8], options: &Options, workers: &Workers, memory: &Memory) -> Result<Self> {
         let mut starts = memory.store();
         let mut sources = memory.store();
         let mut firsts = [usize::MAX; 256];
         let mut start = 0;
-        approx::factorize::<P>(text, tau, workers, memory, &mut |phrase| {
+        approx::factorize::<P>(text, options.tau, workers, memory, &mut |phrase| {
+            options.check_cancelled()?;
             let (source, len) = match phrase {
                 Phrase::Copy { source, len } => (source as usize, len as usize),
                 Phrase::Literal(byte) => {
@@ -132,6 +133,7 @@ impl<'a, P: Position> MatchFinder<'a, P> {
         memory: &Memory,
     ) -> Result<Self> {
         let long = LongMatches::new(text, tau, samples, memory)?;
+        options.check_cancelled()?;
         let sample_intervals = !options.low_memory;
         let short =
             ShortMatches::new(text, &approximation.starts, 3 * tau, sample_intervals, memory)?;
