@@ -9,7 +9,7 @@ pub struct Bsc;
 
 #[cfg(not(feature = "libbsc"))]
 mod absent {
-    use crate::backend::{Backend, Resources};
+    use crate::backend::{Coding, Resources};
     use crate::support::error::{Error, Result};
     use crate::support::memory::Memory;
 
@@ -21,7 +21,7 @@ mod absent {
         ))
     }
 
-    impl Backend for super::Bsc {
+    impl Coding for super::Bsc {
         fn encode(&self, _: &[u8], _: Resources) -> Result<Option<Vec<u8>>> {
             require().map(|()| None)
         }
@@ -39,7 +39,7 @@ mod linked {
     use std::io;
     use std::sync::LazyLock;
 
-    use crate::backend::{Backend, MAX_STREAM_LEN, Resources};
+    use crate::backend::{Coding, MAX_STREAM_LEN, Resources};
     use crate::support::error::{Error, Result, damaged, ensure};
     use crate::support::memory::Memory;
 
@@ -103,7 +103,7 @@ mod linked {
         [bytes, &[0; SLACK]].concat()
     }
 
-    impl Backend for super::Bsc {
+    impl Coding for super::Bsc {
         fn encode(&self, data: &[u8], _: Resources) -> Result<Option<Vec<u8>>> {
             require()?;
             if data.len() > MAX_STREAM_LEN {

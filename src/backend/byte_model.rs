@@ -1,7 +1,7 @@
 //! The backend around a model that codes a whole stream with one range coder.
 
-use super::{Backend, Resources};
-use crate::entropy::{Coder, Decoder, Encoder};
+use super::{Coding, Resources};
+use crate::entropy::{Coder, RangeDecoder, RangeEncoder};
 use crate::support::error::Result;
 use crate::support::memory::Memory;
 
@@ -10,9 +10,9 @@ pub trait ByteModel: Sync {
     fn code(coder: &mut impl Coder, bytes: &mut [u8], memory: &Memory) -> Result<()>;
 }
 
-impl<M: ByteModel> Backend for M {
+impl<M: ByteModel> Coding for M {
     fn encode(&self, data: &[u8], resources: Resources) -> Result<Option<Vec<u8>>> {
-        let mut encoder = Encoder::new();
+        let mut encoder = RangeEncoder::new();
         let mut bytes = resources.memory.store();
         bytes.extend(data)?;
         M::code(&mut encoder, &mut bytes, resources.memory)?;
@@ -20,7 +20,7 @@ impl<M: ByteModel> Backend for M {
     }
 
     fn decode(&self, payload: &[u8], out: &mut [u8], memory: &Memory) -> Result<()> {
-        M::code(&mut Decoder::new(payload), out, memory)
+        M::code(&mut RangeDecoder::new(payload), out, memory)
     }
 }
 

@@ -13,17 +13,17 @@ use crate::support::memory::Memory;
 /// How far the pointer skips to find a separator.
 const MAX_SKIP: usize = 32;
 
-pub struct Lines;
+pub struct LineModel;
 
 /// The earlier lines that a new one may follow. Several kinds take turns in a tar file.
-struct Models {
+struct EarlierLines {
     /// The last line that is no header, and the last header.
     latest: [Range<usize>; 2],
     /// The same for each initial, which in a header is the byte after the `>`.
     by_initial: [[Range<usize>; 256]; 2],
 }
 
-impl Models {
+impl EarlierLines {
     fn add(&mut self, bytes: &[u8], line: Range<usize>) {
         let kind = usize::from(bytes[line.start] == b'>');
         self.by_initial[kind][usize::from(bytes[line.start + kind])] = line.clone();
@@ -49,14 +49,14 @@ struct Field {
     missed_earlier: bool,
 }
 
-impl ByteModel for Lines {
+impl ByteModel for LineModel {
     fn code(coder: &mut impl Coder, bytes: &mut [u8], memory: &Memory) -> Result<()> {
         let mut counters = memory.zeros(5 << (table_bits(bytes.len()) - 2))?;
         let (small, large) = counters.split_at_mut(1 << (table_bits(bytes.len()) - 2));
         let (mut guesses, mut others) =
             (ContextModel::<3>::new(small, 4), ContextModel::<4>::new(large, 4));
         let by_initial = [const { [const { 0..0 }; 256] }; 2];
-        let mut models = Models { latest: [0..0, 0..0], by_initial };
+        let mut models = EarlierLines { latest: [0..0, 0..0], by_initial };
         let (mut line_start, mut ahead, mut before, mut field) = (0, 0..0, 0u32, Field::default());
         for at in 0..bytes.len() {
             let [guess, next_guess] =

@@ -24,7 +24,7 @@ pub struct Resources<'a> {
 }
 
 /// A reversible coding of a byte string whose length is stored elsewhere.
-pub trait Backend: Sync {
+pub trait Coding: Sync {
     /// The coded form of `data`, or `None` if the backend cannot shrink it.
     fn encode(&self, data: &[u8], resources: Resources) -> Result<Option<Vec<u8>>>;
 
@@ -32,7 +32,7 @@ pub trait Backend: Sync {
     fn decode(&self, payload: &[u8], out: &mut [u8], memory: &Memory) -> Result<()>;
 }
 
-fn backend_of(codec: Codec) -> &'static dyn Backend {
+fn backend_of(codec: Codec) -> &'static dyn Coding {
     match codec {
         Codec::Stored => &Stored,
         Codec::Zstd => &zstd::Zstd,
@@ -42,7 +42,7 @@ fn backend_of(codec: Codec) -> &'static dyn Backend {
         Codec::Dna => &dna::Dna { strong: false },
         Codec::DnaStrong => &dna::Dna { strong: true },
         Codec::Mixed => &mixed::Mixed,
-        Codec::Lines => &lines::Lines,
+        Codec::Lines => &lines::LineModel,
     }
 }
 
@@ -53,7 +53,7 @@ pub fn require(codec: Codec) -> Result<()> {
 
 struct Stored;
 
-impl Backend for Stored {
+impl Coding for Stored {
     fn encode(&self, _: &[u8], _: Resources) -> Result<Option<Vec<u8>>> {
         Ok(None)
     }

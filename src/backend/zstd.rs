@@ -3,13 +3,13 @@
 use zstd::bulk::{Compressor, decompress_to_buffer};
 use zstd::zstd_safe::CParameter;
 
-use super::{Backend, Resources};
+use super::{Coding, Resources};
 use crate::support::error::{Result, ensure};
 use crate::support::memory::Memory;
 
 pub struct Zstd;
 
-impl Backend for Zstd {
+impl Coding for Zstd {
     fn encode(&self, data: &[u8], resources: Resources) -> Result<Option<Vec<u8>>> {
         let mut compressor = Compressor::new(resources.zstd_level)?;
         // The whole stream is in memory on both sides, so the window may as well span it.

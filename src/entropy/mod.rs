@@ -17,7 +17,6 @@ pub use contexts::{ContextModel, Slots, hash};
 pub use counter::Counter;
 pub use mixer::{Mixer, squash, stretch};
 pub use range::{Coder, RangeDecoder, RangeEncoder};
-pub use range::{RangeDecoder as Decoder, RangeEncoder as Encoder};
 
 /// The number of binary digits of `value`.
 #[inline]

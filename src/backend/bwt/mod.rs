@@ -39,7 +39,7 @@ mod tests;
 mod transform;
 mod tree;
 
-use super::{Backend, Resources};
+use super::{Coding, Resources};
 use crate::support::error::{Result, ensure};
 use crate::support::memory::Memory;
 use crate::support::varbyte::{self, Cursor};
@@ -67,7 +67,7 @@ pub struct Bwt {
     pub strong: bool,
 }
 
-impl Backend for Bwt {
+impl Coding for Bwt {
     fn encode(&self, data: &[u8], resources: Resources) -> Result<Option<Vec<u8>>> {
         encode(data, self.strong, resources.memory).map(Some)
     }

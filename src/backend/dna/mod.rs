@@ -11,7 +11,7 @@ mod followers;
 mod strong;
 mod tallies;
 
-use super::{Backend, Blob, Codec, Resources, write_blob};
+use super::{Blob, Codec, Coding, Resources, write_blob};
 use crate::entropy::{Coder, RangeDecoder, RangeEncoder};
 use crate::support::error::{Result, damaged, ensure};
 use crate::support::memory::{Memory, Store};
@@ -41,7 +41,7 @@ pub fn base_percent(data: &[u8]) -> usize {
     100 * data.iter().filter(|byte| is_base(byte)).count() / data.len().max(1)
 }
 
-impl Backend for Dna {
+impl Coding for Dna {
     fn encode(&self, data: &[u8], resources: Resources) -> Result<Option<Vec<u8>>> {
         let Separated { mut bases, runs, others } = separate(data, resources.memory)?;
         let mut out = Vec::new();
