@@ -1,11 +1,13 @@
 //! The coders that a stream can name. Each lives in its own file or folder.
 
+mod amino;
 mod bsc;
 mod bwt;
 mod byte_model;
 mod dna;
 mod lines;
 mod mixed;
+mod patterns;
 mod zstd;
 
 use rayon::prelude::*;
@@ -43,6 +45,8 @@ fn backend_of(codec: Codec) -> &'static dyn Coding {
         Codec::DnaStrong => &dna::Dna { strong: true },
         Codec::Mixed => &mixed::Mixed,
         Codec::Lines => &lines::LineModel,
+        Codec::Amino => &amino::Amino,
+        Codec::Patterns => &patterns::Patterns,
     }
 }
 
@@ -104,7 +108,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::support::test_texts::{any_text, random_bases};
+    use crate::support::test_texts::{any_text, random_bases, random_bytes};
     use crate::support::varbyte::Cursor;
 
     fn codecs() -> impl Iterator<Item = Codec> {
@@ -141,6 +145,21 @@ mod tests {
                 prop_assert!(decoded.map_or(true, |out| out.len() == len));
             }
         }
+    }
+
+    #[test]
+    fn a_distant_relative_makes_a_protein_cheaper() {
+        let letter = |number: &u8| b"ACDEFGHIKLMNPQRSTVWY"[usize::from(*number) % 20];
+        let protein: Vec<u8> = random_bytes(20_000, 20, 1).iter().map(letter).collect();
+        let changes = random_bytes(protein.len(), 60, 2);
+        let changed =
+            |(&kept, change): (&u8, &u8)| if *change < 20 { letter(change) } else { kept };
+        let relative: Vec<u8> = protein.iter().zip(&changes).map(changed).collect();
+        // One letter of twenty is 4.32 bits, and one of the relative 2.25.
+        let alone = round_trip(&protein, Codec::Amino);
+        assert!(8 * alone < protein.len() * 45 / 10, "{alone}");
+        let both = round_trip(&[protein, relative].concat(), Codec::Amino);
+        assert!(both - alone < alone * 6 / 10, "{both}");
     }
 
     #[test]

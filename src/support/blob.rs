@@ -18,6 +18,8 @@ pub enum Codec {
     DnaStrong,
     Mixed,
     Lines,
+    Amino,
+    Patterns,
 }
 
 /// Each codec in the order of its number, with its name.
@@ -31,6 +33,8 @@ const CODECS: &[(Codec, &str)] = &[
     (Codec::DnaStrong, "dna-strong"),
     (Codec::Mixed, "mixed"),
     (Codec::Lines, "lines"),
+    (Codec::Amino, "amino"),
+    (Codec::Patterns, "patterns"),
 ];
 
 impl Codec {

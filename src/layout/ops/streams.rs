@@ -51,11 +51,14 @@ pub fn codecs(
     let is_bulk = layout_len > LARGE_STREAM && layout_len > content_len / 3;
     let is_minor = len <= SMALL_STREAM || len <= content_len / 16 || strong && len <= LARGE_STREAM;
     match (strong, stream) {
-        (true, HEADERS) if is_minor => &[Codec::Lines, Codec::BwtStrong],
+        (true, HEADERS) if is_minor => &[Codec::Lines, Codec::Patterns, Codec::BwtStrong],
+        (true, HEADERS) => &[Codec::Patterns, Codec::BwtStrong],
         (true, _) if is_minor => &[Codec::Mixed, Codec::BwtStrong],
         (true, _) => &[Codec::BwtStrong],
         _ if is_bulk => &[Codec::Zstd],
-        (_, HEADERS) if is_minor => &[Codec::Lines, Codec::Bwt],
+        (_, HEADERS) if len <= SMALL_STREAM => &[Codec::Lines, Codec::Patterns, Codec::Bwt],
+        (_, HEADERS) if is_minor => &[Codec::Lines, Codec::Patterns],
+        (_, HEADERS) => &[Codec::Patterns],
         // Shapes come in long runs, which block sorting takes as well and much faster.
         (_, SHAPES) if len > SMALL_STREAM / 16 => &[Codec::Bwt],
         _ if len <= SMALL_STREAM => &[Codec::Mixed, Codec::Bwt],
