@@ -134,11 +134,14 @@ fn is_sequence(line: &[u8]) -> bool {
     const ODD_SHARE: usize = 16;
     /// A line without a margin has a first word at least this long.
     const MIN_WORD: usize = 10;
+    /// Each word may take two operations, which must not be much longer than it.
+    const MIN_BYTES_PER_WORD: usize = 4;
     let is_odd =
         |&&byte: &&u8| !is_letter(byte) && !byte.is_ascii_digit() && !byte.is_ascii_whitespace();
+    let words = line.split(|&byte| !is_letter(byte)).filter(|word| !word.is_empty()).count();
     let has_margin = matches!(line, [b' ' | b'\t' | b'0'..=b'9', ..]);
     (has_margin || line.iter().take_while(|&&byte| is_letter(byte)).count() >= MIN_WORD)
-        && line.iter().any(|&byte| is_letter(byte))
+        && (1..=1 + line.len() / MIN_BYTES_PER_WORD).contains(&words)
         && line.iter().filter(is_odd).count() * ODD_SHARE <= line.len()
 }
 

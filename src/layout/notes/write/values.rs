@@ -124,6 +124,10 @@ impl ValueWriter {
     }
 
     fn write_number(&mut self, pen: &mut Pen, role: Role, place: &NumberPlace) {
+        // Where a very long line was cut amid its digits, the reader would take them all.
+        if pen.content.get(place.digits.end).is_some_and(u8::is_ascii_digit) {
+            return;
+        }
         let digits = &pen.content[place.digits.clone()];
         let mut number = Numeral::of(digits);
         let feature = pen.recall.first_coordinate..=pen.recall.last_coordinate;
