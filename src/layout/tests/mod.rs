@@ -1,8 +1,12 @@
 //! Whatever is split comes back, and each kind of content goes to its lane.
 
+mod annotated;
+mod samples;
+
 use proptest::prelude::*;
 
 use super::*;
+use crate::support::error::Result;
 use crate::support::options::Format;
 use crate::support::test_texts::random_bases;
 use crate::text::lane::{Lane, PerLane};
@@ -12,21 +16,26 @@ fn split_and_check(content: &[u8], format: Format) -> Split {
     let mut parts = Split::default();
     let place = ChunkPlace { offset: 0, file_starts: &[], carry: Carry::default(), format };
     split(content, place, &mut parts);
+    assert!(join(&parts, content.len()).unwrap() == content);
+    parts
+}
+
+/// The content that `parts` make.
+fn join(parts: &Split, content_len: usize) -> Result<Vec<u8>> {
     let layout =
         FrameLayout { streams: parts.streams.as_slices(), dialect: Dialect::Two, offset: 0 };
     let text_lens = PerLane::from_fn(|lane| parts.texts[lane].len());
-    let survey = layout.survey(content.len(), text_lens).unwrap();
+    let survey = layout.survey(content_len, text_lens)?;
     assert_eq!(layout.anchors(text_lens).unwrap(), survey.anchors);
-    let mut joined = vec![0; content.len()];
+    let mut joined = vec![0; content_len];
     for section in &survey.sections {
         let read = |lane, at: usize, out: &mut [u8]| {
             out.copy_from_slice(&parts.texts[lane][at..][..out.len()]);
             Ok(())
         };
-        layout.join(section, &mut joined[section.content()], read).unwrap();
+        layout.join(section, &mut joined[section.content()], read)?;
     }
-    assert_eq!(joined, content);
-    parts
+    Ok(joined)
 }
 
 fn fasta_like() -> impl Strategy<Value = Vec<u8>> {
