@@ -25,8 +25,8 @@ fn texts_with_cuts() -> impl Strategy<Value = (Vec<u8>, BlockCuts)> {
         .prop_flat_map(|top| vec(0..=top, 1..1000));
     (texts, 4..9_u32, any::<Option<usize>>()).prop_map(|(text, shift, split)| {
         let mut cuts = BlockCuts { len: text.len(), stride: 1_usize << shift, second_piece: None };
-        let cuts = cuts.chains() - 1;
-        cuts.second_piece = split.filter(|_| cuts > 0).map(|split| 1 + split % cuts);
+        let borders = cuts.chains() - 1;
+        cuts.second_piece = split.filter(|_| borders > 0).map(|split| 1 + split % borders);
         (text, cuts)
     })
 }
