@@ -33,6 +33,11 @@ pub fn is_space(byte: u8) -> bool {
     class(byte) == SPACE
 }
 
+/// Whether `byte` can be part of a sequence.
+pub fn is_letter(byte: u8) -> bool {
+    class(byte) & RESIDUE != 0
+}
+
 /// What a word, which is a run of bytes above the blank, seems to be.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Word {

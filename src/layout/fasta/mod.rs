@@ -5,6 +5,7 @@
 //! on its own, so an odd line costs only itself, and blocks are split and joined in parallel.
 
 mod detect;
+mod full_lines;
 mod join;
 mod layout;
 mod normalize;

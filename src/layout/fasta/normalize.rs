@@ -49,14 +49,16 @@ fn normalize_letters<'a>(
 }
 
 fn strip_gaps(text: &mut Vec<u8>, start: usize, marks: &mut Vec<u8>) {
-    let (mut from, mut to) = (start, start);
+    let mut from = start;
+    let mut to = start;
     let [dash, dot, star] = GAP_BYTES;
     while let Some(bases) = memchr::memchr3(dash, dot, star, &text[from..]) {
         let byte = text[from + bases];
         let len = text[from + bases..].iter().take_while(|&&next| next == byte).count();
         Gap { bases, len, byte }.push_to(marks);
         text.copy_within(from..from + bases, to);
-        (from, to) = (from + bases + len, to + bases);
+        from += bases + len;
+        to += bases;
     }
     text.drain(to..from);
 }

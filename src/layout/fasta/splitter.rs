@@ -4,6 +4,7 @@
 //! line costs only itself.
 
 use super::detect::{self, Word};
+use super::full_lines::take_full_lines;
 use super::normalize::{LetterMarks, normalize};
 use crate::layout::line::holds_tar_header;
 use crate::layout::ops::{Lines, MAX_ENDING, MAX_OP_CONTENT, Op, Split, TAR_BLOCK};
@@ -15,6 +16,9 @@ const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
 const MIN_RESIDUES: usize = 16;
 /// A longer line with a tar header in it holds other things too.
 const MAX_TAR_LINE: usize = 8 * TAR_BLOCK;
+
+/// An operation ends at about so many letters, so that it is split and joined within the cache.
+const OP_LETTERS: usize = 256 << 10;
 
 /// After this many operations with fewer lines than that, a record is taken to be ragged. Its
 /// lines then get an operation each, which costs only their lengths.
@@ -80,7 +84,7 @@ impl<'a> Splitter<'a> {
     fn run(&mut self) {
         while self.at < self.block.len() {
             let rest = &self.block[self.at..];
-            let word = &rest[..word_len(rest)];
+            let word = &rest[..word_len(&rest[..rest.len().min(OP_LETTERS)])];
             if self.at > 0 && self.stops_before(rest, word.len()) {
                 break;
             }
@@ -131,15 +135,18 @@ impl<'a> Splitter<'a> {
         let mut len = width;
         let mut last_ending = ending;
         let alone = self.short_ops >= MAX_SHORT_OPS && !self.is_wrapped_ahead(width, ending);
-        while !alone && len == width && same(last_ending, ending) {
+        let op_end = self.block.len().min(self.at - width + OP_LETTERS);
+        while !alone && len == width && same(last_ending, ending) && self.at < op_end {
+            let text = &mut self.out.texts[lane];
+            self.at += take_full_lines(&self.block[self.at..op_end], width, ending, text);
             let rest = &self.block[self.at..];
             len = word_len(&rest[..rest.len().min(width + 1)]);
             // Full lines are the bulk of a file, so they get only a look at their first byte.
             let glance = if len == width { 1 } else { len };
-            if len > width || detect::classify(&rest[..glance]) == Word::Other {
-                break;
-            }
-            if self.stops_before(rest, len) {
+            if len > width
+                || detect::classify(&rest[..glance]) == Word::Other
+                || self.stops_before(rest, len)
+            {
                 break;
             }
             last_ending = self.take_sequence_line(lane, len);
