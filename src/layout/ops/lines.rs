@@ -52,7 +52,8 @@ impl Gap {
     #[inline]
     pub fn read(marks: &mut Cursor) -> Result<Self> {
         // The list holds no zero byte, so no number in it is 0.
-        let (bases, run) = (marks.size(MAX_OP_CONTENT + 1)? - 1, marks.size(1 << 32)? - 1);
+        let bases = marks.size(MAX_OP_CONTENT + 1)? - 1;
+        let run = marks.size(u32::MAX as usize)? - 1;
         Ok(Self { bases, len: run / GAP_BYTES.len() + 1, byte: GAP_BYTES[run % GAP_BYTES.len()] })
     }
 }
@@ -104,13 +105,15 @@ fn restore_letters(lines: &Lines, mut text: &mut [u8]) -> Result<()> {
     if lines.rna {
         text.iter_mut().for_each(|byte| *byte += u8::from(*byte == b'T'));
     }
-    let (mut marks, mut lower) = (Cursor(lines.case_marks), lines.lower);
+    let mut marks = Cursor(lines.case_marks);
+    let mut lower = lines.lower;
     while !marks.is_empty() {
         let (stretch, rest) = text.split_at_mut(marks.size(text.len())?);
         if lower {
             stretch.make_ascii_lowercase();
         }
-        (text, lower) = (rest, !lower);
+        text = rest;
+        lower = !lower;
     }
     if lower {
         text.make_ascii_lowercase();
@@ -120,29 +123,47 @@ fn restore_letters(lines: &Lines, mut text: &mut [u8]) -> Result<()> {
 
 /// Spreads the text at the end of `line` over all of it.
 fn insert_gaps(lines: &Lines, line: &mut [u8]) -> Result<()> {
-    let (mut from, mut to) = (line.len() - lines.text_len, 0);
+    let mut from = line.len() - lines.text_len;
+    let mut to = 0;
     let mut marks = Cursor(lines.gap_marks);
     while !marks.is_empty() {
         let Gap { bases, len, byte } = Gap::read(&mut marks)?;
         line.copy_within(from..from + bases, to);
         line[to + bases..][..len].fill(byte);
-        (from, to) = (from + bases, to + bases + len);
+        from += bases;
+        to += bases + len;
     }
     Ok(())
 }
 
 /// Breaks the line at the end of `body` into lines that fill all of it.
 fn wrap(lines: &Lines, body: &mut [u8]) {
-    let (mut from, mut to) = (body.len() - lines.len, 0);
+    match lines.width {
+        ..=64 => wrap_in_pieces::<64>(lines, body),
+        _ => wrap_in_pieces::<96>(lines, body),
+    }
+}
+
+/// The same, moving `PIECE` bytes for each line wherever the excess does no harm: a move of a fixed
+/// size takes no call.
+fn wrap_in_pieces<const PIECE: usize>(lines: &Lines, body: &mut [u8]) {
+    let &Lines { width, ending, .. } = lines;
+    let mut from = body.len() - lines.len;
+    let mut to = 0;
     while to < from {
-        body.copy_within(from..from + lines.width, to);
-        from += lines.width;
-        to += lines.width;
-        match lines.ending {
+        match body[from..].first_chunk::<PIECE>() {
+            Some(&piece) if width <= PIECE && to + PIECE <= from + width => {
+                body[to..][..PIECE].copy_from_slice(&piece);
+            }
+            _ => body.copy_within(from..from + width, to),
+        }
+        from += width;
+        to += width;
+        match ending {
             [byte] => body[to] = *byte,
             ending => body[to..][..ending.len()].copy_from_slice(ending),
         }
-        to += lines.ending.len();
+        to += ending.len();
     }
 }
 
