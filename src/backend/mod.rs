@@ -7,6 +7,7 @@ mod byte_model;
 mod dna;
 mod lines;
 mod mixed;
+mod numbers;
 mod patterns;
 mod zstd;
 
@@ -47,6 +48,7 @@ fn backend_of(codec: Codec) -> &'static dyn Coding {
         Codec::Lines => &lines::LineModel,
         Codec::Amino => &amino::Amino,
         Codec::Patterns => &patterns::Patterns,
+        Codec::Numbers => &numbers::Numbers,
     }
 }
 
@@ -160,6 +162,12 @@ mod tests {
         assert!(8 * alone < protein.len() * 45 / 10, "{alone}");
         let both = round_trip(&[protein, relative].concat(), Codec::Amino);
         assert!(both - alone < alone * 6 / 10, "{both}");
+    }
+
+    #[test]
+    fn random_numbers_take_their_entropy() {
+        let widths: Vec<u8> = random_bytes(40_000, 32, 1).iter().map(|width| 50 + width).collect();
+        assert!(round_trip(&widths, Codec::Numbers) <= 40_000 * 5 / 8 + 70);
     }
 
     #[test]

@@ -20,6 +20,7 @@ pub enum Codec {
     Lines,
     Amino,
     Patterns,
+    Numbers,
 }
 
 /// Each codec in the order of its number, with its name.
@@ -35,6 +36,7 @@ const CODECS: &[(Codec, &str)] = &[
     (Codec::Lines, "lines"),
     (Codec::Amino, "amino"),
     (Codec::Patterns, "patterns"),
+    (Codec::Numbers, "numbers"),
 ];
 
 impl Codec {

@@ -12,7 +12,8 @@ pub struct StreamSpec {
 
 pub const SHAPES: usize = 0;
 pub const COUNTS: usize = 1;
-pub const HEADERS: usize = 3;
+const MARKS: usize = 2;
+const HEADERS: usize = 3;
 pub const STREAM_COUNT: usize = 5;
 
 /// The streams, in the order of their numbers in the format.
@@ -53,6 +54,8 @@ pub fn codecs(
     match (strong, stream) {
         (true, HEADERS) if is_minor => &[Codec::Lines, Codec::Patterns, Codec::BwtStrong],
         (true, HEADERS) => &[Codec::Patterns, Codec::BwtStrong],
+        (true, COUNTS | MARKS) if is_minor => &[Codec::Numbers, Codec::Mixed, Codec::BwtStrong],
+        (true, COUNTS | MARKS) => &[Codec::Numbers, Codec::BwtStrong],
         (true, _) if is_minor => &[Codec::Mixed, Codec::BwtStrong],
         (true, _) => &[Codec::BwtStrong],
         _ if is_bulk => &[Codec::Zstd],
@@ -61,6 +64,8 @@ pub fn codecs(
         (_, HEADERS) => &[Codec::Patterns],
         // Shapes come in long runs, which block sorting takes as well and much faster.
         (_, SHAPES) if len > SMALL_STREAM / 16 => &[Codec::Bwt],
+        (_, COUNTS | MARKS) if len <= SMALL_STREAM => &[Codec::Numbers, Codec::Mixed, Codec::Bwt],
+        (_, MARKS) => &[Codec::Numbers, Codec::Bwt],
         _ if len <= SMALL_STREAM => &[Codec::Mixed, Codec::Bwt],
         _ => &[Codec::Bwt],
     }
