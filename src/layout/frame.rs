@@ -136,6 +136,10 @@ impl<'a> FrameLayout<'a> {
                 Op::Lines(lane, lines) => {
                     lines.restore(content, |buffer| read_text(lane, text[lane], buffer))?;
                 }
+                Op::Uneven(lane, lines, breaks) => {
+                    breaks
+                        .restore(&lines, content, |buffer| read_text(lane, text[lane], buffer))?;
+                }
                 Op::Notes(block) => {
                     let sequence_len = section.bases_len - text[Lane::Bases];
                     let read =
@@ -166,7 +170,9 @@ impl AnchorFinder {
             Op::Header { line, .. } if dialect == Dialect::Two => {
                 self.awaits_sequence |= opens_record(line)
             }
-            Op::Lines(lane, lines) if self.awaits_sequence && lines.text_len > 0 => {
+            Op::Lines(lane, lines) | Op::Uneven(lane, lines, _)
+                if self.awaits_sequence && lines.text_len > 0 =>
+            {
                 self.awaits_sequence = false;
                 self.add(*lane, text);
             }

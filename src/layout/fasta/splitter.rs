@@ -7,8 +7,9 @@ use super::detect::{self, Word};
 use super::full_lines::take_full_lines;
 use super::normalize::{LetterMarks, normalize};
 use crate::layout::line::holds_tar_header;
-use crate::layout::ops::{Lines, MAX_ENDING, MAX_OP_CONTENT, Op, Split, TAR_BLOCK};
+use crate::layout::ops::{Breaks, Lines, MAX_ENDING, MAX_OP_CONTENT, Op, Split, TAR_BLOCK};
 use crate::support::options::Format;
+use crate::support::varbyte;
 use crate::text::lane::Lane;
 
 const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
@@ -20,9 +21,9 @@ const MAX_TAR_LINE: usize = 8 * TAR_BLOCK;
 /// An operation ends at about so many letters, so that it is split and joined within the cache.
 const OP_LETTERS: usize = 256 << 10;
 
-/// After this many operations with fewer lines than that, a record is taken to be ragged. Its
-/// lines then get an operation each, which costs only their lengths.
-const MAX_SHORT_OPS: usize = 3;
+/// A longer line is no ragged one, and gets an operation of its own.
+const MAX_RAGGED_LINE: usize = 4 << 10;
+/// So many lines of one width end a run of ragged ones.
 const MIN_WRAPPED_LINES: usize = 5;
 
 /// How much of a block was split.
@@ -54,7 +55,7 @@ pub fn split_lines(
         lane: None,
         only_proteins: format == Format::Protein,
         sequence_len: 0,
-        short_ops: 0,
+        break_marks: Vec::new(),
     };
     splitter.run();
     LinesDone { len: splitter.at, sequence_len: splitter.sequence_len }
@@ -76,8 +77,21 @@ struct Splitter<'a> {
     only_proteins: bool,
     /// Bytes in lines of sequence within records.
     sequence_len: usize,
-    /// How many operations in a row of this record have had few lines.
-    short_ops: usize,
+    break_marks: Vec<u8>,
+}
+
+/// The lines that go into one operation.
+struct LineRun<'a> {
+    lane: Lane,
+    /// No line is added that starts here or later.
+    op_end: usize,
+    /// 0 if the lines are ragged.
+    width: usize,
+    ending: &'a [u8],
+    last_ending: &'a [u8],
+    /// The ending of the lines after which there is an odd break, and the number of those.
+    odd_ending: &'a [u8],
+    breaks: usize,
 }
 
 impl<'a> Splitter<'a> {
@@ -126,36 +140,115 @@ impl<'a> Splitter<'a> {
         }
     }
 
-    /// Takes the line at hand, whose length is `width`, and the lines that are wrapped like it.
+    /// Takes the line at hand, whose length is `width`, and the lines that go with it.
     fn sequence(&mut self, lane: Lane, width: usize) {
         self.end_verbatim();
         self.lane = Some(lane);
+        self.break_marks.clear();
         let start = self.out.texts[lane].len();
+        let op_end = self.block.len().min(self.at + OP_LETTERS);
         let ending = self.take_sequence_line(lane, width);
+        let mut run = LineRun {
+            lane,
+            op_end,
+            width,
+            ending,
+            last_ending: ending,
+            odd_ending: b"",
+            breaks: 0,
+        };
+        if self.is_ragged_ahead(&run) {
+            self.take_ragged(&mut run);
+        } else {
+            self.take_wrapped(&mut run, start);
+        }
+        let LineRun { width, ending, last_ending, .. } = run;
+        let width = if self.out.texts[lane].len() - start > width { width } else { 0 };
+        let letters = normalize(&mut self.out.texts[lane], start, &mut self.marks);
+        let lines = Lines { width, ending, last_ending, ..letters };
+        let breaks = Breaks { ending: run.odd_ending, marks: &self.break_marks, count: run.breaks };
+        self.out.push(if run.breaks == 0 {
+            Op::Lines(lane, lines)
+        } else {
+            Op::Uneven(lane, lines, breaks)
+        });
+    }
+
+    /// Takes the lines that are wrapped like the first of `run`, whose text begins at `start`.
+    fn take_wrapped(&mut self, run: &mut LineRun<'a>, start: usize) {
+        let LineRun { lane, width, op_end, .. } = *run;
+        let mut stretch_start = start;
         let mut len = width;
-        let mut last_ending = ending;
-        let alone = self.short_ops >= MAX_SHORT_OPS && !self.is_wrapped_ahead(width, ending);
-        let op_end = self.block.len().min(self.at - width + OP_LETTERS);
-        while !alone && len == width && same(last_ending, ending) && self.at < op_end {
+        while len == width && self.at < op_end {
             let text = &mut self.out.texts[lane];
-            self.at += take_full_lines(&self.block[self.at..op_end], width, ending, text);
-            let rest = &self.block[self.at..];
-            len = word_len(&rest[..rest.len().min(width + 1)]);
-            // Full lines are the bulk of a file, so they get only a look at their first byte.
-            let glance = if len == width { 1 } else { len };
-            if len > width
-                || detect::classify(&rest[..glance]) == Word::Other
-                || self.stops_before(rest, len)
-            {
+            let is_odd = !same(run.last_ending, run.ending);
+            if !is_odd {
+                self.at += take_full_lines(&self.block[self.at..op_end], width, run.ending, text);
+            }
+            let text_len = text.len();
+            let Some(next_len) = self.line_within(width) else { break };
+            let lines = (text_len - stretch_start) / width;
+            if is_odd && run.breaks == 0 && lines == 2 && run.last_ending.len() < run.ending.len() {
+                // It was the first line that had the odd ending.
+                self.add_break(run, 1, run.ending);
+                run.ending = run.last_ending;
+                stretch_start += width;
+            } else if is_odd && (run.breaks == 0 || same(run.last_ending, run.odd_ending)) {
+                self.add_break(run, lines, run.last_ending);
+                stretch_start = text_len;
+            } else if is_odd {
                 break;
             }
-            last_ending = self.take_sequence_line(lane, len);
+            len = next_len;
+            run.last_ending = self.take_sequence_line(lane, len);
         }
-        let taken = self.out.texts[lane].len() - start;
-        self.short_ops = if taken < MIN_WRAPPED_LINES * width { self.short_ops + 1 } else { 0 };
-        let width = if taken > width { width } else { 0 };
-        let letters = normalize(&mut self.out.texts[lane], start, &mut self.marks);
-        self.out.push(Op::Lines(lane, Lines { width, ending, last_ending, ..letters }));
+    }
+
+    /// The length of the next line, if it can go on with a sequence that is wrapped at `width`.
+    #[inline]
+    fn line_within(&self, width: usize) -> Option<usize> {
+        let rest = &self.block[self.at..];
+        let len = word_len(&rest[..rest.len().min(width + 1)]);
+        // Full lines are the bulk of a file, so they get only a look at their first byte.
+        let glance = if len == width { 1 } else { len };
+        let is_sequence = len <= width && detect::classify(&rest[..glance]) != Word::Other;
+        (is_sequence && !self.stops_before(rest, len)).then_some(len)
+    }
+
+    /// The length of the line at `at`, if it is sequence of any width that `run` can take.
+    fn line_at(&self, at: usize, run: &LineRun) -> Option<usize> {
+        let rest = self
+            .block
+            .get(at..)
+            .filter(|rest| rest.first().is_some_and(|&byte| detect::is_letter(byte)))?;
+        let len = word_len(&rest[..rest.len().min(MAX_RAGGED_LINE)]);
+        let fits = at < run.op_end && len < MAX_RAGGED_LINE && !self.stops_before(rest, len);
+        (fits && self.lane_of(&rest[..len]) == Some(run.lane)).then_some(len)
+    }
+
+    /// Whether the next line has another width than the first of `run`, and is not the last.
+    fn is_ragged_ahead(&self, run: &LineRun) -> bool {
+        let is_followed = |len| self.line_at(self.at + len + run.ending.len(), run).is_some();
+        self.line_at(self.at, run).is_some_and(|len| len != run.width && is_followed(len))
+    }
+
+    /// Takes lines of any width that end like the first of `run`, until they become wrapped.
+    fn take_ragged(&mut self, run: &mut LineRun<'a>) {
+        let mut len = std::mem::take(&mut run.width);
+        while same(run.last_ending, run.ending)
+            && let Some(next_len) = self.line_at(self.at, run)
+            && !self.is_wrapped_ahead(next_len, run.ending)
+        {
+            self.add_break(run, len, run.ending);
+            len = next_len;
+            run.last_ending = self.take_sequence_line(run.lane, len);
+        }
+    }
+
+    fn add_break(&mut self, run: &mut LineRun<'a>, stretch: usize, ending: &'a [u8]) {
+        varbyte::push(&mut self.break_marks, stretch as u64);
+        run.odd_ending = ending;
+        run.breaks += 1;
     }
 
     /// Whether enough lines of this form come next to pay for an operation that wraps them.
@@ -219,7 +312,6 @@ impl<'a> Splitter<'a> {
         self.out.push(Op::Header { line, ending });
         self.in_record = true;
         self.lane = None;
-        self.short_ops = 0;
     }
 
     fn end_verbatim(&mut self) {

@@ -85,19 +85,29 @@ impl Lines<'_> {
         content: &mut [u8],
         read_text: impl FnOnce(&mut [u8]) -> Result<()>,
     ) -> Result<()> {
+        let body = self.restore_unwrapped(content, read_text)?;
+        match self.numbering {
+            Some(numbering) => wrap_numbered(self, numbering, body),
+            None => wrap(self, body),
+        }
+        Ok(())
+    }
+
+    /// Fills the end of `content` with the letters and the last ending. Returns all of it but that
+    /// ending, for the letters to move forward in. They never overtake those still to be moved.
+    pub(super) fn restore_unwrapped<'a>(
+        &self,
+        content: &'a mut [u8],
+        read_text: impl FnOnce(&mut [u8]) -> Result<()>,
+    ) -> Result<&'a mut [u8]> {
         let (body, last_ending) = content.split_at_mut(content.len() - self.last_ending.len());
-        // The text is read into the end of its place, and then moves forward without overtaking.
+        last_ending.copy_from_slice(self.last_ending);
         let text_start = body.len() - self.text_len;
         read_text(&mut body[text_start..])?;
         restore_letters(self, &mut body[text_start..])?;
         let unwrapped_start = body.len() - self.len;
         insert_gaps(self, &mut body[unwrapped_start..])?;
-        match self.numbering {
-            Some(numbering) => wrap_numbered(self, numbering, body),
-            None => wrap(self, body),
-        }
-        last_ending.copy_from_slice(self.last_ending);
-        Ok(())
+        Ok(body)
     }
 }
 
@@ -137,7 +147,7 @@ fn insert_gaps(lines: &Lines, line: &mut [u8]) -> Result<()> {
 }
 
 /// Breaks the line at the end of `body` into lines that fill all of it.
-fn wrap(lines: &Lines, body: &mut [u8]) {
+pub fn wrap(lines: &Lines, body: &mut [u8]) {
     match lines.width {
         ..=64 => wrap_in_pieces::<64>(lines, body),
         _ => wrap_in_pieces::<96>(lines, body),

@@ -1,6 +1,7 @@
 //! The kinds of operation, and their tags.
 
 use super::block::NotesBlock;
+use super::breaks::Breaks;
 use super::lines::Lines;
 use crate::text::lane::{Lane, PerLane};
 
@@ -22,6 +23,8 @@ pub mod tag {
     /// These stand right before the tag of lines that have a number in that margin.
     pub const NUMBERED_LEFT: u8 = 12;
     pub const NUMBERED_RIGHT: u8 = 16;
+    /// Stands right before the tag of lines that have odd breaks.
+    pub const UNEVEN: u8 = 20;
 
     /// Of a header or lines: an ending is not a lone line feed.
     pub const ODD_ENDING: u8 = 1 << 2;
@@ -45,6 +48,8 @@ pub enum Op<'a> {
     Header { line: &'a [u8], ending: &'a [u8] },
     /// A lane's text, written as lines of sequence.
     Lines(Lane, Lines<'a>),
+    /// The same, with breaks that follow no width. Such lines have no numbers.
+    Uneven(Lane, Lines<'a>, Breaks<'a>),
     /// This many zeros, which end at a multiple of [`TAR_BLOCK`].
     Padding(usize),
     /// Annotation, from lanes Notes and Residues. It may read the bases that come after it.
@@ -62,7 +67,9 @@ impl Op<'_> {
     pub fn pass_text(&self, positions: &mut PerLane<usize>) {
         match self {
             Op::Verbatim(lane, len) => positions[*lane] += len,
-            Op::Lines(lane, lines) => positions[*lane] += lines.text_len,
+            Op::Lines(lane, lines) | Op::Uneven(lane, lines, _) => {
+                positions[*lane] += lines.text_len
+            }
             Op::Notes(block) => {
                 positions[Lane::Notes] += block.notes_len;
                 positions[Lane::Residues] += block.residues_len;
@@ -77,6 +84,7 @@ impl Op<'_> {
             Op::Verbatim(_, len) | Op::Padding(len) => *len,
             Op::Header { line, ending } => line.len() + ending.len(),
             Op::Lines(_, lines) => lines.content_len(),
+            Op::Uneven(_, lines, breaks) => breaks.content_len(lines),
             Op::Notes(block) => block.content_len,
         }
     }

@@ -1,6 +1,7 @@
 //! Reads operations from streams that may hold any bytes.
 
 use super::block::{MAX_BLOCK_NOTES, NotesBlock, Style};
+use super::breaks::Breaks;
 use super::lines::{Lines, MAX_OP_CONTENT};
 use super::numbered::{Margin, NUMBER_LIMIT, NUMBERED_WIDTH, Numbering};
 use super::op::{MAX_ENDING, Op, TAR_BLOCK, opens_record, tag};
@@ -68,6 +69,11 @@ impl<'a> Ops<'a> {
                 ensure(agrees || self.dialect == Dialect::One, "a header is not as its tag says")?;
             }
             Op::Lines(_, lines) => read_marks(tag, lines, marks)?,
+            Op::Uneven(_, lines, breaks) => {
+                read_marks(tag, lines, marks)?;
+                breaks.marks = marks.until(0)?;
+                breaks.count_in(lines)?;
+            }
             Op::Notes(block) => block.steps = steps.until(0)?,
         }
         let content_len = op.content_len();
@@ -95,6 +101,13 @@ pub fn read_outline<'a>(
     if dialect == Dialect::Two && tag == tag::OF_RESIDUES {
         lane = Lane::Residues;
         tag = shapes.byte()?;
+    }
+    if dialect == Dialect::Two && tag == tag::UNEVEN {
+        let ending = read_ending(tag::ODD_ENDING, shapes)?;
+        tag = shapes.byte()?;
+        ensure(tag & tag::KIND == tag::LINES, "unknown layout operation")?;
+        let lines = read_lines(tag, None, shapes, counts)?;
+        return Ok((tag, Op::Uneven(lane, lines, Breaks { ending, ..Breaks::default() })));
     }
     if dialect == Dialect::Two && matches!(tag, tag::NUMBERED_LEFT | tag::NUMBERED_RIGHT) {
         let margin = if tag == tag::NUMBERED_LEFT { Margin::Left } else { Margin::Right };

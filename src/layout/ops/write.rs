@@ -1,5 +1,6 @@
 //! Writes operations into the streams of a chunk.
 
+use super::breaks::Breaks;
 use super::lines::{Lines, MAX_OP_CONTENT};
 use super::numbered::Margin;
 use super::op::{Op, opens_record, tag};
@@ -85,17 +86,20 @@ impl Split {
                 steps.extend_from_slice(block.steps);
                 steps.push(0);
             }
-            Op::Lines(lane, lines) => {
-                if lane == Lane::Residues {
-                    shapes.push(tag::OF_RESIDUES);
-                }
-                self.push_lines(&lines);
-            }
+            Op::Lines(lane, lines) => self.push_lines(lane, &lines, None),
+            Op::Uneven(lane, lines, breaks) => self.push_lines(lane, &lines, Some(breaks)),
         }
     }
 
-    fn push_lines(&mut self, lines: &Lines) {
+    fn push_lines(&mut self, lane: Lane, lines: &Lines, breaks: Option<Breaks>) {
         let [shapes, counts, marks, ..] = &mut self.streams.0;
+        if lane == Lane::Residues {
+            shapes.push(tag::OF_RESIDUES);
+        }
+        if let Some(breaks) = breaks {
+            shapes.push(tag::UNEVEN);
+            varbyte::push_bytes(shapes, breaks.ending);
+        }
         if let Some(numbering) = lines.numbering {
             shapes.push(match numbering.margin {
                 Margin::Left => tag::NUMBERED_LEFT,
@@ -120,7 +124,7 @@ impl Split {
             varbyte::push_bytes(shapes, lines.last_ending);
         }
         varbyte::push(counts, lines.text_len as u64);
-        for list in [lines.case_marks, lines.gap_marks] {
+        for list in [lines.case_marks, lines.gap_marks, breaks.unwrap_or_default().marks] {
             if !list.is_empty() {
                 marks.extend_from_slice(list);
                 marks.push(0);

@@ -119,3 +119,16 @@ fn proteins_go_to_their_own_lane() {
     let parts = split_and_check(&content, Format::Auto);
     assert_eq!(parts.texts[Lane::Residues], [&protein[..], b"GATTACA"].concat().repeat(500));
 }
+
+#[test]
+fn odd_breaks_cost_a_mark_each() {
+    let bases = random_bases(6000, 1);
+    let ending = |line: usize| if line % 25 == 0 { &b"\n\n"[..] } else { b"\n" };
+    let with_blanks = bases.chunks(60).enumerate().flat_map(|(line, bases)| [bases, ending(line)]);
+    let ragged = bases.chunks(120).flat_map(|two| [&two[..53], b"\n", &two[53..], b"\n"]);
+    for (lines, breaks) in [(with_blanks.collect::<Vec<_>>(), 4), (ragged.collect(), 99)] {
+        let parts = split_and_check(&[b">a\n", &lines.concat()[..]].concat(), Format::Auto);
+        let [_, counts, marks, ..] = parts.streams.0.map(|stream| stream.len());
+        assert_eq!((counts, marks), (2, breaks + 1));
+    }
+}
