@@ -38,7 +38,9 @@ impl SequenceSplit {
                 continue;
             }
             let line = first_line(rest);
-            if is_sequence(line) {
+            if classify(line, syntax) == LineKind::End {
+                return at + self.end_line(rest);
+            } else if is_sequence(line) {
                 self.other_line(line, lane);
             } else if goes_on(rest, syntax) {
                 self.parts.push_line(line, without_ending(line).len());
@@ -46,10 +48,16 @@ impl SequenceSplit {
                 return at;
             }
             at += line.len();
-            if classify(line, syntax) == LineKind::End {
-                return at;
-            }
         }
+    }
+
+    /// Takes the `//` that `content` starts with, and any empty lines. Returns their length.
+    fn end_line(&mut self, content: &[u8]) -> usize {
+        let line = first_line(content);
+        let is_ending = |byte: &&u8| matches!(byte, b'\r' | b'\n');
+        let empty = content[line.len()..].iter().take(MAX_ENDING - 2).take_while(is_ending).count();
+        self.parts.push_line(&content[..line.len() + empty], without_ending(line).len());
+        line.len() + empty
     }
 
     /// Takes the run of lines in the usual form that `content` starts with. Returns its length.
