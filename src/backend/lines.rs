@@ -1,7 +1,8 @@
 //! The `lines` backend: each line from the one before it. It suits FASTA headers and file names.
 //!
-//! A pointer walks the earlier line field by field and guesses each byte. Most bytes cost one
-//! decision, that the guess is right.
+//! A pointer walks an earlier line, the *model*, field by field and guesses each byte. Most bytes
+//! cost one decision, that the guess is right. After a field of another length, the pointer finds
+//! its place again at the separator that ended the field.
 
 use std::ops::Range;
 
@@ -12,6 +13,12 @@ use crate::support::memory::Memory;
 
 /// How far the pointer skips to find a separator.
 const MAX_SKIP: usize = 32;
+/// The values of [`LineField::misses`], each of which has its own mixers.
+const MISS_STATES: u32 = 4;
+/// The fields of a line that is no header are numbered from here, to keep their statistics apart.
+const FIRST_PLAIN_FIELD: u32 = 1 << 16;
+/// The last three bytes.
+const RECENT_BYTES: u32 = 0xff_ffff;
 
 pub struct LineModel;
 
@@ -23,9 +30,14 @@ struct EarlierLines {
     by_initial: [[Range<usize>; 256]; 2],
 }
 
+/// 1 for a header and 0 for any other line, which is also where the line has its initial.
+fn kind_of(first_byte: u8) -> usize {
+    usize::from(first_byte == b'>')
+}
+
 impl EarlierLines {
     fn add(&mut self, bytes: &[u8], line: Range<usize>) {
-        let kind = usize::from(bytes[line.start] == b'>');
+        let kind = kind_of(bytes[line.start]);
         self.by_initial[kind][usize::from(bytes[line.start + kind])] = line.clone();
         self.latest[kind] = line;
     }
@@ -40,67 +52,106 @@ impl EarlierLines {
 
 /// Where in its line a byte is. A field ends with a byte that is no letter or digit.
 #[derive(Default)]
-struct Field {
+struct LineField {
     number: u32,
     len: u32,
     hash: u32,
+    /// Whether a guess failed in this field.
     missed: bool,
-    /// Whether a guess failed in an earlier field of the line.
+    /// Whether one failed in an earlier field of the line.
     missed_earlier: bool,
+}
+
+impl LineField {
+    fn misses(&self) -> u32 {
+        2 * u32::from(self.missed) + u32::from(self.missed_earlier)
+    }
+}
+
+/// Follows the line at hand through its model.
+struct Guesser {
+    earlier: EarlierLines,
+    line_start: usize,
+    /// What is left of the model.
+    ahead: Range<usize>,
+    field: LineField,
+}
+
+impl Guesser {
+    fn new() -> Self {
+        let by_initial = [const { [const { 0..0 }; 256] }; 2];
+        let earlier = EarlierLines { latest: [0..0, 0..0], by_initial };
+        Self { earlier, line_start: 0, ahead: 0..0, field: LineField::default() }
+    }
+
+    /// The guess for the byte that comes after `skipped` more.
+    #[inline]
+    fn guess(&self, bytes: &[u8], skipped: usize) -> u8 {
+        self.ahead.clone().nth(skipped).map_or(b'\n', |at| bytes[at])
+    }
+
+    /// Takes in `bytes[at]`, for which it had made `guess`. `hit` is whether that was coded as right.
+    #[inline]
+    fn pass(&mut self, bytes: &[u8], at: usize, guess: u8, hit: bool) {
+        let byte = bytes[at];
+        let kind = kind_of(bytes[self.line_start]);
+        let field = &mut self.field;
+        if byte == b'\n' {
+            self.earlier.add(bytes, self.line_start..at + 1);
+            self.line_start = at + 1;
+            self.ahead = self.earlier.latest[kind_of(b'>')].clone();
+            *field = LineField::default();
+        } else if at == self.line_start + kind {
+            self.ahead = self.earlier.after(kind, byte);
+            let number = if kind == 0 { FIRST_PLAIN_FIELD } else { 1 };
+            *field = LineField { number, len: 1, hash: byte.into(), ..LineField::default() };
+        } else if byte.is_ascii_alphanumeric() {
+            if guess.is_ascii_alphanumeric() {
+                self.ahead.next();
+            }
+            field.len += 1;
+            field.hash = hash(field.hash, byte.into());
+            field.missed |= !hit;
+        } else {
+            let mut within_reach = bytes[self.ahead.clone()].iter().take(MAX_SKIP);
+            let separator = within_reach.position(|&other| other == byte);
+            self.ahead.start += separator.map_or(0, |skipped| skipped + 1);
+            let missed_earlier = field.missed_earlier || field.missed || !hit;
+            *field = LineField { number: field.number + 1, missed_earlier, ..LineField::default() };
+        }
+    }
 }
 
 impl ByteModel for LineModel {
     fn code(coder: &mut impl Coder, bytes: &mut [u8], memory: &Memory) -> Result<()> {
-        let mut counters = memory.zeros(5 << (table_bits(bytes.len()) - 2))?;
-        let (small, large) = counters.split_at_mut(1 << (table_bits(bytes.len()) - 2));
-        let (mut guesses, mut others) =
-            (ContextModel::<3>::new(small, 4), ContextModel::<4>::new(large, 4));
-        let by_initial = [const { [const { 0..0 }; 256] }; 2];
-        let mut models = EarlierLines { latest: [0..0, 0..0], by_initial };
-        let (mut line_start, mut ahead, mut before, mut field) = (0, 0..0, 0u32, Field::default());
+        // A guess is one decision and any other byte eight, so guesses need the smaller table.
+        let large_len = 1 << table_bits(bytes.len());
+        let mut counters = memory.zeros(large_len + large_len / 4)?;
+        let (small, large) = counters.split_at_mut(large_len / 4);
+        let mut guesses = ContextModel::<3>::new(small, MISS_STATES as usize);
+        let mut others = ContextModel::<4>::new(large, MISS_STATES as usize);
+        let mut guesser = Guesser::new();
+        let mut before = 0u32;
         for at in 0..bytes.len() {
-            let [guess, next_guess] =
-                [0, 1].map(|step| ahead.clone().nth(step).map_or(b'\n', |at| bytes[at]));
-            let state = 2 * u32::from(field.missed) + u32::from(field.missed_earlier);
-            let (guessed, place) = (u32::from(guess) * 4 + state, hash(field.number, field.len));
+            let field = &guesser.field;
+            let misses = field.misses();
+            let guess = guesser.guess(bytes, 0);
+            let guessed = u32::from(guess) * MISS_STATES + misses;
+            let guessed_next = u32::from(guesser.guess(bytes, 1)) * MISS_STATES + misses;
+            let place = hash(field.number, field.len);
 
-            let slots = guesses.slots([
-                hash(place, guessed),
-                hash(guessed, before),
-                hash(place, u32::from(next_guess) * 4 + state),
-            ]);
-            let hit = guesses.bit(coder, slots, 0, state as usize, bytes[at] == guess);
-            let byte = if hit {
+            let contexts = [hash(place, guessed), hash(guessed, before), hash(place, guessed_next)];
+            let slots = guesses.slots(contexts);
+            let hit = guesses.bit(coder, slots, 0, misses as usize, bytes[at] == guess);
+            bytes[at] = if hit {
                 guess
             } else {
                 let contexts =
-                    [guessed, hash(place, state), before, hash(field.hash, field.number)];
-                others.symbol(coder, others.slots(contexts), state as usize, 8, bytes[at])
+                    [guessed, hash(place, misses), before, hash(field.hash, field.number)];
+                others.symbol(coder, others.slots(contexts), misses as usize, 8, bytes[at])
             };
-            bytes[at] = byte;
-            before = (before << 8 | u32::from(byte)) & 0xff_ffff;
-
-            let kind = usize::from(bytes[line_start] == b'>');
-            if byte == b'\n' {
-                models.add(bytes, line_start..at + 1);
-                (line_start, ahead, field) = (at + 1, models.latest[1].clone(), Field::default());
-            } else if at == line_start + kind {
-                ahead = models.after(kind, byte);
-                let number = if kind == 0 { 1 << 16 } else { 1 };
-                field = Field { number, len: 1, hash: byte.into(), ..Field::default() };
-            } else if byte.is_ascii_alphanumeric() {
-                if guess.is_ascii_alphanumeric() {
-                    ahead.next();
-                }
-                (field.len, field.hash) = (field.len + 1, hash(field.hash, byte.into()));
-                field.missed |= !hit;
-            } else {
-                let found =
-                    bytes[ahead.clone()].iter().take(MAX_SKIP).position(|&other| other == byte);
-                ahead.start += found.map_or(0, |skipped| skipped + 1);
-                let missed_earlier = field.missed_earlier || field.missed || !hit;
-                field = Field { number: field.number + 1, missed_earlier, ..Field::default() };
-            }
+            before = (before << 8 | u32::from(bytes[at])) & RECENT_BYTES;
+            guesser.pass(bytes, at, guess, hit);
         }
         Ok(())
     }
