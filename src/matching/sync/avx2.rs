@@ -7,7 +7,7 @@ use std::ops::Range;
 use bytemuck::cast;
 
 use super::scalar::Scalar;
-use super::{BASE_SHIFT, HIGH_MIX, Kernel, LOW_MIX, WORD};
+use super::{BASE_CODES, BASE_SHIFT, CODE_SUM, HIGH_MIX, Kernel, LOW_MIX, Strands, WORD};
 use crate::support::prefetch::prefetch;
 
 /// Proof that the CPU has AVX2: only [`Avx2::detect`] makes one.
@@ -21,9 +21,14 @@ impl Avx2 {
 }
 
 impl Kernel for Avx2 {
-    fn roll(self, text: &[u8], sums: &mut [u32]) {
+    fn roll(self, strands: Strands, text: &[u8], sums: &mut [u32]) {
         // SAFETY: `self` proves that the CPU has AVX2.
-        unsafe { roll(text, sums) }
+        unsafe {
+            match strands {
+                Strands::One => roll::<false>(text, sums),
+                Strands::Both => roll::<true>(text, sums),
+            }
+        }
     }
 
     fn first_echo(self, text: &[u8], places: Range<usize>) -> Option<usize> {
@@ -53,11 +58,12 @@ impl Kernel for Avx2 {
 }
 
 #[target_feature(enable = "avx2")]
-fn roll(text: &[u8], sums: &mut [u32]) {
+fn roll<const BOTH: bool>(text: &[u8], sums: &mut [u32]) {
     // Lane i takes the bytes i..i + 4 of a 16-byte load for its low half, and the next four
-    // for its high half.
+    // for its high half: backwards, if the word is to be folded.
     let low_bytes: __m256i = cast(std::array::from_fn::<u8, 32, _>(|at| (at / 4 + at % 4) as u8));
-    let high_bytes = _mm256_add_epi8(low_bytes, _mm256_set1_epi8(4));
+    let high_byte = |at: usize| (at / 4 + if BOTH { 7 - at % 4 } else { 4 + at % 4 }) as u8;
+    let high_bytes: __m256i = cast(std::array::from_fn::<u8, 32, _>(high_byte));
     let (carried, later_sums) =
         sums.split_first_chunk_mut::<WORD>().expect("sums start with a word");
     let mut sum: __m256i = cast(*carried);
@@ -65,16 +71,29 @@ fn roll(text: &[u8], sums: &mut [u32]) {
     for sum_out in later_sums.as_chunks_mut::<WORD>().0 {
         let Some(&bytes) = text[done..].first_chunk::<16>() else { break };
         prefetch(text, done + 4096);
-        let bytes = _mm256_broadcastsi128_si256(cast(bytes));
-        let low = _mm256_mullo_epi32(_mm256_shuffle_epi8(bytes, low_bytes), cast([LOW_MIX; 8]));
-        let high = _mm256_mullo_epi32(_mm256_shuffle_epi8(bytes, high_bytes), cast([HIGH_MIX; 8]));
+        let mut bytes = _mm256_broadcastsi128_si256(cast(bytes));
+        if BOTH {
+            let low_halves = _mm256_and_si256(bytes, _mm256_set1_epi8(15));
+            bytes = _mm256_shuffle_epi8(cast([BASE_CODES; 2]), low_halves);
+        }
+        let mut low = _mm256_shuffle_epi8(bytes, low_bytes);
+        let mut high = _mm256_shuffle_epi8(bytes, high_bytes);
+        if BOTH {
+            let both = _mm256_add_epi32(low, high);
+            high = _mm256_sub_epi32(low, high);
+            low = _mm256_min_epu32(both, _mm256_sub_epi32(cast([2 * CODE_SUM; 32]), both));
+        }
+        let low = _mm256_mullo_epi32(low, cast([LOW_MIX; 8]));
+        let high = _mm256_mullo_epi32(high, cast([HIGH_MIX; 8]));
         let mixed = _mm256_add_epi32(low, high);
         let mixed = _mm256_xor_si256(mixed, _mm256_srli_epi32::<15>(mixed));
-        sum = _mm256_add_epi32(_mm256_add_epi32(sum, mixed), _mm256_slli_epi32::<BASE_SHIFT>(sum));
+        let shifted =
+            if BOTH { _mm256_setzero_si256() } else { _mm256_slli_epi32::<BASE_SHIFT>(sum) };
+        sum = _mm256_add_epi32(_mm256_add_epi32(sum, mixed), shifted);
         *sum_out = cast(sum);
         done += WORD;
     }
-    Scalar.roll(&text[done..], &mut sums[done..]);
+    Scalar.roll(if BOTH { Strands::Both } else { Strands::One }, &text[done..], &mut sums[done..]);
 }
 
 #[target_feature(enable = "avx2")]

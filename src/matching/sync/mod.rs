@@ -4,6 +4,9 @@
 //! out. A position is a sample if the least identifier of the windows that start within τ bytes
 //! of it belongs to the first or the last of them. So equal stretches of 2τ bytes are sampled
 //! alike, and τ positions in a row lack a sample only where the text is periodic.
+//!
+//! For bases, a window and its reverse complement can be given one identifier. The definition is
+//! the same from either end, so then a stretch is sampled alike on both strands.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
@@ -20,7 +23,7 @@ use rayon::prelude::*;
 use crate::support::error::{Error, Result};
 use crate::support::memory::{Memory, Store};
 pub use periodic::shortest_period;
-use scan::Scanner;
+use scan::Sampler;
 
 /// The values of τ that work. An identifier needs one word, and the scan's buffers grow with τ.
 pub const TAU_RANGE: RangeInclusive<usize> = WORD..=1 << 16;
@@ -38,11 +41,44 @@ const HIGH_MIX: u32 = 0x85eb_ca77;
 /// The identifier of a periodic window. Real identifiers have 31 bits.
 const PERIODIC: u32 = i32::MAX as u32 + 1;
 
+/// A code for each low half of a byte, such that those of two partners add up to [`CODE_SUM`]:
+/// A is 0, C is 1, G is 5 and T is 6.
+const BASE_CODES: [u8; 16] = [3, 0, 3, 1, 6, 3, 3, 5, 3, 3, 3, 3, 3, 3, 3, 3];
+const CODE_SUM: u8 = 6;
+
+/// Which windows get one identifier.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Strands {
+    /// Equal ones.
+    One,
+    /// Also a window of bases and its reverse complement, if τ is a multiple of [`WORD`]. Their
+    /// words come in opposite orders, so the identifier is a plain sum.
+    Both,
+}
+
+impl Strands {
+    fn base(self) -> u32 {
+        if self == Strands::One { BASE } else { 1 }
+    }
+
+    /// The nearest τ that suits these identifiers.
+    pub fn fit(self, tau: usize) -> usize {
+        if self == Strands::One { tau } else { tau - tau % WORD }
+    }
+}
+
+/// A sample, and the identifiers of the two windows that follow it. The lesser made it a sample.
+#[derive(Clone, Copy, Debug)]
+pub struct Sample {
+    pub position: usize,
+    pub ids: [u32; 2],
+}
+
 /// The vector operations of the scan.
 trait Kernel: Copy + Sync {
-    /// Sets `sums[i + WORD]` to `sums[i] * BASE` plus the mix of the word at `text[i]`, for all
-    /// of `sums`.
-    fn roll(self, text: &[u8], sums: &mut [u32]);
+    /// Sets `sums[i + WORD]` to `sums[i]` times the base of `strands`, plus the mix of the word at
+    /// `text[i]`, for all of `sums`.
+    fn roll(self, strands: Strands, text: &[u8], sums: &mut [u32]);
     /// Sets `ids[i]` to `(ends[i] - starts[i] * power) >> 1`.
     fn identify(self, starts: &[u32], ends: &[u32], power: u32, ids: &mut [u32]);
     /// The first of `places` at which `text` holds its first word again.
@@ -67,6 +103,19 @@ pub fn samples(text: &[u8], tau: usize, memory: &Memory) -> Result<Store<u64>> {
     samples_by(scalar::Scalar, text, tau, memory)
 }
 
+/// The samples of a text that one thread can take, in rising order.
+pub fn chunk_samples(text: &[u8], tau: usize, strands: Strands) -> Vec<Sample> {
+    let positions = 0..(text.len() + 1).saturating_sub(2 * tau);
+    if positions.is_empty() {
+        return Vec::new();
+    }
+    #[cfg(target_arch = "x86_64")]
+    if let Some(kernel) = avx2::Avx2::detect() {
+        return Sampler::new(kernel, tau, strands).scan(text, positions);
+    }
+    Sampler::new(scalar::Scalar, tau, strands).scan(text, positions)
+}
+
 fn samples_by(kernel: impl Kernel, text: &[u8], tau: usize, memory: &Memory) -> Result<Store<u64>> {
     /// Tasks between two appends. A task yields about 4,096 samples, so a batch is small.
     const BATCH: usize = 64;
@@ -76,14 +125,14 @@ fn samples_by(kernel: impl Kernel, text: &[u8], tau: usize, memory: &Memory) -> 
     let tasks: Vec<usize> = (0..positions).step_by(task_len).collect();
     let mut samples = memory.store();
     for batch in tasks.chunks(BATCH) {
-        let found: Vec<Vec<u64>> = batch
+        let found: Vec<Vec<Sample>> = batch
             .par_iter()
             .map_init(
-                || Scanner::new(kernel, tau),
-                |scanner, &start| scanner.scan(text, start..positions.min(start + task_len)),
+                || Sampler::new(kernel, tau, Strands::One),
+                |sampler, &start| sampler.scan(text, start..positions.min(start + task_len)),
             )
             .collect();
-        found.iter().try_for_each(|part| samples.extend(part))?;
+        found.iter().flatten().try_for_each(|sample| samples.push(sample.position as u64))?;
     }
     Ok(samples)
 }
@@ -95,13 +144,17 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::support::test_texts::{any_text, edge_texts, random_bytes};
+    use crate::support::test_texts::{any_text, edge_texts, random_bases, random_bytes};
+    use crate::text::strand::reverse_complement;
 
     fn check(text: &[u8], tau: usize) {
         let memory = Memory::unlimited();
         let found = samples(text, tau, &memory).unwrap();
         assert_eq!(*found, *samples_by(scalar::Scalar, text, tau, &memory).unwrap());
-        assert_eq!(*found, naive::samples(text, tau));
+        assert_eq!(*found, naive::samples(text, tau, Strands::One));
+        let both = chunk_samples(text, tau, Strands::Both);
+        let both: Vec<_> = both.iter().map(|sample| sample.position as u64).collect();
+        assert_eq!(both, naive::samples(text, tau, Strands::Both));
 
         let is_sample = |position: usize| found.binary_search(&(position as u64)).is_ok();
         let mut verdicts = HashMap::new();
@@ -127,6 +180,21 @@ mod tests {
         for tau in [8, 24, 64, 512] {
             edge_texts(tau).iter().for_each(|text| check(text, tau));
         }
+    }
+
+    #[test]
+    fn both_strands_are_sampled_alike() {
+        let mut text = random_bases(50_000, 1);
+        text[9000..9700].fill(b'N');
+        let forward = chunk_samples(&text, 64, Strands::Both);
+        reverse_complement(&mut text);
+        let mirror =
+            |sample: &Sample| (text.len() - 128 - sample.position, [sample.ids[1], sample.ids[0]]);
+        let reverse = chunk_samples(&text, 64, Strands::Both);
+        assert!(forward.len() > 1000);
+        assert!(
+            forward.iter().map(|at| (at.position, at.ids)).eq(reverse.iter().rev().map(mirror))
+        );
     }
 
     #[test]

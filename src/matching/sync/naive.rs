@@ -1,15 +1,15 @@
 //! The synchronizing set straight from its definition, as the tests' reference.
 
-use super::{BASE, WORD, scalar};
+use super::{Strands, WORD, scalar};
 
 pub fn is_periodic(stretch: &[u8], max_period: usize) -> bool {
     (1..=max_period).any(|period| stretch[period..] == stretch[..stretch.len() - period])
 }
 
-pub fn samples(text: &[u8], tau: usize) -> Vec<u64> {
+pub fn samples(text: &[u8], tau: usize, strands: Strands) -> Vec<u64> {
     let identify = |window: &[u8]| {
-        let mixes = window.chunks_exact(WORD).map(scalar::mix);
-        mixes.fold(0, |sum: u32, mix| sum.wrapping_mul(BASE).wrapping_add(mix)) >> 1
+        let mixes = window.chunks_exact(WORD).map(|word| scalar::mix(strands, word));
+        mixes.fold(0, |sum: u32, mix| sum.wrapping_mul(strands.base()).wrapping_add(mix)) >> 1
     };
     let ids: Vec<Option<u32>> = text
         .windows(tau)

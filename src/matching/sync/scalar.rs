@@ -2,18 +2,34 @@
 
 use std::ops::Range;
 
-use super::{BASE, HIGH_MIX, Kernel, LOW_MIX, WORD};
+use super::{BASE_CODES, CODE_SUM, HIGH_MIX, Kernel, LOW_MIX, Strands, WORD};
 
 #[derive(Clone, Copy)]
 pub struct Scalar;
 
 /// Spreads the word at the start of `bytes` over 32 bits.
 #[inline(always)]
-pub fn mix(bytes: &[u8]) -> u32 {
-    let low = u32::from_le_bytes([bytes[0], bytes[1], bytes[2], bytes[3]]);
-    let high = u32::from_le_bytes([bytes[4], bytes[5], bytes[6], bytes[7]]);
+pub fn mix(strands: Strands, bytes: &[u8]) -> u32 {
+    let word = *bytes.first_chunk::<WORD>().expect("there is a word");
+    let [low, high] = match strands {
+        Strands::One => bytemuck::cast::<_, [[u8; 4]; 2]>(word).map(u32::from_le_bytes),
+        Strands::Both => fold(word),
+    };
     let sum = low.wrapping_mul(LOW_MIX).wrapping_add(high.wrapping_mul(HIGH_MIX));
     sum ^ (sum >> 15)
+}
+
+/// Two numbers that tell a word of bases from all others but its reverse complement.
+///
+/// The word is folded in the middle. On the other strand its halves change places and each code
+/// changes sides, which leaves their difference as it is, and mirrors their sum.
+#[inline(always)]
+fn fold(word: [u8; WORD]) -> [u32; 2] {
+    let [front, back]: [[u8; 4]; 2] =
+        bytemuck::cast(word.map(|byte| BASE_CODES[usize::from(byte & 15)]));
+    let (front, back) = (u32::from_le_bytes(front), u32::from_be_bytes(back));
+    let mirrored_sum = u32::from_le_bytes([2 * CODE_SUM; 4]) - (front + back);
+    [mirrored_sum.min(front + back), front.wrapping_sub(back)]
 }
 
 #[inline(always)]
@@ -25,9 +41,10 @@ fn first(values: &[u32], fits: impl Fn(u32) -> bool) -> Option<usize> {
 }
 
 impl Kernel for Scalar {
-    fn roll(self, text: &[u8], sums: &mut [u32]) {
+    fn roll(self, strands: Strands, text: &[u8], sums: &mut [u32]) {
         for (at, word) in (WORD..sums.len()).zip(text.windows(WORD)) {
-            sums[at] = sums[at - WORD].wrapping_mul(BASE).wrapping_add(mix(word));
+            sums[at] =
+                sums[at - WORD].wrapping_mul(strands.base()).wrapping_add(mix(strands, word));
         }
     }
 
