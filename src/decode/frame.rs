@@ -105,7 +105,7 @@ pub fn decode_tokens(
     };
     for (stream, strong) in [(LaneStream::Tokens, false), (LaneStream::StrongTokens, true)] {
         if let Some(blob) = frame.lane_blob(lane, stream) {
-            let facts = model::Frame { anchors, text_len: sizes.text_len, memory };
+            let facts = model::FrameFacts { anchors, text_len: sizes.text_len, memory };
             return model::decode(&decode(blob, MAX_CODED_TOKEN_LEN)?, count, facts, strong);
         }
     }

@@ -7,12 +7,11 @@ mod chain;
 mod content;
 pub mod frame;
 mod index;
-mod unpack;
 mod unroll;
 
 use std::io::{Read, Write};
 
-use crate::container::{BaseId, Checksum, End, Frame, Reader, Record, Start};
+use crate::container::{BaseId, Checksum, End, Frame, Part, Reader, Start};
 use crate::support::error::{Error, Result, locate};
 use crate::support::memory::Store;
 use crate::support::runtime::Runtime;
@@ -21,8 +20,7 @@ pub use chain::Chain;
 use content::ContentWriter;
 pub use content::SECTION_BYTES;
 use frame::Unpacked;
-pub use index::decode_index;
-pub use unpack::Outline;
+pub use index::{decode_index, visit_index};
 pub use unroll::Unroller;
 
 /// About what a frame takes while it is unpacked, beside its stores.
@@ -78,11 +76,11 @@ struct Extent {
     check: u64,
 }
 
-fn prepare(record: Record<Store<u8>>, makes_content: bool, runtime: &Runtime) -> Result<Step> {
+fn prepare(record: Part<Store<u8>>, makes_content: bool, runtime: &Runtime) -> Result<Step> {
     let memory = &runtime.memory;
     Ok(match record {
-        Record::Start(start) => Step::Start(start),
-        Record::Frame { offset, payload, version, .. } => {
+        Part::Start(start) => Step::Start(start),
+        Part::Frame { offset, payload, version, .. } => {
             let frame = Frame::parse_as(&payload, version)?;
             frame::check_limits(&frame, runtime)?;
             let (texts, outline) = frame::unpack(&frame, memory, || {
@@ -94,13 +92,13 @@ fn prepare(record: Record<Store<u8>>, makes_content: bool, runtime: &Runtime) ->
             })?;
             Step::Frame { texts, outline, checksum: frame.sizes.checksum }
         }
-        Record::Index { payload, content_len } => {
+        Part::Index { payload, content_len } => {
             if makes_content {
-                decode_index(&payload, content_len, memory)?;
+                visit_index(&payload, content_len, memory, &mut |_, _| Ok(()))?;
             }
             Step::Index
         }
-        Record::End(end) => Step::End(end),
+        Part::End(end) => Step::End(end),
     })
 }
 
@@ -119,7 +117,7 @@ fn replay(
     let jobs = std::iter::from_fn(|| {
         let record = if failed { None } else { reader.next_record().transpose() }?;
         let record = record.and_then(|record| {
-            if let Record::Frame { sizes, .. } = record {
+            if let Part::Frame { sizes, .. } = record {
                 declared += sizes.content_len as u64;
             }
             runtime.check_output(declared).map(|()| record)

@@ -11,7 +11,7 @@ use crate::support::runtime::Runtime;
 use crate::support::varbyte;
 
 #[derive(Clone, Copy)]
-enum Dialect {
+enum Flavor {
     AlzPlain,
     AlzCollapsed,
     Paper,
@@ -37,30 +37,30 @@ pub fn restore<'a>(
         Restorer { input, offset: 0, text: Unroller::new(output, runtime), text_len: 0 };
     let foreign =
         || Error::NotAnArchive(format!("not an ssszip archive: it is plain {outer} data"));
-    let dialect = match restorer.read_header() {
+    let flavor = match restorer.read_header() {
         Err(Error::Truncated { .. }) if outer != "alz" => None,
         other => other?,
     };
-    let dialect = dialect.ok_or_else(foreign)?;
+    let flavor = flavor.ok_or_else(foreign)?;
     runtime.check_output(restorer.text_len)?;
-    restorer.read_phrases(dialect).map_err(|error| locate(restorer.offset)(error))?;
+    restorer.read_phrases(flavor).map_err(|error| locate(restorer.offset)(error))?;
     restorer.text.finish()
 }
 
 impl Restorer<'_> {
-    fn read_header(&mut self) -> Result<Option<Dialect>> {
+    fn read_header(&mut self) -> Result<Option<Flavor>> {
         let first = self.byte()?;
         if first == MAGIC[0] {
             if [self.byte()?, self.byte()?] != MAGIC[1..] {
                 return Ok(None);
             }
-            let dialect = match self.byte()? {
-                0 => Dialect::AlzPlain,
-                COLLAPSED_FLAG => Dialect::AlzCollapsed,
+            let flavor = match self.byte()? {
+                0 => Flavor::AlzPlain,
+                COLLAPSED_FLAG => Flavor::AlzCollapsed,
                 flags => return Err(Error::Unsupported(format!("unknown alz flags {flags:#04x}"))),
             };
             self.text_len = self.number()?;
-            return Ok(Some(dialect));
+            return Ok(Some(flavor));
         }
         for place in 0..8 {
             self.text_len |= u64::from(self.byte()?) << (8 * place);
@@ -69,27 +69,27 @@ impl Restorer<'_> {
         let agrees =
             first == u8::from(self.text_len > u32::MAX.into()) && self.text_len <= MAX_CONTENT;
         let is_just_zeros = self.text_len == 0 && !self.at_end()?;
-        Ok((agrees && !is_just_zeros).then_some(Dialect::Paper))
+        Ok((agrees && !is_just_zeros).then_some(Flavor::Paper))
     }
 
-    fn read_phrases(&mut self, dialect: Dialect) -> Result<()> {
-        if matches!(dialect, Dialect::AlzCollapsed) && !(self.text_len == 0 && self.at_end()?) {
+    fn read_phrases(&mut self, flavor: Flavor) -> Result<()> {
+        if matches!(flavor, Flavor::AlzCollapsed) && !(self.text_len == 0 && self.at_end()?) {
             let gap = self.number()?;
             self.literals(gap)?;
         }
         while self.text.position() < self.text_len {
-            match (dialect, self.number()?) {
-                (Dialect::AlzPlain, 0) => self.literals(1)?,
-                (Dialect::AlzPlain | Dialect::AlzCollapsed, len) => {
+            match (flavor, self.number()?) {
+                (Flavor::AlzPlain, 0) => self.literals(1)?,
+                (Flavor::AlzPlain | Flavor::AlzCollapsed, len) => {
                     let distance = self.number()?;
                     self.copy(distance, len)?;
                 }
-                (Dialect::Paper, first) => match self.number()? {
+                (Flavor::Paper, first) => match self.number()? {
                     0 => self.literals(first)?,
                     len => self.copy(first, len)?,
                 },
             }
-            if matches!(dialect, Dialect::AlzCollapsed) {
+            if matches!(flavor, Flavor::AlzCollapsed) {
                 let gap = self.number()?;
                 self.literals(gap)?;
             }

@@ -8,7 +8,7 @@ pub mod model;
 mod naming;
 pub mod varbytes;
 
-pub use naming::{to_phrases, to_tokens};
+pub use naming::{KnownSources, to_phrases, to_tokens};
 
 /// A phrase and the gap before it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
