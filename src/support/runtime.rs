@@ -13,6 +13,8 @@ const MIN_MEMORY: u64 = 32 << 20;
 /// Each thread takes a stack and buffers of its own.
 const MEMORY_PER_THREAD: usize = 12 << 20;
 
+/// Clones share the threads and the memory.
+#[derive(Clone)]
 pub struct Runtime {
     pub options: Options,
     pub workers: Workers,

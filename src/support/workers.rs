@@ -4,6 +4,8 @@
 
 use std::collections::VecDeque;
 use std::io;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::Arc;
 
 use crossbeam_channel::{Receiver, Sender, bounded};
 use rayon::{ScopeFifo, ThreadPool, ThreadPoolBuilder};
@@ -13,13 +15,15 @@ use crate::support::error::Result;
 /// More threads than this would only wait, and starting them takes time.
 const MAX_THREADS: usize = 256;
 
-pub struct Workers(ThreadPool);
+/// Clones share the threads.
+#[derive(Clone)]
+pub struct Workers(Arc<ThreadPool>);
 
 impl Workers {
     /// Starts `threads` workers, or one for each core if that is 0.
     pub fn new(threads: usize) -> Result<Self> {
         let pool = ThreadPoolBuilder::new().num_threads(threads.min(MAX_THREADS)).build();
-        Ok(Self(pool.map_err(io::Error::other)?))
+        Ok(Self(Arc::new(pool.map_err(io::Error::other)?)))
     }
 
     pub fn count(&self) -> usize {
@@ -31,9 +35,36 @@ impl Workers {
         self.0.install(work)
     }
 
+    /// Starts `job`, which outlives the call. With one thread allowed, it is done by the return.
+    pub fn spawn<T: Send + 'static>(&self, job: impl FnOnce() -> T + Send + 'static) -> Pending<T> {
+        let (sender, receiver) = bounded(1);
+        // The receiver is gone only if the operation has failed, and then no result is wanted.
+        let job = move || drop(sender.send(catch_unwind(AssertUnwindSafe(job))));
+        if self.count() > 1 {
+            self.0.spawn_fifo(job)
+        } else {
+            self.0.install(job)
+        }
+        Pending(receiver)
+    }
+
     /// Runs `stages` on the caller's thread. Their jobs may borrow whatever outlives the call.
     pub fn pipeline<'data, T>(&self, stages: impl FnOnce(Pipeline<'_, 'data>) -> T) -> T {
         self.0.in_place_scope_fifo(|scope| stages(Pipeline { scope, overlap: self.count() > 1 }))
+    }
+}
+
+/// The result of a job that has been spawned.
+pub struct Pending<T>(Receiver<std::thread::Result<T>>);
+
+impl<T> Pending<T> {
+    pub fn is_ready(&self) -> bool {
+        !self.0.is_empty()
+    }
+
+    /// Only the caller's thread may wait: a worker would hold up the jobs behind it.
+    pub fn wait(self) -> T {
+        self.0.recv().expect("every job is run").unwrap_or_else(|panic| resume_unwind(panic))
     }
 }
 
