@@ -1,0 +1,51 @@
+//! The LPF phrases of a chunk: a greedy cover by the longest previous factors that the ladder knows.
+//!
+//! What it leaves are the *gaps*. They hold all that is novel, so only they enter the gap index.
+
+use std::ops::Range;
+
+use super::ladder::{Climber, Rungs};
+use super::scene::Scene;
+use crate::text::phrase::Phrase;
+
+/// The gap index finds shorter matches too, and has more sources to choose from.
+const MIN_LEN: usize = 32;
+
+#[derive(Default)]
+pub struct Cover {
+    /// In order, and without overlap.
+    pub phrases: Vec<Phrase>,
+    pub range: Range<usize>,
+}
+
+impl Cover {
+    pub fn new(scene: Scene, rungs: &Rungs) -> Self {
+        let mut phrases = Vec::new();
+        let mut climber = Climber::new(rungs, scene.start);
+        let mut covered = scene.start;
+        let mut probe = Some(scene.start);
+        while let Some(at) = probe.filter(|&at| at < scene.end()) {
+            climber.move_to(at);
+            let found = climber.around().find_map(|lead| {
+                let ahead = Some(scene.ahead(lead.source, at)).filter(|&len| len > 0)?;
+                let start = at - scene.behind(lead.source, covered, at);
+                let phrase = Phrase { start, len: at + ahead - start, source: lead.source };
+                (phrase.len >= MIN_LEN.min(lead.end - lead.start)).then_some(phrase)
+            });
+            phrases.extend(found);
+            covered = found.map_or(covered, |phrase| phrase.end());
+            probe = found.map(|phrase| phrase.end()).or_else(|| climber.next_known());
+        }
+        Self { phrases, range: scene.start..scene.end() }
+    }
+
+    pub fn gaps(&self) -> impl Iterator<Item = Range<usize>> {
+        let starts = [self.range.start].into_iter().chain(self.phrases.iter().map(Phrase::end));
+        let ends = self.phrases.iter().map(|phrase| phrase.start).chain([self.range.end]);
+        starts.zip(ends).map(|(start, end)| start..end).filter(|gap| !gap.is_empty())
+    }
+
+    pub fn gap_len(&self) -> usize {
+        self.range.len() - self.phrases.iter().map(|phrase| phrase.len).sum::<usize>()
+    }
+}
