@@ -1,0 +1,260 @@
+//! A hash index of short windows, over the bytes that the LPF phrases leave uncovered.
+//!
+//! It grows with the novel content and not with the text. Each slot keeps the leftmost window
+//! that falls into it. That is the same whatever the order of insertion, and later text never
+//! changes what an earlier position finds. So the archive does not depend on the threads.
+//!
+//! The table doubles while it is small beside the novel content. After that it picks half as many
+//! windows instead. Either way it takes one more bit of the hash, which the entries keep.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use rayon::prelude::*;
+
+use super::kmers::{self, Alphabet, Kmer};
+use crate::support::error::Result;
+use crate::support::memory::{Memory, Store};
+use crate::support::prefetch::prefetch;
+use crate::text::phrase::Source;
+
+/// Positions that are hashed together, so that their cache misses overlap.
+pub const BATCH: usize = 128;
+const FIRST_SLOT_BITS: u32 = 15;
+/// An entry keeps so many bits of the hash that follow the first [`FIRST_SLOT_BITS`].
+const TAG_BITS: u32 = 21;
+/// The table takes no more bits of the hash than leave four to tell windows apart.
+const MAX_PREFIX_BITS: u32 = FIRST_SLOT_BITS + TAG_BITS - 4;
+/// Windows beyond this position, 4 TiB, have no room in an entry, and are left out.
+const MAX_POSITION: usize = 1 << (u64::BITS - TAG_BITS - 1);
+/// Up to this size a table is kept roomy, since the first genome is the source of all others.
+const SMALL_TABLE: usize = 16 << 20;
+/// What a table may take in any case. It may take half a byte more for each novel one.
+const FREE_BYTES: usize = 64 << 20;
+
+/// How hashes map to slots.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Shape {
+    slot_bits: u32,
+    /// One window in 2 to this power is picked, beyond the share that its alphabet has.
+    thinning: u32,
+}
+
+impl Shape {
+    #[inline]
+    fn slot(self, kmer: &Kmer) -> usize {
+        (kmer.hash << self.thinning >> (u64::BITS - self.slot_bits)) as usize
+    }
+
+    fn prefix_bits(self) -> u32 {
+        self.slot_bits + self.thinning
+    }
+}
+
+/// A position, a tag and a strand, from high to low. All bits are flipped, so that an empty slot
+/// is zero and the leftmost window is the greatest.
+#[derive(Clone, Copy)]
+struct Occupant(u64);
+
+impl Occupant {
+    const TAG_AND_STRAND: u64 = (2 << TAG_BITS) - 1;
+
+    #[inline]
+    fn new(kmer: &Kmer, position: usize) -> Self {
+        let tag = kmer.hash << FIRST_SLOT_BITS >> (u64::BITS - TAG_BITS);
+        Self(!((position as u64) << (TAG_BITS + 1) | tag << 1 | u64::from(kmer.is_reversed)))
+    }
+
+    fn position(self) -> usize {
+        (!self.0 >> (TAG_BITS + 1)) as usize
+    }
+
+    /// The bit of the hash that follows its first `prefix_bits`.
+    fn hash_bit(self, prefix_bits: u32) -> usize {
+        (!self.0 >> (FIRST_SLOT_BITS + TAG_BITS - prefix_bits) & 1) as usize
+    }
+}
+
+/// Says which shape the index needs as the gaps add up.
+pub struct Demand {
+    shape: Shape,
+    /// The windows that would be picked without thinning.
+    windows: usize,
+    gap_len: usize,
+    max_bytes: usize,
+}
+
+impl Demand {
+    pub fn new(memory: &Memory) -> Self {
+        let shape = Shape { slot_bits: FIRST_SLOT_BITS, thinning: 0 };
+        Self { shape, windows: 0, gap_len: 0, max_bytes: memory.limit() / 8 }
+    }
+
+    /// The shape for all earlier gaps and `count` more, which have `len` bytes in all.
+    pub fn add(&mut self, count: usize, len: usize, alphabet: Alphabet) -> Shape {
+        self.gap_len += len;
+        self.windows += (len + count * alphabet.window()) >> alphabet.sparseness();
+        let max_bytes = self.max_bytes.min(FREE_BYTES + self.gap_len / 2);
+        while self.shape.prefix_bits() < MAX_PREFIX_BITS {
+            let slots = 1 << self.shape.slot_bits;
+            let bytes = slots * size_of::<Occupant>();
+            let picked = self.windows >> self.shape.thinning;
+            let slots_wanted = picked * if bytes < SMALL_TABLE { 6 } else { 2 };
+            if slots_wanted > slots && 2 * bytes <= max_bytes {
+                self.shape.slot_bits += 1;
+            } else if picked > 2 * slots {
+                self.shape.thinning += 1;
+            } else {
+                break;
+            }
+        }
+        self.shape
+    }
+}
+
+pub struct GapIndex {
+    slots: Store<u64>,
+    shape: Shape,
+}
+
+impl GapIndex {
+    pub fn new(memory: &Memory) -> Self {
+        Self { slots: memory.store(), shape: Shape { slot_bits: 0, thinning: 0 } }
+    }
+
+    /// Takes on `shape`, which has no fewer slots and no less thinning than the present one.
+    pub fn reshape(&mut self, shape: Shape) -> Result<()> {
+        if self.slots.is_empty() {
+            self.slots.grow(1 << shape.slot_bits)?;
+            self.shape = shape;
+        }
+        while self.shape != shape {
+            let prefix_bits = self.shape.prefix_bits();
+            if self.shape.slot_bits < shape.slot_bits {
+                self.slots.grow(self.slots.len())?;
+                self.shape.slot_bits += 1;
+            } else {
+                self.shape.thinning += 1;
+            }
+            spread(&mut self.slots, prefix_bits);
+        }
+        Ok(())
+    }
+
+    /// For several threads to insert at once.
+    pub fn inserter(&mut self) -> Inserter<'_> {
+        Inserter { slots: self.slots.as_atomic(), shape: self.shape }
+    }
+
+    pub fn footprint(&self) -> usize {
+        size_of_val(&*self.slots)
+    }
+
+    /// Likely sources, each with its window's start, for the windows that start in `starts`. They
+    /// are at most [`BATCH`], and lie in `text`, which begins at `text_start`.
+    pub fn look_up<'s>(
+        &self,
+        text: &[u8],
+        text_start: usize,
+        starts: Range<usize>,
+        alphabet: Alphabet,
+        scratch: &'s mut Scratch,
+    ) -> &'s [(Source, usize)] {
+        let slots = &*self.slots;
+        let starts = starts.start - text_start..starts.end - text_start;
+        let picked = kmers::pick(text, starts, alphabet, self.shape.thinning, &mut scratch.kmers);
+        picked.iter().for_each(|kmer| prefetch(slots, self.shape.slot(kmer)));
+        scratch.hits.clear();
+        for kmer in picked {
+            let at = text_start + kmer.start as usize;
+            let occupant = Occupant(slots[self.shape.slot(kmer)]);
+            let earlier = occupant.position();
+            let source = match (occupant.0 ^ Occupant::new(kmer, 0).0) & Occupant::TAG_AND_STRAND {
+                _ if earlier >= at => continue,
+                0 => Source::Forward { distance: at - earlier },
+                1 => Source::Reverse { mirror: earlier + alphabet.window() + at },
+                _ => continue,
+            };
+            scratch.hits.push((source, at));
+        }
+        &scratch.hits
+    }
+}
+
+/// Spreads the first half of `slots` over all of them, by one more bit of each hash.
+fn spread(slots: &mut [u64], prefix_bits: u32) {
+    /// Slots in one parallel task.
+    const TASK: usize = 1 << 14;
+    // The second quarter fills the second half, and so on down, so nothing is overwritten unread.
+    let mut len = slots.len();
+    while len > 2 {
+        let (front, back) = slots[..len].split_at_mut(len / 2);
+        let pairs = back.as_chunks_mut::<2>().0.par_iter_mut().zip(&front[len / 4..]);
+        pairs.with_min_len(TASK).for_each(|(pair, &old)| *pair = placed(old, prefix_bits));
+        len /= 2;
+    }
+    let first = placed(slots[0], prefix_bits);
+    slots[..2].copy_from_slice(&first);
+}
+
+#[inline]
+fn placed(old: u64, prefix_bits: u32) -> [u64; 2] {
+    let goes_second = Occupant(old).hash_bit(prefix_bits) as u64;
+    [old * (1 - goes_second), old * goes_second]
+}
+
+#[derive(Clone, Copy)]
+pub struct Inserter<'a> {
+    slots: &'a [AtomicU64],
+    shape: Shape,
+}
+
+impl Inserter<'_> {
+    /// Enters the windows that touch `gaps`, which lie in `text`, which begins at `text_start`.
+    pub fn insert(
+        self,
+        text: &[u8],
+        text_start: usize,
+        gaps: impl Iterator<Item = Range<usize>>,
+        alphabet: Alphabet,
+    ) {
+        let mut buffer = [Kmer::default(); BATCH + 1];
+        // Entries wait here while their slots are fetched.
+        let mut waiting = VecDeque::with_capacity(2 * BATCH);
+        let insert = |(slot, Occupant(entry)): (usize, Occupant)| {
+            if self.slots[slot].load(Relaxed) < entry {
+                self.slots[slot].fetch_max(entry, Relaxed);
+            }
+        };
+        for gap in gaps.take_while(|gap| gap.end < MAX_POSITION) {
+            // Windows that only reach into the gap are new too: they hold a new variant.
+            let first = (gap.start - text_start).saturating_sub(alphabet.window() - 1);
+            let end = gap.end - text_start;
+            for start in (first..end).step_by(BATCH) {
+                let starts = start..end.min(start + BATCH);
+                let due = waiting.len();
+                for kmer in kmers::pick(text, starts, alphabet, self.shape.thinning, &mut buffer) {
+                    let slot = self.shape.slot(kmer);
+                    prefetch(self.slots, slot);
+                    waiting
+                        .push_back((slot, Occupant::new(kmer, text_start + kmer.start as usize)));
+                }
+                waiting.drain(..due).for_each(insert);
+            }
+        }
+        waiting.into_iter().for_each(insert);
+    }
+}
+
+/// Room for one look-up.
+pub struct Scratch {
+    kmers: [Kmer; BATCH + 1],
+    hits: Vec<(Source, usize)>,
+}
+
+impl Scratch {
+    pub fn new() -> Self {
+        Self { kmers: [Kmer::default(); BATCH + 1], hits: Vec::new() }
+    }
+}
