@@ -1,0 +1,117 @@
+//! Gathers content as it comes, and cuts it into chunks.
+//!
+//! The cutter is always shown whole multiples of [`CHUNK_LEN`], so the chunks do not depend on how
+//! the content arrives: from a file, or from a pipe in any portions.
+
+use crate::layout::{CHUNK_LEN, Carry, ChunkPlace, Cutter};
+use crate::support::options::Format;
+
+/// A chunk of content, at the start of a buffer.
+pub struct RawChunk {
+    pub buffer: Vec<u8>,
+    len: usize,
+    offset: usize,
+    file_starts: Vec<usize>,
+    carry: Carry,
+    format: Format,
+}
+
+impl RawChunk {
+    pub fn content(&self) -> &[u8] {
+        &self.buffer[..self.len]
+    }
+
+    pub fn place(&self) -> ChunkPlace<'_> {
+        let Self { offset, carry, format, .. } = *self;
+        ChunkPlace { offset, file_starts: &self.file_starts, carry, format }
+    }
+}
+
+pub struct Intake {
+    cutter: Cutter,
+    format: Format,
+    /// Its first `filled` bytes are uncut content. The rest is kept, since zeroing costs a pass.
+    buffer: Vec<u8>,
+    filled: usize,
+    /// How much the cutter is to be shown next.
+    wanted: usize,
+    /// The content before the buffer.
+    offset: usize,
+    /// Within the buffer.
+    file_starts: Vec<usize>,
+}
+
+impl Intake {
+    pub fn new(format: Format) -> Self {
+        Self {
+            cutter: Cutter::new(format),
+            format,
+            buffer: Vec::new(),
+            filled: 0,
+            wanted: CHUNK_LEN,
+            offset: 0,
+            file_starts: Vec::new(),
+        }
+    }
+
+    /// All content so far.
+    pub fn len(&self) -> usize {
+        self.offset + self.filled
+    }
+
+    /// Room for more content. It is not empty once [`Intake::next_chunk`] has given all it has.
+    pub fn room(&mut self) -> &mut [u8] {
+        /// A short input should not pay for a whole chunk.
+        const FIRST_LEN: usize = 64 << 10;
+        if self.filled == self.buffer.len() {
+            self.buffer.resize((4 * self.filled).clamp(FIRST_LEN, self.wanted), 0);
+        }
+        let end = self.wanted.min(self.buffer.len());
+        &mut self.buffer[self.filled..end]
+    }
+
+    /// Takes the first `len` bytes of the room as content.
+    pub fn fill(&mut self, len: usize) {
+        self.filled += len;
+    }
+
+    /// Notes that the content that comes next belongs to another file.
+    pub fn end_file(&mut self) {
+        if self.filled > self.file_starts.last().copied().unwrap_or(0) {
+            self.file_starts.push(self.filled);
+        }
+    }
+
+    /// The next chunk, if there is content enough. `at_end`, any content is enough. The rest moves
+    /// to a buffer from `spare`.
+    pub fn next_chunk(
+        &mut self,
+        at_end: bool,
+        spare: impl FnOnce() -> Vec<u8>,
+    ) -> Option<RawChunk> {
+        let (len, carry) = loop {
+            let is_short = self.filled < self.wanted;
+            if self.filled == 0 || is_short && !at_end {
+                return None;
+            }
+            match self.cutter.cut(&self.buffer[..self.filled.min(self.wanted)], is_short) {
+                Some(cut) => break cut,
+                None => self.wanted += CHUNK_LEN,
+            }
+        };
+        let buffer = std::mem::replace(&mut self.buffer, spare());
+        let rest = &buffer[len..self.filled];
+        self.buffer.resize(self.buffer.len().max(rest.len()), 0);
+        self.buffer[..rest.len()].copy_from_slice(rest);
+        self.filled = rest.len();
+        self.wanted = CHUNK_LEN;
+
+        let later = self.file_starts.iter().filter(|&&start| start > len).map(|start| start - len);
+        let later = later.collect();
+        let mut file_starts = std::mem::replace(&mut self.file_starts, later);
+        file_starts.retain(|&start| start < len);
+        let offset = self.offset;
+        self.offset += len;
+        Some(RawChunk { buffer, len, offset, file_starts, carry, format: self.format })
+    }
+}

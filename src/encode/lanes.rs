@@ -1,0 +1,133 @@
+//! Takes chunks through the matcher of each lane.
+
+use rayon::prelude::*;
+
+use super::intake::RawChunk;
+use super::levels::Level;
+use super::plan::{Plan, Planner, Trial, alphabet};
+use crate::backend::{Resources, base_percent};
+use crate::container::Checksum;
+use crate::layout::{self, Split};
+use crate::matching::{Matcher, Rungs};
+use crate::support::error::Result;
+use crate::support::memory::Memory;
+use crate::support::options::Backend;
+use crate::text::Text;
+use crate::text::lane::{Lane, PerLane};
+use crate::text::phrase::Phrase;
+
+/// The most text of a lane that is held as plain bytes. A longer ring saves less in comparing
+/// than its pages cost.
+const MAX_RING_LEN: usize = 64 << 20;
+/// The share of the memory bound that such a ring may take.
+const RING_SHARE: usize = 16;
+
+/// A chunk that has been split and sampled, which needs no other chunk.
+pub struct Chunk {
+    pub content_len: usize,
+    pub checksum: Checksum,
+    pub split: Split,
+    rungs: PerLane<Rungs>,
+}
+
+impl Chunk {
+    /// Splits `raw` into the buffers of `split`.
+    pub fn new(raw: &RawChunk, mut split: Split, level: Level) -> Self {
+        let checksum = Checksum::of(raw.content());
+        layout::split(raw.content(), raw.place(), &mut split);
+        let rungs = PerLane::from_fn(|lane| Rungs::new(&split.texts[lane], level.sampling(lane)));
+        Self { content_len: raw.content().len(), checksum, split, rungs }
+    }
+}
+
+/// The phrases of a chunk's text in one lane, and the plan by which they were chosen.
+pub struct Parsed {
+    pub phrases: Vec<Phrase>,
+    pub plan: Plan,
+}
+
+/// How to match.
+#[derive(Clone, Copy)]
+pub struct Recipe {
+    pub level: Level,
+    pub backend: Backend,
+    /// Whether the phrases are for a format that has only plain copies.
+    pub plain_copies: bool,
+}
+
+pub struct LaneMatcher {
+    lane: Lane,
+    recipe: Recipe,
+    matcher: Matcher,
+    planner: Planner,
+    memory: Memory,
+}
+
+impl LaneMatcher {
+    /// A matcher behind the `earlier` text, of which the last `tail_len` bytes are indexed whole.
+    pub fn new(
+        lane: Lane,
+        earlier: Text,
+        tail_len: usize,
+        recipe: Recipe,
+        memory: &Memory,
+    ) -> Result<Self> {
+        /// Enough of the earlier text to tell bases from other bytes.
+        const GLANCE_LEN: usize = 64 << 10;
+        let mut glance = vec![0; earlier.len().min(GLANCE_LEN)];
+        earlier.read((earlier.len() - glance.len()) / 2, &mut glance);
+        let planner = Planner::new(lane, recipe.level, recipe.backend);
+        let gap_alphabet = planner.indexes_gaps().then(|| alphabet(lane, base_percent(&glance)));
+
+        let ring_len = MAX_RING_LEN.min(memory.limit() / RING_SHARE);
+        let mut matcher = Matcher::new(earlier, ring_len, memory);
+        matcher.seed(recipe.level.sampling(lane), gap_alphabet, tail_len)?;
+        Ok(Self { lane, recipe, matcher, planner, memory: memory.clone() })
+    }
+
+    pub fn matcher(&self) -> &Matcher {
+        &self.matcher
+    }
+
+    pub fn into_text(self) -> Result<Text> {
+        self.matcher.into_text()
+    }
+
+    fn parse(&mut self, texts: &[&[u8]], mut rungs: Vec<Rungs>) -> Result<Vec<Parsed>> {
+        let covers = self.matcher.cover(texts, &mut rungs)?;
+        let resources = Resources { memory: &self.memory, zstd_level: 1 };
+        let trial = |(text, cover): (&&[u8], _)| Trial::new(text, cover, resources);
+        let trials: Vec<_> = texts.par_iter().zip(&covers).map(trial).collect::<Result<_>>()?;
+        let plan = |(cover, trial)| {
+            let plan = self.planner.plan(cover, trial);
+            if self.recipe.plain_copies { plan.for_plain_copies() } else { plan }
+        };
+        let plans: Vec<_> = covers.iter().zip(trials).map(plan).collect();
+        let tunings: Vec<_> = plans.iter().map(|plan| plan.tuning).collect();
+        let phrases = self.matcher.parse(&rungs, &covers, &tunings)?;
+        Ok(phrases.into_iter().zip(plans).map(|(phrases, plan)| Parsed { phrases, plan }).collect())
+    }
+}
+
+/// For each of `chunks`, the phrases of each lane in which it has text.
+pub fn parse_batch(
+    lanes: &mut [LaneMatcher],
+    chunks: &mut [Chunk],
+) -> Result<Vec<PerLane<Option<Parsed>>>> {
+    let has_text = |chunk: &Chunk, lane: Lane| !chunk.split.texts[lane].is_empty();
+    let mut take_rungs = |lane: Lane| {
+        let with_text = chunks.iter_mut().filter(|chunk| has_text(chunk, lane));
+        with_text.map(|chunk| std::mem::take(&mut chunk.rungs[lane])).collect()
+    };
+    let rungs: Vec<Vec<_>> = lanes.iter().map(|matcher| take_rungs(matcher.lane)).collect();
+    let parse = |(matcher, rungs): (&mut LaneMatcher, _)| {
+        let texts = chunks.iter().map(|chunk| &chunk.split.texts[matcher.lane][..]);
+        let texts: Vec<_> = texts.filter(|text| !text.is_empty()).collect();
+        Ok(if texts.is_empty() { Vec::new() } else { matcher.parse(&texts, rungs)? }.into_iter())
+    };
+    let mut parsed: Vec<_> = lanes.par_iter_mut().zip(rungs).map(parse).collect::<Result<_>>()?;
+    let by_lane = |chunk| {
+        PerLane::from_fn(|lane| has_text(chunk, lane).then(|| parsed[lane as usize].next())?)
+    };
+    Ok(chunks.iter().map(by_lane).collect())
+}

@@ -1,0 +1,174 @@
+//! The indexes and the text of one lane, and the steps that a batch of chunks takes through them.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::cover::Cover;
+use super::gap_index::{Demand, GapIndex};
+use super::kmers::Alphabet;
+use super::ladder::{Ladder, Rungs, Sampling};
+use super::parse::{Hints, Tuning, parse};
+use super::scene::Scene;
+use super::window::Window;
+use crate::support::error::Result;
+use crate::support::memory::Memory;
+use crate::text::Text;
+use crate::text::phrase::Phrase;
+
+/// Earlier text is indexed in parts of this length, and this many at a time.
+const SEED_PART_LEN: usize = 2 << 20;
+const SEED_BATCH: usize = 4;
+
+pub struct Matcher {
+    window: Window,
+    ladder: Ladder,
+    gap_index: GapIndex,
+    demand: Demand,
+}
+
+impl Matcher {
+    /// A matcher behind the `earlier` text, which holds about `ring_len` bytes as they are.
+    pub fn new(earlier: Text, ring_len: usize, memory: &Memory) -> Self {
+        Self {
+            window: Window::new(earlier, ring_len, memory),
+            ladder: Ladder::new(memory),
+            gap_index: GapIndex::new(memory),
+            demand: Demand::new(memory),
+        }
+    }
+
+    /// Appends `texts` and finds their LPF phrases. `rungs` are theirs, and get their answers.
+    pub fn cover(&mut self, texts: &[&[u8]], rungs: &mut [Rungs]) -> Result<Vec<Cover>> {
+        let mut end = self.window.len();
+        let mut next_range = |text: &&[u8]| {
+            end += text.len();
+            end - text.len()..end
+        };
+        let ranges: Vec<_> = texts.iter().map(&mut next_range).collect();
+        let starts = ranges.iter().map(|range| range.start);
+        let (appended, climbed) = rayon::join(
+            || self.window.append(texts),
+            || self.ladder.climb(starts.zip(rungs.iter_mut())),
+        );
+        appended.and(climbed)?;
+        let cover = |(range, rungs)| Cover::new(Scene::new(&self.window, range), rungs);
+        Ok(ranges.into_par_iter().zip(&*rungs).with_max_len(1).map(cover).collect())
+    }
+
+    /// The phrases of the chunks that have just been covered.
+    pub fn parse(
+        &mut self,
+        rungs: &[Rungs],
+        covers: &[Cover],
+        tunings: &[Tuning],
+    ) -> Result<Vec<Vec<Phrase>>> {
+        let shape_for = |(cover, tuning): (&Cover, &Tuning)| {
+            let add = || self.demand.add(cover.gaps().count(), cover.gap_len(), tuning.alphabet);
+            tuning.index_gaps.then(add)
+        };
+        let shapes: Vec<_> = covers.iter().zip(tunings).map(shape_for).collect();
+        let mut parsed = Vec::new();
+        // A chunk must meet the index in its own shape, however the chunks were batched.
+        for alike in shapes.chunk_by(|one, other| one == other) {
+            let chunks = (parsed.len()..parsed.len() + alike.len()).into_par_iter().with_max_len(1);
+            let scene = |chunk: usize| Scene::new(&self.window, covers[chunk].range.clone());
+            if let Some(shape) = alike[0] {
+                self.gap_index.reshape(shape)?;
+                let inserter = self.gap_index.inserter();
+                chunks.clone().for_each(|chunk| {
+                    let Scene { own, start, .. } = scene(chunk);
+                    inserter.insert(own, start, covers[chunk].gaps(), tunings[chunk].alphabet);
+                });
+            }
+            let gap_index = alike[0].map(|_| &self.gap_index);
+            parsed.par_extend(chunks.map(|chunk| {
+                let hints = Hints { rungs: &rungs[chunk], cover: &covers[chunk], gap_index };
+                parse(scene(chunk), hints, tunings[chunk])
+            }));
+        }
+        for (cover, phrases) in covers.iter().zip(&parsed) {
+            self.window.settle(cover.range.end, phrases);
+        }
+        Ok(parsed)
+    }
+
+    /// Indexes the earlier text, in time that follows the size of its store: all that was novel,
+    /// and the last `tail_len` bytes whole. Its gaps are indexed too, if they have an `alphabet`.
+    pub fn seed(
+        &mut self,
+        sampling: Sampling,
+        alphabet: Option<Alphabet>,
+        tail_len: usize,
+    ) -> Result<()> {
+        let text = self.window.stored();
+        let read = |range: &Range<usize>| {
+            let mut bytes = vec![0; range.len()];
+            text.read(range.start, &mut bytes);
+            bytes
+        };
+        let tail = text.len().saturating_sub(tail_len)..text.len();
+        let sampled = text.novel_ranges().filter(|novel| novel.len() > 2 * sampling.tau);
+        let sampled = sampled.take_while(|novel| novel.start < tail.start);
+        let sampled = sampled.map(|novel| novel.start..novel.end.min(tail.start));
+        let parts = sampled.chain([tail.clone()]).flat_map(in_parts);
+        for_batches(parts, |batch| {
+            let sample = |part: &Range<usize>| Rungs::new(&read(part), sampling);
+            let mut rungs: Vec<_> = batch.par_iter().map(sample).collect();
+            self.ladder.climb(batch.iter().map(|part| part.start).zip(&mut rungs))
+        })?;
+
+        let Some(alphabet) = alphabet.filter(|_| text.len() > 0) else { return Ok(()) };
+        let novel_len = text.novel_ranges().map(|novel| novel.len()).sum();
+        self.gap_index.reshape(self.demand.add(
+            text.novel_ranges().count(),
+            novel_len,
+            alphabet,
+        ))?;
+        let inserter = self.gap_index.inserter();
+        for_batches(text.novel_ranges().flat_map(in_parts), |batch| {
+            batch.par_iter().for_each(|gap| {
+                let margin = alphabet.window() - 1;
+                let around = gap.start.saturating_sub(margin)..text.len().min(gap.end + margin);
+                inserter.insert(&read(&around), around.start, [gap.clone()].into_iter(), alphabet);
+            });
+            Ok(())
+        })
+    }
+
+    /// The bytes of the store, the ladder and the gap index.
+    pub fn footprints(&self) -> [usize; 3] {
+        [self.window.stored().footprint(), self.ladder.footprint(), self.gap_index.footprint()]
+    }
+
+    pub fn into_text(self) -> Result<Text> {
+        self.window.into_text()
+    }
+}
+
+fn in_parts(range: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+    range
+        .clone()
+        .step_by(SEED_PART_LEN)
+        .map(move |start| start..range.end.min(start + SEED_PART_LEN))
+}
+
+/// Hands `work` the `parts` in batches of bounded size.
+fn for_batches(
+    parts: impl Iterator<Item = Range<usize>>,
+    mut work: impl FnMut(&[Range<usize>]) -> Result<()>,
+) -> Result<()> {
+    /// What a part takes beside its bytes.
+    const OVERHEAD: usize = 512;
+    let mut batch = Vec::new();
+    let mut batch_len = 0;
+    for part in parts {
+        batch_len += part.len() + OVERHEAD;
+        batch.push(part);
+        if batch_len >= SEED_BATCH * SEED_PART_LEN {
+            work(&std::mem::take(&mut batch))?;
+            batch_len = 0;
+        }
+    }
+    work(&batch)
+}
