@@ -1,113 +1,173 @@
 //! Gathers parsed chunks into frames.
+//!
+//! Larger frames compress better. Smaller ones code in parallel, and are less to decode for one
+//! region. Block sorting gains from every literal that shares its frame, while the models of bases
+//! and of phrases learn fast, so the limits follow the coder.
 
+use std::sync::{Arc, RwLock};
+
+use super::front::Collector;
+use super::lanes::{Chunk, Parsed};
 use super::levels::{Effort, Level};
-use super::load::{Cut, Loaded};
-use super::pack::Draft;
-use super::plan::Plan;
+use super::pack::{Draft, LaneDraft, SharedAnchors};
 use crate::backend::{Codec, MAX_STREAM_LEN};
 use crate::container::{MAX_FRAME_CONTENT, MAX_FRAME_TOKENS};
+use crate::layout::{Dialect, FrameLayout};
 use crate::support::error::Result;
-use crate::support::memory::Store;
+use crate::support::memory::{Memory, Store};
+use crate::text::lane::{Lane, PerLane};
 use crate::text::phrase::Phrase;
-use crate::tokens;
 
-/// When a frame is full. Larger frames compress better; smaller ones code in parallel.
-#[derive(Clone, Copy)]
-pub struct FrameLimits {
-    pub phrases: usize,
-    /// For the literals, and for each stream of the layout.
-    pub stream_len: usize,
+/// About what a phrase takes between the parser and the coder.
+pub const PHRASE_BYTES: usize = 128;
+/// A frame ends at this much content, so that output flows, unless it has literals to sort.
+const USUAL_FRAME_CONTENT: usize = 256 << 20;
+/// Fewer literals than this are not worth ending a frame for, nor keeping it open.
+const MANY_LITERALS: usize = 256 << 10;
+
+/// When a lane of a frame is full.
+struct LaneLimits {
+    phrases: usize,
+    literals: usize,
 }
 
-impl FrameLimits {
-    /// About what a phrase takes between the parser and the coder.
-    const PHRASE_BYTES: usize = 128;
-    /// A shorter text is sorted as one block: it takes little memory in any case.
-    const SHORT_TEXT: usize = 100_000_000;
-    /// A block grows by this share of the text, so that sorting it takes an eighth of the text.
-    const TEXT_SHARE: usize = 48;
+pub struct FrameBuilder {
+    level: Level,
+    memory: Memory,
+    anchors: SharedAnchors,
+    /// The content of the member before the open frame.
+    offset: usize,
+    open: Draft,
+}
 
-    pub fn new(level: Level, plan: Plan, text_len: usize, memory_limit: usize) -> Self {
-        // Block sorting gains from every literal that shares its frame. The models of bases and of
-        // phrases learn fast, so their frames can be small enough to decode in parallel.
-        let block_len = match text_len {
-            _ if !plan.sorts_blocks() => level.block_len,
-            ..Self::SHORT_TEXT => Self::SHORT_TEXT,
-            _ => level.block_len + text_len / Self::TEXT_SHARE,
+impl FrameBuilder {
+    /// A builder behind texts of `text_lens` bytes, which have these `anchors`.
+    pub fn new(
+        text_lens: PerLane<usize>,
+        anchors: PerLane<Store<usize>>,
+        level: Level,
+        memory: &Memory,
+    ) -> Self {
+        let anchors = Arc::new(RwLock::new(anchors));
+        let open = Draft::new(text_lens, &anchors, memory);
+        Self { level, memory: memory.clone(), anchors, offset: 0, open }
+    }
+
+    fn limits(&self, codec: Codec) -> LaneLimits {
+        let literals = self.level.block_len;
+        let limits = match codec {
+            Codec::Dna | Codec::Stored => LaneLimits { phrases: 1 << 16, literals: 4 << 20 },
+            _ if self.level.effort == Effort::Strong => {
+                LaneLimits { phrases: MAX_FRAME_TOKENS / 2, literals }
+            }
+            _ => LaneLimits { phrases: 1 << 18, literals },
         };
-        let (phrases, stream_len) = match plan.literals {
-            Codec::Dna | Codec::Stored => (1 << 16, 4 << 20),
-            _ if level.effort == Effort::Strong => (MAX_FRAME_TOKENS / 2, block_len),
-            _ => (1 << 18, block_len),
-        };
-        Self {
-            phrases: phrases.min(memory_limit / 8 / Self::PHRASE_BYTES),
-            stream_len: stream_len.min(memory_limit / 16).min(MAX_STREAM_LEN),
+        LaneLimits {
+            phrases: limits.phrases.min(self.memory.limit() / 8 / PHRASE_BYTES),
+            literals: limits.literals.min(self.max_stream_len()),
         }
     }
 
-    /// About what a frame takes while it is coded, beside its stores.
-    pub fn frame_bytes(self) -> usize {
-        self.stream_len + self.phrases * Self::PHRASE_BYTES
-    }
-}
-
-pub struct FrameBuilder<'a> {
-    pub loaded: &'a Loaded,
-    pub limits: FrameLimits,
-    /// Where the records of all earlier frames start in the text.
-    anchors: Store<usize>,
-    start: Cut,
-    end: Cut,
-    phrases: Vec<Phrase>,
-    literal_len: usize,
-}
-
-impl<'a> FrameBuilder<'a> {
-    pub fn new(loaded: &'a Loaded, anchors: Store<usize>, limits: FrameLimits) -> Self {
-        let start = loaded.cuts[0];
-        Self { loaded, limits, anchors, start, end: start, phrases: Vec::new(), literal_len: 0 }
+    fn max_stream_len(&self) -> usize {
+        (self.memory.limit() / 16).min(MAX_STREAM_LEN)
     }
 
-    /// Adds the next chunk, which ends at `end`. Returns the frame before it, if it had no room.
-    pub fn add(&mut self, end: Cut, mut phrases: &[Phrase]) -> Result<Option<Draft<'a>>> {
-        let literal_len =
-            end.text - self.end.text - phrases.iter().map(|phrase| phrase.len).sum::<usize>();
-        let layout = self.loaded.layout_between(self.start, end).0.map(<[u8]>::len);
-        let fits = end.content - self.start.content <= MAX_FRAME_CONTENT
-            && self.phrases.len() + phrases.len() <= self.limits.phrases
-            && layout
-                .into_iter()
-                .chain([self.literal_len + literal_len])
-                .all(|len| len <= self.limits.stream_len);
-        let full = if fits { None } else { self.finish()? };
-
-        if let (Some(last), [first, rest @ ..]) = (self.phrases.last_mut(), phrases)
-            && (last.end(), last.source) == (first.start, first.source)
-        {
-            last.len += first.len;
-            phrases = rest;
-        }
-        self.phrases.extend_from_slice(phrases);
-        self.literal_len += literal_len;
-        self.end = end;
-        Ok(full)
+    fn has_room(&self, chunk: &Chunk, parsed: &PerLane<Option<Parsed>>) -> bool {
+        let lane_has_room = |lane: Lane| {
+            let Some(Parsed { phrases, plan }) = &parsed[lane] else { return true };
+            let open = &self.open.lanes[lane];
+            let copied: usize = phrases.iter().map(|phrase| phrase.len).sum();
+            let literal_len = open.literals.len() + chunk.split.texts[lane].len() - copied;
+            let limits = self.limits(plan.literals);
+            (open.codec == plan.literals || open.literals.len() < MANY_LITERALS)
+                && open.phrases.len() + phrases.len() <= limits.phrases
+                && literal_len <= limits.literals
+        };
+        let sorts_many =
+            |lane: &LaneDraft| lane.is_sorted() && lane.literals.len() >= MANY_LITERALS;
+        let is_sorting = self.open.lanes.0.iter().any(sorts_many);
+        let max_content = if is_sorting || self.level.effort == Effort::Strong {
+            MAX_FRAME_CONTENT
+        } else {
+            USUAL_FRAME_CONTENT
+        };
+        let max_layout_len = self.level.block_len.min(self.max_stream_len());
+        let mut streams = self.open.streams.0.iter().zip(&chunk.split.streams.0);
+        self.open.content_len + chunk.content_len <= max_content
+            && streams.all(|(open, added)| open.len() + added.len() <= max_layout_len)
+            && Lane::ALL.into_iter().all(lane_has_room)
     }
 
-    /// Ends the frame, and returns it unless it is empty.
-    pub fn finish(&mut self) -> Result<Option<Draft<'a>>> {
-        let (start, end) = (std::mem::replace(&mut self.start, self.end), self.end);
-        if start.content == end.content {
+    /// Ends the open frame, and returns it unless it is empty.
+    pub fn finish(&mut self) -> Result<Option<Draft>> {
+        if self.open.content_len == 0 {
             return Ok(None);
         }
-        let (content_len, text) =
-            (end.content - start.content, &self.loaded.text[start.text..end.text]);
-        let layout = self.loaded.layout_between(start, end);
-        let anchors = layout.survey(start.content, content_len, text.len())?.anchors;
-        anchors.iter().try_for_each(|anchor| self.anchors.push(start.text + anchor))?;
-        let tokens = tokens::to_tokens(&self.phrases, start.text, &self.anchors);
-        self.phrases.clear();
-        self.literal_len = 0;
-        Ok(Some(Draft { content_len, text, layout, anchors, tokens }))
+        let text_ends = PerLane::from_fn(|lane| self.open.lanes[lane].text.end);
+        let next = Draft::new(text_ends, &self.anchors, &self.memory);
+        let mut full = std::mem::replace(&mut self.open, next);
+        let streams = full.streams.as_slices();
+        let layout = FrameLayout { streams, dialect: Dialect::Two, offset: self.offset };
+        let own = layout.anchors(PerLane::from_fn(|lane| full.lanes[lane].text.len()))?;
+        let mut all = self.anchors.write().expect("no worker panicked");
+        for ((lane, own), all) in full.lanes.0.iter_mut().zip(own.0).zip(&mut all.0) {
+            own.iter().try_for_each(|anchor| all.push(lane.text.start + anchor))?;
+            lane.anchors = own;
+        }
+        self.offset += full.content_len;
+        Ok(Some(full))
     }
+}
+
+impl Collector for FrameBuilder {
+    type Yield = Draft;
+
+    fn add(
+        &mut self,
+        chunk: &Chunk,
+        parsed: PerLane<Option<Parsed>>,
+        yields: &mut Vec<Draft>,
+    ) -> Result<()> {
+        if !self.has_room(chunk, &parsed) {
+            yields.extend(self.finish()?);
+        }
+        let open = &mut self.open;
+        open.content_len += chunk.content_len;
+        open.checksum = open.checksum.then(chunk.checksum, chunk.content_len as u64);
+        for (stream, added) in open.streams.0.iter_mut().zip(&chunk.split.streams.0) {
+            stream.extend(added)?;
+        }
+        for (lane, parsed) in Lane::ALL.into_iter().zip(parsed.0) {
+            if let Some(Parsed { mut phrases, plan }) = parsed {
+                // Only the longest chunks can have more. The rest of such a one stays literal.
+                phrases.truncate(MAX_FRAME_TOKENS);
+                open.lanes[lane].codec = plan.literals;
+                extend_lane(&mut open.lanes[lane], &chunk.split.texts[lane], &phrases)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Adds the `text` of a chunk, and its `phrases`.
+fn extend_lane(lane: &mut LaneDraft, text: &[u8], mut phrases: &[Phrase]) -> Result<()> {
+    let start = lane.text.end;
+    let mut covered = 0;
+    for phrase in phrases {
+        lane.literals.extend(&text[covered..phrase.start - start])?;
+        covered = phrase.end() - start;
+    }
+    lane.literals.extend(&text[covered..])?;
+    lane.text.end += text.len();
+
+    // A match that a chunk's end has cut in two is one phrase again.
+    if let (Some(last), [first, rest @ ..]) = (lane.phrases.last_mut(), phrases)
+        && (last.end(), last.source) == (first.start, first.source)
+        && (Phrase { len: last.len + first.len, ..*last }).is_sound()
+    {
+        last.len += first.len;
+        phrases = rest;
+    }
+    lane.phrases.extend_from_slice(phrases);
+    Ok(())
 }

@@ -1,10 +1,13 @@
 //! What each level means.
 
-use crate::matching::sync::check_tau;
+use crate::matching::Sampling;
+use crate::matching::sync::{Strands, TAU_RANGE, check_tau};
 use crate::support::error::{Error, Result};
 use crate::support::options::Options;
+use crate::text::lane::Lane;
 
 const DEFAULT: u32 = 6;
+const MIB: usize = 1 << 20;
 
 /// The family of coders.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,47 +25,43 @@ pub struct Level {
     pub number: u32,
     pub effort: Effort,
     pub tau: usize,
+    /// Each rung of the ladder keeps one post in 2 to this power.
+    pub thinning: u32,
     pub index_gaps: bool,
     /// How many recent sources the parser tries after each phrase.
     pub recent_sources: usize,
-    /// A frame ends at about this many literals, or more where they are block-sorted.
+    /// A frame ends at about this many literals, unless they are bases under the fast model.
     pub block_len: usize,
-    /// For the fast levels, and for `--backend zstd`.
+    /// For the fast levels, and for the backend `zstd`.
     pub zstd_level: i32,
 }
 
-const fn level(
-    number: u32,
-    effort: Effort,
-    tau: usize,
-    index_gaps: bool,
-    recent_sources: usize,
-    block_mib: usize,
-    zstd_level: i32,
-) -> Level {
-    Level {
-        number,
-        effort,
-        tau,
-        index_gaps,
-        recent_sources,
-        block_len: block_mib << 20,
-        zstd_level,
-    }
-}
+/// The default. The other levels say how they differ from it.
+const BALANCED: Level = Level {
+    number: DEFAULT,
+    effort: Effort::Balanced,
+    tau: 512,
+    thinning: 1,
+    index_gaps: true,
+    recent_sources: 2,
+    block_len: 32 * MIB,
+    zstd_level: 9,
+};
+const FAST: Level = Level { effort: Effort::Fast, thinning: 2, block_len: 16 * MIB, ..BALANCED };
+const THOROUGH: Level = Level { recent_sources: 16, block_len: 64 * MIB, ..BALANCED };
+const STRONG: Level = Level { effort: Effort::Strong, ..THOROUGH };
 
 #[rustfmt::skip]
 const LEVELS: [Level; 9] = [
-    //       effort            tau   gaps   recent block zstd
-    level(1, Effort::Fast,     512,  false, 1,     4,    3),
-    level(2, Effort::Fast,     512,  true,  2,     16,   5),
-    level(3, Effort::Fast,     512,  true,  4,     16,   9),
-    level(4, Effort::Balanced, 2048, true,  2,     8,    9),
-    level(5, Effort::Balanced, 1024, true,  2,     12,   9),
-    level(6, Effort::Balanced, 512,  true,  2,     16,   9),
-    level(7, Effort::Balanced, 128,  true,  16,    64,   15),
-    level(8, Effort::Strong,   256,  true,  16,    64,   17),
-    level(9, Effort::Strong,   64,   true,  16,    96,   19),
+    Level { number: 1, index_gaps: false, recent_sources: 1, block_len: 4 * MIB, zstd_level: 3, ..FAST },
+    Level { number: 2, zstd_level: 5, ..FAST },
+    Level { number: 3, recent_sources: 4, ..FAST },
+    Level { number: 4, tau: 2048, thinning: 2, block_len: 16 * MIB, ..BALANCED },
+    Level { number: 5, tau: 1024, block_len: 24 * MIB, ..BALANCED },
+    BALANCED,
+    Level { number: 7, tau: 128, zstd_level: 15, ..THOROUGH },
+    Level { number: 8, tau: 256, zstd_level: 17, ..STRONG },
+    Level { number: 9, tau: 64, block_len: 96 * MIB, zstd_level: 19, ..STRONG },
 ];
 
 impl Level {
@@ -76,5 +75,21 @@ impl Level {
         let tau = options.tau.unwrap_or(level.tau);
         check_tau(tau)?;
         Ok(Self { tau, ..*level })
+    }
+
+    pub fn sampling(self, lane: Lane) -> Sampling {
+        /// Proteins, and the notes on one gene, are shorter than the usual τ.
+        const SHORT_TAU_SHARE: usize = 16;
+        const NOTES_TAU_SHARE: usize = 4;
+        const MIN_SHORT_TAU: usize = 16;
+        let short_tau = (self.tau / SHORT_TAU_SHARE).max(MIN_SHORT_TAU.min(self.tau));
+        let (tau, strands) = match lane {
+            Lane::Bases => (self.tau, Strands::Both),
+            Lane::Bytes => (self.tau, Strands::One),
+            Lane::Notes => ((self.tau / NOTES_TAU_SHARE).max(short_tau), Strands::One),
+            Lane::Residues => (short_tau, Strands::One),
+        };
+        debug_assert!(TAU_RANGE.contains(&tau));
+        Sampling { tau: strands.fit(tau), strands, thinning: self.thinning }
     }
 }

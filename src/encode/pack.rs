@@ -1,136 +1,157 @@
 //! Codes the streams of one frame.
 
 use std::ops::Range;
+use std::sync::{Arc, RwLock};
 
 use rayon::prelude::*;
 
 use super::levels::Effort;
-use super::plan::{Plan, trial_price};
+use super::plan::trial_price;
 use crate::backend::{Codec, Resources, write_blob};
-use crate::container::{FrameSizes, Stream};
-use crate::layout::fasta::Layout;
-use crate::matching::parse::BIT;
+use crate::container::{Checksum, FrameSizes, LaneSizes, LaneStream};
+use crate::layout::{self, STREAM_COUNT, Streams};
+use crate::matching::BIT;
 use crate::support::error::Result;
-use crate::tokens::{Token, model, varbytes};
+use crate::support::memory::{Memory, Store};
+use crate::text::lane::{Lane, PerLane};
+use crate::text::phrase::Phrase;
+use crate::tokens::{self, model, varbytes};
 
-/// Up to this length, trying every coder on a stream takes no time worth saving.
-const SMALL_STREAM: usize = 64 << 10;
-/// From this length on, a layout stream may be most of the work.
-const LARGE_STREAM: usize = 4 << 20;
+/// A strong model has more to learn, so it can lose on fewer items than this. Both are tried then.
+const FEW_TOKENS: usize = 16 << 10;
+const FEW_BASES: usize = 256 << 10;
+
+/// Where records start in each text of the chain. Frames add to them while earlier ones are coded.
+pub type SharedAnchors = Arc<RwLock<PerLane<Store<usize>>>>;
 
 /// A frame before its coding.
-pub struct Draft<'a> {
+pub struct Draft {
     pub content_len: usize,
-    pub text: &'a [u8],
-    pub layout: Layout<&'a [u8]>,
-    /// Where records start in `text`.
-    pub anchors: Vec<usize>,
-    pub tokens: Vec<Token>,
+    pub checksum: Checksum,
+    pub streams: Streams<Store<u8>>,
+    pub lanes: PerLane<LaneDraft>,
+    chain_anchors: SharedAnchors,
 }
 
-impl Draft<'_> {
-    /// The payload of the frame's record.
-    pub fn pack(&self, plan: Plan, resources: Resources) -> Result<Vec<u8>> {
-        let layout = || {
-            let streams = Stream::LAYOUT.par_iter().zip(self.layout.0);
-            let pack = |(&stream, data): (&Stream, &[u8])| {
-                pack_stream(stream, data, self.layout_codecs(stream, data.len(), plan), resources)
-            };
-            streams.map(pack).collect::<Result<Vec<_>>>()
+pub struct LaneDraft {
+    /// Within the chain's text.
+    pub text: Range<usize>,
+    /// Where records start, counted from the start of `text`.
+    pub anchors: Vec<usize>,
+    pub phrases: Vec<Phrase>,
+    pub literals: Store<u8>,
+    /// The coder for the literals, if they can be compressed at all.
+    pub codec: Codec,
+}
+
+impl LaneDraft {
+    pub fn is_sorted(&self) -> bool {
+        matches!(self.codec, Codec::Bwt | Codec::BwtStrong | Codec::Bsc)
+    }
+}
+
+impl Draft {
+    /// An empty frame behind texts of `text_lens` bytes.
+    pub fn new(text_lens: PerLane<usize>, chain_anchors: &SharedAnchors, memory: &Memory) -> Self {
+        let lane = |lane| LaneDraft {
+            text: text_lens[lane]..text_lens[lane],
+            anchors: Vec::new(),
+            phrases: Vec::new(),
+            literals: memory.store(),
+            codec: Codec::Stored,
         };
-        let (literals, (tokens, layout)) = rayon::join(
-            || self.pack_literals(plan, resources),
-            || rayon::join(|| self.pack_tokens(plan, resources), layout),
+        Self {
+            content_len: 0,
+            checksum: Checksum::default(),
+            streams: Streams(std::array::from_fn(|_| memory.store())),
+            lanes: PerLane::from_fn(lane),
+            chain_anchors: Arc::clone(chain_anchors),
+        }
+    }
+
+    /// The payload of the frame's record. Without an `effort`, its streams are stored.
+    pub fn pack(&self, effort: Option<Effort>, resources: Resources) -> Result<Vec<u8>> {
+        let lane = |lane: Lane| {
+            let (literals, tokens) = rayon::join(
+                || self.pack_literals(lane, resources),
+                || self.pack_tokens(lane, effort, resources),
+            );
+            Ok([tokens?, literals?].concat())
+        };
+        let layout = |stream: usize| {
+            let streams = self.streams.as_slices();
+            let codecs = match effort {
+                None => &[],
+                Some(Effort::Fast) => &[Codec::Zstd][..],
+                Some(effort) => {
+                    layout::codecs(stream, streams, self.content_len, effort == Effort::Strong)
+                }
+            };
+            pack_stream(stream as u8, streams.0[stream], codecs, resources)
+        };
+        let (lanes, layout) = rayon::join(
+            || Lane::ALL.into_par_iter().map(lane).collect::<Result<Vec<_>>>(),
+            || (0..STREAM_COUNT).into_par_iter().map(layout).collect::<Result<Vec<_>>>(),
         );
-        let sizes = FrameSizes {
-            content_len: self.content_len,
-            text_len: self.text.len(),
-            token_count: self.tokens.len(),
-            ..FrameSizes::default()
+        let lane_sizes = PerLane::from_fn(|lane| LaneSizes {
+            text_len: self.lanes[lane].text.len(),
+            token_count: self.lanes[lane].phrases.len(),
+            anchor_count: self.lanes[lane].anchors.len(),
+        });
+        let sizes = FrameSizes::new(self.content_len, self.checksum, lane_sizes);
+        Ok([sizes.encode(), layout?.concat(), lanes?.concat()].concat())
+    }
+
+    fn pack_tokens(
+        &self,
+        lane: Lane,
+        effort: Option<Effort>,
+        resources: Resources,
+    ) -> Result<Vec<u8>> {
+        let LaneDraft { text, anchors, phrases, .. } = &self.lanes[lane];
+        if phrases.is_empty() {
+            return Ok(Vec::new());
+        }
+        let tokens = {
+            let chain_anchors = self.chain_anchors.read().expect("no worker panicked");
+            tokens::to_tokens(phrases, text.start, &chain_anchors[lane])
         };
-        Ok([sizes.encode(), layout?.concat(), tokens?, literals?].concat())
+        let models: &[LaneStream] = match effort {
+            Some(Effort::Balanced) => &[LaneStream::Tokens],
+            Some(Effort::Strong) if tokens.len() > FEW_TOKENS => &[LaneStream::StrongTokens],
+            Some(Effort::Strong) => &[LaneStream::Tokens, LaneStream::StrongTokens],
+            Some(Effort::Fast) | None => {
+                let codecs = effort.map(|_| Codec::Zstd);
+                let streams = LaneStream::VARBYTES.into_iter().zip(varbytes::encode(&tokens));
+                let packed = streams.map(|(stream, data)| {
+                    pack_stream(stream.number(lane), &data, codecs.as_slice(), resources)
+                });
+                return Ok(packed.collect::<Result<Vec<_>>>()?.concat());
+            }
+        };
+        let facts = model::FrameFacts { anchors, text_len: text.len(), memory: resources.memory };
+        let pack = |&stream: &LaneStream| {
+            let coded = model::encode(&tokens, facts, stream == LaneStream::StrongTokens)?;
+            // It is there even if empty, since it names the model.
+            let mut packed = vec![stream.number(lane)];
+            write_blob(&mut packed, &coded, &[], resources).map(|()| packed)
+        };
+        let packed = models.iter().map(pack).collect::<Result<Vec<_>>>()?;
+        Ok(packed.into_iter().min_by_key(Vec::len).expect("there is a model"))
     }
 
-    fn layout_codecs(&self, stream: Stream, len: usize, plan: Plan) -> &'static [Codec] {
-        let Some(effort) = plan.effort else { return &[] };
-        let layout_len: usize = self.layout.0.iter().map(|stream| stream.len()).sum();
-        let is_bulk = layout_len > LARGE_STREAM && layout_len > self.content_len / 3;
-        let is_minor = len <= SMALL_STREAM
-            || len <= self.content_len / 16
-            || effort == Effort::Strong && len <= LARGE_STREAM;
-        match (effort, stream) {
-            (Effort::Fast, _) => &[Codec::Zstd],
-            (Effort::Balanced, _) if is_bulk => &[Codec::Zstd],
-            (Effort::Strong, Stream::Headers) if is_minor => &[Codec::Lines, Codec::BwtStrong],
-            (Effort::Strong, _) if is_minor => &[Codec::Mixed, Codec::BwtStrong],
-            (Effort::Strong, _) => &[Codec::BwtStrong],
-            (_, Stream::Headers) if is_minor => &[Codec::Lines, Codec::Bwt],
-            // Shapes come in long runs, which block sorting takes as well and much faster.
-            (_, Stream::Shapes) if len > SMALL_STREAM / 16 => &[Codec::Bwt],
-            _ if len <= SMALL_STREAM => &[Codec::Mixed, Codec::Bwt],
-            _ => &[Codec::Bwt],
-        }
-    }
-
-    fn pack_tokens(&self, plan: Plan, resources: Resources) -> Result<Vec<u8>> {
-        let mut packed = Vec::new();
-        if self.tokens.is_empty() {
-            return Ok(packed);
-        }
-        if let Some(effort @ (Effort::Balanced | Effort::Strong)) = plan.effort {
-            let frame = model::Frame {
-                anchors: &self.anchors,
-                text_len: self.text.len(),
-                memory: resources.memory,
-            };
-            // The strong model has more to learn, so it can lose on few tokens.
-            let choices: &[bool] = match effort {
-                Effort::Strong if self.tokens.len() <= SMALL_STREAM / 4 => &[false, true],
-                _ => &[effort == Effort::Strong],
-            };
-            let encode = |&strong: &bool| Ok((model::encode(&self.tokens, frame, strong)?, strong));
-            let coded = choices.iter().map(encode).collect::<Result<Vec<_>>>()?;
-            let (coded, strong) =
-                coded.into_iter().min_by_key(|(coded, _)| coded.len()).expect("there is a choice");
-            packed.push(if strong { Stream::StrongTokens } else { Stream::Tokens } as u8);
-            write_blob(&mut packed, &coded, &[], resources)?;
-            return Ok(packed);
-        }
-        let codecs: &[Codec] = if plan.effort.is_some() { &[Codec::Zstd] } else { &[] };
-        for (stream, data) in Stream::VARBYTES.into_iter().zip(varbytes::encode(&self.tokens)) {
-            packed.extend(pack_stream(stream, &data, codecs, resources)?);
-        }
-        Ok(packed)
-    }
-
-    /// The stretches of the text that no token covers.
-    fn gaps(&self) -> impl Iterator<Item = Range<usize>> {
-        let steps = self.tokens.iter().map(|token| (token.gap as usize, token.len as usize));
-        steps.chain([(self.text.len(), 0)]).scan(0, |at, (gap, len)| {
-            let start = std::mem::replace(at, *at + gap + len);
-            Some(start..self.text.len().min(start + gap))
-        })
-    }
-
-    fn pack_literals(&self, plan: Plan, mut resources: Resources) -> Result<Vec<u8>> {
-        let mut gathered = resources.memory.store();
-        let mut literals = self.text;
-        if !self.tokens.is_empty() {
-            self.gaps().try_for_each(|gap| gathered.extend(&self.text[gap]))?;
-            literals = &gathered;
-        }
-        let mut codec = plan.literals;
+    fn pack_literals(&self, lane: Lane, mut resources: Resources) -> Result<Vec<u8>> {
+        let LaneDraft { ref literals, mut codec, .. } = self.lanes[lane];
         if codec != Codec::Stored && looks_incompressible(literals, resources)? {
             // Still a quick look at all of it, for what the sample missed.
-            (codec, resources.zstd_level) = (Codec::Zstd, 1);
+            codec = Codec::Zstd;
+            resources.zstd_level = 1;
         }
         let codecs: &[Codec] = match codec {
-            Codec::DnaStrong if literals.len() <= 4 * SMALL_STREAM => {
-                &[Codec::DnaStrong, Codec::Dna]
-            }
+            Codec::DnaStrong if literals.len() <= FEW_BASES => &[Codec::DnaStrong, Codec::Dna],
             _ => &[codec],
         };
-        pack_stream(Stream::Literals, literals, codecs, resources)
+        pack_stream(LaneStream::Literals.number(lane), literals, codecs, resources)
     }
 }
 
@@ -146,15 +167,10 @@ fn looks_incompressible(literals: &[u8], resources: Resources) -> Result<bool> {
 }
 
 /// A stream's number and blob, or nothing if it is empty.
-fn pack_stream(
-    stream: Stream,
-    data: &[u8],
-    codecs: &[Codec],
-    resources: Resources,
-) -> Result<Vec<u8>> {
+fn pack_stream(number: u8, data: &[u8], codecs: &[Codec], resources: Resources) -> Result<Vec<u8>> {
     let mut packed = Vec::new();
     if !data.is_empty() {
-        packed.push(stream as u8);
+        packed.push(number);
         write_blob(&mut packed, data, codecs, resources)?;
     }
     Ok(packed)

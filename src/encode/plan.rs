@@ -1,40 +1,80 @@
-//! Chooses from the data how to parse it and how to code its literals.
+//! Chooses from the data how to parse each chunk of a lane, and how to code its literals.
+//!
+//! A trial on a sample of the chunk's gaps says what they are made of. Where the gaps are too few
+//! to tell, the chunks before count for more. So the plan follows the data when its kind changes.
 
 use super::levels::{Effort, Level};
 use crate::backend::{Codec, Resources, base_percent, write_blob};
-use crate::matching::parse::{Alphabet, BIT, Cover, Tuning};
+use crate::matching::{Alphabet, BIT, Cover, Tuning};
 use crate::support::error::Result;
 use crate::support::options::Backend;
+use crate::text::lane::Lane;
 
 /// Gaps with at least this share of bases, in percent, are parsed as bases.
 const MIN_BASE_PERCENT: usize = 30;
+/// Sequences of which the LPF phrases cover less, in percent, count as divergent.
+const MIN_COVERED_PERCENT: u64 = 75;
 /// Divergent sequences are a mosaic of many earlier ones, so more recent sources are worth trying.
 const DIVERGENT_SOURCES: usize = 8;
 /// The trial takes this many bytes of the gaps, in this many pieces.
 const SAMPLE_LEN: usize = 64 << 10;
 const SAMPLE_PIECES: usize = 32;
+/// The earlier trials count as a sample of at most this length.
+const MAX_EARLIER_WEIGHT: usize = SAMPLE_LEN / 2;
+/// The share that the LPF phrases cover is taken over about this much text.
+const COVER_MEMORY: usize = 256 << 20;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Plan {
     pub tuning: Tuning,
     /// The coder for literals that can be compressed at all.
     pub literals: Codec,
-    /// The family of coders for the other streams, or `None` to store them.
-    pub effort: Option<Effort>,
+}
+
+/// What a sample of gaps is like.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Trial {
+    sample_len: usize,
+    base_percent: usize,
+    /// What a byte costs under the fastest coder, in units of [`BIT`].
+    price: usize,
+}
+
+impl Trial {
+    /// Tries the gaps that `cover` leaves in `text`, which is its chunk.
+    pub fn new(text: &[u8], cover: &Cover, resources: Resources) -> Result<Self> {
+        let sample = sample_gaps(text, cover);
+        let base_percent = base_percent(&sample);
+        let is_bases = base_percent >= MIN_BASE_PERCENT;
+        let price = if is_bases { 2 * BIT } else { trial_price(&sample, resources)? } as usize;
+        Ok(Self { sample_len: sample.len(), base_percent, price })
+    }
+
+    /// The mean of this trial and a `later` one, by the lengths of their samples.
+    fn merged(self, later: Self) -> Self {
+        let weight = self.sample_len.min(MAX_EARLIER_WEIGHT);
+        let sample_len = weight + later.sample_len;
+        let mean = |own, other| (own * weight + other * later.sample_len) / sample_len.max(1);
+        let base_percent = mean(self.base_percent, later.base_percent);
+        Self { sample_len, base_percent, price: mean(self.price, later.price) }
+    }
 }
 
 /// Evenly spread pieces of the gaps.
 fn sample_gaps(text: &[u8], cover: &Cover) -> Vec<u8> {
-    let (stride, piece_len) = (cover.gap_len() / SAMPLE_PIECES + 1, SAMPLE_LEN / SAMPLE_PIECES);
-    let margin = stride.saturating_sub(piece_len) / 2;
-    let (mut sample, mut passed) = (Vec::new(), 0);
-    for gap in cover.gaps(0..text.len()) {
+    let stride = cover.gap_len() / SAMPLE_PIECES + 1;
+    let piece_len = stride.min(SAMPLE_LEN / SAMPLE_PIECES);
+    let margin = (stride - piece_len) / 2;
+    let mut sample = Vec::new();
+    // Pieces are placed in the gaps as if those stood in a row.
+    let mut passed = 0;
+    for gap in cover.gaps() {
+        let bytes = &text[gap.start - cover.range.start..][..gap.len()];
         let end = passed + gap.len();
+        let within = |place: usize| place.clamp(passed, end) - passed;
         for piece in passed / stride..=end / stride {
             let first = piece * stride + margin;
-            let wanted = first.clamp(passed, end) - passed
-                ..(first + piece_len.min(stride)).clamp(passed, end) - passed;
-            sample.extend_from_slice(&text[gap.clone()][wanted]);
+            sample.extend_from_slice(&bytes[within(first)..within(first + piece_len)]);
         }
         passed = end;
     }
@@ -48,70 +88,115 @@ pub fn trial_price(sample: &[u8], resources: Resources) -> Result<u64> {
     Ok(8 * BIT * blob.len() as u64 / sample.len().max(1) as u64)
 }
 
-impl Plan {
-    pub fn sorts_blocks(self) -> bool {
-        matches!(self.literals, Codec::Bwt | Codec::BwtStrong)
+/// The family of coders for all streams but the literals, or `None` to store them.
+pub fn effort(level: Level, backend: Backend) -> Option<Effort> {
+    match backend {
+        Backend::None => None,
+        Backend::Zstd => Some(Effort::Fast),
+        Backend::Bwt | Backend::Bsc if level.effort == Effort::Fast => Some(Effort::Balanced),
+        Backend::Auto | Backend::Bwt | Backend::Bsc => Some(level.effort),
+    }
+}
+
+/// Makes the plans of one lane.
+pub struct Planner {
+    lane: Lane,
+    level: Level,
+    backend: Backend,
+    gaps: Trial,
+    recent_text_len: usize,
+    recent_gap_len: usize,
+}
+
+impl Planner {
+    pub fn new(lane: Lane, level: Level, backend: Backend) -> Self {
+        Self { lane, level, backend, gaps: Trial::default(), recent_text_len: 0, recent_gap_len: 0 }
     }
 
-    /// The tuning for a format that has no reverse copies, and no cheap way to resume a source.
-    pub fn for_plain_copies(self) -> Tuning {
-        let literal_price = match self.tuning.alphabet {
-            Alphabet::Bases => 3 * BIT / 8,
-            Alphabet::Bytes => self.tuning.literal_price,
-        };
-        Tuning { literal_price, alphabet: Alphabet::Bytes, ..self.tuning }
-    }
+    /// The plan for the next chunk.
+    pub fn plan(&mut self, cover: &Cover, trial: Trial) -> Plan {
+        self.gaps = self.gaps.merged(trial);
+        if self.recent_text_len > COVER_MEMORY {
+            self.recent_text_len /= 2;
+            self.recent_gap_len /= 2;
+        }
+        self.recent_text_len += cover.range.len();
+        self.recent_gap_len += cover.gap_len();
+        let covered_percent = 100 - (100 * self.recent_gap_len / self.recent_text_len) as u64;
 
-    pub fn choose(
-        text: &[u8],
-        cover: &Cover,
-        level: Level,
-        backend: Backend,
-        resources: Resources,
-    ) -> Result<Self> {
-        let sample = sample_gaps(text, cover);
-        let alphabet = if base_percent(&sample) >= MIN_BASE_PERCENT {
-            Alphabet::Bases
-        } else {
-            Alphabet::Bytes
-        };
-        let strong = level.effort == Effort::Strong;
-        let modelled = Some(if strong { Effort::Strong } else { Effort::Balanced });
-        let (literals, effort) = match (backend, alphabet) {
-            (Backend::None, _) => (Codec::Stored, None),
-            (Backend::Auto, _) if level.effort == Effort::Fast => (Codec::Zstd, Some(Effort::Fast)),
-            (Backend::Zstd, _) => (Codec::Zstd, Some(Effort::Fast)),
-            (Backend::Bsc, _) => (Codec::Bsc, modelled),
-            (Backend::Auto, Alphabet::Bases) => {
-                (if strong { Codec::DnaStrong } else { Codec::Dna }, modelled)
-            }
-            (Backend::Auto | Backend::Bwt, _) => {
-                (if strong { Codec::BwtStrong } else { Codec::Bwt }, modelled)
-            }
-        };
-
-        // A backend finds short repeats too, and pays a fraction of a novel byte's price for them.
-        let novel = trial_price(&sample, resources)?;
-        let covered_percent = 100 - (100 * cover.gap_len() / text.len().max(1)) as u64;
-        let literal_price = match (alphabet, literals) {
-            (Alphabet::Bases, _) => 2 * BIT,
-            (_, Codec::Stored | Codec::Zstd) => novel / 4,
-            // Where long repeats cover much, short ones are mostly their remnants and cheap to
-            // resume.
-            _ => novel / 8 + novel * covered_percent.pow(3) / 4_000_000,
-        };
-        let is_divergent = literals == Codec::Dna && covered_percent < 75;
-        let is_noise = novel >= 8 * BIT && sample.len() > SAMPLE_LEN / 2;
+        let alphabet = alphabet(self.lane, self.gaps.base_percent);
+        let literals = self.literal_codec(alphabet);
+        let is_divergent = literals == Codec::Dna && covered_percent < MIN_COVERED_PERCENT;
+        let is_noise = trial.price as u64 >= 8 * BIT && trial.sample_len > SAMPLE_LEN / 2;
+        let least_sources = if is_divergent { DIVERGENT_SOURCES } else { 0 };
         let tuning = Tuning {
-            literal_price: literal_price.clamp(BIT / 16, 2 * BIT),
+            literal_price: self.literal_price(alphabet, literals, covered_percent),
             alphabet,
-            index_gaps: level.index_gaps && !is_noise && backend != Backend::None,
-            recent_sources: level.recent_sources.max(if is_divergent {
-                DIVERGENT_SOURCES
-            } else {
-                0
-            }),
+            index_gaps: self.indexes_gaps() && !is_noise,
+            recent_sources: self.level.recent_sources.max(least_sources),
+            reverses: true,
         };
-        Ok(Self { tuning, literals, effort })
+        Plan { tuning, literals }
+    }
+
+    pub fn indexes_gaps(&self) -> bool {
+        self.level.index_gaps && self.backend != Backend::None
+    }
+
+    fn literal_codec(&self, alphabet: Alphabet) -> Codec {
+        let is_modelled_dna = self.backend == Backend::Auto && alphabet == Alphabet::Bases;
+        match effort(self.level, self.backend) {
+            None => Codec::Stored,
+            Some(Effort::Fast) => Codec::Zstd,
+            Some(_) if self.backend == Backend::Bsc => Codec::Bsc,
+            Some(_) if self.backend == Backend::Auto && alphabet == Alphabet::Residues => {
+                Codec::Amino
+            }
+            Some(Effort::Balanced) if is_modelled_dna => Codec::Dna,
+            Some(Effort::Strong) if is_modelled_dna => Codec::DnaStrong,
+            Some(Effort::Balanced) => Codec::Bwt,
+            Some(Effort::Strong) => Codec::BwtStrong,
+        }
+    }
+
+    /// What a repeated byte costs if no phrase covers it.
+    fn literal_price(&self, alphabet: Alphabet, literals: Codec, covered_percent: u64) -> u64 {
+        // A coder of bytes finds short repeats too, and pays a share of a novel byte's price.
+        const ZSTD_SHARE: u64 = 4;
+        const SORTED_SHARE: u64 = 8;
+        let novel = self.gaps.price as u64;
+        // Where long repeats cover much, short ones are mostly their remnants and cheap to resume.
+        // So the price rises steeply, by up to a quarter of a novel byte's.
+        let remnant_bonus = novel * covered_percent.pow(3) / (4 * 100u64.pow(3));
+        let price = match (alphabet, literals) {
+            (Alphabet::Bases, _) => 2 * BIT,
+            (Alphabet::Residues, _) => 3 * BIT,
+            (_, Codec::Stored | Codec::Zstd) => (novel / ZSTD_SHARE).min(2 * BIT),
+            _ => (novel / SORTED_SHARE + remnant_bonus).min(2 * BIT),
+        };
+        price.max(BIT / 16)
+    }
+}
+
+/// The alphabet of a lane whose gaps have this share of bases.
+pub fn alphabet(lane: Lane, base_percent: usize) -> Alphabet {
+    match lane {
+        Lane::Residues => Alphabet::Residues,
+        _ if base_percent >= MIN_BASE_PERCENT => Alphabet::Bases,
+        _ => Alphabet::Bytes,
+    }
+}
+
+impl Plan {
+    /// The plan for a format that has no reverse copies, and no cheap way to resume a source.
+    pub fn for_plain_copies(self) -> Self {
+        /// What a block sorter pays for a base that it has seen in its context before.
+        const SORTED_BASE_PRICE: u64 = 3 * BIT / 8;
+        let literal_price = match self.tuning.alphabet {
+            Alphabet::Bases => SORTED_BASE_PRICE,
+            Alphabet::Residues | Alphabet::Bytes => self.tuning.literal_price,
+        };
+        let alphabet = Alphabet::Bytes;
+        Self { tuning: Tuning { literal_price, alphabet, reverses: false, ..self.tuning }, ..self }
     }
 }

@@ -2,13 +2,13 @@
 
 use std::io::{Read, Write};
 
-use crate::encode;
-use crate::matching::parse::Parser;
+use crate::encode::{self, PlainChunk};
 use crate::support::error::Result;
-use crate::support::options::{Format, Options};
+use crate::support::memory::{Memory, Store};
+use crate::support::options::Options;
 use crate::support::runtime::Runtime;
 use crate::support::varbyte;
-use crate::text::phrase::{Phrase, Source};
+use crate::text::phrase::Source;
 
 pub const MAGIC: [u8; 3] = *b"ALZ";
 pub const COLLAPSED_FLAG: u8 = 1;
@@ -51,85 +51,77 @@ pub fn compress_alz(
     layout: AlzLayout,
     options: &Options,
 ) -> Result<AlzSummary> {
-    let runtime = &Runtime::new(&options.clone().format(Format::Raw), None)?;
+    let runtime = &Runtime::new(options, None)?;
     encode::check_options(options)?;
-    let loaded =
-        encode::load(runtime.memory.store(), runtime, |loader| loader.add(&mut input).map(drop))?;
-    let parser: &Parser = &encode::plain_parser(&loaded.text, runtime)?;
+    // The format opens with the length of the content, so the phrases wait until that is known.
+    let mut body = AlzBody::new(layout, &runtime.memory);
+    encode::parse_plain(&mut input, runtime, |chunk| body.add(&chunk))?;
+    body.end_gap()?;
 
-    let mut writer = AlzWriter::new(&loaded.text, layout, &mut output);
-    let jobs = loaded.cuts.windows(2).map(|cuts| move || parser.parse(cuts[0].text..cuts[1].text));
-    runtime.workers.pipeline(|pipeline| {
-        pipeline
-            .queue(runtime.depth(encode::CHUNK_BYTES))
-            .drain(jobs, |phrases| phrases.iter().try_for_each(|phrase| writer.phrase(phrase)))
-    })?;
-    writer.finish()
+    let mut header = MAGIC.to_vec();
+    header.push(if layout == AlzLayout::Collapsed { COLLAPSED_FLAG } else { 0 });
+    varbyte::push(&mut header, body.content_len as u64);
+    output.write_all(&header)?;
+    output.write_all(&body.bytes)?;
+    output.flush()?;
+    let archive_len = (header.len() + body.bytes.len()) as u64;
+    Ok(AlzSummary { content_len: body.content_len as u64, archive_len, phrases: body.phrases })
 }
 
-struct AlzWriter<'a> {
-    text: &'a [u8],
+/// All of an alz file behind its header.
+struct AlzBody {
     layout: AlzLayout,
-    output: &'a mut dyn Write,
-    buffer: Vec<u8>,
-    covered: usize,
-    summary: AlzSummary,
+    bytes: Store<u8>,
+    /// The literals since the last copy.
+    gap: Store<u8>,
+    content_len: usize,
+    phrases: u64,
 }
 
-impl<'a> AlzWriter<'a> {
-    const BUFFER_LEN: usize = 1 << 16;
-
-    fn new(text: &'a [u8], layout: AlzLayout, output: &'a mut dyn Write) -> Self {
-        let mut buffer = MAGIC.to_vec();
-        buffer.push(if layout == AlzLayout::Collapsed { COLLAPSED_FLAG } else { 0 });
-        varbyte::push(&mut buffer, text.len() as u64);
-        let summary = AlzSummary { content_len: text.len() as u64, ..AlzSummary::default() };
-        Self { text, layout, output, buffer, covered: 0, summary }
+impl AlzBody {
+    fn new(layout: AlzLayout, memory: &Memory) -> Self {
+        Self { layout, bytes: memory.store(), gap: memory.store(), content_len: 0, phrases: 0 }
     }
 
-    fn phrase(&mut self, phrase: &Phrase) -> Result<()> {
-        let (start, distance) = match phrase.source {
-            Source::Forward { distance } => (phrase.start, distance),
-            Source::Fill(_) if phrase.len > 1 => (phrase.start + 1, 1),
-            _ => return Ok(()),
-        };
-        self.gap(start)?;
-        varbyte::push(&mut self.buffer, (phrase.end() - start) as u64);
-        varbyte::push(&mut self.buffer, distance as u64);
-        self.covered = phrase.end();
-        self.summary.phrases += 1;
-        Ok(())
-    }
-
-    fn gap(&mut self, end: usize) -> Result<()> {
-        let gap = &self.text[self.covered..end];
-        self.summary.phrases += gap.len() as u64;
-        if self.layout == AlzLayout::Collapsed {
-            varbyte::push(&mut self.buffer, gap.len() as u64);
+    fn add(&mut self, chunk: &PlainChunk) -> Result<()> {
+        let mut covered = 0;
+        for phrase in &chunk.phrases {
+            let (start, distance) = match phrase.source {
+                Source::Forward { distance } => (phrase.start, distance),
+                Source::Fill(_) if phrase.len > 1 => (phrase.start + 1, 1),
+                _ => continue,
+            };
+            self.gap.extend(&chunk.content[covered..start - self.content_len])?;
+            self.end_gap()?;
+            self.push_number(phrase.end() - start)?;
+            self.push_number(distance)?;
+            self.phrases += 1;
+            covered = phrase.end() - self.content_len;
         }
-        for part in gap.chunks(Self::BUFFER_LEN) {
-            match self.layout {
-                AlzLayout::Plain => self.buffer.extend(part.iter().flat_map(|&byte| [0, byte])),
-                AlzLayout::Collapsed => self.buffer.extend_from_slice(part),
+        self.content_len += chunk.content.len();
+        self.gap.extend(&chunk.content[covered..])
+    }
+
+    fn end_gap(&mut self) -> Result<()> {
+        self.phrases += self.gap.len() as u64;
+        match self.layout {
+            AlzLayout::Plain => {
+                // Each literal follows a length of 0.
+                let pairs = self.bytes.grow(2 * self.gap.len())?.as_chunks_mut::<2>().0;
+                pairs.iter_mut().zip(&*self.gap).for_each(|(pair, &byte)| pair[1] = byte);
             }
-            self.write_from(Self::BUFFER_LEN)?;
+            AlzLayout::Collapsed => {
+                self.push_number(self.gap.len())?;
+                self.bytes.extend(&self.gap)?;
+            }
         }
-        self.write_from(Self::BUFFER_LEN)
-    }
-
-    fn write_from(&mut self, min_len: usize) -> Result<()> {
-        if self.buffer.len() >= min_len {
-            self.output.write_all(&self.buffer)?;
-            self.summary.archive_len += self.buffer.len() as u64;
-            self.buffer.clear();
-        }
+        self.gap.truncate(0);
         Ok(())
     }
 
-    fn finish(mut self) -> Result<AlzSummary> {
-        self.gap(self.text.len())?;
-        self.write_from(0)?;
-        self.output.flush()?;
-        Ok(self.summary)
+    fn push_number(&mut self, number: usize) -> Result<()> {
+        let mut bytes = Vec::with_capacity(varbyte::MAX_LEN);
+        varbyte::push(&mut bytes, number as u64);
+        self.bytes.extend(&bytes)
     }
 }

@@ -1,11 +1,30 @@
-//! Finds repeats: samples the text, finds where each sample came before, and chooses phrases.
+//! Finds repeats at any distance, in memory that follows the novel content.
+//!
+//! The text of a lane comes in chunks. For each of them:
+//!
+//! 1. [`sync`] samples it, and [`ladder`] finds where the stretches between samples came last.
+//! 2. [`cover`] extends those to the LPF phrases, which leave the novel bytes as gaps.
+//! 3. [`gap_index`] enters the gaps, so that short and diverged repeats are found too.
+//! 4. [`parse`] chooses the phrases that pay, comparing with the text that [`window`] holds.
+//!
+//! Each step takes many chunks side by side, and gives what it would give for one at a time.
+//! [`lpf`] has the exact neighbours of all samples of a text in memory, for the factorizations.
 
 mod cover;
 mod gap_index;
 mod kmers;
 mod ladder;
 pub mod lpf;
-pub mod parse;
+mod matcher;
+mod parse;
 mod scene;
 pub mod sync;
+#[cfg(test)]
+mod tests;
 mod window;
+
+pub use cover::Cover;
+pub use kmers::Alphabet;
+pub use ladder::{Rungs, Sampling};
+pub use matcher::Matcher;
+pub use parse::{BIT, Tuning};

@@ -11,6 +11,7 @@ use super::feed::{Fed, feed};
 use super::inputs::{Input, gather};
 use crate::archive::names::check_distinct;
 use crate::container::check_index_size;
+use crate::encode::{Earlier, MemberEncoder};
 use crate::files::{OutputFile, check_not_a_base, is_archive, restrict, spill_folder};
 use crate::support::error::{Error, InFile, Result};
 use crate::support::options::Options;
@@ -47,18 +48,16 @@ pub fn create(
     let inputs = checked_inputs(inputs, path, &[], &mut runtime)?;
     check_not_an_input_by_mistake(path)?;
     let mut output = private_output(path, &inputs, options)?;
-    let mut fed = Fed::default();
-    let loaded = encode::load(runtime.memory.store(), &runtime, |loader| {
-        fed = feed(&inputs, &runtime, &mut |content| loader.add(content))?;
-        Ok(())
-    })?;
-    check_names(&[], &fed).in_file(path)?;
-    let summary = output
+    let (fed, summary) = output
         .write_with(|output| {
-            encode::write_member(&loaded, None, Some(&fed.files), output, &runtime)
+            let mut encoder =
+                MemberEncoder::new(output, Earlier::nothing(&runtime.memory), &runtime)?;
+            let fed = feed(&inputs, &runtime, &mut |content| encoder.add(content))?;
+            check_names(&[], &fed)?;
+            let (_, summary) = encoder.finish(Some(&fed.files))?;
+            Ok((fed, summary))
         })
         .in_file(path)?;
-    drop(loaded);
     finish(output, &runtime, false).in_file(path)?;
     Ok(added(&fed, summary.archive_len))
 }

@@ -1,13 +1,13 @@
 //! Finds the matches that the search chooses from.
 
-use std::ops::Range;
-
-use super::gap_index::{BATCH, Scratch};
 use super::search::{Arrival, Search};
-use super::{Alphabet, Parser, diagonal};
-use crate::matching::lpf::Factor;
-use crate::support::prefetch::prefetch;
-use crate::text::phrase::Source;
+use super::{Hints, Tuning};
+use crate::matching::gap_index::{BATCH, GapIndex, Scratch};
+use crate::matching::kmers::Alphabet;
+use crate::matching::ladder::Climber;
+use crate::matching::scene::{MAX_INDEL, Scene};
+use crate::text::lce;
+use crate::text::phrase::{Phrase, Source};
 
 /// The shortest match that is offered.
 const MIN_LEN: usize = 6;
@@ -15,40 +15,51 @@ const MIN_LEN: usize = 6;
 const CONVINCING_LEN: usize = 24;
 /// How far past a phrase the gap index is asked at once.
 const LOOK_AHEAD: usize = 16;
-/// The longest insertion or deletion that is looked for without an index.
-const MAX_INDEL: usize = 32;
+/// How many sources are taken from the stretches around a position, and from those ahead of it.
+const LEADS: usize = 2;
+/// How far past a mismatch the last source is tried again. Edits of text are longer than mutations.
+const SEQUENCE_REACH: usize = 32;
+const TEXT_REACH: usize = 128;
 
 pub struct Proposals<'a> {
-    parser: &'a Parser<'a>,
+    scene: Scene<'a>,
+    tuning: Tuning,
+    gap_index: Option<&'a GapIndex>,
     /// The LPF phrases that have not been offered yet.
-    factors: &'a [Factor],
-    /// The number of the first sample that has not been asked yet.
-    next_sample: usize,
+    factors: &'a [Phrase],
+    climber: Climber<'a>,
     /// The first position that has not been looked at yet.
     scanned: usize,
-    /// Sources from the sample index that are being fetched, and where each is to match.
-    sampled: Vec<(Source, usize)>,
+    /// Sources from the ladder that are being fetched, and where each is to match.
+    leads: Vec<(Source, usize)>,
     scratch: Scratch,
 }
 
 impl<'a> Proposals<'a> {
-    pub fn new(parser: &'a Parser<'a>, range: Range<usize>) -> Self {
-        let factors = parser.cover.after(range.start);
-        let (sampled, scratch) = (Vec::new(), Scratch::new());
-        Self { parser, factors, next_sample: 0, scanned: range.start, sampled, scratch }
+    pub fn new(scene: Scene<'a>, hints: Hints<'a>, tuning: Tuning) -> Self {
+        Self {
+            scene,
+            tuning,
+            gap_index: hints.gap_index,
+            factors: &hints.cover.phrases,
+            climber: Climber::new(hints.rungs, scene.start),
+            scanned: scene.start,
+            leads: Vec::new(),
+            scratch: Scratch::new(),
+        }
     }
 
     /// Offers the ways to go on where a phrase ends.
     pub fn after_phrase(&mut self, search: &mut Search, arrival: Arrival) {
-        let (text, position) = (search.text(), arrival.position);
-        let Some(&byte) = text.get(position) else {
+        let position = arrival.position;
+        let Some(&byte) = self.scene.from(position).first() else {
             self.scanned = position;
             return;
         };
         // All sources are fetched before any is compared, so that their cache misses overlap.
-        arrival.recent().skip(1).for_each(|source| diagonal::prepare(text, source, position));
-        if self.parser.tuning.recent_sources > 1 {
-            self.ask_samples(text, position);
+        arrival.recent().skip(1).for_each(|source| self.scene.prepare(source, position));
+        if self.tuning.recent_sources > 1 {
+            self.ask_ladder(position);
         }
         search.propose(Source::Fill(byte), position, MIN_LEN);
         let mut recent = arrival.recent();
@@ -61,24 +72,23 @@ impl<'a> Proposals<'a> {
             }
         }
         self.offer_factors(search, position + 1);
-        for (source, at) in self.sampled.drain(..) {
+        for (source, at) in self.leads.drain(..) {
             search.propose_if_further(source, at, CONVINCING_LEN);
         }
-        self.scanned =
-            self.scanned.max(position.saturating_sub(self.parser.tuning.alphabet.window() - 1));
+        self.scanned = self.scanned.max(position.saturating_sub(self.tuning.alphabet.window() - 1));
         // The gap index seldom betters a long match, so only a thorough search asks it then.
-        if self.parser.tuning.is_thorough() || !search.is_well_covered(position) {
+        if self.tuning.is_thorough() || !search.is_well_covered(position) {
             self.scan_to(search, position + LOOK_AHEAD);
         }
     }
 
-    /// Offers the matches in the next stretch of a gap. Returns false at the end of the range.
+    /// Offers the matches in the next stretch of a gap. Returns false at the end of the chunk.
     pub fn further_on(&mut self, search: &mut Search) -> bool {
-        let end = search.text().len();
+        let end = self.scene.end();
         if self.scanned == end {
             return false;
         }
-        if self.parser.gap_index.is_none() {
+        if self.gap_index.is_none() {
             self.scanned =
                 self.factors.first().map_or(end, |factor| factor.start.clamp(self.scanned, end));
         }
@@ -88,22 +98,25 @@ impl<'a> Proposals<'a> {
 
     /// Looks for the place where the last source matches again: past substitutions, or shifted.
     fn resume(&self, search: &mut Search, source: Source, position: usize) {
-        let reach = match self.parser.tuning.alphabet {
-            Alphabet::Bases => 32,
-            Alphabet::Bytes => 128,
-        };
-        let (text, mut at) = (search.text(), position);
-        while at < text.len().min(position + reach) {
-            match diagonal::ahead(&text[..text.len().min(at + MIN_LEN)], source, at) {
-                MIN_LEN => match search.propose(source, at, MIN_LEN) {
-                    CONVINCING_LEN.. => return,
-                    len => at += len + 1,
-                },
-                len => at += len + 1,
+        let reach =
+            if self.tuning.alphabet == Alphabet::Bytes { TEXT_REACH } else { SEQUENCE_REACH };
+        // The source is read once, since it may lie deep in the store.
+        let mut predicted = [0; TEXT_REACH + MIN_LEN];
+        let known = self.scene.predict(source, position, &mut predicted[..reach + MIN_LEN]);
+        let own = self.scene.from(position);
+        let mut passed = 0;
+        while passed < known.min(reach) {
+            let mut len = lce::forward(&predicted[passed..known], &own[passed..]);
+            if len >= MIN_LEN {
+                len = search.propose(source, position + passed, MIN_LEN);
             }
+            if len >= CONVINCING_LEN {
+                return;
+            }
+            passed += len + 1;
         }
         for at in [position + 4, position + MAX_INDEL] {
-            let shifted = diagonal::nearby(text, source, at, MAX_INDEL);
+            let shifted = self.scene.nearby(source, at);
             if shifted.is_some_and(|shifted| search.propose(shifted, at, MIN_LEN) >= CONVINCING_LEN)
             {
                 return;
@@ -111,37 +124,40 @@ impl<'a> Proposals<'a> {
         }
     }
 
-    /// Notes the neighbours of the samples on both sides of `position`.
-    fn ask_samples(&mut self, text: &[u8], position: usize) {
-        let (index, samples) = (&self.parser.index, self.parser.index.samples());
-        let after = index.seek(self.next_sample.saturating_sub(2), position);
-        for sample in after.saturating_sub(1).max(self.next_sample)..samples.len().min(after + 1) {
-            let at = (samples[sample] as usize).clamp(position, text.len());
-            for neighbour in index.neighbours(sample) {
-                let distance = (samples[sample] - samples[neighbour]) as usize;
-                diagonal::prepare(text, Source::Forward { distance }, at);
-                self.sampled.push((Source::Forward { distance }, at));
+    /// Notes the sources of the longest known stretches that hold `position`, and that follow it.
+    fn ask_ladder(&mut self, position: usize) {
+        self.climber.move_to(position);
+        let around = self.climber.around().map(|lead| (lead.source, position));
+        // The mismatch may be an indel, so a later stretch is tried just past any such.
+        let ahead =
+            self.climber.ahead().map(|lead| (lead.source, lead.start.min(position + MAX_INDEL)));
+        let mut note = |leads: &mut dyn Iterator<Item = (Source, usize)>, most: usize| {
+            let full = self.leads.len() + most;
+            for (source, at) in leads {
+                if self.leads.iter().all(|&(known, _)| known != source) {
+                    self.scene.prepare(source, at);
+                    self.leads.push((source, at));
+                }
+                if self.leads.len() == full {
+                    break;
+                }
             }
-        }
-        self.next_sample = self.next_sample.max(after + 1).min(samples.len());
+        };
+        note(&mut { around }, LEADS);
+        note(&mut { ahead }, LEADS);
     }
 
     /// Offers the LPF phrases that start before `end`.
     fn offer_factors(&mut self, search: &mut Search, end: usize) {
-        let text = search.text();
         while let Some((factor, rest)) = self.factors.split_first()
-            && factor.start < end.min(text.len())
+            && factor.start < end
         {
             if let Some(later) = rest.get(1) {
-                prefetch(text, later.source);
-                prefetch(text, later.source + later.len - 1);
-                prefetch(text, later.end() - 1);
+                self.scene.prepare(later.source, later.start);
+                self.scene.prepare(later.source, later.end());
             }
-            let source = Source::Forward { distance: factor.start - factor.source };
-            // The cover is cut into other chunks than the parse, so a factor may reach further.
-            let last = factor.end().min(text.len()) - 1;
-            if last >= self.scanned {
-                search.add(source, factor.start, last + diagonal::ahead(text, source, last));
+            if factor.end() > self.scanned {
+                search.add(factor.source, factor.start, factor.end());
             }
             self.factors = rest;
         }
@@ -150,19 +166,24 @@ impl<'a> Proposals<'a> {
     /// Offers the LPF phrases, runs and hits of the gap index that start before `end`.
     fn scan_to(&mut self, search: &mut Search, end: usize) {
         self.offer_factors(search, end);
-        let text = search.text();
-        let range = self.scanned..end.min(text.len());
+        let scene = self.scene;
+        let range = self.scanned..end.min(scene.end());
         if range.is_empty() {
             return;
         }
         self.scanned = range.end;
-        let Some(gap_index) = &self.parser.gap_index else { return };
+        let Some(gap_index) = self.gap_index else { return };
         for at in range.clone().step_by(8) {
-            if text[at..].first_chunk().is_some_and(|word| *word == [text[at]; 8]) {
-                search.propose(Source::Fill(text[at]), at, MIN_LEN);
+            if let Some(word) = scene.from(at).first_chunk::<8>()
+                && *word == [word[0]; 8]
+            {
+                search.propose(Source::Fill(word[0]), at, MIN_LEN);
             }
         }
-        for &(source, at) in gap_index.look_up(text, range, &mut self.scratch) {
+        let alphabet = self.tuning.alphabet;
+        let hits = gap_index.look_up(scene.own, scene.start, range, alphabet, &mut self.scratch);
+        hits.iter().for_each(|&(source, at)| scene.prepare(source, at));
+        for &(source, at) in hits {
             search.propose_if_further(source, at, MIN_LEN);
         }
     }

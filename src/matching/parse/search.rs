@@ -3,9 +3,8 @@
 //! A phrase always runs to the end of its match, so the only places where a path can turn are
 //! the ends of matches. They are visited from left to right.
 
-use std::ops::Range;
-
-use super::{Tuning, diagonal, prices};
+use super::{Tuning, prices};
+use crate::matching::scene::Scene;
 use crate::text::phrase::{Phrase, Source};
 
 /// The most recent sources that a path remembers.
@@ -68,8 +67,7 @@ struct Candidate {
 }
 
 pub struct Search<'t> {
-    /// The text up to the end of the range.
-    text: &'t [u8],
+    scene: Scene<'t>,
     tuning: Tuning,
     /// Sorted by falling end.
     candidates: Vec<Candidate>,
@@ -80,15 +78,10 @@ pub struct Search<'t> {
 }
 
 impl<'t> Search<'t> {
-    pub fn new(text: &'t [u8], range: Range<usize>, tuning: Tuning) -> Self {
+    pub fn new(scene: Scene<'t>, tuning: Tuning) -> Self {
         let recent = [0; MAX_RECENT];
-        let start = Arrival { position: range.start, price: 0, step: START, recent, recent_len: 0 };
-        let (candidates, steps) = (Vec::new(), Vec::new());
-        Self { text: &text[..range.end], tuning, candidates, arrivals: vec![start], steps }
-    }
-
-    pub fn text(&self) -> &'t [u8] {
-        self.text
+        let start = Arrival { position: scene.start, price: 0, step: START, recent, recent_len: 0 };
+        Self { scene, tuning, candidates: Vec::new(), arrivals: vec![start], steps: Vec::new() }
     }
 
     /// Each arrival beats literals from the one before, so a gap is cheapest from the latest.
@@ -107,7 +100,7 @@ impl<'t> Search<'t> {
         if let Some(known) = self.candidates.iter().find(covers) {
             return known.span.1 - position;
         }
-        let len = diagonal::ahead(self.text, source, position);
+        let len = self.scene.ahead(source, position);
         if len >= min_len {
             self.add(source, position, position + len);
         }
@@ -132,11 +125,7 @@ impl<'t> Search<'t> {
         let furthest = self.long_match_at(position);
         let falls_short = furthest.is_some_and(|known| {
             self.latest().rank_near(source.pack(), prices::MAX_SHIFT).is_none()
-                && diagonal::ahead(
-                    &self.text[..self.text.len().min(known.span.1 + 1)],
-                    source,
-                    known.span.1,
-                ) == 0
+                && self.scene.ahead_up_to(source, known.span.1, 1) == 0
         });
         if !falls_short {
             self.propose(source, position, min_len);
@@ -146,7 +135,9 @@ impl<'t> Search<'t> {
     /// Offers the match with `source` that is known to hold from `position` to `end`.
     pub fn add(&mut self, source: Source, position: usize, end: usize) {
         let packed = source.pack();
-        if end <= self.latest().position
+        let is_barred = !self.tuning.reverses && matches!(source, Source::Reverse { .. });
+        if is_barred
+            || end <= self.latest().position
             || self.candidates.iter().any(|known| known.source == packed && known.span.1 == end)
         {
             return;
@@ -159,8 +150,8 @@ impl<'t> Search<'t> {
         if self.candidates.iter().any(|known| known.span.1 >= end && known.price <= cheapest) {
             return;
         }
-        let start = position
-            - diagonal::behind(self.text, source, self.arrivals[first_open].position, position);
+        let start =
+            position - self.scene.behind(source, self.arrivals[first_open].position, position);
         let new_price = prices::new_source(source, start);
         let mut candidate =
             Candidate { span: (start, end), source: packed, new_price, price: u64::MAX, from: 0 };

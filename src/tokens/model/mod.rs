@@ -23,7 +23,6 @@ use crate::entropy::{Coder, RangeDecoder, RangeEncoder, digits, hash};
 use crate::support::error::Result;
 use crate::support::memory::Memory;
 use crate::text::phrase::Source;
-pub use FrameFacts as Frame;
 use marks::{EndMarks, Followed, OpenCopy};
 use numbers::{CONTEXTS, FieldCoder, TokenField};
 
