@@ -13,6 +13,7 @@ mod flat;
 mod frame;
 mod gff;
 mod line;
+pub mod names;
 mod notes;
 mod ops;
 pub mod tar;
