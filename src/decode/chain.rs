@@ -36,6 +36,16 @@ impl Chain {
         }
     }
 
+    /// A new chain that starts with the same texts.
+    pub fn duplicate(&self, memory: &Memory) -> Result<Self> {
+        let mut copy = Self::new(memory);
+        for lane in Lane::ALL {
+            copy.texts[lane] = self.texts[lane].duplicate(memory)?;
+            copy.anchors[lane].extend(&self.anchors[lane])?;
+        }
+        Ok(copy)
+    }
+
     pub fn text_lens(&self) -> PerLane<usize> {
         PerLane::from_fn(|lane| self.texts[lane].len())
     }

@@ -43,7 +43,7 @@ pub fn decode(
 pub fn decode_with(
     input: &mut dyn Read,
     output: &mut dyn Write,
-    open_bases: OpenBases,
+    open_bases: impl Fn(&[BaseId], &Runtime) -> Result<Chain>,
     runtime: &Runtime,
 ) -> Result<(Summary, Chain)> {
     let mut content = ContentWriter::new(output, runtime);
@@ -106,7 +106,7 @@ fn prepare(record: Part<Store<u8>>, makes_content: bool, runtime: &Runtime) -> R
 fn replay(
     input: &mut dyn Read,
     mut content: Option<&mut ContentWriter>,
-    open_bases: OpenBases,
+    open_bases: impl Fn(&[BaseId], &Runtime) -> Result<Chain>,
     runtime: &Runtime,
 ) -> Result<(u64, Chain)> {
     let makes_content = content.is_some();

@@ -12,6 +12,7 @@
 //! The queues between the steps are bounded. No choice depends on the number of threads, on the
 //! length of the input or on the portions in which it arrives.
 
+mod builder;
 mod frames;
 mod front;
 mod index;
@@ -30,6 +31,7 @@ use crate::support::error::Result;
 use crate::support::options::{Backend, Options};
 use crate::support::runtime::Runtime;
 use crate::support::summary::Summary;
+pub use builder::TextBuilder;
 use levels::Level;
 pub use member::{Earlier, MemberEncoder};
 pub use plain::{PlainChunk, parse_plain};

@@ -90,7 +90,8 @@ fn summary_of(mut keys: Vec<&[u8]>) -> Vec<u8> {
     keys.sort_unstable();
     keys.dedup();
     // Neighbours give two keys exactly if the keys are longer than what they share.
-    let shared_len = |pair: &[&[u8]]| pair[0].iter().zip(pair[1]).take_while(|(a, b)| a == b).count();
+    let shared_len =
+        |pair: &[&[u8]]| pair[0].iter().zip(pair[1]).take_while(|(a, b)| a == b).count();
     let mut shared: Vec<usize> = keys.windows(2).map(shared_len).collect();
     shared.sort_unstable();
     let key_len = shared.get(max_keys - 1).map_or(u8::MAX, |&len| len.min(u8::MAX.into()) as u8);

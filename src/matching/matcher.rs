@@ -93,6 +93,11 @@ impl Matcher {
         Ok(parsed)
     }
 
+    /// Takes the LPF phrases of the chunks that have just been covered, in place of a parse.
+    pub fn accept(&mut self, covers: &[Cover]) {
+        covers.iter().for_each(|cover| self.window.settle(cover.range.end, &cover.phrases));
+    }
+
     /// Indexes the earlier text, in time that follows the size of its store: all that was novel,
     /// and the last `tail_len` bytes whole. Its gaps are indexed too, if they have an `alphabet`.
     pub fn seed(

@@ -58,6 +58,16 @@ impl Text {
         self.pool.len() + size_of_val(self.table.pieces())
     }
 
+    pub fn duplicate(&self, memory: &Memory) -> Result<Self> {
+        let mut copy = Self {
+            table: self.table.duplicate(memory)?,
+            runs: self.runs.clone(),
+            ..Self::new(memory)
+        };
+        copy.pool.extend(&self.pool)?;
+        Ok(copy)
+    }
+
     pub fn mark(&self) -> TextMark {
         TextMark { len: self.len(), pool_len: self.pool.len() }
     }

@@ -39,6 +39,16 @@ impl PieceTable {
         Self { pieces: memory.store(), tiers: std::array::from_fn(tier), count: 0 }
     }
 
+    pub fn duplicate(&self, memory: &Memory) -> Result<Self> {
+        let mut copy = Self { count: self.count, ..Self::new(memory) };
+        copy.pieces.extend(&self.pieces)?;
+        for (tier, original) in copy.tiers.iter_mut().zip(&self.tiers) {
+            tier.starts.extend(&original.starts)?;
+            tier.depths.extend(&original.depths)?;
+        }
+        Ok(copy)
+    }
+
     /// The pieces, followed by an empty one unless there are none.
     #[inline]
     pub fn pieces(&self) -> &[Piece] {
