@@ -1,4 +1,5 @@
 //! How much memory this process can count on.
+#![allow(unsafe_code)]
 
 use std::fs;
 use std::path::Path;
@@ -10,11 +11,18 @@ const FALLBACK: u64 = 4 << 30;
 
 /// The least of the system's available memory, the container's limit and the process's limits.
 pub fn available() -> u64 {
-    let system = read_size("/proc/meminfo", "MemAvailable:");
+    let system = read_size("/proc/meminfo", "MemAvailable:").or_else(half_of_physical);
     let groups = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
     let container = cgroup_limit(Path::new("/sys/fs/cgroup"), &groups);
     let limits = [container, getrlimit(Resource::Data).current, address_space()];
     limits.into_iter().flatten().fold(system.unwrap_or(FALLBACK), u64::min)
+}
+
+/// A guess for systems that do not say what is available.
+fn half_of_physical() -> Option<u64> {
+    // SAFETY: the call only returns a number.
+    let pages = u64::try_from(unsafe { libc::sysconf(libc::_SC_PHYS_PAGES) }).ok()?;
+    Some(pages * rustix::param::page_size() as u64 / 2)
 }
 
 /// What `ulimit -v` leaves for the heap. It counts stacks, the allocator's reserves and mapped
@@ -62,6 +70,13 @@ mod tests {
         let table = tempfile::NamedTempFile::new().unwrap();
         fs::write(&table, "MemFree: 1 kB\nMemAvailable:   20 kB\n").unwrap();
         assert_eq!(read_size(&table, "MemAvailable:"), Some(20_480));
+    }
+
+    #[test]
+    #[cfg(target_os = "linux")]
+    fn the_guess_is_a_part_of_all_memory() {
+        let all = read_size("/proc/meminfo", "MemTotal:").unwrap();
+        assert!((all / 4..all).contains(&half_of_physical().unwrap()));
     }
 
     #[test]
