@@ -14,7 +14,7 @@ use crate::support::options::{Event, Options};
 use crate::support::runtime::Runtime;
 use crate::support::summary::Summary;
 use crate::{decode, encode};
-use verify::{check_verifiable, verify};
+use verify::verify;
 
 pub use crate::archive::names::readings;
 pub use crate::files::{SparseFile, discard_partial_files, read_file, write_file};
@@ -43,7 +43,7 @@ pub fn decompress(archive: &[u8], options: &Options) -> Result<Vec<u8>> {
     Ok(content)
 }
 
-/// Compresses all of `input`, which is read to its end before anything is written.
+/// Compresses all of `input`. Output starts while input still comes.
 ///
 /// ```
 /// use std::io::{Read, repeat, sink};
@@ -92,7 +92,7 @@ pub fn compress_file(
     let options = &Options { input_len, ..options.clone() };
     convert_file(input, archive, options, |input, output, runtime| {
         if verifies {
-            check_verifiable(output).in_file(archive)?;
+            output.check_verifiable()?;
         }
         let summary = output.write_with(|output| encode_one(input, output, runtime))?;
         if verifies {
@@ -113,7 +113,7 @@ pub fn compress_to_file(
     check_not_a_base(archive, options)?;
     let mut output = OutputFile::create(archive, options.overwrite, None)?;
     if options.verify {
-        check_verifiable(&output).in_file(archive)?;
+        output.check_verifiable()?;
     }
     let runtime = Runtime::new(options, output.folder())?;
     let summary = output.write_with(|output| encode_one(&mut input, output, &runtime))?;

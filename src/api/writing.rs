@@ -1,3 +1,3 @@
 //! Making and changing archives of named files.
 
-pub use crate::archive::write::{Added, append, create};
+pub use crate::archive::write::{Added, append, create, remove, repack};

@@ -68,7 +68,6 @@ pub fn readings(given: &Path) -> Vec<PathBuf> {
 
 /// The stored names that `given` may mean, in the order in which to try them: each of its
 /// [`readings`] as it is, as it would be stored, and as it would be stored if it was packed.
-#[allow(dead_code)]
 pub fn stored_readings(given: &Path) -> Vec<PathBuf> {
     let forms = |reading: PathBuf| {
         // As a stored name this would be empty, which is the folder of all files.

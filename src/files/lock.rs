@@ -76,7 +76,6 @@ impl ArchiveLock {
     }
 
     /// False on a file system without locks. Then the archive must not be changed in place.
-    #[allow(dead_code)]
     pub fn is_held(&self) -> bool {
         self.is_held
     }

@@ -112,6 +112,14 @@ impl OutputFile {
         Ok(result)
     }
 
+    /// Fails, before any work is done, if the file could not be read back.
+    pub fn check_verifiable(&self) -> Result<()> {
+        if self.is_regular() {
+            return Ok(());
+        }
+        Err(Error::Invalid("only a regular file can be verified".into()).in_file(&self.path))
+    }
+
     /// What has been written, from its start.
     pub fn read_back(&mut self) -> Result<&File> {
         self.flush()?;

@@ -86,6 +86,8 @@ pub enum Remedy {
     KeepGoing,
     /// Give the base with [`Options::base`](crate::Options::base).
     GiveBase,
+    /// Set [`Options::replace`](crate::Options::replace).
+    Replace,
     /// Say which of the stored files is meant.
     ChooseFile,
     /// Raise [`Options::memory`](crate::Options::memory).

@@ -117,6 +117,7 @@ pub struct Options {
     pub(crate) verify: bool,
     pub(crate) remove_source: bool,
     pub(crate) keep_going: bool,
+    pub(crate) replace: bool,
     pub(crate) stdin_name: Option<PathBuf>,
     /// The bytes that are to be compressed, where the operation knows them, for its progress.
     pub(crate) input_len: Option<u64>,
@@ -207,6 +208,19 @@ impl Options {
     /// such input is the error, and those before it are reported.
     pub fn keep_going(self, keep_going: bool) -> Self {
         Self { keep_going, ..self }
+    }
+
+    /// Whether [`append`](crate::append) takes a file whose name is stored already, as its new
+    /// version. The archive is then written anew, without the old one.
+    pub fn replace(self, replace: bool) -> Self {
+        Self { replace, ..self }
+    }
+
+    /// Makes [`create`](crate::create) write a shard that holds only what the archive `first` lacks.
+    /// Any number of such shards can be made side by side. None can be read alone, but `first` and
+    /// any of them, joined in a row, are one archive.
+    pub fn continue_from(self, first: impl Into<PathBuf>) -> Self {
+        Self { continue_from: Some(first.into()), ..self }
     }
 
     /// Makes the input `-` of [`create`](crate::create) and [`append`](crate::append) mean standard

@@ -4,16 +4,8 @@ use std::io::{self, Read, Write};
 
 use crate::decode;
 use crate::files::{InputFile, OutputFile};
-use crate::support::error::{Error, Result};
+use crate::support::error::Result;
 use crate::support::runtime::Runtime;
-
-/// Fails, before any work is done, if `archive` could not be read back.
-pub fn check_verifiable(archive: &OutputFile) -> Result<()> {
-    if archive.is_regular() {
-        return Ok(());
-    }
-    Err(Error::Invalid("only a regular file can be verified".into()))
-}
 
 /// Decodes `archive`, and compares it with `source` where that can be read again. Otherwise it is
 /// held against the checksum that was taken of the input.

@@ -1,76 +1,161 @@
 //! Adding files to an archive.
+//!
+//! The new member is made in full beside the archive, and only then written behind its end, so the
+//! archive is touched for a moment and a failure before that changes nothing.
 
-use std::io::{self, Seek};
+use std::collections::HashSet;
+use std::io::{self, Read};
 use std::path::Path;
 
-use super::create::{Added, added, check_names, checked_inputs, finish};
-use super::feed::{feed, index_entry};
-use crate::archive::read::Archive;
-use crate::container::Version;
-use crate::decode;
-use crate::encode::{self, Earlier, MemberEncoder};
-use crate::files::{ArchiveLock, OutputFile, restrict};
-use crate::support::error::{Error, InFile, Result};
-use crate::support::options::Options;
+use super::existing::Existing;
+use super::feed::{Added, feed};
+use super::foundation;
+use super::inputs::{Input, InputKind, check_free, gather};
+use super::rewrite::{Rewrite, commit_replacement, with_settings_of};
+use crate::archive::names::unpacked_name;
+use crate::archive::read::Entry;
+use crate::container::append_member;
+use crate::encode::{self, MemberEncoder};
+use crate::files::{restrict, spill_folder};
+use crate::support::error::{Error, InFile, Remedy, Result, shown};
+use crate::support::options::{Event, Options};
 use crate::support::runtime::Runtime;
 
-/// Adds files and folders to `archive` as [`create`](crate::create) would, with matches against all
-/// that it holds.
+/// Adds files and folders to `archive` as [`create`](crate::create) would, with matches against
+/// what it holds. Of joined archives, that is the last.
 ///
-/// A longer copy replaces the archive in one step, so an interruption leaves it as it was.
-/// Appends to one archive wait for each other.
+/// The archive grows in place, and an interruption at any point leaves the old or the new one.
+/// Appends to one archive wait for each other. It is written anew only if it is of format 1, or if
+/// [`Options::replace`] replaces a file. It becomes as private as the most private new file.
 pub fn append(
     archive: impl AsRef<Path>,
     inputs: impl IntoIterator<Item = impl AsRef<Path>>,
     options: &Options,
 ) -> Result<Added> {
     let path = archive.as_ref();
-    // Through a link, it is the file that grows and not the link that is replaced.
-    let real_path = path.canonicalize().in_file(path)?;
     encode::check_options(options)?;
-    let lock = ArchiveLock::acquire(path, options)?;
-    let mut output = OutputFile::replacement(&real_path, &lock.file().metadata()?)?;
-    let runtime = Runtime::new(options, output.folder())?;
-    let mut old = Archive::from_file(lock.file().try_clone()?, path, runtime)?;
-    let old_names: Vec<_> = old.entries().iter().map(|entry| entry.name.clone()).collect();
-    let old_names: Vec<_> = old_names.iter().map(|name| name.as_path()).collect();
-    let inputs = checked_inputs(inputs, path, &old_names, &mut old.runtime)?;
-    restrict(output.file(), inputs.iter().map(|input| input.audience)).in_file(path)?;
+    let mut runtime = Runtime::new(options, spill_folder(path))?;
+    let old = Existing::open_to_change(path, &runtime)?;
+    let inputs = gather(inputs, path, &mut runtime)?;
 
-    let runtime = old.runtime.clone();
-    let mut file = lock.file();
-    file.rewind()?;
-    let chain = decode::load_chain(
-        &mut file,
-        |_, _| Err(Error::Unsupported("it needs a base".into())),
-        &runtime,
-    )
-    .in_file(path)?;
-    // A member continues only one of its own format, so other archives are made anew.
-    let continues = old.catalog.chains == 1 && chain.version == Version::Two;
-    let mut earlier = Earlier::nothing(&runtime.memory);
-    let mut kept_len = 0;
-    if continues {
-        earlier =
-            Earlier { texts: chain.texts, anchors: chain.anchors, link: chain.link, ..earlier };
-        file.rewind()?;
-        kept_len = io::copy(&mut file, &mut output)?;
+    let replaced = replaced_names(&old, &inputs, options)?;
+    let taken: HashSet<_> = old.names().filter(|name| !replaced.contains(name)).collect();
+    check_free(&taken, inputs.iter().map(|input| input.name.as_path())).in_file(path)?;
+    let addition = Addition { old: &old, inputs: &inputs, taken, runtime };
+    if old.tail.is_appendable() && replaced.is_empty() {
+        addition.grow().in_file(path)
+    } else {
+        addition.rewrite(&replaced).in_file(path)
     }
-    let write = |output: &mut dyn io::Write| {
-        let mut encoder = MemberEncoder::new(output, earlier, &runtime)?;
-        let mut files = Vec::new();
-        if !continues {
-            files.extend(old.entries().iter().map(|entry| index_entry(&entry.name, entry.len)));
-            let everything = 0..old.content_len();
-            old.read_ranges(&[everything], &mut |_, bytes| encoder.write(bytes))?;
-            encoder.end_file();
-        }
-        let fed = feed(&inputs, &runtime, &mut |content| encoder.add(content))?;
-        check_names(&old_names, &fed)?;
-        files.extend_from_slice(&fed.files);
-        Ok((fed, encoder.finish(Some(&files))?.1))
+}
+
+/// The names in `old` that `inputs` are to take over.
+fn replaced_names<'a>(
+    old: &'a Existing,
+    inputs: &[Input],
+    options: &Options,
+) -> Result<HashSet<&'a Path>> {
+    let stored: HashSet<_> = old.names().collect();
+    let replaced_by = |input: &Input| {
+        // A pipe with the suffix of a packed file will most likely lose that.
+        let is_pipe = !matches!(input.kind, InputKind::File { .. });
+        let unpacked = unpacked_name(&input.name).filter(|_| is_pipe && options.replace);
+        stored.get(input.name.as_path()).or_else(|| stored.get(unpacked?.as_path())).copied()
     };
-    let (fed, summary) = output.write_with(write).in_file(path)?;
-    finish(output, &runtime, true).in_file(path)?;
-    Ok(added(&fed, kept_len + summary.archive_len))
+    let mut replaced = inputs.iter().filter_map(replaced_by).peekable();
+    match replaced.peek() {
+        Some(name) if !options.replace => {
+            let refusal = format!("two files have the same name, {}", shown(name));
+            Err(Error::Invalid(refusal).with_remedy(&old.path, Remedy::Replace))
+        }
+        _ => Ok(replaced.collect()),
+    }
+}
+
+struct Addition<'a> {
+    old: &'a Existing,
+    inputs: &'a [Input],
+    /// The stored names that stay.
+    taken: HashSet<&'a Path>,
+    runtime: Runtime,
+}
+
+impl Addition<'_> {
+    /// Puts one more member behind the others.
+    fn grow(&self) -> Result<Added> {
+        let Self { old, runtime, .. } = self;
+        // Parity is made afterwards, for the whole archive.
+        let unprotected =
+            Runtime { options: runtime.options.clone().protect(0), ..runtime.clone() };
+        let earlier = foundation::continuing(&mut old.rewound()?, runtime)?;
+        let mut encoder = MemberEncoder::new(runtime.memory.store(), earlier, &unprotected)?;
+        let fed = feed(self.inputs, runtime, &mut |content| encoder.add(content))?;
+        check_free(&self.taken, fed.names())?;
+        let (member, _) = encoder.finish(Some(&fed.files))?;
+        if runtime.options.verify {
+            foundation::verify(&mut old.rewound()?.chain(&member[..]), runtime)?;
+        }
+
+        let write_to = |mut file| {
+            self.keep_private(file)?;
+            let protection = runtime.options.protection;
+            append_member(&mut file, &old.tail, &member, protection, &runtime.memory)
+        };
+        if old.is_locked() {
+            return Ok(fed.added(write_to(old.rewound()?)?));
+        }
+        // Without a lock, two appends could write to the same place. Of two copies, one is refused.
+        let mut copy = old.replacement(&runtime.options)?;
+        io::copy(&mut old.rewound()?, &mut copy)?;
+        let archive_len = write_to(copy.read_back()?)?;
+        copy.commit(true)?;
+        Ok(fed.added(archive_len))
+    }
+
+    /// Writes the archive anew, without the files named `replaced`.
+    fn rewrite(&self, replaced: &HashSet<&Path>) -> Result<Added> {
+        let runtime = &with_settings_of(self.old, &self.runtime);
+        if !self.old.tail.is_appendable() {
+            let path = shown(&self.old.path);
+            let notice = format!("{path} is of format 1, and is written anew once, in format 2");
+            runtime.options.report(Event::Notice(&notice));
+        }
+        let earlier = foundation::fresh(runtime)?;
+        let mut output = self.old.replacement(&runtime.options)?;
+        self.keep_private(output.file())?;
+        let keeps = |entry: &Entry| !replaced.contains(entry.name.as_path());
+        let added = output.write_with(|output| {
+            let mut new = Rewrite::start(self.old, &keeps, earlier, output, runtime)?;
+            let fed = feed(self.inputs, runtime, &mut |content| new.encoder.add(content))?;
+            check_free(&self.taken, fed.names())?;
+            check_all_replaced(replaced, fed.names().collect())?;
+            new.files.extend_from_slice(&fed.files);
+            new.has_names = true;
+            Ok(fed.added(new.finish()?.archive_len))
+        })?;
+        commit_replacement(output, runtime)?;
+        Ok(added)
+    }
+
+    /// Closes `archive` to all from whom one of the new files is kept, before it holds them.
+    fn keep_private(&self, archive: &std::fs::File) -> Result<()> {
+        let restricted = restrict(archive, self.inputs.iter().map(|input| input.audience));
+        let refusal = |error: io::Error| {
+            let cause = format!("cannot be made as private as the new files are: {error}");
+            io::Error::new(error.kind(), cause)
+        };
+        if let Some(mode) = restricted.map_err(refusal)? {
+            let path = shown(&self.old.path);
+            let notice =
+                format!("{path} gets the mode {mode:o}, to be as private as its new files");
+            self.runtime.options.report(Event::Notice(&notice));
+        }
+        Ok(())
+    }
+}
+
+/// A new version that was skipped as unreadable must not cost the old one.
+fn check_all_replaced(replaced: &HashSet<&Path>, added: HashSet<&Path>) -> Result<()> {
+    let Some(name) = replaced.difference(&added).min() else { return Ok(()) };
+    Err(Error::Invalid(format!("no new {} could be read, so nothing was changed", shown(name))))
 }

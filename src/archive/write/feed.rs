@@ -3,6 +3,7 @@
 //! Unpacking is slower than compressing. So the workers unpack the heads of the files that are
 //! next, which for a bacterial genome is all of it. The rest of a longer file follows as a stream.
 
+use std::ffi::OsStr;
 use std::io::{self, Read};
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
@@ -21,11 +22,25 @@ const HEAD_LEN: usize = 8 << 20;
 /// Takes all of one file's content, and returns its length.
 pub type AddFile<'a> = dyn FnMut(&mut dyn Read) -> Result<u64> + 'a;
 
+/// What [`create`](crate::create) or [`append`](crate::append) added.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Added {
+    /// The number of files.
+    pub files: u64,
+    /// How many of them were unpacked from gzip, bgzip, xz, zstd or bzip2.
+    pub unpacked: u64,
+    /// Their bytes, as stored.
+    pub content_len: u64,
+    /// The bytes of the whole archive.
+    pub archive_len: u64,
+}
+
 /// What became of the inputs.
 #[derive(Default)]
 pub struct Fed {
     pub files: Vec<IndexEntry>,
-    pub unpacked: u64,
+    unpacked: u64,
 }
 
 pub fn index_entry(name: &Path, len: u64) -> IndexEntry {
@@ -89,6 +104,19 @@ impl Opener {
 }
 
 impl Fed {
+    pub fn names(&self) -> impl Iterator<Item = &Path> + Clone {
+        self.files.iter().map(|file| Path::new(OsStr::from_bytes(&file.name)))
+    }
+
+    pub fn added(&self, archive_len: u64) -> Added {
+        Added {
+            files: self.files.len() as u64,
+            unpacked: self.unpacked,
+            content_len: self.files.iter().map(|file| file.len).sum(),
+            archive_len,
+        }
+    }
+
     fn add(
         &mut self,
         input: &Input,

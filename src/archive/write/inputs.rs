@@ -3,13 +3,15 @@
 //! All inputs are looked at before any is compressed, so that a run of hours does not end on a
 //! misspelt name, and so that one run names every input that needs mending.
 
+use std::collections::HashSet;
 use std::fs::{File, Metadata};
 use std::io;
 use std::os::fd::AsFd;
 use std::path::{Path, PathBuf};
 
 use super::packed::{Unpacking, probe};
-use crate::archive::names::{stored_name, unpacked_name};
+use crate::archive::names::{check_distinct, stored_name, unpacked_name};
+use crate::container::check_index_size;
 use crate::files::{Audience, is_same_file};
 use crate::support::error::{Error, InFile, Remedy, Result};
 use crate::support::runtime::Runtime;
@@ -66,7 +68,7 @@ impl Input {
     }
 
     /// The length of its content, if that is known beforehand.
-    pub fn content_len(&self) -> Option<u64> {
+    fn content_len(&self) -> Option<u64> {
         match self.kind {
             InputKind::File { len, unpacking: None } => Some(len),
             _ => None,
@@ -75,11 +77,12 @@ impl Input {
 }
 
 /// The files among and under `paths`, with each folder in sorted order and without `archive`.
-/// The memory for their names, and for the largest window among them, is set aside.
+/// The memory for their names, and for the largest window among them, is set aside, and
+/// their length is noted for the progress.
 pub fn gather(
     paths: impl IntoIterator<Item = impl AsRef<Path>>,
     archive: &Path,
-    runtime: &Runtime,
+    runtime: &mut Runtime,
 ) -> Result<Vec<Input>> {
     let mut gathering = Gathering {
         archive: archive.metadata().ok(),
@@ -106,8 +109,21 @@ pub fn gather(
     if inputs.is_empty() {
         return Err(nothing_to_add().in_file(archive));
     }
+    check_index_size(inputs.iter().map(|input| input.name.as_os_str().as_encoded_bytes()))
+        .in_file(archive)?;
+    runtime.options.input_len = inputs.iter().map(Input::content_len).sum();
     runtime.memory.set_aside(table_bytes + largest_window(&inputs));
     Ok(inputs)
+}
+
+/// Fails unless files of these `names` can be stored beside those of the names `taken`. The name of
+/// a packed pipe is known only once it has been read, so this is asked before and after.
+pub fn check_free<'a>(
+    taken: &HashSet<&'a Path>,
+    names: impl Iterator<Item = &'a Path> + Clone,
+) -> Result<()> {
+    // Joined archives may hold a name twice already. In a set, that is no fault of the new files.
+    check_distinct(taken.iter().copied().chain(names))
 }
 
 pub fn nothing_to_add() -> Error {

@@ -1,10 +1,25 @@
-//! Makes archives of named files, and adds to them.
+//! Makes archives of named files, and changes them.
+//!
+//! | file | job |
+//! |---|---|
+//! | `create`, `append`, `remove`, `repack` | the operations |
+//! | `inputs`, `packed`, `feed` | find the new files, and read them |
+//! | `existing`, `rewrite` | hold an old archive, and stream its files into a new one |
+//! | `foundation` | the earlier text that a new member builds on |
 
 mod append;
 mod create;
+mod existing;
 mod feed;
+mod foundation;
 mod inputs;
 mod packed;
+mod remove;
+mod repack;
+mod rewrite;
 
 pub use append::append;
-pub use create::{Added, create};
+pub use create::create;
+pub use feed::Added;
+pub use remove::remove;
+pub use repack::repack;

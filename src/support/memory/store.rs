@@ -16,7 +16,7 @@ use memmap2::MmapMut;
 use super::Memory;
 use super::pages::{Fault, HUGE_PAGE};
 use super::spill::{MIN_GROWING_IN_PLACE, Spill};
-use crate::support::error::Result;
+use crate::support::error::{Error, Result};
 
 const PAGE: usize = 4 << 10;
 /// Up to this size a copy costs less than the system calls and page faults of a map.
@@ -229,6 +229,16 @@ impl Store<u8> {
                 _ => {}
             }
         }
+    }
+}
+
+impl io::Write for Store<u8> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.extend(bytes).map(|()| bytes.len()).map_err(Error::into_io)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
     }
 }
 
