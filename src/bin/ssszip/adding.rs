@@ -26,7 +26,7 @@ pub struct Adding {
     /// Skip inputs that cannot be read, name them, and exit with 1
     #[arg(long)]
     keep_going: bool,
-    /// Decode and check the archive before keeping it, as append always does
+    /// Decode and check the archive before keeping it
     #[arg(long)]
     verify: bool,
     #[command(flatten)]
@@ -35,29 +35,41 @@ pub struct Adding {
     pub common: Common,
 }
 
-pub fn add(adding: &Adding, append: bool, options: Options, reporter: &Reporter) -> Result<()> {
-    let options = adding.tuning.apply(options).verify(adding.verify);
-    let options = options.keep_going(adding.keep_going).stdin_name(&adding.stdin_name);
-    if endpoints::is_standard(&adding.archive) {
-        usage_error("the archive must be a file: write ./- for one of that name");
+impl Adding {
+    /// Calls `add`, which is the library's `create` or `append`, with the archive and the inputs.
+    pub fn run(
+        &self,
+        add: fn(PathBuf, Vec<PathBuf>, &Options) -> Result<Added>,
+        options: Options,
+        reporter: &Reporter,
+    ) -> Result<()> {
+        if endpoints::is_standard(&self.archive) {
+            usage_error("the archive must be a file: write ./- for one of that name");
+        }
+        let options = self.tuning.apply(options).verify(self.verify);
+        let options = options.keep_going(self.keep_going).stdin_name(&self.stdin_name);
+        let added = add(self.archive.clone(), self.all_inputs(reporter)?, &options)?;
+        reporter.summary(&self.archive, &describe(added));
+        Ok(())
     }
-    let named = adding.inputs.iter().chain(&adding.files_from);
-    if named.filter(|path| endpoints::is_standard(path)).count() > 1 {
-        usage_error("standard input can be read only once");
+
+    fn all_inputs(&self, reporter: &Reporter) -> Result<Vec<PathBuf>> {
+        let named = self.inputs.iter().chain(&self.files_from);
+        if named.filter(|path| endpoints::is_standard(path)).count() > 1 {
+            usage_error("standard input can be read only once");
+        }
+        let mut inputs = self.inputs.clone();
+        inputs.extend(lists::read_paths(&self.files_from, reporter)?);
+        Ok(inputs)
     }
-    let inputs = [adding.inputs.clone(), lists::read_paths(&adding.files_from, reporter)?].concat();
-    let add = if append { ssszip::append } else { ssszip::create };
-    let Added { files, unpacked, content_len, archive_len, .. } =
-        add(&adding.archive, &inputs, &options)?;
-    let unpacked = if unpacked > 0 {
-        format!(" ({unpacked} unpacked and stored as plain content)")
-    } else {
-        String::new()
+}
+
+fn describe(added: Added) -> String {
+    let Added { files, unpacked, content_len, archive_len, .. } = added;
+    let files = count_files(files as usize);
+    let unpacked = match unpacked {
+        0 => String::new(),
+        _ => format!(" ({unpacked} unpacked and stored as plain content)"),
     };
-    let text = format!(
-        "added {}{unpacked}, {content_len} bytes; the archive has {archive_len} bytes",
-        count_files(files as usize)
-    );
-    reporter.summary(&adding.archive, &text);
-    Ok(())
+    format!("added {files}{unpacked}, {content_len} bytes; the archive has {archive_len} bytes")
 }

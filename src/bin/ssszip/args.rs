@@ -1,13 +1,14 @@
 //! The definition of the command line.
 
 use std::ffi::{OsStr, OsString};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, CommandFactory, Parser, Subcommand};
 
 use crate::adding::Adding;
 use crate::alz::Alz;
 use crate::care::Care;
+use crate::changing::{RemoveArgs, RepackArgs};
 use crate::common::Common;
 use crate::convert::Files;
 use crate::factorize::{Expand, Factorize};
@@ -78,12 +79,22 @@ pub enum Command {
         /// Overwrite an existing archive
         #[arg(short, long)]
         force: bool,
+        /// Write a shard that is read behind this archive, once the two are joined by cat
+        #[arg(long, value_name = "FIRST", conflicts_with = "bases")]
+        continue_from: Option<PathBuf>,
     },
     /// Add files to an archive
     Append {
         #[command(flatten)]
         adding: Adding,
+        /// Take a file whose name is stored already as its new version
+        #[arg(long)]
+        replace: bool,
     },
+    /// Write an archive anew without some of its files
+    Remove(RemoveArgs),
+    /// Compress an archive anew: at another level, or from joined shards
+    Repack(RepackArgs),
     #[command(flatten)]
     Reading(Reading),
     /// Compute an LZ77 factorization
@@ -123,7 +134,9 @@ impl Command {
             Command::Compress { common, .. }
             | Command::Decompress { common, .. }
             | Command::Create { adding: Adding { common, .. }, .. }
-            | Command::Append { adding: Adding { common, .. } }
+            | Command::Append { adding: Adding { common, .. }, .. }
+            | Command::Remove(RemoveArgs { common, .. })
+            | Command::Repack(RepackArgs { common, .. })
             | Command::Expand(Expand { common, .. }) => Some(common),
             Command::Care(care) => Some(care.common()),
             Command::Reading(reading) => Some(reading.common()),

@@ -129,9 +129,7 @@ impl Job<'_> {
             return endpoints::read(input, |from| ssszip::compress_to_file(from, output, options));
         }
         if io::stdout().is_terminal() && !self.files.force {
-            return Err(Error::Invalid(
-                "compressed data is not written to a terminal without -f (try --help)".into(),
-            ));
+            return Err(Error::Invalid(endpoints::NOT_TO_A_TERMINAL.into()));
         }
         if verify {
             return Err(Error::Invalid("--verify needs a regular file as output".into())

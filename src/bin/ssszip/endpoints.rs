@@ -10,6 +10,8 @@ use ssszip::{Error, Options, Result, SparseFile};
 
 /// What a pipe holds by default.
 const BUFFER_LEN: usize = 64 << 10;
+pub const NOT_TO_A_TERMINAL: &str =
+    "compressed data is not written to a terminal without -f (try --help)";
 const STDIN_NAME: &str = "standard input";
 
 pub fn is_standard(path: &Path) -> bool {

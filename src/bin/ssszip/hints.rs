@@ -8,6 +8,7 @@ pub fn hint(remedy: Remedy) -> Option<&'static str> {
         Remedy::Create => "`ssszip create` archives folders, and unpacks packed files",
         Remedy::KeepGoing => "nothing was written; --keep-going skips such inputs",
         Remedy::GiveBase => "--base names it",
+        Remedy::Replace => "--replace takes the new one",
         Remedy::ChooseFile => "choose one with --file",
         Remedy::RaiseMemory => "--memory sets the limit",
         Remedy::RaiseMaxOutput => "--max-output sets the limit",

@@ -5,6 +5,7 @@ mod allocator;
 mod alz;
 mod args;
 mod care;
+mod changing;
 mod common;
 mod compat;
 mod convert;
@@ -27,6 +28,7 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use clap::CommandFactory;
+use ssszip::Options;
 
 use args::{Cli, Command};
 use common::Common;
@@ -74,10 +76,15 @@ fn run(command: Command, reporter: &Reporter) -> ssszip::Result<()> {
         ),
         Command::Care(care) => care.run(&options, reporter),
         Command::Reading(reading) => reading.run(options, reporter)?,
-        Command::Create { adding, force } => {
-            adding::add(&adding, false, options.overwrite(force), reporter)?
+        Command::Create { adding, force, continue_from } => {
+            let options = continue_from.into_iter().fold(options, Options::continue_from);
+            adding.run(ssszip::create, options.overwrite(force), reporter)?
         }
-        Command::Append { adding } => adding::add(&adding, true, options, reporter)?,
+        Command::Append { adding, replace } => {
+            adding.run(ssszip::append, options.replace(replace), reporter)?
+        }
+        Command::Remove(remove) => changing::remove(&remove, options, reporter)?,
+        Command::Repack(repack) => changing::repack(&repack, options, reporter)?,
         Command::Factorize(factorize) => factorize::factorize(&factorize, options)?,
         Command::Expand(expand) => factorize::expand(&expand, options)?,
         Command::Alz(alz) => alz::run(&alz)?,
