@@ -8,12 +8,16 @@ mod data;
 mod folder;
 
 mod arguments;
+mod changes;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod crashes;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod faults;
 mod inputs;
 mod locks;
 mod machine;
 mod outputs;
+mod shards;
 
 use folder::Folder;
 
