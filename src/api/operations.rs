@@ -5,15 +5,17 @@ mod verify;
 use std::io::{Read, Write};
 use std::path::Path;
 
+use crate::archive::base;
 use crate::archive::read::{Archive, Entry};
 use crate::archive::seams::SeamWatch;
+use crate::decode;
+use crate::encode::{self, MemberEncoder};
 use crate::files::{self, ArchiveLock, InputFile, OutputFile, Signature, check_not_a_base};
 use crate::legacy;
 use crate::support::error::{Error, InFile, Result};
 use crate::support::options::{Event, Options};
 use crate::support::runtime::Runtime;
 use crate::support::summary::Summary;
-use crate::{decode, encode};
 use verify::verify;
 
 pub use crate::archive::names::readings;
@@ -214,7 +216,9 @@ fn encode_one(input: &mut dyn Read, output: &mut dyn Write, runtime: &Runtime) -
         runtime.options.report(Event::Notice(&notice));
         runtime.options.report(Event::Remedy(Remedy::Create));
     }
-    encode::compress(&mut input, output, runtime)
+    let mut encoder = MemberEncoder::new(output, base::earlier(runtime)?, runtime)?;
+    encoder.add(&mut input)?;
+    Ok(encoder.finish(None)?.1)
 }
 
 pub(crate) fn decode_any(
@@ -223,7 +227,9 @@ pub(crate) fn decode_any(
     runtime: &Runtime,
 ) -> Result<Summary> {
     match files::sniff(input)? {
-        (Signature::Unknown, mut input) => Ok(decode::decode(&mut input, output, runtime)?.0),
+        (Signature::Unknown, mut input) => {
+            Ok(decode::decode_with(&mut input, output, base::open, runtime)?.0)
+        }
         (signature, input) => legacy::decode(signature, input, output, runtime),
     }
 }

@@ -8,6 +8,7 @@ mod data;
 mod folder;
 
 mod arguments;
+mod bases;
 mod changes;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod crashes;

@@ -2,6 +2,7 @@
 
 use std::io::{self, Read, Write};
 
+use crate::archive::base;
 use crate::decode;
 use crate::files::{InputFile, OutputFile};
 use crate::support::error::Result;
@@ -17,10 +18,12 @@ pub fn verify(
     let mut archive = archive.read_back()?;
     runtime.stage("verify", || {
         let Some(source) = source.filter(|source| source.metadata().is_file()) else {
-            return decode::decode(&mut archive, &mut io::sink(), runtime).map(drop);
+            return decode::decode_with(&mut archive, &mut io::sink(), base::open, runtime)
+                .map(drop);
         };
         source.rewind()?;
-        decode::decode(&mut archive, &mut Comparison { source, buffer: Vec::new() }, runtime)?;
+        let mut comparison = Comparison { source, buffer: Vec::new() };
+        decode::decode_with(&mut archive, &mut comparison, base::open, runtime)?;
         if source.read(&mut [0])? == 0 { Ok(()) } else { Err(mismatch().into()) }
     })
 }

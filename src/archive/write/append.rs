@@ -12,6 +12,7 @@ use super::feed::{Added, feed};
 use super::foundation;
 use super::inputs::{Input, InputKind, check_free, gather};
 use super::rewrite::{Rewrite, commit_replacement, with_settings_of};
+use crate::archive::base;
 use crate::archive::names::unpacked_name;
 use crate::archive::read::Entry;
 use crate::container::append_member;
@@ -41,7 +42,11 @@ pub fn append(
     let replaced = replaced_names(&old, &inputs, options)?;
     let taken: HashSet<_> = old.names().filter(|name| !replaced.contains(name)).collect();
     check_free(&taken, inputs.iter().map(|input| input.name.as_path())).in_file(path)?;
-    let addition = Addition { old: &old, inputs: &inputs, taken, runtime };
+    let has_new_bases = foundation::are_bases_new(&old, &runtime).in_file(path)?;
+    if has_new_bases {
+        options.report(Event::Notice(&format!("{} needs a base from now on", shown(path))));
+    }
+    let addition = Addition { old: &old, inputs: &inputs, taken, has_new_bases, runtime };
     if old.tail.is_appendable() && replaced.is_empty() {
         addition.grow().in_file(path)
     } else {
@@ -77,6 +82,7 @@ struct Addition<'a> {
     inputs: &'a [Input],
     /// The stored names that stay.
     taken: HashSet<&'a Path>,
+    has_new_bases: bool,
     runtime: Runtime,
 }
 
@@ -87,7 +93,11 @@ impl Addition<'_> {
         // Parity is made afterwards, for the whole archive.
         let unprotected =
             Runtime { options: runtime.options.clone().protect(0), ..runtime.clone() };
-        let earlier = foundation::continuing(&mut old.rewound()?, runtime)?;
+        // Only the start of a chain names bases.
+        let earlier = match self.has_new_bases {
+            true => base::earlier(runtime)?,
+            false => foundation::continuing(old, runtime)?,
+        };
         let mut encoder = MemberEncoder::new(runtime.memory.store(), earlier, &unprotected)?;
         let fed = feed(self.inputs, runtime, &mut |content| encoder.add(content))?;
         check_free(&self.taken, fed.names())?;
@@ -120,7 +130,7 @@ impl Addition<'_> {
             let notice = format!("{path} is of format 1, and is written anew once, in format 2");
             runtime.options.report(Event::Notice(&notice));
         }
-        let earlier = foundation::fresh(runtime)?;
+        let earlier = base::earlier(runtime)?;
         let mut output = self.old.replacement(&runtime.options)?;
         self.keep_private(output.file())?;
         let keeps = |entry: &Entry| !replaced.contains(entry.name.as_path());

@@ -9,6 +9,7 @@ use super::existing::Existing;
 use super::feed::{Added, feed};
 use super::foundation;
 use super::inputs::{Input, check_free, gather};
+use crate::archive::base;
 use crate::encode::{self, Earlier, MemberEncoder};
 use crate::files::{Audience, OutputFile, check_not_a_base, is_archive, restrict, spill_folder};
 use crate::support::error::{Error, InFile, Result};
@@ -40,7 +41,7 @@ pub fn create(
     let mut output = private_output(path, &inputs, options)?;
     let earlier = match &first_shard {
         Some(first) => continuing(first, &runtime).in_file(&first.path)?,
-        None => foundation::fresh(&runtime)?,
+        None => base::earlier(&runtime)?,
     };
     let added = output.write_with(|output| {
         let mut encoder = MemberEncoder::new(output, earlier, &runtime)?;
@@ -66,7 +67,7 @@ fn continuing(first_shard: &Existing, runtime: &Runtime) -> Result<Earlier> {
         return Err(Error::Invalid("an archive of format 1 cannot be continued".into()));
     }
     // It is a spread of the whole collection, so any part of it may hold the nearest relative.
-    Ok(Earlier { index_all: true, ..foundation::continuing(&mut first_shard.rewound()?, runtime)? })
+    Ok(Earlier { index_all: true, ..foundation::continuing(first_shard, runtime)? })
 }
 
 /// A new archive that is open to nobody from whom one of `inputs` is kept.

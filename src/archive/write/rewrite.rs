@@ -9,6 +9,7 @@ use std::io::{self, Write};
 use super::existing::Existing;
 use super::feed::index_entry;
 use super::foundation;
+use crate::archive::base;
 use crate::archive::read::Entry;
 use crate::container::IndexEntry;
 use crate::decode;
@@ -64,7 +65,8 @@ impl<'a> Rewrite<'a> {
         };
         let decoding = Runtime { options: without_progress(&runtime.options), ..runtime.clone() };
         let (decoded, _) =
-            decode::decode(&mut old.rewound()?, &mut sieve, &decoding).in_file(&old.path)?;
+            decode::decode_with(&mut old.rewound()?, &mut sieve, base::open, &decoding)
+                .in_file(&old.path)?;
         if decoded.content_len != old.entries.iter().map(|entry| entry.len).sum() {
             return Err(changed().in_file(&old.path));
         }

@@ -80,7 +80,7 @@ pub enum Command {
         #[arg(short, long)]
         force: bool,
         /// Write a shard that is read behind this archive, once the two are joined by cat
-        #[arg(long, value_name = "FIRST", conflicts_with = "bases")]
+        #[arg(long, value_name = "FIRST")]
         continue_from: Option<PathBuf>,
     },
     /// Add files to an archive
