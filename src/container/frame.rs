@@ -7,7 +7,7 @@ use xxhash_rust::xxh3::xxh3_64;
 use super::checksum::Checksum;
 use super::fields::read_u64;
 use super::start::Version;
-use super::streams::{FIRST_LANE_STREAM, FIRST_OPTIONAL_STREAM, LaneStream, Stream, renumbered};
+use super::streams::{FIRST_LANE_STREAM, FIRST_OPTIONAL_STREAM, LaneStream, renumbered};
 use crate::support::blob::Blob;
 use crate::support::error::{Error, Result, ensure};
 use crate::support::varbyte::{self, Cursor};
@@ -64,16 +64,11 @@ impl FrameSizes {
         }
     }
 
-    /// The opening of a payload: of format 2 if there is a checksum, and else of format 1.
+    /// The opening of a payload of format 2.
     pub fn encode(&self) -> Vec<u8> {
         let mut payload = Vec::new();
         varbyte::push(&mut payload, self.content_len as u64);
-        let Some(checksum) = self.checksum else {
-            varbyte::push(&mut payload, self.text_len as u64);
-            varbyte::push(&mut payload, self.token_count as u64);
-            return payload;
-        };
-        payload.extend(checksum.0.to_le_bytes());
+        payload.extend(self.checksum.unwrap_or_default().0.to_le_bytes());
         let used = Lane::ALL.into_iter().filter(|&lane| self.lanes[lane] != LaneSizes::default());
         payload.push(used.clone().map(|lane| 1 << lane as u8).sum());
         for sizes in used.map(|lane| self.lanes[lane]) {
@@ -119,11 +114,6 @@ pub struct Frame<'a> {
 }
 
 impl<'a> Frame<'a> {
-    /// Parses a frame of format 1.
-    pub fn parse(payload: &'a [u8]) -> Result<Self> {
-        Self::parse_as(payload, Version::One)
-    }
-
     pub fn parse_as(payload: &'a [u8], version: Version) -> Result<Self> {
         let mut cursor = Cursor(payload);
         let sizes = FrameSizes::read(&mut cursor, version)?;
@@ -174,15 +164,6 @@ impl<'a> Frame<'a> {
     /// The streams that are present, with their numbers in format 2.
     pub fn blobs(&self) -> impl Iterator<Item = (u8, Blob<'a>)> {
         self.streams.iter().copied()
-    }
-
-    pub fn has(&self, stream: Stream) -> bool {
-        renumbered(stream as u8).and_then(|number| self.find(number)).is_some()
-    }
-
-    /// A stream that is left out is empty.
-    pub fn blob(&self, stream: Stream) -> Blob<'a> {
-        renumbered(stream as u8).and_then(|number| self.find(number)).unwrap_or(Blob::EMPTY)
     }
 
     fn find(&self, wanted: u8) -> Option<Blob<'a>> {

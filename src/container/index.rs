@@ -1,7 +1,7 @@
 //! The payload of an index record: the names and lengths of a member's files.
 //!
 //! It is a row of *pages*, each a blob of names and a blob of lengths, so that a reader needs the
-//! memory for one page however many files there are. Format 1 is written with a single page.
+//! memory for one page however many files there are. Format 1 has a single page.
 
 use crate::support::blob::Blob;
 use crate::support::error::{Error, Result, ensure};
@@ -47,12 +47,6 @@ pub fn index_pages(entries: &[IndexEntry]) -> impl Iterator<Item = [Vec<u8>; 2]>
         }
         Some([names, lens])
     })
-}
-
-/// The names and the lengths of `entries` as one page.
-pub fn index_streams(entries: &[IndexEntry]) -> [Vec<u8>; 2] {
-    let pages: Vec<_> = index_pages(entries).collect();
-    [0, 1].map(|stream| pages.iter().flat_map(|page| &page[stream]).copied().collect())
 }
 
 /// A page that has not been decoded.

@@ -77,6 +77,11 @@ impl<R: Read> Reader<R> {
         }
     }
 
+    /// For a caller that decodes nothing.
+    pub fn accepting_lone_shards(self) -> Self {
+        Self { accepts_lone_shards: true, ..self }
+    }
+
     /// Bytes read so far.
     pub fn offset(&self) -> u64 {
         self.intake.offset

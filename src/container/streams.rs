@@ -9,32 +9,12 @@ const NUMBERS_PER_LANE: u8 = 8;
 /// A decoder skips the streams from this number on that it does not know.
 pub const FIRST_OPTIONAL_STREAM: u8 = 128;
 
-/// A stream's number in format 1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Stream {
-    Shapes,
-    Counts,
-    Marks,
-    Headers,
-    Gaps,
-    Lengths,
-    Kinds,
-    Sources,
-    Tokens,
-    StrongTokens,
-    Literals,
-}
-
-impl Stream {
-    pub const LAYOUT: [Stream; 4] =
-        [Stream::Shapes, Stream::Counts, Stream::Marks, Stream::Headers];
-    pub const VARBYTES: [Stream; 4] =
-        [Stream::Gaps, Stream::Lengths, Stream::Kinds, Stream::Sources];
-}
+/// Format 1 numbers this many streams of the layout, and then those of its one text.
+const LAYOUT_STREAMS_OF_FORMAT_1: u8 = 4;
 
 /// The number in format 2 of a stream of format 1, whose one text is held in lane Bases.
 pub(super) fn renumbered(number: u8) -> Option<u8> {
-    match number.checked_sub(Stream::Gaps as u8) {
+    match number.checked_sub(LAYOUT_STREAMS_OF_FORMAT_1) {
         None => Some(number),
         Some(place) => Some(LaneStream::ALL.get(usize::from(place))?.number(Lane::Bases)),
     }

@@ -1,5 +1,7 @@
 //! How an archive ends, which is what appending and protecting build on.
 
+use std::ops::Range;
+
 use super::commit::{Commit, MemberRun};
 use super::parity::Geometry;
 use super::start::Version;
@@ -19,7 +21,9 @@ pub struct Tail {
     pub members: u64,
     /// The bytes that all parity takes.
     pub parity_len: u64,
-    /// Where the last of those members ends.
+    /// The parts of the archive that have parity, and the longest burst that each survives.
+    covered: Vec<(Range<u64>, u64)>,
+    /// Where the last member ends.
     pub members_end: u64,
     /// The parity that follows it.
     pub parity: Option<Geometry>,
@@ -43,6 +47,13 @@ impl Tail {
         self.members_end + self.parity.map_or(0, |parity| parity.stored_len() as u64)
     }
 
+    /// The longest damage in one piece that parity is sure to mend, wherever it lies.
+    pub fn longest_burst(&self) -> u64 {
+        let covered_len: u64 = self.covered.iter().map(|(part, _)| part.end - part.start).sum();
+        let weakest = self.covered.iter().map(|&(_, burst)| burst).min();
+        weakest.filter(|_| covered_len >= self.end()).unwrap_or(0)
+    }
+
     /// Gives `members`, which are all that is to stay of the archive, a commit block that says so.
     pub fn settle(&self, members: &mut [u8], protection: u8) {
         let Some(run) = self.run else { return };
@@ -56,6 +67,9 @@ impl Tail {
     /// Notes parity that starts where the last member ends.
     pub(super) fn add_parity(&mut self, geometry: Geometry) {
         self.parity = Some(geometry);
+        let start = self.members_end.saturating_sub(geometry.data_len as u64);
+        while self.covered.pop_if(|(part, _)| part.start >= start).is_some() {}
+        self.covered.push((start..self.end(), geometry.longest_burst() as u64));
         self.parity_len += geometry.stored_len() as u64;
         self.protection = self.protection.max(geometry.percent);
     }

@@ -4,8 +4,9 @@ use std::io::{self, Read};
 
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
+use super::record::{MAGIC, Seed, kind};
 use super::{
-    Checksum, Disk, End, FrameSizes, MemberWriter, Opening, Part, Protection, Reader, Tail,
+    Checksum, Disk, End, FrameSizes, MemberWriter, Opening, Part, Protection, Reader, Start, Tail,
     append_member,
 };
 use crate::support::error::Result;
@@ -25,6 +26,15 @@ pub fn member(id: usize, filling: &[u8], link: Option<u64>, percent: u8) -> Vec<
     let sizes = FrameSizes::new(id, Checksum::default(), PerLane::default());
     writer.frame(&[&sizes.encode(), filling].concat()).unwrap();
     writer.finish(None, End { content_len: id as u64, checksum: 0 }).unwrap().0
+}
+
+/// A member of format 1, whose one frame ends with `filling`.
+pub fn member_of_format_1(filling: &[u8]) -> Vec<u8> {
+    let mut seed = Seed::OF_START;
+    let start = seed.seal(kind::START, &Start::default().encode());
+    let frame = seed.seal(kind::FRAME, &[&[1, 0, 0], filling].concat());
+    let end = seed.seal(kind::END, &End { content_len: 1, checksum: 0 }.encode(None));
+    [&MAGIC[..], &start, &frame, &end].concat()
 }
 
 pub fn tail(archive: &[u8]) -> Tail {

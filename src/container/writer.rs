@@ -5,7 +5,7 @@ use std::io::Write;
 use super::commit::Commit;
 use super::end::End;
 use super::frame::FrameSizes;
-use super::parity::{self, Geometry};
+use super::parity::{self, Geometry, check_percent};
 use super::position::FramePosition;
 use super::record::{MAGIC, MAX_PAYLOAD, Seed, kind};
 use super::start::{BaseId, MAX_BASES, Start, Version};
@@ -51,51 +51,30 @@ pub struct MemberWriter<W> {
     kept: Option<(Store<u8>, Protection)>,
 }
 
-/// Writes a member of format 1.
-pub struct Writer<'a>(MemberWriter<&'a mut dyn Write>);
-
-impl<'a> Writer<'a> {
-    pub fn start(out: &'a mut dyn Write, start: Start) -> Result<Self> {
-        MemberWriter::open(out, &start, None).map(Self)
-    }
-
-    pub fn frame(&mut self, payload: &[u8]) -> Result<()> {
-        self.0.record(kind::FRAME, payload)
-    }
-
-    /// Ends the member, and returns its length.
-    pub fn finish(self, index: Option<&[u8]>, end: End) -> Result<u64> {
-        Ok(self.0.finish(index, end)?.1)
-    }
-}
-
 impl<W: Write> MemberWriter<W> {
     pub fn start(output: W, opening: Opening) -> Result<Self> {
         let Opening { level, tau, link: continues, bases, position, protection } = opening;
+        if let Some(protection) = &protection {
+            check_percent(protection.percent)?;
+        }
         if bases.len() > MAX_BASES {
             return Err(Error::Invalid(format!("an archive has at most {MAX_BASES} bases")));
         }
-        let percent = protection.as_ref().map_or(0, |protection| protection.percent);
+        let commit = Commit {
+            protection: protection.as_ref().map_or(0, |protection| protection.percent),
+            ..Commit::default()
+        };
         let start = Start { version: Version::Two, continues, ancestors: 0, level, tau, bases };
-        let mut writer = Self::open(output, &start, protection)?;
-        writer.position = FramePosition { body_len: 0, ..position };
-        let commit = Commit { protection: percent, ..Commit::default() };
-        writer.put(&commit.block(writer.seed.previous))?;
-        Ok(writer)
-    }
-
-    fn open(output: W, start: &Start, protection: Option<Protection>) -> Result<Self> {
-        let kept = protection.map(|protection| (protection.memory.store(), protection));
+        let mut seed = Seed::OF_START;
+        let start_record = seed.seal(kind::START, &start.encode());
         let mut writer = Self {
             output,
-            seed: Seed::OF_START,
+            seed: Seed { version: Version::Two, ..seed },
             written: 0,
-            position: FramePosition::default(),
-            kept,
+            position: FramePosition { body_len: 0, ..position },
+            kept: protection.map(|protection| (protection.memory.store(), protection)),
         };
-        writer.put(&MAGIC)?;
-        writer.record(kind::START, &start.encode())?;
-        writer.seed.version = start.version;
+        writer.put(&[&MAGIC[..], &start_record, &commit.block(seed.previous)].concat())?;
         Ok(writer)
     }
 
@@ -117,8 +96,7 @@ impl<W: Write> MemberWriter<W> {
         if let Some(index) = index {
             self.record(kind::INDEX, index)?;
         }
-        let body_len = (self.seed.version == Version::Two).then_some(self.position.body_len as u64);
-        self.record(kind::END, &end.encode(body_len))?;
+        self.record(kind::END, &end.encode(Some(self.position.body_len as u64)))?;
         if let Some((member, Protection { percent, memory })) = self.kept.take() {
             let geometry = Geometry::choose(Version::Two, member.len(), 0, percent)?;
             self.put(&parity::encode(&member, geometry, &memory)?)?;

@@ -27,12 +27,19 @@ const EXTRA_BYTES: usize = 3900;
 const WANTED_ROWS: usize = 24;
 /// The longest burst that is mended, in thousandths of the parity's length: what is wanted at
 /// least, and from where on smaller shards are worth more than a longer burst.
-const WANTED_YIELD: usize = 820;
+const WANTED_YIELD: usize = 810;
 const AMPLE_YIELD: usize = 900;
 
 /// In format 1 the packets have a member to themselves, whose start and end take these lengths.
 const WRAPPER_LEAD_LEN: usize = MAGIC.len() + 2 + 12 + CHECK_LEN;
 const WRAPPER_CLOSE_LEN: usize = (2 + 6 + CHECK_LEN) + (2 + 9 + CHECK_LEN);
+
+pub fn check_percent(percent: u8) -> Result<()> {
+    if !(1..=100).contains(&percent) {
+        return Err(Error::Invalid("the parity must be from 1 to 100 percent".into()));
+    }
+    Ok(())
+}
 
 /// All that is needed to find and use a parity.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -58,9 +65,7 @@ impl Geometry {
         run_offset: usize,
         percent: u8,
     ) -> Result<Self> {
-        if !(1..=100).contains(&percent) {
-            return Err(Error::Invalid("the parity must be from 1 to 100 percent".into()));
-        }
+        check_percent(percent)?;
         let room = data_len * (10 * usize::from(percent) + EXTRA_PER_MILLE) / 1000 + EXTRA_BYTES;
         let fitted = SHARD_LOGS.rev().filter_map(|shard_log| {
             Self { version, data_len, run_offset, percent, shard_log, recovery_rows: 0 }.fit(room)
@@ -148,7 +153,8 @@ impl Geometry {
 
     /// The longest damage in one piece that is sure to be mended.
     pub fn longest_burst(&self) -> usize {
-        (self.packet_count() - 1) * self.shard_len()
+        // One that runs from the data into the parity wastes a shard on each side.
+        (self.recovery_rows - 2) * self.groups() * self.shard_len()
     }
 
     pub(super) fn encode(&self) -> Vec<u8> {
@@ -168,7 +174,7 @@ impl Geometry {
         let run_offset = cursor.size(data_len)?;
         let recovery_rows = cursor.size(MAX_ROWS)?;
         let is_sound = version as u8 == version_number
-            && (1..=100).contains(&percent)
+            && check_percent(percent).is_ok()
             && SHARD_LOGS.contains(&shard_log)
             && data_len >= CHECK_LEN
             && recovery_rows >= 2;
@@ -196,7 +202,7 @@ mod tests {
                 assert!(geometry.packet_len() + CHECK_LEN <= MAX_PACKET_LEN);
                 let asked = data_len * usize::from(percent) / 100;
                 assert!(geometry.longest_burst() >= asked * 8 / 10, "{geometry:?}");
-                if asked >= 5000 && percent >= 5 {
+                if asked >= 25_000 && percent >= 5 {
                     assert!(geometry.longest_burst() >= stored_len * 8 / 10, "{geometry:?}");
                 }
             }
