@@ -2,4 +2,4 @@
 
 mod info;
 
-pub use info::{Info, StreamInfo, info};
+pub use info::{BaseInfo, Info, ParityInfo, StreamInfo, info};

@@ -1,15 +1,16 @@
 //! The commands that look after an archive: `test` and `info`.
 
-use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+mod info;
+
+use std::io;
+use std::path::PathBuf;
 
 use clap::Subcommand;
-use serde_json::{Value, json};
-use ssszip::{Info, Options};
+use ssszip::Options;
 
 use crate::common::Common;
 use crate::endpoints::{self, input_name};
-use crate::report::{Reporter, ratio, shown};
+use crate::report::Reporter;
 
 #[derive(Subcommand)]
 pub enum Care {
@@ -54,7 +55,7 @@ impl Care {
     pub fn run(&self, options: &Options, reporter: &Reporter) {
         match self {
             Self::Test { files, .. } => test(files, options, reporter),
-            Self::Info { files, json, .. } => info(files, *json, options, reporter),
+            Self::Info { files, json, .. } => info::run(files, *json, options, reporter),
         }
     }
 }
@@ -68,65 +69,4 @@ fn test(files: &[PathBuf], options: &Options, reporter: &Reporter) {
             reporter.summary(input_name(path), &format!("OK, {} bytes", summary.content_len))
         }));
     }
-}
-
-fn info(files: &[PathBuf], json: bool, options: &Options, reporter: &Reporter) {
-    for path in endpoints::or_standard(files) {
-        let show = |info: Info| {
-            let write = if json { write_info_json } else { write_info };
-            endpoints::to_stdout(|out| Ok(write(input_name(path), &info, out)?))
-        };
-        reporter.settle(
-            endpoints::read_archive(path, |input| ssszip::info(input, options)).and_then(show),
-        );
-    }
-}
-
-fn write_info(path: &Path, info: &Info, out: &mut dyn Write) -> io::Result<()> {
-    let Info {
-        version, content_len, archive_len, members, frames, files, phrases, level, tau, ..
-    } = *info;
-    writeln!(out, "{}", shown(path))?;
-    writeln!(out, "  content   {content_len} bytes")?;
-    writeln!(out, "  archive   {archive_len} bytes, ratio {:.2}", ratio(content_len, archive_len))?;
-    writeln!(out, "  settings  format {version}, level {level}, tau {tau}")?;
-    writeln!(
-        out,
-        "  parts     members {members}, named files {files}, frames {frames}, phrases {phrases}"
-    )?;
-    writeln!(out, "  {:<15}{:<12}{:>14}{:>14}", "stream", "backend", "bytes", "stored")?;
-    for stream in &info.streams {
-        writeln!(
-            out,
-            "  {:<15}{:<12}{:>14}{:>14}",
-            stream.name, stream.backend, stream.len, stream.stored_len
-        )?;
-    }
-    Ok(())
-}
-
-fn write_info_json(path: &Path, info: &Info, out: &mut dyn Write) -> io::Result<()> {
-    let streams = info.streams.iter().map(|stream| {
-        json!({
-            "name": stream.name,
-            "backend": stream.backend,
-            "size": stream.len,
-            "compressed_size": stream.stored_len,
-        })
-    });
-    let object = json!({
-        "file": path.to_string_lossy(),
-        "format_version": info.version,
-        "original_size": info.content_len,
-        "compressed_size": info.archive_len,
-        "ratio": ratio(info.content_len, info.archive_len),
-        "level": info.level,
-        "tau": info.tau,
-        "members": info.members,
-        "files": info.files,
-        "frames": info.frames,
-        "phrases": info.phrases,
-        "streams": streams.collect::<Value>(),
-    });
-    writeln!(out, "{object}")
 }
