@@ -1,0 +1,153 @@
+//! Goes through the bytes of an archive, one checked unit at a time.
+//!
+//! Unlike the container's reader, a walk stops in front of a fault, knows what should stand there,
+//! and can try again once the bytes have changed. It judges checks, and leaves the rules of order
+//! to the reader.
+
+use crate::container::commit::{BLOCK_LEN, Commit};
+use crate::container::record::{APPENDED_MAGIC, MAGIC, RecordSpan, Seed, kind};
+use crate::container::{Start, Version};
+
+/// The kind of unit that comes next.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Due {
+    /// A magic, parity, padding or the end.
+    Seam,
+    Start {
+        opens_run: bool,
+    },
+    CommitBlock,
+    Record,
+}
+
+/// What a step has passed.
+pub enum Passed {
+    /// Padding, or an unfinished append. No check covers it.
+    Filler,
+    Magic,
+    Start(Start),
+    CommitBlock,
+    Record(RecordSpan),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Walk {
+    pub offset: usize,
+    pub due: Due,
+    pub seed: Seed,
+    /// Where the last whole member ends.
+    pub members_end: usize,
+    /// Where the commit block says that the run's members end, and an unfinished append.
+    pub committed_end: usize,
+    reserved_end: Option<usize>,
+    magic_offset: usize,
+}
+
+impl Walk {
+    pub fn new() -> Self {
+        Self {
+            offset: 0,
+            due: Due::Seam,
+            seed: Seed::OF_START,
+            members_end: 0,
+            committed_end: 0,
+            reserved_end: None,
+            magic_offset: 0,
+        }
+    }
+
+    /// Goes on at `offset`, behind damage.
+    pub fn resume(&mut self, offset: usize, due: Due, seed: Seed) {
+        self.offset = offset;
+        self.due = due;
+        self.seed = seed;
+        self.magic_offset = offset.saturating_sub(MAGIC.len());
+    }
+
+    /// Whether all of `bytes` has been passed, and an archive may end here.
+    pub fn is_done(&self, bytes: &[u8]) -> bool {
+        self.due == Due::Seam && self.offset == bytes.len() && self.offset >= self.committed_end
+    }
+
+    /// Steps as far as the units are sound.
+    pub fn run(&mut self, bytes: &[u8]) {
+        while self.step(bytes).is_some() {}
+    }
+
+    /// Passes the next unit if it is sound, and else stays.
+    pub fn step(&mut self, bytes: &[u8]) -> Option<Passed> {
+        match self.due {
+            Due::Seam => self.step_in_seam(bytes),
+            Due::Start { opens_run } => {
+                let span = sound_record(bytes, self.offset, Seed::OF_START)?;
+                let start = Start::decode(&bytes[span.payload.clone()]).ok()?;
+                let has_block = opens_run && start.version == Version::Two;
+                self.due = if has_block { Due::CommitBlock } else { Due::Record };
+                self.seed = Seed { version: start.version, previous: span.stored_check(bytes) };
+                self.offset = span.end();
+                Some(Passed::Start(start))
+            }
+            Due::CommitBlock => {
+                let block = bytes[self.offset..].first_chunk()?;
+                let (commit, _) = Commit::read(block, self.seed.previous).ok()?;
+                let reserved_len = Some(commit.reserved_len as usize).filter(|&len| len > 0);
+                self.committed_end = self.magic_offset + commit.members_len as usize;
+                self.reserved_end = reserved_len.map(|len| self.magic_offset + len);
+                self.due = Due::Record;
+                self.offset += BLOCK_LEN;
+                Some(Passed::CommitBlock)
+            }
+            Due::Record => self.step_over_record(bytes),
+        }
+    }
+
+    fn step_in_seam(&mut self, bytes: &[u8]) -> Option<Passed> {
+        let rest = &bytes[self.offset..];
+        let is_in_run = self.offset < self.committed_end;
+        if rest.starts_with(if is_in_run { &APPENDED_MAGIC } else { &MAGIC }) {
+            self.resume(self.offset + MAGIC.len(), Due::Start { opens_run: !is_in_run }, self.seed);
+            return Some(Passed::Magic);
+        }
+        if is_in_run || self.offset == 0 {
+            return None;
+        }
+        self.offset = match *rest {
+            [kind::PARITY, ..] => return self.step_over_record(bytes),
+            [0, ..] => self.offset + rest.iter().take_while(|&&byte| byte == 0).count(),
+            [mark, ..] if mark == APPENDED_MAGIC[0] => {
+                let reserved_end = self.reserved_end?.clamp(self.offset + 1, bytes.len());
+                if rest[1..].starts_with(&MAGIC) { self.offset + 1 } else { reserved_end }
+            }
+            _ => return None,
+        };
+        Some(Passed::Filler)
+    }
+
+    fn step_over_record(&mut self, bytes: &[u8]) -> Option<Passed> {
+        let span = sound_record(bytes, self.offset, self.seed)?;
+        self.seed.previous = span.stored_check(bytes);
+        self.offset = span.end();
+        if span.kind == kind::END {
+            self.due = Due::Seam;
+            self.members_end = self.offset;
+        }
+        Some(Passed::Record(span))
+    }
+
+    /// The seed of the record that is due.
+    pub fn due_seed(&self) -> Seed {
+        if matches!(self.due, Due::Start { .. }) { Seed::OF_START } else { self.seed }
+    }
+
+    /// Whether a check confirms the next unit. Filler needs the unit after it to be sound.
+    pub fn can_go_on(mut self, bytes: &[u8]) -> bool {
+        match self.step(bytes) {
+            Some(Passed::Filler) => self.is_done(bytes) || self.step(bytes).is_some(),
+            passed => passed.is_some(),
+        }
+    }
+}
+
+fn sound_record(bytes: &[u8], offset: usize, seed: Seed) -> Option<RecordSpan> {
+    RecordSpan::at(bytes, offset).filter(|span| span.is_sound(bytes, seed))
+}
