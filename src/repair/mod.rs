@@ -1,1 +1,22 @@
 //! Mends damaged archives, and saves what can be saved from those that cannot be mended.
+//!
+//! Both work on a copy of the archive's bytes, and take damage to be in place: bytes are wrong, or
+//! missing at the end, but none have moved. Nothing is believed until a check confirms it.
+//!
+//! | file | job |
+//! |---|---|
+//! | `walk` | goes through the sound records, up to the first fault |
+//! | `mend` | tries each remedy on each fault: `parity`, `copies` and `bit` |
+//! | `salvage` | decodes around the faults that remain |
+
+mod allowance;
+mod bit;
+mod copies;
+mod mend;
+mod parity;
+#[cfg(test)]
+mod tests;
+mod walk;
+
+pub use bit::Diligence;
+pub use mend::{is_damage, mend};

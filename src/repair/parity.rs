@@ -1,0 +1,227 @@
+//! Restores lost shards from parity, and then the parity itself from the mended bytes.
+
+use std::collections::{BTreeMap, HashMap};
+use std::ops::Range;
+
+use reed_solomon_simd::ReedSolomonDecoder;
+
+use super::allowance::Allowance;
+use super::walk::Walk;
+use crate::container::parity::{
+    self, Geometry, Packet, SHARD_CHECK_LEN, find_packets, shard_check,
+};
+use crate::container::{Reader, Version};
+use crate::support::error::Result;
+use crate::support::memory::Store;
+use crate::support::runtime::Runtime;
+
+const IS_SUPPORTED: &str = "a geometry keeps within what the code supports";
+/// One decoding takes about as long as hashing this many bytes, however small it is.
+const DECODING_COST: usize = 2 << 20;
+
+/// The sound packets of one parity.
+pub struct FoundParity<'a> {
+    geometry: Geometry,
+    /// The bytes of the archive that it covers.
+    covered: Range<usize>,
+    /// By group, and then by row.
+    packets: BTreeMap<(usize, usize), Packet<'a>>,
+}
+
+impl<'a> FoundParity<'a> {
+    /// All parity of which any copy has a packet, the widest first.
+    pub fn all_in(copies: &[&'a [u8]]) -> Vec<Self> {
+        let mut parities = HashMap::new();
+        for found in copies.iter().flat_map(|copy| find_packets(copy)) {
+            let Packet { geometry, number, .. } = found.packet;
+            let distance = geometry.data_len + geometry.lead_len() + number * geometry.packet_len();
+            let Some(start) = found.offset.checked_sub(distance) else { continue };
+            let covered = start..start + geometry.data_len;
+            let empty = || Self { geometry, covered, packets: BTreeMap::new() };
+            let place = (number % geometry.groups(), number / geometry.groups());
+            parities
+                .entry((start, geometry))
+                .or_insert_with(empty)
+                .packets
+                .insert(place, found.packet);
+        }
+        let mut parities: Vec<_> = parities.into_values().collect();
+        parities
+            .sort_by_key(|parity| (std::cmp::Reverse(parity.covered.len()), parity.covered.start));
+        parities
+    }
+
+    /// The rows and packets of `group` that have been found.
+    fn packets_of(&self, group: usize) -> impl Iterator<Item = (usize, &Packet<'a>)> + Clone {
+        self.packets.range((group, 0)..(group + 1, 0)).map(|(&(_, row), packet)| (row, packet))
+    }
+
+    /// Restores `data`, which are the covered bytes. Returns whether they are sound now.
+    fn restore(&self, data: &mut [u8], copies: &[&[u8]], allowance: &mut Allowance) -> bool {
+        let mut without_table = Vec::new();
+        let mut is_restored = true;
+        for group in 0..self.geometry.groups() {
+            match self.table(group) {
+                Some(table) => {
+                    let lost = self.lost_rows(data, group, &table, copies);
+                    is_restored &= self.restore_rows(data, group, &lost);
+                }
+                None => without_table.push(group),
+            }
+        }
+        is_restored && (is_whole(data) || self.search_burst(data, &without_table, allowance))
+    }
+
+    fn table(&self, group: usize) -> Option<Vec<u8>> {
+        let plain_count = self.geometry.table_rows();
+        let coded_count = self.geometry.recovery_rows - plain_count;
+        let shares = self.packets_of(group).map(|(row, packet)| (row, packet.share));
+        let plain = shares.clone().filter(|&(row, _)| row < plain_count);
+        let coded = shares.filter_map(|(row, share)| Some((row.checked_sub(plain_count)?, share)));
+        let mut all =
+            reed_solomon_simd::decode(plain_count, coded_count, plain.clone(), coded).ok()?;
+        all.extend(plain.map(|(row, share)| (row, share.to_vec())));
+        Some(all.into_values().flatten().collect())
+    }
+
+    /// The rows whose shards fail their checks, in `data` and in every copy.
+    fn lost_rows(
+        &self,
+        data: &mut [u8],
+        group: usize,
+        table: &[u8],
+        copies: &[&[u8]],
+    ) -> Vec<usize> {
+        let checks = table.chunks(SHARD_CHECK_LEN).take(self.geometry.data_rows()).enumerate();
+        let is_lost = |&(row, check): &(usize, &[u8])| {
+            let shard = self.geometry.shard(group, row);
+            if shard_check(&data[shard.clone()]) == check {
+                return false;
+            }
+            let readings = copies.iter().filter_map(|copy| copy.get(self.covered.start..));
+            let mut readings = readings.filter_map(|covered| covered.get(shard.clone()));
+            let sound = readings.find(|reading| shard_check(reading) == check);
+            sound.map(|sound| data[shard].copy_from_slice(sound)).is_none()
+        };
+        checks.filter(is_lost).map(|(row, _)| row).collect()
+    }
+
+    /// Works out the `lost` rows, which rise, from all others. Fails if they are too many.
+    fn restore_rows(&self, data: &mut [u8], group: usize, lost: &[usize]) -> bool {
+        if lost.is_empty() || lost.len() > self.packets_of(group).count() {
+            return lost.is_empty();
+        }
+        let geometry = self.geometry;
+        let width = geometry.column_len();
+        let mut decoder =
+            ReedSolomonDecoder::new(geometry.data_rows(), geometry.recovery_rows, width)
+                .expect(IS_SUPPORTED);
+        let mut cell = vec![0; width];
+        for column in (0..geometry.shard_len()).step_by(width) {
+            for row in (0..geometry.data_rows()).filter(|row| lost.binary_search(row).is_err()) {
+                geometry.read_cell(data, group, row, column, &mut cell);
+                decoder.add_original_shard(row, &cell).expect(IS_SUPPORTED);
+            }
+            for (row, packet) in self.packets_of(group) {
+                let cell = &packet.recovery[column..][..width];
+                decoder.add_recovery_shard(row, cell).expect(IS_SUPPORTED);
+            }
+            for (row, cell) in decoder.decode().expect(IS_SUPPORTED).restored_original_iter() {
+                let rest = data[geometry.shard(group, row)].get_mut(column..).unwrap_or_default();
+                let len = rest.len().min(width);
+                rest[..len].copy_from_slice(&cell[..len]);
+            }
+        }
+        true
+    }
+
+    /// Looks for one burst in `groups` whose tables are lost, by trying each place for it. The end
+    /// comes first: a burst that took so much of the parity is likely to have begun there.
+    fn search_burst(&self, data: &mut [u8], groups: &[usize], allowance: &mut Allowance) -> bool {
+        let geometry = self.geometry;
+        let row_len = geometry.groups() * geometry.shard_len();
+        let widths = || groups.iter().map(|&group| self.packets_of(group).count());
+        let Some(widest) = widths().max() else { return false };
+        for end in (1..=geometry.data_rows()).rev() {
+            if !allowance.spend(DECODING_COST + 4 * data.len()) {
+                break;
+            }
+            let touched = end.saturating_sub(widest) * row_len..data.len().min(end * row_len);
+            let before = data[touched.clone()].to_vec();
+            for (&group, width) in groups.iter().zip(widths()) {
+                self.restore_rows(data, group, &Vec::from_iter(end.saturating_sub(width)..end));
+            }
+            if is_whole(data) {
+                return true;
+            }
+            data[touched].copy_from_slice(&before);
+        }
+        false
+    }
+}
+
+/// Whether `data` is a row of sound members.
+fn is_whole(data: &[u8]) -> bool {
+    let mut walk = Walk::new();
+    walk.run(data);
+    walk.members_end == data.len()
+}
+
+/// Uses up the first of `parities` that covers the place where `walk` has stopped, and mends it.
+pub fn mend(
+    bytes: &mut Store<u8>,
+    walk: &Walk,
+    parities: &mut Vec<FoundParity>,
+    copies: &[&[u8]],
+    allowance: &mut Allowance,
+    runtime: &Runtime,
+) -> Result<bool> {
+    // Only those are tried, so the parity of an archive that is stored in this one is left alone.
+    let is_concerned = |parity: &FoundParity| {
+        let end = parity.covered.end + parity.geometry.stored_len();
+        (parity.covered.start..end).contains(&walk.offset) || parity.covered.end == walk.members_end
+    };
+    while let Some(place) = parities.iter().position(is_concerned) {
+        let parity = parities.remove(place);
+        let data = &mut bytes[parity.covered.clone()];
+        if !allowance.spend(DECODING_COST + 4 * data.len()) {
+            break;
+        }
+        if parity.restore(data, copies, allowance) {
+            write_anew(bytes, parity.covered, parity.geometry, runtime)?;
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+fn write_anew(
+    bytes: &mut Store<u8>,
+    covered: Range<usize>,
+    geometry: Geometry,
+    runtime: &Runtime,
+) -> Result<()> {
+    let parity = parity::encode(&bytes[covered.clone()], geometry, &runtime.memory)?;
+    let missing = (covered.end + parity.len()).saturating_sub(bytes.len());
+    bytes.grow(missing)?;
+    bytes[covered.end..][..parity.len()].copy_from_slice(&parity);
+    Ok(())
+}
+
+/// Gives an archive of one sound run its parity back, if not one packet is left at its end.
+pub fn replace_lost(bytes: &mut Store<u8>, runtime: &Runtime) -> Result<()> {
+    let mut reader = Reader::new(&bytes[..], &runtime.memory);
+    let is_sound = reader.read_to_tail().is_ok();
+    let tail = reader.tail().clone();
+    let lacks_parity = !is_sound && tail.members > 0 && tail.parity.is_none();
+    let Some(run) = tail.run.filter(|run| lacks_parity && run.offset == 0) else { return Ok(()) };
+    let members_end = tail.members_end as usize;
+    if run.commit.protection == 0 || tail.members_end < run.commit.members_len {
+        return Ok(());
+    }
+    let geometry = Geometry::choose(Version::Two, members_end, 0, run.commit.protection)?;
+    if bytes.len() <= members_end + geometry.stored_len() {
+        write_anew(bytes, 0..members_end, geometry, runtime)?;
+    }
+    Ok(())
+}
