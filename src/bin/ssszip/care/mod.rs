@@ -1,6 +1,7 @@
-//! The commands that look after an archive: `test` and `info`.
+//! The commands that look after an archive: `test`, `info`, `protect` and `repair`.
 
 mod info;
+mod mending;
 
 use std::io;
 use std::path::PathBuf;
@@ -11,6 +12,7 @@ use ssszip::Options;
 use crate::common::Common;
 use crate::endpoints::{self, input_name};
 use crate::report::Reporter;
+use crate::sizes;
 
 #[derive(Subcommand)]
 pub enum Care {
@@ -33,6 +35,33 @@ pub enum Care {
         #[command(flatten)]
         common: Common,
     },
+    /// Add parity to archives, so that `repair` can mend them
+    Protect {
+        /// The archives
+        #[arg(value_name = "FILE", required = true)]
+        files: Vec<PathBuf>,
+        /// The parity's share of an archive's size
+        #[arg(long = "protect", visible_alias = "percent", value_name = "PERCENT")]
+        #[arg(value_parser = sizes::percent, default_value = "5", default_missing_value = "5")]
+        #[arg(num_args = 0..=1, require_equals = true)]
+        percent: u8,
+        #[command(flatten)]
+        common: Common,
+    },
+    /// Restore a damaged archive from its parity, or from several copies
+    Repair {
+        /// One or more copies of the archive, which are not changed
+        #[arg(value_name = "FILE", required = true)]
+        copies: Vec<PathBuf>,
+        /// Write the restored archive to this file
+        #[arg(short, long, value_name = "FILE")]
+        output: PathBuf,
+        /// Overwrite that file
+        #[arg(short, long)]
+        force: bool,
+        #[command(flatten)]
+        common: Common,
+    },
 }
 
 impl Care {
@@ -48,7 +77,10 @@ impl Care {
 
     pub fn common(&self) -> &Common {
         match self {
-            Self::Test { common, .. } | Self::Info { common, .. } => common,
+            Self::Test { common, .. }
+            | Self::Info { common, .. }
+            | Self::Protect { common, .. }
+            | Self::Repair { common, .. } => common,
         }
     }
 
@@ -56,6 +88,13 @@ impl Care {
         match self {
             Self::Test { files, .. } => test(files, options, reporter),
             Self::Info { files, json, .. } => info::run(files, *json, options, reporter),
+            Self::Protect { files, percent, .. } => files.iter().for_each(|path| {
+                reporter.settle(mending::protect(path, *percent, options, reporter))
+            }),
+            Self::Repair { copies, output, force, .. } => {
+                let options = options.clone().overwrite(*force);
+                reporter.settle(mending::repair(copies, output, &options, reporter))
+            }
         }
     }
 }

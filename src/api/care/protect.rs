@@ -1,0 +1,50 @@
+//! Adding parity to an archive.
+
+use std::io::Write;
+use std::path::Path;
+
+use crate::container::Tail;
+use crate::container::parity::{self, Geometry};
+use crate::files::{self, ArchiveLock, OutputFile, check_not_a_base, folder_of};
+use crate::support::error::{InFile, Result};
+use crate::support::options::Options;
+use crate::support::runtime::Runtime;
+
+/// Gives `archive` parity of `percent` of its size, from 1 to 100, in place of any that it ends
+/// with. Returns its new length.
+///
+/// Nothing is compressed again. A longer copy replaces the archive in one step. One of format 1
+/// stays readable by every release.
+pub fn protect(archive: impl AsRef<Path>, percent: u8, options: &Options) -> Result<u64> {
+    let path = archive.as_ref();
+    check_not_a_base(path, options)?;
+    let lock = ArchiveLock::acquire(path, options)?;
+    replace_with_protected(path, &lock, percent, options).in_file(path)
+}
+
+fn replace_with_protected(
+    path: &Path,
+    lock: &ArchiveLock,
+    percent: u8,
+    options: &Options,
+) -> Result<u64> {
+    // Through a link, it is the file that grows and not the link that is replaced.
+    let real_path = path.canonicalize()?;
+    let runtime = Runtime::new(options, Some(folder_of(&real_path)))?;
+    let mut output = OutputFile::replacement(&real_path, &lock.file().metadata()?)?;
+    let (signature, mut input) = files::sniff(lock.file())?;
+    signature.refuse()?;
+    let mut members = runtime.memory.store();
+    members.read_from(&mut input)?;
+
+    let tail = Tail::find(&members[..], &runtime.memory)?;
+    members.truncate(tail.members_end as usize);
+    let run_offset = tail.run.map_or(0, |run| run.offset as usize);
+    let geometry = Geometry::choose(tail.version(), members.len(), run_offset, percent)?;
+    tail.settle(&mut members, percent);
+    let parity = parity::encode(&members, geometry, &runtime.memory)?;
+    output.write_all(&members)?;
+    output.write_all(&parity)?;
+    output.commit(true)?;
+    Ok((members.len() + parity.len()) as u64)
+}

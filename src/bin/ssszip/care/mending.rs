@@ -1,0 +1,37 @@
+//! The commands `protect` and `repair`.
+
+use std::path::{Path, PathBuf};
+
+use ssszip::{Error, Options, Repaired, Result};
+
+use crate::endpoints::is_standard;
+use crate::report::{Reporter, usage_error};
+
+pub fn protect(path: &Path, percent: u8, options: &Options, reporter: &Reporter) -> Result<()> {
+    let len = ssszip::protect(path, percent, options)?;
+    reporter.summary(path, &format!("{len} bytes with {percent}% parity"));
+    Ok(())
+}
+
+pub fn repair(
+    copies: &[PathBuf],
+    output: &Path,
+    options: &Options,
+    reporter: &Reporter,
+) -> Result<()> {
+    if is_standard(output) || copies.iter().any(|copy| is_standard(copy)) {
+        usage_error("`repair` reads and writes files, not standard input or output");
+    }
+    let Repaired { archive_len, mended_len, .. } = ssszip::repair(copies, output, options)
+        .inspect_err(|error| {
+            if matches!(error.without_file(), Error::Invalid(why) if why.starts_with("cannot be mended")) {
+                reporter.notice("another copy may help, and `extract --salvage` restores what is left");
+            }
+        })?;
+    let text = match mended_len {
+        0 => format!("nothing was damaged; copied {archive_len} bytes"),
+        _ => format!("mended {mended_len} of {archive_len} bytes, and checked all"),
+    };
+    reporter.summary(output, &text);
+    Ok(())
+}
