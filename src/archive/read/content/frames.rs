@@ -1,0 +1,316 @@
+//! The parts of each frame, decoded when they are first wanted and then kept.
+
+use std::io::Read;
+use std::ops::Range;
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError, RwLock};
+
+use super::allowance::Allowance;
+use super::catalog::Catalog;
+use super::links::{Link, drop_unnamed_anchors, to_links};
+use super::medium::Medium;
+use crate::archive::base;
+use crate::container::{Frame, Version};
+use crate::decode::frame::{self, Outline};
+use crate::decode::{Chain, FRAME_BYTES};
+use crate::support::error::{Error, Result, damaged, ensure, locate};
+use crate::support::memory::{Memory, Store};
+use crate::support::runtime::Runtime;
+use crate::support::workers::Workers;
+use crate::text::Text;
+use crate::text::lane::{Lane, PerLane};
+
+/// A token is as much work as this many bytes of a stream.
+const WORK_PER_TOKEN: usize = 8;
+
+/// A value that is made when it is first wanted, and takes little room until then.
+type Lazy<T> = OnceLock<Box<T>>;
+
+/// Unlike `OnceLock::get_or_init`, this never waits: a worker that did could hold up the maker.
+fn get_or_make<T>(lazy: &Lazy<T>, make: impl FnOnce() -> Result<T>) -> Result<&T> {
+    match lazy.get() {
+        Some(value) => Ok(value),
+        None => make().map(|value| &**lazy.get_or_init(|| Box::new(value))),
+    }
+}
+
+/// What is kept of one lane of a frame.
+#[derive(Default)]
+pub struct LaneCache {
+    pub links: Lazy<Store<Link>>,
+    pub literals: Lazy<Store<u8>>,
+    /// Where its text starts in the chain's [`ChainCache::texts`], once it is there.
+    pub balanced_at: OnceLock<usize>,
+}
+
+#[derive(Default)]
+struct FrameCache {
+    /// Whether its streams have been counted as work.
+    is_counted: AtomicBool,
+    outline: Lazy<Outline>,
+    /// Counted from the start of the frame's text.
+    anchors: Lazy<PerLane<Store<usize>>>,
+    lanes: PerLane<LaneCache>,
+}
+
+pub struct ChainCache {
+    /// The text of the chain's bases, with which each of its lines starts.
+    pub base_lens: PerLane<usize>,
+    base_anchors: PerLane<Store<usize>>,
+    /// The text of the bases, and then that of frames, in the order in which they were added.
+    pub texts: PerLane<RwLock<Text>>,
+    /// The steps that following phrases has taken so far.
+    pub steps: PerLane<AtomicUsize>,
+}
+
+pub struct Frames {
+    pub medium: Medium,
+    pub catalog: Arc<Catalog>,
+    pub allowance: Allowance,
+    /// Without a limit on the output, for which the allowance stands.
+    runtime: Runtime,
+    /// The workers, and the process in which they run.
+    workers: Mutex<(u32, Workers)>,
+    frames: Vec<FrameCache>,
+    chains: Vec<Lazy<ChainCache>>,
+}
+
+impl Frames {
+    pub fn open(medium: Medium, path: &Path, runtime: &Runtime) -> Result<Self> {
+        let allowance = Allowance::new(medium.len()?, runtime);
+        let catalog = Catalog::read(&medium, path, &allowance, &runtime.memory)?;
+        let mut runtime = runtime.clone();
+        runtime.options.max_output = None;
+        Ok(Self {
+            medium,
+            allowance,
+            workers: Mutex::new((std::process::id(), runtime.workers.clone())),
+            runtime,
+            frames: catalog.frames.iter().map(|_| FrameCache::default()).collect(),
+            chains: catalog.bases.iter().map(|_| Lazy::new()).collect(),
+            catalog: Arc::new(catalog),
+        })
+    }
+
+    pub fn memory(&self) -> &Memory {
+        &self.runtime.memory
+    }
+
+    pub fn check_cancelled(&self) -> Result<()> {
+        self.runtime.options.check_cancelled()
+    }
+
+    /// The workers of this process. A fork leaves the parent's behind.
+    pub fn workers(&self) -> Result<Workers> {
+        let mut current = self.workers.lock().unwrap_or_else(PoisonError::into_inner);
+        if current.0 != std::process::id() {
+            let started = (std::process::id(), Workers::new(current.1.count())?);
+            // Dropping them would wake threads that do not exist here.
+            std::mem::forget(std::mem::replace(&mut *current, started));
+        }
+        Ok(current.1.clone())
+    }
+
+    /// What a whole pass over the archive or a base runs with.
+    pub fn runtime(&self) -> Result<Runtime> {
+        Ok(Runtime { workers: self.workers()?, ..self.runtime.clone() })
+    }
+
+    /// How many frames are decoded at once.
+    pub fn width(&self) -> usize {
+        self.runtime.depth(FRAME_BYTES).clamp(1, self.runtime.workers.count())
+    }
+
+    /// Runs `job` on each of `items` in parallel, and hands the results to `consume` in order.
+    pub fn in_parallel<I: Send, T: Send>(
+        &self,
+        items: impl IntoIterator<Item = I>,
+        job: impl Fn(I) -> Result<T> + Sync,
+        mut consume: impl FnMut(T) -> Result<()>,
+    ) -> Result<()> {
+        let job = &job;
+        let jobs = items.into_iter().map(|item| move || job(item));
+        self.workers()?.pipeline(|pipeline| {
+            let queue = pipeline.queue(self.runtime.depth(FRAME_BYTES));
+            queue.drain(jobs, |result| self.check_cancelled().and(result).and_then(&mut consume))
+        })
+    }
+
+    pub fn lane(&self, number: usize, lane: Lane) -> &LaneCache {
+        &self.frames[number].lanes[lane]
+    }
+
+    /// The chain of the frame `number`. This opens its bases, which no worker may wait for.
+    pub fn chain(&self, number: usize) -> Result<&ChainCache> {
+        let chain = self.catalog.frames[number].chain;
+        get_or_make(&self.chains[chain], || {
+            let start = match &self.catalog.bases[chain][..] {
+                [] => Chain::new(self.memory()),
+                bases => base::open(bases, &self.runtime()?)?,
+            };
+            Ok(ChainCache {
+                base_lens: start.text_lens(),
+                base_anchors: start.anchors,
+                texts: PerLane(start.texts.0.map(RwLock::new)),
+                steps: PerLane::default(),
+            })
+        })
+    }
+
+    /// Where the frame's text lies in that of its line.
+    pub fn text_of(&self, number: usize, lane: Lane, chain: &ChainCache) -> Range<usize> {
+        let entry = &self.catalog.frames[number];
+        let start = chain.base_lens[lane] + entry.text_before[lane];
+        start..start + entry.sizes.lanes[lane].text_len
+    }
+
+    /// Reads and checks the frame `number`, and runs `decode` on it among the workers.
+    fn with_frame<T: Send>(
+        &self,
+        number: usize,
+        decode: impl FnOnce(&Frame) -> Result<T> + Send,
+    ) -> Result<T> {
+        let entry = &self.catalog.frames[number];
+        let decoded = self.workers()?.run(|| {
+            let place = entry.location.payload();
+            let mut payload = self.memory().zeros((place.end - place.start) as usize)?;
+            self.medium.at(place.start).read_exact(&mut payload)?;
+            entry.location.verify(&payload)?;
+            let frame = Frame::parse_as(&payload, entry.version)?;
+            frame::check_limits(&frame, &self.runtime)?;
+            let is_counted = &self.frames[number].is_counted;
+            if !is_counted.load(Relaxed) {
+                let streams_len: usize = frame.blobs().map(|(_, blob)| blob.len).sum();
+                self.allowance
+                    .work
+                    .spend(streams_len + WORK_PER_TOKEN * frame.sizes.token_count)?;
+                is_counted.store(true, Relaxed);
+            }
+            decode(&frame)
+        });
+        decoded.map_err(self.locate(number))
+    }
+
+    /// Gives damage the place of the frame `number`.
+    pub fn locate(&self, number: usize) -> impl Fn(Error) -> Error {
+        locate(self.catalog.frames[number].location.record_offset())
+    }
+
+    pub fn outline(&self, number: usize) -> Result<&Outline> {
+        get_or_make(&self.frames[number].outline, || {
+            let offset = self.catalog.frames[number].member_offset;
+            let mut outline =
+                self.with_frame(number, |frame| Outline::decode(frame, offset, self.memory()))?;
+            let anchors = std::mem::take(&mut outline.survey.anchors);
+            get_or_make(&self.frames[number].anchors, || self.stored(anchors))?;
+            self.allowance
+                .hold("the table of frames", size_of_val(&outline.survey.sections[..]))?;
+            Ok(outline)
+        })
+    }
+
+    /// Decodes the outlines of these frames in parallel.
+    pub fn prepare_outlines(&self, numbers: impl IntoIterator<Item = usize>) -> Result<()> {
+        let missing =
+            numbers.into_iter().filter(|&number| self.frames[number].outline.get().is_none());
+        let mut missing = missing.peekable();
+        if missing.peek().is_none() {
+            return Ok(());
+        }
+        self.in_parallel(missing, |number| self.outline(number).map(drop), Ok)
+    }
+
+    /// Makes sure of what the phrases of the frame `number` rest on. In format 1, only a frame's
+    /// whole record vouches for the length of its text, and only its layout counts its anchors.
+    pub fn prepare_line(&self, number: usize) -> Result<()> {
+        match self.catalog.frames[number].version {
+            Version::One => self.prepare_outlines(self.catalog.line_of(number)),
+            Version::Two => Ok(()),
+        }
+    }
+
+    fn stored(&self, anchors: PerLane<Vec<usize>>) -> Result<PerLane<Store<usize>>> {
+        let mut stores = PerLane::from_fn(|_| self.memory().store());
+        Lane::ALL.into_iter().try_for_each(|lane| stores[lane].extend(&anchors[lane]))?;
+        Ok(stores)
+    }
+
+    fn anchors(&self, number: usize, lane: Lane) -> Result<&[usize]> {
+        let entry = &self.catalog.frames[number];
+        if entry.version == Version::Two && entry.sizes.lanes[lane].anchor_count == 0 {
+            return Ok(&[]);
+        }
+        let decode =
+            |frame: &Frame| frame::decode_anchors(frame, entry.member_offset, self.memory());
+        let make = || self.stored(self.with_frame(number, decode)?);
+        Ok(&get_or_make(&self.frames[number].anchors, make)?[lane])
+    }
+
+    /// The anchors that lie `backs` before the frame `number`, which rise. They come latest first.
+    fn earlier_anchors(&self, number: usize, lane: Lane, mut backs: &[u64]) -> Result<Vec<usize>> {
+        let chain = self.chain(number)?;
+        let mut found = Vec::new();
+        let mut passed = 0;
+        for earlier in self.catalog.line_of(number).skip(1) {
+            if backs.is_empty() {
+                break;
+            }
+            let entry = &self.catalog.frames[earlier];
+            passed += match entry.version {
+                Version::One => self.anchors(earlier, lane)?.len(),
+                Version::Two => entry.sizes.lanes[lane].anchor_count,
+            } as u64;
+            let text_start = self.text_of(earlier, lane, chain).start;
+            let (here, further) = backs.split_at(backs.partition_point(|&back| back < passed));
+            for back in here {
+                found.push(text_start + self.anchors(earlier, lane)?[(passed - 1 - back) as usize]);
+            }
+            backs = further;
+        }
+        for back in backs {
+            let anchor = chain.base_anchors[lane].iter().nth_back((back - passed) as usize);
+            found.push(*anchor.ok_or_else(|| damaged("a phrase has no valid source"))?);
+        }
+        Ok(found)
+    }
+
+    pub fn decode_links(&self, number: usize, lane: Lane) -> Result<Store<Link>> {
+        let text = self.text_of(number, lane, self.chain(number)?);
+        if self.catalog.frames[number].sizes.lanes[lane].token_count == 0 {
+            return to_links(&[], text, self.memory());
+        }
+        let own = self.anchors(number, lane)?;
+        self.with_frame(number, |frame| {
+            let mut tokens = frame::decode_tokens(frame, lane, own, self.memory())?;
+            let backs = drop_unnamed_anchors(&mut tokens, own);
+            let mut anchors = self.memory().store();
+            anchors.extend(&self.earlier_anchors(number, lane, &backs)?)?;
+            anchors.reverse();
+            own.iter().try_for_each(|anchor| anchors.push(text.start + anchor))?;
+            let literal_len = frame::literal_len(frame, lane);
+            let phrases = frame::lane_phrases(&tokens, text.clone(), &anchors, literal_len)?;
+            to_links(&phrases, text, self.memory())
+        })
+    }
+
+    pub fn decode_literals(&self, number: usize, lane: Lane) -> Result<Store<u8>> {
+        self.with_frame(number, |frame| {
+            // Where there are phrases, making them checks this.
+            let sizes = frame.sizes.lanes[lane];
+            let may_fill =
+                sizes.token_count > 0 || frame::literal_len(frame, lane) == sizes.text_len;
+            ensure(may_fill, "the literals do not fill the gaps")?;
+            frame::decode_literals(frame, lane, self.memory())
+        })
+    }
+
+    pub fn keep_links(&self, number: usize, lane: Lane) -> Result<()> {
+        get_or_make(&self.lane(number, lane).links, || self.decode_links(number, lane)).map(drop)
+    }
+
+    pub fn keep_literals(&self, number: usize, lane: Lane) -> Result<()> {
+        let literals = &self.lane(number, lane).literals;
+        get_or_make(literals, || self.decode_literals(number, lane)).map(drop)
+    }
+}

@@ -1,0 +1,64 @@
+//! The bytes of an archive, which any thread reads at any offset.
+
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom};
+use std::os::unix::fs::FileExt;
+use std::sync::{Mutex, PoisonError};
+
+pub trait Seekable: Read + Seek + Send {}
+
+impl<T: Read + Seek + Send> Seekable for T {}
+
+pub enum Medium {
+    /// Read without a seek, since a forked process shares the offset.
+    File(File),
+    Stream(Mutex<Box<dyn Seekable>>),
+}
+
+impl Medium {
+    pub fn len(&self) -> io::Result<u64> {
+        match self {
+            Self::File(file) => Ok(file.metadata()?.len()),
+            Self::Stream(stream) => {
+                stream.lock().unwrap_or_else(PoisonError::into_inner).seek(SeekFrom::End(0))
+            }
+        }
+    }
+
+    /// A reader with a position of its own, which starts at `offset`.
+    pub fn at(&self, offset: u64) -> MediumReader<'_> {
+        MediumReader { medium: self, offset }
+    }
+}
+
+pub struct MediumReader<'a> {
+    medium: &'a Medium,
+    offset: u64,
+}
+
+impl Read for MediumReader<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let len = match self.medium {
+            Medium::File(file) => file.read_at(buffer, self.offset)?,
+            Medium::Stream(stream) => {
+                let mut stream = stream.lock().unwrap_or_else(PoisonError::into_inner);
+                stream.seek(SeekFrom::Start(self.offset))?;
+                stream.read(buffer)?
+            }
+        };
+        self.offset += len as u64;
+        Ok(len)
+    }
+}
+
+impl Seek for MediumReader<'_> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let offset = match to {
+            SeekFrom::Start(offset) => Some(offset),
+            SeekFrom::Current(step) => self.offset.checked_add_signed(step),
+            SeekFrom::End(step) => self.medium.len()?.checked_add_signed(step),
+        };
+        self.offset = offset.ok_or(io::ErrorKind::InvalidInput)?;
+        Ok(self.offset)
+    }
+}
