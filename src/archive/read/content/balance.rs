@@ -1,0 +1,122 @@
+//! Adds the frames of a line to their chain's [`Text`], where a read takes time that follows its
+//! length however long the line of descent.
+//!
+//! One text serves all branches of a chain, so that what they share is held once. A frame may
+//! therefore lie elsewhere in it than in its line, and then its phrases are moved to match.
+
+use std::ops::Range;
+
+use super::frames::{ChainCache, Frames};
+use super::links::Link;
+use crate::support::error::Result;
+use crate::text::Text;
+use crate::text::lane::Lane;
+use crate::text::phrase::Source;
+
+/// Adds `lane` of the frame `number` and of those that it descends from.
+pub fn balance(frames: &Frames, number: usize, lane: Lane) -> Result<()> {
+    let chain = frames.chain(number)?;
+    frames.prepare_line(number)?;
+    let is_missing = |&number: &usize| frames.lane(number, lane).balanced_at.get().is_none();
+    let mut missing: Vec<_> = frames.catalog.line_of(number).take_while(is_missing).collect();
+    missing.reverse();
+
+    // What is decoded only for this is not kept, since the text holds it.
+    let decode = |number| {
+        let cache = frames.lane(number, lane);
+        let has_text = frames.catalog.frames[number].sizes.lanes[lane].text_len > 0;
+        let lacks = |is_kept: bool| has_text && !is_kept && is_missing(&number);
+        let (links, literals) = rayon::join(
+            || lacks(cache.links.get().is_some()).then(|| frames.decode_links(number, lane)),
+            || lacks(cache.literals.get().is_some()).then(|| frames.decode_literals(number, lane)),
+        );
+        Ok((number, links.transpose()?, literals.transpose()?))
+    };
+    frames.in_parallel(missing, decode, |(number, links, literals)| {
+        let mut text = chain.texts[lane].write().expect("no reader panicked");
+        if !is_missing(&number) {
+            return Ok(());
+        }
+        let cache = frames.lane(number, lane);
+        let links = links.as_ref().or(cache.links.get().map(Box::as_ref));
+        let literals = literals.as_ref().or(cache.literals.get().map(Box::as_ref));
+        let mark = text.mark();
+        let at = text.len();
+        if let Some((links, literals)) = links.zip(literals) {
+            let own = frames.text_of(number, lane, chain);
+            let mut replay = Replay { frames, chain, number, lane, own, at, text: &mut text };
+            replay.run(links, literals).inspect_err(|_| text.roll_back(mark))?;
+        }
+        cache.balanced_at.get_or_init(|| at);
+        Ok(())
+    })
+}
+
+/// The adding of one frame.
+struct Replay<'a> {
+    frames: &'a Frames,
+    chain: &'a ChainCache,
+    number: usize,
+    lane: Lane,
+    /// The frame's text in its line.
+    own: Range<usize>,
+    /// Where it starts in `text`.
+    at: usize,
+    text: &'a mut Text,
+}
+
+impl Replay<'_> {
+    fn run(&mut self, links: &[Link], literals: &[u8]) -> Result<()> {
+        // Then the text holds this line and nothing else.
+        let is_in_place = self.at == self.own.start;
+        let mut end = self.own.start;
+        for link in links {
+            self.text.push_bytes(&literals[link.literal_at(end)..][..link.start - end])?;
+            let footprint = self.text.footprint();
+            end = link.start;
+            while end < link.end() {
+                let (source, len) = match is_in_place {
+                    true => (link.source(), link.end() - end),
+                    false => self.moved(link.source(), end..link.end()),
+                };
+                self.text.push_phrase(source, len)?;
+                end += len;
+            }
+            self.frames.allowance.work.spend(self.text.footprint() - footprint)?;
+        }
+        Ok(())
+    }
+
+    /// The source in `text` of the first bytes of `copy`, and how many they are.
+    fn moved(&self, source: Source, copy: Range<usize>) -> (Source, usize) {
+        match source {
+            Source::Fill(_) => (source, copy.len()),
+            Source::Forward { distance } => {
+                let first = copy.start - distance;
+                let (around, place) = self.place_of(first);
+                let distance = self.text.len() - place;
+                (Source::Forward { distance }, copy.len().min(around.end - first))
+            }
+            Source::Reverse { mirror } => {
+                let first = mirror - 1 - copy.start;
+                let (around, place) = self.place_of(first);
+                let mirror = self.text.len() + place + 1;
+                (Source::Reverse { mirror }, copy.len().min(first + 1 - around.start))
+            }
+        }
+    }
+
+    /// The line's text around `position` that is in one piece in `text`, and its place there.
+    fn place_of(&self, position: usize) -> (Range<usize>, usize) {
+        let base_len = self.chain.base_lens[self.lane];
+        let Some(in_frames) = position.checked_sub(base_len) else {
+            return (0..base_len, position);
+        };
+        let holder = self.frames.catalog.frame_with_text(self.number, self.lane, in_frames);
+        let around = self.frames.text_of(holder, self.lane, self.chain);
+        // Of its line, only the frame at hand has no place yet.
+        let at = self.frames.lane(holder, self.lane).balanced_at.get().unwrap_or(&self.at);
+        let place = at + position - around.start;
+        (around, place)
+    }
+}

@@ -1,0 +1,229 @@
+//! Reads text by following its phrases back to literals, which opens only the frames on the way.
+//!
+//! It goes in waves: all that can be followed is, and then the parts of frames that held up the
+//! rest are decoded in parallel. The steps grow with the line of descent, so they are rationed.
+
+use std::collections::BTreeSet;
+use std::ops::Range;
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::frames::{ChainCache, Frames};
+use super::links::Link;
+use crate::support::error::Result;
+use crate::text::Text;
+use crate::text::lane::Lane;
+use crate::text::phrase::Source;
+use crate::text::strand::{complement, reverse_complement};
+
+/// Idle workers guess at up to this many frames, which is of use where descent is a plain line.
+const MAX_GUESSES: usize = 8;
+
+/// Text that is still to be put at `out`: as it is, or as its reverse complement.
+#[derive(Clone)]
+struct Errand {
+    text: Range<usize>,
+    out: usize,
+    is_reversed: bool,
+}
+
+impl Errand {
+    /// Splits off the text before `end`, which may be none or all.
+    fn take_until(&mut self, end: usize) -> Self {
+        let text = self.text.start..end.clamp(self.text.start, self.text.end);
+        self.text.start = text.end;
+        if self.is_reversed {
+            return Self { text, out: self.out + self.text.len(), is_reversed: true };
+        }
+        self.out += text.len();
+        Self { out: self.out - text.len(), text, is_reversed: false }
+    }
+
+    fn place(&self) -> Range<usize> {
+        self.out..self.out + self.text.len()
+    }
+
+    /// Has `read` give the text, and turns it as it is wanted.
+    fn fulfil(&self, out: &mut [u8], read: impl FnOnce(&mut [u8])) {
+        let part = &mut out[self.place()];
+        read(part);
+        if self.is_reversed {
+            reverse_complement(part);
+        }
+    }
+}
+
+/// A part of the frame of this number. Literals sort first, as they take the longest.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Need {
+    Literals(usize),
+    Links(usize),
+    /// Links that may never be used, so that their damage is no error.
+    Guess(usize),
+}
+
+struct Follower<'a> {
+    frames: &'a Frames,
+    chain: &'a ChainCache,
+    /// The frame whose line is followed.
+    number: usize,
+    lane: Lane,
+    out: &'a mut [u8],
+    ready: Vec<Errand>,
+    held_up: Vec<Errand>,
+    needs: BTreeSet<Need>,
+    /// Stretches of `out` that repeat their first bytes with a period.
+    repeats: Vec<(Range<usize>, usize)>,
+    steps: usize,
+}
+
+/// Fills `out` with the text of the frame `number`, from `start` within it on. Returns false
+/// instead once the chain's steps have cost as much as balancing the frame's line would.
+pub fn follow(
+    frames: &Frames,
+    number: usize,
+    lane: Lane,
+    start: usize,
+    out: &mut [u8],
+) -> Result<bool> {
+    let chain = frames.chain(number)?;
+    let start = frames.text_of(number, lane, chain).start + start;
+    let line_cost = frames.catalog.frames[number].line_cost[lane];
+    let max_steps = line_cost.saturating_sub(chain.steps[lane].load(Relaxed));
+    let mut follower = Follower {
+        frames,
+        chain,
+        number,
+        lane,
+        ready: vec![Errand { text: start..start + out.len(), out: 0, is_reversed: false }],
+        out,
+        held_up: Vec::new(),
+        needs: BTreeSet::new(),
+        repeats: Vec::new(),
+        steps: 0,
+    };
+    let is_done = follower.run(max_steps);
+    chain.steps[lane].fetch_add(follower.steps, Relaxed);
+    is_done
+}
+
+impl Follower<'_> {
+    fn run(&mut self, max_steps: usize) -> Result<bool> {
+        loop {
+            let balanced = self.chain.texts[self.lane].read().expect("no reader panicked");
+            while let Some(errand) = self.ready.pop() {
+                if self.steps >= max_steps {
+                    return Ok(false);
+                }
+                self.advance(errand, &balanced);
+            }
+            drop(balanced);
+            if self.held_up.is_empty() {
+                break;
+            }
+            self.decode_needs()?;
+            std::mem::swap(&mut self.ready, &mut self.held_up);
+        }
+        // A later repeat lies within the first period of an earlier one, or apart from it.
+        for (place, period) in self.repeats.drain(..).rev() {
+            (place.start + period..place.end).for_each(|at| self.out[at] = self.out[at - period]);
+        }
+        Ok(true)
+    }
+
+    /// Takes one step back with the part of `errand` that lies in one frame.
+    fn advance(&mut self, mut errand: Errand, balanced: &Text) {
+        self.steps += 1;
+        let base_len = self.chain.base_lens[self.lane];
+        let holder =
+            errand.text.start.checked_sub(base_len).map(|position| {
+                self.frames.catalog.frame_with_text(self.number, self.lane, position)
+            });
+        let text = holder.map_or(0..base_len, |at| self.frames.text_of(at, self.lane, self.chain));
+        let part = errand.take_until(text.end);
+        if !errand.text.is_empty() {
+            self.ready.push(errand);
+        }
+        let Some(holder) = holder else {
+            return part.fulfil(self.out, |out| balanced.read(part.text.start, out));
+        };
+        let cache = self.frames.lane(holder, self.lane);
+        if let Some(at) = cache.balanced_at.get() {
+            part.fulfil(self.out, |out| balanced.read(at + part.text.start - text.start, out));
+        } else if let Some(links) = cache.links.get() {
+            self.pass_links(part, holder, links);
+        } else {
+            self.hold_up(part, Need::Links(holder));
+        }
+    }
+
+    fn hold_up(&mut self, errand: Errand, need: Need) {
+        self.held_up.push(errand);
+        self.needs.insert(need);
+    }
+
+    fn pass_links(&mut self, mut errand: Errand, holder: usize, links: &[Link]) {
+        let literals = self.frames.lane(holder, self.lane).literals.get();
+        for link in &links[links.partition_point(|link| link.end() <= errand.text.start)..] {
+            let gap = errand.take_until(link.start);
+            match literals {
+                _ if gap.text.is_empty() => {}
+                Some(literals) => gap.fulfil(self.out, |out| {
+                    out.copy_from_slice(&literals[link.literal_at(gap.text.start)..][..out.len()]);
+                }),
+                None => self.hold_up(gap, Need::Literals(holder)),
+            }
+            let copy = errand.take_until(link.end());
+            if copy.text.is_empty() {
+                break;
+            }
+            self.pass_copy(copy, link);
+        }
+    }
+
+    /// Replaces `copy`, which lies in `link`, with its source.
+    fn pass_copy(&mut self, copy: Errand, link: &Link) {
+        match link.source() {
+            Source::Fill(byte) => {
+                self.steps += 1;
+                self.out[copy.place()].fill(if copy.is_reversed { complement(byte) } else { byte });
+            }
+            Source::Reverse { mirror } => {
+                let text = mirror - copy.text.end..mirror - copy.text.start;
+                self.ready.push(Errand { text, out: copy.out, is_reversed: !copy.is_reversed });
+            }
+            Source::Forward { distance } => {
+                // A copy that overlaps itself is periodic: fetch the period that `out` has first.
+                let len = copy.text.len().min(distance);
+                let first = if copy.is_reversed { copy.text.end - len } else { copy.text.start };
+                let source = link.start - distance + (first - link.start) % distance;
+                if len < copy.text.len() {
+                    self.repeats.push((copy.place(), distance));
+                }
+                self.ready.push(Errand { text: source..source + len, ..copy });
+            }
+        }
+    }
+
+    fn decode_needs(&mut self) -> Result<()> {
+        let (frames, lane) = (self.frames, self.lane);
+        let needs = std::mem::take(&mut self.needs);
+        let mut guesses = Vec::new();
+        if let Some(&Need::Links(latest)) = needs.last() {
+            frames.prepare_line(latest)?;
+            let idle = needs.len().next_multiple_of(frames.width()) - needs.len();
+            let is_closed = |&number: &usize| {
+                let cache = frames.lane(number, lane);
+                let is_open = cache.links.get().is_some() || cache.balanced_at.get().is_some();
+                !is_open && !needs.contains(&Need::Links(number))
+            };
+            let closed = frames.catalog.line_of(latest).filter(is_closed);
+            guesses.extend(closed.take(idle.min(MAX_GUESSES)).map(Need::Guess));
+        }
+        let decode = |need| match need {
+            Need::Literals(number) => frames.keep_literals(number, lane),
+            Need::Links(number) => frames.keep_links(number, lane),
+            Need::Guess(number) => frames.keep_links(number, lane).or(Ok(())),
+        };
+        frames.in_parallel(needs.into_iter().chain(guesses), decode, Ok)
+    }
+}

@@ -1,0 +1,107 @@
+//! Makes a part of an operation's lines from only the text under that part.
+
+use std::ops::Range;
+
+use crate::layout::{Gap, Lines};
+use crate::support::error::Result;
+use crate::support::varbyte::Cursor;
+
+/// Fills a buffer with the operation's text, from a position within it on.
+pub type ReadText<'a> = &'a dyn Fn(usize, &mut [u8]) -> Result<()>;
+
+/// Appends the letters in `wanted`, which counts alignment gaps but no line ends.
+pub fn letters(
+    lines: &Lines,
+    wanted: Range<usize>,
+    read: ReadText,
+    out: &mut Vec<u8>,
+) -> Result<()> {
+    // The gaps within `wanted`, each with its byte, and the gap bytes before it.
+    let mut gaps = Vec::new();
+    let mut passed_gaps = 0;
+    let mut marks = Cursor(lines.gap_marks);
+    let mut end = 0;
+    while !marks.is_empty() && end < wanted.end {
+        let gap = Gap::read(&mut marks)?;
+        let start = end + gap.bases;
+        end = start + gap.len;
+        passed_gaps += end.min(wanted.start) - start.min(wanted.start);
+        let within = start.max(wanted.start)..end.min(wanted.end);
+        if !within.is_empty() {
+            gaps.push((within.start - wanted.start..within.end - wanted.start, gap.byte));
+        }
+    }
+
+    let old_len = out.len();
+    out.resize(old_len + wanted.len(), 0);
+    let out = &mut out[old_len..];
+    // The text is read into the end of its place, and then moves forward without overtaking.
+    let mut from: usize = gaps.iter().map(|(gap, _)| gap.len()).sum();
+    let text_start = wanted.start - passed_gaps;
+    read(text_start, &mut out[from..])?;
+    respell(lines, text_start, &mut out[from..])?;
+    let mut to = 0;
+    for (gap, byte) in gaps {
+        let len = gap.start - to;
+        out.copy_within(from..from + len, to);
+        from += len;
+        to = gap.end;
+        out[gap].fill(byte);
+    }
+    Ok(())
+}
+
+/// Gives `text`, which starts at `start` of the operation's, its case and its U.
+fn respell(lines: &Lines, start: usize, text: &mut [u8]) -> Result<()> {
+    if lines.rna {
+        text.iter_mut().for_each(|byte| *byte += u8::from(*byte == b'T'));
+    }
+    let end = start + text.len();
+    let mut marks = Cursor(lines.case_marks);
+    let mut is_lower = lines.lower;
+    let mut at = 0;
+    while at < end {
+        let left = lines.text_len - at;
+        let next = at + if marks.is_empty() { left } else { marks.size(left)? };
+        if is_lower && next > start {
+            text[at.max(start) - start..next.min(end) - start].make_ascii_lowercase();
+        }
+        at = next;
+        is_lower = !is_lower;
+    }
+    Ok(())
+}
+
+/// Appends the content in `wanted` of `lines` that have no numbers.
+pub fn content(
+    lines: &Lines,
+    wanted: Range<usize>,
+    read: ReadText,
+    out: &mut Vec<u8>,
+) -> Result<()> {
+    let body_len = lines.content_len() - lines.last_ending.len();
+    let body = wanted.start.min(body_len)..wanted.end.min(body_len);
+    let width = if lines.width == 0 { lines.len.max(1) } else { lines.width };
+    let stride = width + lines.ending.len();
+    let letters_before = |at: usize| at / stride * width + (at % stride).min(width);
+    let mut unwrapped = Vec::new();
+    letters(lines, letters_before(body.start)..letters_before(body.end), read, &mut unwrapped)?;
+
+    let mut at = body.start;
+    while at < body.end {
+        let column = at % stride;
+        let rest_of_line = match column.checked_sub(width) {
+            Some(in_ending) => &lines.ending[in_ending..],
+            None => {
+                let rest = &unwrapped[letters_before(at) - letters_before(body.start)..];
+                &rest[..rest.len().min(width - column)]
+            }
+        };
+        let part = &rest_of_line[..rest_of_line.len().min(body.end - at)];
+        out.extend_from_slice(part);
+        at += part.len();
+    }
+    let in_last_ending = wanted.start.saturating_sub(body_len)..wanted.end.saturating_sub(body_len);
+    out.extend_from_slice(&lines.last_ending[in_last_ending]);
+    Ok(())
+}

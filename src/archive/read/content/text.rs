@@ -1,0 +1,37 @@
+//! Reads a frame's text in the cheaper of two ways.
+//!
+//! Following phrases costs nothing up front, and balancing a line makes every later read cheap.
+//! Which pays is not known beforehand, so phrases are followed until that has cost as much as
+//! balancing would. No series of reads then costs more than about twice the better choice.
+
+use super::balance::balance;
+use super::follow::follow;
+use super::frames::Frames;
+use crate::support::error::Result;
+use crate::text::lane::Lane;
+
+/// Following may hold an errand for each byte, so it takes one part in this many of the memory
+/// bound at a time.
+const FOLLOWING_SHARE: usize = 512;
+
+/// Fills `out` with the text of the frame `number`, from `start` within it on.
+pub fn read_text(
+    frames: &Frames,
+    number: usize,
+    lane: Lane,
+    mut start: usize,
+    out: &mut [u8],
+) -> Result<()> {
+    let balanced_at = &frames.lane(number, lane).balanced_at;
+    for part in out.chunks_mut(frames.memory().limit() / FOLLOWING_SHARE) {
+        if balanced_at.get().is_none() && !follow(frames, number, lane, start, part)? {
+            balance(frames, number, lane)?;
+        }
+        if let Some(at) = balanced_at.get() {
+            let text = frames.chain(number)?.texts[lane].read().expect("no reader panicked");
+            text.read(at + start, part);
+        }
+        start += part.len();
+    }
+    Ok(())
+}

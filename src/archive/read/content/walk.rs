@@ -1,0 +1,159 @@
+//! Goes through the operations that make a range of the content.
+//!
+//! An operation tells much without its text, such as a header or the number of its bases. So a
+//! caller sees each one, and asks only for the bytes that it needs.
+
+use std::ops::Range;
+
+use super::frames::Frames;
+use super::lines;
+use super::text::read_text;
+use crate::decode::frame::Outline;
+use crate::layout::{Lines, Op, OpPosition, Section};
+use crate::support::error::Result;
+use crate::text::lane::Lane;
+
+/// About how much content is handed on at a time.
+const STEP_LEN: usize = 256 << 10;
+
+/// An operation, and where it lies.
+pub struct PlacedOp<'a> {
+    pub op: Op<'a>,
+    /// What it makes of the archive's content.
+    pub content: Range<u64>,
+    frames: &'a Frames,
+    number: usize,
+    outline: &'a Outline,
+    /// The operation alone.
+    section: Section,
+}
+
+impl PlacedOp<'_> {
+    /// What it has in common with `range`.
+    pub fn part_of(&self, range: &Range<u64>) -> Range<u64> {
+        range.start.max(self.content.start)..range.end.min(self.content.end)
+    }
+
+    fn read_text(&self, lane: Lane, start: usize, out: &mut [u8]) -> Result<()> {
+        read_text(self.frames, self.number, lane, self.section.start.text[lane] + start, out)
+    }
+
+    /// Appends `part` of the content, which lies in the operation.
+    pub fn append_bytes(&self, part: Range<u64>, out: &mut Vec<u8>) -> Result<()> {
+        let within = |position: u64| (position - self.content.start) as usize;
+        let wanted = within(part.start)..within(part.end);
+        let old_len = out.len();
+        match self.op {
+            Op::Verbatim(lane, _) => {
+                out.resize(old_len + wanted.len(), 0);
+                self.read_text(lane, wanted.start, &mut out[old_len..])
+            }
+            Op::Lines(lane, lines) if lines.numbering.is_none() && part != self.content => {
+                lines::content(&lines, wanted, &|at, out| self.read_text(lane, at, out), out)
+            }
+            _ => {
+                out.resize(old_len + self.section.content_len, 0);
+                let read =
+                    |lane, at, out: &mut [u8]| read_text(self.frames, self.number, lane, at, out);
+                let joined = self.outline.layout().join(&self.section, &mut out[old_len..], read);
+                out.truncate(old_len + wanted.end);
+                out.drain(old_len..old_len + wanted.start);
+                joined
+            }
+        }
+        .map_err(self.frames.locate(self.number))
+    }
+
+    /// Appends the letters in `wanted` of the operation, which is these `lines` of this `lane`.
+    pub fn append_letters(
+        &self,
+        lane: Lane,
+        lines: &Lines,
+        wanted: Range<usize>,
+        out: &mut Vec<u8>,
+    ) -> Result<()> {
+        let appended = lines::letters(lines, wanted, &|at, out| self.read_text(lane, at, out), out);
+        appended.map_err(self.frames.locate(self.number))
+    }
+}
+
+/// Finds operations, and is fastest if they are wanted in order.
+pub struct Walker<'a> {
+    pub frames: &'a Frames,
+    /// The operation that was found last.
+    last: Option<PlacedOp<'a>>,
+    /// The place behind it.
+    next: OpPosition,
+}
+
+impl<'a> Walker<'a> {
+    pub fn new(frames: &'a Frames) -> Self {
+        Self { frames, last: None, next: OpPosition::default() }
+    }
+
+    /// The operation that makes the byte at `position` of the content.
+    pub fn op_at(&mut self, position: u64) -> Result<&PlacedOp<'a>> {
+        if !self.last.as_ref().is_some_and(|last| last.content.contains(&position)) {
+            self.seek(position)?;
+        }
+        Ok(self.last.as_ref().expect("it has been found"))
+    }
+
+    fn seek(&mut self, position: u64) -> Result<()> {
+        let frames = self.frames;
+        let number = frames.catalog.frames_of(&(position..position + 1)).start;
+        let frame_start = frames.catalog.frames[number].content_start;
+        let wanted = (position - frame_start) as usize;
+        let outline = frames.outline(number)?;
+        let sections = &outline.survey.sections;
+        let mut section =
+            sections[sections.partition_point(|section| section.content().end <= wanted)];
+        let is_same_frame = self.last.as_ref().is_some_and(|last| last.number == number);
+        if is_same_frame && (section.start.content..=wanted).contains(&self.next.content) {
+            section.start = self.next;
+        }
+        let mut ops = outline.layout().ops(section.start);
+        let mut op = ops.next_op()?;
+        while ops.position().content <= wanted {
+            section.start = ops.position();
+            op = ops.next_op()?;
+        }
+        section.content_len = op.content_len();
+        let start = frame_start + section.start.content as u64;
+        let content = start..start + section.content_len as u64;
+        self.next = ops.position();
+        self.last = Some(PlacedOp { op, content, frames, number, outline, section });
+        Ok(())
+    }
+
+    /// Appends `range` of the content.
+    pub fn append(&mut self, mut range: Range<u64>, out: &mut Vec<u8>) -> Result<()> {
+        while !range.is_empty() {
+            let placed = self.op_at(range.start)?;
+            placed.append_bytes(placed.part_of(&range), out)?;
+            range.start = placed.content.end;
+        }
+        Ok(())
+    }
+
+    /// Hands `sink` `range` of the content, piece by piece.
+    pub fn read(
+        &mut self,
+        mut range: Range<u64>,
+        sink: &mut dyn FnMut(&[u8]) -> Result<()>,
+    ) -> Result<()> {
+        self.frames.prepare_outlines(self.frames.catalog.frames_of(&range))?;
+        let mut buffer = Vec::new();
+        while !range.is_empty() {
+            let placed = self.op_at(range.start)?;
+            placed.append_bytes(placed.part_of(&range), &mut buffer)?;
+            range.start = placed.content.end;
+            if buffer.len() >= STEP_LEN || range.is_empty() {
+                self.frames.check_cancelled()?;
+                sink(&buffer)?;
+                buffer.clear();
+            }
+        }
+        Ok(())
+    }
+}
