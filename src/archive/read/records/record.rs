@@ -1,0 +1,44 @@
+//! A record, with all that it takes to read its bases.
+
+use std::ops::Range;
+
+use bytemuck::{Pod, Zeroable};
+
+/// A sequence in an archive: a record of FASTA, also at the end of GFF, or of GenBank or EMBL.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Record {
+    /// The header up to its first blank, without the `>`, or the name in the line `LOCUS` or `ID`.
+    pub name: Vec<u8>,
+    /// The accession of a GenBank or EMBL record, with its version. The record goes by it too.
+    pub accession: Option<Vec<u8>>,
+    /// The number of bases or residues.
+    pub len: u64,
+    /// The index of its file in [`Archive::entries`](crate::Archive::entries).
+    pub entry: usize,
+    pub(crate) content: Range<u64>,
+    /// Whether it is of GenBank or EMBL, where digits are no bases and case means nothing.
+    pub(super) is_flat: bool,
+    /// The first is at its first base. From each to the next, all lines are lines of sequence.
+    pub(super) bookmarks: Vec<Bookmark>,
+}
+
+/// A place within a record from which it can be read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
+#[repr(C)]
+pub struct Bookmark {
+    pub position: u64,
+    /// The record's bases before it.
+    pub bases: u64,
+}
+
+impl Record {
+    pub(super) fn goes_by(&self, name: &[u8]) -> bool {
+        self.name == name || self.accession.as_deref() == Some(name)
+    }
+
+    /// Whether `byte` counts as a base within a line of the record's sequence.
+    pub(super) fn is_base(&self, byte: u8) -> bool {
+        byte > b' ' && !(self.is_flat && byte.is_ascii_digit())
+    }
+}
