@@ -1,3 +1,3 @@
 //! Reading files, records and ranges.
 
-pub use crate::archive::read::{Archive, Entry, Record};
+pub use crate::archive::read::{Archive, Entry, Record, RegionWriter};

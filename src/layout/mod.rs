@@ -16,7 +16,6 @@ mod line;
 pub mod names;
 mod notes;
 mod ops;
-pub mod tar;
 #[cfg(test)]
 mod tests;
 

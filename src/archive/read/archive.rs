@@ -1,29 +1,29 @@
 //! An open archive, and reading ranges of its content.
 
-use std::fs::File;
-use std::io::{self, Seek, Write};
+use std::fs::{File, Metadata};
+use std::io::{self, Read, Seek, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, OnceLock};
 
-use super::catalog::{Catalog, Entry};
-use super::loaded::{LoadedLine, OpenFrame};
-use super::records::RecordTable;
-use crate::decode::{self, SECTION_BYTES};
-use crate::support::error::{Error, InFile, Result, locate};
+use super::content::{Catalog, Entry, Frames, Medium, Walker};
+use super::records::{Record, RecordFinder};
+use super::tar::visit_members;
+use crate::archive::base;
+use crate::decode;
+use crate::files::ArchiveLock;
+use crate::support::error::{Error, InFile, Result};
 use crate::support::options::Options;
 use crate::support::runtime::Runtime;
-use crate::text::lane::Lane;
 
-/// Following phrases is slower per byte than decoding everything, by about this factor.
-const RESOLVE_COST: u64 = 8;
-
-/// The one text of a chain of format 1.
-pub struct BasesLane {
-    pub history: crate::text::Text,
-    pub anchors: crate::support::memory::Store<usize>,
-}
+/// From one part in this many of the content on, all of it is decoded, on all threads and with its
+/// checksum verified.
+const ONE_PASS_SHARE: u64 = 8;
 
 /// A reader with random access to any `.sssz` file.
+///
+/// It decodes only what an answer depends on, and keeps that for later answers. Any number of
+/// threads may use the methods that take `&self` at once, and so may a process that was forked.
 ///
 /// ```
 /// # let folder = tempfile::tempdir()?;
@@ -40,13 +40,19 @@ pub struct BasesLane {
 /// # Ok::<(), ssszip::Error>(())
 /// ```
 pub struct Archive {
-    pub(crate) path: PathBuf,
-    pub(crate) file: File,
+    pub(super) path: PathBuf,
     pub(crate) runtime: Runtime,
-    pub(crate) catalog: Catalog,
-    /// The chain that was read last.
-    line: LoadedLine,
-    pub(crate) records: Option<RecordTable>,
+    pub(crate) catalog: Arc<Catalog>,
+    pub(super) frames: Frames,
+    pub(super) finder: RecordFinder,
+    /// The file as it was when it was opened, if the archive is one.
+    pub(super) metadata: Option<Metadata>,
+    /// Keeps appends away from an archive that is to be removed.
+    pub(super) lock: Option<ArchiveLock>,
+    members: OnceLock<Vec<Entry>>,
+    /// The numbers of the files and of the tar members, each in the order of their names.
+    pub(super) by_name: [OnceLock<Vec<usize>>; 2],
+    pub(super) all_records: Option<Vec<Record>>,
 }
 
 impl std::fmt::Debug for Archive {
@@ -59,13 +65,51 @@ impl Archive {
     /// Opens an archive and reads its index. A frame is checked when it is first needed.
     pub fn open(path: impl AsRef<Path>, options: &Options) -> Result<Self> {
         let path = path.as_ref();
-        Self::from_file(open_regular(path)?, path, Runtime::new(options, None)?)
+        let lock =
+            if options.remove_source { ArchiveLock::if_archive(path, options)? } else { None };
+        let archive = Self::from_file(open_regular(path)?, path, Runtime::new(options, None)?)?;
+        Ok(Self { lock, ..archive })
+    }
+
+    /// Opens the archive that `reader` holds from its offset 0 on. `name` stands for its path in
+    /// errors, and names content that has no stored name.
+    ///
+    /// ```
+    /// let options = ssszip::Options::new();
+    /// let bytes = std::io::Cursor::new(ssszip::compress(b">chr1\nGATTACA\n", &options)?);
+    /// let archive = ssszip::Archive::from_reader(bytes, "a.fa.sssz", &options)?;
+    /// let chr1 = archive.record(b"chr1", None)?;
+    /// assert_eq!(archive.fetch(&chr1, 1..4)?, b"ATT");
+    /// # Ok::<(), ssszip::Error>(())
+    /// ```
+    pub fn from_reader(
+        reader: impl Read + Seek + Send + 'static,
+        name: impl AsRef<Path>,
+        options: &Options,
+    ) -> Result<Self> {
+        let medium = Medium::Stream(Mutex::new(Box::new(reader)));
+        Self::new(medium, name.as_ref(), Runtime::new(options, None)?)
     }
 
     pub(crate) fn from_file(file: File, path: &Path, runtime: Runtime) -> Result<Self> {
-        let catalog = Catalog::read(&file, path, &runtime).in_file(path)?;
-        let line = LoadedLine::new(&runtime.memory);
-        Ok(Self { path: path.to_owned(), file, runtime, catalog, line, records: None })
+        let metadata = Some(file.metadata().in_file(path)?);
+        Ok(Self { metadata, ..Self::new(Medium::File(file), path, runtime)? })
+    }
+
+    fn new(medium: Medium, path: &Path, runtime: Runtime) -> Result<Self> {
+        let frames = Frames::open(medium, path, &runtime).in_file(path)?;
+        Ok(Self {
+            path: path.to_owned(),
+            runtime,
+            catalog: frames.catalog.clone(),
+            frames,
+            finder: RecordFinder::default(),
+            metadata: None,
+            lock: None,
+            members: OnceLock::new(),
+            by_name: Default::default(),
+            all_records: None,
+        })
     }
 
     /// The files, in their stored order.
@@ -73,126 +117,83 @@ impl Archive {
         &self.catalog.entries
     }
 
+    /// The regular files inside those of the [`entries`](Self::entries) that are tar files.
+    pub fn members(&self) -> Result<&[Entry]> {
+        if let Some(members) = self.members.get() {
+            return Ok(members);
+        }
+        let members = self.find_members().in_file(&self.path)?;
+        Ok(self.members.get_or_init(|| members))
+    }
+
+    fn find_members(&self) -> Result<Vec<Entry>> {
+        let allowance = &self.frames.allowance;
+        self.frames.prepare_outlines(0..self.catalog.frames.len())?;
+        let walker = &mut Walker::new(&self.frames);
+        let work = &allowance.work.anew();
+        let mut members = Vec::new();
+        for file in self.entries() {
+            visit_members(walker, file, work, &mut |_, member| {
+                allowance
+                    .hold("the table of files", Entry::BYTES + member.name.as_os_str().len())?;
+                members.push(member);
+                Ok(())
+            })?;
+        }
+        Ok(members)
+    }
+
     /// The length of the content, which is all files in a row.
     pub fn content_len(&self) -> u64 {
         self.catalog.content_len
     }
 
-    /// Writes `len` bytes from `offset` on, or as many as there are: of the stored `file`, or else
-    /// of the whole content. An offset beyond the end is an error.
-    pub fn write_range(
-        &mut self,
-        offset: u64,
-        len: u64,
-        file: Option<&Path>,
-        mut output: impl Write,
-    ) -> Result<()> {
-        let entry = file.map(|name| self.find_entry(name)).transpose().in_file(&self.path)?;
-        let whole = entry.map_or(0..self.content_len(), |entry| self.entries()[entry].range());
-        let available = whole.end - whole.start;
-        if offset > available {
-            return Err(Error::Invalid(format!(
-                "offset {offset} is beyond the end, at {available}"
-            ))
-            .in_file(&self.path));
-        }
-        let range = whole.start + offset..whole.start + available.min(offset.saturating_add(len));
-        self.runtime.check_output(range.end - range.start).in_file(&self.path)?;
-        self.read_ranges(&[range], &mut |_, bytes| Ok(output.write_all(bytes)?))?;
+    /// Writes `ranges` of the content, each as far as there is any. [`Entry::offset`] tells where a
+    /// file starts.
+    pub fn write_ranges(&self, ranges: &[Range<u64>], mut output: impl Write) -> Result<()> {
+        let cut = |range: &Range<u64>| {
+            let end = range.end.min(self.content_len());
+            range.start.min(end)..end
+        };
+        let ranges: Vec<_> = ranges.iter().map(cut).collect();
+        self.runtime.check_output(total_len(&ranges)).in_file(&self.path)?;
+        self.read_ranges(&ranges, &mut |_, bytes| Ok(output.write_all(bytes)?))?;
         Ok(output.flush()?)
     }
 
     /// Hands `sink` the bytes of each of `ranges`, in order and with the range's number.
     pub(crate) fn read_ranges(
-        &mut self,
+        &self,
         ranges: &[Range<u64>],
         sink: &mut dyn FnMut(usize, &[u8]) -> Result<()>,
     ) -> Result<()> {
-        let wanted: u64 = ranges.iter().map(|range| range.end - range.start).sum();
-        let in_one_pass = ranges.is_sorted_by(|a, b| a.end <= b.start)
+        let may_pass_once = ranges.is_sorted_by(|a, b| a.end <= b.start)
             && self.runtime.check_output(self.content_len()).is_ok();
-        if in_one_pass && wanted >= self.content_len().div_ceil(RESOLVE_COST) {
+        if may_pass_once && total_len(ranges) >= self.content_len().div_ceil(ONE_PASS_SHARE) {
             let mut filter = RangeFilter { ranges, number: 0, position: 0, sink };
-            return self.decode_all(&mut filter).map(drop);
+            let input = &mut self.frames.medium.at(0);
+            let decoded =
+                decode::decode_with(input, &mut filter, base::open, &self.frames.runtime()?);
+            return decoded.map(drop).in_file(&self.path);
         }
-        let mut resolve = |(number, range): (usize, &Range<u64>)| {
-            self.resolve(range.clone(), &mut |bytes| sink(number, bytes))
-        };
-        ranges.iter().enumerate().try_for_each(&mut resolve).in_file(&self.path)
-    }
-
-    pub(crate) fn decode_all(&self, output: &mut dyn Write) -> Result<BasesLane> {
-        (&self.file).rewind().in_file(&self.path)?;
-        let (_, chain) =
-            decode::decode(&mut &self.file, output, &self.runtime).in_file(&self.path)?;
-        let ([history, ..], [anchors, ..]) = (chain.texts.0, chain.anchors.0);
-        Ok(BasesLane { history, anchors })
-    }
-
-    /// Opens the frame of this number and those that it may refer to.
-    pub(super) fn open_through(&mut self, number: usize) -> Result<&OpenFrame> {
-        self.line.load(number, &self.catalog, &self.file, &self.runtime)?;
-        Ok(self.line.frame(number).expect("it was loaded"))
-    }
-
-    /// Reads `range` by following phrases.
-    pub(crate) fn resolve(
-        &mut self,
-        mut range: Range<u64>,
-        sink: &mut dyn FnMut(&[u8]) -> Result<()>,
-    ) -> Result<()> {
-        while !range.is_empty() {
-            let number =
-                self.catalog.frames.partition_point(|frame| frame.content_start <= range.start) - 1;
-            self.open_through(number)?;
-            let entry = &self.catalog.frames[number];
-            let within = |position: u64| {
-                ((position - entry.content_start) as usize).min(entry.sizes.content_len)
-            };
-            let wanted = within(range.start)..within(range.end);
-            range.start += wanted.len() as u64;
-            self.resolve_in_frame(number, wanted, sink)
-                .map_err(locate(entry.location.record_offset()))?;
+        let mut numbers: Vec<_> =
+            ranges.iter().flat_map(|range| self.catalog.frames_of(range)).collect();
+        numbers.sort_unstable();
+        numbers.dedup();
+        self.frames.prepare_outlines(numbers).in_file(&self.path)?;
+        let mut walker = Walker::new(&self.frames);
+        for (number, range) in ranges.iter().enumerate() {
+            walker.read(range.clone(), &mut |bytes| sink(number, bytes)).in_file(&self.path)?;
         }
         Ok(())
     }
-
-    fn resolve_in_frame(
-        &self,
-        number: usize,
-        wanted: Range<usize>,
-        sink: &mut dyn FnMut(&[u8]) -> Result<()>,
-    ) -> Result<()> {
-        let frame = self.line.frame(number).expect("it was opened");
-        let texts = &self.line.chain.texts;
-        let layout = frame.outline.layout();
-        let sections = &frame.outline.survey.sections;
-        let sections =
-            &sections[sections.partition_point(|section| section.content().end <= wanted.start)..];
-        let jobs = sections.iter().take_while(|section| section.start.content < wanted.end).map(
-            |section| {
-                let wanted =
-                    wanted.start.max(section.start.content)..wanted.end.min(section.content().end);
-                move || {
-                    let narrowed = layout.narrow(section, &wanted)?;
-                    let mut content = vec![0; narrowed.content_len];
-                    layout.join(&narrowed, &mut content, |lane: Lane, at, out| {
-                        texts[lane].read(frame.text_starts[lane] + at, out);
-                        Ok(())
-                    })?;
-                    content.drain(..wanted.start - narrowed.start.content);
-                    content.truncate(wanted.len());
-                    Result::<_>::Ok(content)
-                }
-            },
-        );
-        self.runtime.workers.pipeline(|pipeline| {
-            pipeline.queue(self.runtime.depth(SECTION_BYTES)).drain(jobs, |content| sink(&content?))
-        })
-    }
 }
 
-pub(crate) fn open_regular(path: &Path) -> Result<File> {
+fn total_len(ranges: &[Range<u64>]) -> u64 {
+    ranges.iter().fold(0, |len, range| len.saturating_add(range.end - range.start))
+}
+
+fn open_regular(path: &Path) -> Result<File> {
     if !path.metadata().in_file(path)?.is_file() {
         return Err(Error::Invalid("this needs the archive as a regular file".into()).in_file(path));
     }

@@ -1,38 +1,57 @@
-//! Restoring files by name.
+//! Restoring files by name, as they were or as BGZF.
 
 use std::collections::HashSet;
 use std::fs;
-use std::io::{self, Write};
-use std::os::unix::fs::MetadataExt;
-use std::path::{Component, Path, PathBuf};
+use std::io::Write;
+use std::path::{Path, PathBuf};
 
 use super::archive::Archive;
-use super::catalog::Entry;
-use crate::archive::names::{check_distinct, stored_name};
-use crate::files::{OutputFile, folder_of, is_same_file, shared_mode};
-use crate::support::error::{Error, InFile, Result, shown};
+use super::bgzf;
+use super::content::Entry;
+use super::targets::TargetFolder;
+use crate::archive::names::check_distinct;
+use crate::archive::seams::SeamWatch;
+use crate::files::{self, ArchiveLock};
+use crate::support::error::{Error, InFile, Result};
 
-fn no_such_file(name: &Path) -> Error {
-    Error::NotFound(format!("no file is named {}", shown(name)))
+/// The content that one job packs: enough to make its start-up cost nothing.
+const PACKED_AT_ONCE: usize = 4 * bgzf::BLOCK_CONTENT;
+
+/// The form in which files are written.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum FileForm {
+    Plain,
+    Bgzf,
 }
+
+/// Takes the number of a file, its next bytes, and whether they are its last.
+type FileSink<'a> = &'a mut dyn FnMut(usize, &[u8], bool) -> Result<()>;
 
 impl Archive {
     /// Writes the files with these `names`, or all for `None`, one after the other.
-    /// The name of a folder stands for all files in it.
+    /// The names are as for [`find_files`](Self::find_files), but stand for no tar members.
     pub fn write_files(
         &mut self,
         names: Option<&[PathBuf]>,
-        mut output: impl Write,
+        output: impl Write,
     ) -> Result<Vec<Entry>> {
-        let chosen = self.choose(names)?;
-        let ranges: Vec<_> = chosen.iter().map(Entry::range).collect();
-        self.read_ranges(&ranges, &mut |_, bytes| Ok(output.write_all(bytes)?))?;
-        output.flush()?;
-        Ok(chosen)
+        let chosen = self.choose_within_limit(names)?;
+        let lens = chosen.iter().map(|file| (file.name.as_path(), file.len));
+        let output = SeamWatch::new(output, lens, &self.runtime.options);
+        self.write_in_a_row(&chosen, FileForm::Plain, output)
     }
 
-    /// Restores the files with these `names`, or all for `None`, under `folder`, and
-    /// returns them. The name of a folder stands for all files in it.
+    /// Like [`write_files`](Self::write_files), with each file packed as BGZF.
+    pub fn write_files_gzip(
+        &self,
+        names: Option<&[PathBuf]>,
+        output: impl Write,
+    ) -> Result<Vec<Entry>> {
+        self.write_in_a_row(&self.choose_within_limit(names)?, FileForm::Bgzf, output)
+    }
+
+    /// Restores the files with these `names`, or all for `None`, under `folder`, and returns them.
+    /// The names are as for [`write_files`](Self::write_files).
     ///
     /// Before anything is written, it refuses a name that would lead outside `folder` or through a
     /// symbolic link, and one that is taken, unless [`overwrite`](crate::Options::overwrite) is
@@ -43,104 +62,143 @@ impl Archive {
         names: Option<&[PathBuf]>,
         folder: impl AsRef<Path>,
     ) -> Result<Vec<Entry>> {
-        let (folder, overwrite) = (folder.as_ref(), self.runtime.options.overwrite);
-        let remove = self.runtime.options.remove_source && names.is_none();
-        let (mut chosen, mut seen) = (self.choose(names)?, HashSet::new());
-        chosen.retain(|entry| seen.insert((entry.offset, entry.name.clone())));
-        chosen.sort_by_key(|entry| (entry.offset, entry.len));
-        let targets = chosen
-            .iter()
-            .map(|entry| self.check_target(folder, &entry.name))
-            .collect::<Result<Vec<_>>>()?;
-        check_distinct(targets.iter().map(PathBuf::as_path)).in_file(&self.path)?;
+        self.extract_as(FileForm::Plain, names, folder.as_ref())
+    }
 
-        let mode = shared_mode(self.file.metadata().in_file(&self.path)?.mode());
-        let create = |target: &Path| {
-            fs::create_dir_all(folder_of(target)).in_file(target)?;
-            OutputFile::with_mode(target, overwrite, mode)
-        };
-        let ranges: Vec<_> = chosen.iter().map(Entry::range).collect();
-        let (mut open, mut written) = (None, 0);
+    /// Like [`extract`](Self::extract), with each file packed as BGZF and `.gz` added to its name.
+    /// gzip reads that, and samtools can index it.
+    pub fn extract_gzip(
+        &self,
+        names: Option<&[PathBuf]>,
+        folder: impl AsRef<Path>,
+    ) -> Result<Vec<Entry>> {
+        self.extract_as(FileForm::Bgzf, names, folder.as_ref())
+    }
+
+    fn choose_within_limit(&self, names: Option<&[PathBuf]>) -> Result<Vec<&Entry>> {
+        let chosen = self.choose(names)?;
+        let len = chosen.iter().fold(0, |len: u64, file| len.saturating_add(file.len));
+        self.runtime.check_output(len).in_file(&self.path)?;
+        // The list that is returned, and the paths of the targets.
+        let bytes = chosen.iter().map(|file| Entry::BYTES + 2 * file.name.as_os_str().len());
+        self.frames.allowance.check_room("the table of files", bytes.sum()).in_file(&self.path)?;
+        Ok(chosen)
+    }
+
+    fn write_in_a_row(
+        &self,
+        files: &[&Entry],
+        form: FileForm,
+        mut output: impl Write,
+    ) -> Result<Vec<Entry>> {
+        self.read_files(files, form, &mut |_, bytes, _| Ok(output.write_all(bytes)?))?;
+        output.flush()?;
+        Ok(files.iter().copied().cloned().collect())
+    }
+
+    fn extract_as(
+        &self,
+        form: FileForm,
+        names: Option<&[PathBuf]>,
+        folder: &Path,
+    ) -> Result<Vec<Entry>> {
+        let options = &self.runtime.options;
+        let removes = options.remove_source && names.is_none() && self.metadata.is_some();
+        if removes {
+            files::check_not_a_base(&self.path, options)?;
+        }
+        let mut chosen = self.choose_within_limit(names)?;
+        let mut seen = HashSet::new();
+        chosen.retain(|&file| seen.insert((file.offset, &file.name)));
+        chosen.sort_by_key(|file| (file.offset, file.len));
+
+        let paths: Vec<_>;
+        let mut targets = TargetFolder::new(folder, self.metadata.as_ref(), options);
+        let suffix = if form == FileForm::Bgzf { ".gz" } else { "" };
+        let checked = chosen.iter().map(|file| targets.path_for(&file.name, suffix));
+        paths = checked.collect::<Result<_>>().in_file(&self.path)?;
+        check_distinct(paths.iter().map(PathBuf::as_path)).in_file(&self.path)?;
+
+        let mut open = None;
+        self.read_files(&chosen, form, &mut |number, bytes, is_last| {
+            let mut output = open.take().map_or_else(|| targets.create(&paths[number]), Ok)?;
+            output.write_all(bytes)?;
+            if is_last {
+                return targets.commit(output, &paths[number], removes);
+            }
+            open = Some(output);
+            Ok(())
+        })?;
+        if removes {
+            targets.sync_folders()?;
+            self.remove_file().in_file(&self.path)?;
+        }
+        Ok(chosen.into_iter().cloned().collect())
+    }
+
+    /// Removes the archive, unless files may have been added to it that were not extracted.
+    fn remove_file(&self) -> Result<()> {
+        let is_guarded = |lock: &ArchiveLock| lock.is_held() && lock.guards(&self.path);
+        let now = self.path.metadata()?;
+        let is_unchanged = self.metadata.as_ref().is_some_and(|old| files::is_unchanged(old, &now));
+        if !is_unchanged && !self.lock.as_ref().is_some_and(is_guarded) {
+            return Err(Error::Invalid("was changed meanwhile, and is not removed".into()));
+        }
+        Ok(fs::remove_file(&self.path)?)
+    }
+
+    fn read_files(&self, files: &[&Entry], form: FileForm, sink: FileSink) -> Result<()> {
+        if form == FileForm::Plain {
+            return self.read_plain(files, sink);
+        }
+        self.frames.workers()?.pipeline(|pipeline| {
+            let mut queue = pipeline.queue(self.runtime.depth(2 * PACKED_AT_ONCE));
+            let mut pass_on =
+                |(number, packed, is_last): (usize, Vec<u8>, bool)| sink(number, &packed, is_last);
+            let mut gathered = Vec::new();
+            self.read_plain(files, &mut |number, mut bytes, ends_file| {
+                loop {
+                    let room = PACKED_AT_ONCE - gathered.len();
+                    let (part, rest) = bytes.split_at(room.min(bytes.len()));
+                    gathered.extend_from_slice(part);
+                    bytes = rest;
+                    let is_last = ends_file && rest.is_empty();
+                    if is_last || gathered.len() == PACKED_AT_ONCE {
+                        let content = std::mem::take(&mut gathered);
+                        let job = move || (number, bgzf::pack(&content, is_last), is_last);
+                        queue.submit(job).map_or(Ok(()), &mut pass_on)?;
+                    }
+                    if rest.is_empty() {
+                        return Ok(());
+                    }
+                }
+            })?;
+            queue.try_for_each(pass_on)
+        })
+    }
+
+    /// Hands `sink` all `files` in order, the empty ones too.
+    fn read_plain(&self, files: &[&Entry], sink: FileSink) -> Result<()> {
+        let ranges: Vec<_> = files.iter().map(|file| file.range()).collect();
+        // The first file that has not ended, and how much of it has passed.
+        let mut next = 0;
+        let mut passed = 0;
         self.read_ranges(&ranges, &mut |number, bytes| {
             if bytes.is_empty() {
                 return Ok(());
             }
-            let mut output = open.take().map_or_else(|| create(&targets[number]), Ok)?;
-            output.write_all(bytes)?;
-            written += bytes.len() as u64;
-            if written < chosen[number].len {
-                open = Some(output);
-                return Ok(());
+            (next..number).try_for_each(|empty| sink(empty, &[], true))?;
+            passed += bytes.len() as u64;
+            let is_last = passed == files[number].len;
+            next = number + usize::from(is_last);
+            if is_last {
+                passed = 0;
             }
-            written = 0;
-            output.commit(remove)
+            sink(number, bytes, is_last)
         })?;
-        for (_, target) in chosen.iter().zip(&targets).filter(|(entry, _)| entry.len == 0) {
-            create(target)?.commit(remove)?;
+        if files[next..].iter().any(|file| file.len > 0) {
+            return Err(Error::Invalid("was changed while it was read".into()).in_file(&self.path));
         }
-        if remove {
-            // The folders that were made for the files must be on disk too.
-            rustix::fs::sync();
-            fs::remove_file(&self.path).in_file(&self.path)?;
-        }
-        Ok(chosen)
-    }
-
-    pub(super) fn find_entry(&self, name: &Path) -> Result<usize> {
-        let stored = stored_name(name);
-        self.entries()
-            .iter()
-            .position(|entry| entry.name == name || entry.name == stored)
-            .ok_or_else(|| no_such_file(name))
-    }
-
-    fn choose(&self, names: Option<&[PathBuf]>) -> Result<Vec<Entry>> {
-        let mut chosen = if names.is_none() { self.entries().to_vec() } else { Vec::new() };
-        for name in names.unwrap_or_default() {
-            let (before, stored) = (chosen.len(), stored_name(name));
-            let stored = if name.ends_with("..") { name } else { &stored };
-            chosen.extend(
-                self.entries()
-                    .iter()
-                    .filter(|entry| entry.name == *name || entry.name.starts_with(stored))
-                    .cloned(),
-            );
-            if chosen.len() == before {
-                return Err(no_such_file(name).in_file(&self.path));
-            }
-        }
-        self.runtime
-            .check_output(chosen.iter().map(|entry| entry.len).sum())
-            .in_file(&self.path)?;
-        Ok(chosen)
-    }
-
-    /// The path for the stored `name`, if it is safe and free to write to.
-    fn check_target(&self, folder: &Path, name: &Path) -> Result<PathBuf> {
-        let is_plain = |part| matches!(part, Component::Normal(_) | Component::CurDir);
-        if !name.components().all(is_plain) || name.file_name().is_none() {
-            let name = shown(name);
-            return Err(Error::Invalid(format!(
-                "the stored name {name} leads outside the target folder"
-            ))
-            .in_file(&self.path));
-        }
-        let target = folder.join(stored_name(name));
-        for path in target.ancestors().take_while(|&path| path != folder) {
-            let Ok(found) = path.symlink_metadata() else { continue };
-            let refusal = match path == target {
-                false if found.is_dir() => continue,
-                _ if found.is_symlink() => {
-                    "is a symbolic link, which a stored name may not lead through"
-                }
-                false => "is in the way of a folder",
-                true if !found.is_file() => "is in the way of a file",
-                true if is_same_file(&found, &self.file.metadata()?) => "is the archive itself",
-                true if self.runtime.options.overwrite => continue,
-                true => "already exists (-f overwrites it)",
-            };
-            return Err(io::Error::new(io::ErrorKind::AlreadyExists, refusal)).in_file(path);
-        }
-        Ok(target)
+        (next..files.len()).try_for_each(|empty| sink(empty, &[], true))
     }
 }

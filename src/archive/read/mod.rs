@@ -1,15 +1,22 @@
 //! Reads files, records and ranges from an archive, without decoding all of it.
+//!
+//! `content` gives any range of the content. `tar` and `records` find what lies in it. `archive`
+//! holds these together, and the other files each add one kind of request to it.
 
 mod archive;
-mod catalog;
+mod bgzf;
+mod choose;
+mod content;
 mod extract;
-mod lexer;
-mod loaded;
+mod lookup;
+mod positions;
 mod records;
 mod regions;
-mod scanner;
+mod tar;
+mod targets;
 
 pub use archive::Archive;
-pub(super) use archive::open_regular;
-pub use catalog::Entry;
+pub use content::Entry;
 pub use records::Record;
+pub use regions::RegionWriter;
+pub use targets::check_target;

@@ -1,18 +1,41 @@
-//! Records and regions by name, as `samtools faidx` finds and prints them.
+//! Regions, as `samtools faidx` finds and prints them.
 
+use std::ffi::OsStr;
 use std::io::Write;
 use std::ops::Range;
-use std::path::Path;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
 
 use super::archive::Archive;
-use super::lexer::{Lexeme, Lexer};
-use super::records::{Bookmark, Record, RecordTable};
-use crate::support::error::{Error, InFile, Result, printable, shown};
+use super::content::{Entry, Walker};
+use super::lookup::as_scope;
+use super::positions::parse_positions;
+use super::records::{Record, append_bases, full_header};
+use crate::archive::names::readings;
+use crate::support::error::{Error, InFile, Result, printable};
 use crate::support::options::Event;
 
-const LINE_WIDTH: u64 = 60;
-/// The first names are found by a scan, which is faster than sorting them all.
-const SCANS_BEFORE_SORTING: usize = 8;
+const LINE_WIDTH: usize = 60;
+/// The bases that are held at a time.
+const STEP: u64 = 2 << 20;
+
+/// The complement of each letter of IUPAC, in its case. Other bytes stay.
+const COMPLEMENTS: [u8; 256] = {
+    let (letters, complements) = (b"ACGTURYKMBVDH", b"TGCAAYRMKVBHD");
+    let mut table = [0; 256];
+    let mut at = 0;
+    while at < table.len() {
+        table[at] = at as u8;
+        at += 1;
+    }
+    at = 0;
+    while at < letters.len() {
+        table[letters[at] as usize] = complements[at];
+        table[letters[at].to_ascii_lowercase() as usize] = complements[at].to_ascii_lowercase();
+        at += 1;
+    }
+    table
+};
 
 impl Archive {
     /// Writes a record or a region as `samtools faidx` does: a header that repeats `region`, and
@@ -20,142 +43,264 @@ impl Archive {
     ///
     /// A region is `NAME`, `NAME:FROM` or `NAME:FROM-TO`, counted from 1 and inclusive. It is cut
     /// to the record's length. If several files have the name, `file` must say which is meant.
+    /// [`RegionWriter`] has more choices.
     pub fn write_region(
         &mut self,
         region: &[u8],
         file: Option<&Path>,
+        output: impl Write,
+    ) -> Result<()> {
+        RegionWriter { scope: self.scope_of(file)?, ..RegionWriter::new(self) }
+            .region(region, false, output)
+    }
+}
+
+/// Writes regions of an archive as FASTA. [`Options::max_output`](crate::Options::max_output)
+/// bounds the bases of all of them together.
+///
+/// ```
+/// # let options = ssszip::Options::new();
+/// # let bytes = std::io::Cursor::new(ssszip::compress(b">chr1 first\nGATTACA\n", &options)?);
+/// # let archive = ssszip::Archive::from_reader(bytes, "a.fa.sssz", &options)?;
+/// let mut fasta = Vec::new();
+/// let mut writer = ssszip::RegionWriter::new(&archive).width(3).full_header(true);
+/// writer.region(b"chr1:1-4", true, &mut fasta)?;
+/// assert_eq!(fasta, b">chr1:1-4/rc first\nAAT\nC\n");
+/// # Ok::<(), ssszip::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct RegionWriter<'a> {
+    archive: &'a Archive,
+    scope: Option<Vec<Entry>>,
+    width: usize,
+    /// What follows the name on the forward strand, and on the reverse one.
+    marks: [Vec<u8>; 2],
+    has_full_header: bool,
+    is_from_each: bool,
+    bases_written: u64,
+}
+
+/// What is to be written of a record.
+struct Request<'a> {
+    /// The region as the header shows it.
+    label: &'a [u8],
+    bases: Range<u64>,
+    is_reverse: bool,
+}
+
+impl<'a> RegionWriter<'a> {
+    /// A writer that looks in all files and writes as `samtools faidx` does without options.
+    pub fn new(archive: &'a Archive) -> Self {
+        Self {
+            archive,
+            scope: None,
+            width: LINE_WIDTH,
+            marks: [Vec::new(), b"/rc".into()],
+            has_full_header: false,
+            is_from_each: false,
+            bases_written: 0,
+        }
+    }
+
+    /// Looks only in the files that `names` stand for: see [`Archive::find_files`].
+    pub fn files(self, names: &[PathBuf]) -> Result<Self> {
+        Ok(Self { scope: Some(as_scope(self.archive.find_files(names)?)), ..self })
+    }
+
+    /// Breaks lines after this many bases, or never for 0.
+    pub fn width(self, width: usize) -> Self {
+        Self { width: if width == 0 { usize::MAX } else { width }, ..self }
+    }
+
+    /// Puts these behind the name on each strand, in place of nothing and `/rc`.
+    pub fn strand_marks(self, forward: &[u8], reverse: &[u8]) -> Self {
+        Self { marks: [forward.into(), reverse.into()], ..self }
+    }
+
+    /// Adds the rest of the record's own header, or the description of a GenBank or EMBL record.
+    pub fn full_header(self, has_full_header: bool) -> Self {
+        Self { has_full_header, ..self }
+    }
+
+    /// Writes a region from every file and tar member that has it, as `>FILE:REGION`.
+    pub fn from_each_file(self, is_from_each: bool) -> Self {
+        Self { is_from_each, ..self }
+    }
+
+    /// Writes `NAME`, `NAME:FROM` or `NAME:FROM-TO`, counted from 1 and inclusive, or the reverse
+    /// complement of that. A name may stand in braces.
+    pub fn region(&mut self, region: &[u8], reverse: bool, mut output: impl Write) -> Result<()> {
+        if self.try_region(region, reverse, &mut output)? {
+            return Ok(());
+        }
+        self.archive.finder.distrust_summaries();
+        for reading in readings(OsStr::from_bytes(region).as_ref()) {
+            if self.try_region(reading.as_os_str().as_bytes(), reverse, &mut output)? {
+                return Ok(());
+            }
+        }
+        Err(self.archive.no_record(region, self.scope.as_deref()))
+    }
+
+    /// Like [`region`](Self::region), for `bases` of the record `name` as BED gives them: counted
+    /// from 0 and half open. The header has them counted from 1.
+    pub fn interval(
+        &mut self,
+        name: &[u8],
+        bases: Range<u64>,
+        reverse: bool,
         mut output: impl Write,
     ) -> Result<()> {
-        let (record, bases) = self.find_region(region, file).in_file(&self.path)?;
-        if bases.start >= record.len || bases.end != u64::MAX && bases.end > record.len {
-            let notice =
-                format!("{} reaches past the record's {} bases", printable(region), record.len);
-            self.runtime.options.report(Event::Notice(&notice));
+        let positions = format!(":{}-{}", bases.start.saturating_add(1), bases.end);
+        let label = &[name, positions.as_bytes()].concat();
+        let request = Request { label, bases, is_reverse: reverse };
+        if !self.write_named(name, &request, &mut output)? {
+            self.archive.finder.distrust_summaries();
+            if !self.write_named(name, &request, &mut output)? {
+                return Err(self.archive.no_record(name, self.scope.as_deref()));
+            }
         }
-        let bases = bases.start.min(record.len)..bases.end.min(record.len);
-        self.runtime.check_output(bases.end - bases.start).in_file(&self.path)?;
-        let (Bookmark { position, bases: mut seen, mut lexer }, end) =
-            self.record_table()?.span(&record, &bases);
+        Ok(())
+    }
 
-        let mut lines = [b">", region, b"\n"].concat();
-        self.read_ranges(std::slice::from_ref(&(position..end)), &mut |_, piece| {
-            lexer.feed(piece, |lexeme| {
-                let Lexeme::Bases(word) = lexeme else { return };
-                let within =
-                    |base: u64| (base.clamp(seen, seen + word.len() as u64) - seen) as usize;
-                wrap(
-                    &word[within(bases.start)..within(bases.end)],
-                    seen.saturating_sub(bases.start),
-                    &mut lines,
-                );
-                seen += word.len() as u64;
-            });
+    /// Returns false if the region names no record.
+    fn try_region(
+        &mut self,
+        region: &[u8],
+        is_reverse: bool,
+        output: &mut dyn Write,
+    ) -> Result<bool> {
+        let (name, positions) = self.split(region)?;
+        if let Some(bases) = parse_positions(positions) {
+            return self.write_named(name, &Request { label: region, bases, is_reverse }, output);
+        }
+        if !self.archive.has_record(name, self.scope.as_deref())? {
+            return Ok(false);
+        }
+        let refusal = Error::Invalid(format!("{} is no valid region", printable(region)));
+        Err(refusal.in_file(&self.archive.path))
+    }
+
+    /// The name and the positions of `region`. A record that has all of it as its name wins.
+    fn split<'r>(&self, region: &'r [u8]) -> Result<(&'r [u8], &'r [u8])> {
+        if let Some(braced) = region.strip_prefix(b"{")
+            && let Some(end) = memchr::memrchr(b'}', braced)
+        {
+            let rest = &braced[end + 1..];
+            return Ok((&braced[..end], rest.strip_prefix(b":").unwrap_or(rest)));
+        }
+        let Some(colon) = memchr::memrchr(b':', region) else { return Ok((region, b"")) };
+        let (name, positions) = (&region[..colon], &region[colon + 1..]);
+        let has_record = |name| self.archive.has_record(name, self.scope.as_deref());
+        if !has_record(region)? {
+            return Ok((name, positions));
+        }
+        if parse_positions(positions).is_some() && has_record(name)? {
+            let [region, name, positions] = [region, name, positions].map(printable);
+            self.notify(&format!(
+                "{region} is ambiguous: it is taken as {{{region}}}, and not as {{{name}}}:{positions}"
+            ));
+        }
+        Ok((region, b""))
+    }
+
+    fn notify(&self, text: &str) {
+        self.archive.runtime.options.report(Event::Notice(text));
+    }
+
+    /// Returns false if no record goes by `name`.
+    fn write_named(
+        &mut self,
+        name: &[u8],
+        request: &Request,
+        output: &mut dyn Write,
+    ) -> Result<bool> {
+        let archive = self.archive;
+        if !self.is_from_each {
+            let Some(record) = archive.only_record(name, self.scope.as_deref())? else {
+                return Ok(false);
+            };
+            return self.write(&record, request, output).in_file(&archive.path).map(|()| true);
+        }
+        // The first record of each file, and how many it has.
+        let mut firsts: Vec<(&Entry, Record, usize)> = Vec::new();
+        let members = archive.members()?;
+        let found = &mut |record: Record| {
+            let member = Entry::at(members, record.content.start);
+            let file = member.unwrap_or(&archive.entries()[record.entry]);
+            match firsts.last_mut() {
+                Some((last, _, count)) if *last == file => *count += 1,
+                _ => firsts.push((file, record, 1)),
+            }
+            Ok(true)
+        };
+        archive
+            .finder
+            .each_named(&archive.frames, self.scope.as_deref(), name, found)
+            .in_file(&archive.path)?;
+        for (file, record, count) in &firsts {
+            if *count > 1 {
+                archive.warn_of_repeats(name, *count, &file.name);
+            }
+            let file_name = printable(file.name.as_os_str().as_encoded_bytes());
+            let label = &[file_name.as_bytes(), request.label].join(&b':');
+            let request = Request { label, bases: request.bases.clone(), ..*request };
+            self.write(record, &request, output).in_file(&archive.path)?;
+        }
+        Ok(!firsts.is_empty())
+    }
+
+    fn write(&mut self, record: &Record, request: &Request, output: &mut dyn Write) -> Result<()> {
+        let Range { start, end } = request.bases;
+        if start >= record.len && start > 0 || end != u64::MAX && end > record.len {
+            let label = printable(request.label);
+            self.notify(&format!("{label} reaches past the record's {} bases", record.len));
+        }
+        let end = end.min(record.len);
+        let mut left = start.min(end)..end;
+        self.archive.runtime.check_output(self.bases_written + (left.end - left.start))?;
+        self.bases_written += left.end - left.start;
+
+        let walker = &mut Walker::new(&self.archive.frames);
+        let mut lines =
+            [b">", request.label, &self.marks[usize::from(request.is_reverse)]].concat();
+        if self.has_full_header {
+            lines.extend(full_header(walker, record)?);
+        }
+        lines.push(b'\n');
+        let mut column = 0;
+        let mut bases = Vec::new();
+        while !left.is_empty() {
+            let len = STEP.min(left.end - left.start);
+            bases.clear();
+            if request.is_reverse {
+                left.end -= len;
+                append_bases(walker, record, left.end..left.end + len, &mut bases)?;
+                bases.reverse();
+                bases.iter_mut().for_each(|base| *base = COMPLEMENTS[usize::from(*base)]);
+            } else {
+                append_bases(walker, record, left.start..left.start + len, &mut bases)?;
+                left.start += len;
+            }
+            column = wrap(&bases, self.width, column, &mut lines);
             output.write_all(&lines)?;
             lines.clear();
-            Ok(())
-        })?;
-        if !(bases.end - bases.start).is_multiple_of(LINE_WIDTH) {
+            self.archive.frames.check_cancelled()?;
+        }
+        if column > 0 {
             lines.push(b'\n');
         }
         Ok(output.write_all(&lines)?)
     }
-
-    fn find_region(&mut self, region: &[u8], file: Option<&Path>) -> Result<(Record, Range<u64>)> {
-        let entry = file.map(|name| self.find_entry(name)).transpose()?;
-        let (name, positions) = match region {
-            [b'{', braced @ ..] if braced.contains(&b'}') => {
-                let end = memchr::memrchr(b'}', braced).expect("it has one");
-                (&braced[..end], braced[end + 1..].strip_prefix(b":").unwrap_or(&braced[end + 1..]))
-            }
-            _ if !self.record_table()?.find(region, entry).is_empty() => (region, &[][..]),
-            _ => memchr::memrchr(b':', region)
-                .map_or((region, &[][..]), |colon| (&region[..colon], &region[colon + 1..])),
-        };
-        let found = self.record_table()?.find(name, entry);
-        let first = found
-            .first()
-            .ok_or_else(|| Error::NotFound(format!("no record matches {}", printable(region))))?;
-        if let Some(other) = found.iter().find(|other| other.entry != first.entry) {
-            let [one, other] =
-                [first, other].map(|record| shown(&self.entries()[record.entry].name));
-            let name = printable(name);
-            return Err(Error::Invalid(format!(
-                "{name} is in several files, such as {one} and {other}: choose one with --file"
-            )));
-        }
-        let invalid = || Error::Invalid(format!("{} is no valid region", printable(region)));
-        Ok((first.clone(), parse_positions(positions).ok_or_else(invalid)?))
-    }
 }
 
-impl RecordTable {
-    /// The records of this name, in order, within one file or all.
-    fn find(&mut self, name: &[u8], entry: Option<usize>) -> Vec<Record> {
-        let records = &self.records;
-        self.searches += 1;
-        if self.searches == SCANS_BEFORE_SORTING {
-            self.by_name = (0..records.len()).collect();
-            self.by_name.sort_by_key(|&number| &records[number].name);
-        }
-        let is_wanted = |record: &&Record| {
-            record.name == name && entry.is_none_or(|entry| entry == record.entry)
-        };
-        if self.by_name.is_empty() {
-            return records.iter().filter(is_wanted).cloned().collect();
-        }
-        let from_name = &self.by_name
-            [self.by_name.partition_point(|&number| records[number].name[..] < *name)..];
-        from_name
-            .iter()
-            .map(|&number| &records[number])
-            .take_while(|record| record.name == name)
-            .filter(is_wanted)
-            .cloned()
-            .collect()
-    }
-
-    /// Where to start and to stop reading for these `bases` of `record`.
-    fn span(&self, record: &Record, bases: &Range<u64>) -> (Bookmark, u64) {
-        let before = |position: u64| {
-            self.bookmarks.partition_point(|bookmark| bookmark.position <= position)
-        };
-        let within = &self.bookmarks[before(record.content.start)..before(record.content.end)];
-        let header = Bookmark { position: record.content.start, bases: 0, lexer: Lexer::LineStart };
-        let (early, late) =
-            within.split_at(within.partition_point(|bookmark| bookmark.bases <= bases.start));
-        let end = late
-            .iter()
-            .find(|bookmark| bookmark.bases >= bases.end)
-            .map_or(record.content.end, |bookmark| bookmark.position);
-        (*early.last().unwrap_or(&header), end)
-    }
-}
-
-/// Appends `bases` to lines that hold `written` bases already.
-fn wrap(mut bases: &[u8], written: u64, lines: &mut Vec<u8>) {
-    let mut room = (LINE_WIDTH - written % LINE_WIDTH) as usize;
-    while let Some(line) = bases.split_off(..room) {
+/// Appends `bases` to `lines` whose last has `column` bases. Returns how many the last has then.
+fn wrap(mut bases: &[u8], width: usize, mut column: usize, lines: &mut Vec<u8>) -> usize {
+    while let Some(line) = bases.split_off(..width - column) {
         lines.extend_from_slice(line);
         lines.push(b'\n');
-        room = LINE_WIDTH as usize;
+        column = 0;
     }
     lines.extend_from_slice(bases);
-}
-
-/// `FROM-TO` as a range counted from 0. Either number may be missing, and may have commas.
-fn parse_positions(positions: &[u8]) -> Option<Range<u64>> {
-    let positions = str::from_utf8(positions).ok()?.replace(',', "");
-    let (from, to) = positions.split_once('-').unwrap_or((&positions, ""));
-    let number = |digits: &str, default: u64| {
-        let scale = match digits.bytes().last() {
-            None => return Some(default),
-            Some(b'k' | b'K') => 1_000,
-            Some(b'm' | b'M') => 1_000_000,
-            Some(b'g' | b'G') => 1_000_000_000,
-            Some(_) => return digits.parse().ok(),
-        };
-        digits[..digits.len() - 1].parse::<u64>().ok()?.checked_mul(scale)
-    };
-    let (from, to) = (number(from, 1)?.max(1), number(to, u64::MAX)?);
-    (1..=to).contains(&from).then(|| from - 1..to)
+    column + bases.len()
 }
