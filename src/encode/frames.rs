@@ -114,6 +114,7 @@ impl FrameBuilder {
             own.iter().try_for_each(|anchor| all.push(lane.text.start + anchor))?;
             lane.anchors = own;
         }
+        full.offset = self.offset;
         self.offset += full.content_len;
         Ok(Some(full))
     }

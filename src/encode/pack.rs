@@ -9,7 +9,7 @@ use super::levels::Effort;
 use super::plan::trial_price;
 use crate::backend::{Codec, Resources, write_blob};
 use crate::container::{Checksum, FrameSizes, LaneSizes, LaneStream};
-use crate::layout::{self, STREAM_COUNT, Streams};
+use crate::layout::{self, Dialect, FrameLayout, STREAM_COUNT, Streams, names};
 use crate::matching::BIT;
 use crate::support::error::Result;
 use crate::support::memory::{Memory, Store};
@@ -26,6 +26,8 @@ pub type SharedAnchors = Arc<RwLock<PerLane<Store<usize>>>>;
 
 /// A frame before its coding.
 pub struct Draft {
+    /// The content of the member before the frame.
+    pub offset: usize,
     pub content_len: usize,
     pub checksum: Checksum,
     pub streams: Streams<Store<u8>>,
@@ -61,6 +63,7 @@ impl Draft {
             codec: Codec::Stored,
         };
         Self {
+            offset: 0,
             content_len: 0,
             checksum: Checksum::default(),
             streams: Streams(std::array::from_fn(|_| memory.store())),
@@ -99,7 +102,15 @@ impl Draft {
             anchor_count: self.lanes[lane].anchors.len(),
         });
         let sizes = FrameSizes::new(self.content_len, self.checksum, lane_sizes);
-        Ok([sizes.encode(), layout?.concat(), lanes?.concat()].concat())
+        Ok([sizes.encode(), layout?.concat(), lanes?.concat(), self.pack_summary(resources)?]
+            .concat())
+    }
+
+    fn pack_summary(&self, resources: Resources) -> Result<Vec<u8>> {
+        let streams = self.streams.as_slices();
+        let layout = FrameLayout { streams, dialect: Dialect::Two, offset: self.offset };
+        let summary = names::summarize(&layout, self.content_len)?;
+        pack_stream(names::SUMMARY_STREAM, &summary, &[], resources)
     }
 
     fn pack_tokens(
