@@ -15,9 +15,15 @@ use crate::report::shown;
 pub struct List {
     /// The archive
     archive: PathBuf,
-    /// List FASTA records: name, length and file
+    /// List sequence records: name, length and file
     #[arg(long)]
     records: bool,
+    /// List the members of tar files: name, length and file
+    #[arg(long)]
+    members: bool,
+    /// List only this stored file, tar member, folder or pattern; may be repeated
+    #[arg(long, value_name = "NAME")]
+    file: Vec<PathBuf>,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
@@ -25,61 +31,115 @@ pub struct List {
     pub common: Common,
 }
 
+/// What is to be printed.
+struct Listing<'a> {
+    entries: &'a [Entry],
+    /// The entries, or what `--file` has chosen.
+    files: &'a [Entry],
+    members: Option<Vec<&'a Entry>>,
+    records: Option<Box<dyn Iterator<Item = Record>>>,
+}
+
 pub fn list(list: &List, options: &Options) -> Result<()> {
-    let mut archive = Archive::open(&list.archive, options)?;
-    let entries = archive.entries().to_vec();
-    let records = if list.records { Some(archive.records()?) } else { None };
-    let write = if list.json { write_list_json } else { write_list };
-    endpoints::to_stdout(|out| Ok(write(&entries, records, out)?))
+    let archive = Archive::open(&list.archive, options)?;
+    let chosen = (!list.file.is_empty()).then(|| archive.find_files(&list.file)).transpose()?;
+    let members = list.members.then(|| archive.members()).transpose()?;
+    let records: Option<Box<dyn Iterator<Item = Record>>> = match &chosen {
+        _ if !list.records => None,
+        Some(files) => Some(Box::new(archive.records_in(files)?)),
+        None => Some(Box::new(archive.iter_records()?)),
+    };
+    let listing = Listing {
+        entries: archive.entries(),
+        files: chosen.as_deref().unwrap_or(archive.entries()),
+        members: members.map(|members| members_within(members, chosen.as_deref())),
+        records,
+    };
+    endpoints::to_stdout(|out| {
+        Ok(if list.json { listing.write_json(out) } else { listing.write(out) }?)
+    })
 }
 
-fn write_list(
-    entries: &[Entry],
-    records: Option<&[Record]>,
-    out: &mut dyn Write,
-) -> io::Result<()> {
-    let Some(records) = records else {
-        return entries
-            .iter()
-            .try_for_each(|entry| writeln!(out, "{}\t{}", shown(&entry.name), entry.len));
-    };
-    let write = |record: &Record| {
-        writeln!(
-            out,
-            "{}\t{}\t{}",
-            printable(&record.name),
-            record.len,
-            shown(&entries[record.entry].name)
-        )
-    };
-    records.iter().try_for_each(write)
-}
-
-fn write_list_json(
-    entries: &[Entry],
-    records: Option<&[Record]>,
-    out: &mut dyn Write,
-) -> io::Result<()> {
-    let file = |entry: &Entry| {
-        let name = entry.name.to_string_lossy();
-        json!({"name": name, "offset": entry.offset, "size": entry.len})
-    };
-    let record = |record: &Record| {
-        let (name, file) =
-            (String::from_utf8_lossy(&record.name), entries[record.entry].name.to_string_lossy());
-        json!({"name": name, "length": record.len, "file": file})
-    };
-    let mut object = json!({"files": entries.iter().map(file).collect::<Value>()});
-    if let Some(records) = records {
-        object["records"] = records.iter().map(record).collect();
+/// The `members` that are among the `chosen` files, or lie in one of them.
+fn members_within<'a>(members: &'a [Entry], chosen: Option<&[Entry]>) -> Vec<&'a Entry> {
+    let Some(chosen) = chosen else { return members.iter().collect() };
+    let mut numbers = Vec::new();
+    for file in chosen {
+        let first = members.partition_point(|member| member.offset < file.offset);
+        let is_within = |&number: &usize| members[number].offset <= file.offset + file.len;
+        numbers.extend((first..members.len()).take_while(is_within));
     }
-    // JSON allows these control characters as they are, but a terminal may act on them.
-    let escape = |character: char| {
-        if character.is_control() {
-            format!("\\u{:04x}", u32::from(character))
-        } else {
-            character.into()
+    numbers.sort_unstable();
+    numbers.dedup();
+    numbers.into_iter().map(|number| &members[number]).collect()
+}
+
+impl Listing<'_> {
+    fn tar_of(&self, member: &Entry) -> &Entry {
+        &self.entries[self.entries.partition_point(|entry| entry.offset < member.offset) - 1]
+    }
+
+    fn write(mut self, out: &mut dyn Write) -> io::Result<()> {
+        if self.members.is_none() && self.records.is_none() {
+            for file in self.files {
+                writeln!(out, "{}\t{}", shown(&file.name), file.len)?;
+            }
         }
-    };
-    writeln!(out, "{}", object.to_string().chars().map(escape).collect::<String>())
+        for member in self.members.iter().flatten() {
+            let tar = shown(&self.tar_of(member).name);
+            writeln!(out, "{}\t{}\t{tar}", shown(&member.name), member.len)?;
+        }
+        for record in self.records.take().into_iter().flatten() {
+            let file = shown(&self.entries[record.entry].name);
+            writeln!(out, "{}\t{}\t{file}", printable(&record.name), record.len)?;
+        }
+        Ok(())
+    }
+
+    /// Writes one value at a time, since all at once may not fit the memory bound.
+    fn write_json(mut self, out: &mut dyn Write) -> io::Result<()> {
+        let file = |entry: &Entry| json!({"name": entry.name.to_string_lossy(), "offset": entry.offset, "size": entry.len});
+        write_array("{\"files\":", self.files.iter().map(file), out)?;
+        if let Some(members) = &self.members {
+            let member = |member: &&Entry| {
+                let mut object = file(member);
+                object["file"] = self.tar_of(member).name.to_string_lossy().into();
+                object
+            };
+            write_array(",\"members\":", members.iter().map(member), out)?;
+        }
+        if let Some(records) = self.records.take() {
+            let record = |record: Record| {
+                let name = String::from_utf8_lossy(&record.name);
+                let file = self.entries[record.entry].name.to_string_lossy();
+                let mut object = json!({"name": name, "length": record.len, "file": file});
+                if let Some(accession) = &record.accession {
+                    object["accession"] = String::from_utf8_lossy(accession).into();
+                }
+                object
+            };
+            write_array(",\"records\":", records.map(record), out)?;
+        }
+        writeln!(out, "}}")
+    }
+}
+
+fn write_array(
+    opening: &str,
+    values: impl Iterator<Item = Value>,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    write!(out, "{opening}[")?;
+    for (number, value) in values.enumerate() {
+        let mut text = String::from(if number == 0 { "" } else { "," });
+        for character in value.to_string().chars() {
+            // JSON allows some control characters as they are, but a terminal may act on them.
+            match character.is_control() {
+                true => text += &format!("\\u{:04x}", u32::from(character)),
+                false => text.push(character),
+            }
+        }
+        out.write_all(text.as_bytes())?;
+    }
+    write!(out, "]")
 }
