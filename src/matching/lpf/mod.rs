@@ -18,9 +18,6 @@ use crate::matching::sync;
 use crate::support::error::{Error, Result};
 use crate::support::memory::{Memory, Store};
 
-/// Peak heap of building an index, per sample.
-pub const BYTES_PER_SAMPLE: usize = 32;
-
 /// Stands for a missing neighbour.
 const NONE: u32 = u32::MAX;
 
@@ -56,41 +53,20 @@ pub fn sorted_samples(
 pub struct SampleIndex<'t> {
     text: &'t [u8],
     tau: usize,
+    /// Their positions, in rising order.
     samples: Store<u64>,
     neighbours: [Store<u32>; 2],
 }
 
 impl<'t> SampleIndex<'t> {
-    /// Indexes `text`, whose `samples` are those of [`sync::samples`] for `tau`.
-    pub fn from_samples(
-        text: &'t [u8],
-        tau: usize,
-        samples: Store<u64>,
-        memory: &Memory,
-    ) -> Result<Self> {
+    pub fn new(text: &'t [u8], tau: usize, memory: &Memory) -> Result<Self> {
+        let samples = sync::samples(text, tau, memory)?;
         let order = sorted_samples(text, tau, &samples, memory)?;
         Ok(Self { text, tau, samples, neighbours: order::neighbours(&order, memory)? })
     }
 
-    pub fn new(text: &'t [u8], tau: usize, memory: &Memory) -> Result<Self> {
-        Self::from_samples(text, tau, sync::samples(text, tau, memory)?, memory)
-    }
-
-    pub fn text(&self) -> &'t [u8] {
-        self.text
-    }
-
-    pub fn tau(&self) -> usize {
-        self.tau
-    }
-
-    /// The positions of the samples, in rising order.
-    pub fn samples(&self) -> &[u64] {
-        &self.samples
-    }
-
     /// The number of the first sample at or after `position`, searching on from `from`.
-    pub fn seek(&self, from: usize, position: usize) -> usize {
+    fn seek(&self, from: usize, position: usize) -> usize {
         let ahead = &self.samples[from..];
         // The answer is mostly near, so the range to bisect starts small and grows as needed.
         let mut reach = 8;
@@ -102,7 +78,7 @@ impl<'t> SampleIndex<'t> {
     }
 
     /// The numbers of a sample's neighbours.
-    pub fn neighbours(&self, sample: usize) -> impl Iterator<Item = usize> + use<> {
+    fn neighbours(&self, sample: usize) -> impl Iterator<Item = usize> + use<> {
         let both = [self.neighbours[0][sample], self.neighbours[1][sample]];
         both.into_iter().filter(|&neighbour| neighbour != NONE).map(|neighbour| neighbour as usize)
     }
