@@ -12,6 +12,8 @@
 mod avx2;
 #[cfg(test)]
 mod naive;
+#[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+mod neon;
 mod periodic;
 mod scalar;
 mod scan;
@@ -88,6 +90,23 @@ trait Kernel: Copy + Sync {
     fn first_equal(self, values: &[u32], wanted: u32) -> Option<usize>;
 }
 
+/// Runs `$work` with each kernel that this processor has, the fastest first. To use only that one,
+/// `$work` returns.
+macro_rules! with_kernels {
+    (|$kernel:ident| $work:expr) => {{
+        #[cfg(target_arch = "x86_64")]
+        if let Some($kernel) = avx2::Avx2::detect() {
+            $work
+        }
+        #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+        if let Some($kernel) = neon::Neon::detect() {
+            $work
+        }
+        let $kernel = scalar::Scalar;
+        $work
+    }};
+}
+
 pub fn check_tau(tau: usize) -> Result<()> {
     let (least, most) = TAU_RANGE.into_inner();
     let refusal = || Error::Invalid(format!("tau must be from {least} to {most}, not {tau}"));
@@ -96,11 +115,7 @@ pub fn check_tau(tau: usize) -> Result<()> {
 
 /// The samples of `text`, in rising order.
 pub fn samples(text: &[u8], tau: usize, memory: &Memory) -> Result<Store<u64>> {
-    #[cfg(target_arch = "x86_64")]
-    if let Some(kernel) = avx2::Avx2::detect() {
-        return samples_by(kernel, text, tau, memory);
-    }
-    samples_by(scalar::Scalar, text, tau, memory)
+    with_kernels!(|kernel| return samples_by(kernel, text, tau, memory))
 }
 
 /// The samples of a text that one thread can take, in rising order.
@@ -109,11 +124,7 @@ pub fn chunk_samples(text: &[u8], tau: usize, strands: Strands) -> Vec<Sample> {
     if positions.is_empty() {
         return Vec::new();
     }
-    #[cfg(target_arch = "x86_64")]
-    if let Some(kernel) = avx2::Avx2::detect() {
-        return Sampler::new(kernel, tau, strands).scan(text, positions);
-    }
-    Sampler::new(scalar::Scalar, tau, strands).scan(text, positions)
+    with_kernels!(|kernel| return Sampler::new(kernel, tau, strands).scan(text, positions))
 }
 
 fn samples_by(kernel: impl Kernel, text: &[u8], tau: usize, memory: &Memory) -> Result<Store<u64>> {
@@ -150,11 +161,16 @@ mod tests {
     fn check(text: &[u8], tau: usize) {
         let memory = Memory::unlimited();
         let found = samples(text, tau, &memory).unwrap();
-        assert_eq!(*found, *samples_by(scalar::Scalar, text, tau, &memory).unwrap());
         assert_eq!(*found, naive::samples(text, tau, Strands::One));
-        let both = chunk_samples(text, tau, Strands::Both);
-        let both: Vec<_> = both.iter().map(|sample| sample.position as u64).collect();
-        assert_eq!(both, naive::samples(text, tau, Strands::Both));
+        for strands in [Strands::One, Strands::Both] {
+            let expected = naive::samples(text, tau, strands);
+            with_kernels!(|kernel| {
+                let positions = 0..(text.len() + 1).saturating_sub(2 * tau);
+                let found = Sampler::new(kernel, tau, strands).scan(text, positions);
+                let found: Vec<_> = found.iter().map(|sample| sample.position as u64).collect();
+                assert_eq!(found, expected, "{}", std::any::type_name_of_val(&kernel));
+            });
+        }
 
         let is_sample = |position: usize| found.binary_search(&(position as u64)).is_ok();
         let mut verdicts = HashMap::new();

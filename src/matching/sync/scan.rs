@@ -61,7 +61,7 @@ impl<K: Kernel> Sampler<K> {
 
     /// Follows the least identifier of the sliding range, and emits the samples up to `last`.
     fn walk(&self, last: usize, mut emit: impl FnMut(usize)) {
-        let (kernel, tau) = (self.kernel, self.tau);
+        let Self { kernel, tau, .. } = *self;
         let ids = &self.ids[..=last + tau];
         let mut start = 0;
         while start <= last {
@@ -82,7 +82,8 @@ impl<K: Kernel> Sampler<K> {
             {
                 let entering = next + skipped;
                 if ids[entering] < least {
-                    (least, holder) = (ids[entering], entering);
+                    least = ids[entering];
+                    holder = entering;
                 }
                 if entering - tau != holder {
                     emit(entering - tau);
