@@ -17,29 +17,40 @@ const MIN_BYTES_PER_VISIT: usize = 48;
 /// A copy that was too deep is made this much shallower than it has to be, so that its own copies
 /// fit for some generations.
 const HEADROOM: u8 = 2;
+/// A copy of at most so many pieces repeats them, and so do they in turn, so many levels down.
+/// That takes a sixth more room on a collection, and a quarter less time to read it.
+const FEW_PIECES: usize = 4;
+const MAX_UNFOLDINGS: u8 = 3;
 /// The most that is moved into the pool in one step.
 const POOLING_STEP: usize = 1 << 16;
+
+/// What a copy may still do on its way down.
+#[derive(Clone, Copy)]
+struct Leeway {
+    max_depth: u8,
+    /// How many more times a copy of few pieces may repeat those, in place of pointing at them.
+    unfoldings: u8,
+}
 
 /// The greatest depth for a piece of `len` bytes.
 fn allowed_depth(len: usize) -> u8 {
     /// What the logarithm exceeds the depth by.
-    const SLACK: u32 = 3;
-    len.ilog2().saturating_sub(SLACK) as u8
+    const SLACK: u32 = 6;
+    len.ilog2().saturating_sub(SLACK).max(1) as u8
 }
 
 impl Text {
     /// Appends `from`, which lies in the text: as its reverse complement if it is falling.
     pub(super) fn copy(&mut self, from: Stretch) -> Result<()> {
-        self.copy_within_depth(from, self.table.find(from.first()), u8::MAX)
+        self.copy_within(
+            from,
+            self.table.find(from.first()),
+            Leeway { max_depth: u8::MAX, unfoldings: MAX_UNFOLDINGS },
+        )
     }
 
     /// `hint` is a piece near the first byte of `from`.
-    fn copy_within_depth(
-        &mut self,
-        mut from: Stretch,
-        mut hint: usize,
-        max_depth: u8,
-    ) -> Result<()> {
+    fn copy_within(&mut self, mut from: Stretch, mut hint: usize, leeway: Leeway) -> Result<()> {
         if from.len < MIN_BYTES_PER_VISIT {
             return self.copy_to_pool(from, hint);
         }
@@ -64,12 +75,20 @@ impl Text {
         if visits * MIN_BYTES_PER_VISIT > from.len {
             return self.copy_to_pool(from, first);
         }
+        if highest - lowest < FEW_PIECES && leeway.unfoldings > 0 {
+            let leeway = Leeway { unfoldings: leeway.unfoldings - 1, ..leeway };
+            return (0..=highest - lowest).try_for_each(|step| {
+                let number = if from.falling { first - step } else { first + step };
+                self.copy_within(self.table.part_in(number, from), number, leeway)
+            });
+        }
         let depth = 1 + self.table.max_depth(lowest..highest + 1);
         let allowed = allowed_depth(from.len);
-        if depth <= allowed.min(max_depth) {
+
+        if depth <= allowed.min(leeway.max_depth) {
             return self.table.push(from.len, Origin::new(from, depth), first, visits as u32);
         }
-        let max_depth = max_depth.min(allowed.saturating_sub(HEADROOM).max(1));
+        let max_depth = leeway.max_depth.min(allowed.saturating_sub(HEADROOM).max(1));
         self.copy_around_deep_pieces(from, lowest..highest + 1, max_depth)
     }
 
@@ -96,7 +115,9 @@ impl Text {
         if from.falling {
             parts.reverse();
         }
-        parts.into_iter().try_for_each(|(part, hint)| self.copy_within_depth(part, hint, max_depth))
+        parts.into_iter().try_for_each(|(part, hint)| {
+            self.copy_within(part, hint, Leeway { max_depth, unfoldings: 0 })
+        })
     }
 
     /// About how many pieces a read of `stretch` visits, whose ends lie in two different pieces.

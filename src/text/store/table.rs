@@ -134,25 +134,19 @@ impl PieceTable {
     #[inline]
     pub fn find_near(&self, hint: usize, position: usize) -> usize {
         /// Pieces that are passed one by one in the time of a search from the top.
-        const NEAR: usize = 24;
+        const NEAR: usize = 32;
         let pieces = self.pieces();
         let mut number = hint;
-        if pieces[hint].start > position {
-            if pieces[hint.saturating_sub(NEAR)].start > position {
-                return self.find(position);
-            }
-            while pieces[number].start > position {
+        for _ in 0..NEAR {
+            if pieces[number].start > position {
                 number -= 1;
-            }
-        } else if pieces[hint + 1].start <= position {
-            if pieces.get(hint + NEAR).is_some_and(|far| far.start <= position) {
-                return self.find(position);
-            }
-            while pieces[number + 1].start <= position {
+            } else if pieces[number + 1].start <= position {
                 number += 1;
+            } else {
+                return number;
             }
         }
-        number
+        self.find(position)
     }
 
     /// The part of `stretch` that lies in the piece `number`.
