@@ -30,8 +30,10 @@ const MAX_PREFIX_BITS: u32 = FIRST_SLOT_BITS + TAG_BITS - 4;
 const MAX_POSITION: usize = 1 << (u64::BITS - TAG_BITS - 1);
 /// Up to this size a table is kept roomy, since the first genome is the source of all others.
 const SMALL_TABLE: usize = 16 << 20;
+/// Slots for each window in such a table.
+const SMALL_TABLE_ROOM: usize = 4;
 /// What a table may take in any case. It may take half a byte more for each novel one.
-const FREE_BYTES: usize = 64 << 20;
+const FREE_BYTES: usize = 32 << 20;
 
 /// How hashes map to slots.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -100,7 +102,7 @@ impl Demand {
             let slots = 1 << self.shape.slot_bits;
             let bytes = slots * size_of::<Occupant>();
             let picked = self.windows >> self.shape.thinning;
-            let slots_wanted = picked * if bytes < SMALL_TABLE { 6 } else { 2 };
+            let slots_wanted = picked * if bytes < SMALL_TABLE { SMALL_TABLE_ROOM } else { 1 };
             if slots_wanted > slots && 2 * bytes <= max_bytes {
                 self.shape.slot_bits += 1;
             } else if picked > 2 * slots {

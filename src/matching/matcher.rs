@@ -20,11 +20,16 @@ use crate::text::phrase::Phrase;
 const SEED_PART_LEN: usize = 2 << 20;
 const SEED_BATCH: usize = 4;
 
+/// Diverged text has many short phrases from anywhere, which are slow to find in the store. So the
+/// ring grows with the gaps, up to this many times its first length.
+const RING_GROWTH: usize = 4;
+
 pub struct Matcher {
     window: Window,
     ladder: Ladder,
     gap_index: GapIndex,
     demand: Demand,
+    max_ring_len: usize,
 }
 
 impl Matcher {
@@ -35,6 +40,7 @@ impl Matcher {
             ladder: Ladder::new(memory),
             gap_index: GapIndex::new(memory),
             demand: Demand::new(memory),
+            max_ring_len: (RING_GROWTH * ring_len).min(memory.limit() / 8),
         }
     }
 
@@ -89,6 +95,7 @@ impl Matcher {
         }
         for (cover, phrases) in covers.iter().zip(&parsed) {
             self.window.settle(cover.range.end, phrases);
+            self.window.widen(2 * cover.gap_len(), self.max_ring_len);
         }
         Ok(parsed)
     }

@@ -58,6 +58,11 @@ impl Window {
         self.len
     }
 
+    /// Lets the ring grow by `len` bytes, to at most `max_capacity`.
+    pub fn widen(&mut self, len: usize, max_capacity: usize) {
+        self.capacity = (self.capacity + len).min(max_capacity).max(self.capacity);
+    }
+
     pub fn stored(&self) -> &Text {
         &self.stored
     }
