@@ -12,8 +12,11 @@ use crate::matching::sync::{self, Sample, Strands};
 use crate::text::phrase::Source;
 use crate::text::strand;
 
-/// The most rungs. With the usual τ, the stretches of the highest have about 256 kB.
-const MAX_RUNGS: usize = 11;
+/// With the usual τ, the stretches between posts whose names end in so many zeros have 256 kB.
+const MAX_ZEROS: u32 = 10;
+/// From here up, stretches are few, and a second rung has those that span two of them.
+const FIRST_DOUBLED_ZEROS: u32 = 4;
+const MAX_RUNGS: usize = (2 + 2 * MAX_ZEROS - FIRST_DOUBLED_ZEROS) as usize;
 
 /// How a lane is cut into stretches.
 #[derive(Clone, Copy, Debug)]
@@ -99,19 +102,22 @@ impl Sampling {
         };
         let mut posts: Vec<_> = samples.iter().map(post).collect();
         let stretch = |pair: &[Post]| {
-            let (from, to) = (&pair[0], &pair[1]);
+            let (from, to) = (&pair[0], &pair[pair.len() - 1]);
             let range = from.sample.position..to.sample.position + 2 * self.tau;
             let sum = to.sum_before.wrapping_add(to.name).wrapping_sub(from.sum_before);
             let is_reversed = self.strands == Strands::Both && to.name < from.name;
             query(sum.wrapping_add(range.len() as u64), is_reversed, range)
         };
         let mut rungs = Vec::new();
-        for zeros in (self.thinning..MAX_RUNGS as u32).step_by(self.thinning as usize) {
+        for zeros in (self.thinning..=MAX_ZEROS).step_by(self.thinning as usize) {
             posts.retain(|post| post.name.trailing_zeros() >= zeros);
             if posts.len() < 2 {
                 break;
             }
             rungs.push(posts.windows(2).map(stretch).collect());
+            if zeros >= FIRST_DOUBLED_ZEROS {
+                rungs.push(posts.windows(3).map(stretch).collect());
+            }
         }
         rungs
     }

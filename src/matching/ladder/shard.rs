@@ -59,6 +59,16 @@ impl Visit {
         (self.0 ^ other.0) >> POSITION_BITS & 1 == 0
     }
 
+    /// Whether an entry with this tag stays as it is. If all keys led to the latest relative, all
+    /// rungs would name the same source. So a share of the keys seldom moves on.
+    fn yields_to_earlier(self) -> bool {
+        const SLOW_KEY_SHARE: u64 = 4;
+        /// A slow key moves on at one visit in 2 to this power.
+        const SLOWNESS: u32 = 3;
+        let chance = self.0.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (u64::BITS - SLOWNESS);
+        self.tag().is_multiple_of(SLOW_KEY_SHARE) & (chance != 0)
+    }
+
     fn distance_to(self, later: Self) -> usize {
         (later.0.wrapping_sub(self.0) & Self::POSITION_MASK) as usize
     }
@@ -151,5 +161,9 @@ fn enter(bucket: &mut Bucket, visit: Visit) -> Visit {
         0 => (0..BUCKET_LEN).max_by_key(|&place| bucket[place].distance_to(visit)).unwrap_or(0),
         _ => fitting.trailing_zeros() as usize,
     };
-    std::mem::replace(&mut bucket[place], visit)
+    let known = bucket[place];
+    if known == Visit::default() || known.tag() != visit.tag() || !visit.yields_to_earlier() {
+        bucket[place] = visit;
+    }
+    known
 }

@@ -39,7 +39,8 @@ impl Tuning {
 
     /// How many of the latest ends of phrases a newly found match may be attached to.
     fn open_arrivals(&self) -> usize {
-        3 * self.recent_sources.max(4) / 4
+        const LEAST: usize = 5;
+        LEAST.max(3 * self.recent_sources / 4)
     }
 }
 

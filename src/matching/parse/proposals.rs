@@ -16,7 +16,8 @@ const CONVINCING_LEN: usize = 24;
 /// How far past a phrase the gap index is asked at once.
 const LOOK_AHEAD: usize = 16;
 /// How many sources are taken from the stretches around a position, and from those ahead of it.
-const LEADS: usize = 2;
+const LEADS_AROUND: usize = 3;
+const LEADS_AHEAD: usize = 2;
 /// How far past a mismatch the last source is tried again. Edits of text are longer than mutations.
 const SEQUENCE_REACH: usize = 32;
 const TEXT_REACH: usize = 128;
@@ -143,8 +144,8 @@ impl<'a> Proposals<'a> {
                 }
             }
         };
-        note(&mut { around }, LEADS);
-        note(&mut { ahead }, LEADS);
+        note(&mut { around }, LEADS_AROUND);
+        note(&mut { ahead }, LEADS_AHEAD);
     }
 
     /// Offers the LPF phrases that start before `end`.
