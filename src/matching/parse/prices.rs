@@ -1,5 +1,6 @@
 //! Estimates of what the parts of a phrase cost once they are coded.
 
+use crate::matching::kmers::Alphabet;
 use crate::text::phrase::Source;
 
 /// The price of one bit.
@@ -23,17 +24,24 @@ pub fn gap(len: usize) -> u64 {
     if len <= 1 { 3 * BIT / 2 } else { 3 * BIT + 5 * log(len as u64) / 4 }
 }
 
+/// The length of a phrase. In a sequence, mutations strike at random, so all of its digits cost.
 #[inline]
-pub fn length(len: usize) -> u64 {
-    4 * BIT + 3 * log(len as u64) / 4
+pub fn length(len: usize, alphabet: Alphabet) -> u64 {
+    let quarters = if alphabet == Alphabet::Bases { 4 } else { 3 };
+    4 * BIT + quarters * log(len as u64) / 4
 }
 
 /// A source that has not been used lately, for a phrase at `start`.
 #[inline]
-pub fn new_source(source: Source, start: usize) -> u64 {
+pub fn new_source(source: Source, start: usize, alphabet: Alphabet) -> u64 {
+    /// Most new sources of a sequence are named by a record or a rank, and not by their distance.
+    const ALIGNED_SAVING: u64 = 8 * BIT;
+    let saving = if alphabet == Alphabet::Bases { ALIGNED_SAVING } else { 0 };
     match source {
-        Source::Fill(_) => 3 * BIT,
-        Source::Forward { distance } => 3 * BIT + log(distance as u64),
+        Source::Fill(_) => 2 * BIT,
+        Source::Forward { distance } => {
+            3 * BIT + log(distance as u64).saturating_sub(saving).max(BIT)
+        }
         Source::Reverse { mirror } => 4 * BIT + log((2 * start).abs_diff(mirror) as u64),
     }
 }

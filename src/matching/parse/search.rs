@@ -152,7 +152,7 @@ impl<'t> Search<'t> {
         }
         let start =
             position - self.scene.behind(source, self.arrivals[first_open].position, position);
-        let new_price = prices::new_source(source, start);
+        let new_price = prices::new_source(source, start, self.tuning.alphabet);
         let mut candidate =
             Candidate { span: (start, end), source: packed, new_price, price: u64::MAX, from: 0 };
         for from in (first_open..self.arrivals.len()).rev() {
@@ -232,7 +232,10 @@ fn relax(candidate: &mut Candidate, arrivals: &[Arrival], from: usize, tuning: T
                 .min(candidate.new_price)
         },
     );
-    let price = entry + prices::gap(gap) + source_price + prices::length(candidate.span.1 - start);
+    let price = entry
+        + prices::gap(gap)
+        + source_price
+        + prices::length(candidate.span.1 - start, tuning.alphabet);
     if price < candidate.price {
         (candidate.price, candidate.from) = (price, from);
     }
