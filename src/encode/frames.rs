@@ -10,9 +10,11 @@ use super::front::Collector;
 use super::lanes::{Chunk, Parsed};
 use super::levels::{Effort, Level};
 use super::pack::{Draft, LaneDraft, SharedAnchors};
+use super::plan::Plan;
 use crate::backend::{Codec, MAX_STREAM_LEN};
 use crate::container::{MAX_FRAME_CONTENT, MAX_FRAME_TOKENS};
 use crate::layout::{Dialect, FrameLayout};
+use crate::matching::Alphabet;
 use crate::support::error::Result;
 use crate::support::memory::{Memory, Store};
 use crate::text::lane::{Lane, PerLane};
@@ -53,10 +55,14 @@ impl FrameBuilder {
         Self { level, memory: memory.clone(), anchors, offset: 0, open }
     }
 
-    fn limits(&self, codec: Codec) -> LaneLimits {
+    fn limits(&self, plan: &Plan) -> LaneLimits {
         let literals = self.level.block_len;
-        let limits = match codec {
+        let limits = match plan.literals {
             Codec::Dna | Codec::Stored => LaneLimits { phrases: 1 << 16, literals: 4 << 20 },
+            // The parts of a program are unlike each other, and sort better apart.
+            _ if plan.tuning.alphabet == Alphabet::Binary => {
+                LaneLimits { phrases: 1 << 15, literals }
+            }
             _ if self.level.effort == Effort::Strong => {
                 LaneLimits { phrases: MAX_FRAME_TOKENS / 2, literals }
             }
@@ -78,7 +84,7 @@ impl FrameBuilder {
             let open = &self.open.lanes[lane];
             let copied: usize = phrases.iter().map(|phrase| phrase.len).sum();
             let literal_len = open.literals.len() + chunk.split.texts[lane].len() - copied;
-            let limits = self.limits(plan.literals);
+            let limits = self.limits(plan);
             (open.codec == plan.literals || open.literals.len() < MANY_LITERALS)
                 && open.phrases.len() + phrases.len() <= limits.phrases
                 && literal_len <= limits.literals

@@ -4,8 +4,8 @@ use rayon::prelude::*;
 
 use super::intake::RawChunk;
 use super::levels::Level;
-use super::plan::{Plan, Planner, Trial, alphabet};
-use crate::backend::{Resources, base_percent};
+use super::plan::{Plan, Planner, Trial};
+use crate::backend::Resources;
 use crate::container::Checksum;
 use crate::layout::{self, Split};
 use crate::matching::{Matcher, Rungs};
@@ -72,13 +72,9 @@ impl LaneMatcher {
         recipe: Recipe,
         memory: &Memory,
     ) -> Result<Self> {
-        /// Enough of the earlier text to tell bases from other bytes.
-        const GLANCE_LEN: usize = 64 << 10;
-        let mut glance = vec![0; earlier.len().min(GLANCE_LEN)];
-        earlier.read((earlier.len() - glance.len()) / 2, &mut glance);
         let planner = Planner::new(lane, recipe.level, recipe.backend);
-        let gap_alphabet = planner.indexes_gaps().then(|| alphabet(lane, base_percent(&glance)));
-
+        let trial = Trial::of(&glance(&earlier), Resources { memory, zstd_level: 1 })?;
+        let gap_alphabet = planner.indexes_gaps().then(|| trial.alphabet(lane));
         let ring_len = MAX_RING_LEN.min(memory.limit() / RING_SHARE);
         let mut matcher = Matcher::new(earlier, ring_len, memory);
         matcher.seed(recipe.level.sampling(lane), gap_alphabet, tail_len)?;
@@ -107,6 +103,18 @@ impl LaneMatcher {
         let phrases = self.matcher.parse(&rungs, &covers, &tunings)?;
         Ok(phrases.into_iter().zip(plans).map(|(phrases, plan)| Parsed { phrases, plan }).collect())
     }
+}
+
+/// Evenly spread pieces of `text`, enough to tell what it is made of.
+fn glance(text: &Text) -> Vec<u8> {
+    const PIECES: usize = 64;
+    const PIECE_LEN: usize = 1 << 10;
+    let stride = text.len() / PIECES;
+    let mut sample = vec![0; PIECES * PIECE_LEN.min(stride)];
+    for (number, piece) in sample.chunks_mut(PIECE_LEN.min(stride).max(1)).enumerate() {
+        text.read(number * stride, piece);
+    }
+    sample
 }
 
 /// For each of `chunks`, the phrases of each lane in which it has text.

@@ -16,6 +16,11 @@ const MIN_BASE_PERCENT: usize = 30;
 const MIN_COVERED_PERCENT: u64 = 75;
 /// Divergent sequences are a mosaic of many earlier ones, so more recent sources are worth trying.
 const DIVERGENT_SOURCES: usize = 8;
+/// Gaps with at least these shares of zeros and of bytes beyond ASCII, in percent, are binary.
+const MIN_ZERO_PERCENT: usize = 5;
+const MIN_HIGH_PERCENT: usize = 10;
+/// A program is made of parts that have each moved by their own amount.
+const BINARY_SOURCES: usize = 4;
 /// The trial takes this many bytes of the gaps, in this many pieces.
 const SAMPLE_LEN: usize = 64 << 10;
 const SAMPLE_PIECES: usize = 32;
@@ -36,6 +41,8 @@ pub struct Plan {
 pub struct Trial {
     sample_len: usize,
     base_percent: usize,
+    /// The share of the samples that looked binary.
+    binary_percent: usize,
     /// What a byte costs under the fastest coder, in units of [`BIT`].
     price: usize,
 }
@@ -43,11 +50,31 @@ pub struct Trial {
 impl Trial {
     /// Tries the gaps that `cover` leaves in `text`, which is its chunk.
     pub fn new(text: &[u8], cover: &Cover, resources: Resources) -> Result<Self> {
-        let sample = sample_gaps(text, cover);
-        let base_percent = base_percent(&sample);
+        Self::of(&sample_gaps(text, cover), resources)
+    }
+
+    pub fn of(sample: &[u8], resources: Resources) -> Result<Self> {
+        let percent =
+            |test: fn(&&u8) -> bool| 100 * sample.iter().filter(test).count() / sample.len().max(1);
+        let base_percent = base_percent(sample);
         let is_bases = base_percent >= MIN_BASE_PERCENT;
-        let price = if is_bases { 2 * BIT } else { trial_price(&sample, resources)? } as usize;
-        Ok(Self { sample_len: sample.len(), base_percent, price })
+        let price = if is_bases { 2 * BIT } else { trial_price(sample, resources)? } as usize;
+        let is_binary = !is_bases
+            && percent(|&&byte| byte == 0) >= MIN_ZERO_PERCENT
+            && percent(|byte| !byte.is_ascii()) >= MIN_HIGH_PERCENT;
+        let binary_percent = 100 * usize::from(is_binary);
+        Ok(Self { sample_len: sample.len(), base_percent, binary_percent, price })
+    }
+
+    /// The alphabet of a `lane` that has such gaps.
+    pub fn alphabet(self, lane: Lane) -> Alphabet {
+        match lane {
+            Lane::Residues => Alphabet::Residues,
+            _ if self.base_percent >= MIN_BASE_PERCENT => Alphabet::Bases,
+            // The gaps of one program may look otherwise now and then, and must keep their index.
+            _ if self.binary_percent > 0 => Alphabet::Binary,
+            _ => Alphabet::Bytes,
+        }
     }
 
     /// The mean of this trial and a `later` one, by the lengths of their samples.
@@ -56,7 +83,8 @@ impl Trial {
         let sample_len = weight + later.sample_len;
         let mean = |own, other| (own * weight + other * later.sample_len) / sample_len.max(1);
         let base_percent = mean(self.base_percent, later.base_percent);
-        Self { sample_len, base_percent, price: mean(self.price, later.price) }
+        let binary_percent = mean(self.binary_percent, later.binary_percent);
+        Self { sample_len, base_percent, binary_percent, price: mean(self.price, later.price) }
     }
 }
 
@@ -124,11 +152,15 @@ impl Planner {
         self.recent_gap_len += cover.gap_len();
         let covered_percent = 100 - (100 * self.recent_gap_len / self.recent_text_len) as u64;
 
-        let alphabet = alphabet(self.lane, self.gaps.base_percent);
+        let alphabet = self.gaps.alphabet(self.lane);
         let literals = self.literal_codec(alphabet);
         let is_divergent = literals == Codec::Dna && covered_percent < MIN_COVERED_PERCENT;
         let is_noise = trial.price as u64 >= 8 * BIT && trial.sample_len > SAMPLE_LEN / 2;
-        let least_sources = if is_divergent { DIVERGENT_SOURCES } else { 0 };
+        let least_sources = match alphabet {
+            Alphabet::Binary => BINARY_SOURCES,
+            _ if is_divergent => DIVERGENT_SOURCES,
+            _ => 0,
+        };
         let tuning = Tuning {
             literal_price: self.literal_price(alphabet, literals, covered_percent),
             alphabet,
@@ -164,6 +196,7 @@ impl Planner {
         // A coder of bytes finds short repeats too, and pays a share of a novel byte's price.
         const ZSTD_SHARE: u64 = 4;
         const SORTED_SHARE: u64 = 8;
+        const BINARY_PERCENT: u64 = 40;
         let novel = self.gaps.price as u64;
         // Where long repeats cover much, short ones are mostly their remnants and cheap to resume.
         // So the price rises steeply, by up to a quarter of a novel byte's.
@@ -172,18 +205,11 @@ impl Planner {
             (Alphabet::Bases, _) => 2 * BIT,
             (Alphabet::Residues, _) => 3 * BIT,
             (_, Codec::Stored | Codec::Zstd) => (novel / ZSTD_SHARE).min(2 * BIT),
+            // Sorting gains less on a program, and nothing from the release that it resembles.
+            (Alphabet::Binary, _) => novel * (BINARY_PERCENT + covered_percent / 2) / 100,
             _ => (novel / SORTED_SHARE + remnant_bonus).min(2 * BIT),
         };
         price.max(BIT / 16)
-    }
-}
-
-/// The alphabet of a lane whose gaps have this share of bases.
-pub fn alphabet(lane: Lane, base_percent: usize) -> Alphabet {
-    match lane {
-        Lane::Residues => Alphabet::Residues,
-        _ if base_percent >= MIN_BASE_PERCENT => Alphabet::Bases,
-        _ => Alphabet::Bytes,
     }
 }
 
@@ -194,6 +220,7 @@ impl Plan {
         const SORTED_BASE_PRICE: u64 = 3 * BIT / 8;
         let literal_price = match self.tuning.alphabet {
             Alphabet::Bases => SORTED_BASE_PRICE,
+            Alphabet::Binary => self.tuning.literal_price / 2,
             Alphabet::Residues | Alphabet::Bytes => self.tuning.literal_price,
         };
         let alphabet = Alphabet::Bytes;

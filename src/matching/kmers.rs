@@ -9,6 +9,9 @@ pub enum Alphabet {
     Bases,
     /// Amino acids.
     Residues,
+    /// Machine code and tables of numbers, whose copies break at every address.
+    Binary,
+    /// Text, and anything else.
     Bytes,
 }
 
@@ -18,6 +21,7 @@ impl Alphabet {
         match self {
             Alphabet::Bases => 20,
             Alphabet::Residues => 8,
+            Alphabet::Binary => 16,
             Alphabet::Bytes => 32,
         }
     }
@@ -27,6 +31,7 @@ impl Alphabet {
         match self {
             Alphabet::Bases => 2,
             Alphabet::Residues => 1,
+            Alphabet::Binary => 3,
             Alphabet::Bytes => 4,
         }
     }

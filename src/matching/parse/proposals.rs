@@ -99,8 +99,10 @@ impl<'a> Proposals<'a> {
 
     /// Looks for the place where the last source matches again: past substitutions, or shifted.
     fn resume(&self, search: &mut Search, source: Source, position: usize) {
-        let reach =
-            if self.tuning.alphabet == Alphabet::Bytes { TEXT_REACH } else { SEQUENCE_REACH };
+        let reach = match self.tuning.alphabet {
+            Alphabet::Bases | Alphabet::Residues => SEQUENCE_REACH,
+            Alphabet::Binary | Alphabet::Bytes => TEXT_REACH,
+        };
         // The source is read once, since it may lie deep in the store.
         let mut predicted = [0; TEXT_REACH + MIN_LEN];
         let known = self.scene.predict(source, position, &mut predicted[..reach + MIN_LEN]);
