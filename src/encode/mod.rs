@@ -24,13 +24,9 @@ mod pack;
 mod plain;
 mod plan;
 
-use std::io::{Read, Write};
-
 use crate::backend::{self, Codec};
 use crate::support::error::Result;
 use crate::support::options::{Backend, Options};
-use crate::support::runtime::Runtime;
-use crate::support::summary::Summary;
 pub use builder::TextBuilder;
 use levels::Level;
 pub use member::{Earlier, MemberEncoder};
@@ -40,15 +36,4 @@ pub use plain::{PlainChunk, parse_plain};
 pub fn check_options(options: &Options) -> Result<()> {
     Level::of(options)?;
     if options.backend == Backend::Bsc { backend::require(Codec::Bsc) } else { Ok(()) }
-}
-
-/// Writes all of `input` as one member without names.
-pub fn compress(
-    input: &mut dyn Read,
-    output: &mut dyn Write,
-    runtime: &Runtime,
-) -> Result<Summary> {
-    let mut encoder = MemberEncoder::new(output, Earlier::nothing(&runtime.memory), runtime)?;
-    encoder.add(input)?;
-    Ok(encoder.finish(None)?.1)
 }
