@@ -8,7 +8,7 @@
 
 mod chunk;
 mod cut;
-pub mod fasta;
+mod fasta;
 mod flat;
 mod frame;
 mod gff;

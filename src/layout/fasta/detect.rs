@@ -62,7 +62,7 @@ pub fn classify(word: &[u8]) -> Word {
 }
 
 /// Whether some places in `block` look like bases. This spares plain text the split.
-pub fn may_hold_bases(block: &[u8]) -> bool {
+fn may_hold_bases(block: &[u8]) -> bool {
     const PLACES: usize = 256;
     /// Fewer may be the start of a word under a row of dashes.
     const MIN_LETTERS: usize = 5;
