@@ -1,4 +1,4 @@
-//! The `amino` backend: proteins, each letter from the two before it and from a related protein.
+//! The `amino` backend: proteins, each letter from a related protein or else the letter before.
 //!
 //! Amino acids hardly depend on their neighbours, so block sorting spends more on them than their
 //! frequencies ask. What does help is a relative, even one with half its letters changed, which is
@@ -6,15 +6,16 @@
 //! other agrees better with the latest letters. The model learns which letter replaces which.
 
 use super::byte_model::ByteModel;
-use crate::entropy::{Coder, ContextModel, hash};
+use crate::entropy::{Coder, Counter, hash};
 use crate::support::error::Result;
-use crate::support::memory::Memory;
+use crate::support::memory::{Memory, Store};
 
 /// The letters in the order of their symbols, with like ones together.
 const LETTERS: &[u8; 31] = b"ILVMFYWCAGSTPNDEKRQHXBZUOJ*-.?\n";
 /// The symbol of any other byte, which follows in full.
 const OTHER: u8 = LETTERS.len() as u8;
 const SYMBOL_BITS: u32 = 5;
+const SYMBOL_COUNT: usize = 1 << SYMBOL_BITS;
 
 static SYMBOLS: [u8; 256] = {
     let mut symbols = [OTHER; 256];
@@ -30,10 +31,13 @@ static SYMBOLS: [u8; 256] = {
 const SEED_LEN: u32 = 5;
 /// A relative is judged by so many of the latest letters.
 const WINDOW: usize = 32;
-/// The contexts are few, so their counters stay in the cache.
-const COUNTER_BITS: u32 = 17;
-/// The grades of agreement, each of which has its own mixers.
-const GRADES: usize = WINDOW / 2 + 1;
+/// One seed in 2 to this power is used, since each costs two cache misses.
+const SEED_SPARSENESS: u32 = 1;
+/// A relative's score is its agreeing letters, of which the last eight count twice. Each grade of
+/// trust starts at one of these. Below the first, chance explains the score.
+const GRADE_STARTS: [u32; 3] = [16, 22, 29];
+/// The counters settle as far as they can: proteins are much alike in their letters.
+const MEMORY: u8 = u8::MAX;
 
 pub struct Amino;
 
@@ -53,51 +57,75 @@ fn agreement(bytes: &[u8], first: usize, second: usize) -> u32 {
     })
 }
 
+/// Follows the best relative of the letters so far.
+struct Relatives {
+    /// Where the letter after each seed last was, or 0.
+    seeds: Store<u32>,
+    /// The place of the relative's next letter.
+    place: usize,
+    /// Its [`agreement`].
+    agreed: u32,
+}
+
+impl Relatives {
+    fn new(len: usize, memory: &Memory) -> Result<Self> {
+        let slots = (len.next_power_of_two() >> SEED_SPARSENESS).clamp(1 << 10, 1 << 22);
+        Ok(Self { seeds: memory.zeros(slots)?, place: 0, agreed: 0 })
+    }
+
+    /// Lets the last place of `seed`, with which `bytes` end, take over if it agrees better.
+    #[inline]
+    fn propose(&mut self, bytes: &[u8], seed: u32) {
+        let hash = hash(0, seed);
+        if hash >> (u32::BITS - SEED_SPARSENESS) != 0 || bytes.len() < WINDOW {
+            return;
+        }
+        let slot = (hash << SEED_SPARSENESS) >> (u32::BITS - self.seeds.len().ilog2());
+        let proposed =
+            std::mem::replace(&mut self.seeds[slot as usize], bytes.len() as u32) as usize;
+        if proposed != 0 {
+            let rival = agreement(bytes, proposed, bytes.len());
+            if rival.count_ones() > self.agreed.count_ones() {
+                self.place = proposed;
+                self.agreed = rival;
+            }
+        }
+    }
+}
+
+/// Codes the low `depth` bits of `value` by a tree of counters.
+#[inline(always)]
+fn code_bits(coder: &mut impl Coder, tree: &mut [Counter], depth: u32, value: u8) -> u8 {
+    let mut node = 1;
+    for place in (0..depth).rev() {
+        node = node << 1 | usize::from(tree[node].code(coder, value >> place & 1 == 1, MEMORY));
+    }
+    (node - (1 << depth)) as u8
+}
+
 impl ByteModel for Amino {
     fn code(coder: &mut impl Coder, bytes: &mut [u8], memory: &Memory) -> Result<()> {
-        let mut counters = memory.zeros(1 << COUNTER_BITS)?;
-        let mut model = ContextModel::<3>::new(&mut counters, GRADES + 1);
-        let seed_bits = (bytes.len().max(1).ilog2() + 1).clamp(12, 22);
-        // Where the letter after each seed last was, or 0.
-        let mut seeds = memory.zeros::<u32>(1 << seed_bits)?;
-        // The symbols so far, the latest lowest.
-        let mut before = 0u32;
-        // The place of the relative's next letter, and its agreement.
-        let mut relative = 0;
-        let mut agreed = 0u32;
+        // For each grade, a tree for each guess. At grade 0 the letter before stands for the guess.
+        let mut trees = vec![[[Counter::NEW; SYMBOL_COUNT]; SYMBOL_COUNT]; GRADE_STARTS.len() + 1];
+        let mut others = [Counter::NEW; 256];
+        let mut relatives = Relatives::new(bytes.len(), memory)?;
+        // The latest symbols, the last one lowest.
+        let mut seed = 0u32;
         for at in 0..bytes.len() {
-            let guess = if at == 0 { 0 } else { SYMBOLS[usize::from(bytes[relative])] };
-            let grade = agreed.count_ones() / 2;
-            // The last two guesses, and the eight before them.
-            let lately = agreed & 3 | ((agreed >> 2 & 0xff).count_ones() / 2) << 2;
-            let slots = model.slots([
-                before & ((1 << SYMBOL_BITS) - 1),
-                u32::from(guess) | grade << SYMBOL_BITS,
-                u32::from(guess) | lately << SYMBOL_BITS,
-            ]);
-            let symbol = SYMBOLS[usize::from(bytes[at])];
-            let symbol = model.symbol(coder, slots, grade as usize, SYMBOL_BITS, symbol);
+            let guess = if at == 0 { 0 } else { SYMBOLS[usize::from(bytes[relatives.place])] };
+            let score = relatives.agreed.count_ones() + (relatives.agreed as u8).count_ones();
+            let grade = GRADE_STARTS.iter().filter(|&&start| score >= start).count();
+            let context = if grade == 0 { seed as usize } else { guess.into() };
+            let tree = &mut trees[grade][context % SYMBOL_COUNT];
+            let symbol = code_bits(coder, tree, SYMBOL_BITS, SYMBOLS[usize::from(bytes[at])]);
             bytes[at] = match LETTERS.get(usize::from(symbol)) {
                 Some(&letter) => letter,
-                None => model.symbol(coder, model.slots([u32::MAX; 3]), GRADES, 8, bytes[at]),
+                None => code_bits(coder, &mut others, u8::BITS, bytes[at]),
             };
-            before = before << SYMBOL_BITS | u32::from(symbol);
-            agreed = agreed << 1 | u32::from(symbol == guess);
-            relative += usize::from(at > 0);
-
-            let next = at + 1;
-            if next >= WINDOW {
-                let seed =
-                    hash(0, before & ((1 << (SEED_LEN * SYMBOL_BITS)) - 1)) >> (32 - seed_bits);
-                let proposed = std::mem::replace(&mut seeds[seed as usize], next as u32) as usize;
-                if proposed != 0 && proposed != relative {
-                    let rival = agreement(bytes, proposed, next);
-                    if rival.count_ones() > agreed.count_ones() {
-                        relative = proposed;
-                        agreed = rival;
-                    }
-                }
-            }
+            seed = (seed << SYMBOL_BITS | u32::from(symbol)) % (1 << (SEED_LEN * SYMBOL_BITS));
+            relatives.agreed = relatives.agreed << 1 | u32::from(symbol == guess);
+            relatives.place += usize::from(at > 0);
+            relatives.propose(&bytes[..=at], seed);
         }
         Ok(())
     }
