@@ -21,6 +21,8 @@ use crate::text::lane::{Lane, PerLane};
 const CHUNKS_PER_THREAD: usize = 4;
 /// The share of the memory bound that a batch may take. Two are under way, with their samples.
 const BATCH_SHARE: usize = 24;
+/// The share of the memory bound that one long chunk may take.
+const CHUNK_SHARE: usize = 32;
 
 /// Takes the parsed chunks in order, within the job of their batch.
 pub trait Collector: Send + 'static {
@@ -78,7 +80,7 @@ impl<C: Collector> Front<C> {
         Self {
             runtime: runtime.clone(),
             recipe,
-            intake: Intake::new(runtime.options.format),
+            intake: Intake::new(runtime.options.format, runtime.memory.limit() / CHUNK_SHARE),
             splitting: VecDeque::new(),
             batch: Vec::new(),
             matching: Some(runtime.workers.spawn(start)),

@@ -42,9 +42,10 @@ pub struct Intake {
 }
 
 impl Intake {
-    pub fn new(format: Format) -> Self {
+    /// `max_chunk_len` bounds the chunks that hold a long record whole.
+    pub fn new(format: Format, max_chunk_len: usize) -> Self {
         Self {
-            cutter: Cutter::new(format),
+            cutter: Cutter::new(format, max_chunk_len),
             format,
             buffer: Vec::new(),
             filled: 0,

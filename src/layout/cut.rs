@@ -14,7 +14,7 @@ use crate::support::options::Format;
 /// The content that the cutter is shown at a time, and about the length of most chunks.
 pub const CHUNK_LEN: usize = 2 << 20;
 /// The longest chunk.
-pub const MAX_CHUNK_LEN: usize = 32 << 20;
+pub(super) const MAX_CHUNK_LEN: usize = 32 << 20;
 
 /// Enough for a dozen lines, by which content is judged.
 pub const SAMPLE_LEN: usize = 1 << 10;
@@ -30,9 +30,10 @@ pub struct Carry {
     pub(super) within_record: Option<Syntax>,
 }
 
-/// Finds the ends of chunks. They depend on the content alone.
+/// Finds the ends of chunks. They do not depend on how the content arrives.
 pub struct Cutter {
     format: Format,
+    max_len: usize,
     /// For the chunk at hand.
     carry: Carry,
     /// So much of it is known to hold no record's end that would do for a cut.
@@ -40,15 +41,17 @@ pub struct Cutter {
 }
 
 impl Cutter {
-    pub fn new(format: Format) -> Self {
-        Self { format, carry: Carry::default(), searched: 0 }
+    /// No chunk is longer than `max_len`, which is taken to be from [`CHUNK_LEN`] to
+    /// [`MAX_CHUNK_LEN`].
+    pub fn new(format: Format, max_len: usize) -> Self {
+        Self { format, max_len: max_len.min(MAX_CHUNK_LEN), carry: Carry::default(), searched: 0 }
     }
 
     /// The length of the next chunk, and the carry to split it with.
     ///
     /// `ahead` is the uncut content, and is not empty: [`CHUNK_LEN`] bytes at the first call for a
     /// chunk, or fewer if it is `at_end`. `None` asks for a call with [`CHUNK_LEN`] more, and comes
-    /// neither at the end nor at [`MAX_CHUNK_LEN`]. At the end, a chunk may still leave a rest.
+    /// neither at the end nor at the longest chunk. At the end, a chunk may still leave a rest.
     pub fn cut(&mut self, ahead: &[u8], at_end: bool) -> Option<(usize, Carry)> {
         let (len, within_record) = match self.format {
             _ if at_end => (ahead.len(), None),
@@ -75,7 +78,7 @@ impl Cutter {
             && [&ahead[..SAMPLE_LEN.min(ahead.len())], tail]
                 .into_iter()
                 .all(flat::ends_in_sequence);
-        if ahead.len() < MAX_CHUNK_LEN && !is_sequence_alone {
+        if ahead.len() + CHUNK_LEN <= self.max_len && !is_sequence_alone {
             self.searched = ahead.len() - tail.len();
             return None;
         }

@@ -20,7 +20,7 @@ mod ops;
 mod tests;
 
 pub use chunk::{ChunkPlace, split};
-pub use cut::{CHUNK_LEN, Carry, Cutter, MAX_CHUNK_LEN};
+pub use cut::{CHUNK_LEN, Carry, Cutter};
 pub use frame::{ANCHOR_STREAMS, FrameLayout, Section, Survey};
 pub use ops::{
     Dialect, Gap, Lines, Margin, Numbering, Op, OpPosition, Ops, STREAM_COUNT, STREAMS, Split,

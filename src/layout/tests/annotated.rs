@@ -5,6 +5,7 @@ use proptest::sample::Index;
 
 use super::samples::SampleGenome;
 use super::{join, split_and_check};
+use crate::layout::cut::MAX_CHUNK_LEN;
 use crate::layout::ops::Syntax;
 use crate::layout::*;
 use crate::support::options::Format;
@@ -112,7 +113,7 @@ fn a_format_turns_the_other_splits_off() {
 
 /// The split of each chunk of `content`, as the cutter cuts it.
 fn split_in_chunks(mut content: &[u8]) -> Vec<Split> {
-    let mut cutter = Cutter::new(Format::Auto);
+    let mut cutter = Cutter::new(Format::Auto, MAX_CHUNK_LEN);
     let mut chunks = Vec::new();
     while !content.is_empty() {
         let cut =
