@@ -1,7 +1,7 @@
 //! What each level means.
 
 use crate::matching::Sampling;
-use crate::matching::sync::{Strands, TAU_RANGE, check_tau};
+use crate::matching::sync::{Strands, check_tau};
 use crate::support::error::{Error, Result};
 use crate::support::options::Options;
 use crate::text::lane::Lane;
@@ -79,17 +79,14 @@ impl Level {
 
     pub fn sampling(self, lane: Lane) -> Sampling {
         /// Proteins, and the notes on one gene, are shorter than the usual τ.
-        const SHORT_TAU_SHARE: usize = 16;
-        const NOTES_TAU_SHARE: usize = 4;
-        const MIN_SHORT_TAU: usize = 16;
+        const SHORT_TAU_SHARE: usize = 4;
+        const MIN_SHORT_TAU: usize = 32;
         let short_tau = (self.tau / SHORT_TAU_SHARE).max(MIN_SHORT_TAU.min(self.tau));
         let (tau, strands) = match lane {
             Lane::Bases => (self.tau, Strands::Both),
             Lane::Bytes => (self.tau, Strands::One),
-            Lane::Notes => ((self.tau / NOTES_TAU_SHARE).max(short_tau), Strands::One),
-            Lane::Residues => (short_tau, Strands::One),
+            Lane::Notes | Lane::Residues => (short_tau, Strands::One),
         };
-        debug_assert!(TAU_RANGE.contains(&tau));
         Sampling { tau: strands.fit(tau), strands, thinning: self.thinning }
     }
 }

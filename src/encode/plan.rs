@@ -196,6 +196,8 @@ impl Planner {
         // A coder of bytes finds short repeats too, and pays a share of a novel byte's price.
         const ZSTD_SHARE: u64 = 4;
         const SORTED_SHARE: u64 = 8;
+        /// Annotation is made of a few thousand words, which sort well.
+        const NOTES_PRICE: u64 = 5 * BIT / 8;
         const BINARY_PERCENT: u64 = 40;
         let novel = self.gaps.price as u64;
         // Where long repeats cover much, short ones are mostly their remnants and cheap to resume.
@@ -203,7 +205,8 @@ impl Planner {
         let remnant_bonus = novel * covered_percent.pow(3) / (4 * 100u64.pow(3));
         let price = match (alphabet, literals) {
             (Alphabet::Bases, _) => 2 * BIT,
-            (Alphabet::Residues, _) => 3 * BIT,
+            (Alphabet::Residues, _) => 4 * BIT,
+            (_, Codec::Bwt | Codec::BwtStrong) if self.lane == Lane::Notes => NOTES_PRICE,
             (_, Codec::Stored | Codec::Zstd) => (novel / ZSTD_SHARE).min(2 * BIT),
             // Sorting gains less on a program, and nothing from the release that it resembles.
             (Alphabet::Binary, _) => novel * (BINARY_PERCENT + covered_percent / 2) / 100,
