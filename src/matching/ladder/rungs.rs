@@ -9,6 +9,7 @@ use std::ops::Range;
 
 use super::shard::{Query, SHARDS, shard_of};
 use crate::matching::sync::{self, Sample, Strands};
+use crate::support::prefetch::prefetch;
 use crate::text::phrase::Source;
 use crate::text::strand;
 
@@ -72,7 +73,12 @@ impl Sampling {
         let mut holders: Vec<_> = samples.iter().map(holder).collect();
         holders.sort();
         holders.dedup();
-        let window = |(start, id): (usize, u32)| {
+        // The text has left the nearest caches by now.
+        const LEAD: usize = 16;
+        let later = holders.iter().skip(LEAD).map(|holder| holder.0).chain(std::iter::repeat(0));
+        let window = |(&(start, id), later): (&(usize, u32), usize)| {
+            prefetch(text, later);
+            prefetch(text, later + self.tau - 1);
             // The least of many identifiers has few bits of its own, so the end words add more.
             let window = &text[start..start + self.tau];
             let first = u64::from_le_bytes(*window.first_chunk().expect("τ is a word or more"));
@@ -83,7 +89,7 @@ impl Sampling {
             let hash = scramble(one ^ u64::from(id) << 3).wrapping_add(other);
             query(hash, is_reversed, start..start + self.tau)
         };
-        holders.into_iter().map(window).collect()
+        holders.iter().zip(later).map(window).collect()
     }
 
     /// The stretches of the rungs above 0.
