@@ -10,8 +10,10 @@ mod index;
 mod unroll;
 
 use std::io::{Read, Write};
+use std::time::Duration;
 
 use crate::container::{BaseId, Checksum, End, Frame, Part, Reader, Start};
+use crate::support::clock::{CpuClock, timed};
 use crate::support::error::{Error, Result, locate};
 use crate::support::memory::Store;
 use crate::support::runtime::Runtime;
@@ -131,6 +133,8 @@ fn replay(
         Some(move || (extent, record.and_then(|record| prepare(record, makes_content, runtime))))
     });
 
+    let clock = CpuClock::start();
+    let mut storing_time = Duration::ZERO;
     let mut chain = Chain::new(&runtime.memory);
     let mut apply = |step: Step, extent: Extent| {
         match step {
@@ -145,7 +149,7 @@ fn replay(
             }
             Step::Frame { texts, outline, checksum } => {
                 let text_starts = chain.text_lens();
-                chain.extend(texts)?;
+                timed(&mut storing_time, || chain.extend(texts))?;
                 match (&mut content, outline) {
                     (Some(content), Some(outline)) => {
                         content.frame(&outline, checksum, &chain, text_starts, extent.end)?
@@ -169,5 +173,8 @@ fn replay(
             step.and_then(|step| apply(step, extent)).map_err(locate(extent.start))
         })
     })?;
+    let serial =
+        [("input and output", clock.on_thread() - storing_time), ("storing", storing_time)];
+    runtime.detail(&clock.describe(&serial));
     Ok((reader.offset(), chain))
 }

@@ -7,10 +7,12 @@
 
 use std::collections::VecDeque;
 use std::io::{ErrorKind, Read};
+use std::time::Duration;
 
 use super::intake::Intake;
 use super::lanes::{Chunk, LaneMatcher, Parsed, Recipe, parse_batch};
 use crate::layout::{CHUNK_LEN, Split};
+use crate::support::clock::timed;
 use crate::support::error::{Error, Result};
 use crate::support::runtime::Runtime;
 use crate::support::workers::Pending;
@@ -41,6 +43,7 @@ pub trait Collector: Send + 'static {
 pub struct Baton<C: Collector> {
     pub lanes: Vec<LaneMatcher>,
     pub collector: C,
+    pub collecting_time: Duration,
     yields: Vec<C::Yield>,
     spare_splits: Vec<Split>,
 }
@@ -75,7 +78,13 @@ impl<C: Collector> Front<C> {
             let matcher =
                 |(lane, text)| LaneMatcher::new(lane, text, tail_lens[lane], recipe, &memory);
             let lanes = Lane::ALL.into_iter().zip(earlier.0).map(matcher).collect::<Result<_>>()?;
-            Ok(Baton { lanes, collector, yields: Vec::new(), spare_splits: Vec::new() })
+            Ok(Baton {
+                lanes,
+                collector,
+                collecting_time: Duration::ZERO,
+                yields: Vec::new(),
+                spare_splits: Vec::new(),
+            })
         };
         Self {
             runtime: runtime.clone(),
@@ -164,7 +173,9 @@ impl<C: Collector> Front<C> {
         let job = move || {
             let parsed = parse_batch(&mut baton.lanes, &mut chunks)?;
             for (chunk, parsed) in chunks.into_iter().zip(parsed) {
-                baton.collector.add(&chunk, parsed, &mut baton.yields)?;
+                timed(&mut baton.collecting_time, || {
+                    baton.collector.add(&chunk, parsed, &mut baton.yields)
+                })?;
                 baton.spare_splits.push(chunk.split);
             }
             Ok(baton)

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 use std::io::{Read, Write};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::frames::{FrameBuilder, PHRASE_BYTES};
 use super::front::{Baton, Front};
@@ -15,6 +15,8 @@ use crate::backend::Resources;
 use crate::container::{
     BaseId, Checksum, End, FramePosition, IndexEntry, MemberWriter, Opening, Protection,
 };
+use crate::matching::Usage;
+use crate::support::clock::CpuClock;
 use crate::support::error::Result;
 use crate::support::memory::{Memory, Store};
 use crate::support::options::Event;
@@ -74,6 +76,7 @@ pub struct MemberEncoder<W> {
     writer: MemberWriter<W>,
     checksum: Checksum,
     started: Instant,
+    clock: CpuClock,
 }
 
 impl<W: Write> MemberEncoder<W> {
@@ -107,6 +110,7 @@ impl<W: Write> MemberEncoder<W> {
             packing: VecDeque::new(),
             checksum: Checksum::default(),
             started: Instant::now(),
+            clock: CpuClock::start(),
         })
     }
 
@@ -145,7 +149,7 @@ impl<W: Write> MemberEncoder<W> {
     pub fn finish(mut self, files: Option<&[IndexEntry]>) -> Result<(W, Summary)> {
         // The indexes go before the last frames are coded, which keeps the peak of memory low.
         let baton = self.drain()?;
-        self.report_footprints(&baton);
+        let storing_time = self.report_usage(&baton);
         drop(baton);
         self.pass_on()?;
         let resources = Resources { memory: &self.runtime.memory, zstd_level: 1 };
@@ -159,6 +163,8 @@ impl<W: Write> MemberEncoder<W> {
         self.runtime.options.report_progress("compressing", content_len, None, archive_len);
         let time = self.started.elapsed();
         self.runtime.options.report(Event::Finished { stage: "compress", time });
+        let serial = [("input and output", self.clock.on_thread()), ("storing", storing_time)];
+        self.runtime.detail(&self.clock.describe(&serial));
         self.runtime.report_spill();
         Ok((output, Summary { content_len, archive_len }))
     }
@@ -221,15 +227,17 @@ impl<W: Write> MemberEncoder<W> {
         self.runtime.progress("compressing", self.front.content_len(), self.writer.written())
     }
 
-    fn report_footprints(&self, baton: &Baton<FrameBuilder>) {
-        let mib = |part: usize| {
-            let bytes: usize =
-                baton.lanes.iter().map(|lane| lane.matcher().footprints()[part]).sum();
-            bytes.div_ceil(1 << 20)
-        };
-        let [store, ladder, gaps] = [0, 1, 2].map(mib);
+    /// Tells what the matchers have taken, and returns the time of the batches' serial steps.
+    fn report_usage(&self, baton: &Baton<FrameBuilder>) -> Duration {
+        let usages: Vec<_> = baton.lanes.iter().map(|lane| lane.matcher().usage()).collect();
+        let mib =
+            |part: fn(&Usage) -> usize| usages.iter().map(part).sum::<usize>().div_ceil(1 << 20);
         self.runtime.detail(&format!(
-            "{store} MiB of earlier text, {ladder} MiB of far index, {gaps} MiB of gap index"
+            "{} MiB of earlier text, {} MiB of far index, {} MiB of gap index",
+            mib(|usage| usage.store_bytes),
+            mib(|usage| usage.ladder_bytes),
+            mib(|usage| usage.gap_index_bytes),
         ));
+        baton.collecting_time + usages.iter().map(|usage| usage.storing_time).sum::<Duration>()
     }
 }

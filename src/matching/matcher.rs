@@ -1,6 +1,7 @@
 //! The indexes and the text of one lane, and the steps that a batch of chunks takes through them.
 
 use std::ops::Range;
+use std::time::Duration;
 
 use rayon::prelude::*;
 
@@ -23,6 +24,14 @@ const SEED_BATCH: usize = 4;
 /// Diverged text has many short phrases from anywhere, which are slow to find in the store. So the
 /// ring grows with the gaps, up to this many times its first length.
 const RING_GROWTH: usize = 4;
+
+/// What a matcher has taken.
+pub struct Usage {
+    pub store_bytes: usize,
+    pub ladder_bytes: usize,
+    pub gap_index_bytes: usize,
+    pub storing_time: Duration,
+}
 
 pub struct Matcher {
     window: Window,
@@ -148,9 +157,13 @@ impl Matcher {
         })
     }
 
-    /// The bytes of the store, the ladder and the gap index.
-    pub fn footprints(&self) -> [usize; 3] {
-        [self.window.stored().footprint(), self.ladder.footprint(), self.gap_index.footprint()]
+    pub fn usage(&self) -> Usage {
+        Usage {
+            store_bytes: self.window.stored().footprint(),
+            ladder_bytes: self.ladder.footprint(),
+            gap_index_bytes: self.gap_index.footprint(),
+            storing_time: self.window.storing_time,
+        }
     }
 
     pub fn into_text(self) -> Result<Text> {

@@ -26,5 +26,5 @@ mod window;
 pub use cover::Cover;
 pub use kmers::Alphabet;
 pub use ladder::{Rungs, Sampling};
-pub use matcher::Matcher;
+pub use matcher::{Matcher, Usage};
 pub use parse::{BIT, Tuning};

@@ -6,9 +6,11 @@
 
 use std::collections::VecDeque;
 use std::ops::ControlFlow;
+use std::time::Duration;
 
 use rayon::prelude::*;
 
+use crate::support::clock::timed;
 use crate::support::error::Result;
 use crate::support::memory::{Memory, Store};
 use crate::text::phrase::Phrase;
@@ -36,6 +38,8 @@ pub struct Window {
     stored_len: usize,
     len: usize,
     held: VecDeque<Held>,
+    /// What the moves to the store have taken, which cannot be done in parallel.
+    pub storing_time: Duration,
 }
 
 impl Window {
@@ -51,6 +55,7 @@ impl Window {
             stored_len: len,
             len,
             held: VecDeque::new(),
+            storing_time: Duration::ZERO,
         }
     }
 
@@ -70,12 +75,10 @@ impl Window {
     /// Appends `chunks`, in one piece of the ring. All earlier ones must have been settled.
     pub fn append(&mut self, chunks: &[&[u8]]) -> Result<()> {
         let added: usize = chunks.iter().map(|chunk| chunk.len()).sum();
-        if self.len - self.lap_start + added > self.capacity {
-            self.store_before(self.lap_start)?;
-            self.previous_lap_start = std::mem::replace(&mut self.lap_start, self.len);
-        }
+        let mut storing_time = self.storing_time;
+        timed(&mut storing_time, || self.make_room(added))?;
+        self.storing_time = storing_time;
         let place = self.len - self.lap_start;
-        self.store_before(self.lap_start.min(self.previous_lap_start + place + added))?;
         self.ring.grow((place + added).saturating_sub(self.ring.len()))?;
         let mut free = &mut self.ring[place..];
         let mut take = |len| free.split_off_mut(..len).expect("the ring has grown");
@@ -83,6 +86,16 @@ impl Window {
         places.into_par_iter().zip(chunks).for_each(|(place, chunk)| place.copy_from_slice(chunk));
         self.len += added;
         Ok(())
+    }
+
+    /// Starts a new lap if need be, and stores the chunks that `added` bytes will overwrite.
+    fn make_room(&mut self, added: usize) -> Result<()> {
+        if self.len - self.lap_start + added > self.capacity {
+            self.store_before(self.lap_start)?;
+            self.previous_lap_start = std::mem::replace(&mut self.lap_start, self.len);
+        }
+        let lap_len = self.len - self.lap_start + added;
+        self.store_before(self.lap_start.min(self.previous_lap_start + lap_len))
     }
 
     /// Takes the phrases of the next chunk, which ends at `end`.

@@ -1,6 +1,7 @@
 //! What every stage needs: errors, options, the memory bound, threads and varbyte numbers.
 
 pub mod blob;
+pub mod clock;
 pub mod error;
 pub mod memory;
 pub mod options;
