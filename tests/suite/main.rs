@@ -9,6 +9,7 @@ mod legacy;
 mod lz77;
 mod random_access;
 mod round_trips;
+mod streaming;
 
 #[cfg(feature = "cli")]
 mod cli;

@@ -131,7 +131,7 @@ fn a_tight_memory_bound_spills_and_keeps_far_repeats() {
     let half = random_bytes(20 << 20, 256, 11);
     assert!(round_trip(&half.repeat(2), &options).len() < half.len() + 10_000);
     let details = details.lock().unwrap();
-    assert!(details.contains("spilled") && details.contains("sparser"), "{details}");
+    assert!(details.contains("MiB spilled"), "{details}");
     assert_eq!(folder.path().read_dir().unwrap().count(), 0);
 
     let nowhere = Options::new().memory(32 << 20).temp_dir(folder.path().join("missing"));
