@@ -11,7 +11,7 @@ use std::time::Duration;
 
 use super::intake::Intake;
 use super::lanes::{Chunk, LaneMatcher, Parsed, Recipe, parse_batch};
-use crate::layout::{CHUNK_LEN, Split};
+use crate::layout::Split;
 use crate::support::clock::timed;
 use crate::support::error::{Error, Result};
 use crate::support::runtime::Runtime;
@@ -23,8 +23,6 @@ use crate::text::lane::{Lane, PerLane};
 const CHUNKS_PER_THREAD: usize = 4;
 /// The share of the memory bound that a batch may take. Two are under way, with their samples.
 const BATCH_SHARE: usize = 24;
-/// The share of the memory bound that one long chunk may take.
-const CHUNK_SHARE: usize = 32;
 
 /// Takes the parsed chunks in order, within the job of their batch.
 pub trait Collector: Send + 'static {
@@ -89,7 +87,7 @@ impl<C: Collector> Front<C> {
         Self {
             runtime: runtime.clone(),
             recipe,
-            intake: Intake::new(runtime.options.format, runtime.memory.limit() / CHUNK_SHARE),
+            intake: Intake::new(runtime.options.format, &runtime.memory),
             splitting: VecDeque::new(),
             batch: Vec::new(),
             matching: Some(runtime.workers.spawn(start)),
@@ -143,7 +141,7 @@ impl<C: Collector> Front<C> {
             let split = self.spare_splits.pop().unwrap_or_default();
             let level = self.recipe.level;
             // A long chunk counts as several.
-            let depth = self.runtime.depth(3 * raw.content().len().max(CHUNK_LEN));
+            let depth = self.runtime.depth(3 * raw.content().len().max(self.intake.step));
             let job = move || (Chunk::new(&raw, split, level), raw.buffer);
             self.splitting.push_back(self.runtime.workers.spawn(job));
             self.gather_chunks(depth)?;
@@ -153,14 +151,14 @@ impl<C: Collector> Front<C> {
 
     /// Waits until at most `depth` chunks are being split, and starts the batches that fill up.
     fn gather_chunks(&mut self, depth: usize) -> Result<()> {
-        let for_threads = CHUNKS_PER_THREAD * self.runtime.workers.count() * CHUNK_LEN;
+        let for_threads = CHUNKS_PER_THREAD * self.runtime.workers.count() * self.intake.step;
         let batch_len = for_threads.min(self.runtime.memory.limit() / BATCH_SHARE);
         while self.splitting.len() > depth {
             let (chunk, buffer) = self.splitting.pop_front().expect("there are some").wait();
             self.spare_buffers.push(buffer);
             self.batch.push(chunk);
             let gathered: usize = self.batch.iter().map(|chunk| chunk.content_len).sum();
-            if gathered + CHUNK_LEN / 2 > batch_len {
+            if gathered + self.intake.step / 2 > batch_len {
                 self.start_batch()?;
             }
         }

@@ -1,9 +1,10 @@
 //! Gathers content as it comes, and cuts it into chunks.
 //!
-//! The cutter is always shown whole multiples of [`CHUNK_LEN`], so the chunks do not depend on how
+//! The cutter is always shown whole multiples of one step, so the chunks do not depend on how
 //! the content arrives: from a file, or from a pipe in any portions.
 
 use crate::layout::{CHUNK_LEN, Carry, ChunkPlace, Cutter};
+use crate::support::memory::Memory;
 use crate::support::options::Format;
 
 /// A chunk of content, at the start of a buffer.
@@ -33,6 +34,8 @@ pub struct Intake {
     /// Its first `filled` bytes are uncut content. The rest is kept, since zeroing costs a pass.
     buffer: Vec<u8>,
     filled: usize,
+    /// About the length of most chunks.
+    pub step: usize,
     /// How much the cutter is to be shown next.
     wanted: usize,
     /// The content before the buffer.
@@ -42,14 +45,18 @@ pub struct Intake {
 }
 
 impl Intake {
-    /// `max_chunk_len` bounds the chunks that hold a long record whole.
-    pub fn new(format: Format, max_chunk_len: usize) -> Self {
+    pub fn new(format: Format, memory: &Memory) -> Self {
+        /// The shares of a tight memory bound for a usual chunk, and for one with a long record.
+        const STEP_SHARE: usize = 64;
+        const LONGEST_SHARE: usize = 32;
+        let step = CHUNK_LEN.min(memory.limit() / STEP_SHARE);
         Self {
-            cutter: Cutter::new(format, max_chunk_len),
+            cutter: Cutter::new(format, memory.limit() / LONGEST_SHARE),
             format,
             buffer: Vec::new(),
             filled: 0,
-            wanted: CHUNK_LEN,
+            step,
+            wanted: step,
             offset: 0,
             file_starts: Vec::new(),
         }
@@ -97,7 +104,7 @@ impl Intake {
             }
             match self.cutter.cut(&self.buffer[..self.filled.min(self.wanted)], is_short) {
                 Some(cut) => break cut,
-                None => self.wanted += CHUNK_LEN,
+                None => self.wanted += self.step,
             }
         };
         let buffer = std::mem::replace(&mut self.buffer, spare());
@@ -105,7 +112,7 @@ impl Intake {
         self.buffer.resize(self.buffer.len().max(rest.len()), 0);
         self.buffer[..rest.len()].copy_from_slice(rest);
         self.filled = rest.len();
-        self.wanted = CHUNK_LEN;
+        self.wanted = self.step;
 
         let later = self.file_starts.iter().filter(|&&start| start > len).map(|start| start - len);
         let later = later.collect();

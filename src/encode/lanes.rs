@@ -20,7 +20,7 @@ use crate::text::phrase::Phrase;
 /// than its pages cost.
 const MAX_RING_LEN: usize = 64 << 20;
 /// The share of the memory bound that such a ring may take.
-const RING_SHARE: usize = 16;
+const RING_SHARE: usize = 32;
 
 /// A chunk that has been split and sampled, which needs no other chunk.
 pub struct Chunk {

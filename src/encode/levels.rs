@@ -3,6 +3,7 @@
 use crate::matching::Sampling;
 use crate::matching::sync::{Strands, check_tau};
 use crate::support::error::{Error, Result};
+use crate::support::memory::Memory;
 use crate::support::options::Options;
 use crate::text::lane::Lane;
 
@@ -75,6 +76,13 @@ impl Level {
         let tau = options.tau.unwrap_or(level.tau);
         check_tau(tau)?;
         Ok(Self { tau, ..*level })
+    }
+
+    /// The level with a far index of half the size, if `memory` is tight. That costs about 1%.
+    pub fn within(self, memory: &Memory) -> Self {
+        const TIGHT: usize = 512 << 20;
+        let thinning = if memory.limit() < TIGHT { self.thinning.max(2) } else { self.thinning };
+        Self { thinning, ..self }
     }
 
     pub fn sampling(self, lane: Lane) -> Sampling {

@@ -82,7 +82,7 @@ pub struct MemberEncoder<W> {
 impl<W: Write> MemberEncoder<W> {
     pub fn new(output: W, earlier: Earlier, runtime: &Runtime) -> Result<Self> {
         let Earlier { texts, anchors, link, bases, index_all } = earlier;
-        let level = Level::of(&runtime.options)?;
+        let level = Level::of(&runtime.options)?.within(&runtime.memory);
         let recipe = Recipe { level, backend: runtime.options.backend, plain_copies: false };
         let tail_lens = PerLane::from_fn(|lane| match index_all {
             true => texts[lane].len(),

@@ -90,7 +90,7 @@ pub struct Demand {
 impl Demand {
     pub fn new(memory: &Memory) -> Self {
         let shape = Shape { slot_bits: FIRST_SLOT_BITS, thinning: 0 };
-        Self { shape, windows: 0, gap_len: 0, max_bytes: memory.limit() / 8 }
+        Self { shape, windows: 0, gap_len: 0, max_bytes: memory.limit() / 16 }
     }
 
     /// The shape for all earlier gaps and `count` more, which have `len` bytes in all.

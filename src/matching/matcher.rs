@@ -49,7 +49,7 @@ impl Matcher {
             ladder: Ladder::new(memory),
             gap_index: GapIndex::new(memory),
             demand: Demand::new(memory),
-            max_ring_len: (RING_GROWTH * ring_len).min(memory.limit() / 8),
+            max_ring_len: (RING_GROWTH * ring_len).min(memory.limit() / 16),
         }
     }
 

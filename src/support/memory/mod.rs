@@ -35,11 +35,11 @@ struct Account {
 }
 
 impl Memory {
-    /// Bounds the heap to `limit` bytes. Stores get under half; the rest is for stacks, and
+    /// Bounds the heap to `limit` bytes. Stores get up to five eighths; the rest is for stacks, and
     /// for buffers and models, whose users size them from [`Memory::limit`].
     /// Up to `threads` fault in pages.
     pub fn new(limit: usize, spill_dir: PathBuf, threads: usize) -> Self {
-        let free = AtomicUsize::new(limit.saturating_sub(FIXED_BYTES) / 2);
+        let free = AtomicUsize::new(limit.saturating_sub(FIXED_BYTES) / 8 * 5);
         let pager = pages::Pager::new(threads);
         Self(Arc::new(Account { limit, free, spill_dir, spilled_bytes: AtomicU64::new(0), pager }))
     }

@@ -142,7 +142,7 @@ impl<T: Pod> Store<T> {
         }
         // Growth that copies doubles, and growth in place adds a quarter.
         let doubled = rounded(needed.max(2 * capacity));
-        let stepped = rounded(needed.max(capacity + capacity / 4));
+        let stepped = rounded(needed.max(capacity + capacity / 8));
         let has_grown = match self.backing {
             Backing::Heap(_) if doubled <= MAX_ON_HEAP => self.enlarge_on_heap(doubled),
             Backing::Spilled(_) => false,
