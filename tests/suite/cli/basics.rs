@@ -69,9 +69,7 @@ fn quiet_is_silent_and_verbose_times_the_stages() {
     let folder = folder();
     assert_eq!(folder.says("ssszip compress -q a.fa", 0, ""), "");
     let said = folder.says("ssszip compress -v --verify b.txt", 0, "");
-    assert!(
-        ["read", "sync", "sort", "lpf", "parse", "verify"].iter().all(|stage| said.contains(stage))
-    );
+    assert!(["compress", "far index", "CPU", "verify"].iter().all(|stage| said.contains(stage)));
 }
 
 #[test]
