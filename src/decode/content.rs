@@ -14,7 +14,7 @@ use crate::support::workers::Relay;
 use crate::text::lane::{Lane, PerLane};
 
 /// About what a section of content takes.
-pub const SECTION_BYTES: usize = 2 << 20;
+const SECTION_BYTES: usize = 2 << 20;
 
 const MISMATCH: &str = "the content fails its checksum";
 

@@ -20,7 +20,6 @@ use crate::support::runtime::Runtime;
 use crate::support::summary::Summary;
 pub use chain::Chain;
 use content::ContentWriter;
-pub use content::SECTION_BYTES;
 use frame::Unpacked;
 pub use index::{decode_index, visit_index};
 pub use unroll::Unroller;
@@ -32,16 +31,6 @@ pub const FRAME_BYTES: usize = 16 << 20;
 pub type OpenBases = fn(&[BaseId], &Runtime) -> Result<Chain>;
 
 /// Writes the content of the archive `input`, and returns its last chain.
-pub fn decode(
-    input: &mut dyn Read,
-    output: &mut dyn Write,
-    runtime: &Runtime,
-) -> Result<(Summary, Chain)> {
-    let refuse = |_: &[BaseId], _: &Runtime| Err(Error::Unsupported("it needs a base".into()));
-    decode_with(input, output, refuse, runtime)
-}
-
-/// Like [`decode`], for an archive that may name bases.
 pub fn decode_with(
     input: &mut dyn Read,
     output: &mut dyn Write,
