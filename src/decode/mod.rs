@@ -14,7 +14,7 @@ use std::time::Duration;
 
 use crate::container::{BaseId, Checksum, End, Frame, Part, Reader, Start};
 use crate::support::clock::{CpuClock, timed};
-use crate::support::error::{Error, Result, locate};
+use crate::support::error::{Result, locate};
 use crate::support::memory::Store;
 use crate::support::runtime::Runtime;
 use crate::support::summary::Summary;

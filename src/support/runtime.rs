@@ -11,7 +11,7 @@ use crate::support::workers::Workers;
 /// Below this, the fixed buffers alone would break the bound.
 const MIN_MEMORY: u64 = 32 << 20;
 /// Each thread takes a stack and buffers of its own.
-const MEMORY_PER_THREAD: usize = 12 << 20;
+const MEMORY_PER_THREAD: usize = 20 << 20;
 
 /// Clones share the threads and the memory.
 #[derive(Clone)]
@@ -40,7 +40,7 @@ impl Runtime {
             0 => std::thread::available_parallelism().map_or(1, usize::from),
             threads => threads,
         };
-        let workers = Workers::new(threads.min(limit / MEMORY_PER_THREAD))?;
+        let workers = Workers::new(threads.min(limit / MEMORY_PER_THREAD).max(1))?;
         let memory = Memory::new(limit, spill_dir, workers.count());
         Ok(Self { options: options.clone(), workers, memory })
     }

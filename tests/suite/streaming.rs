@@ -7,9 +7,9 @@ use ssszip::Options;
 
 use crate::data::*;
 
-const MEMORY: u64 = 48 << 20;
+const MEMORY: u64 = 64 << 20;
 const GENOME_LEN: usize = 1 << 20;
-const GENOMES: usize = 300;
+const GENOMES: usize = 400;
 
 /// A stranger, many genomes that each descend from the one before, and the stranger's other strand.
 struct Lineage {
