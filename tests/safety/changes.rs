@@ -43,7 +43,7 @@ fn removed_bytes_are_gone_and_what_copied_them_stays() {
     folder.bytes(
         "cp s1.fa set/first.fa; ssszip create -3 -e none all set s1.fa s2.fa; chmod 640 all",
     );
-    let has_secret = || folder.read("all").windows(8).any(|bytes| bytes == b"a secret");
+    let has_secret = || folder.read("all").windows(7).any(|bytes| bytes == b"nowhere");
     assert!(has_secret());
     folder.says("ssszip remove -e none all ./set/ s2.fa.gz", 0, "removed 3 files");
     assert!(!has_secret());

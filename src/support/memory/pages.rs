@@ -2,10 +2,8 @@
 //!
 //! Huge pages save faults and TLB misses. But where the kernel must compact memory to make one, or
 //! a hypervisor must bring one back, it costs five times what its small pages do.
-#![allow(unsafe_code)]
 
 use std::ops::Range;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use memmap2::MmapMut;
@@ -22,7 +20,7 @@ const MIN_SHARE: usize = 2 * HUGE_PAGE;
 #[derive(Debug)]
 pub struct Pager {
     threads: usize,
-    costs: Arc<PageCosts>,
+    costs: PageCosts,
 }
 
 /// The nanoseconds that the bytes of a huge page have lately taken to fault in.
@@ -32,29 +30,10 @@ struct PageCosts {
     as_huge: AtomicU64,
 }
 
-/// The bytes of one huge page, to be faulted in by any thread and without a hold on their map.
-pub struct Fault {
-    #[cfg_attr(not(target_os = "linux"), allow(dead_code))]
-    address: usize,
-    huge: bool,
-    costs: Arc<PageCosts>,
-}
-
 impl Pager {
     pub fn new(threads: usize) -> Self {
         let costs = PageCosts { as_small: USUAL_NANOS.into(), as_huge: (USUAL_NANOS / 2).into() };
-        Self { threads, costs: Arc::new(costs) }
-    }
-
-    /// Chooses the kind of pages for `map` from `start` on.
-    pub fn plan(&self, map: &MmapMut, start: usize) -> Fault {
-        let huge =
-            self.costs.as_huge.load(Relaxed) <= self.costs.as_small.load(Relaxed) + USUAL_NANOS;
-        // Always for the whole map: one that is split could no longer be moved.
-        #[cfg(target_os = "linux")]
-        let _ =
-            map.advise(if huge { memmap2::Advice::HugePage } else { memmap2::Advice::NoHugePage });
-        Fault { address: map[start..].as_ptr().addr(), huge, costs: Arc::clone(&self.costs) }
+        Self { threads, costs }
     }
 
     /// Faults in `range` of `map`, which is made of whole huge pages.
@@ -63,7 +42,7 @@ impl Pager {
         let share = (range.len() / threads).next_multiple_of(HUGE_PAGE).max(HUGE_PAGE);
         let populate_share = |start: usize| {
             let pages = (start..range.end.min(start + share)).step_by(HUGE_PAGE);
-            pages.for_each(|page| self.plan(map, page).run());
+            pages.for_each(|page| self.fault(map, page));
         };
         // Not on the workers, which may all be waiting for the caller.
         std::thread::scope(|scope| {
@@ -75,25 +54,32 @@ impl Pager {
             populate_share(range.start);
         });
     }
+
+    /// Faults in the bytes of one huge page from `start` on, as the kind that has been cheaper.
+    fn fault(&self, map: &MmapMut, start: usize) {
+        let PageCosts { as_small, as_huge } = &self.costs;
+        let is_huge = as_huge.load(Relaxed) <= as_small.load(Relaxed) + USUAL_NANOS;
+        let before = thread_nanos();
+        advise(map, start, is_huge);
+        let mean = if is_huge { as_huge } else { as_small };
+        let earlier = (MEAN_OVER - 1) * mean.load(Relaxed);
+        mean.store((earlier + thread_nanos() - before) / MEAN_OVER, Relaxed);
+    }
 }
 
-impl Fault {
-    /// This is only advice, so a failure costs only time.
-    pub fn run(self) {
-        let now = || {
-            let time = clock_gettime(ClockId::ThreadCPUTime);
-            time.tv_sec as u64 * 1_000_000_000 + time.tv_nsec as u64
-        };
-        let before = now();
-        #[cfg(target_os = "linux")]
-        // SAFETY: this advice changes no byte of any mapping, and fails where there is none. So it
-        // is harmless even if the map has moved since.
-        let _ = unsafe {
-            let address = std::ptr::without_provenance_mut(self.address);
-            rustix::mm::madvise(address, HUGE_PAGE, rustix::mm::Advice::LinuxPopulateWrite)
-        };
-        let mean = if self.huge { &self.costs.as_huge } else { &self.costs.as_small };
-        let earlier = (MEAN_OVER - 1) * mean.load(Relaxed);
-        mean.store((earlier + now() - before) / MEAN_OVER, Relaxed);
-    }
+/// This is only advice, so a failure costs only time.
+#[cfg(target_os = "linux")]
+fn advise(map: &MmapMut, start: usize, is_huge: bool) {
+    use memmap2::Advice;
+    // Always for the whole map: one that is split could no longer be moved.
+    let _ = map.advise(if is_huge { Advice::HugePage } else { Advice::NoHugePage });
+    let _ = map.advise_range(Advice::PopulateWrite, start, HUGE_PAGE);
+}
+
+#[cfg(not(target_os = "linux"))]
+fn advise(_: &MmapMut, _: usize, _: bool) {}
+
+fn thread_nanos() -> u64 {
+    let time = clock_gettime(ClockId::ThreadCPUTime);
+    time.tv_sec as u64 * 1_000_000_000 + time.tv_nsec as u64
 }

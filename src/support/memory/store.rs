@@ -14,7 +14,7 @@ use bytemuck::{Pod, Zeroable};
 use memmap2::MmapMut;
 
 use super::Memory;
-use super::pages::{Fault, HUGE_PAGE};
+use super::pages::HUGE_PAGE;
 use super::spill::{MIN_GROWING_IN_PLACE, Spill};
 use crate::support::error::{Error, Result};
 
@@ -101,17 +101,6 @@ impl<T: Pod> Store<T> {
             bytemuck::fill_zeroes(dropped);
             self.len = len;
         }
-    }
-
-    /// The pages that a store which keeps growing will need next, for the caller to fault in while
-    /// others use the store.
-    pub fn look_ahead(&mut self) -> Option<Fault> {
-        let Backing::Anonymous(map) = &self.backing else { return None };
-        let is_due = self.ready < self.len * size_of::<T>() + 2 * HUGE_PAGE;
-        (is_due && self.ready + HUGE_PAGE <= map.len()).then(|| {
-            self.ready += HUGE_PAGE;
-            self.memory.0.pager.plan(map, self.ready - HUGE_PAGE)
-        })
     }
 
     /// Makes the first `needed` bytes ready.
