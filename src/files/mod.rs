@@ -22,15 +22,12 @@ pub use access::{Audience, restrict, shared_mode};
 pub use bases::check_not_a_base;
 pub use input::InputFile;
 pub use lock::ArchiveLock;
-#[allow(unused_imports)]
-pub use output::already_exists;
-pub use output::{OutputFile, spill_folder};
+pub use output::{OutputFile, already_exists, spill_folder};
 pub use sequence::{SEQUENCE_HEAD_LEN, is_sequence_data};
 pub use signature::{Packing, Signature, is_archive, sniff};
 pub use sparse::SparseFile;
 pub use staging::discard_partial_files;
-#[allow(unused_imports)]
-pub use system::{descriptor_path, folder_of, is_same_file, is_unchanged, sync_file, sync_folder};
+pub use system::{folder_of, is_same_file, is_unchanged, sync_file, sync_folder};
 pub use unpack::Unpacker;
 
 /// Opens a file for `read`. Errors name the file, and a file that changes while it is read gives

@@ -88,6 +88,8 @@ pub enum Remedy {
     GiveBase,
     /// Set [`Options::replace`](crate::Options::replace).
     Replace,
+    /// Find another copy of the archive, or salvage what is left of this one.
+    Salvage,
     /// Say which of the stored files is meant.
     ChooseFile,
     /// Raise [`Options::memory`](crate::Options::memory).

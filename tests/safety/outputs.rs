@@ -13,6 +13,8 @@ fn an_archive_closes_when_a_private_file_joins_it() {
          for file in s2.fa s3.fa; do ssszip append all $file; stat -c %a all; done",
     );
     assert_eq!(modes, "644\n640\n600\n");
+    let line = "umask 022; ssszip -o public <s1.fa; ssszip -o private <s3.fa";
+    assert_eq!(folder.text(&format!("{line}; stat -c %a public private")), "644\n600\n");
 }
 
 #[test]

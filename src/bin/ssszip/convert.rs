@@ -97,6 +97,9 @@ impl Job<'_> {
             (None, Direction::Decompress) => self.without_suffix(input)?,
         };
         endpoints::check_apart(input, &output)?;
+        if is_standard(input) && !is_standard(&output) {
+            endpoints::stay_as_private_as_standard_input();
+        }
         let summary = match self.direction {
             _ if is_standard(input) || is_standard(&output) => self.convert_streams(input, &output),
             Direction::Compress { .. } => ssszip::compress_file(input, &output, &self.options),

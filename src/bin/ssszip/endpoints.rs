@@ -6,6 +6,7 @@ use std::os::fd::AsFd;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
+use rustix::fs::Mode;
 use ssszip::{Error, Options, Result, SparseFile};
 
 /// What a pipe holds by default.
@@ -99,6 +100,19 @@ pub fn spill_beside(options: Options, output: &Path, temp_dir: Option<&Path>) ->
         Some(folder) => options.temp_dir(Path::new(".").join(folder)),
         None => options,
     }
+}
+
+/// If standard input is a file, and not a public one, makes all later outputs private.
+pub fn stay_as_private_as_standard_input() {
+    let metadata = duplicate(io::stdin()).and_then(|file| file.metadata());
+    let Some(file) = metadata.ok().filter(|file| file.is_file()) else { return };
+    let readers = Mode::from_raw_mode(file.mode() as _);
+    let mut mask = rustix::process::umask(Mode::RWXG | Mode::RWXO);
+    // The new file may belong to another group, so only a public one is followed.
+    if !readers.contains(Mode::RGRP | Mode::ROTH) {
+        mask |= Mode::RWXG | Mode::RWXO;
+    }
+    rustix::process::umask(mask);
 }
 
 fn duplicate(stream: impl AsFd) -> io::Result<File> {

@@ -9,6 +9,9 @@ pub fn hint(remedy: Remedy) -> Option<&'static str> {
         Remedy::KeepGoing => "nothing was written; --keep-going skips such inputs",
         Remedy::GiveBase => "--base names it",
         Remedy::Replace => "--replace takes the new one",
+        Remedy::Salvage => {
+            "another copy may help; `ssszip extract --salvage` restores what is left"
+        }
         Remedy::ChooseFile => "choose one with --file",
         Remedy::RaiseMemory => "--memory sets the limit",
         Remedy::RaiseMaxOutput => "--max-output sets the limit",

@@ -1,6 +1,7 @@
 //! The `ssszip` program: arguments, files, progress and messages.
 
 mod adding;
+mod advice;
 mod allocator;
 mod alz;
 mod args;

@@ -9,6 +9,7 @@ use std::time::Instant;
 
 use ssszip::{Error, Event, Options};
 
+use crate::advice::advice;
 use crate::common::Common;
 use crate::hints::hint;
 use crate::progress::Screen;
@@ -20,6 +21,8 @@ pub struct Reporter {
     shared: Arc<Messages>,
     /// When the current piece of work began.
     started: Cell<Instant>,
+    /// For the look at a damaged archive that tells whether it can be mended.
+    options: Options,
 }
 
 /// The part of a reporter that the library's threads reach.
@@ -68,7 +71,11 @@ impl Reporter {
             screen: Screen::default(),
             has_failed: AtomicBool::new(false),
         };
-        Self { shared: Arc::new(messages), started: Cell::new(Instant::now()) }
+        Self {
+            shared: Arc::new(messages),
+            started: Cell::new(Instant::now()),
+            options: common.options(),
+        }
     }
 
     /// `options` with an observer that shows what the flags ask for.
@@ -97,19 +104,20 @@ impl Reporter {
             Ok(()) => {}
             // The reader has all that it wants, as with `| head`.
             Err(error) if is_broken_pipe(&error) => std::process::exit(BROKEN_PIPE.into()),
-            Err(error) => self.shared.fail(&with_hint(&error)),
+            Err(error) => self.shared.fail(&self.with_hint(&error)),
+        }
+    }
+
+    fn with_hint(&self, error: &Error) -> String {
+        let hint = error.remedy().and_then(hint).map(String::from);
+        match hint.or_else(|| advice(error, &self.options)) {
+            Some(hint) => format!("{error} ({hint})"),
+            None => error.to_string(),
         }
     }
 
     pub fn exit_status(&self) -> u8 {
         u8::from(self.shared.has_failed.load(Relaxed))
-    }
-}
-
-fn with_hint(error: &Error) -> String {
-    match error.remedy().and_then(hint) {
-        Some(hint) => format!("{error} ({hint})"),
-        None => error.to_string(),
     }
 }
 
