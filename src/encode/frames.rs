@@ -75,7 +75,7 @@ impl FrameBuilder {
     }
 
     fn max_stream_len(&self) -> usize {
-        (self.memory.limit() / 16).min(MAX_STREAM_LEN)
+        (self.memory.limit() / 24).min(MAX_STREAM_LEN)
     }
 
     fn has_room(&self, chunk: &Chunk, parsed: &PerLane<Option<Parsed>>) -> bool {

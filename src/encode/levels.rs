@@ -82,7 +82,11 @@ impl Level {
     pub fn within(self, memory: &Memory) -> Self {
         const TIGHT: usize = 512 << 20;
         let thinning = if memory.limit() < TIGHT { self.thinning.max(2) } else { self.thinning };
-        Self { thinning, ..self }
+        // Under the least bounds, denser samples of the chunks in flight would not fit.
+        const VERY_TIGHT: usize = 64 << 20;
+        const LEAST_TAU: usize = 256;
+        let least_tau = if memory.limit() < VERY_TIGHT { LEAST_TAU } else { 0 };
+        Self { thinning, tau: self.tau.max(least_tau), ..self }
     }
 
     pub fn sampling(self, lane: Lane) -> Sampling {

@@ -18,7 +18,7 @@ pub use available::available;
 pub use store::Store;
 
 /// About what the buffers take whose sizes do not follow the bound.
-const FIXED_BYTES: usize = 20 << 20;
+const FIXED_BYTES: usize = 24 << 20;
 
 /// The heap that the [`Store`]s of one operation share. Clones share it too.
 #[derive(Clone, Debug)]
