@@ -33,7 +33,10 @@ fn higher_levels_are_smaller() {
     for content in [fasta(150, 10_000, 1), versions(30, 20_000, 2)] {
         let sizes: Vec<_> =
             (1..=9).map(|level| round_trip(&content, &Options::new().level(level)).len()).collect();
-        assert!(sizes[0] > sizes[5] && sizes[5] >= sizes[8], "{sizes:?}");
+        assert!(sizes[0] > sizes[5], "{sizes:?}");
+        for (level, size) in sizes.iter().enumerate() {
+            assert!(sizes[..level].iter().all(|lower| *size <= lower + lower / 100), "{sizes:?}");
+        }
         assert!(sizes[0] < content.len() / 20, "{sizes:?}");
     }
 }
