@@ -34,14 +34,14 @@ pub mod test_archives;
 mod tests;
 mod writer;
 
-pub use append::{Disk, append_member};
+pub use append::append_member;
 pub use checksum::Checksum;
 pub use end::End;
 pub use fields::MAX_CONTENT;
 pub use frame::{Frame, FrameSizes, LaneSizes, MAX_FRAME_CONTENT, MAX_FRAME_TOKENS};
 pub use index::{IndexEntry, IndexPage, check_index_size, index_pages, visit_page};
 pub use position::{FramePosition, POSITION_STREAM};
-pub use reader::{FrameLocation, Part, Part as Record, Reader};
+pub use reader::{FrameLocation, Part, Reader};
 pub use record::MAGIC;
 pub use start::{BaseId, Start, Version};
 pub use streams::LaneStream;

@@ -1,9 +1,7 @@
 //! Reads the records of an archive, and checks each one and their order.
 
-use std::fs::File;
 use std::io::{Read, Seek};
 use std::ops::Range;
-use std::os::unix::fs::FileExt;
 
 use super::commit::{Commit, MemberRun};
 use super::end::End;
@@ -292,14 +290,6 @@ impl FrameLocation {
 
     pub fn verify(&self, payload: &[u8]) -> Result<()> {
         self.head.verify(payload, self.check)
-    }
-
-    /// Reads and checks the payload.
-    pub fn load(&self, file: &File, memory: &Memory) -> Result<Store<u8>> {
-        let mut payload = memory.zeros(self.head.payload_len)?;
-        file.read_exact_at(&mut payload, self.payload_offset)?;
-        self.verify(&payload)?;
-        Ok(payload)
     }
 }
 

@@ -4,9 +4,10 @@ use std::io::{self, Read};
 
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
+use super::append::Disk;
 use super::record::{MAGIC, Seed, kind};
 use super::{
-    Checksum, Disk, End, FrameSizes, MemberWriter, Opening, Part, Protection, Reader, Start, Tail,
+    Checksum, End, FrameSizes, MemberWriter, Opening, Part, Protection, Reader, Start, Tail,
     append_member,
 };
 use crate::support::error::Result;
