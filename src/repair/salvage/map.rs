@@ -1,0 +1,182 @@
+//! Finds the sound records of a damaged archive, and tells which member each belongs to.
+//!
+//! In format 2 a frame and an end state their distance from the start of their member. In format 1
+//! a record behind a fault has an owner only if lengths lead to it.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use super::search::{WayOn, find_way_on};
+use crate::container::commit::BLOCK_LEN;
+use crate::container::parity::find_packets;
+use crate::container::record::{MAGIC, RecordSpan, kind};
+use crate::container::{End, Frame, FramePosition, Start, Version};
+use crate::repair::allowance::Allowance;
+use crate::repair::walk::{Due, Passed, Walk};
+
+/// The most that a magic, a start without bases and a commit block take. No whole member fits too.
+const MAX_OPENING_LEN: usize = 64;
+/// The most that an end record takes. A member with any content takes more.
+const MAX_END_LEN: usize = 32;
+/// A record is hashed under each format and each check that may precede it, and then once more.
+const SEARCH_PASSES: usize = 8;
+
+pub struct MappedFrame {
+    pub payload: Range<usize>,
+    /// Whether records before it may be lost.
+    pub follows_gap: bool,
+}
+
+/// What is left of a member.
+#[derive(Default)]
+pub struct MappedMember {
+    pub version: Version,
+    pub start: Option<Start>,
+    pub frames: Vec<MappedFrame>,
+    pub index: Option<Range<usize>>,
+    /// With the check of its record.
+    pub end: Option<(End, u64)>,
+    /// Whether records between the last frame and the end may be lost.
+    pub has_last_gap: bool,
+    /// Whether whole members may be lost between the one before and this one.
+    pub follows_lost_members: bool,
+    /// From its magic, or else from its body, to the end of its last sound record.
+    reach: Range<usize>,
+}
+
+impl MappedMember {
+    /// Whether its content is known to end. If not, what is lost behind it counts as its own.
+    fn is_closed(&self) -> bool {
+        self.end.is_some() || self.index.is_some()
+    }
+}
+
+pub struct ArchiveMap {
+    pub members: Vec<MappedMember>,
+    /// Whether whole members may be lost behind the last.
+    pub has_lost_end: bool,
+}
+
+impl ArchiveMap {
+    pub fn of(bytes: &[u8]) -> Self {
+        let mut mapper = Mapper { bytes, members: BTreeMap::new(), owner: None, index: None };
+        let mut walk = Walk::new();
+        let faults = mapper.take_all(&mut walk);
+        let mut members: Vec<MappedMember> = Vec::new();
+        let mut reached = 0;
+        let hides_members = |between: Range<usize>| {
+            let first = faults.partition_point(|&fault| fault < between.start);
+            let has_fault = faults.get(first).is_some_and(|&fault| fault <= between.end);
+            has_fault && between.len() > parity_len(&bytes[between]) + MAX_OPENING_LEN
+        };
+        for mut member in mapper.members.into_values() {
+            // A member within another is an archive that was stored in it.
+            if member.reach.start >= reached {
+                let is_closed = members.last().is_none_or(MappedMember::is_closed);
+                member.follows_lost_members =
+                    is_closed && hides_members(reached..member.reach.start);
+                reached = member.reach.end;
+                members.push(member);
+            }
+        }
+        let is_closed = members.last().is_none_or(MappedMember::is_closed);
+        let is_short = reached + MAX_END_LEN < walk.committed_end || members.is_empty();
+        Self {
+            members,
+            has_lost_end: is_closed && (is_short || hides_members(reached..bytes.len())),
+        }
+    }
+}
+
+/// The length of the parity that `seam` holds a packet of.
+fn parity_len(seam: &[u8]) -> usize {
+    find_packets(seam).next().map_or(0, |found| found.packet.geometry.stored_len())
+}
+
+struct Mapper<'a> {
+    bytes: &'a [u8],
+    /// By the offset of their bodies.
+    members: BTreeMap<usize, MappedMember>,
+    /// The member of the last record.
+    owner: Option<usize>,
+    /// An index whose member only the end behind it can tell.
+    index: Option<Range<usize>>,
+}
+
+impl Mapper<'_> {
+    /// Takes in all sound records, and returns the offsets of the faults between them.
+    fn take_all(&mut self, walk: &mut Walk) -> Vec<usize> {
+        let mut allowance = Allowance::new(self.bytes.len(), SEARCH_PASSES);
+        let mut faults = Vec::new();
+        let mut follows_gap = false;
+        while !walk.is_done(self.bytes) {
+            let offset = walk.offset;
+            if let Some(passed) = walk.step(self.bytes) {
+                self.take(passed, offset, walk, std::mem::take(&mut follows_gap));
+                continue;
+            }
+            faults.push(offset);
+            follows_gap = true;
+            self.index = None;
+            match find_way_on(self.bytes, walk, &mut allowance) {
+                WayOn::ByLengths => {}
+                WayOn::BySearch => self.owner = None,
+                WayOn::None => break,
+            }
+        }
+        faults
+    }
+
+    /// Takes in what `walk` has just passed, from `offset` on.
+    fn take(&mut self, passed: Passed, offset: usize, walk: &Walk, follows_gap: bool) {
+        match passed {
+            Passed::Start(start) => {
+                let body = walk.offset + if walk.due == Due::CommitBlock { BLOCK_LEN } else { 0 };
+                let reach = offset.saturating_sub(MAGIC.len())..walk.offset;
+                let version = start.version;
+                let member =
+                    MappedMember { version, start: Some(start), reach, ..Default::default() };
+                self.members.insert(body, member);
+                self.owner = Some(body);
+            }
+            Passed::Record(span) => self.take_record(span, walk.seed.version, follows_gap),
+            Passed::Filler | Passed::Magic | Passed::CommitBlock => {}
+        }
+    }
+
+    fn take_record(&mut self, span: RecordSpan, version: Version, follows_gap: bool) {
+        let payload = &self.bytes[span.payload.clone()];
+        let end = End::decode(payload, version).ok().filter(|_| span.kind == kind::END);
+        if self.owner.is_none() && version == Version::Two {
+            let distance = match span.kind {
+                kind::FRAME => Frame::parse_as(payload, version)
+                    .and_then(|frame| FramePosition::of(&frame))
+                    .map(|position| position.unwrap_or_default().body_len)
+                    .ok(),
+                _ => end.and_then(|(_, body_len)| body_len).map(|len| len as usize),
+            };
+            self.owner = distance.and_then(|distance| span.start.checked_sub(distance));
+        }
+        let Some(body) = self.owner else {
+            self.index = (span.kind == kind::INDEX).then_some(span.payload);
+            return;
+        };
+        let headless = || MappedMember { version, reach: body..body, ..Default::default() };
+        let member = self.members.entry(body).or_insert_with(headless);
+        member.reach.end = span.end();
+        member.has_last_gap |= follows_gap || self.index.is_some();
+        match span.kind {
+            kind::FRAME => {
+                let follows_gap = std::mem::take(&mut member.has_last_gap);
+                member.frames.push(MappedFrame { payload: span.payload, follows_gap });
+            }
+            kind::INDEX => member.index = Some(span.payload),
+            kind::END => {
+                member.index = self.index.take().or(member.index.take());
+                member.end = end.map(|(end, _)| (end, span.stored_check(self.bytes)));
+                self.owner = None;
+            }
+            _ => {}
+        }
+    }
+}

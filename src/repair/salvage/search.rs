@@ -1,0 +1,88 @@
+//! Finds the next sound record behind a fault.
+//!
+//! Lengths are followed as long as they look right, and then each byte is tried. A record's check
+//! depends only on the check before it, so it can be verified wherever it is found.
+
+use crate::container::commit::BLOCK_LEN;
+use crate::container::record::{APPENDED_MAGIC, RecordSpan, Seed, check_before, kind};
+use crate::container::{End, Frame, FrameSizes, IndexPage, Start, Version};
+use crate::repair::allowance::Allowance;
+use crate::repair::walk::{Due, Walk};
+use crate::support::varbyte::Cursor;
+
+/// How the next sound record was found.
+pub enum WayOn {
+    /// Over damaged frames of the same member.
+    ByLengths,
+    BySearch,
+    None,
+}
+
+/// Moves `walk` from a fault to the next sound record.
+pub fn find_way_on(bytes: &[u8], walk: &mut Walk, allowance: &mut Allowance) -> WayOn {
+    let mut search_start = walk.offset + 1;
+    let mut offset = walk.offset;
+    // A frame may hold a whole archive as it is, so the search keeps out of those that it can.
+    while walk.due == Due::Record && opens_frame(&bytes[offset..], walk.seed.version) {
+        let Some(span) = RecordSpan::at(bytes, offset) else { return WayOn::None };
+        offset = span.end();
+        search_start = offset;
+        if resumes_at(bytes, offset, walk, allowance) {
+            return WayOn::ByLengths;
+        }
+    }
+    let is_found =
+        (search_start..bytes.len()).any(|offset| resumes_at(bytes, offset, walk, allowance));
+    if is_found { WayOn::BySearch } else { WayOn::None }
+}
+
+fn opens_frame(bytes: &[u8], version: Version) -> bool {
+    let mut cursor = Cursor(bytes);
+    cursor.byte().is_ok_and(|byte| byte == kind::FRAME)
+        && cursor.number().is_ok()
+        && FrameSizes::read(&mut cursor, version).is_ok()
+}
+
+/// Puts `walk` at `offset` if a sound record starts there.
+fn resumes_at(bytes: &[u8], offset: usize, walk: &mut Walk, allowance: &mut Allowance) -> bool {
+    let is_known = bytes.get(offset).is_some_and(|byte| (kind::START..=kind::END).contains(byte));
+    let Some(span) = is_known.then(|| RecordSpan::at(bytes, offset)).flatten() else {
+        return false;
+    };
+    let payload = &bytes[span.payload.clone()];
+    // Parsing turns away nearly all noise, and costs less than hashing.
+    let parses = |version| match span.kind {
+        kind::START => version == Version::One && Start::decode(payload).is_ok(),
+        kind::FRAME => Frame::parse_as(payload, version).is_ok(),
+        kind::INDEX => IndexPage::each(payload, |_| Ok(())).is_ok(),
+        _ => End::decode(payload, version).is_ok(),
+    };
+    let is_start = span.kind == kind::START;
+    let checks_before = match is_start {
+        true => [Some(Seed::OF_START.previous), None],
+        // A commit block may stand between a record and the check before it.
+        false => [0, BLOCK_LEN].map(|len| check_before(bytes, offset.checked_sub(len)?)),
+    };
+    for version in [Version::Two, Version::One].into_iter().filter(|&version| parses(version)) {
+        for previous in checks_before.into_iter().flatten() {
+            let seed = Seed { version, previous };
+            if allowance.spend(payload.len()) && span.is_sound(bytes, seed) {
+                let due = match is_start {
+                    true => Due::Start { opens_run: !lacks_block(bytes, &span, walk) },
+                    false => Due::Record,
+                };
+                walk.resume(offset, due, seed);
+                return true;
+            }
+        }
+    }
+    false
+}
+
+/// Whether the member that opens with `start` was appended in place. Any of the signs may be lost.
+fn lacks_block(bytes: &[u8], start: &RecordSpan, walk: &Walk) -> bool {
+    let seed = Seed { version: Version::Two, previous: start.stored_check(bytes) };
+    start.start < walk.committed_end
+        || bytes[..start.start].ends_with(&APPENDED_MAGIC)
+        || RecordSpan::at(bytes, start.end()).is_some_and(|next| next.is_sound(bytes, seed))
+}
