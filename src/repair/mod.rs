@@ -14,9 +14,11 @@ mod bit;
 mod copies;
 mod mend;
 mod parity;
+mod salvage;
 #[cfg(test)]
 mod tests;
 mod walk;
 
 pub use bit::Diligence;
 pub use mend::{is_damage, mend};
+pub use salvage::{FileRemains, Remains};

@@ -1,0 +1,181 @@
+//! A chain with holes in its texts.
+//!
+//! Beside each text runs a *shadow* of equal length, which is [`KNOWN`] or [`LOST`] at each byte.
+//! A lost frame leaves a hole in both. Later phrases are replayed in the shadow as in the text, so
+//! whatever is copied from a hole is marked, however many copies away.
+
+use crate::container::{FramePosition, Start, Version};
+use crate::decode::frame::{LanePart, Unpacked};
+use crate::decode::{Chain, OpenBases};
+use crate::support::error::{Result, ensure};
+use crate::support::runtime::Runtime;
+use crate::text::lane::{Lane, PerLane};
+use crate::text::phrase::{Phrase, Source};
+use crate::tokens::{KnownSources, Token, TokenKind};
+
+// Each is its own complement, so reverse copies keep it.
+const KNOWN: u8 = 0;
+pub const LOST: u8 = 1;
+/// Stands for the source of a phrase that is named by way of a lost anchor.
+const LOST_SOURCE: Source = Source::Fill(LOST);
+
+pub struct HoledChain<'a> {
+    runtime: &'a Runtime,
+    pub chain: Chain,
+    /// Its anchors too are marks: whether that anchor is lost.
+    pub shadow: Chain,
+    /// The last checks of the whole members in the line of descent.
+    links: Vec<u64>,
+    /// Whether frames may be missing, so that the next one must say where it lies.
+    pub is_adrift: bool,
+    /// Whether the texts are only presumed to be those that the frames refer to.
+    pub is_presumed: bool,
+    pub has_holes: bool,
+}
+
+impl<'a> HoledChain<'a> {
+    pub fn new(runtime: &'a Runtime) -> Self {
+        Self {
+            runtime,
+            chain: Chain::new(&runtime.memory),
+            shadow: Chain::new(&runtime.memory),
+            links: Vec::new(),
+            is_adrift: false,
+            is_presumed: false,
+            has_holes: false,
+        }
+    }
+
+    /// Takes all text for lost.
+    pub fn forget(&mut self) {
+        *self = Self { is_adrift: true, ..Self::new(self.runtime) };
+    }
+
+    /// Begins a member, whose `start` may be lost.
+    pub fn begin_member(&mut self, start: Option<&Start>, open_bases: OpenBases) -> Result<()> {
+        let link = start.and_then(|start| start.continues);
+        if let Some(parent) = self.links.iter().rposition(|&check| Some(check) == link) {
+            self.links.truncate(parent + 1);
+            self.chain.keep(parent + 1);
+            self.shadow.keep(parent + 1);
+            // Format 2 can make up for a parent whose last frames are lost.
+            self.is_adrift |= start.is_some_and(|start| start.version == Version::Two);
+        } else if let Some(start) = start.filter(|_| link.is_none()) {
+            *self = Self::new(self.runtime);
+            if !start.bases.is_empty() {
+                self.chain = open_bases(&start.bases, self.runtime)?;
+                let lens = self.chain.text_lens();
+                let counts = PerLane::from_fn(|lane| self.chain.anchors[lane].len());
+                pad(&mut self.shadow, lens, counts, KNOWN, |_| KNOWN.into())?;
+            }
+        } else {
+            self.is_adrift = true;
+            self.is_presumed = true;
+        }
+        Ok(())
+    }
+
+    pub fn end_member(&mut self, check: u64) {
+        self.links.push(check);
+        self.chain.end_member(check);
+        self.shadow.end_member(check);
+    }
+
+    /// Leaves holes up to `position`.
+    pub fn move_to(&mut self, position: &FramePosition) -> Result<()> {
+        let FramePosition { text_lens, anchor_counts, .. } = *position;
+        let most_anchors = self.runtime.memory.limit() / size_of::<usize>() / 8;
+        ensure(anchor_counts.0.iter().sum::<usize>() <= most_anchors, "too many records are lost")?;
+        let is_ahead = |lane| {
+            self.chain.texts[lane].len() <= text_lens[lane]
+                && self.chain.anchors[lane].len() <= anchor_counts[lane]
+        };
+        if !Lane::ALL.into_iter().all(is_ahead) || text_lens == PerLane::default() {
+            self.forget();
+        }
+        self.has_holes |= text_lens != self.chain.text_lens();
+        // Any place in the hole keeps the lost anchors in order.
+        pad(&mut self.chain, text_lens, anchor_counts, LOST, |lane| text_lens[lane])?;
+        pad(&mut self.shadow, text_lens, anchor_counts, LOST, |_| LOST.into())?;
+        self.is_adrift = false;
+        Ok(())
+    }
+
+    /// Appends the texts of a frame.
+    pub fn extend(&mut self, frame: Unpacked) -> Result<()> {
+        Lane::ALL
+            .into_iter()
+            .zip(frame.0)
+            .try_for_each(|(lane, part)| self.extend_lane(lane, &part))
+    }
+
+    fn extend_lane(&mut self, lane: Lane, part: &LanePart) -> Result<()> {
+        let text = &mut self.chain.texts[lane];
+        let shadow = &mut self.shadow.texts[lane];
+        let anchors = &mut self.chain.anchors[lane];
+        let text_end = text.len() + part.text_len;
+        part.anchors.iter().try_for_each(|anchor| anchors.push(text.len() + anchor))?;
+        self.shadow.anchors[lane].grow(part.anchors.len())?;
+        let anchor_marks = &self.shadow.anchors[lane];
+
+        let mut sources = KnownSources::new(text.len(), anchors);
+        let mut literals = &part.literals[..];
+        for token in &part.tokens {
+            let fits = token.gap.saturating_add(token.len) <= (text_end - text.len()) as u64;
+            ensure(fits && token.gap <= literals.len() as u64, "a phrase leaves its frame")?;
+            let (gap, rest) = literals.split_at(token.gap as usize);
+            literals = rest;
+            let start = text.len() + gap.len();
+            sources.move_to(start);
+            let token = without_lost_anchors(token, start, anchors, anchor_marks);
+            let source = sources.resolve_or(&token, start, LOST_SOURCE);
+            let phrase = Phrase { start, len: token.len as usize, source };
+            ensure(phrase.is_sound(), "a phrase has no valid source")?;
+            text.push_bytes(gap)?;
+            text.push_phrase(source, phrase.len)?;
+
+            let is_fill = token.kind == TokenKind::Fill;
+            self.has_holes |= !is_fill && source == LOST_SOURCE;
+            if !gap.is_empty() {
+                shadow.push_phrase(Source::Fill(KNOWN), gap.len())?;
+            }
+            shadow.push_phrase(if is_fill { Source::Fill(KNOWN) } else { source }, phrase.len)?;
+        }
+        ensure(text.len() + literals.len() == text_end, "the literals do not fill the gaps")?;
+        if !literals.is_empty() {
+            shadow.push_phrase(Source::Fill(KNOWN), literals.len())?;
+        }
+        text.push_bytes(literals)
+    }
+}
+
+/// Brings the texts of `chain` to `lens` with `byte`, and its anchors to `counts` with `anchor`.
+fn pad(
+    chain: &mut Chain,
+    lens: PerLane<usize>,
+    counts: PerLane<usize>,
+    byte: u8,
+    anchor: impl Fn(Lane) -> usize,
+) -> Result<()> {
+    for lane in Lane::ALL {
+        let missing_text = lens[lane] - chain.texts[lane].len();
+        if missing_text > 0 {
+            chain.texts[lane].push_phrase(Source::Fill(byte), missing_text)?;
+        }
+        let missing_anchors = counts[lane] - chain.anchors[lane].len();
+        chain.anchors[lane].grow(missing_anchors)?.fill(anchor(lane));
+    }
+    Ok(())
+}
+
+/// `token`, or one that names no source if its own goes by an anchor whose mark is [`LOST`].
+fn without_lost_anchors(token: &Token, start: usize, anchors: &[usize], marks: &[usize]) -> Token {
+    if token.kind != TokenKind::Record {
+        return *token;
+    }
+    let current = anchors.partition_point(|&anchor| anchor <= start).checked_sub(1);
+    let earlier = current.and_then(|current| current.checked_sub(token.value as usize));
+    let is_lost =
+        [current, earlier].into_iter().flatten().any(|anchor| marks[anchor] == LOST.into());
+    Token { value: if is_lost { u64::MAX } else { token.value }, ..*token }
+}

@@ -1,0 +1,212 @@
+//! Makes the content of a damaged member, and says which bytes of it are lost.
+//!
+//! A frame that copies nothing from a hole is checked against its checksum. In one that does, each
+//! section is joined once for each base that could stand in the holes. A byte that comes out the
+//! same every time does not depend on them.
+
+use xxhash_rust::xxh3::Xxh3;
+
+use super::chain::{HoledChain, LOST};
+use super::map::{MappedFrame, MappedMember};
+use crate::container::{Checksum, Frame, FramePosition, Version};
+use crate::decode::OpenBases;
+use crate::decode::frame::{self, Outline};
+use crate::layout::Section;
+use crate::support::error::{Error, Result, damaged, ensure};
+use crate::support::runtime::Runtime;
+use crate::text::lane::{Lane, PerLane};
+
+/// All four bases, since a translation may not tell two of them apart, and one that is none.
+const STAND_INS: [u8; 5] = *b"ACGTN";
+
+/// The next bytes of a member's content.
+#[derive(Clone, Copy)]
+pub enum Outcome<'a> {
+    Good(&'a [u8]),
+    Lost(u64),
+}
+
+impl Outcome<'_> {
+    pub fn len(self) -> u64 {
+        match self {
+            Self::Good(bytes) => bytes.len() as u64,
+            Self::Lost(len) => len,
+        }
+    }
+
+    /// Takes off the first `len` bytes, or all.
+    pub fn split_off(&mut self, len: u64) -> Self {
+        let len = len.min(self.len());
+        match self {
+            Self::Good(bytes) => {
+                Self::Good(bytes.split_off(..len as usize).expect("so many are there"))
+            }
+            Self::Lost(left) => {
+                *left -= len;
+                Self::Lost(len)
+            }
+        }
+    }
+}
+
+type Take<'a> = dyn FnMut(Outcome) -> Result<()> + 'a;
+
+pub struct Restorer<'a> {
+    bytes: &'a [u8],
+    open_bases: OpenBases,
+    runtime: &'a Runtime,
+    chain: HoledChain<'a>,
+    /// The content that has been made, of all members.
+    made: u64,
+}
+
+/// A frame whose texts have been added to the chain.
+struct Replayed {
+    outline: Outline,
+    /// The member's content before it.
+    offset: u64,
+    text_starts: PerLane<usize>,
+    checksum: Option<Checksum>,
+}
+
+impl<'a> Restorer<'a> {
+    pub fn new(bytes: &'a [u8], open_bases: OpenBases, runtime: &'a Runtime) -> Self {
+        Self { bytes, open_bases, runtime, chain: HoledChain::new(runtime), made: 0 }
+    }
+
+    /// Shows `take` the content of the next member, up to its last sound frame. Returns false if
+    /// that turns out to contradict the member's checksum.
+    pub fn member(&mut self, member: &MappedMember, take: &mut Take) -> Result<bool> {
+        self.chain.begin_member(member.start.as_ref(), self.open_bases)?;
+        let mut hasher = Xxh3::new();
+        let mut shown = 0;
+        for mapped in &member.frames {
+            self.chain.is_adrift |= mapped.follows_gap;
+            let replayed = match self.replay(mapped, member.version, shown) {
+                Err(Error::Damaged { .. }) => {
+                    self.chain.forget();
+                    continue;
+                }
+                other => other?,
+            };
+            take(Outcome::Lost(replayed.offset - shown))?;
+            shown = replayed.offset;
+            let is_trusted = self.is_trusted(&replayed);
+            for section in &replayed.outline.survey.sections {
+                let len = section.content_len as u64;
+                match is_trusted.then(|| self.join(&replayed, section)).flatten() {
+                    Some((content, differences)) if differences.is_empty() => {
+                        hasher.update(if member.version == Version::One { &content } else { &[] });
+                        take(Outcome::Good(&content))?;
+                    }
+                    Some((content, differences)) => show_mixed(&content, &differences, take)?,
+                    None => take(Outcome::Lost(len))?,
+                }
+                shown += len;
+                self.runtime.progress("salvaging", mapped.payload.end as u64, 0)?;
+            }
+        }
+        let Some((end, check)) = member.end else {
+            self.chain.is_adrift = true;
+            return Ok(true);
+        };
+        self.chain.end_member(check);
+        self.chain.is_adrift |= shown != end.content_len;
+        // Format 1 has no checksums of frames, and one of the member.
+        let is_checkable = member.version == Version::One && shown == end.content_len;
+        Ok(shown <= end.content_len && (!is_checkable || hasher.digest() == end.checksum))
+    }
+
+    fn replay(&mut self, mapped: &MappedFrame, version: Version, shown: u64) -> Result<Replayed> {
+        let frame = Frame::parse_as(&self.bytes[mapped.payload.clone()], version)?;
+        self.made += frame.sizes.content_len as u64;
+        self.runtime.check_output(self.made)?;
+        frame::check_limits(&frame, self.runtime)?;
+        let mut offset = shown;
+        if self.chain.is_adrift {
+            ensure(version == Version::Two, "a frame of format 1 does not say where it lies")?;
+            let position = FramePosition::of(&frame)?.unwrap_or_default();
+            offset = position.content_len as u64;
+            ensure(offset >= shown, "frames overlap")?;
+            self.chain.move_to(&position)?;
+        }
+        let memory = &self.runtime.memory;
+        let (texts, outline) = self.runtime.workers.run(|| {
+            frame::unpack(&frame, memory, || {
+                let mut outline = Outline::decode(&frame, offset as usize, memory)?;
+                Ok((std::mem::take(&mut outline.survey.anchors), outline))
+            })
+        })?;
+        let text_starts = self.chain.chain.text_lens();
+        self.chain.extend(texts)?;
+        Ok(Replayed { outline, offset, text_starts, checksum: frame.sizes.checksum })
+    }
+
+    /// Whether the bytes of a frame that do not depend on holes are true.
+    fn is_trusted(&self, replayed: &Replayed) -> bool {
+        let Some(stated) = replayed.checksum else { return true };
+        let mut found = Checksum::default();
+        for section in &replayed.outline.survey.sections {
+            match self.join_with(replayed, section, STAND_INS[0]) {
+                Ok((content, false)) => {
+                    found = found.then(Checksum::of(&content), content.len() as u64)
+                }
+                // The checksum cannot vouch for a part, so the texts must be certain.
+                _ => return !self.chain.is_presumed,
+            }
+        }
+        found == stated
+    }
+
+    /// The content of `section`, and unless all of it is known, which of its bytes are not.
+    fn join(&self, replayed: &Replayed, section: &Section) -> Option<(Vec<u8>, Vec<bool>)> {
+        let (content, meets_hole) = self.join_with(replayed, section, STAND_INS[0]).ok()?;
+        let mut differences = Vec::new();
+        for &stand_in in STAND_INS[1..].iter().filter(|_| meets_hole) {
+            let (other, _) = self.join_with(replayed, section, stand_in).ok()?;
+            differences.resize(content.len(), false);
+            for (differs, (ours, theirs)) in differences.iter_mut().zip(content.iter().zip(other)) {
+                *differs |= *ours != theirs;
+            }
+        }
+        Some((content, differences))
+    }
+
+    /// The content of `section` with `stand_in` for all lost text, and whether there was any.
+    fn join_with(
+        &self,
+        replayed: &Replayed,
+        section: &Section,
+        stand_in: u8,
+    ) -> Result<(Vec<u8>, bool)> {
+        let mut content = vec![0; section.content_len];
+        let mut meets_hole = false;
+        let mut marks = Vec::new();
+        replayed.outline.layout().join(section, &mut content, |lane, at, text| {
+            let start = replayed.text_starts[lane] + at;
+            self.chain.chain.texts[lane].read(start, text);
+            marks.resize(if self.chain.has_holes { text.len() } else { 0 }, 0);
+            self.chain.shadow.texts[lane].read(start, &mut marks);
+            if !marks.contains(&LOST) {
+                return Ok(());
+            } else if lane == Lane::Notes {
+                return Err(damaged("lost notes could change the meaning of all that follows"));
+            }
+            meets_hole = true;
+            for (byte, &mark) in text.iter_mut().zip(&marks) {
+                *byte = if mark == LOST { stand_in } else { *byte };
+            }
+            Ok(())
+        })?;
+        Ok((content, meets_hole))
+    }
+}
+
+fn show_mixed(mut content: &[u8], differences: &[bool], take: &mut Take) -> Result<()> {
+    for run in differences.chunk_by(|left, right| left == right) {
+        let (bytes, rest) = content.split_at(run.len());
+        take(if run[0] { Outcome::Lost(run.len() as u64) } else { Outcome::Good(bytes) })?;
+        content = rest;
+    }
+    Ok(())
+}
