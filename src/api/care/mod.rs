@@ -4,7 +4,9 @@ mod info;
 mod load;
 mod protect;
 mod repair;
+mod salvage;
 
 pub use info::{BaseInfo, Info, ParityInfo, StreamInfo, info};
 pub use protect::protect;
 pub use repair::{Prognosis, Repaired, prognosis, repair};
+pub use salvage::{Loss, Salvaged, salvage_to_folder, salvage_to_stream};

@@ -11,7 +11,7 @@ use crate::container::MAGIC;
 use crate::container::parity::{MAX_PACKET_LEN, find_packets};
 use crate::files::{OutputFile, check_not_a_base, is_same_file, spill_folder};
 use crate::repair::{Diligence, is_damage, mend};
-use crate::support::error::{Error, InFile, Result};
+use crate::support::error::{Error, InFile, Remedy, Result};
 use crate::support::options::{Event, Options};
 use crate::support::runtime::Runtime;
 
@@ -73,7 +73,8 @@ pub fn repair(
     let copies: Vec<_> = loaded.iter().map(|(bytes, _)| &bytes[..]).collect();
     let mending = mend(&copies, Diligence::Thorough, &runtime).in_file(first_path.as_ref())?;
     if let Some(damage) = mending.damage.or_else(|| damage_in_content(&mending.bytes, &runtime)) {
-        return Err(Error::Invalid(format!("cannot be mended: {damage}")).in_file(first_path));
+        let refusal = Error::Invalid(format!("cannot be mended: {damage}"));
+        return Err(refusal.with_remedy(first_path.as_ref(), Remedy::Salvage));
     }
     output.write_all(&mending.bytes).in_file(output_path)?;
     output.commit(true)?;

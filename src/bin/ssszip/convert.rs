@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use ssszip::{Archive, Error, Options, Result, Summary};
 
+use crate::care::{self, Destination};
 use crate::endpoints::{self, input_name, is_standard};
 use crate::report::{Reporter, is_broken_pipe, ratio, usage_error};
 use crate::{reading, signals};
@@ -36,6 +37,9 @@ pub struct Files {
     /// Remove the input once the output is verified and on disk
     #[arg(long)]
     pub rm: bool,
+    /// When decompressing, restore what does not depend on damaged bytes, and list what is lost
+    #[arg(long, conflicts_with = "rm")]
+    pub salvage: bool,
     /// Whether the command was left out.
     #[arg(skip)]
     pub is_classic: bool,
@@ -58,6 +62,9 @@ pub fn run(
     if inputs.len() > 1 && files.output.as_ref().is_some_and(|output| !is_standard(output)) {
         usage_error("-o takes one input; `ssszip create` makes one archive of many files");
     }
+    if files.salvage && direction != Direction::Decompress {
+        usage_error("--salvage is for decompressing");
+    }
     let job = Job {
         direction,
         files,
@@ -66,7 +73,7 @@ pub fn run(
         reporter,
     };
     for input in inputs {
-        let result = job.convert(input);
+        let result = if files.salvage { job.salvage(input) } else { job.convert(input) };
         if files.is_classic && is_standard(input) && result.as_ref().is_err_and(is_broken_pipe) {
             signals::end_on_broken_pipe();
         }
@@ -83,6 +90,16 @@ struct Job<'a> {
 }
 
 impl Job<'_> {
+    fn salvage(&self, input: &Path) -> Result<()> {
+        let folder = Path::new(".").join(input.parent().unwrap_or(input));
+        let to = match &self.files.output {
+            Some(output) => Destination::Stream(output),
+            None if self.files.stdout || is_standard(input) => Destination::Stream(Path::new("-")),
+            None => Destination::Folder(&folder),
+        };
+        care::salvage(input, None, to, &self.options, self.reporter)
+    }
+
     fn convert(&self, input: &Path) -> Result<()> {
         let output = match (&self.files.output, self.direction) {
             (Some(output), _) => output.clone(),

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use ssszip::{Error, Options, Repaired, Result};
+use ssszip::{Options, Repaired, Result};
 
 use crate::endpoints::is_standard;
 use crate::report::{Reporter, usage_error};
@@ -22,12 +22,7 @@ pub fn repair(
     if is_standard(output) || copies.iter().any(|copy| is_standard(copy)) {
         usage_error("`repair` reads and writes files, not standard input or output");
     }
-    let Repaired { archive_len, mended_len, .. } = ssszip::repair(copies, output, options)
-        .inspect_err(|error| {
-            if matches!(error.without_file(), Error::Invalid(why) if why.starts_with("cannot be mended")) {
-                reporter.notice("another copy may help, and `extract --salvage` restores what is left");
-            }
-        })?;
+    let Repaired { archive_len, mended_len, .. } = ssszip::repair(copies, output, options)?;
     let text = match mended_len {
         0 => format!("nothing was damaged; copied {archive_len} bytes"),
         _ => format!("mended {mended_len} of {archive_len} bytes, and checked all"),

@@ -2,6 +2,7 @@
 
 mod info;
 mod mending;
+mod salvage;
 
 use std::io;
 use std::path::PathBuf;
@@ -13,6 +14,7 @@ use crate::common::Common;
 use crate::endpoints::{self, input_name};
 use crate::report::Reporter;
 use crate::sizes;
+pub use salvage::{Destination, salvage};
 
 #[derive(Subcommand)]
 pub enum Care {

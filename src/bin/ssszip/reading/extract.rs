@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use ssszip::{Archive, Entry, Error, Options, Result};
 
+use crate::care::{self, Destination};
 use crate::common::Common;
 use crate::endpoints;
 use crate::report::{Reporter, count_files};
@@ -26,6 +27,9 @@ pub struct Extract {
     /// Write each file as BGZF, which samtools can index, and add .gz to its name
     #[arg(long)]
     gzip: bool,
+    /// Restore what does not depend on damaged bytes, and list what is lost
+    #[arg(long, conflicts_with = "gzip")]
+    salvage: bool,
     /// Overwrite files, and allow --gzip on a terminal
     #[arg(short, long)]
     force: bool,
@@ -35,7 +39,14 @@ pub struct Extract {
 
 pub fn extract(extract: &Extract, options: Options, reporter: &Reporter) -> Result<()> {
     let names = Some(&extract.names[..]).filter(|names| !names.is_empty());
-    if extract.stdout {
+    if extract.salvage {
+        let to = match extract.stdout {
+            true => Destination::Stream(Path::new("-")),
+            false => Destination::Folder(&extract.directory),
+        };
+        let options = options.overwrite(extract.force);
+        return care::salvage(&extract.archive, names, to, &options, reporter);
+    } else if extract.stdout {
         return write_in_a_row(extract, names, &options);
     }
     let mut options = options.overwrite(extract.force);
