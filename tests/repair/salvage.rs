@@ -1,0 +1,174 @@
+//! Salvage hands out only true bytes, and accounts for all others.
+
+use std::path::Path;
+
+use ssszip::{Options, Salvaged};
+
+use crate::data::{bases, genomes, random, random_bytes, record, reverse_complement};
+use crate::folder::Folder;
+
+fn options() -> Options {
+    Options::new().threads(1)
+}
+
+/// An archive that was made by one `create` and several appends.
+struct Collection {
+    folder: Folder,
+    files: Vec<(String, Vec<u8>)>,
+    archive: Vec<u8>,
+    /// Where each member ends.
+    ends: Vec<usize>,
+}
+
+impl Collection {
+    fn of(contents: &[Vec<u8>]) -> Self {
+        let folder = Folder::with(&[]);
+        let mut files = Vec::new();
+        let mut ends = Vec::new();
+        for (number, content) in contents.iter().enumerate() {
+            let name = format!("f{number}");
+            folder.write(&name, content);
+            let command = if number == 0 { "create" } else { "append" };
+            folder.text(&format!("ssszip {command} all {name}"));
+            ends.push(folder.read("all").len());
+            files.push((name, content.clone()));
+        }
+        Self { archive: folder.read("all"), folder, files, ends }
+    }
+
+    /// Two families of genomes. Each file has new ones of both, but the second has a third alone.
+    fn of_two_families() -> Self {
+        let family = genomes(6, 20_000, 1);
+        let late = genomes(3, 20_000, 2);
+        Self::of(&[
+            [record(0, &family[0]), record(1, &family[1])].concat(),
+            record(2, &late[0]),
+            [record(3, &family[2]), record(4, &late[1]), record(5, &bases(9000, 3))].concat(),
+            [record(6, &reverse_complement(&late[1])), record(7, &family[3])].concat(),
+            random_bytes(3000, 256, 4),
+        ])
+    }
+
+    /// Salvages `damaged`, and checks that the output is the content without the listed losses.
+    fn salvage(&self, damaged: &[u8]) -> (Salvaged, Vec<u8>) {
+        self.folder.write("bad", damaged);
+        let mut output = Vec::new();
+        let salvaged =
+            ssszip::salvage_to_stream(self.folder.path("bad"), None, &mut output, &options());
+        let salvaged = salvaged.unwrap();
+        if salvaged.nameless.is_empty() && !salvaged.has_unknown_losses {
+            let mut expected = Vec::new();
+            for (name, content) in &self.files {
+                let mut left = content.clone();
+                for loss in salvaged.losses.iter().rev().filter(|loss| loss.file == Path::new(name))
+                {
+                    left.drain(loss.offset as usize..(loss.offset + loss.len.unwrap()) as usize);
+                }
+                expected.extend(left);
+            }
+            assert!(output == expected, "{salvaged:?}");
+        }
+        assert_eq!(salvaged.content_len, output.len() as u64);
+        (salvaged, output)
+    }
+
+    /// With zeros in the middle of a member.
+    fn holed(&self, member: usize) -> Vec<u8> {
+        let mut damaged = self.archive.clone();
+        damaged[self.ends[member] - 1000..][..100].fill(0);
+        damaged
+    }
+}
+
+#[test]
+fn only_records_that_descend_from_lost_bytes_are_lost() {
+    let collection = Collection::of_two_families();
+    let (salvaged, output) = collection.salvage(&collection.holed(1));
+    let lost: Vec<_> = salvaged.losses.iter().map(|loss| loss.file.to_str().unwrap()).collect();
+    assert_eq!(lost, ["f1", "f2", "f3"]);
+    assert!(salvaged.losses[1..].iter().all(|loss| loss.record.is_some()));
+    assert_eq!(
+        output.split(|&byte| byte == b'\n').filter(|line| line.starts_with(b">")).count(),
+        5
+    );
+    assert_eq!(salvaged.whole_files, 2);
+}
+
+#[test]
+fn any_damage_leaves_true_records_and_all_members_before_it() {
+    let collection = Collection::of_two_families();
+    let contents: Vec<_> = collection.files.iter().map(|(_, content)| &content[..]).collect();
+    let (fasta, noise) = (contents[..4].concat(), contents[4]);
+    let records: Vec<_> = fasta.split(|&byte| byte == b'>').collect();
+    let len = collection.archive.len();
+    let seams =
+        collection.ends[..4].iter().flat_map(|&end| [end - 50, end - 20, end, end + 10, end + 32]);
+    for (case, start) in
+        seams.chain([0, 10, 30]).chain((0..20).map(|case| random(case, 7) % len)).enumerate()
+    {
+        let range = start..len.min(start + [9, 60, 700, 4096][case % 4]);
+        let mut zeroed = collection.archive.clone();
+        zeroed[range.clone()].fill(0);
+        let mut garbled = collection.archive.clone();
+        garbled[range.clone()].copy_from_slice(&random_bytes(range.len(), 256, case as u64));
+        for damaged in [&zeroed[..], &garbled, &collection.archive[..start.max(9)]] {
+            let (salvaged, output) = collection.salvage(damaged);
+            assert_eq!(salvaged.is_damaged, damaged != collection.archive);
+            let sound_members = collection.ends.iter().filter(|&&end| end <= start).count();
+            assert!(output.starts_with(&contents[..sound_members].concat()), "{range:?}");
+            let is_listed = !salvaged.losses.is_empty() || salvaged.has_unknown_losses;
+            assert!(is_listed || output == contents.concat(), "{range:?}");
+            let sequences = output.strip_suffix(noise).unwrap_or(&output);
+            assert!(
+                sequences.split(|&byte| byte == b'>').all(|found| records.contains(&found)),
+                "{range:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn an_archive_that_is_stored_in_a_damaged_one_is_not_taken_for_a_member() {
+    let inner = ssszip::compress(&random_bytes(5000, 256, 1), &options()).unwrap();
+    let outer = [&random_bytes(50_000, 256, 2)[..], &inner, &random_bytes(50_000, 256, 3)].concat();
+    let collection = Collection::of(&[outer]);
+    assert!(collection.archive.windows(inner.len()).any(|window| window == inner));
+    let mut beheaded = collection.archive.clone();
+    beheaded[50..150].fill(0);
+    for damaged in [&beheaded[..], &collection.holed(0), &collection.archive[..90_000]] {
+        assert_eq!(collection.salvage(damaged).1, b"");
+    }
+}
+
+#[test]
+fn format_1_gives_back_what_precedes_the_damage_and_later_archives() {
+    let old = include_bytes!("../fixtures/good-appended.sssz");
+    let content = ssszip::decompress(old, &options()).unwrap();
+    let second = old.windows(5).rposition(|window| window == b"\x89SSZ\x01").unwrap();
+    let first_content = ssszip::decompress(&old[..second], &options()).unwrap();
+    let mut damaged = old.repeat(2);
+    damaged[second + 45..][..8].fill(0xff);
+    let folder = Folder::with(&[("bad", &damaged)]);
+    let mut output = Vec::new();
+    let salvaged =
+        ssszip::salvage_to_stream(folder.path("bad"), None, &mut output, &options()).unwrap();
+    assert!(output == [first_content, content].concat());
+    assert!(!salvaged.losses.is_empty() && salvaged.nameless.is_empty());
+}
+
+#[test]
+fn the_program_restores_whole_files_marks_the_others_and_fails() {
+    let collection = Collection::of_two_families();
+    let folder = &collection.folder;
+    folder.says("ssszip extract --salvage all -C sound && cmp f3 sound/f3", 0, "not damaged");
+    folder.write("bad", &collection.holed(1));
+    let said = folder.says("ssszip extract --salvage bad -C out", 1, "lost: f1: ");
+    assert!(said.contains("starting with record "), "{said}");
+    assert_eq!(
+        folder.text("ls out && cmp f0 out/f0 && cmp f4 out/f4"),
+        "f0\nf2.partial\nf3.partial\nf4\n"
+    );
+    folder.says("ssszip decompress --salvage bad -o joined", 1, "lost: f2: ");
+    folder.text("cat out/* | cmp - joined");
+    folder.says("ssszip extract --salvage bad -C out", 1, "already exists");
+}
