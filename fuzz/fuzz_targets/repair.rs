@@ -1,0 +1,31 @@
+//! Any damage to a protected archive, and any bytes at all. A repair gives the exact archive, or
+//! at least one that decodes, or a refusal.
+#![no_main]
+
+use std::sync::LazyLock;
+
+use ssszip_fuzz::{decode, options};
+
+mod damage;
+
+static ARCHIVE: LazyLock<Vec<u8>> =
+    LazyLock::new(|| ssszip::compress(&damage::records(0..4), &options().protect(5)).unwrap());
+
+fn repaired(archive: &[u8]) -> Option<Vec<u8>> {
+    let folder = tempfile::tempdir().unwrap();
+    let input = folder.path().join("damaged");
+    let output = folder.path().join("repaired");
+    std::fs::write(&input, archive).unwrap();
+    let result = ssszip::repair([input], &output, &options());
+    assert_eq!(result.is_ok(), output.exists());
+    std::fs::read(output).ok()
+}
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+    if let Some(archive) = repaired(&damage::apply(&ARCHIVE, data)) {
+        assert!(archive == *ARCHIVE);
+    }
+    if let Some(archive) = repaired(data) {
+        assert!(!matches!(decode(&archive).1, Err(ssszip::Error::Damaged { .. })));
+    }
+});
