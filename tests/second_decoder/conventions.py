@@ -34,6 +34,24 @@ def signed32(x: int) -> int:
     return (x + 2**31) % 2**32 - 2**31
 
 
+def crc_of_byte(x: int) -> int:
+    for _ in range(8):
+        x = x >> 1 ^ (0x9A6C9329AC4BC9B5 if x & 1 else 0)
+    return x
+
+
+CRC_TABLE = [crc_of_byte(x) for x in range(256)]
+ALL_ONES = 0xFFFFFFFFFFFFFFFF
+
+
+def crc64(data: bytes, before: int = 0) -> int:
+    """CRC-64/NVME of `data`, behind bytes whose CRC is `before`."""
+    crc = before ^ ALL_ONES
+    for byte in data:
+        crc = crc >> 8 ^ CRC_TABLE[crc & 255 ^ byte]
+    return crc ^ ALL_ONES
+
+
 class Reader:
     """Reads fields from bytes, which its complaints call by `name`."""
 
@@ -50,6 +68,13 @@ class Reader:
         self.at += count
         return self.data[self.at - count : self.at]
 
+    def peek(self, most: int) -> bytes:
+        return self.data[self.at : self.at + most]
+
+    def skip_zeros(self) -> None:
+        while self.peek(1) == b"\0":
+            self.at += 1
+
     def rest(self) -> bytes:
         return self.take(self.left())
 
@@ -62,8 +87,11 @@ class Reader:
     def byte(self) -> int:
         return self.take(1)[0]
 
+    def unsigned(self, count: int) -> int:
+        return int.from_bytes(self.take(count), "little")
+
     def u64(self) -> int:
-        return int.from_bytes(self.take(8), "little")
+        return self.unsigned(8)
 
     def v(self, most: int = 2**64 - 1) -> int:
         value = 0
@@ -74,6 +102,10 @@ class Reader:
                 require(value <= most, f"a number in {self.name} exceeds its limit")
                 return value
         raise Damaged(f"a number in {self.name} has more than 10 bytes")
+
+    def z(self) -> int:
+        value = self.v()
+        return value // 2 if value % 2 == 0 else -(value + 1) // 2
 
     def v_bytes(self, most: int = 2**64 - 1) -> bytes:
         return self.take(self.v(most))

@@ -28,8 +28,8 @@ def read_tokens(
     tokens = []
     for _ in range(count):
         gap, length, kind, value = gaps.v(), lengths.v(), kinds.v(REVERSE), sources.v()
-        z = sources.v() if kind in (SHIFTED, RECORD) else 0
-        tokens.append(Token(gap, length, kind, value, z // 2 if z % 2 == 0 else -(z + 1) // 2))
+        shift = sources.z() if kind in (SHIFTED, RECORD) else 0
+        tokens.append(Token(gap, length, kind, value, shift))
     for stream in gaps, lengths, kinds, sources:
         stream.finish()
     return tokens
