@@ -114,10 +114,14 @@ def make_lines(lines: Lines, text: bytes) -> bytes:
         text = text.replace(b"T", b"U")
     text = restore_case(text, lines.case_marks, lower=bool(lines.tag & 16))
     text = restore_gaps(text, lines.gap_marks)
-    if lines.width:
-        cuts = range(0, len(text), lines.width)
-        text = lines.inner_ending.join(text[cut : cut + lines.width] for cut in cuts)
-    return text + lines.last_ending
+    return cut_lines(lines, text) + lines.last_ending
+
+
+def cut_lines(lines: Lines, text: bytes) -> bytes:
+    if not lines.width:
+        return text
+    cuts = range(0, len(text), lines.width)
+    return lines.inner_ending.join(text[cut : cut + lines.width] for cut in cuts)
 
 
 def restore_case(text: bytes, case_marks: bytes, lower: bool) -> bytes:
