@@ -1,6 +1,6 @@
 """A second decoder for .sssz, written from format-spec.md alone to show that the page suffices.
 
-It is slow, keeps everything in memory, and lacks the backend bsc.
+It is slow, keeps everything in memory, and lacks bases and the backend bsc.
 """
 
 import argparse

@@ -1,0 +1,79 @@
+"""Section 2: records, their checks, and the payloads that both formats share."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from xxhash import xxh3_64_intdigest
+
+from blobs import read_blob
+from conventions import Reader, Unsupported, crc64, require
+
+MAGIC = bytes.fromhex("8953535A")
+START, FRAME, INDEX, END = 1, 2, 3, 4
+FIRST_OPTIONAL = 128
+PACKET = 0x81
+CONTINUES, LANES, BASES = 1, 2, 4
+
+
+class Start(NamedTuple):
+    version: int
+    # The check of the end of the member that this one continues.
+    link: int | None
+
+
+class Records:
+    """The records of one member after its magic, each verified before it is handed out."""
+
+    def __init__(self, archive: Reader) -> None:
+        self.archive = archive
+        self.check = 0
+        self.checksum: Callable[[bytes], int] = xxh3_64_intdigest
+        # Where the last record began.
+        self.first = archive.at
+
+    def start(self) -> Start:
+        kind, payload = self.next()
+        require(kind == START, "a member lacks its start")
+        version = payload.v()
+        if version not in (1, 2):
+            raise Unsupported(f"version {version}")
+        features = payload.v()
+        if version == 2 and features & BASES:
+            raise Unsupported("a base, which this decoder does not take")
+        if features & ~CONTINUES != (LANES if version == 2 else 0):
+            raise Unsupported(f"required features {features:#x}")
+        _level, _tau = payload.v(), payload.v()
+        link = payload.u64() if features & CONTINUES else None
+        payload.finish()
+        if version == 2:
+            self.checksum = crc64
+        return Start(version, link)
+
+    def next(self) -> tuple[int, Reader]:
+        self.first = self.archive.at
+        kind = self.archive.byte()
+        payload = self.archive.v_bytes(2**30)
+        stored = self.archive.data[self.first : self.archive.at]
+        self.check = self.checksum(self.check.to_bytes(8, "little") + stored)
+        require(self.archive.u64() == self.check, "a record fails its checksum")
+        return kind, Reader(payload, "a record")
+
+    def next_required(self) -> tuple[int, Reader]:
+        while True:
+            kind, payload = self.next()
+            if kind in (START, FRAME, INDEX, END):
+                return kind, payload
+            if kind < FIRST_OPTIONAL:
+                raise Unsupported(f"record kind {kind}")
+
+
+def read_index_page(payload: Reader) -> int:
+    """Returns the sum of the lengths of its files."""
+    names = Reader(read_blob(payload), "the list of names")
+    lengths = Reader(read_blob(payload), "the list of file lengths")
+    total = 0
+    while names.left():
+        require(names.until(ord("\n")), "a name is empty")
+        total += lengths.v()
+    lengths.finish()
+    return total
