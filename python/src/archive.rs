@@ -1,0 +1,97 @@
+//! Random access to the records of an archive.
+
+use std::ffi::{OsStr, OsString};
+use std::os::unix::ffi::{OsStrExt, OsStringExt};
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use pyo3::prelude::*;
+use pyo3::types::PyString;
+use ssszip::{Archive, Record};
+
+use crate::errors::raise;
+use crate::interrupt::{AfterInterrupt, interruptible};
+use crate::settings::Settings;
+
+/// The most bases that are fetched between two looks at the signals.
+const FETCH_PIECE: u64 = 32 << 20;
+
+#[pyclass(frozen, module = "ssszip._native")]
+pub struct NativeArchive {
+    archive: Arc<Archive>,
+    /// Whether the table of records has been read, which takes long only the first time.
+    has_records: AtomicBool,
+}
+
+impl NativeArchive {
+    fn with_records(&self, py: Python) -> PyResult<&Archive> {
+        if !self.has_records.load(Relaxed) {
+            let archive = Arc::clone(&self.archive);
+            interruptible(py, AfterInterrupt::Abandon, move |_| archive.iter_records().map(drop))?;
+            self.has_records.store(true, Relaxed);
+        }
+        Ok(&self.archive)
+    }
+
+    fn each_record<T: Send>(&self, py: Python, pick: fn(Record) -> T) -> PyResult<Vec<T>> {
+        let archive = self.with_records(py)?;
+        py.detach(|| archive.iter_records().map(|records| records.map(pick).collect()))
+            .map_err(raise)
+    }
+
+    fn record(&self, py: Python, name: &OsStr, file: Option<PathBuf>) -> PyResult<Record> {
+        self.with_records(py)?.record(name.as_bytes(), file.as_deref()).map_err(raise)
+    }
+}
+
+/// Names that are not UTF-8 pass in both directions as those of files do.
+#[pymethods]
+impl NativeArchive {
+    #[new]
+    fn new(py: Python, path: PathBuf, settings: &Settings) -> PyResult<Self> {
+        let options = settings.0.clone();
+        let archive =
+            interruptible(py, AfterInterrupt::Abandon, move |_| Archive::open(path, &options))?;
+        Ok(Self { archive: Arc::new(archive), has_records: false.into() })
+    }
+
+    fn files(&self) -> Vec<&OsStr> {
+        self.archive.entries().iter().map(|entry| entry.name.as_os_str()).collect()
+    }
+
+    fn references(&self, py: Python) -> PyResult<Vec<OsString>> {
+        self.each_record(py, |record| OsString::from_vec(record.name))
+    }
+
+    fn lengths(&self, py: Python) -> PyResult<Vec<u64>> {
+        self.each_record(py, |record| record.len)
+    }
+
+    fn length(&self, py: Python, reference: OsString, file: Option<PathBuf>) -> PyResult<u64> {
+        Ok(self.record(py, &reference, file)?.len)
+    }
+
+    fn fetch<'py>(
+        &self,
+        py: Python<'py>,
+        reference: OsString,
+        start: u64,
+        end: Option<u64>,
+        file: Option<PathBuf>,
+    ) -> PyResult<Bound<'py, PyString>> {
+        let record = self.record(py, &reference, file)?;
+        let end = end.unwrap_or(u64::MAX).min(record.len);
+        let mut bases = Vec::new();
+        for from in (start..end).step_by(FETCH_PIECE as usize) {
+            py.check_signals()?;
+            let piece = from..end.min(from + FETCH_PIECE);
+            bases.extend(py.detach(|| self.archive.fetch(&record, piece)).map_err(raise)?);
+        }
+        // Each byte is one character, so that positions hold even where a byte is not ASCII.
+        Ok(match str::from_utf8(&bases) {
+            Ok(text) if text.is_ascii() => PyString::new(py, text),
+            _ => PyString::new(py, &bases.iter().map(|&byte| char::from(byte)).collect::<String>()),
+        })
+    }
+}
