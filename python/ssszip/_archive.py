@@ -1,0 +1,166 @@
+"""Archives of many files, and random access to their sequences."""
+
+import os
+from functools import cached_property
+from typing import NamedTuple, Self
+
+from . import _native
+from ._arguments import Path, Paths, list_paths, settings
+
+
+class Added(NamedTuple):
+    """What ``create`` or ``append`` added: files and their bytes, and the bytes of the archive."""
+
+    files: int
+    content_size: int
+    archive_size: int
+
+
+def create(
+    archive: Path,
+    inputs: Paths,
+    compresslevel: int = 6,
+    *,
+    overwrite: bool = False,
+    threads: int = 0,
+    memory: int | None = None,
+    base: Paths | None = None,
+) -> Added:
+    """Makes ``archive`` from files and folders, with matches across all of them.
+
+    Files in gzip, xz, zstd or bzip2 are stored unpacked. The archive appears only once it is whole.
+    """
+    chosen = settings(threads, memory, base, level=compresslevel, overwrite=overwrite)
+    return Added(*_native.create(os.fsdecode(archive), list_paths(inputs), chosen))
+
+
+def append(
+    archive: Path,
+    inputs: Paths,
+    compresslevel: int | None = None,
+    *,
+    threads: int = 0,
+    memory: int | None = None,
+    base: Paths | None = None,
+) -> Added:
+    """Adds files and folders to ``archive``. A failure leaves its content as it was."""
+    chosen = settings(threads, memory, base, level=compresslevel)
+    return Added(*_native.append(os.fsdecode(archive), list_paths(inputs), chosen))
+
+
+class Archive:
+    """The FASTA records of an archive, read at random as with ``pysam.FastaFile``.
+
+    Threads may share one. As data loaders need, it works after a fork, and can be pickled: the copy
+    opens the file again by its path.
+    """
+
+    def __init__(
+        self,
+        path: Path,
+        *,
+        threads: int = 0,
+        memory: int | None = None,
+        base: Paths | None = None,
+    ) -> None:
+        # Absolute, because a copy may have another working directory.
+        folder = os.getcwd()
+        self.filename = os.path.join(folder, os.fsdecode(path))
+        self._bases = [os.path.join(folder, name) for name in list_paths(base)]
+        self._threads = threads
+        self._memory = memory
+        self._opened: _native.NativeArchive | None = None
+        self._closed = False
+        self._archive()
+
+    def _archive(self) -> _native.NativeArchive:
+        if self._closed:
+            raise ValueError("I/O operation on closed archive")
+        opened = self._opened
+        if opened is None:
+            chosen = settings(self._threads, self._memory, self._bases)
+            opened = self._opened = _native.NativeArchive(self.filename, chosen)
+        return opened
+
+    @cached_property
+    def files(self) -> list[str]:
+        """The names of the stored files, in order."""
+        return self._archive().files()
+
+    @cached_property
+    def references(self) -> list[str]:
+        """The names of the records of all files, in order."""
+        return self._archive().references()
+
+    @cached_property
+    def lengths(self) -> list[int]:
+        """The number of bases of each of ``references``."""
+        return self._archive().lengths()
+
+    @property
+    def nreferences(self) -> int:
+        """The number of records."""
+        return len(self.lengths)
+
+    @property
+    def closed(self) -> bool:
+        """Whether ``close`` has been called."""
+        return self._closed
+
+    def fetch(
+        self,
+        reference: str,
+        start: int | None = None,
+        end: int | None = None,
+        file: Path | None = None,
+    ) -> str:
+        """The bases of ``reference`` from ``start`` up to ``end``, counted from 0.
+
+        The range is cut to the record's length. An unknown name raises ``KeyError``. If several
+        files have the name, ``file`` must say which is meant.
+        """
+        first = 0 if start is None else start
+        if first < 0:
+            raise ValueError(f"start out of range ({first})")
+        if end is not None and end < first:
+            raise ValueError(f"invalid coordinates: start ({first}) > end ({end})")
+        return self._archive().fetch(reference, first, end, _name(file))
+
+    def get_reference_length(self, reference: str, file: Path | None = None) -> int:
+        """The number of bases of ``reference``."""
+        return self._archive().length(reference, _name(file))
+
+    def close(self) -> None:
+        """Releases the file, the threads and the memory."""
+        self._closed = True
+        self._opened = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def __len__(self) -> int:
+        return self.nreferences
+
+    def __contains__(self, reference: object) -> bool:
+        return reference in self._names
+
+    def __getitem__(self, reference: str) -> str:
+        return self.fetch(reference)
+
+    def __getstate__(self) -> dict[str, object]:
+        kept = ("filename", "_bases", "_threads", "_memory", "_closed")
+        return {"_opened": None} | {name: getattr(self, name) for name in kept}
+
+    def __repr__(self) -> str:
+        return f"ssszip.Archive({self.filename!r})"
+
+    @cached_property
+    def _names(self) -> frozenset[str]:
+        return frozenset(self.references)
+
+
+def _name(file: Path | None) -> str | None:
+    return None if file is None else os.fsdecode(file)
