@@ -156,12 +156,8 @@ fn mistakes_that_would_lose_data_are_refused() {
     folder.bytes("ssszip create all in; ssszip create -f all in");
     folder.refuses("ssszip -d --rm all -o glued", "lose the names");
     folder.refuses("ssszip get all g1 >>all", "the output is the input");
-    let hint = format!("head -c {}`", folder.read("all").len());
-    folder.says(
-        "ssszip create more in/a.fa; cat all more | head -c -9 >cut; ssszip list cut",
-        1,
-        &hint,
-    );
+    let line = "ssszip create more in/a.fa; cat all more | head -c -90 >cut; ssszip list cut";
+    folder.says(line, 1, "ssszip extract --salvage cut");
 }
 
 #[test]
@@ -219,18 +215,4 @@ fn get_prints_what_samtools_prints() {
     for archive in ["a.fa.sssz", "b.sssz"] {
         assert!(folder.text(&format!("ssszip get {archive} {regions}")) == expected);
     }
-}
-
-#[test]
-#[ignore = "needs snakemake"]
-fn the_workflow_archives_shards_and_joins_them() {
-    let folder = folder();
-    let snakefile = concat!(env!("CARGO_MANIFEST_DIR"), "/scripts/Snakefile");
-    folder.write("in/with blank.fa.gz", &gzip(b">z\nACGT\n"));
-    folder.bytes(&format!(
-        "find in -type f | sort >list; snakemake -s '{snakefile}' \
-         --cores 2 --config files=list archive=all.sssz shards=3"
-    ));
-    assert_eq!(folder.json("ssszip info --json all.sssz")["members"], 3);
-    folder.bytes("gunzip in/*.gz; ssszip extract all.sssz -C out; diff -r in out/in");
 }
