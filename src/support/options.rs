@@ -32,7 +32,7 @@ pub enum Backend {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Format {
-    /// Each part as what it looks like: FASTA of nucleotides or proteins, GenBank, EMBL, GFF or GTF.
+    /// Each part as what it looks like: FASTA of bases or proteins, GenBank, EMBL, GFF or GTF.
     #[default]
     Auto,
     /// As FASTA throughout.
@@ -216,7 +216,7 @@ impl Options {
         Self { replace, ..self }
     }
 
-    /// Makes [`create`](crate::create) write a shard that holds only what the archive `first` lacks.
+    /// Makes [`create`](crate::create) write a shard with only what the archive `first` lacks.
     /// Any number of such shards can be made side by side. None can be read alone, but `first` and
     /// any of them, joined in a row, are one archive.
     pub fn continue_from(self, first: impl Into<PathBuf>) -> Self {

@@ -49,7 +49,8 @@ fn a_missing_or_wrong_base_is_refused_before_any_output() {
 fn updates_form_a_chain() {
     let folder = related_files();
     folder.bytes(
-        "ssszip 0.fa -o may; ssszip 1.fa -o june --base may; ssszip 2.fa -o july --base may --base june
+        "ssszip 0.fa -o may; ssszip 1.fa -o june --base may
+         ssszip 2.fa -o july --base may --base june
          ssszip -dc july --base june --base may | cmp - 2.fa
          ssszip -dc july --base 0.fa --base 1.fa | cmp - 2.fa",
     );
@@ -72,7 +73,10 @@ fn changes_keep_the_base_and_repack_drops_it() {
 #[test]
 fn only_an_append_makes_an_archive_depend_on_a_base() {
     let folder = related_files();
-    folder.bytes("echo a >a; echo b >b; ssszip create all a b; ssszip remove all b --base 0.fa; ssszip test all");
+    folder.bytes(
+        "echo a >a; echo b >b; ssszip create all a b
+         ssszip remove all b --base 0.fa; ssszip test all",
+    );
     folder.says("ssszip append all 1.fa --base 0.fa", 0, "from now on");
     assert!(folder.read("all").len() < SMALL);
     assert_eq!(stored(&folder, "all"), "a 1.fa");

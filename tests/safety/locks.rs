@@ -36,7 +36,10 @@ fn every_command_that_replaces_or_removes_an_archive_waits_for_its_lock() {
 #[test]
 fn appends_side_by_side_all_arrive() {
     let folder = three_files();
-    folder.bytes("ssszip create all s1.fa; for n in 1 2 3 4 5 6; do cp s2.fa $n; ssszip append all $n & done; wait");
+    folder.bytes(
+        "ssszip create all s1.fa
+         for n in 1 2 3 4 5 6; do cp s2.fa $n; ssszip append all $n & done; wait",
+    );
     assert_eq!(stored(&folder, "all").split(' ').count(), 7);
     folder.bytes("ssszip test all");
 }
