@@ -6,7 +6,7 @@
 //!
 //! | files | job |
 //! |---|---|
-//! | `record`, `intake` | the framing of one record, in memory and from an input |
+//! | `record`, `input` | the framing of one record, in memory and from an input |
 //! | `start`, `frame`, `streams`, `position`, `index`, `end` | the payloads |
 //! | `reader`, `seam`, `writer` | whole members, and what lies between them |
 //! | `commit`, `tail`, `append` | growing in place |
@@ -19,7 +19,7 @@ mod end;
 mod fields;
 mod frame;
 mod index;
-mod intake;
+mod input;
 pub mod parity;
 mod position;
 mod reader;

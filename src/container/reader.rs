@@ -7,7 +7,7 @@ use super::commit::{Commit, MemberRun};
 use super::end::End;
 use super::fields::MAX_CONTENT;
 use super::frame::FrameSizes;
-use super::intake::{Intake, RecordHead};
+use super::input::{RecordHead, RecordInput};
 use super::parity::{Geometry, Packet};
 use super::record::{MAGIC, Seed, kind};
 use super::seam::{Beyond, Hop, Seam};
@@ -44,7 +44,7 @@ enum Expecting {
 }
 
 pub struct Reader<R> {
-    intake: Intake<R>,
+    input: RecordInput<R>,
     expecting: Expecting,
     seed: Seed,
     record_offset: u64,
@@ -62,7 +62,7 @@ pub struct Reader<R> {
 impl<R: Read> Reader<R> {
     pub fn new(input: R, memory: &Memory) -> Self {
         Self {
-            intake: Intake::new(input, memory),
+            input: RecordInput::new(input, memory),
             expecting: Expecting::Member,
             seed: Seed::OF_START,
             record_offset: 0,
@@ -82,7 +82,7 @@ impl<R: Read> Reader<R> {
 
     /// Bytes read so far.
     pub fn offset(&self) -> u64 {
-        self.intake.offset
+        self.input.offset
     }
 
     /// Where the last record starts.
@@ -135,7 +135,7 @@ impl<R: Read> Reader<R> {
     }
 
     fn next_member(&mut self, hop: Option<Hop<R>>) -> Result<Option<Start>> {
-        let mut seam = Seam { intake: &mut self.intake, hop, parity: None, is_interrupted: false };
+        let mut seam = Seam { input: &mut self.input, hop, parity: None, is_interrupted: false };
         let beyond = match &self.tail.run {
             Some(run) => seam.cross_in_run(run, self.seed)?,
             None => seam.cross()?,
@@ -154,7 +154,7 @@ impl<R: Read> Reader<R> {
     }
 
     fn read_start(&mut self, is_appended: bool) -> Result<Start> {
-        let head = self.intake.head(Seed::OF_START)?;
+        let head = self.input.head(Seed::OF_START)?;
         let payload = self.read_payload(&head)?;
         ensure(head.kind() == kind::START, "a member lacks its start")?;
         let mut start = Start::decode(&payload)?;
@@ -179,7 +179,7 @@ impl<R: Read> Reader<R> {
         let offset = self.member_offset();
         let block_offset = self.offset();
         let start_check = self.last_check();
-        let (commit, in_force) = Commit::read(&self.intake.array()?, start_check)?;
+        let (commit, in_force) = Commit::read(&self.input.array()?, start_check)?;
         self.tail.protection = self.tail.protection.max(commit.protection);
         Ok(MemberRun { offset, block_offset, start_check, commit, in_force })
     }
@@ -217,7 +217,7 @@ impl<R: Read> Reader<R> {
         &mut self,
         read_frame: impl Fn(&mut Self, RecordHead) -> Result<(FrameSizes, F)>,
     ) -> Result<Option<Part<F>>> {
-        let head = self.intake.head(self.seed)?;
+        let head = self.input.head(self.seed)?;
         let kind = head.kind();
         if kind == kind::FRAME && self.expecting == Expecting::Frames {
             let (sizes, payload) = read_frame(self, head)?;
@@ -265,7 +265,7 @@ impl<R: Read> Reader<R> {
     }
 
     fn read_payload(&mut self, head: &RecordHead) -> Result<Store<u8>> {
-        let (payload, check) = self.intake.payload(head)?;
+        let (payload, check) = self.input.payload(head)?;
         self.seed.previous = check;
         Ok(payload)
     }
@@ -296,12 +296,12 @@ impl FrameLocation {
 impl<R: Read + Seek> Reader<R> {
     /// Like [`Reader::next_record`], but reads only the sizes of a frame, unchecked.
     pub fn skim_record(&mut self) -> Result<Option<Part<FrameLocation>>> {
-        self.next_by(Some(Intake::hop), |reader, head| {
+        self.next_by(Some(RecordInput::hop), |reader, head| {
             let payload_offset = reader.offset();
             let mut opening = vec![0; head.payload_len.min(FrameSizes::MAX_ENCODED_LEN)];
-            reader.intake.fill(&mut opening)?;
-            reader.intake.hop((head.payload_len - opening.len()) as u64)?;
-            let check = u64::from_le_bytes(reader.intake.array()?);
+            reader.input.fill(&mut opening)?;
+            reader.input.hop((head.payload_len - opening.len()) as u64)?;
+            let check = u64::from_le_bytes(reader.input.array()?);
             reader.seed.previous = check;
             let sizes = FrameSizes::read(&mut Cursor(&opening), reader.seed.version)?;
             Ok((sizes, FrameLocation { head, payload_offset, check }))

@@ -9,7 +9,7 @@ use std::io::Read;
 use memchr::memmem;
 
 use super::commit::MemberRun;
-use super::intake::Intake;
+use super::input::RecordInput;
 use super::parity::{self, Geometry, Packet};
 use super::record::{APPENDED_MAGIC, MAGIC, Seed, kind};
 use crate::support::error::{Error, Result, ensure, locate};
@@ -18,7 +18,7 @@ use crate::support::error::{Error, Result, ensure, locate};
 const SEARCH_LEN: u64 = 1 << 20;
 
 /// Passes over bytes without reading them, in an input that can seek.
-pub type Hop<R> = fn(&mut Intake<R>, u64) -> Result<()>;
+pub type Hop<R> = fn(&mut RecordInput<R>, u64) -> Result<()>;
 
 /// What comes after a seam.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -30,7 +30,7 @@ pub enum Beyond {
 
 /// The crossing from the end of a member, or from the start of the archive, past the next magic.
 pub struct Seam<'a, R> {
-    pub intake: &'a mut Intake<R>,
+    pub input: &'a mut RecordInput<R>,
     pub hop: Option<Hop<R>>,
     /// The parity that was passed.
     pub parity: Option<Geometry>,
@@ -41,10 +41,10 @@ pub struct Seam<'a, R> {
 impl<R: Read> Seam<'_, R> {
     /// Crosses behind a member of `run`, whose last record left `seed`.
     pub fn cross_in_run(&mut self, run: &MemberRun, seed: Seed) -> Result<Beyond> {
-        let offset = self.intake.offset;
+        let offset = self.input.offset;
         let members_end = run.offset + run.commit.members_len;
         if offset < members_end {
-            let is_there = self.intake.array()? == APPENDED_MAGIC;
+            let is_there = self.input.array()? == APPENDED_MAGIC;
             ensure(is_there, "an appended member is missing").map_err(locate(offset))?;
             return Ok(Beyond::AppendedMember);
         }
@@ -63,7 +63,7 @@ impl<R: Read> Seam<'_, R> {
     fn leave_run(&mut self, run: &MemberRun, seed: Seed) -> Result<Beyond> {
         let is_appending = run.commit.reserved_len > 0;
         self.is_interrupted = is_appending;
-        let next = self.intake.peek()?;
+        let next = self.input.peek()?;
         if next == Some(APPENDED_MAGIC[0]) {
             self.is_interrupted = true;
             return self.pass_uncommitted(run);
@@ -77,19 +77,19 @@ impl<R: Read> Seam<'_, R> {
 
     /// Crosses where no run says what comes next.
     pub fn cross(&mut self) -> Result<Beyond> {
-        let is_first = self.intake.offset == 0;
+        let is_first = self.input.offset == 0;
         if !is_first {
             // Tapes and `dd` pad with zeros.
-            self.intake.drop_zeros()?;
+            self.input.drop_zeros()?;
         }
-        let offset = self.intake.offset;
-        let found = self.intake.take_up_to(MAGIC.len() as u64)?;
+        let offset = self.input.offset;
+        let found = self.input.take_up_to(MAGIC.len() as u64)?;
         let agreeing = found.iter().zip(MAGIC).filter(|(found, wanted)| **found == *wanted).count();
         match found.len() {
             _ if agreeing == MAGIC.len() => Ok(Beyond::Member),
             0 if is_first => Err(Error::NotAnArchive("not an ssszip archive: it is empty".into())),
             0 => Ok(Beyond::Nothing),
-            len if agreeing == len => Err(Error::Truncated { offset: self.intake.offset }),
+            len if agreeing == len => Err(Error::Truncated { offset: self.input.offset }),
             _ if agreeing + 1 == MAGIC.len() => {
                 Err(Error::Damaged { offset, reason: "the magic number is wrong" })
             }
@@ -102,8 +102,8 @@ impl<R: Read> Seam<'_, R> {
         let geometry = self.read_packet(&mut seed, 0, None)?;
         if let Some(hop) = self.hop {
             let rest = (geometry.packet_count() - 1) * geometry.packet_len();
-            hop(self.intake, rest as u64 - 1)?;
-            self.intake.array::<1>()?;
+            hop(self.input, rest as u64 - 1)?;
+            self.input.array::<1>()?;
         } else {
             for number in 1..geometry.packet_count() {
                 self.read_packet(&mut seed, number, Some(geometry))?;
@@ -118,11 +118,11 @@ impl<R: Read> Seam<'_, R> {
         number: usize,
         expected: Option<Geometry>,
     ) -> Result<Geometry> {
-        let offset = self.intake.offset;
+        let offset = self.input.offset;
         let mut read = || {
-            let head = self.intake.head(*seed)?;
+            let head = self.input.head(*seed)?;
             ensure(head.kind() == kind::PARITY, "parity is missing")?;
-            let (payload, check) = self.intake.payload(&head)?;
+            let (payload, check) = self.input.payload(&head)?;
             seed.previous = check;
             let packet = Packet::parse(&payload)?;
             let fits = expected.is_none_or(|expected| expected == packet.geometry);
@@ -135,11 +135,11 @@ impl<R: Read> Seam<'_, R> {
     /// Passes what an append wrote beyond the committed length. It has written the first byte of
     /// its magic alone, or has given the file the whole length that it reserved.
     fn pass_uncommitted(&mut self, run: &MemberRun) -> Result<Beyond> {
-        let offset = self.intake.offset;
-        self.intake.array::<1>()?;
+        let offset = self.input.offset;
+        self.input.array::<1>()?;
         if run.commit.reserved_len == 0 {
             // The append began after the block was read.
-            let rest = self.intake.take_up_to(APPENDED_MAGIC.len() as u64 - 1)?;
+            let rest = self.input.take_up_to(APPENDED_MAGIC.len() as u64 - 1)?;
             let mut pairs = rest.iter().zip(&APPENDED_MAGIC[1..]);
             // Where it replaces parity, old bytes stand in place of the zeros.
             let is_append = run.commit.protection > 0
@@ -147,12 +147,12 @@ impl<R: Read> Seam<'_, R> {
             ensure(is_append, "trailing garbage follows the archive").map_err(locate(offset))?;
             return self.ignore_rest(&rest, offset);
         }
-        if self.intake.peek()? != Some(MAGIC[0]) {
+        if self.input.peek()? != Some(MAGIC[0]) {
             let reserved_end = run.offset + run.commit.reserved_len;
-            self.intake.drop_up_to(reserved_end.saturating_sub(self.intake.offset))?;
-            self.intake.drop_zeros()?;
+            self.input.drop_up_to(reserved_end.saturating_sub(self.input.offset))?;
+            self.input.drop_zeros()?;
         }
-        match self.intake.peek()? {
+        match self.input.peek()? {
             Some(byte) if byte == MAGIC[0] => self.cross(),
             // A later append has taken the place of the one that the block spoke of.
             _ => self.ignore_rest(&[], offset),
@@ -194,9 +194,9 @@ impl<R: Read> Seam<'_, R> {
     ) -> Result<bool> {
         let mut window = taken.to_vec();
         loop {
-            let piece = self.intake.take_up_to(SEARCH_LEN)?;
+            let piece = self.input.take_up_to(SEARCH_LEN)?;
             window.extend_from_slice(&piece);
-            let is_found = finds(&window, self.intake.offset - window.len() as u64);
+            let is_found = finds(&window, self.input.offset - window.len() as u64);
             if is_found || piece.is_empty() {
                 return Ok(is_found);
             }

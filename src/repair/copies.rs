@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::allowance::Allowance;
+use super::budget::SearchBudget;
 use super::walk::{Due, Walk};
 use crate::container::commit::BLOCK_LEN;
 use crate::container::record::{MAGIC, RecordSpan};
@@ -45,7 +45,7 @@ pub fn overlay(copies: &[&[u8]], memory: &Memory) -> Result<Store<u8>> {
 }
 
 /// Puts together the unit in front of `walk` from `copies`, if that can be done.
-pub fn mend(bytes: &mut [u8], walk: Walk, copies: &[&[u8]], allowance: &mut Allowance) -> bool {
+pub fn mend(bytes: &mut [u8], walk: Walk, copies: &[&[u8]], budget: &mut SearchBudget) -> bool {
     if copies.len() < 2 {
         return false;
     }
@@ -63,7 +63,7 @@ pub fn mend(bytes: &mut [u8], walk: Walk, copies: &[&[u8]], allowance: &mut Allo
     ends.retain(|&end| end <= bytes.len());
     let units = || ends.iter().map(|&end| walk.offset..end);
     let mut tries = |bytes: &mut [u8], stretches: &[Range<usize>]| {
-        try_combinations(bytes, walk, &disputes(stretches, copies), allowance)
+        try_combinations(bytes, walk, &disputes(stretches, copies), budget)
     };
     units().any(|unit| tries(bytes, &[unit]))
         || units().any(|unit| tries(bytes, &differing_stretches(unit, copies)))
@@ -111,7 +111,7 @@ fn try_combinations(
     bytes: &mut [u8],
     walk: Walk,
     disputes: &[Dispute],
-    allowance: &mut Allowance,
+    budget: &mut SearchBudget,
 ) -> bool {
     let before: Vec<_> = disputes.iter().map(|each| bytes[each.stretch.clone()].to_vec()).collect();
     let mut choices = vec![0; disputes.len()];
@@ -127,7 +127,7 @@ fn try_combinations(
         let cost = RecordSpan::at(bytes, walk.offset).map_or(0, |span| span.payload.len());
         let reach = disputes.last().map_or(0, |last| last.stretch.end - walk.offset);
         match (0..disputes.len()).find(has_more) {
-            Some(digit) if allowance.spend(cost.max(reach)) => {
+            Some(digit) if budget.spend(cost.max(reach)) => {
                 choices[..digit].fill(0);
                 choices[digit] += 1;
             }

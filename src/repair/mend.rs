@@ -1,7 +1,7 @@
 //! Mends the faults of an archive from first to last, with whichever remedy works.
 
-use super::allowance::Allowance;
 use super::bit::{self, Diligence};
+use super::budget::SearchBudget;
 use super::copies;
 use super::parity::{self, FoundParity};
 use super::walk::Walk;
@@ -35,18 +35,18 @@ pub fn mend(copies: &[&[u8]], diligence: Diligence, runtime: &Runtime) -> Result
     if first_damage(&bytes, runtime)?.is_none() {
         return Ok(Mending { bytes, damage: None, is_unsearched: false });
     }
-    let mut allowance = Allowance::new(bytes.len(), PASSES);
+    let mut budget = SearchBudget::new(bytes.len(), PASSES);
     let mut parities = FoundParity::all_in(copies);
     let mut walk = Walk::new();
     loop {
         walk.run(&bytes);
         runtime.progress("repairing", walk.offset as u64, 0)?;
-        if parity::mend(&mut bytes, &walk, &mut parities, copies, &mut allowance, runtime)? {
+        if parity::mend(&mut bytes, &walk, &mut parities, copies, &mut budget, runtime)? {
             // Parity also mends what the walk took for padding.
             walk = Walk::new();
         } else if walk.is_done(&bytes)
-            || !(copies::mend(&mut bytes, walk, copies, &mut allowance)
-                || bit::mend(&mut bytes, walk, diligence, &mut allowance, runtime))
+            || !(copies::mend(&mut bytes, walk, copies, &mut budget)
+                || bit::mend(&mut bytes, walk, diligence, &mut budget, runtime))
         {
             break;
         }

@@ -9,8 +9,8 @@
 //! | `mend` | tries each remedy on each fault: `parity`, `copies` and `bit` |
 //! | `salvage` | decodes around the faults that remain |
 
-mod allowance;
 mod bit;
+mod budget;
 mod copies;
 mod mend;
 mod parity;

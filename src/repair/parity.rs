@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use reed_solomon_simd::ReedSolomonDecoder;
 
-use super::allowance::Allowance;
+use super::budget::SearchBudget;
 use super::walk::Walk;
 use crate::container::parity::{
     self, Geometry, Packet, SHARD_CHECK_LEN, find_packets, shard_check,
@@ -57,7 +57,7 @@ impl<'a> FoundParity<'a> {
     }
 
     /// Restores `data`, which are the covered bytes. Returns whether they are sound now.
-    fn restore(&self, data: &mut [u8], copies: &[&[u8]], allowance: &mut Allowance) -> bool {
+    fn restore(&self, data: &mut [u8], copies: &[&[u8]], budget: &mut SearchBudget) -> bool {
         let mut without_table = Vec::new();
         let mut is_restored = true;
         for group in 0..self.geometry.groups() {
@@ -69,7 +69,7 @@ impl<'a> FoundParity<'a> {
                 None => without_table.push(group),
             }
         }
-        is_restored && (is_whole(data) || self.search_burst(data, &without_table, allowance))
+        is_restored && (is_whole(data) || self.search_burst(data, &without_table, budget))
     }
 
     fn table(&self, group: usize) -> Option<Vec<u8>> {
@@ -137,13 +137,13 @@ impl<'a> FoundParity<'a> {
 
     /// Looks for one burst in `groups` whose tables are lost, by trying each place for it. The end
     /// comes first: a burst that took so much of the parity is likely to have begun there.
-    fn search_burst(&self, data: &mut [u8], groups: &[usize], allowance: &mut Allowance) -> bool {
+    fn search_burst(&self, data: &mut [u8], groups: &[usize], budget: &mut SearchBudget) -> bool {
         let geometry = self.geometry;
         let row_len = geometry.groups() * geometry.shard_len();
         let widths = || groups.iter().map(|&group| self.packets_of(group).count());
         let Some(widest) = widths().max() else { return false };
         for end in (1..=geometry.data_rows()).rev() {
-            if !allowance.spend(DECODING_COST + 4 * data.len()) {
+            if !budget.spend(DECODING_COST + 4 * data.len()) {
                 break;
             }
             let touched = end.saturating_sub(widest) * row_len..data.len().min(end * row_len);
@@ -173,7 +173,7 @@ pub fn mend(
     walk: &Walk,
     parities: &mut Vec<FoundParity>,
     copies: &[&[u8]],
-    allowance: &mut Allowance,
+    budget: &mut SearchBudget,
     runtime: &Runtime,
 ) -> Result<bool> {
     // Only those are tried, so the parity of an archive that is stored in this one is left alone.
@@ -184,10 +184,10 @@ pub fn mend(
     while let Some(place) = parities.iter().position(is_concerned) {
         let parity = parities.remove(place);
         let data = &mut bytes[parity.covered.clone()];
-        if !allowance.spend(DECODING_COST + 4 * data.len()) {
+        if !budget.spend(DECODING_COST + 4 * data.len()) {
             break;
         }
-        if parity.restore(data, copies, allowance) {
+        if parity.restore(data, copies, budget) {
             write_anew(bytes, parity.covered, parity.geometry, runtime)?;
             return Ok(true);
         }

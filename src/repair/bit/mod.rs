@@ -5,7 +5,7 @@
 
 mod xxh3;
 
-use super::allowance::Allowance;
+use super::budget::SearchBudget;
 use super::walk::{Due, Walk};
 use crate::container::commit::BLOCK_LEN;
 use crate::container::record::RecordSpan;
@@ -47,7 +47,7 @@ pub fn mend(
     bytes: &mut [u8],
     walk: Walk,
     diligence: Diligence,
-    allowance: &mut Allowance,
+    budget: &mut SearchBudget,
     runtime: &Runtime,
 ) -> bool {
     let tried_len = if walk.due == Due::CommitBlock { BLOCK_LEN } else { MAX_HEAD_LEN };
@@ -55,7 +55,7 @@ pub fn mend(
     let mut tries = |bytes: &mut [u8], bit: usize| {
         bytes[bit / 8] ^= 1 << (bit % 8);
         let cost = RecordSpan::at(bytes, walk.offset).map_or(0, |span| span.payload.len());
-        let works = allowance.spend(cost) && walk.can_go_on(bytes);
+        let works = budget.spend(cost) && walk.can_go_on(bytes);
         bytes[bit / 8] ^= u8::from(!works) << (bit % 8);
         works
     };

@@ -51,7 +51,7 @@ impl Outcome<'_> {
 
 type Take<'a> = dyn FnMut(Outcome) -> Result<()> + 'a;
 
-pub struct Restorer<'a> {
+pub struct Salvager<'a> {
     bytes: &'a [u8],
     open_bases: OpenBases,
     runtime: &'a Runtime,
@@ -69,7 +69,7 @@ struct Replayed {
     checksum: Option<Checksum>,
 }
 
-impl<'a> Restorer<'a> {
+impl<'a> Salvager<'a> {
     pub fn new(bytes: &'a [u8], open_bases: OpenBases, runtime: &'a Runtime) -> Self {
         Self { bytes, open_bases, runtime, chain: HoledChain::new(runtime), made: 0 }
     }

@@ -11,7 +11,7 @@ use crate::container::commit::BLOCK_LEN;
 use crate::container::parity::find_packets;
 use crate::container::record::{MAGIC, RecordSpan, kind};
 use crate::container::{End, Frame, FramePosition, Start, Version};
-use crate::repair::allowance::Allowance;
+use crate::repair::budget::SearchBudget;
 use crate::repair::walk::{Due, Passed, Walk};
 
 /// The most that a magic, a start without bases and a commit block take. No whole member fits too.
@@ -106,7 +106,7 @@ struct Mapper<'a> {
 impl Mapper<'_> {
     /// Takes in all sound records, and returns the offsets of the faults between them.
     fn take_all(&mut self, walk: &mut Walk) -> Vec<usize> {
-        let mut allowance = Allowance::new(self.bytes.len(), SEARCH_PASSES);
+        let mut budget = SearchBudget::new(self.bytes.len(), SEARCH_PASSES);
         let mut faults = Vec::new();
         let mut follows_gap = false;
         while !walk.is_done(self.bytes) {
@@ -118,7 +118,7 @@ impl Mapper<'_> {
             faults.push(offset);
             follows_gap = true;
             self.index = None;
-            match find_way_on(self.bytes, walk, &mut allowance) {
+            match find_way_on(self.bytes, walk, &mut budget) {
                 WayOn::ByLengths => {}
                 WayOn::BySearch => self.owner = None,
                 WayOn::None => break,

@@ -16,7 +16,7 @@ use crate::decode::{OpenBases, decode_index};
 use crate::support::error::{Error, Result};
 use crate::support::runtime::Runtime;
 use crate::text::lane::Lane;
-use content::{Outcome, Restorer};
+use content::{Outcome, Salvager};
 use losses::LossWatch;
 pub use losses::LostRange;
 use map::{ArchiveMap, MappedMember};
@@ -57,12 +57,12 @@ pub struct Remains<'a> {
 impl<'a> Remains<'a> {
     pub fn survey(bytes: &'a [u8], open_bases: OpenBases, runtime: &'a Runtime) -> Result<Self> {
         let map = ArchiveMap::of(bytes);
-        let mut restorer = Restorer::new(bytes, open_bases, runtime);
+        let mut salvager = Salvager::new(bytes, open_bases, runtime);
         let mut files = Vec::new();
         let mut files_of = Vec::new();
         for member in &map.members {
             let first = files.len();
-            files.extend(survey_member(bytes, member, &mut restorer, runtime)?);
+            files.extend(survey_member(bytes, member, &mut salvager, runtime)?);
             files_of.push(first..files.len());
         }
         Ok(Self { bytes, open_bases, runtime, map, files, files_of })
@@ -75,11 +75,11 @@ impl<'a> Remains<'a> {
 
     /// Shows `take` all bytes that are not left out, in order, each with the number of its file.
     pub fn deliver(&self, take: &mut dyn FnMut(usize, &[u8]) -> Result<()>) -> Result<()> {
-        let mut restorer = Restorer::new(self.bytes, self.open_bases, self.runtime);
+        let mut salvager = Salvager::new(self.bytes, self.open_bases, self.runtime);
         for (member, numbers) in self.map.members.iter().zip(&self.files_of) {
             let files = &self.files[numbers.clone()];
             let mut dealer = Dealer::new(files);
-            restorer.member(member, &mut |outcome| {
+            salvager.member(member, &mut |outcome| {
                 dealer.deal(outcome, |file, offset, outcome| {
                     let Outcome::Good(bytes) = outcome else { return Ok(()) };
                     for_each_kept(bytes, offset, &files[file].lost, |kept| {
@@ -95,7 +95,7 @@ impl<'a> Remains<'a> {
 fn survey_member(
     bytes: &[u8],
     member: &MappedMember,
-    restorer: &mut Restorer,
+    salvager: &mut Salvager,
     runtime: &Runtime,
 ) -> Result<Vec<FileRemains>> {
     let (reach, has_sequence) = measure(bytes, member);
@@ -114,7 +114,7 @@ fn survey_member(
             Ok(())
         })
     };
-    let agrees = restorer.member(member, &mut see)?;
+    let agrees = salvager.member(member, &mut see)?;
     see(Outcome::Lost(u64::MAX))?;
     losses.push(watch.finish(files.last().is_some_and(|file| file.is_cut)));
     for (file, lost) in files.iter_mut().zip(losses) {

@@ -6,7 +6,7 @@
 use crate::container::commit::BLOCK_LEN;
 use crate::container::record::{APPENDED_MAGIC, RecordSpan, Seed, check_before, kind};
 use crate::container::{End, Frame, FrameSizes, IndexPage, Start, Version};
-use crate::repair::allowance::Allowance;
+use crate::repair::budget::SearchBudget;
 use crate::repair::walk::{Due, Walk};
 use crate::support::varbyte::Cursor;
 
@@ -19,7 +19,7 @@ pub enum WayOn {
 }
 
 /// Moves `walk` from a fault to the next sound record.
-pub fn find_way_on(bytes: &[u8], walk: &mut Walk, allowance: &mut Allowance) -> WayOn {
+pub fn find_way_on(bytes: &[u8], walk: &mut Walk, budget: &mut SearchBudget) -> WayOn {
     let mut search_start = walk.offset + 1;
     let mut offset = walk.offset;
     // A frame may hold a whole archive as it is, so the search keeps out of those that it can.
@@ -27,12 +27,12 @@ pub fn find_way_on(bytes: &[u8], walk: &mut Walk, allowance: &mut Allowance) -> 
         let Some(span) = RecordSpan::at(bytes, offset) else { return WayOn::None };
         offset = span.end();
         search_start = offset;
-        if resumes_at(bytes, offset, walk, allowance) {
+        if resumes_at(bytes, offset, walk, budget) {
             return WayOn::ByLengths;
         }
     }
     let is_found =
-        (search_start..bytes.len()).any(|offset| resumes_at(bytes, offset, walk, allowance));
+        (search_start..bytes.len()).any(|offset| resumes_at(bytes, offset, walk, budget));
     if is_found { WayOn::BySearch } else { WayOn::None }
 }
 
@@ -44,7 +44,7 @@ fn opens_frame(bytes: &[u8], version: Version) -> bool {
 }
 
 /// Puts `walk` at `offset` if a sound record starts there.
-fn resumes_at(bytes: &[u8], offset: usize, walk: &mut Walk, allowance: &mut Allowance) -> bool {
+fn resumes_at(bytes: &[u8], offset: usize, walk: &mut Walk, budget: &mut SearchBudget) -> bool {
     let is_known = bytes.get(offset).is_some_and(|byte| (kind::START..=kind::END).contains(byte));
     let Some(span) = is_known.then(|| RecordSpan::at(bytes, offset)).flatten() else {
         return false;
@@ -66,7 +66,7 @@ fn resumes_at(bytes: &[u8], offset: usize, walk: &mut Walk, allowance: &mut Allo
     for version in [Version::Two, Version::One].into_iter().filter(|&version| parses(version)) {
         for previous in checks_before.into_iter().flatten() {
             let seed = Seed { version, previous };
-            if allowance.spend(payload.len()) && span.is_sound(bytes, seed) {
+            if budget.spend(payload.len()) && span.is_sound(bytes, seed) {
                 let due = match is_start {
                     true => Due::Start { opens_run: !lacks_block(bytes, &span, walk) },
                     false => Due::Record,

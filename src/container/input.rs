@@ -28,23 +28,23 @@ impl RecordHead {
     }
 }
 
-pub struct Intake<R> {
-    input: BufReader<R>,
+pub struct RecordInput<R> {
+    buffered: BufReader<R>,
     pub memory: Memory,
     /// Bytes taken so far.
     pub offset: u64,
 }
 
-impl<R: Read> Intake<R> {
+impl<R: Read> RecordInput<R> {
     pub fn new(input: R, memory: &Memory) -> Self {
-        Self { input: BufReader::new(input), memory: memory.clone(), offset: 0 }
+        Self { buffered: BufReader::new(input), memory: memory.clone(), offset: 0 }
     }
 
     /// Some of the next bytes, which stay in the input. None are left only at its end.
     pub fn ahead(&mut self) -> Result<&[u8]> {
         loop {
-            match self.input.fill_buf() {
-                Ok(_) => return Ok(self.input.buffer()),
+            match self.buffered.fill_buf() {
+                Ok(_) => return Ok(self.buffered.buffer()),
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
                 Err(error) => return Err(error.into()),
             }
@@ -58,14 +58,14 @@ impl<R: Read> Intake<R> {
     /// The next `len` bytes, or all that are left.
     pub fn take_up_to(&mut self, len: u64) -> Result<Store<u8>> {
         let mut bytes = self.memory.store();
-        bytes.read_from(&mut self.input.by_ref().take(len))?;
+        bytes.read_from(&mut self.buffered.by_ref().take(len))?;
         self.offset += bytes.len() as u64;
         Ok(bytes)
     }
 
     /// Drops the next `len` bytes, or all that are left.
     pub fn drop_up_to(&mut self, len: u64) -> Result<()> {
-        self.offset += io::copy(&mut self.input.by_ref().take(len), &mut io::sink())?;
+        self.offset += io::copy(&mut self.buffered.by_ref().take(len), &mut io::sink())?;
         Ok(())
     }
 
@@ -75,7 +75,7 @@ impl<R: Read> Intake<R> {
             if zeros == 0 {
                 return Ok(());
             }
-            self.input.consume(zeros);
+            self.buffered.consume(zeros);
             self.offset += zeros as u64;
         }
     }
@@ -88,7 +88,7 @@ impl<R: Read> Intake<R> {
 
     pub fn fill(&mut self, mut buffer: &mut [u8]) -> Result<()> {
         while !buffer.is_empty() {
-            let len = match self.input.read(buffer) {
+            let len = match self.buffered.read(buffer) {
                 Ok(0) => return Err(Error::Truncated { offset: self.offset }),
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => 0,
                 other => other?,
@@ -119,13 +119,13 @@ impl<R: Read> Intake<R> {
     }
 }
 
-impl<R: Read + Seek> Intake<R> {
+impl<R: Read + Seek> RecordInput<R> {
     /// Passes over `len` bytes without reading them. At least one more must follow.
     pub fn hop(&mut self, len: u64) -> Result<()> {
-        self.input.seek_relative(len as i64)?;
+        self.buffered.seek_relative(len as i64)?;
         self.offset += len;
         if self.peek()?.is_none() {
-            return Err(Error::Truncated { offset: self.input.seek(io::SeekFrom::End(0))? });
+            return Err(Error::Truncated { offset: self.buffered.seek(io::SeekFrom::End(0))? });
         }
         Ok(())
     }

@@ -1,9 +1,9 @@
 //! Bounds the work of searches, so that no archive can make one go on for long.
 
 /// The bytes that a search may still hash or decode.
-pub struct Allowance(usize);
+pub struct SearchBudget(usize);
 
-impl Allowance {
+impl SearchBudget {
     /// Enough for `passes` over `len` bytes, and for a small archive a fraction of a second more.
     pub fn new(len: usize, passes: usize) -> Self {
         Self(len * passes + (1 << 30))
