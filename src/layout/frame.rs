@@ -95,19 +95,6 @@ impl<'a> FrameLayout<'a> {
         Ok(finder.anchors)
     }
 
-    /// The fewest operations of `section` that make all of `wanted`, which lies within it.
-    pub fn narrow(&self, section: &Section, wanted: &Range<usize>) -> Result<Section> {
-        let mut start = section.start;
-        let mut ops = self.ops(start);
-        while ops.position().content < wanted.end {
-            if ops.position().content <= wanted.start {
-                start = ops.position();
-            }
-            ops.next_op()?;
-        }
-        Ok(Section { start, content_len: ops.position().content - start.content, ..*section })
-    }
-
     /// Fills `out` with the content of `section`, which comes from a survey and is just as long.
     ///
     /// `read_text(lane, position, buffer)` fills a buffer with the frame's text from there on.
