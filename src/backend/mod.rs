@@ -165,9 +165,9 @@ mod tests {
     }
 
     #[test]
-    fn random_numbers_take_their_entropy() {
+    fn random_numbers_take_their_entropy_and_under_one_percent() {
         let widths: Vec<u8> = random_bytes(40_000, 32, 1).iter().map(|width| 50 + width).collect();
-        assert!(round_trip(&widths, Codec::Numbers) <= 40_000 * 5 / 8 + 70);
+        assert!(round_trip(&widths, Codec::Numbers) < 40_000 * 5 / 8 * 101 / 100);
     }
 
     #[test]

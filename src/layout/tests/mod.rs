@@ -123,7 +123,7 @@ fn proteins_go_to_their_own_lane() {
 #[test]
 fn odd_breaks_cost_a_mark_each() {
     let bases = random_bases(6000, 1);
-    let ending = |line: usize| if line % 25 == 0 { &b"\n\n"[..] } else { b"\n" };
+    let ending = |line: usize| if line.is_multiple_of(25) { &b"\n\n"[..] } else { b"\n" };
     let with_blanks = bases.chunks(60).enumerate().flat_map(|(line, bases)| [bases, ending(line)]);
     let ragged = bases.chunks(120).flat_map(|two| [&two[..53], b"\n", &two[53..], b"\n"]);
     for (lines, breaks) in [(with_blanks.collect::<Vec<_>>(), 4), (ragged.collect(), 99)] {
