@@ -26,6 +26,16 @@ fn an_append_finds_matches_in_the_last_of_joined_archives() {
 }
 
 #[test]
+fn an_archive_of_format_1_is_written_anew_once() {
+    let folder = three_files();
+    folder.write("old", include_bytes!("../fixtures/good-appended.sssz"));
+    folder.says("cp old all; ssszip append all s1.fa", 0, "format 1");
+    folder.bytes("ln all same; ssszip append all s2.fa; cmp all same");
+    folder.bytes("ssszip -dc all | cmp - <(ssszip -dc old; cat s1.fa s2.fa)");
+    assert_eq!(stored(&folder, "all"), format!("{} s1.fa s2.fa", stored(&folder, "old")));
+}
+
+#[test]
 fn a_failed_append_changes_nothing() {
     let folder = three_files();
     folder.bytes("ssszip create all s1.fa; gzip <s3.fa | head -c 99 >cut.gz; chmod 600 cut.gz");

@@ -154,5 +154,6 @@ fn a_terminal_gets_a_progress_bar_but_no_compressed_data() {
             .text("script -qec 'ssszip -c a' /dev/null || echo status $?")
             .contains("without -f (try --help)\r\nstatus 1")
     );
-    assert!(folder.text("TERM=xterm script -qec 'ssszip a' /dev/null").contains("reading"));
+    let shown = folder.text("TERM=xterm script -qec 'ssszip a' /dev/null");
+    assert!(["compressing", " in, ", " out"].iter().all(|words| shown.contains(words)), "{shown}");
 }
