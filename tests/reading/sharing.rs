@@ -81,6 +81,40 @@ fn threads_read_shards_and_appends_at_once() {
 }
 
 #[test]
+fn shards_that_continue_one_archive_are_read_in_any_order() {
+    let mut genomes = genomes(32, 30_000, 4);
+    genomes.iter_mut().step_by(3).for_each(|genome| *genome = reverse_complement(genome));
+    // Each shard opens with a copy that runs on from the shared part into itself.
+    genomes[7].extend(b"GATTACAGGT".repeat(100));
+    for first in [8, 16, 24] {
+        genomes[first].splice(..0, b"GATTACAGGT".repeat(300));
+    }
+    let folder = Folder::with(&[]);
+    for (number, genome) in genomes.iter().enumerate() {
+        folder.write(&format!("{}/{number:02}.fa", number / 8), &record(number, genome));
+    }
+    folder.bytes(
+        "ssszip create -q 0.sssz 0
+         for n in 1 2 3; do ssszip create -q --continue-from 0.sssz $n.sssz $n; done
+         cat ?.sssz >all.sssz",
+    );
+    let archive = Archive::open(folder.path("all.sssz"), &Options::new()).unwrap();
+    check_regions(&archive, &genomes, 2000, 1);
+}
+
+#[test]
+fn regions_are_read_through_a_base() {
+    let genomes = genomes(12, 30_000, 9);
+    let records = records(&genomes);
+    let folder = Folder::with(&[("old.fa", &records[..6].concat()), ("new.fa", &records.concat())]);
+    folder.bytes("ssszip -q --base old.fa new.fa");
+    assert_eq!(folder.text("ssszip list --records new.fa.sssz").lines().count(), 12);
+    folder.refuses("ssszip get new.fa.sssz g3:1-100", "old.fa");
+    let options = Options::new().base(folder.path("old.fa"));
+    check_regions(&Archive::open(folder.path("new.fa.sssz"), &options).unwrap(), &genomes, 1000, 2);
+}
+
+#[test]
 fn case_gaps_and_ragged_lines_are_fetched_at_any_position() {
     let mut genomes = genomes(6, 40_000, 5);
     for (number, genome) in genomes.iter_mut().enumerate() {
