@@ -4,9 +4,9 @@ use std::fs::{File, Metadata};
 use std::io::{self, Read, Seek, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Mutex, OnceLock};
 
-use super::content::{Catalog, Entry, Frames, Medium, Walker};
+use super::content::{Entry, Frames, Medium, Walker};
 use super::records::{Record, RecordFinder};
 use super::tar::visit_members;
 use crate::archive::base;
@@ -41,8 +41,7 @@ const ONE_PASS_SHARE: u64 = 8;
 /// ```
 pub struct Archive {
     pub(super) path: PathBuf,
-    pub(crate) runtime: Runtime,
-    pub(crate) catalog: Arc<Catalog>,
+    pub(super) runtime: Runtime,
     pub(super) frames: Frames,
     pub(super) finder: RecordFinder,
     /// The file as it was when it was opened, if the archive is one.
@@ -67,8 +66,9 @@ impl Archive {
         let path = path.as_ref();
         let lock =
             if options.remove_source { ArchiveLock::if_archive(path, options)? } else { None };
-        let archive = Self::from_file(open_regular(path)?, path, Runtime::new(options, None)?)?;
-        Ok(Self { lock, ..archive })
+        let file = open_regular(path)?;
+        let metadata = Some(file.metadata().in_file(path)?);
+        Ok(Self { metadata, lock, ..Self::new(Medium::File(file), path, options)? })
     }
 
     /// Opens the archive that `reader` holds from its offset 0 on. `name` stands for its path in
@@ -88,20 +88,15 @@ impl Archive {
         options: &Options,
     ) -> Result<Self> {
         let medium = Medium::Stream(Mutex::new(Box::new(reader)));
-        Self::new(medium, name.as_ref(), Runtime::new(options, None)?)
+        Self::new(medium, name.as_ref(), options)
     }
 
-    pub(crate) fn from_file(file: File, path: &Path, runtime: Runtime) -> Result<Self> {
-        let metadata = Some(file.metadata().in_file(path)?);
-        Ok(Self { metadata, ..Self::new(Medium::File(file), path, runtime)? })
-    }
-
-    fn new(medium: Medium, path: &Path, runtime: Runtime) -> Result<Self> {
+    fn new(medium: Medium, path: &Path, options: &Options) -> Result<Self> {
+        let runtime = Runtime::new(options, None)?;
         let frames = Frames::open(medium, path, &runtime).in_file(path)?;
         Ok(Self {
             path: path.to_owned(),
             runtime,
-            catalog: frames.catalog.clone(),
             frames,
             finder: RecordFinder::default(),
             metadata: None,
@@ -114,7 +109,7 @@ impl Archive {
 
     /// The files, in their stored order.
     pub fn entries(&self) -> &[Entry] {
-        &self.catalog.entries
+        &self.frames.catalog.entries
     }
 
     /// The regular files inside those of the [`entries`](Self::entries) that are tar files.
@@ -128,7 +123,7 @@ impl Archive {
 
     fn find_members(&self) -> Result<Vec<Entry>> {
         let allowance = &self.frames.allowance;
-        self.frames.prepare_outlines(0..self.catalog.frames.len())?;
+        self.frames.prepare_outlines(0..self.frames.catalog.frames.len())?;
         let walker = &mut Walker::new(&self.frames);
         let work = &allowance.work.anew();
         let mut members = Vec::new();
@@ -145,7 +140,7 @@ impl Archive {
 
     /// The length of the content, which is all files in a row.
     pub fn content_len(&self) -> u64 {
-        self.catalog.content_len
+        self.frames.catalog.content_len
     }
 
     /// Writes `ranges` of the content, each as far as there is any. [`Entry::offset`] tells where a
@@ -177,7 +172,7 @@ impl Archive {
             return decoded.map(drop).in_file(&self.path);
         }
         let mut numbers: Vec<_> =
-            ranges.iter().flat_map(|range| self.catalog.frames_of(range)).collect();
+            ranges.iter().flat_map(|range| self.frames.catalog.frames_of(range)).collect();
         numbers.sort_unstable();
         numbers.dedup();
         self.frames.prepare_outlines(numbers).in_file(&self.path)?;

@@ -45,7 +45,7 @@ pub fn balance(frames: &Frames, number: usize, lane: Lane) -> Result<()> {
         if let Some((links, literals)) = links.zip(literals) {
             let own = frames.text_of(number, lane, chain);
             let mut replay = Replay { frames, chain, number, lane, own, at, text: &mut text };
-            replay.run(links, literals).inspect_err(|_| text.roll_back(mark))?;
+            replay.run(&links.all, literals).inspect_err(|_| text.roll_back(mark))?;
         }
         cache.balanced_at.get_or_init(|| at);
         Ok(())

@@ -76,8 +76,6 @@ pub struct Catalog {
     pub entries: Vec<Entry>,
     pub frames: Vec<FrameEntry>,
     pub content_len: u64,
-    /// The number of members that continue no other.
-    pub chains: usize,
     /// The bases of each chain.
     pub bases: Vec<Vec<BaseId>>,
 }
@@ -105,7 +103,6 @@ impl Catalog {
                         let bases_bytes = start.bases.iter().map(|base| 64 + base.name.len());
                         let bytes = CHAIN_BYTES + bases_bytes.sum::<usize>();
                         allowance.hold("the table of frames", bytes)?;
-                        catalog.chains += 1;
                         catalog.bases.push(start.bases);
                     }
                     line.push(line.last().copied().flatten());
@@ -155,7 +152,7 @@ impl Catalog {
             sizes,
             member_offset,
             content_start: self.content_len + member_offset as u64,
-            chain: self.chains - 1,
+            chain: self.bases.len() - 1,
             previous,
             branch_start: adjacent.map_or(number, |before| before.branch_start),
             text_before: PerLane::from_fn(text_before),

@@ -8,7 +8,7 @@ use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::frames::{ChainCache, Frames};
-use super::links::Link;
+use super::links::{Link, Links};
 use crate::support::error::Result;
 use crate::text::Text;
 use crate::text::lane::Lane;
@@ -17,6 +17,8 @@ use crate::text::strand::{complement, reverse_complement};
 
 /// Idle workers guess at up to this many frames, which is of use where descent is a plain line.
 const MAX_GUESSES: usize = 8;
+/// So much of a frame's text seldom has no literals, so those are decoded beside its phrases.
+const LIKELY_WITH_LITERALS: usize = 4 << 10;
 
 /// Text that is still to be put at `out`: as it is, or as its reverse complement.
 #[derive(Clone)]
@@ -152,6 +154,9 @@ impl Follower<'_> {
         } else if let Some(links) = cache.links.get() {
             self.pass_links(part, holder, links);
         } else {
+            if part.text.len() >= LIKELY_WITH_LITERALS && cache.literals.get().is_none() {
+                self.needs.insert(Need::Literals(holder));
+            }
             self.hold_up(part, Need::Links(holder));
         }
     }
@@ -161,9 +166,9 @@ impl Follower<'_> {
         self.needs.insert(need);
     }
 
-    fn pass_links(&mut self, mut errand: Errand, holder: usize, links: &[Link]) {
+    fn pass_links(&mut self, mut errand: Errand, holder: usize, links: &Links) {
         let literals = self.frames.lane(holder, self.lane).literals.get();
-        for link in &links[links.partition_point(|link| link.end() <= errand.text.start)..] {
+        for link in links.ending_after(errand.text.start) {
             let gap = errand.take_until(link.start);
             match literals {
                 _ if gap.text.is_empty() => {}

@@ -4,11 +4,11 @@ use std::io::Read;
 use std::ops::Range;
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError, RwLock};
+use std::sync::{Mutex, OnceLock, PoisonError, RwLock};
 
 use super::allowance::Allowance;
 use super::catalog::Catalog;
-use super::links::{Link, drop_unnamed_anchors, to_links};
+use super::links::{Links, drop_unnamed_anchors};
 use super::medium::Medium;
 use crate::archive::base;
 use crate::container::{Frame, Version};
@@ -38,7 +38,7 @@ fn get_or_make<T>(lazy: &Lazy<T>, make: impl FnOnce() -> Result<T>) -> Result<&T
 /// What is kept of one lane of a frame.
 #[derive(Default)]
 pub struct LaneCache {
-    pub links: Lazy<Store<Link>>,
+    pub links: Lazy<Links>,
     pub literals: Lazy<Store<u8>>,
     /// Where its text starts in the chain's [`ChainCache::texts`], once it is there.
     pub balanced_at: OnceLock<usize>,
@@ -66,7 +66,7 @@ pub struct ChainCache {
 
 pub struct Frames {
     pub medium: Medium,
-    pub catalog: Arc<Catalog>,
+    pub catalog: Catalog,
     pub allowance: Allowance,
     /// Without a limit on the output, for which the allowance stands.
     runtime: Runtime,
@@ -89,7 +89,7 @@ impl Frames {
             runtime,
             frames: catalog.frames.iter().map(|_| FrameCache::default()).collect(),
             chains: catalog.bases.iter().map(|_| Lazy::new()).collect(),
-            catalog: Arc::new(catalog),
+            catalog,
         })
     }
 
@@ -275,10 +275,10 @@ impl Frames {
         Ok(found)
     }
 
-    pub fn decode_links(&self, number: usize, lane: Lane) -> Result<Store<Link>> {
+    pub fn decode_links(&self, number: usize, lane: Lane) -> Result<Links> {
         let text = self.text_of(number, lane, self.chain(number)?);
         if self.catalog.frames[number].sizes.lanes[lane].token_count == 0 {
-            return to_links(&[], text, self.memory());
+            return Links::new(&[], text, self.memory());
         }
         let own = self.anchors(number, lane)?;
         self.with_frame(number, |frame| {
@@ -290,7 +290,7 @@ impl Frames {
             own.iter().try_for_each(|anchor| anchors.push(text.start + anchor))?;
             let literal_len = frame::literal_len(frame, lane);
             let phrases = frame::lane_phrases(&tokens, text.clone(), &anchors, literal_len)?;
-            to_links(&phrases, text, self.memory())
+            Links::new(&phrases, text, self.memory())
         })
     }
 

@@ -3,6 +3,8 @@
 //! A token may name its source by an earlier record, which can lie in any frame of the line. Only
 //! the anchors that are named are fetched, so the frames between stay closed.
 
+use std::ops::Range;
+
 use bytemuck::{Pod, Zeroable};
 
 use crate::support::error::Result;
@@ -35,25 +37,48 @@ impl Link {
     }
 }
 
-/// The links of the frame whose text is `text`: its `phrases`, and an empty one at its end.
-pub fn to_links(
-    phrases: &[Phrase],
-    text: std::ops::Range<usize>,
-    memory: &Memory,
-) -> Result<Store<Link>> {
-    let last = Phrase { start: text.end, len: 0, source: Source::Fill(0) };
-    let mut links = memory.zeros(phrases.len() + 1)?;
-    let mut copied = 0;
-    for (link, phrase) in links.iter_mut().zip(phrases.iter().chain([&last])) {
-        *link = Link {
-            start: phrase.start,
-            len: phrase.len as u32,
-            literals_before: (phrase.start - text.start - copied) as u32,
-            source: phrase.source.pack(),
-        };
-        copied += phrase.len;
+/// The phrases of one lane of a frame, and an empty one at its end.
+pub struct Links {
+    pub all: Store<Link>,
+    /// For each page of the text, the number of the first link that ends after its start.
+    pages: Store<u32>,
+    page_bits: u32,
+    text_start: usize,
+}
+
+impl Links {
+    /// The links of the frame whose text is `text`.
+    pub fn new(phrases: &[Phrase], text: Range<usize>, memory: &Memory) -> Result<Self> {
+        let last = Phrase { start: text.end, len: 0, source: Source::Fill(0) };
+        let mut all = memory.zeros(phrases.len() + 1)?;
+        // About a page for each link, so that a search mostly ends where it starts.
+        let page_bits = (text.len() / all.len()).next_power_of_two().ilog2();
+        let mut pages = memory.zeros(text.len().div_ceil(1 << page_bits) + 1)?;
+        let mut paged = 0;
+        let mut copied = 0;
+        for (number, phrase) in phrases.iter().chain([&last]).enumerate() {
+            all[number] = Link {
+                start: phrase.start,
+                len: phrase.len as u32,
+                literals_before: (phrase.start - text.start - copied) as u32,
+                source: phrase.source.pack(),
+            };
+            copied += phrase.len;
+            let begun = (phrase.end() - text.start).div_ceil(1 << page_bits);
+            pages[paged..begun].fill(number as u32);
+            paged = begun;
+        }
+        pages[paged] = phrases.len() as u32;
+        Ok(Self { all, pages, page_bits, text_start: text.start })
     }
-    Ok(links)
+
+    /// The links that end after `position`, which lies in the frame.
+    pub fn ending_after(&self, position: usize) -> &[Link] {
+        let page = (position - self.text_start) >> self.page_bits;
+        let first = self.pages[page] as usize;
+        let on_page = &self.all[first..self.pages[page + 1] as usize];
+        &self.all[first + on_page.partition_point(|link| link.end() <= position)..]
+    }
 }
 
 /// Rewrites `tokens` for a list of anchors that has, before the frame's `own`, only those that they

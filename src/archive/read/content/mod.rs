@@ -23,7 +23,7 @@ mod text;
 mod walk;
 
 pub use allowance::WorkMeter;
-pub use catalog::{Catalog, Entry};
+pub use catalog::Entry;
 pub use frames::Frames;
 pub use medium::Medium;
 pub use text::read_text;
