@@ -81,7 +81,8 @@ impl RecordScanner {
         while !bytes.is_empty() && !matches!(self.stage, Stage::Text | Stage::Foreign) {
             let end = memchr::memchr3(b'\n', b'\r', 0, bytes);
             let (piece, rest) = bytes.split_at(end.unwrap_or(bytes.len()));
-            let is_in_line = !piece.is_empty() || !self.line_head.is_empty();
+            let has_begun = self.line_is_sequence.is_some() || !self.line_head.is_empty();
+            let is_in_line = has_begun || !piece.is_empty();
             self.position += piece.len() as u64;
             match self.line_is_sequence {
                 Some(true) => self.add_letters(piece),
