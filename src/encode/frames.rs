@@ -27,6 +27,10 @@ const USUAL_FRAME_CONTENT: usize = 256 << 20;
 /// Fewer literals than this are not worth ending a frame for, nor keeping it open.
 const MANY_LITERALS: usize = 256 << 10;
 
+/// Beside this many literal bases, frames of few phrases add next to nothing to the archive, and a
+/// region depends on so few of them that it is read in half the time.
+const LARGE_GENOME: usize = 32 << 20;
+
 /// When a lane of a frame is full.
 struct LaneLimits {
     phrases: usize,
@@ -39,6 +43,8 @@ pub struct FrameBuilder {
     anchors: SharedAnchors,
     /// The content of the member before the open frame.
     offset: usize,
+    /// The literals of lane Bases in the frames before it.
+    literal_bases: usize,
     open: Draft,
 }
 
@@ -52,12 +58,15 @@ impl FrameBuilder {
     ) -> Self {
         let anchors = Arc::new(RwLock::new(anchors));
         let open = Draft::new(text_lens, &anchors, memory);
-        Self { level, memory: memory.clone(), anchors, offset: 0, open }
+        Self { level, memory: memory.clone(), anchors, offset: 0, literal_bases: 0, open }
     }
 
     fn limits(&self, plan: &Plan) -> LaneLimits {
         let literals = self.level.block_len;
         let limits = match plan.literals {
+            Codec::Dna if self.literal_bases >= LARGE_GENOME => {
+                LaneLimits { phrases: 1 << 14, literals: 4 << 20 }
+            }
             Codec::Dna | Codec::Stored => LaneLimits { phrases: 1 << 16, literals: 4 << 20 },
             // The parts of a program are unlike each other, and sort better apart.
             _ if plan.tuning.alphabet == Alphabet::Binary => {
@@ -122,6 +131,7 @@ impl FrameBuilder {
         }
         full.offset = self.offset;
         self.offset += full.content_len;
+        self.literal_bases += full.lanes[Lane::Bases].literals.len();
         Ok(Some(full))
     }
 }
