@@ -112,11 +112,10 @@ impl Archive {
         chosen.retain(|&file| seen.insert((file.offset, &file.name)));
         chosen.sort_by_key(|file| (file.offset, file.len));
 
-        let paths: Vec<_>;
         let mut targets = TargetFolder::new(folder, self.metadata.as_ref(), options);
         let suffix = if form == FileForm::Bgzf { ".gz" } else { "" };
         let checked = chosen.iter().map(|file| targets.path_for(&file.name, suffix));
-        paths = checked.collect::<Result<_>>().in_file(&self.path)?;
+        let paths: Vec<_> = checked.collect::<Result<_>>().in_file(&self.path)?;
         check_distinct(paths.iter().map(PathBuf::as_path)).in_file(&self.path)?;
 
         let mut open = None;

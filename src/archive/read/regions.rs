@@ -197,9 +197,8 @@ impl<'a> RegionWriter<'a> {
         }
         if parse_positions(positions).is_some() && has_record(name)? {
             let [region, name, positions] = [region, name, positions].map(printable);
-            self.notify(&format!(
-                "{region} is ambiguous: it is taken as {{{region}}}, and not as {{{name}}}:{positions}"
-            ));
+            let choice = format!("as {{{region}}}, and not as {{{name}}}:{positions}");
+            self.notify(&format!("{region} is ambiguous: it is taken {choice}"));
         }
         Ok((region, b""))
     }

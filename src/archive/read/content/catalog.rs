@@ -179,7 +179,8 @@ impl Catalog {
         })
     }
 
-    /// Unnamed members in a row are one file, as they are for `decompress`. `count` counts such files.
+    /// Unnamed members in a row are one file, as they are for `decompress`.
+    /// `count` counts such files.
     fn add_unnamed(&mut self, archive: &Path, len: u64, count: &mut usize) {
         if let Some(last) = self.entries.last_mut().filter(|last| !last.is_named) {
             last.len += len;

@@ -23,11 +23,13 @@ const PARTIAL_TABLES: usize = 4;
 /// The files to search, in the order of the content and none within another. `None` means all.
 type Scope<'a> = Option<&'a [Entry]>;
 
+/// Where some files lie, and a table that has their records.
+type PartialTable = (Vec<Range<u64>>, Arc<RecordTable>);
+
 #[derive(Default)]
 pub struct RecordFinder {
     whole: OnceLock<Arc<RecordTable>>,
-    /// The latest table of only some files, and where those lie.
-    partial: Mutex<Option<(Vec<Range<u64>>, Arc<RecordTable>)>>,
+    latest_partial: Mutex<Option<PartialTable>>,
     summaries: Mutex<BTreeMap<usize, Option<Vec<u8>>>>,
     searches: AtomicUsize,
     partial_tables: AtomicUsize,
@@ -47,7 +49,7 @@ impl RecordFinder {
         let Some(files) = scope.filter(|_| self.whole.get().is_none()) else {
             return self.whole(frames).cloned();
         };
-        let partial = || self.partial.lock().expect("no reader panicked");
+        let partial = || self.latest_partial.lock().expect("no reader panicked");
         let covers =
             |places: &[Range<u64>]| files.iter().map(Entry::range).eq(places.iter().cloned());
         if let Some((_, table)) = partial().as_ref().filter(|(places, _)| covers(places)) {
@@ -114,7 +116,9 @@ impl RecordFinder {
         let summaries = || self.summaries.lock().expect("no reader panicked");
         let mut candidates = Vec::new();
         for number in numbers {
-            if !summaries().contains_key(&number) {
+            // The lock is not held while the summary is read, which may wait for the workers.
+            let is_known = summaries().contains_key(&number);
+            if !is_known {
                 let summary = summary_of(frames, number)?;
                 frames
                     .allowance

@@ -98,7 +98,10 @@ impl Listing<'_> {
 
     /// Writes one value at a time, since all at once may not fit the memory bound.
     fn write_json(mut self, out: &mut dyn Write) -> io::Result<()> {
-        let file = |entry: &Entry| json!({"name": entry.name.to_string_lossy(), "offset": entry.offset, "size": entry.len});
+        let file = |entry: &Entry| {
+            let name = entry.name.to_string_lossy();
+            json!({"name": name, "offset": entry.offset, "size": entry.len})
+        };
         write_array("{\"files\":", self.files.iter().map(file), out)?;
         if let Some(members) = &self.members {
             let member = |member: &&Entry| {
