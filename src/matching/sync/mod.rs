@@ -114,11 +114,13 @@ pub fn check_tau(tau: usize) -> Result<()> {
 }
 
 /// The samples of `text`, in rising order.
+#[allow(clippy::needless_return, reason = "only the last of the kernels can do without")]
 pub fn samples(text: &[u8], tau: usize, memory: &Memory) -> Result<Store<u64>> {
     with_kernels!(|kernel| return samples_by(kernel, text, tau, memory))
 }
 
 /// The samples of a text that one thread can take, in rising order.
+#[allow(clippy::needless_return, reason = "only the last of the kernels can do without")]
 pub fn chunk_samples(text: &[u8], tau: usize, strands: Strands) -> Vec<Sample> {
     let positions = 0..(text.len() + 1).saturating_sub(2 * tau);
     if positions.is_empty() {
