@@ -1,8 +1,10 @@
 //! What rows that are already coded say about the others.
 //!
-//! A row leads to the row of its suffix extended by the column's byte. Neighbours within a run
-//! lead to neighbours, and such pairs tend to stay together; where they parted one step earlier or
-//! later, a run is likely to end. A hint tells how near the parting is and how wide.
+//! A row leads to the row of its suffix with the column's byte put in front (the LF mapping). Two
+//! neighbouring rows *part* when their bytes differ. The *width* of a parting grades the number of
+//! rows since the lower row's byte last occurred in the lane. Neighbours within a run lead to
+//! neighbours, and such pairs tend to stay together; where they parted one step earlier or later, a
+//! run is likely to end. A hint tells how near the parting is and how wide.
 
 use crate::support::error::Result;
 use crate::support::memory::{Memory, Store};

@@ -22,7 +22,8 @@ use crate::support::varbyte::{self, Cursor};
 /// The rows that a lane codes in a round. Few of them lead to each other, and so lose their hints.
 const ROUND_ROWS: usize = 1 << 13;
 
-/// Every lane has to learn anew, so lanes are long: about this many rows, or more.
+/// Every lane has to learn anew, so lanes are long: in a large block, from half to one and a half
+/// times this many rows.
 const LANE_ROWS: usize = 1 << 23;
 
 /// From this many rows on, a second thread is worth a second lane all the same.

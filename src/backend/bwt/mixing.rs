@@ -100,7 +100,8 @@ impl<const VECTORS: usize> Predictor<VECTORS> {
         let one = squash(terms.iter().sum::<i32>() >> 12);
         let bit = coder.bit(one, bit);
 
-        // Move the weights of every set against the error.
+        // Move the weights of every set against the error, which is in 65536ths. Times a rate below
+        // 2^10 and divided by 2^11, rounded, it fits 16 bits.
         let error = (i32::from(bit) << 16) - one as i32;
         let step = (error * contexts.rate + (1 << 10)) >> 11;
         let change = inputs.map(|inputs| scale(inputs, step as i16));

@@ -7,7 +7,8 @@
 //!
 //! Sorting and restoring are both bound by cache misses, so a block is cut in two ways ([`cuts`]):
 //! into up to two *pieces*, which two threads sort, and into *chains*, which are restored side by
-//! side. The payload is the row at which each chain starts, and then the coded column.
+//! side. The payload is the row at which each chain starts; then, for a block long enough for the
+//! strong model, 1 for lanes or 0 for segments; and then the coded column.
 //!
 //! | step | modules |
 //! |---|---|

@@ -2,7 +2,7 @@
 //!
 //! Its time goes by runs and not by rows, so it is fastest on the most repetitive text. The contexts
 //! at the end of this file are part of the format. The number beside a counter's context is its
-//! memory, in bits.
+//! memory: about how many recent decisions it averages over.
 
 use super::history::{Fork, LEVELS, RunHistory};
 use super::mixing::{BitContexts, Predictor, by};

@@ -1,7 +1,8 @@
 //! The fast coding of a column: independent segments, so that threads can share the work.
 //!
-//! Each segment but the last starts with its number of units and of bytes. One that does not shrink
-//! is stored, which shows in its having as many bytes as rows.
+//! Each segment but the last starts with its number of units and of bytes. The last starts with a 0
+//! if it is longer than one unit, and takes the rest of the payload. One that does not shrink is
+//! stored, which shows in its having as many bytes as rows.
 
 use rayon::prelude::*;
 

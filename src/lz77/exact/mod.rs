@@ -13,11 +13,14 @@
 //! | the match | its search | splits to try |
 //! |---|---|---|
 //! | holds a synchronizing sample and 2τ bytes from it on | [`long`] | one |
-//! | does not, and is shorter than 3τ − 1 | [`short`], on the approximation's phrase ends | all |
+//! | does not, and is shorter than 3τ − 1 | [`short`], on the approximation's phrase starts | all |
 //! | does not, and is longer, and so periodic | [`runs`] | none |
 //!
 //! A phrase starts where the one before ends, which is sequential. So threads parse *regions* from
 //! guessed starts. A wrong guess soon falls in step with the true parse, which takes it from there.
+//!
+//! "The paper" is Ellert and Nalbach, "Practical and Space-Efficient LZ77 and LZ Pre-Compression via
+//! String Synchronizing Sets". τ is the window of the synchronizing set.
 
 mod contexts;
 mod intervals;

@@ -1,8 +1,9 @@
 //! Weighted range queries: the samples as points, at the rank of their head and of their tail.
 //!
-//! The weight of a point is the number of its sample, so a bound on it means "earlier in the text".
-//! A narrow rectangle is scanned. For wide ones, a grid keeps the earliest point of each *cell*: the
-//! cells that lie wholly inside are looked up, and only the *strips* around them are scanned.
+//! A *sample* here is an index: of a synchronizing sample for `long`, or of a border for `short`.
+//! It is its point's weight, so a bound on it means "earlier in the text". A narrow rectangle is
+//! scanned. For wide ones, a grid keeps the earliest point of each *cell*: the cells that lie
+//! wholly inside are looked up, and only the *strips* around them are scanned.
 
 use std::ops::Range;
 

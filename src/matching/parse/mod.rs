@@ -26,7 +26,8 @@ pub struct Tuning {
     pub alphabet: Alphabet,
     /// Whether to index the gaps.
     pub index_gaps: bool,
-    /// How many recent sources are tried after each phrase. With 1, no other source is either.
+    /// How many recent sources are tried after each phrase, from 1 to 16. With 1, the ladder is not
+    /// asked there. With more than 2, the gap index is asked even within a long match.
     pub recent_sources: usize,
     /// Whether a phrase may copy from the other strand.
     pub reverses: bool,

@@ -26,7 +26,7 @@ pub struct Proposals<'a> {
     scene: Scene<'a>,
     tuning: Tuning,
     gap_index: Option<&'a GapIndex>,
-    /// The LPF phrases that have not been offered yet.
+    /// The phrases of the cover (longest previous factors, LPF) that have not been offered yet.
     factors: &'a [Phrase],
     climber: Climber<'a>,
     /// The first position that has not been looked at yet.

@@ -4,10 +4,10 @@
 //! the ends of matches. They are visited from left to right.
 
 use super::{Tuning, prices};
-use crate::matching::scene::Scene;
+use crate::matching::scene::{MAX_INDEL, Scene};
 use crate::text::phrase::{Phrase, Source};
 
-/// The most recent sources that a path remembers.
+/// The limit on how many recent sources a path remembers.
 pub const MAX_RECENT: usize = 16;
 /// Matches under way at once. More come only from periodic text, where they are all alike.
 const MAX_CANDIDATES: usize = 24;
@@ -43,8 +43,9 @@ impl Arrival {
         if matches!(source, Source::Fill(_)) {
             return;
         }
-        // A small indel replaces the diagonal that it leaves.
-        let replaced = self.rank_near(source.pack(), 32).unwrap_or_else(|| {
+        // A source just off a recent one is that one after a small indel, and replaces it. Any
+        // other takes a new place, or that of the oldest.
+        let replaced = self.rank_near(source.pack(), MAX_INDEL).unwrap_or_else(|| {
             self.recent_len = capacity.min(self.recent_len + 1);
             self.recent_len - 1
         });

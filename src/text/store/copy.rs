@@ -17,8 +17,9 @@ const MIN_BYTES_PER_VISIT: usize = 48;
 /// A copy that was too deep is made this much shallower than it has to be, so that its own copies
 /// fit for some generations.
 const HEADROOM: u8 = 2;
-/// A copy of at most so many pieces repeats them, and so do they in turn, so many levels down.
-/// That takes a sixth more room on a collection, and a quarter less time to read it.
+/// A copy that spans at most `FEW_PIECES` is *unfolded*: each part is copied by itself, from what
+/// its piece points at. That recurses at most `MAX_UNFOLDINGS` times. That takes a sixth more room
+/// on a collection, and a quarter less time to read it.
 const FEW_PIECES: usize = 4;
 const MAX_UNFOLDINGS: u8 = 3;
 /// The most that is moved into the pool in one step.
@@ -28,7 +29,7 @@ const POOLING_STEP: usize = 1 << 16;
 #[derive(Clone, Copy)]
 struct Leeway {
     max_depth: u8,
-    /// How many more times a copy of few pieces may repeat those, in place of pointing at them.
+    /// How many more times a copy of few pieces may be unfolded.
     unfoldings: u8,
 }
 
@@ -42,7 +43,7 @@ fn allowed_depth(len: usize) -> u8 {
 impl Text {
     /// Appends `from`, which lies in the text: as its reverse complement if it is falling.
     pub(super) fn copy(&mut self, from: Stretch) -> Result<()> {
-        self.copy_within(
+        self.copy_near(
             from,
             self.table.find(from.first()),
             Leeway { max_depth: u8::MAX, unfoldings: MAX_UNFOLDINGS },
@@ -50,7 +51,7 @@ impl Text {
     }
 
     /// `hint` is a piece near the first byte of `from`.
-    fn copy_within(&mut self, mut from: Stretch, mut hint: usize, leeway: Leeway) -> Result<()> {
+    fn copy_near(&mut self, mut from: Stretch, mut hint: usize, leeway: Leeway) -> Result<()> {
         if from.len < MIN_BYTES_PER_VISIT {
             return self.copy_to_pool(from, hint);
         }
@@ -79,7 +80,7 @@ impl Text {
             let leeway = Leeway { unfoldings: leeway.unfoldings - 1, ..leeway };
             return (0..=highest - lowest).try_for_each(|step| {
                 let number = if from.falling { first - step } else { first + step };
-                self.copy_within(self.table.part_in(number, from), number, leeway)
+                self.copy_near(self.table.part_in(number, from), number, leeway)
             });
         }
         let depth = 1 + self.table.max_depth(lowest..highest + 1);
@@ -116,7 +117,7 @@ impl Text {
             parts.reverse();
         }
         parts.into_iter().try_for_each(|(part, hint)| {
-            self.copy_within(part, hint, Leeway { max_depth, unfoldings: 0 })
+            self.copy_near(part, hint, Leeway { max_depth, unfoldings: 0 })
         })
     }
 

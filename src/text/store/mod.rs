@@ -1,8 +1,10 @@
-//! All earlier text of a lane, in space that follows its novel bytes and its phrases.
+//! All earlier text of one [`Lane`](super::lane::Lane), in space that follows its novel bytes and
+//! its phrases.
 //!
-//! The *pool* holds the novel bytes. The text is a table of *pieces*, each of which points at a
-//! stretch of the pool or of the text before it, on either strand. So a copy usually takes one
-//! piece, however long it is and however many pieces lie under it.
+//! The *pool* holds the bytes that are spelled out, which count as *novel*: literals, the seeds of
+//! runs, and copies too short or too fragmented to point at. The text is a table of *pieces*, each
+//! of which points at a stretch of the pool or of the text before it, on either strand. So a copy
+//! usually takes one piece, however long it is and however many pieces lie under it.
 //!
 //! Pieces that point at pieces could make a chain as long as the line of descent. [`copy`] keeps
 //! every chain logarithmic, so a read takes time that follows its length.
@@ -99,7 +101,7 @@ impl Text {
         self.push_pooled(Stretch::rising(place, bytes.len()))
     }
 
-    /// Appends `len` bytes from `source`, which must be sound here.
+    /// Appends `len` bytes from `source`, which must read only text that exists.
     pub fn push_phrase(&mut self, source: Source, len: usize) -> Result<()> {
         let start = self.len();
         match source {

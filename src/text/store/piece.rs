@@ -39,7 +39,9 @@ impl Stretch {
     }
 }
 
-/// Where a piece has its bytes from, in one word.
+/// Where a piece has its bytes from, in one word: the depth in bits 0 to 7, whether it is reversed
+/// in bit 8, and above that the *edge*, which is the start of the source, or its end if reversed.
+/// At depth 0 the edge lies in the pool, and otherwise in the text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
 #[repr(transparent)]
 pub struct Origin(usize);
@@ -83,7 +85,8 @@ impl Origin {
 pub struct Piece {
     pub start: usize,
     pub origin: Origin,
-    /// For a piece of earlier text, the number of the piece that holds its first byte.
+    /// For a piece of earlier text, the number of the piece from which its first byte is copied. A
+    /// search for its source starts there.
     pub first_under: u32,
     /// About how many pieces a read of all text before this one visits. It wraps around.
     pub visits_before: u32,

@@ -30,7 +30,7 @@ use numbers::{CONTEXTS, FieldCoder, TokenField};
 const ORIGIN: usize = 1 << 48;
 
 /// The table has about a thousand counters for each token, so that few contexts collide.
-const TABLE_BITS_PER_TOKEN: u32 = 10;
+const LOG2_COUNTERS_PER_TOKEN: u32 = 10;
 /// The fast model's table stays in the second cache, at 1 MiB. The strong one's takes 16 MiB.
 const MAX_FAST_TABLE_BITS: u32 = 18;
 const MAX_STRONG_TABLE_BITS: u32 = 22;
@@ -77,7 +77,7 @@ fn code(
     let anchors: Vec<usize> = frame.anchors.iter().map(|anchor| ORIGIN + anchor).collect();
     let end = ORIGIN + frame.text_len;
     let max_table_bits = if strong { MAX_STRONG_TABLE_BITS } else { MAX_FAST_TABLE_BITS };
-    let table_bits = (digits(tokens.len() as u64) + TABLE_BITS_PER_TOKEN).min(max_table_bits);
+    let table_bits = (digits(tokens.len() as u64) + LOG2_COUNTERS_PER_TOKEN).min(max_table_bits);
     let mut counters = frame.memory.zeros(1 << table_bits)?;
     if strong {
         let fields = FieldCoder::<_, CONTEXTS>::new(coder, &mut counters);
