@@ -31,6 +31,11 @@ const MANY_LITERALS: usize = 256 << 10;
 /// region depends on so few of them that it is read in half the time.
 const LARGE_GENOME: usize = 32 << 20;
 
+/// A frame is what damage takes at once, and what a region needs decoded. So where that is nearly
+/// free, it ends at this share of the archive so far, or at this many coded bytes if that is more.
+const MAX_ARCHIVE_SHARE: usize = 10;
+const MIN_CODED_LEN: usize = 64 << 10;
+
 /// When a lane of a frame is full.
 struct LaneLimits {
     phrases: usize,
@@ -43,6 +48,8 @@ pub struct FrameBuilder {
     anchors: SharedAnchors,
     /// The content of the member before the open frame.
     offset: usize,
+    /// About what the frames before the open one take in the archive.
+    coded_len: usize,
     /// The literals of lane Bases in the frames before it.
     literal_bases: usize,
     open: Draft,
@@ -58,7 +65,15 @@ impl FrameBuilder {
     ) -> Self {
         let anchors = Arc::new(RwLock::new(anchors));
         let open = Draft::new(text_lens, &anchors, memory);
-        Self { level, memory: memory.clone(), anchors, offset: 0, literal_bases: 0, open }
+        Self {
+            level,
+            memory: memory.clone(),
+            anchors,
+            offset: 0,
+            literal_bases: 0,
+            coded_len: 0,
+            open,
+        }
     }
 
     fn limits(&self, plan: &Plan) -> LaneLimits {
@@ -101,11 +116,20 @@ impl FrameBuilder {
         let sorts_many =
             |lane: &LaneDraft| lane.is_sorted() && lane.literals.len() >= MANY_LITERALS;
         let is_sorting = self.open.lanes.0.iter().any(sorts_many);
+        // Annotation and proteins gain from long frames, however few their literals still are.
+        let is_other = |&lane: &Lane| lane != Lane::Bases;
+        let other_literals =
+            Lane::ALL.into_iter().filter(is_other).map(|lane| self.open.lanes[lane].literals.len());
+        let gains_from_size = other_literals.sum::<usize>() >= MANY_LITERALS / 4;
         let max_content = if is_sorting || self.level.effort == Effort::Strong {
             MAX_FRAME_CONTENT
         } else {
             USUAL_FRAME_CONTENT
         };
+        let max_coded_len = MIN_CODED_LEN.max(self.coded_len / MAX_ARCHIVE_SHARE);
+        if !gains_from_size && coded_bases_len(&self.open) >= max_coded_len {
+            return false;
+        }
         let max_layout_len = self.level.block_len.min(self.max_stream_len());
         let mut streams = self.open.streams.0.iter().zip(&chunk.split.streams.0);
         self.open.content_len + chunk.content_len <= max_content
@@ -131,6 +155,7 @@ impl FrameBuilder {
         }
         full.offset = self.offset;
         self.offset += full.content_len;
+        self.coded_len += coded_bases_len(&full);
         self.literal_bases += full.lanes[Lane::Bases].literals.len();
         Ok(Some(full))
     }
@@ -164,6 +189,15 @@ impl Collector for FrameBuilder {
         }
         Ok(())
     }
+}
+
+/// About what lane Bases of a frame takes when it is coded, if it has the fast model of bases.
+fn coded_bases_len(frame: &Draft) -> usize {
+    const BYTES_PER_PHRASE: usize = 2;
+    const BASES_PER_BYTE: usize = 4;
+    let lane = &frame.lanes[Lane::Bases];
+    let len = BYTES_PER_PHRASE * lane.phrases.len() + lane.literals.len() / BASES_PER_BYTE;
+    if lane.codec == Codec::Dna { len } else { 0 }
 }
 
 /// Adds the `text` of a chunk, and its `phrases`.
