@@ -14,7 +14,9 @@
 //! |---|---|
 //! | compress one input | [`compress`], [`compress_stream`], [`compress_file`] |
 //! | restore or test it | [`decompress`], [`decompress_stream`], [`decompress_file`] |
-//! | archive many files | [`create`], [`append`] |
+//! | do either through `Write` and `Read` | [`Compressor`], [`Decompressor`] |
+//! | archive many files | [`create`], [`append`], [`remove`], [`repack`] |
+//! | survive damage | [`protect`], [`repair`](fn@repair) |
 //! | read files, records or ranges | [`Archive`] |
 //! | see sizes and settings | [`info`] |
 //! | factorize | [`lz77`], [`expand`] |
