@@ -85,10 +85,6 @@ impl LaneMatcher {
         &self.matcher
     }
 
-    pub fn into_text(self) -> Result<Text> {
-        self.matcher.into_text()
-    }
-
     fn parse(&mut self, texts: &[&[u8]], mut rungs: Vec<Rungs>) -> Result<Vec<Parsed>> {
         let covers = self.matcher.cover(texts, &mut rungs)?;
         let resources = Resources { memory: &self.memory, zstd_level: 1 };

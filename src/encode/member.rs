@@ -100,7 +100,6 @@ impl<W: Write> MemberEncoder<W> {
             bases,
             protection,
             position,
-            ..Opening::default()
         };
         Ok(Self {
             writer: MemberWriter::start(output, opening)?,

@@ -58,15 +58,6 @@ impl Runtime {
         Ok(result)
     }
 
-    /// Like [`Runtime::stage`], for work that uses parallel iterators.
-    pub fn parallel_stage<T: Send>(
-        &self,
-        stage: &str,
-        work: impl FnOnce() -> Result<T> + Send,
-    ) -> Result<T> {
-        self.stage(stage, || self.workers.run(work))
-    }
-
     /// Reports the bytes that the operation has taken in and put out, and fails if it is cancelled.
     pub fn progress(&self, stage: &str, read: u64, written: u64) -> Result<()> {
         self.options.report_progress(stage, read, None, written);

@@ -18,8 +18,8 @@ const MIN_BYTES_PER_VISIT: usize = 48;
 /// fit for some generations.
 const HEADROOM: u8 = 2;
 /// A copy that spans at most `FEW_PIECES` is *unfolded*: each part is copied by itself, from what
-/// its piece points at. That recurses at most `MAX_UNFOLDINGS` times. That takes a sixth more room
-/// on a collection, and a quarter less time to read it.
+/// its piece points at. That recurses at most `MAX_UNFOLDINGS` times. It takes a little more room,
+/// and saves each read a few steps.
 const FEW_PIECES: usize = 4;
 const MAX_UNFOLDINGS: u8 = 3;
 /// The most that is moved into the pool in one step.
