@@ -73,6 +73,15 @@ fn remove_refuses_what_is_likely_a_mistake() {
 }
 
 #[test]
+fn the_name_of_a_packed_file_never_removes_a_folder() {
+    let folder = three_files();
+    folder.write("data/a", b"only here");
+    folder.bytes("ssszip create all data s1.fa");
+    folder.refuses("ssszip remove all data.gz", "no file is named data.gz");
+    assert_eq!(folder.text("ssszip extract -c all data/a"), "only here");
+}
+
+#[test]
 fn replace_takes_a_new_version_and_never_only_drops_the_old() {
     let folder = three_files();
     folder.bytes("ssszip create all s1.fa s2.fa");

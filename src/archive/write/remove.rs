@@ -7,7 +7,7 @@ use super::existing::Existing;
 use super::foundation;
 use super::rewrite::{Rewrite, commit_replacement, with_settings_of};
 use crate::archive::base;
-use crate::archive::names::stored_readings;
+use crate::archive::names::{readings, stored_name, stored_readings};
 use crate::archive::read::Entry;
 use crate::encode::{self, Earlier};
 use crate::files::spill_folder;
@@ -55,9 +55,17 @@ fn stored_names_of(
     names: impl IntoIterator<Item = impl AsRef<Path>>,
     archive: &Existing,
 ) -> Result<HashSet<PathBuf>> {
+    let files: HashSet<&Path> = archive.names().collect();
     let stored: HashSet<&Path> = archive.names().flat_map(Path::ancestors).collect();
     let find = |given: &Path| {
-        let found = stored_readings(given).into_iter().find(|name| stored.contains(name.as_path()));
+        // Only a file can have lost a packer's suffix: `data.gz` never means the folder `data`.
+        let as_given: Vec<_> =
+            readings(given).into_iter().flat_map(|name| [stored_name(&name), name]).collect();
+        let is_meant = |name: &PathBuf| {
+            files.contains(name.as_path())
+                || stored.contains(name.as_path()) && as_given.contains(name)
+        };
+        let found = stored_readings(given).into_iter().find(is_meant);
         found.ok_or_else(|| Error::NotFound(format!("no file is named {}", shown(given))))
     };
     names.into_iter().map(|name| find(name.as_ref())).collect()
