@@ -129,3 +129,14 @@ fn parity_outlives_every_change() {
         folder.bytes("ssszip repair -f hurt -o mended; cmp mended all");
     }
 }
+
+#[test]
+fn a_rewrite_needs_no_base_that_the_archive_did_not_need() {
+    for change in ["remove all s3.fa", "append --replace all s3.fa"] {
+        let folder = three_files();
+        folder.write("surplus", b"not needed");
+        folder.bytes("ssszip create all s2.fa s3.fa --base s1.fa");
+        folder.bytes(&format!("ssszip {change} --base surplus --base s1.fa"));
+        folder.bytes("ssszip extract -c all s2.fa --base s1.fa | cmp - s2.fa");
+    }
+}

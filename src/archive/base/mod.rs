@@ -27,14 +27,18 @@ pub fn earlier(runtime: &Runtime) -> Result<Earlier> {
     for path in &runtime.options.bases {
         loaded = loaded.add(path, runtime)?;
     }
-    let Loaded { chain, ids } = loaded;
-    Ok(Earlier {
-        texts: chain.texts,
-        anchors: chain.anchors,
-        link: None,
-        bases: ids,
-        index_all: true,
-    })
+    Ok(foundation(loaded.chain, loaded.ids))
+}
+
+/// Like [`earlier`], on just the `wanted` ones of those bases.
+pub fn earlier_on(wanted: Vec<BaseId>, runtime: &Runtime) -> Result<Earlier> {
+    let chain =
+        if wanted.is_empty() { Chain::new(&runtime.memory) } else { open(&wanted, runtime)? };
+    Ok(foundation(chain, wanted))
+}
+
+fn foundation(chain: Chain, bases: Vec<BaseId>) -> Earlier {
+    Earlier { texts: chain.texts, anchors: chain.anchors, link: None, bases, index_all: true }
 }
 
 /// The texts of the `wanted` bases, which must be among those that the options name, in any order.

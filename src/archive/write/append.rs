@@ -130,7 +130,10 @@ impl Addition<'_> {
             let notice = format!("{path} is of format 1, and is written anew once, in format 2");
             runtime.options.report(Event::Notice(&notice));
         }
-        let earlier = base::earlier(runtime)?;
+        let earlier = match self.has_new_bases {
+            true => base::earlier(runtime)?,
+            false => foundation::replacing(self.old, runtime)?,
+        };
         let mut output = self.old.replacement(&runtime.options)?;
         self.keep_private(output.file())?;
         let keeps = |entry: &Entry| !replaced.contains(entry.name.as_path());

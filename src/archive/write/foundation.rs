@@ -1,10 +1,11 @@
 //! The earlier text that a new member builds on, and the check of a member that builds on it.
 
+use std::collections::HashSet;
 use std::io::{self, Read};
 
 use super::existing::Existing;
 use crate::archive::base;
-use crate::container::{Part, Reader};
+use crate::container::{BaseId, Part, Reader};
 use crate::decode;
 use crate::encode::Earlier;
 use crate::support::error::Result;
@@ -17,18 +18,27 @@ pub fn continuing(archive: &Existing, runtime: &Runtime) -> Result<Earlier> {
     Ok(Earlier { texts: chain.texts, anchors: chain.anchors, link: chain.link, ..nothing })
 }
 
+/// For an archive that replaces `archive`. It needs the same bases, however many more are given.
+pub fn replacing(archive: &Existing, runtime: &Runtime) -> Result<Earlier> {
+    base::earlier_on(bases_of(archive, runtime)?, runtime)
+}
+
 /// Whether bases are given although no part of `archive` builds on one.
 pub fn are_bases_new(archive: &Existing, runtime: &Runtime) -> Result<bool> {
-    if runtime.options.bases.is_empty() {
-        return Ok(false);
-    }
+    Ok(!runtime.options.bases.is_empty() && bases_of(archive, runtime)?.is_empty())
+}
+
+/// The bases that any part of `archive` names, each once.
+fn bases_of(archive: &Existing, runtime: &Runtime) -> Result<Vec<BaseId>> {
+    let mut bases = Vec::new();
+    let mut seen = HashSet::new();
     let mut reader = Reader::new(archive.rewound()?, &runtime.memory);
     while let Some(part) = reader.skim_record()? {
-        if matches!(part, Part::Start(start) if !start.bases.is_empty()) {
-            return Ok(false);
+        if let Part::Start(start) = part {
+            bases.extend(start.bases.into_iter().filter(|id| seen.insert((id.len, id.checksum))));
         }
     }
-    Ok(true)
+    Ok(bases)
 }
 
 /// Decodes `archive`, and so holds it against the checksums that were taken of its inputs.

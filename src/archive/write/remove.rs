@@ -6,10 +6,9 @@ use std::path::{Path, PathBuf};
 use super::existing::Existing;
 use super::foundation;
 use super::rewrite::{Rewrite, commit_replacement, with_settings_of};
-use crate::archive::base;
 use crate::archive::names::{readings, stored_name, stored_readings};
 use crate::archive::read::Entry;
-use crate::encode::{self, Earlier};
+use crate::encode;
 use crate::files::spill_folder;
 use crate::support::error::{Error, InFile, Result, shown};
 use crate::support::options::Options;
@@ -38,11 +37,7 @@ pub fn remove(
 
     let mut runtime = with_settings_of(&old, &runtime);
     runtime.options.input_len = Some(0);
-    // An archive that stands alone goes on doing so.
-    let earlier = match foundation::are_bases_new(&old, &runtime).in_file(path)? {
-        true => Earlier::nothing(&runtime.memory),
-        false => base::earlier(&runtime)?,
-    };
+    let earlier = foundation::replacing(&old, &runtime).in_file(path)?;
     let mut output = old.replacement(options)?;
     output
         .write_with(|output| Rewrite::start(&old, &keeps, earlier, output, &runtime)?.finish())?;
