@@ -16,6 +16,9 @@ use crate::text::lane::Lane;
 /// Up to this length, or this share of the memory bound, a text is pooled as it is.
 const MAX_PLAIN_LEN: usize = 64 << 20;
 const PLAIN_SHARE: usize = 16;
+/// A batch has at most so many chunks, and this share of the memory bound.
+const MAX_BATCH_CHUNKS: usize = 8;
+const BATCH_SHARE: usize = 24;
 
 pub struct TextBuilder {
     runtime: Runtime,
@@ -34,8 +37,16 @@ impl TextBuilder {
     /// Takes all of `bytes`, which belong to `lane`.
     pub fn push(&mut self, lane: Lane, bytes: &mut Vec<u8>) -> Result<()> {
         self.waiting.append(bytes);
-        let batch_len = CHUNK_LEN * self.runtime.depth(3 * CHUNK_LEN).max(1);
-        if self.waiting.len() >= batch_len { self.store_waiting(lane) } else { Ok(()) }
+        // The batches show in the store, and so in the archive. They follow neither the threads
+        // nor the portions in which the bytes come.
+        let chunks = self.runtime.memory.limit() / BATCH_SHARE / CHUNK_LEN;
+        let batch_len = CHUNK_LEN * chunks.clamp(1, MAX_BATCH_CHUNKS);
+        while self.waiting.len() >= batch_len {
+            let rest = self.waiting.split_off(batch_len);
+            self.store_waiting(lane)?;
+            self.waiting.extend(rest);
+        }
+        Ok(())
     }
 
     pub fn finish(mut self, lane: Lane) -> Result<Text> {

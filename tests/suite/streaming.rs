@@ -109,3 +109,16 @@ fn the_coder_follows_the_data_when_its_kind_changes() {
         assert!(streams.iter().any(|stream| stream.backend == backend && stream.len > 1 << 20));
     }
 }
+
+#[test]
+fn a_long_base_gives_one_archive_on_any_threads() {
+    let folder = tempfile::tempdir().unwrap();
+    let records = records(&genomes(200, 60_000, 8));
+    let base = folder.path().join("base");
+    std::fs::write(&base, records[..190].concat()).unwrap();
+    let options = Options::new().memory(MEMORY).base(base);
+    let archives = [1, 3]
+        .map(|threads| round_trip(&records[190..].concat(), &options.clone().threads(threads)));
+    assert!(archives[0] == archives[1]);
+    assert!(archives[0].len() < 5000, "{}", archives[0].len());
+}
