@@ -60,7 +60,7 @@ impl Earlier {
 }
 
 /// A frame that is being coded, and about what that takes.
-struct Packing {
+struct FrameJob {
     payload: Pending<Result<Vec<u8>>>,
     bytes: usize,
     /// Whether it sorts a long block.
@@ -72,7 +72,7 @@ pub struct MemberEncoder<W> {
     runtime: Runtime,
     recipe: Recipe,
     front: Front<FrameBuilder>,
-    packing: VecDeque<Packing>,
+    packing: VecDeque<FrameJob>,
     writer: MemberWriter<W>,
     checksum: Checksum,
     started: Instant,
@@ -208,12 +208,12 @@ impl<W: Write> MemberEncoder<W> {
             let resources = Resources { memory: &memory, zstd_level: level.zstd_level };
             draft.pack(effort(level, backend), resources)
         });
-        self.packing.push_back(Packing { payload, bytes, is_heavy });
+        self.packing.push_back(FrameJob { payload, bytes, is_heavy });
         Ok(())
     }
 
     /// Waits for the oldest frame and writes it, for as long as there is one and it `is_due`.
-    fn write_frames(&mut self, is_due: impl Fn(&VecDeque<Packing>) -> bool) -> Result<()> {
+    fn write_frames(&mut self, is_due: impl Fn(&VecDeque<FrameJob>) -> bool) -> Result<()> {
         while !self.packing.is_empty() && is_due(&self.packing) {
             let frame = self.packing.pop_front().expect("there is one");
             self.writer.frame(&frame.payload.wait()?)?;

@@ -9,7 +9,7 @@ use super::cover::Cover;
 use super::gap_index::{Demand, GapIndex};
 use super::kmers::Alphabet;
 use super::ladder::{Ladder, Rungs, Sampling};
-use super::parse::{Hints, Tuning, parse};
+use super::parse::{Clues, Tuning, parse};
 use super::scene::Scene;
 use super::window::Window;
 use crate::support::error::Result;
@@ -98,8 +98,8 @@ impl Matcher {
             }
             let gap_index = alike[0].map(|_| &self.gap_index);
             parsed.par_extend(chunks.map(|chunk| {
-                let hints = Hints { rungs: &rungs[chunk], cover: &covers[chunk], gap_index };
-                parse(scene(chunk), hints, tunings[chunk])
+                let clues = Clues { rungs: &rungs[chunk], cover: &covers[chunk], gap_index };
+                parse(scene(chunk), clues, tunings[chunk])
             }));
         }
         for (cover, phrases) in covers.iter().zip(&parsed) {

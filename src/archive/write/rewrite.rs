@@ -1,6 +1,6 @@
 //! Writes an archive anew from some or all of its files, and any new ones.
 //!
-//! The decoder pushes the old content through a sieve into the encoder, so the content is never
+//! The decoder pushes the old content through a filter into the encoder, so the content is never
 //! held. A file that is dropped never reaches the encoder: nothing of it can stay behind, and
 //! whatever copied from it gets those bytes as its own.
 
@@ -56,7 +56,7 @@ impl<'a> Rewrite<'a> {
         encoding.options.input_len = runtime.options.input_len.map(|new_len| kept_len + new_len);
         let mut encoder = MemberEncoder::new(output, earlier, &encoding)?;
 
-        let mut sieve = Sieve {
+        let mut filter = FileFilter {
             entries: old.entries.iter(),
             keeps,
             encoder: &mut encoder,
@@ -65,7 +65,7 @@ impl<'a> Rewrite<'a> {
         };
         let decoding = Runtime { options: without_progress(&runtime.options), ..runtime.clone() };
         let (decoded, _) =
-            decode::decode_with(&mut old.rewound()?, &mut sieve, base::open, &decoding)
+            decode::decode_with(&mut old.rewound()?, &mut filter, base::open, &decoding)
                 .in_file(&old.path)?;
         if decoded.content_len != old.entries.iter().map(|entry| entry.len).sum() {
             return Err(changed().in_file(&old.path));
@@ -101,7 +101,7 @@ fn changed() -> Error {
 }
 
 /// Takes the whole content, and passes on the files that are kept.
-struct Sieve<'a, W> {
+struct FileFilter<'a, W> {
     entries: std::slice::Iter<'a, Entry>,
     keeps: &'a dyn Fn(&Entry) -> bool,
     encoder: &'a mut MemberEncoder<W>,
@@ -110,7 +110,7 @@ struct Sieve<'a, W> {
     is_kept: bool,
 }
 
-impl<W: Write> Write for Sieve<'_, W> {
+impl<W: Write> Write for FileFilter<'_, W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         while self.left == 0 && !bytes.is_empty() {
             let entry = self.entries.next().ok_or_else(|| changed().into_io())?;

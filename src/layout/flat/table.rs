@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::kinds::{LineKind, classify};
 use crate::layout::line::{MAX_ODD_LINES, holds_tar_header, lines_of, without_ending};
-use crate::layout::notes::{NotesWriter, Punctuation, Reading, Sequence};
+use crate::layout::notes::{CodonReading, NotesWriter, Punctuation, Sequence};
 use crate::layout::ops::{MAX_OP_CONTENT, Split, Style, Syntax};
 
 #[derive(Clone, Copy)]
@@ -130,10 +130,10 @@ impl TableBlock<'_> {
     }
 
     /// What the qualifiers among a feature's `lines` say of how its bases are read.
-    fn reading(&self, lines: &[TableLine]) -> Reading {
+    fn reading(&self, lines: &[TableLine]) -> CodonReading {
         /// This bounds the work on a feature of countless translations.
         const MAX_LINES: usize = 1024;
-        let mut reading = Reading::default();
+        let mut reading = CodonReading::default();
         for line in lines.iter().take(MAX_LINES).filter(|line| line.kind == LineKind::Qualifier) {
             let text =
                 &self.content[self.text(std::slice::from_ref(line), Punctuation::FLAT_INDENT)];

@@ -27,5 +27,5 @@ mod write;
 
 pub use code::Punctuation;
 pub use read::restore;
-pub use translation::{Reading, Sequence};
+pub use translation::{CodonReading, Sequence};
 pub use write::NotesWriter;

@@ -19,7 +19,7 @@ pub struct Sequence<'a> {
 
 /// What a feature's qualifiers say of how its bases are read.
 #[derive(Clone, Copy, Default)]
-pub struct Reading {
+pub struct CodonReading {
     /// Its `/transl_table`, or 0.
     pub table: u64,
     /// The bases before the first codon: its `/codon_start`, less one.

@@ -189,7 +189,7 @@ impl Rungs {
 
 /// A stretch that has come before.
 #[derive(Clone, Copy)]
-pub struct Lead {
+pub struct KnownStretch {
     pub source: Source,
     pub start: usize,
     pub end: usize,
@@ -218,21 +218,21 @@ impl<'a> Climber<'a> {
     }
 
     #[inline]
-    fn lead(&self, rung: usize, number: usize) -> Option<Lead> {
+    fn lead(&self, rung: usize, number: usize) -> Option<KnownStretch> {
         let query = self.rungs.queries[self.rungs.rungs[rung].get(number)?.query as usize];
         let start = self.chunk_start + query.start as usize;
         let source = (query.word != 0).then(|| Source::unpack(query.word as usize))?;
-        Some(Lead { source, start, end: start + query.len as usize })
+        Some(KnownStretch { source, start, end: start + query.len as usize })
     }
 
     /// The known stretches that hold the position, the longest first.
-    pub fn around(&self) -> impl Iterator<Item = Lead> {
+    pub fn around(&self) -> impl Iterator<Item = KnownStretch> {
         let own = |rung: usize| self.lead(rung, self.next[rung].checked_sub(1)?);
         (0..self.rungs.rungs.len()).rev().filter_map(own).filter(|lead| lead.end > self.position)
     }
 
     /// Of the next stretch on each rung, the known ones, the longest first.
-    pub fn ahead(&self) -> impl Iterator<Item = Lead> {
+    pub fn ahead(&self) -> impl Iterator<Item = KnownStretch> {
         (0..self.rungs.rungs.len()).rev().filter_map(|rung| self.lead(rung, self.next[rung]))
     }
 

@@ -47,16 +47,16 @@ impl Tuning {
 
 /// What the indexes know of a chunk.
 #[derive(Clone, Copy)]
-pub struct Hints<'a> {
+pub struct Clues<'a> {
     pub rungs: &'a Rungs,
     pub cover: &'a Cover,
     pub gap_index: Option<&'a GapIndex>,
 }
 
 /// The phrases of a chunk, in order. Their sources may lie anywhere before them.
-pub fn parse(scene: Scene, hints: Hints, tuning: Tuning) -> Vec<Phrase> {
+pub fn parse(scene: Scene, clues: Clues, tuning: Tuning) -> Vec<Phrase> {
     let mut search = Search::new(scene, tuning);
-    let mut proposals = Proposals::new(scene, hints, tuning);
+    let mut proposals = Proposals::new(scene, clues, tuning);
     loop {
         if let Some(arrival) = search.advance() {
             proposals.after_phrase(&mut search, arrival);

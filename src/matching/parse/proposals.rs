@@ -1,7 +1,7 @@
 //! Finds the matches that the search chooses from.
 
 use super::search::{Arrival, Search};
-use super::{Hints, Tuning};
+use super::{Clues, Tuning};
 use crate::matching::gap_index::{BATCH, GapIndex, Scratch};
 use crate::matching::kmers::Alphabet;
 use crate::matching::ladder::Climber;
@@ -37,13 +37,13 @@ pub struct Proposals<'a> {
 }
 
 impl<'a> Proposals<'a> {
-    pub fn new(scene: Scene<'a>, hints: Hints<'a>, tuning: Tuning) -> Self {
+    pub fn new(scene: Scene<'a>, clues: Clues<'a>, tuning: Tuning) -> Self {
         Self {
             scene,
             tuning,
-            gap_index: hints.gap_index,
-            factors: &hints.cover.phrases,
-            climber: Climber::new(hints.rungs, scene.start),
+            gap_index: clues.gap_index,
+            factors: &clues.cover.phrases,
+            climber: Climber::new(clues.rungs, scene.start),
             scanned: scene.start,
             leads: Vec::new(),
             scratch: Scratch::new(),

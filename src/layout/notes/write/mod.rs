@@ -12,7 +12,7 @@ use super::code::{self, Punctuation};
 use super::fields::FieldId;
 use super::pen::Pen;
 use super::recall::{MAX_DIGITS, Numeral, Recall};
-use super::translation::{Reading, Sequence};
+use super::translation::{CodonReading, Sequence};
 use crate::layout::ops::{NotesBlock, Op, Split, Style, Syntax};
 use crate::text::lane::Lane;
 use proteins::ProteinWriter;
@@ -127,7 +127,7 @@ impl NotesWriter<'_> {
     }
 
     /// The same for a `/translation`.
-    pub fn translation(&mut self, name: Range<usize>, end: usize, reading: Reading) {
+    pub fn translation(&mut self, name: Range<usize>, end: usize, reading: CodonReading) {
         if self.pen.open_field(name) && self.pen.at < end {
             self.proteins.write(&mut self.pen, end, reading);
         }

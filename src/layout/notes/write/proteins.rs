@@ -4,7 +4,7 @@ use crate::layout::notes::code;
 use crate::layout::notes::fields::FieldId;
 use crate::layout::notes::pen::Pen;
 use crate::layout::notes::translation::{
-    OPENING_LEN, Reading, Sequence, TranslationForm, TranslationSettings, Translator,
+    CodonReading, OPENING_LEN, Sequence, TranslationForm, TranslationSettings, Translator,
 };
 use crate::layout::ops::MAX_OP_CONTENT;
 use crate::support::varbyte;
@@ -43,7 +43,7 @@ impl<'a> ProteinWriter<'a> {
     }
 
     /// Writes the letters of the quoted value that has just been opened, and ends at `end`.
-    pub fn write(&mut self, pen: &mut Pen, end: usize, reading: Reading) {
+    pub fn write(&mut self, pen: &mut Pen, end: usize, reading: CodonReading) {
         let indent = pen.punctuation.indent;
         let Some(lines) = pen.content[pen.at..end].strip_prefix(b"\"") else { return };
         let lines = lines.strip_suffix(b"\"").unwrap_or(lines);
