@@ -28,7 +28,7 @@ const USUAL_FRAME_CONTENT: usize = 256 << 20;
 const MANY_LITERALS: usize = 256 << 10;
 
 /// Beside this many literal bases, frames of few phrases add next to nothing to the archive, and a
-/// region depends on so few of them that it is read in half the time.
+/// region depends on so few of them that it is read faster.
 const LARGE_GENOME: usize = 32 << 20;
 
 /// A frame is what damage takes at once, and what a region needs decoded. So where that is nearly
