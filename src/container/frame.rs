@@ -16,6 +16,8 @@ use crate::text::lane::{Lane, PerLane};
 pub const MAX_FRAME_CONTENT: usize = 1 << 30;
 /// The most tokens of one lane in a frame.
 pub const MAX_FRAME_TOKENS: usize = 1 << 20;
+/// Escapes can double the text of notes, and this leaves a margin.
+const MAX_TEXT_EXPANSION: usize = 4;
 /// No stream needs more bytes for each byte of content, and a small frame must not be able to
 /// ask for a long decoding.
 pub(super) const MAX_STREAM_EXPANSION: usize = 32;
@@ -94,7 +96,7 @@ impl FrameSizes {
         let used = cursor.byte()?;
         ensure(used >> Lane::ALL.len() == 0, "a frame has text in a lane that does not exist")?;
         for lane in Lane::ALL.into_iter().filter(|&lane| used >> lane as u8 & 1 == 1) {
-            let text_len = cursor.size(2 * content_len)?;
+            let text_len = cursor.size(MAX_TEXT_EXPANSION * content_len)?;
             let token_count = cursor.size(text_len.min(MAX_FRAME_TOKENS))?;
             let anchor_count = cursor.size(content_len)?;
             lanes[lane] = LaneSizes { text_len, token_count, anchor_count };
