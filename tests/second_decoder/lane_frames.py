@@ -50,7 +50,7 @@ def decode_frame(payload: Reader, chains: list[Chain], offset: int) -> bytes:
 
 
 def read_sizes(payload: Reader, content_length: int) -> LaneSizes:
-    text_length = payload.v(2 * content_length)
+    text_length = payload.v(4 * content_length)
     return LaneSizes(text_length, payload.v(min(text_length, 2**20)), payload.v(content_length))
 
 
