@@ -94,11 +94,13 @@ fn a_fifo_is_read_and_written_but_never_removed() {
 fn a_signal_leaves_neither_output_nor_spill() {
     let folder = folder();
     for signal in [Signal::INT, Signal::TERM, Signal::KILL] {
-        let mut shell = folder.shell("exec ssszip compress --memory 32M -o b.sssz");
+        // A background job inherits an ignored SIGINT, which the program would leave ignored.
+        let mut shell =
+            folder.shell("exec env --default-signal=INT ssszip compress --memory 32M -o b.sssz");
         let mut child = shell.stdin(Stdio::piped()).spawn().unwrap();
         // Once this much has been taken, the output is open and the text has spilled.
         let mut input = child.stdin.take().unwrap();
-        input.write_all(&vec![1; 30 << 20]).unwrap();
+        input.write_all(&random_bytes(30 << 20, 256, 3)).unwrap();
         kill_process(Pid::from_child(&child), signal).unwrap();
         assert_eq!(child.wait().unwrap().signal(), Some(signal.as_raw()));
         assert_eq!(folder.names(), "a");
