@@ -30,6 +30,8 @@ def test_the_command_and_the_module_read_each_other(content: bytes) -> None:
 
 def test_ctrl_c_stops_create_and_leaves_no_file(content: bytes) -> None:
     """The input never ends, and comes from a thread that needs the GIL."""
+    # In a background job SIGINT is ignored, and Python then installs no handler.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     os.mkfifo("endless")
     names = sorted(os.listdir())
 
