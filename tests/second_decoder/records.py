@@ -37,6 +37,8 @@ class Records:
         version = payload.v()
         if version not in (1, 2):
             raise Unsupported(f"version {version}")
+        if version == 2 and payload.left() == 0:
+            raise Unsupported("version 2, without its features")
         features = payload.v()
         if version == 2 and features & BASES:
             raise Unsupported("a base, which this decoder does not take")
