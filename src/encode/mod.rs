@@ -6,7 +6,7 @@
 //! | split and sample a chunk | `lanes` | as a job for each chunk |
 //! | find, plan and parse | `lanes`, `plan` | as a job for each batch, parallel within |
 //! | gather chunks into frames | `frames` | at the end of that job |
-//! | code a frame | `pack` | as a job for each frame |
+//! | code a frame | `pack`, `literals` | as a job for each frame |
 //! | write it | `member` | on the caller's thread |
 //!
 //! The queues between the steps are bounded. No choice depends on the number of threads, on the
@@ -19,6 +19,7 @@ mod index;
 mod intake;
 mod lanes;
 mod levels;
+mod literals;
 mod member;
 mod pack;
 mod plain;

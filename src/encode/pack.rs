@@ -6,11 +6,10 @@ use std::sync::{Arc, RwLock};
 use rayon::prelude::*;
 
 use super::levels::Effort;
-use super::plan::trial_price;
+use super::literals::pack_literals;
 use crate::backend::{Codec, Resources, write_blob};
 use crate::container::{Checksum, FrameSizes, LaneSizes, LaneStream};
 use crate::layout::{self, Dialect, FrameLayout, STREAM_COUNT, Streams, names};
-use crate::matching::BIT;
 use crate::support::error::Result;
 use crate::support::memory::{Memory, Store};
 use crate::text::lane::{Lane, PerLane};
@@ -19,7 +18,6 @@ use crate::tokens::{self, model, varbytes};
 
 /// A strong model has more to learn, so it can lose on fewer items than this. Both are tried then.
 const FEW_TOKENS: usize = 16 << 10;
-const FEW_BASES: usize = 256 << 10;
 
 /// Where records start in each text of the chain. Frames add to them while earlier ones are coded.
 pub type SharedAnchors = Arc<RwLock<PerLane<Store<usize>>>>;
@@ -75,8 +73,9 @@ impl Draft {
     /// The payload of the frame's record. Without an `effort`, its streams are stored.
     pub fn pack(&self, effort: Option<Effort>, resources: Resources) -> Result<Vec<u8>> {
         let lane = |lane: Lane| {
+            let LaneDraft { literals, codec, .. } = &self.lanes[lane];
             let (literals, tokens) = rayon::join(
-                || self.pack_literals(lane, resources),
+                || pack_literals(lane, literals, *codec, resources),
                 || self.pack_tokens(lane, effort, resources),
             );
             Ok([tokens?, literals?].concat())
@@ -150,31 +149,6 @@ impl Draft {
         let packed = models.iter().map(pack).collect::<Result<Vec<_>>>()?;
         Ok(packed.into_iter().min_by_key(Vec::len).expect("there is a model"))
     }
-
-    fn pack_literals(&self, lane: Lane, mut resources: Resources) -> Result<Vec<u8>> {
-        let LaneDraft { ref literals, mut codec, .. } = self.lanes[lane];
-        if codec != Codec::Stored && looks_incompressible(literals, resources)? {
-            // Still a quick look at all of it, for what the sample missed.
-            codec = Codec::Zstd;
-            resources.zstd_level = 1;
-        }
-        let codecs: &[Codec] = match codec {
-            Codec::DnaStrong if literals.len() <= FEW_BASES => &[Codec::DnaStrong, Codec::Dna],
-            _ => &[codec],
-        };
-        pack_stream(LaneStream::Literals.number(lane), literals, codecs, resources)
-    }
-}
-
-fn looks_incompressible(literals: &[u8], resources: Resources) -> Result<bool> {
-    const PIECES: usize = 64;
-    const PIECE_LEN: usize = 4 << 10;
-    if literals.len() < PIECES * PIECE_LEN {
-        return Ok(false);
-    }
-    let pieces =
-        literals.chunks_exact(literals.len() / PIECES).map(|stretch| &stretch[..PIECE_LEN]);
-    Ok(trial_price(&pieces.collect::<Vec<_>>().concat(), resources)? >= 8 * BIT - BIT / 16)
 }
 
 /// A stream's number and blob, or nothing if it is empty.
