@@ -22,6 +22,9 @@ const MAX_TEXT_EXPANSION: usize = 4;
 /// ask for a long decoding.
 pub(super) const MAX_STREAM_EXPANSION: usize = 32;
 
+/// The bit beside those of the lanes that marks a member's last frame.
+const LAST_FRAME_BIT: u8 = 0x80;
+
 /// Random access relies on the sizes of frames that it does not read, so they have their own check.
 const SIZES_CHECK_LEN: usize = size_of::<u32>();
 
@@ -49,6 +52,8 @@ pub struct FrameSizes {
     /// Of the frame's content. Format 1 has none.
     pub checksum: Option<Checksum>,
     pub lanes: PerLane<LaneSizes>,
+    /// Whether the frame is known to end its member's content. That helps if the end record is lost.
+    pub is_last: bool,
 }
 
 impl FrameSizes {
@@ -63,6 +68,7 @@ impl FrameSizes {
             token_count: lanes.0.iter().map(|lane| lane.token_count).sum(),
             checksum: Some(checksum),
             lanes,
+            is_last: false,
         }
     }
 
@@ -72,7 +78,8 @@ impl FrameSizes {
         varbyte::push(&mut payload, self.content_len as u64);
         payload.extend(self.checksum.unwrap_or_default().0.to_le_bytes());
         let used = Lane::ALL.into_iter().filter(|&lane| self.lanes[lane] != LaneSizes::default());
-        payload.push(used.clone().map(|lane| 1 << lane as u8).sum());
+        let lane_bits: u8 = used.clone().map(|lane| 1 << lane as u8).sum();
+        payload.push(lane_bits | if self.is_last { LAST_FRAME_BIT } else { 0 });
         for sizes in used.map(|lane| self.lanes[lane]) {
             for number in [sizes.text_len, sizes.token_count, sizes.anchor_count] {
                 varbyte::push(&mut payload, number as u64);
@@ -90,10 +97,11 @@ impl FrameSizes {
             let text_len = cursor.size(content_len)?;
             let token_count = cursor.size(text_len.min(MAX_FRAME_TOKENS))?;
             lanes[Lane::Bases] = LaneSizes { text_len, token_count, anchor_count: 0 };
-            return Ok(Self { content_len, text_len, token_count, checksum: None, lanes });
+            return Ok(Self { content_len, text_len, token_count, lanes, ..Self::default() });
         }
         let checksum = Checksum(read_u64(cursor)?);
-        let used = cursor.byte()?;
+        let bits = cursor.byte()?;
+        let used = bits & !LAST_FRAME_BIT;
         ensure(used >> Lane::ALL.len() == 0, "a frame has text in a lane that does not exist")?;
         for lane in Lane::ALL.into_iter().filter(|&lane| used >> lane as u8 & 1 == 1) {
             let text_len = cursor.size(MAX_TEXT_EXPANSION * content_len)?;
@@ -103,11 +111,12 @@ impl FrameSizes {
         }
         let check = sizes_check(&opening[..opening.len() - cursor.0.len()]);
         ensure(cursor.take(SIZES_CHECK_LEN)? == check, "a frame's sizes fail their checksum")?;
-        Ok(Self::new(content_len, checksum, lanes))
+        Ok(Self { is_last: bits & LAST_FRAME_BIT != 0, ..Self::new(content_len, checksum, lanes) })
     }
 }
 
 /// A frame whose streams have been found, but not decoded.
+#[derive(Clone)]
 pub struct Frame<'a> {
     pub version: Version,
     pub sizes: FrameSizes,
@@ -123,11 +132,8 @@ impl<'a> Frame<'a> {
         while !cursor.is_empty() {
             let number = known_number(cursor.byte()?, version)?;
             let rises = frame.streams.last().is_none_or(|&(last, _)| last < number);
-            ensure(rises, "the streams of a frame are out of order")?;
-            let blob = Blob::read(&mut cursor)?;
-            let longest = MAX_STREAM_EXPANSION * sizes.content_len;
-            ensure(blob.len <= longest, "a stream is too long for its frame")?;
-            frame.streams.push((number, blob));
+            ensure(rises || version == Version::Two, "the streams of a frame are out of order")?;
+            frame.add(number, Blob::read(&mut cursor)?)?;
         }
         for lane in Lane::ALL {
             let has = |stream| frame.lane_blob(lane, stream).is_some();
@@ -137,6 +143,21 @@ impl<'a> Frame<'a> {
             ensure(used <= 1, "a frame codes its tokens twice")?;
         }
         Ok(frame)
+    }
+
+    /// The frame with one more stream.
+    pub fn with_stream(&self, number: u8, blob: Blob<'a>) -> Result<Self> {
+        let mut frame = self.clone();
+        frame.add(number, blob).map(|()| frame)
+    }
+
+    fn add(&mut self, number: u8, blob: Blob<'a>) -> Result<()> {
+        let longest = MAX_STREAM_EXPANSION * self.sizes.content_len;
+        ensure(blob.len <= longest, "a stream is too long for its frame")?;
+        ensure(self.find(number).is_none(), "a frame has a stream twice")?;
+        let place = self.streams.partition_point(|&(other, _)| other < number);
+        self.streams.insert(place, (number, blob));
+        Ok(())
     }
 
     /// A stream of the layout. One that is left out is empty.

@@ -8,11 +8,13 @@
 //! |---|---|
 //! | `record`, `input` | the framing of one record, in memory and from an input |
 //! | `start`, `frame`, `streams`, `position`, `index`, `end` | the payloads |
+//! | `order`, `checks`, `torn` | keeping the beginning of a damaged frame usable |
 //! | `reader`, `seam`, `writer` | whole members, and what lies between them |
 //! | `commit`, `tail`, `append` | growing in place |
 //! | `parity` | the means to mend damage |
 
 mod append;
+mod checks;
 mod checksum;
 pub mod commit;
 mod end;
@@ -20,6 +22,7 @@ mod fields;
 mod frame;
 mod index;
 mod input;
+mod order;
 pub mod parity;
 mod position;
 mod reader;
@@ -32,18 +35,22 @@ mod tail;
 pub mod test_archives;
 #[cfg(test)]
 mod tests;
+mod torn;
 mod writer;
 
 pub use append::append_member;
+pub use checks::{CHECKS_STREAM, sound_len};
 pub use checksum::Checksum;
 pub use end::End;
 pub use fields::MAX_CONTENT;
 pub use frame::{Frame, FrameSizes, LaneSizes, MAX_FRAME_CONTENT, MAX_FRAME_TOKENS};
 pub use index::{IndexEntry, IndexPage, check_index_size, index_pages, visit_page};
+pub use order::is_in_text_order;
 pub use position::{FramePosition, POSITION_STREAM};
 pub use reader::{FrameLocation, Part, Reader};
 pub use record::MAGIC;
 pub use start::{BaseId, Start, Version};
 pub use streams::LaneStream;
 pub use tail::Tail;
+pub use torn::{CutStream, TornFrame};
 pub use writer::{MemberWriter, Opening, Protection};

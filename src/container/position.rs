@@ -5,12 +5,10 @@
 
 use super::fields::MAX_CONTENT;
 use super::frame::{Frame, FrameSizes, MAX_STREAM_EXPANSION};
-use crate::support::blob::Codec;
 use crate::support::error::Result;
 use crate::support::varbyte::{self, Cursor};
 use crate::text::lane::{Lane, PerLane};
 
-/// The highest number, so that the writer can put the stream behind all others.
 pub const POSITION_STREAM: u8 = 255;
 
 /// What precedes a frame.
@@ -35,7 +33,7 @@ impl FramePosition {
         }
     }
 
-    /// The stream, with its number, for a frame of these sizes. It is left out where nothing
+    /// The bytes of the stream for a frame of these sizes. There are none where nothing
     /// precedes, and where the frame is too small to be allowed one so long.
     pub(super) fn stream(&self, sizes: &FrameSizes) -> Vec<u8> {
         let of_lanes = Lane::ALL.map(|lane| [self.text_lens[lane], self.anchor_counts[lane]]);
@@ -44,13 +42,7 @@ impl FramePosition {
             varbyte::push(&mut numbers, number as u64);
         }
         while numbers.pop_if(|byte| *byte == 0).is_some() {}
-        if numbers.is_empty() || numbers.len() > MAX_STREAM_EXPANSION * sizes.content_len {
-            return Vec::new();
-        }
-        let mut stream = vec![POSITION_STREAM, Codec::Stored as u8];
-        varbyte::push(&mut stream, numbers.len() as u64);
-        varbyte::push_bytes(&mut stream, &numbers);
-        stream
+        if numbers.len() > MAX_STREAM_EXPANSION * sizes.content_len { Vec::new() } else { numbers }
     }
 
     /// What `frame` states, if it does.

@@ -91,12 +91,16 @@ pub struct RecordSpan {
 impl RecordSpan {
     /// `None` if no record that starts at `start` fits into `bytes`.
     pub fn at(bytes: &[u8], start: usize) -> Option<Self> {
+        Self::stated_at(bytes, start).filter(|span| span.end() <= bytes.len())
+    }
+
+    /// The same for a record whose payload may reach beyond `bytes`.
+    pub fn stated_at(bytes: &[u8], start: usize) -> Option<Self> {
         let mut cursor = Cursor(bytes.get(start..)?);
         let kind = cursor.byte().ok()?;
         let len = cursor.size(MAX_PAYLOAD).ok()?;
         let payload_start = bytes.len() - cursor.0.len();
-        let span = Self { kind, start, payload: payload_start..payload_start + len };
-        (span.end() <= bytes.len()).then_some(span)
+        Some(Self { kind, start, payload: payload_start..payload_start + len })
     }
 
     pub fn end(&self) -> usize {

@@ -25,7 +25,7 @@ pub fn member(id: usize, filling: &[u8], link: Option<u64>, percent: u8) -> Vec<
     let opening = Opening { link, protection, ..Opening::default() };
     let mut writer = MemberWriter::start(Vec::new(), opening).unwrap();
     let sizes = FrameSizes::new(id, Checksum::default(), PerLane::default());
-    writer.frame(&[&sizes.encode(), filling].concat()).unwrap();
+    writer.record(kind::FRAME, &[&sizes.encode(), filling].concat()).unwrap();
     writer.finish(None, End { content_len: id as u64, checksum: 0 }).unwrap().0
 }
 

@@ -4,14 +4,14 @@ use std::io::Write;
 
 use super::commit::Commit;
 use super::end::End;
-use super::frame::FrameSizes;
+use super::frame::Frame;
+use super::order::arranged;
 use super::parity::{self, Geometry, check_percent};
 use super::position::FramePosition;
 use super::record::{MAGIC, MAX_PAYLOAD, Seed, kind};
 use super::start::{BaseId, MAX_BASES, Start, Version};
 use crate::support::error::{Error, Result};
 use crate::support::memory::{Memory, Store};
-use crate::support::varbyte::Cursor;
 
 /// What a new member says about itself.
 #[derive(Clone, Debug, Default)]
@@ -79,10 +79,12 @@ impl<W: Write> MemberWriter<W> {
     }
 
     /// Writes a frame and flushes it, so that output flows while input still comes.
-    pub fn frame(&mut self, payload: &[u8]) -> Result<()> {
-        let sizes = FrameSizes::read(&mut Cursor(payload), Version::Two)?;
-        self.record(kind::FRAME, &[payload, &self.position.stream(&sizes)].concat())?;
-        self.position.advance(&sizes);
+    pub fn frame(&mut self, payload: &[u8], is_last: bool) -> Result<()> {
+        let mut frame = Frame::parse_as(payload, Version::Two)?;
+        frame.sizes.is_last = is_last;
+        let position = self.position.stream(&frame.sizes);
+        self.record(kind::FRAME, &arranged(&frame, &position, self.seed.previous))?;
+        self.position.advance(&frame.sizes);
         Ok(self.output.flush()?)
     }
 
@@ -105,7 +107,7 @@ impl<W: Write> MemberWriter<W> {
         Ok((self.output, self.written))
     }
 
-    fn record(&mut self, kind: u8, payload: &[u8]) -> Result<()> {
+    pub(super) fn record(&mut self, kind: u8, payload: &[u8]) -> Result<()> {
         if payload.len() > MAX_PAYLOAD {
             return Err(Error::Invalid("a record would exceed the limit of 1 GiB".into()));
         }

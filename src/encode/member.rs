@@ -65,6 +65,7 @@ struct FrameJob {
     bytes: usize,
     /// Whether it sorts a long block.
     is_heavy: bool,
+    is_last: bool,
 }
 
 /// Compresses what it is given to one member. Without [`MemberEncoder::finish`] that has no end.
@@ -150,7 +151,10 @@ impl<W: Write> MemberEncoder<W> {
         let baton = self.drain()?;
         let storing_time = self.report_usage(&baton);
         drop(baton);
-        self.pass_on()?;
+        self.start_packing_all()?;
+        if let Some(frame) = self.packing.back_mut() {
+            frame.is_last = true;
+        }
         let resources = Resources { memory: &self.runtime.memory, zstd_level: 1 };
         let encode = |files| self.runtime.workers.run(|| encode_index(files, resources));
         let index = files.map(encode).transpose()?;
@@ -176,11 +180,14 @@ impl<W: Write> MemberEncoder<W> {
 
     /// Starts to code the frames that are full, and writes those that are coded.
     fn pass_on(&mut self) -> Result<()> {
-        for draft in std::mem::take(&mut self.front.yields) {
-            self.start_packing(draft)?;
-        }
+        self.start_packing_all()?;
         self.write_frames(|packing| packing[0].payload.is_ready())?;
         self.report_progress()
+    }
+
+    fn start_packing_all(&mut self) -> Result<()> {
+        let drafts = std::mem::take(&mut self.front.yields);
+        drafts.into_iter().try_for_each(|draft| self.start_packing(draft))
     }
 
     fn start_packing(&mut self, draft: Draft) -> Result<()> {
@@ -208,7 +215,7 @@ impl<W: Write> MemberEncoder<W> {
             let resources = Resources { memory: &memory, zstd_level: level.zstd_level };
             draft.pack(effort(level, backend), resources)
         });
-        self.packing.push_back(FrameJob { payload, bytes, is_heavy });
+        self.packing.push_back(FrameJob { payload, bytes, is_heavy, is_last: false });
         Ok(())
     }
 
@@ -216,7 +223,7 @@ impl<W: Write> MemberEncoder<W> {
     fn write_frames(&mut self, is_due: impl Fn(&VecDeque<FrameJob>) -> bool) -> Result<()> {
         while !self.packing.is_empty() && is_due(&self.packing) {
             let frame = self.packing.pop_front().expect("there is one");
-            self.writer.frame(&frame.payload.wait()?)?;
+            self.writer.frame(&frame.payload.wait()?, frame.is_last)?;
             self.report_progress()?;
         }
         Ok(())

@@ -31,7 +31,7 @@ KNOWN = {*range(len(LAYOUT_STREAMS))} | {lane_stream(n, k) for n in LANES for k 
 def decode_frame(payload: Reader, chains: list[Chain], offset: int) -> bytes:
     """Returns the content of a frame that starts at `offset` in its member's content."""
     content_length, checksum, lanes = payload.v(2**30), payload.u64(), payload.byte()
-    require(lanes < 16, "a frame has a lane that does not exist")
+    require(lanes % 128 < 16, "a frame has a lane that does not exist")
     sizes = [read_sizes(payload, content_length) if lanes >> n & 1 else LaneSizes() for n in LANES]
     check = xxh3_64_intdigest(payload.data[: payload.at]) % 2**32
     require(payload.unsigned(4) == check, "a frame's sizes fail their checksum")
@@ -56,17 +56,17 @@ def read_sizes(payload: Reader, content_length: int) -> LaneSizes:
 
 def read_streams(payload: Reader, longest: int) -> dict[int, bytes]:
     streams = {}
-    before = -1
+    seen = set()
     while payload.left():
         number = payload.byte()
         if number < FIRST_OPTIONAL and number not in KNOWN:
             raise Unsupported(f"stream {number}")
-        require(number > before, "the stream numbers do not rise")
+        require(number not in seen, "a frame has a stream twice")
         if number in KNOWN:
             streams[number] = read_blob(payload, longest)
         else:
             _backend, _length, _coded = payload.byte(), payload.v(), payload.v_bytes()
-        before = number
+        seen.add(number)
     return streams
 
 

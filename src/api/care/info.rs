@@ -6,7 +6,9 @@ use std::io::Read;
 use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
 
-use crate::container::{Frame, LaneStream, POSITION_STREAM, Part, Reader, Start, Version};
+use crate::container::{
+    CHECKS_STREAM, Frame, LaneStream, POSITION_STREAM, Part, Reader, Start, Version,
+};
 use crate::decode::visit_index;
 use crate::support::error::{Result, locate};
 use crate::support::options::Options;
@@ -175,7 +177,11 @@ fn stream_name(number: u8) -> (Option<Lane>, &'static str) {
     if let Some((lane, stream)) = LaneStream::from_number(number) {
         return (Some(lane), stream.name());
     }
-    let other = if number == POSITION_STREAM { "position" } else { "other" };
+    let other = match number {
+        CHECKS_STREAM => "checks",
+        POSITION_STREAM => "position",
+        _ => "other",
+    };
     (None, layout::STREAMS.get(usize::from(number)).map_or(other, |stream| stream.name))
 }
 
