@@ -9,6 +9,7 @@ use crate::decode::frame::{LanePart, Unpacked};
 use crate::decode::{Chain, OpenBases};
 use crate::support::error::{Result, ensure};
 use crate::support::runtime::Runtime;
+use crate::text::Text;
 use crate::text::lane::{Lane, PerLane};
 use crate::text::phrase::{Phrase, Source};
 use crate::tokens::{KnownSources, Token, TokenKind};
@@ -101,15 +102,19 @@ impl<'a> HoledChain<'a> {
         Ok(())
     }
 
-    /// Appends the texts of a frame.
-    pub fn extend(&mut self, frame: Unpacked) -> Result<()> {
-        Lane::ALL
-            .into_iter()
-            .zip(frame.0)
-            .try_for_each(|(lane, part)| self.extend_lane(lane, &part))
+    /// Appends the texts of a frame. If it `is_torn`, holes stand for the literals that it lacks,
+    /// and for all text behind its last token.
+    pub fn extend(&mut self, frame: Unpacked, is_torn: bool) -> Result<()> {
+        for (lane, part) in Lane::ALL.into_iter().zip(frame.0) {
+            let missing = self.extend_lane(lane, &part)?;
+            ensure(is_torn || missing == 0, "the literals do not fill the gaps")?;
+            self.has_holes |= missing > 0;
+        }
+        Ok(())
     }
 
-    fn extend_lane(&mut self, lane: Lane, part: &LanePart) -> Result<()> {
+    /// Returns how many bytes of the gaps had no literal.
+    fn extend_lane(&mut self, lane: Lane, part: &LanePart) -> Result<usize> {
         let text = &mut self.chain.texts[lane];
         let shadow = &mut self.shadow.texts[lane];
         let anchors = &mut self.chain.anchors[lane];
@@ -120,33 +125,43 @@ impl<'a> HoledChain<'a> {
 
         let mut sources = KnownSources::new(text.len(), anchors);
         let mut literals = &part.literals[..];
+        let mut missing = 0;
         for token in &part.tokens {
             let fits = token.gap.saturating_add(token.len) <= (text_end - text.len()) as u64;
-            ensure(fits && token.gap <= literals.len() as u64, "a phrase leaves its frame")?;
-            let (gap, rest) = literals.split_at(token.gap as usize);
-            literals = rest;
-            let start = text.len() + gap.len();
+            ensure(fits, "a phrase leaves its frame")?;
+            missing += push_gap(text, shadow, &mut literals, token.gap as usize)?;
+            let start = text.len();
             sources.move_to(start);
             let token = without_lost_anchors(token, start, anchors, anchor_marks);
             let source = sources.resolve_or(&token, start, LOST_SOURCE);
             let phrase = Phrase { start, len: token.len as usize, source };
             ensure(phrase.is_sound(), "a phrase has no valid source")?;
-            text.push_bytes(gap)?;
             text.push_phrase(source, phrase.len)?;
 
             let is_fill = token.kind == TokenKind::Fill;
             self.has_holes |= !is_fill && source == LOST_SOURCE;
-            if !gap.is_empty() {
-                shadow.push_phrase(Source::Fill(KNOWN), gap.len())?;
-            }
             shadow.push_phrase(if is_fill { Source::Fill(KNOWN) } else { source }, phrase.len)?;
         }
-        ensure(text.len() + literals.len() == text_end, "the literals do not fill the gaps")?;
-        if !literals.is_empty() {
-            shadow.push_phrase(Source::Fill(KNOWN), literals.len())?;
-        }
-        text.push_bytes(literals)
+        missing += push_gap(text, shadow, &mut literals, text_end - text.len())?;
+        ensure(literals.is_empty(), "the literals do not fit the gaps")?;
+        Ok(missing)
     }
+}
+
+/// Appends a gap of `len` bytes, which are taken off `literals`. Returns how many those lacked.
+fn push_gap(text: &mut Text, shadow: &mut Text, literals: &mut &[u8], len: usize) -> Result<usize> {
+    let (known, rest) = literals.split_at(len.min(literals.len()));
+    *literals = rest;
+    if !known.is_empty() {
+        text.push_bytes(known)?;
+        shadow.push_phrase(Source::Fill(KNOWN), known.len())?;
+    }
+    let missing = len - known.len();
+    if missing > 0 {
+        text.push_phrase(LOST_SOURCE, missing)?;
+        shadow.push_phrase(LOST_SOURCE, missing)?;
+    }
+    Ok(missing)
 }
 
 /// Brings the texts of `chain` to `lens` with `byte`, and its anchors to `counts` with `anchor`.

@@ -8,7 +8,8 @@ use xxhash_rust::xxh3::Xxh3;
 
 use super::chain::{HoledChain, LOST};
 use super::map::{MappedFrame, MappedMember};
-use crate::container::{Checksum, Frame, FramePosition, Version};
+use super::prefix::unpack_torn;
+use crate::container::{Checksum, FramePosition, Version};
 use crate::decode::OpenBases;
 use crate::decode::frame::{self, Outline};
 use crate::layout::Section;
@@ -74,7 +75,7 @@ impl<'a> Salvager<'a> {
         Self { bytes, open_bases, runtime, chain: HoledChain::new(runtime), made: 0 }
     }
 
-    /// Shows `take` the content of the next member, up to its last sound frame. Returns false if
+    /// Shows `take` the content of the next member, up to its last usable frame. Returns false if
     /// that turns out to contradict the member's checksum.
     pub fn member(&mut self, member: &MappedMember, take: &mut Take) -> Result<bool> {
         self.chain.begin_member(member.start.as_ref(), self.open_bases)?;
@@ -100,6 +101,7 @@ impl<'a> Salvager<'a> {
                         take(Outcome::Good(&content))?;
                     }
                     Some((content, differences)) => show_mixed(&content, &differences, take)?,
+                    None if is_trusted => self.show_operations(&replayed, section, take)?,
                     None => take(Outcome::Lost(len))?,
                 }
                 shown += len;
@@ -118,27 +120,33 @@ impl<'a> Salvager<'a> {
     }
 
     fn replay(&mut self, mapped: &MappedFrame, version: Version, shown: u64) -> Result<Replayed> {
-        let frame = Frame::parse_as(&self.bytes[mapped.payload.clone()], version)?;
+        let parsed = mapped.parse(self.bytes, version)?;
+        let frame = &parsed.frame;
         self.made += frame.sizes.content_len as u64;
         self.runtime.check_output(self.made)?;
-        frame::check_limits(&frame, self.runtime)?;
+        frame::check_limits(frame, self.runtime)?;
         let mut offset = shown;
         if self.chain.is_adrift {
             ensure(version == Version::Two, "a frame of format 1 does not say where it lies")?;
-            let position = FramePosition::of(&frame)?.unwrap_or_default();
+            let position = FramePosition::of(frame)?.unwrap_or_default();
             offset = position.content_len as u64;
             ensure(offset >= shown, "frames overlap")?;
             self.chain.move_to(&position)?;
         }
         let memory = &self.runtime.memory;
+        let decode_outline = || {
+            let mut outline = Outline::decode(frame, offset as usize, memory)?;
+            Ok((std::mem::take(&mut outline.survey.anchors), outline))
+        };
         let (texts, outline) = self.runtime.workers.run(|| {
-            frame::unpack(&frame, memory, || {
-                let mut outline = Outline::decode(&frame, offset as usize, memory)?;
-                Ok((std::mem::take(&mut outline.survey.anchors), outline))
-            })
+            if !mapped.is_torn {
+                return frame::unpack(frame, memory, decode_outline);
+            }
+            let (anchors, outline) = decode_outline()?;
+            Ok((unpack_torn(&parsed, anchors, memory)?, outline))
         })?;
         let text_starts = self.chain.chain.text_lens();
-        self.chain.extend(texts)?;
+        self.chain.extend(texts, mapped.is_torn)?;
         Ok(Replayed { outline, offset, text_starts, checksum: frame.sizes.checksum })
     }
 
@@ -156,6 +164,27 @@ impl<'a> Salvager<'a> {
             }
         }
         found == stated
+    }
+
+    /// Shows `take` a section that cannot be joined whole, so that lost notes take only their own
+    /// operation with them.
+    fn show_operations(
+        &self,
+        replayed: &Replayed,
+        section: &Section,
+        take: &mut Take,
+    ) -> Result<()> {
+        let mut ops = replayed.outline.layout().ops(section.start);
+        let mut single = *section;
+        while single.start.content < section.content().end {
+            single.content_len = ops.next_op()?.content_len();
+            match self.join(replayed, &single) {
+                Some((content, differences)) => show_mixed(&content, &differences, take)?,
+                None => take(Outcome::Lost(single.content_len as u64))?,
+            }
+            single.start = ops.position();
+        }
+        Ok(())
     }
 
     /// The content of `section`, and unless all of it is known, which of its bytes are not.
@@ -202,11 +231,12 @@ impl<'a> Salvager<'a> {
     }
 }
 
+/// Shows `take` all of `content`, of which the bytes that have `differences` are lost.
 fn show_mixed(mut content: &[u8], differences: &[bool], take: &mut Take) -> Result<()> {
     for run in differences.chunk_by(|left, right| left == right) {
         let (bytes, rest) = content.split_at(run.len());
         take(if run[0] { Outcome::Lost(run.len() as u64) } else { Outcome::Good(bytes) })?;
         content = rest;
     }
-    Ok(())
+    take(Outcome::Good(content))
 }

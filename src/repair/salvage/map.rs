@@ -1,4 +1,5 @@
-//! Finds the sound records of a damaged archive, and tells which member each belongs to.
+//! Finds the sound records of a damaged archive, and the sound beginnings of its other frames, and
+//! tells which member each belongs to.
 //!
 //! In format 2 a frame and an end state their distance from the start of their member. In format 1
 //! a record behind a fault has an owner only if lengths lead to it.
@@ -9,10 +10,14 @@ use std::ops::Range;
 use super::search::{WayOn, find_way_on};
 use crate::container::commit::BLOCK_LEN;
 use crate::container::parity::find_packets;
-use crate::container::record::{MAGIC, RecordSpan, kind};
-use crate::container::{End, Frame, FramePosition, Start, Version};
+use crate::container::record::{MAGIC, RecordSpan, check_before, kind};
+use crate::container::{
+    End, Frame, FramePosition, FrameSizes, Start, TornFrame, Version, sound_len,
+};
 use crate::repair::budget::SearchBudget;
 use crate::repair::walk::{Due, Passed, Walk};
+use crate::support::error::Result;
+use crate::support::varbyte::Cursor;
 
 /// The most that a magic, a start without bases and a commit block take. No whole member fits too.
 const MAX_OPENING_LEN: usize = 64;
@@ -22,9 +27,23 @@ const MAX_END_LEN: usize = 32;
 const SEARCH_PASSES: usize = 8;
 
 pub struct MappedFrame {
+    /// As far as it is sound.
     pub payload: Range<usize>,
+    /// Whether that is only its beginning.
+    pub is_torn: bool,
     /// Whether records before it may be lost.
     pub follows_gap: bool,
+}
+
+impl MappedFrame {
+    /// Finds its streams in the `bytes` of the archive.
+    pub fn parse<'a>(&self, bytes: &'a [u8], version: Version) -> Result<TornFrame<'a>> {
+        let payload = &bytes[self.payload.clone()];
+        if self.is_torn {
+            return TornFrame::parse(payload);
+        }
+        Ok(TornFrame { frame: Frame::parse_as(payload, version)?, cut: None })
+    }
 }
 
 /// What is left of a member.
@@ -40,14 +59,17 @@ pub struct MappedMember {
     pub has_last_gap: bool,
     /// Whether whole members may be lost between the one before and this one.
     pub follows_lost_members: bool,
-    /// From its magic, or else from its body, to the end of its last sound record.
+    /// Whether the last of `frames` says that none follows.
+    pub has_last_frame: bool,
+    /// From its magic, or else from its body, to the end of its last usable record, which may lie
+    /// beyond a cut.
     reach: Range<usize>,
 }
 
 impl MappedMember {
     /// Whether its content is known to end. If not, what is lost behind it counts as its own.
     fn is_closed(&self) -> bool {
-        self.end.is_some() || self.index.is_some()
+        self.end.is_some() || self.index.is_some() || self.has_last_frame
     }
 }
 
@@ -80,7 +102,9 @@ impl ArchiveMap {
             }
         }
         let is_closed = members.last().is_none_or(MappedMember::is_closed);
-        let is_short = reached + MAX_END_LEN < walk.committed_end || members.is_empty();
+        let is_cut_in_frame = reached > bytes.len();
+        let is_short =
+            reached + MAX_END_LEN < walk.committed_end || is_cut_in_frame || members.is_empty();
         Self {
             members,
             has_lost_end: is_closed && (is_short || hides_members(reached..bytes.len())),
@@ -118,7 +142,13 @@ impl Mapper<'_> {
             faults.push(offset);
             follows_gap = true;
             self.index = None;
-            match find_way_on(self.bytes, walk, &mut budget) {
+            let mut previous = Some(walk.seed.previous);
+            let bytes = self.bytes;
+            let pass_frame = |offset| {
+                let previous = previous.take().or_else(|| check_before(bytes, offset));
+                previous.and_then(|previous| self.take_torn_frame(offset, previous));
+            };
+            match find_way_on(bytes, walk, &mut budget, pass_frame) {
                 WayOn::ByLengths => {}
                 WayOn::BySearch => self.owner = None,
                 WayOn::None => break,
@@ -142,6 +172,19 @@ impl Mapper<'_> {
             Passed::Record(span) => self.take_record(span, walk.seed.version, follows_gap),
             Passed::Filler | Passed::Magic | Passed::CommitBlock => {}
         }
+    }
+
+    /// Takes in the damaged frame at `offset`, if enough of it is sound to be of use.
+    fn take_torn_frame(&mut self, offset: usize, previous: u64) -> Option<()> {
+        let member = self.members.get_mut(&self.owner?)?;
+        let span = RecordSpan::stated_at(self.bytes, offset)?;
+        let start = span.payload.start;
+        let payload = start..start + sound_len(&self.bytes[start..], span.payload.len(), previous)?;
+        let mapped = MappedFrame { payload, is_torn: true, follows_gap: true };
+        member.has_last_frame = mapped.parse(self.bytes, member.version).ok()?.frame.sizes.is_last;
+        member.frames.push(mapped);
+        member.reach.end = span.end();
+        Some(())
     }
 
     fn take_record(&mut self, span: RecordSpan, version: Version, follows_gap: bool) {
@@ -168,7 +211,13 @@ impl Mapper<'_> {
         match span.kind {
             kind::FRAME => {
                 let follows_gap = std::mem::take(&mut member.has_last_gap);
-                member.frames.push(MappedFrame { payload: span.payload, follows_gap });
+                let sizes = FrameSizes::read(&mut Cursor(payload), version);
+                member.has_last_frame = sizes.is_ok_and(|sizes| sizes.is_last);
+                member.frames.push(MappedFrame {
+                    payload: span.payload,
+                    is_torn: false,
+                    follows_gap,
+                });
             }
             kind::INDEX => member.index = Some(span.payload),
             kind::END => {

@@ -7,11 +7,12 @@ mod chain;
 mod content;
 mod losses;
 mod map;
+mod prefix;
 mod search;
 
 use std::ops::Range;
 
-use crate::container::{Frame, FramePosition, Version};
+use crate::container::{FramePosition, TornFrame, Version};
 use crate::decode::{OpenBases, decode_index};
 use crate::support::error::{Error, Result};
 use crate::support::runtime::Runtime;
@@ -124,12 +125,12 @@ fn survey_member(
     Ok(files)
 }
 
-/// How far the sound frames of `member` reach into its content, and whether they hold sequences.
+/// How far the usable frames of `member` reach into its content, and whether they hold sequences.
 fn measure(bytes: &[u8], member: &MappedMember) -> (u64, bool) {
     let mut reach = 0;
     let mut has_sequence = false;
     for mapped in &member.frames {
-        let Ok(frame) = Frame::parse_as(&bytes[mapped.payload.clone()], member.version) else {
+        let Ok(TornFrame { frame, .. }) = mapped.parse(bytes, member.version) else {
             continue;
         };
         let position = FramePosition::of(&frame).ok().flatten();
@@ -162,8 +163,9 @@ fn list_files(
             Ok(entries.into_iter().map(|entry| whole(Some(entry.name), entry.len)).collect())
         }
         Some(Err(Error::Damaged { .. })) | None => {
-            let is_cut = member.end.is_none();
-            let may_lack_names = is_cut || member.has_last_gap || member.index.is_some();
+            let is_cut = member.end.is_none() && !member.has_last_frame;
+            let may_lack_names =
+                member.end.is_none() || member.has_last_gap || member.index.is_some();
             Ok(vec![FileRemains { may_lack_names, is_cut, ..whole(None, len) }])
         }
         Some(Err(error)) => Err(error),

@@ -18,12 +18,19 @@ pub enum WayOn {
     None,
 }
 
-/// Moves `walk` from a fault to the next sound record.
-pub fn find_way_on(bytes: &[u8], walk: &mut Walk, budget: &mut SearchBudget) -> WayOn {
+/// Moves `walk` from a fault to the next sound record. `pass_frame` is told where each damaged
+/// frame starts that lengths lead over.
+pub fn find_way_on(
+    bytes: &[u8],
+    walk: &mut Walk,
+    budget: &mut SearchBudget,
+    mut pass_frame: impl FnMut(usize),
+) -> WayOn {
     let mut search_start = walk.offset + 1;
     let mut offset = walk.offset;
     // A frame may hold a whole archive as it is, so the search keeps out of those that it can.
     while walk.due == Due::Record && opens_frame(&bytes[offset..], walk.seed.version) {
+        pass_frame(offset);
         let Some(span) = RecordSpan::at(bytes, offset) else { return WayOn::None };
         offset = span.end();
         search_start = offset;
