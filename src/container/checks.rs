@@ -20,6 +20,12 @@ const MIN_COVERED_LEN: usize = 2 << 10;
 const BYTES_PER_CHECK: usize = 8 << 10;
 const MAX_CHECKS: usize = 32;
 
+fn check_count(len: usize) -> usize {
+    // At the usual rate, a frame under 64 KiB would have too few to be of much use.
+    let for_small_frames = (len >> 10).isqrt();
+    (len / BYTES_PER_CHECK).max(for_small_frames).min(MAX_CHECKS)
+}
+
 /// The first `count` parts of `len` bytes. What follows them has only the record's check.
 fn parts(len: usize, count: usize) -> impl Iterator<Item = Range<usize>> {
     let front = len - len / 8;
@@ -40,7 +46,7 @@ fn part_check(part: &[u8], previous: u64) -> [u8; PART_CHECK_LEN] {
 /// The checks of `covered`. There are none if they would not reach beyond the `vital_len` bytes
 /// without which nothing decodes.
 pub(super) fn part_checks(covered: &[u8], vital_len: usize, previous: u64) -> Vec<u8> {
-    let count = (covered.len() / BYTES_PER_CHECK).clamp(1, MAX_CHECKS);
+    let count = check_count(covered.len());
     let are_of_use = parts(covered.len(), count).any(|part| part.end > vital_len);
     if covered.len() < MIN_COVERED_LEN || !are_of_use {
         return Vec::new();
