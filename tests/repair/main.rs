@@ -8,3 +8,4 @@ mod data;
 #[path = "../suite/cli/folder.rs"]
 mod folder;
 mod salvage;
+mod torn_frames;

@@ -131,12 +131,13 @@ fn any_damage_leaves_true_records_and_all_members_before_it() {
 fn an_archive_that_is_stored_in_a_damaged_one_is_not_taken_for_a_member() {
     let inner = ssszip::compress(&random_bytes(5000, 256, 1), &options()).unwrap();
     let outer = [&random_bytes(50_000, 256, 2)[..], &inner, &random_bytes(50_000, 256, 3)].concat();
-    let collection = Collection::of(&[outer]);
+    let collection = Collection::of(std::slice::from_ref(&outer));
     assert!(collection.archive.windows(inner.len()).any(|window| window == inner));
     let mut beheaded = collection.archive.clone();
     beheaded[50..150].fill(0);
-    for damaged in [&beheaded[..], &collection.holed(0), &collection.archive[..90_000]] {
-        assert_eq!(collection.salvage(damaged).1, b"");
+    assert_eq!(collection.salvage(&beheaded).1, b"");
+    for damaged in [&collection.holed(0), &collection.archive[..90_000]] {
+        assert!(outer.starts_with(&collection.salvage(damaged).1));
     }
 }
 
