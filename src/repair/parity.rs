@@ -7,9 +7,7 @@ use reed_solomon_simd::ReedSolomonDecoder;
 
 use super::budget::SearchBudget;
 use super::walk::Walk;
-use crate::container::parity::{
-    self, Geometry, Packet, SHARD_CHECK_LEN, find_packets, shard_check,
-};
+use crate::container::parity::{self, Geometry, Packet, find_packets, shard_check};
 use crate::container::{Reader, Version};
 use crate::support::error::Result;
 use crate::support::memory::Store;
@@ -69,7 +67,29 @@ impl<'a> FoundParity<'a> {
                 None => without_table.push(group),
             }
         }
-        is_restored && (is_whole(data) || self.search_burst(data, &without_table, budget))
+        if is_restored && is_whole(data) || self.geometry.groups() == 1 && self.restore_end(data) {
+            return true;
+        }
+        let in_doubt = if self.geometry.has_short_checks() { vec![0] } else { without_table };
+        is_restored && self.search_burst(data, &in_doubt, budget)
+    }
+
+    /// Mends a burst at the end of the data of one group, even if it touches one shard more than
+    /// there are packets. The code treats each column apart, and the last shard is short: where it
+    /// has no bytes, the lost ones lie a row earlier.
+    fn restore_end(&self, data: &mut [u8]) -> bool {
+        let rows = self.geometry.data_rows();
+        let width = self.packets.len();
+        let touched = rows.saturating_sub(width + 1) * self.geometry.shard_len()..data.len();
+        let before = data[touched.clone()].to_vec();
+        for end in [rows, rows - 1] {
+            self.restore_rows(data, 0, &Vec::from_iter(end.saturating_sub(width)..end));
+        }
+        let is_mended = is_whole(data);
+        if !is_mended {
+            data[touched].copy_from_slice(&before);
+        }
+        is_mended
     }
 
     fn table(&self, group: usize) -> Option<Vec<u8>> {
@@ -92,15 +112,16 @@ impl<'a> FoundParity<'a> {
         table: &[u8],
         copies: &[&[u8]],
     ) -> Vec<usize> {
-        let checks = table.chunks(SHARD_CHECK_LEN).take(self.geometry.data_rows()).enumerate();
+        let checks =
+            table.chunks(self.geometry.check_len()).take(self.geometry.data_rows()).enumerate();
         let is_lost = |&(row, check): &(usize, &[u8])| {
             let shard = self.geometry.shard(group, row);
-            if shard_check(&data[shard.clone()]) == check {
+            if shard_check(&data[shard.clone()]).starts_with(check) {
                 return false;
             }
             let readings = copies.iter().filter_map(|copy| copy.get(self.covered.start..));
             let mut readings = readings.filter_map(|covered| covered.get(shard.clone()));
-            let sound = readings.find(|reading| shard_check(reading) == check);
+            let sound = readings.find(|reading| shard_check(reading).starts_with(check));
             sound.map(|sound| data[shard].copy_from_slice(sound)).is_none()
         };
         checks.filter(is_lost).map(|(row, _)| row).collect()

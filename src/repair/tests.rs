@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::{Diligence, mend};
 use crate::container::parity::{self, Geometry};
+use crate::container::record::CHECK_LEN;
 use crate::container::test_archives::{FakeDisk, member, noise, tail};
 use crate::container::{Version, test_archives};
 use crate::support::options::Options;
@@ -80,6 +81,32 @@ fn parity_mends_a_burst_anywhere_and_a_lost_tail() {
             }
         }
     }
+}
+
+#[test]
+fn parity_mends_a_burst_that_runs_into_it_however_short_the_last_shard() {
+    for len in (50_000..50_600).step_by(59) {
+        let archive = member(1, &noise(len, 1), None, 5);
+        let geometry = tail(&archive).parity.unwrap();
+        let packet_len = geometry.packet_len();
+        for overlap in [1, 8, 9, packet_len + 1, packet_len + 9, 4 * packet_len + 1] {
+            // It counts from the data's last check, which the first packet needs.
+            let end = geometry.data_len - CHECK_LEN + overlap;
+            let damaged = overwritten(&archive, end - geometry.longest_burst()..end, false);
+            assert!(is_restored(&damaged, &archive), "{geometry:?} {overlap}");
+        }
+    }
+}
+
+#[test]
+fn parity_mends_a_shard_that_passes_its_short_check() {
+    let archive = member(1, &noise(30_000, 1), None, 5);
+    let shard = tail(&archive).parity.unwrap().shard(0, 9);
+    let check = |bytes: &[u8]| parity::shard_check(bytes)[..2].to_vec();
+    let mut forgeries = (0..).map(|seed| noise(shard.len(), seed));
+    let forged = forgeries.find(|forged| check(forged) == check(&archive[shard.clone()])).unwrap();
+    let damaged = [&archive[..shard.start], &forged, &archive[shard.end..]].concat();
+    assert!(is_restored(&damaged, &archive));
 }
 
 #[test]

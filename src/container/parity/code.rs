@@ -15,7 +15,7 @@ const IS_SUPPORTED: &str = "a geometry keeps within what the code supports";
 /// An index without files: two stored blobs of no bytes.
 const EMPTY_INDEX: [u8; 6] = [0; 6];
 
-/// A shard's entry in the table.
+/// The check of a shard. A table holds the first [`Geometry::check_len`] bytes of each.
 pub fn shard_check(shard: &[u8]) -> [u8; 4] {
     (xxh3_64(shard) as u32).to_le_bytes()
 }
@@ -74,8 +74,9 @@ fn code_shards(data: &[u8], geometry: Geometry, group: usize, recovery: &mut [u8
 /// Puts the shares of the table of `group` in their places among those of all packets.
 fn code_table(data: &[u8], geometry: Geometry, group: usize, shares: &mut [u8]) {
     let rows = 0..geometry.data_rows();
+    let checks = rows.map(|row| shard_check(&data[geometry.shard(group, row)]));
     let mut table: Vec<u8> =
-        rows.flat_map(|row| shard_check(&data[geometry.shard(group, row)])).collect();
+        checks.flat_map(|check| check.into_iter().take(geometry.check_len())).collect();
     let share_len = geometry.share_len();
     let plain_count = geometry.table_rows();
     table.resize(plain_count * share_len, 0);

@@ -10,11 +10,15 @@ use crate::support::varbyte::{self, Cursor};
 
 /// The code works on 64 bytes at a time, and disks lose 4 KiB at a time.
 const SHARD_LOGS: RangeInclusive<u8> = 6..=12;
+const LEAST_SHARD_LEN: usize = 1 << *SHARD_LOGS.start();
 /// The most shards of data in a group, and the most of recovery: what a code over 16 bits allows.
 const MAX_ROWS: usize = 1 << 15;
 /// What one column of a group takes at most: 64 bytes of each shard in the largest group.
 const COLUMN_BYTES: usize = 64 * 2 * MAX_ROWS;
-pub const SHARD_CHECK_LEN: usize = size_of::<u32>();
+const SHARD_CHECK_LEN: usize = size_of::<u32>();
+/// For fewer bytes than this, a table of full checks would take too much of the parity. They get
+/// checks of half the length, and a repair searches for the burst if one of those misleads it.
+const MIN_LEN_FOR_FULL_CHECKS: usize = 256 << 10;
 /// A packet's number, which has one length so that all packets have one length.
 pub const NUMBER_LEN: usize = size_of::<u32>();
 /// No packet is longer, with the check before it: a shard, a whole table, and the small fields.
@@ -120,6 +124,15 @@ impl Geometry {
         absent.fill(0);
     }
 
+    pub fn has_short_checks(&self) -> bool {
+        self.data_len < MIN_LEN_FOR_FULL_CHECKS
+    }
+
+    /// The bytes of each shard's check that the table holds.
+    pub fn check_len(&self) -> usize {
+        if self.has_short_checks() { SHARD_CHECK_LEN / 2 } else { SHARD_CHECK_LEN }
+    }
+
     /// How many shares make up a table. The others are their recovery.
     pub fn table_rows(&self) -> usize {
         // A small parity has less room, and a repair can search a small archive without a table.
@@ -128,7 +141,7 @@ impl Geometry {
     }
 
     pub fn share_len(&self) -> usize {
-        (self.data_rows() * SHARD_CHECK_LEN).div_ceil(self.table_rows()).next_multiple_of(2)
+        (self.data_rows() * self.check_len()).div_ceil(self.table_rows()).next_multiple_of(2)
     }
 
     pub fn packet_count(&self) -> usize {
@@ -153,6 +166,11 @@ impl Geometry {
 
     /// The longest damage in one piece that is sure to be mended.
     pub fn longest_burst(&self) -> usize {
+        if self.groups() == 1 {
+            // One that covers the last check of the data also spoils the packet behind it.
+            let spared = (self.recovery_rows - 1) * self.shard_len();
+            return spared.saturating_sub(LEAST_SHARD_LEN + CHECK_LEN);
+        }
         // One that runs from the data into the parity wastes a shard on each side.
         (self.recovery_rows - 2) * self.groups() * self.shard_len()
     }
@@ -206,6 +224,14 @@ mod tests {
                     assert!(geometry.longest_burst() >= stored_len * 8 / 10, "{geometry:?}");
                 }
             }
+        }
+    }
+
+    #[test]
+    fn the_usual_parity_mends_four_fifths_of_its_length_however_small_the_archive() {
+        for data_len in (60..1_000_000).step_by(97) {
+            let geometry = Geometry::choose(Version::Two, data_len, 0, 5).unwrap();
+            assert!(geometry.longest_burst() >= geometry.stored_len() * 8 / 10, "{geometry:?}");
         }
     }
 }
