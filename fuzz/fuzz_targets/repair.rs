@@ -21,9 +21,16 @@ fn repaired(archive: &[u8]) -> Option<Vec<u8>> {
     std::fs::read(output).ok()
 }
 
+/// Whether the commit block has been given another valid state, which no check can notice.
+fn has_other_state(archive: &[u8]) -> bool {
+    let first_change = ARCHIVE.iter().zip(archive).find(|(before, after)| before != after);
+    matches!(first_change, Some((0x3c, 0x5a | 0x66)))
+}
+
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     if let Some(archive) = repaired(&damage::apply(&ARCHIVE, data)) {
-        assert!(archive == *ARCHIVE);
+        assert!(archive == *ARCHIVE || has_other_state(&archive));
+        assert!(decode(&archive).0 == damage::records(0..4));
     }
     if let Some(archive) = repaired(data) {
         assert!(!matches!(decode(&archive).1, Err(ssszip::Error::Damaged { .. })));

@@ -1,21 +1,34 @@
 //! Any damage to an archive of several members, and any bytes at all. Salvage gives only true
-//! records, and keeps within the limit on output.
+//! records, and keeps within the limit on output. The same damage is also done beneath the checks of
+//! a frame's parts, so that the decoding of a torn frame meets any bytes.
 #![no_main]
 
+use std::ops::Range;
 use std::sync::LazyLock;
 
-use ssszip_fuzz::{MAX_OUTPUT, options};
+use ssszip_fuzz::{MAX_OUTPUT, forge, options};
+use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 mod damage;
 
-const MEMBERS: usize = 4;
+/// The records of each member. The first frame ends with literals, the second with tokens, and the
+/// others are too short for checks of parts.
+const MEMBERS: [Range<usize>; 4] = [0..1, 1..7, 7..8, 8..9];
+const RECORDS: Range<usize> = 0..9;
+const COMMIT_BLOCK_LEN: usize = 35;
+/// The number of the stream `checks`, and its backend.
+const CHECKS: [u8; 2] = [254, 0];
+
+static CONTENT: LazyLock<Vec<u8>> = LazyLock::new(|| damage::records(RECORDS));
+static ONE_FRAME: LazyLock<Vec<u8>> =
+    LazyLock::new(|| ssszip::compress(&CONTENT, &options()).unwrap());
 
 static ARCHIVE: LazyLock<Vec<u8>> = LazyLock::new(|| {
     let folder = tempfile::tempdir().unwrap();
     let archive = folder.path().join("all");
-    for member in 0..MEMBERS {
+    for (member, records) in MEMBERS.into_iter().enumerate() {
         let file = folder.path().join(member.to_string());
-        std::fs::write(&file, damage::records(2 * member..2 * member + 2)).unwrap();
+        std::fs::write(&file, damage::records(records)).unwrap();
         match member {
             0 => ssszip::create(&archive, [file], &options()).unwrap(),
             _ => ssszip::append(&archive, [file], &options()).unwrap(),
@@ -33,11 +46,30 @@ fn salvaged(archive: &[u8]) -> Vec<u8> {
     content
 }
 
+/// An archive that is cut within its frame, whose streams have had `edits` and yet pass their check.
+fn forged_torn_frame(edits: &[u8]) -> Vec<u8> {
+    let start_end = 6 + usize::from(ONE_FRAME[5]) + 8;
+    let (opening, frame) = ONE_FRAME.split_at(start_end + COMMIT_BLOCK_LEN);
+    let seed = u64::from_le_bytes(*opening[..start_end].last_chunk().unwrap());
+    // The record's kind and length take three bytes.
+    let payload = &frame[3..];
+    let is_checks = |head: &[u8]| head[..2] == CHECKS && head[2] == head[3];
+    let (sizes, checks) = payload.split_at(payload.windows(4).position(is_checks).unwrap());
+    let streams = damage::apply(&checks[4 + usize::from(checks[2])..], edits);
+
+    // One check covers all but the last eighth of the stated length.
+    let stated_len = (streams.len()..).find(|len| len - len / 8 == streams.len()).unwrap();
+    let check = (xxh3_64_with_seed(&streams, seed) as u32).to_le_bytes();
+    let head = [sizes, &CHECKS[..1], &forge::stored(&check)].concat();
+    let len = forge::varbytes(&[(head.len() + stated_len) as u64]);
+    [opening, &[forge::FRAME], &len, &head, &streams].concat()
+}
+
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
-    let all = damage::records(0..2 * MEMBERS);
-    let mut true_records = all.split(|&byte| byte == b'>');
+    let mut true_records = CONTENT.split(|&byte| byte == b'>');
     for record in salvaged(&damage::apply(&ARCHIVE, data)).split(|&byte| byte == b'>') {
         assert!(true_records.any(|known| known == record));
     }
+    salvaged(&forged_torn_frame(data));
     salvaged(data);
 });

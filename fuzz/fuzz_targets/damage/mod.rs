@@ -2,15 +2,22 @@
 
 use std::ops::Range;
 
-/// FASTA records that share most of their bases.
+use xxhash_rust::xxh3::xxh3_64_with_seed;
+
+/// The first record alone makes a frame that is long enough for checks of its parts.
+const RECORD_LEN: usize = 12_000;
+
+/// FASTA records that share most of their bases. Each later one has some hundred changes.
 pub fn records(numbers: Range<usize>) -> Vec<u8> {
     let record = |number: usize| {
         let base = |at: usize| {
-            let own = if at / 150 == number { number + 1 } else { 0 };
-            let hash = xxhash_rust::xxh3::xxh3_64_with_seed(&at.to_le_bytes(), own as u64);
-            b"ACGT"[hash as usize % 4]
+            let hash = |seed: usize| xxh3_64_with_seed(&at.to_le_bytes(), seed as u64) as usize;
+            let own = hash(number + 1);
+            let is_changed = number > 0 && own / 4 % 20 == 0;
+            b"ACGT"[if is_changed { own } else { hash(0) } % 4]
         };
-        [format!(">r{number}\n").into_bytes(), (0..1500).map(base).collect(), vec![b'\n']].concat()
+        [format!(">r{number}\n").into_bytes(), (0..RECORD_LEN).map(base).collect(), vec![b'\n']]
+            .concat()
     };
     numbers.flat_map(record).collect()
 }
