@@ -118,7 +118,8 @@ fn any_damage_leaves_true_records_and_all_members_before_it() {
             assert!(output.starts_with(&contents[..sound_members].concat()), "{range:?}");
             let is_listed = !salvaged.losses.is_empty() || salvaged.has_unknown_losses;
             assert!(is_listed || output == contents.concat(), "{range:?}");
-            let sequences = output.strip_suffix(noise).unwrap_or(&output);
+            let mut noise_starts = (0..=noise.len()).rev().map(|len| &noise[..len]);
+            let sequences = noise_starts.find_map(|start| output.strip_suffix(start)).unwrap();
             assert!(
                 sequences.split(|&byte| byte == b'>').all(|found| records.contains(&found)),
                 "{range:?}"

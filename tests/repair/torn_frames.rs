@@ -170,8 +170,10 @@ fn literals_come_back_up_to_the_damage() {
 
 #[test]
 fn versions_of_a_text_come_back_up_to_the_damage() {
-    let sample = Sample::of(versions(1000, 1500, 1));
-    sample.assert_leaves_most();
+    let sample = Sample::of(versions(400, 1500, 1));
+    for percent in [90, 95, 99] {
+        sample.assert_leaves(percent, 40);
+    }
     sample.assert_never_wrong();
 }
 
