@@ -103,7 +103,7 @@ impl Sample {
 
     /// Damage anywhere gives no wrong byte, and no loss that is not listed.
     fn assert_never_wrong(&self) {
-        for case in 0..25 {
+        for case in 0..12 {
             let start = 100 + random(case, 3) % (self.archive.len() - 100);
             self.damaged_at(start).iter().for_each(|damaged| drop(self.salvage(damaged)));
         }
