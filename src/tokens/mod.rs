@@ -4,6 +4,7 @@
 //! earlier record. Tokens are then written as four varbyte streams for any backend, or coded by a
 //! model. Decoding tokens needs nothing from other frames, so frames decode in parallel.
 
+mod fields;
 pub mod model;
 mod naming;
 pub mod varbytes;

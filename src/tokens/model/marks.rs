@@ -7,9 +7,9 @@
 
 use std::collections::BTreeMap;
 
-use super::numbers::{FieldCoder, TokenField};
 use crate::entropy::{Coder, digits, hash};
 use crate::text::phrase::Source;
+use crate::tokens::fields::{FieldCoder, TokenField};
 
 /// The most marks that one copy is followed over, which bounds the time for a token.
 const MAX_STEPS: usize = 64;

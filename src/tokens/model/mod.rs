@@ -15,8 +15,8 @@
 //! down to the constants.
 
 mod marks;
-mod numbers;
 
+use super::fields::{CONTEXTS, FieldCoder, TokenField};
 use super::naming::KnownSources;
 use super::{Token, TokenKind};
 use crate::entropy::{Coder, RangeDecoder, RangeEncoder, digits, hash};
@@ -24,7 +24,6 @@ use crate::support::error::Result;
 use crate::support::memory::Memory;
 use crate::text::phrase::Source;
 use marks::{EndMarks, Followed, OpenCopy};
-use numbers::{CONTEXTS, FieldCoder, TokenField};
 
 /// The model takes the frame to start here, so that sources in earlier frames have positions too.
 const ORIGIN: usize = 1 << 48;
