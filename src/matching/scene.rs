@@ -50,18 +50,9 @@ impl<'a> Scene<'a> {
     pub fn ahead_up_to(&self, source: Source, at: usize, max_len: usize) -> usize {
         let own = self.from(at);
         let own = &own[..own.len().min(max_len)];
-        let stretch = match source {
-            Source::Forward { distance } if (1..=at).contains(&distance) => {
-                Stretch::rising(at - distance, own.len())
-            }
-            Source::Reverse { mirror } if (at..=2 * at).contains(&mirror) => {
-                let len = own.len().min(mirror - at);
-                Stretch { start: mirror - at - len, len, falling: true }
-            }
-            Source::Fill(byte) if own.first() == Some(&byte) => {
-                return 1 + lce::forward(own, &own[1..]);
-            }
-            _ => return 0,
+        let Some(stretch) = Stretch::of_source(source, at, own.len()) else {
+            let is_run = own.first().is_some_and(|&byte| source == Source::Fill(byte));
+            return if is_run { 1 + lce::forward(own, &own[1..]) } else { 0 };
         };
         let mut len = 0;
         let _ = self.window.walk(stretch, &mut |bytes, falling| {
@@ -117,31 +108,14 @@ impl<'a> Scene<'a> {
     #[inline]
     pub fn predict(&self, source: Source, at: usize, out: &mut [u8]) -> usize {
         let len = out.len().min(self.end() - at);
-        let stretch = match source {
-            Source::Forward { distance } if (1..=at).contains(&distance) => {
-                Stretch::rising(at - distance, len)
-            }
-            Source::Reverse { mirror } if (at..=2 * at).contains(&mirror) => {
-                let len = len.min(mirror - at);
-                Stretch { start: mirror - at - len, len, falling: true }
-            }
-            _ => return 0,
-        };
+        let Some(stretch) = Stretch::of_source(source, at, len) else { return 0 };
         self.read(stretch, out);
         stretch.len
     }
 
     #[inline]
-    fn read(&self, stretch: Stretch, mut out: &mut [u8]) {
-        let _ = self.window.walk(stretch, &mut |bytes, falling| {
-            let part = out.split_off_mut(..bytes.len()).expect("there is room for the stretch");
-            if falling {
-                strand::copy_reversed(bytes, part)
-            } else {
-                part.copy_from_slice(bytes)
-            }
-            ControlFlow::Continue(())
-        });
+    fn read(&self, stretch: Stretch, out: &mut [u8]) {
+        let _ = self.window.walk(stretch, &mut strand::copier(out));
     }
 
     /// The diagonal nearest to `source` on which the eight bytes at `at` match.

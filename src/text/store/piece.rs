@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 
+use crate::text::phrase::Source;
+
 /// A range of the text or of the pool, and the direction in which it is taken.
 #[derive(Clone, Copy, Debug)]
 pub struct Stretch {
@@ -16,6 +18,21 @@ pub struct Stretch {
 impl Stretch {
     pub fn rising(start: usize, len: usize) -> Self {
         Self { start, len, falling: false }
+    }
+
+    /// What a copy from `source` reads for up to `len` bytes from `at` on, if it can start there.
+    #[inline]
+    pub fn of_source(source: Source, at: usize, len: usize) -> Option<Self> {
+        match source {
+            Source::Forward { distance } if (1..=at).contains(&distance) => {
+                Some(Self::rising(at - distance, len))
+            }
+            Source::Reverse { mirror } if (at..=2 * at).contains(&mirror) => {
+                let len = len.min(mirror - at);
+                Some(Self { start: mirror - at - len, len, falling: true })
+            }
+            _ => None,
+        }
     }
 
     pub fn end(self) -> usize {

@@ -6,6 +6,8 @@
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 
+use std::ops::ControlFlow;
+
 /// Each IUPAC code's partner on the other strand. Any other byte is its own.
 static COMPLEMENTS: [u8; 256] = {
     let mut table = [0; 256];
@@ -31,6 +33,20 @@ pub fn complement(byte: u8) -> u8 {
 pub fn reverse_complement(bytes: &mut [u8]) {
     bytes.reverse();
     bytes.iter_mut().for_each(|byte| *byte = complement(*byte));
+}
+
+/// Puts spans of bytes into `out` one after the other, each on the other strand if it is falling.
+#[inline]
+pub fn copier(mut out: &mut [u8]) -> impl FnMut(&[u8], bool) -> ControlFlow<()> {
+    move |bytes, falling| {
+        let part = out.split_off_mut(..bytes.len()).expect("there is room for all spans");
+        if falling {
+            copy_reversed(bytes, part)
+        } else {
+            part.copy_from_slice(bytes)
+        }
+        ControlFlow::Continue(())
+    }
 }
 
 /// Fills `out` with the reverse complement of `bytes`, which is as long.
