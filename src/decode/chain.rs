@@ -58,7 +58,7 @@ impl Chain {
             part.anchors.iter().try_for_each(|anchor| anchors.push(start + anchor))?;
             let text = start..start + part.text_len;
             let phrases = lane_phrases(&part.tokens, text, anchors, part.literals.len())?;
-            self.texts[lane].replay(&phrases, &part.literals)?;
+            self.texts[lane].replay(&phrases, &[], &part.literals)?;
         }
         Ok(())
     }

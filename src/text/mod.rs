@@ -5,5 +5,6 @@ pub mod lce;
 pub mod phrase;
 mod store;
 pub mod strand;
+pub mod substitution;
 
 pub use store::{Stretch, Text, TextMark};

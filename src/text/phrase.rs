@@ -72,6 +72,26 @@ impl Phrase {
         self.start + self.len
     }
 
+    /// The greatest length from its start at which it may have substitutions. It may not read itself.
+    #[inline]
+    pub fn max_len_with_substitutions(&self) -> usize {
+        match self.source {
+            Source::Forward { distance } => distance,
+            Source::Reverse { mirror } => mirror - self.start,
+            Source::Fill(_) => 0,
+        }
+    }
+
+    /// The least start before its end at which it is sound and may have substitutions.
+    #[inline]
+    pub fn earliest_start_with_substitutions(&self) -> usize {
+        match self.source {
+            Source::Forward { distance } => distance.max(self.end().saturating_sub(distance)),
+            Source::Reverse { mirror } => mirror.div_ceil(2),
+            Source::Fill(_) => self.start,
+        }
+    }
+
     /// Whether the phrase is not empty and reads only text that exists by then.
     pub fn is_sound(&self) -> bool {
         self.len > 0

@@ -9,6 +9,7 @@
 //! Pieces that point at pieces could make a chain as long as the line of descent. [`copy`] keeps
 //! every chain logarithmic, so a read takes time that follows its length.
 
+mod changes;
 mod copy;
 mod piece;
 mod table;
@@ -19,6 +20,7 @@ use std::ops::{ControlFlow, Range};
 
 use super::phrase::{Phrase, Source};
 use super::strand;
+use super::substitution::{Substitution, take_before};
 use crate::support::error::Result;
 use crate::support::memory::{Memory, Store};
 use piece::Origin;
@@ -81,12 +83,21 @@ impl Text {
         self.runs.iter_mut().for_each(|run| *run = run.filter(|&place| place < mark.pool_len));
     }
 
-    /// Appends sound `phrases`, and `literals` before, between and after them.
-    pub fn replay(&mut self, phrases: &[Phrase], mut literals: &[u8]) -> Result<()> {
+    /// Appends sound `phrases`, and `literals` before, between and after them. The positions of
+    /// their `substitutions` count from the present end.
+    pub fn replay(
+        &mut self,
+        phrases: &[Phrase],
+        mut substitutions: &[Substitution],
+        mut literals: &[u8],
+    ) -> Result<()> {
+        let origin = self.len();
         for phrase in phrases {
             let (gap, rest) = literals.split_at(phrase.start - self.len());
             self.push_bytes(gap)?;
-            self.push_phrase(phrase.source, phrase.len)?;
+            let range = phrase.start - origin..phrase.end() - origin;
+            let own = take_before(&mut substitutions, range.end);
+            self.push_changed(phrase.source, range, own)?;
             literals = rest;
         }
         self.push_bytes(literals)
@@ -165,16 +176,8 @@ impl Text {
         }
     }
 
-    fn read_near(&self, stretch: Stretch, hint: usize, mut out: &mut [u8]) {
-        let _ = self.walk_near(stretch, hint, &mut |bytes, falling| {
-            let part = out.split_off_mut(..bytes.len()).expect("the spans add up to the stretch");
-            if falling {
-                strand::copy_reversed(bytes, part)
-            } else {
-                part.copy_from_slice(bytes)
-            }
-            ControlFlow::Continue(())
-        });
+    fn read_near(&self, stretch: Stretch, hint: usize, out: &mut [u8]) {
+        let _ = self.walk_near(stretch, hint, &mut strand::copier(out));
     }
 
     /// Shows `visit(bytes, falling)` the spans of the pool that make `stretch`, in its direction,

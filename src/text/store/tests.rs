@@ -89,6 +89,28 @@ proptest! {
 }
 
 #[test]
+fn substitutions_change_their_bases_alone_however_dense() {
+    const LEN: usize = 150_000;
+    for spacing in [1, 3, 64, 65, 66, 5000] {
+        let mut twins = Twins::new();
+        twins.push_bytes(&random_bases(LEN, 1));
+        let substitution = |at: usize| Substitution::new(7 + at, 1 + (at % 3) as u8);
+        let substitutions: Vec<_> = (0..LEN).step_by(spacing).map(substitution).collect();
+        for source in [Source::Forward { distance: LEN }, Source::Reverse { mirror: 4 * LEN }] {
+            let mark = twins.text.mark();
+            twins.push_phrase(source, LEN);
+            twins.text.roll_back(mark);
+            twins.text.push_changed(source, 7..7 + LEN, &substitutions).unwrap();
+            for substitution in &substitutions {
+                let byte = &mut twins.plain[mark.len + substitution.position() - 7];
+                *byte = crate::text::substitution::changed(*byte, substitution.change());
+            }
+        }
+        twins.check();
+    }
+}
+
+#[test]
 fn a_long_line_of_descent_stays_shallow_and_small() {
     const LEN: usize = 1 << 20;
     const GENERATIONS: usize = 3000;

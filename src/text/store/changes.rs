@@ -1,0 +1,68 @@
+//! Appends a phrase that has substitutions.
+//!
+//! Its long runs are copies like any other. What lies between those is read from the source in one
+//! go, changed, and joins the pool.
+
+use std::ops::Range;
+
+use super::Text;
+use super::piece::Stretch;
+use crate::support::error::Result;
+use crate::text::phrase::Source;
+use crate::text::substitution::{Substitution, changed, take_before};
+
+/// A shorter run takes no more room as bytes than as the two pieces that it would add.
+const MIN_COPIED_RUN: usize = 64;
+/// The most that is changed in one step.
+const STEP: usize = 1 << 16;
+
+impl Text {
+    /// Appends a phrase from `source`. Its `substitutions` lie in `range`, which is as long as the
+    /// phrase and may start anywhere. If it has any, it is a copy that does not read itself.
+    #[inline]
+    pub fn push_changed(
+        &mut self,
+        source: Source,
+        range: Range<usize>,
+        substitutions: &[Substitution],
+    ) -> Result<()> {
+        if substitutions.is_empty() {
+            return self.push_phrase(source, range.len());
+        }
+        let mut unwritten = substitutions;
+        let mut written = range.start;
+        let mut run_start = range.start;
+        for run_end in substitutions.iter().map(|next| next.position()).chain([range.end]) {
+            if run_end >= run_start + MIN_COPIED_RUN {
+                self.pool_changed(source, written..run_start, &mut unwritten)?;
+                self.push_phrase(source, run_end - run_start)?;
+                written = run_end;
+            }
+            run_start = run_end + 1;
+        }
+        self.pool_changed(source, written..range.end, &mut unwritten)
+    }
+
+    /// Appends `range` of a phrase as bytes, and takes its own off `substitutions`.
+    fn pool_changed(
+        &mut self,
+        source: Source,
+        range: Range<usize>,
+        substitutions: &mut &[Substitution],
+    ) -> Result<()> {
+        let mut bytes = std::mem::take(&mut self.scratch);
+        for start in range.clone().step_by(STEP) {
+            let len = STEP.min(range.end - start);
+            let from = Stretch::of_source(source, self.len(), len).expect("the copy is sound");
+            bytes.resize(len.max(bytes.len()), 0);
+            self.read_near(from, self.table.find(from.first()), &mut bytes[..len]);
+            for substitution in take_before(substitutions, start + len) {
+                let byte = &mut bytes[substitution.position() - start];
+                *byte = changed(*byte, substitution.change());
+            }
+            self.push_bytes(&bytes[..len])?;
+        }
+        self.scratch = bytes;
+        Ok(())
+    }
+}
