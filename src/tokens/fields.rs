@@ -20,10 +20,8 @@ const FIRST_DIGIT_SET: usize = 18;
 const FIRST_DIGIT_NODE: usize = 4 * (LAST_GROUP + 1);
 /// This leaves room for the deepest tree, and is odd so as to spread the trees over the cache.
 const NODES_PER_COUNT: usize = 1031;
-/// The strong model learns this many digits after the first, of every number.
-const STRONG_DEPTH: u32 = 10;
 
-/// What is being coded. Fields share neither contexts nor mixers.
+/// What is being coded. Fields share neither contexts nor mixers. Their numbers are part of the format.
 #[derive(Clone, Copy)]
 pub enum TokenField {
     Gap,
@@ -36,23 +34,39 @@ pub enum TokenField {
     EndsBeforeMark,
     EndsAtMark,
     LenBeforeMark,
+    LinesUp,
+    Phase,
+    Changes,
+    Change,
 }
 
 /// Codes fields by the first `N` of their contexts.
 pub struct FieldCoder<'a, C, const N: usize> {
-    coder: &'a mut C,
+    pub coder: &'a mut C,
     model: ContextModel<'a, N>,
 }
 
 impl<'a, C: Coder, const N: usize> FieldCoder<'a, C, N> {
     pub fn new(coder: &'a mut C, counters: &'a mut [Counter]) -> Self {
-        let fields = TokenField::LenBeforeMark as usize + 1;
+        let fields = TokenField::Change as usize + 1;
         Self { coder, model: ContextModel::new(counters, SETS * fields) }
     }
 
     #[inline(always)]
     fn slots(&self, field: TokenField, contexts: [u32; CONTEXTS]) -> Slots<N> {
         self.model.slots(std::array::from_fn(|input| hash(hash(0, field as u32), contexts[input])))
+    }
+
+    #[inline(always)]
+    fn decide(
+        &mut self,
+        field: TokenField,
+        slots: Slots<N>,
+        node: usize,
+        set: usize,
+        bit: bool,
+    ) -> usize {
+        usize::from(self.model.bit(self.coder, slots, node, field as usize * SETS + set, bit))
     }
 
     /// Codes `value`, which is at most `limit`, as that many ones and, below the limit, a zero.
@@ -65,10 +79,11 @@ impl<'a, C: Coder, const N: usize> FieldCoder<'a, C, N> {
         value: usize,
     ) -> usize {
         let slots = self.slots(field, contexts);
-        let sets = field as usize * SETS;
-        (0..limit)
-            .take_while(|&step| self.model.bit(self.coder, slots, step, sets + step, value > step))
-            .count()
+        let mut step = 0;
+        while step < limit && self.decide(field, slots, step, step, value > step) == 1 {
+            step += 1;
+        }
+        step
     }
 
     #[inline(always)]
@@ -76,38 +91,37 @@ impl<'a, C: Coder, const N: usize> FieldCoder<'a, C, N> {
         self.unary(field, contexts, 1, flag.into()) == 1
     }
 
-    /// Codes how many digits `value` has, then some digits by the model, and the rest plainly. The
-    /// fast model learns `fast_depth` digits after the first.
+    /// Codes how many digits `value` has, then `depth` digits after the first by the model, which
+    /// are at most 10, and the rest plainly.
     #[inline(always)]
     pub fn number(
         &mut self,
         field: TokenField,
         contexts: [u32; CONTEXTS],
-        fast_depth: u32,
+        depth: u32,
         value: u64,
     ) -> u64 {
         let slots = self.slots(field, contexts);
-        let sets = field as usize * SETS;
-        let mut decide = |node: usize, set: usize, bit: bool| {
-            usize::from(self.model.bit(self.coder, slots, node, sets + set, bit))
-        };
-
         let wanted = digits(value) as usize;
-        let passes = |&group: &usize| decide(4 * group, group, wanted / 4 > group) == 1;
-        let group = (0..LAST_GROUP).take_while(passes).count();
-        let high = decide(4 * group + 1, HIGH_BIT_SET, wanted & 2 != 0);
-        let low = decide(4 * group + 2 + high, LOW_BIT_SET, wanted & 1 != 0);
+        let mut group = 0;
+        while group < LAST_GROUP
+            && self.decide(field, slots, 4 * group, group, wanted / 4 > group) == 1
+        {
+            group += 1;
+        }
+        let high = self.decide(field, slots, 4 * group + 1, HIGH_BIT_SET, wanted & 2 != 0);
+        let low = self.decide(field, slots, 4 * group + 2 + high, LOW_BIT_SET, wanted & 1 != 0);
         let count = 4 * group + 2 * high + low;
 
         // The first digit is always a one.
         let Some(mut digits_left) = (count as u32).checked_sub(1) else { return 0 };
         let mut leading = 1;
-        let depth = if N > 1 { STRONG_DEPTH } else { fast_depth };
         let tree = FIRST_DIGIT_NODE + count * NODES_PER_COUNT;
         for level in 0..digits_left.min(depth) as usize {
             digits_left -= 1;
             let digit = value >> digits_left & 1 == 1;
-            leading = leading << 1 | decide(tree + leading, FIRST_DIGIT_SET + level, digit);
+            leading = leading << 1
+                | self.decide(field, slots, tree + leading, FIRST_DIGIT_SET + level, digit);
         }
         (leading as u64) << digits_left | self.coder.plain_bits(digits_left, value)
     }

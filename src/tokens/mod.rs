@@ -2,7 +2,8 @@
 //!
 //! A phrase first becomes a [`Token`], which names its source relative to recent ones or to an
 //! earlier record. Tokens are then written as four varbyte streams for any backend, or coded by a
-//! model. Decoding tokens needs nothing from other frames, so frames decode in parallel.
+//! [`model`]. Those of sequences, whose phrases may have substitutions, have the model [`sites`].
+//! Decoding tokens needs nothing from other frames, so frames decode in parallel.
 
 mod fields;
 pub mod model;
@@ -10,6 +11,26 @@ mod naming;
 pub mod varbytes;
 
 pub use naming::{KnownSources, to_phrases, to_tokens};
+
+use crate::entropy::digits;
+use crate::text::substitution::Substitution;
+
+/// A model takes its frame to start here, so that sources in earlier frames have positions too.
+const ORIGIN: usize = 1 << 48;
+
+/// All tokens of one lane of a frame.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct TokenList {
+    pub tokens: Vec<Token>,
+    /// Rising, and counted from the start of the frame's text.
+    pub substitutions: Vec<Substitution>,
+}
+
+impl From<Vec<Token>> for TokenList {
+    fn from(tokens: Vec<Token>) -> Self {
+        Self { tokens, substitutions: Vec::new() }
+    }
+}
 
 /// A phrase and the gap before it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -22,6 +43,25 @@ pub struct Token {
     pub value: u64,
     /// What is added to the distance or mirror that `value` leads to.
     pub shift: i64,
+}
+
+impl Token {
+    /// Its gap in two bits: none, one byte, two or three, or more.
+    #[inline(always)]
+    fn gap_size(&self) -> u32 {
+        digits(self.gap).min(3)
+    }
+
+    /// The token in six bits: its kind, the size of its gap, and whether its value is zero.
+    #[inline(always)]
+    fn class(&self) -> u32 {
+        self.kind as u32 * 8 + self.gap_size() * 2 + u32::from(self.value == 0)
+    }
+
+    #[inline(always)]
+    fn is_fill(&self) -> bool {
+        self.kind == TokenKind::Fill
+    }
 }
 
 /// How a token names its source.

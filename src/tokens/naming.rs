@@ -21,7 +21,7 @@ const RECENT_CAPACITY: usize = 128;
 const DISTANCE_DIGIT_PRICE: u32 = 4;
 const RECORD_DIGIT_PRICE: u32 = 4;
 const RANK_DIGIT_PRICE: u32 = 5;
-const SHIFT_DIGIT_PRICE: u32 = 6;
+const SHIFT_DIGIT_PRICE: u32 = 5;
 /// A source that is spelled out is the rarer kind, and so costs a bit more.
 const NEW_SOURCE_PRICE: u32 = 4;
 
@@ -86,7 +86,7 @@ impl<'a> KnownSources<'a> {
     }
 
     /// The source that `token` names for a phrase at `start`, if there is one.
-    fn source(&self, token: &Token, start: usize) -> Option<Source> {
+    pub fn source(&self, token: &Token, start: usize) -> Option<Source> {
         let value = token.value as usize;
         match token.kind {
             TokenKind::Recent | TokenKind::Shifted => self.recent.get(value)?.shifted(token.shift),

@@ -13,6 +13,8 @@ use crate::tokens::fields::{FieldCoder, TokenField};
 
 /// The most marks that one copy is followed over, which bounds the time for a token.
 const MAX_STEPS: usize = 64;
+/// The strong model learns this many digits after the first, of every number.
+pub const STRONG_DEPTH: u32 = 10;
 
 /// What is known of the place between two bytes of the text.
 #[derive(Clone, Copy, Default)]
@@ -115,7 +117,7 @@ impl EndMarks {
             if between > 0 && fields.flag(TokenField::EndsBeforeMark, contexts, len < len_at_mark) {
                 // A decoder's `len` means nothing, and neither does a damaged rest: both may wrap.
                 let rest = len.wrapping_sub(passed);
-                let rest = fields.number(TokenField::LenBeforeMark, contexts, 0, rest);
+                let rest = fields.number(TokenField::LenBeforeMark, contexts, STRONG_DEPTH, rest);
                 return Followed::Exactly(passed.wrapping_add(rest));
             }
 

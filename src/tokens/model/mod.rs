@@ -18,15 +18,12 @@ mod marks;
 
 use super::fields::{CONTEXTS, FieldCoder, TokenField};
 use super::naming::KnownSources;
-use super::{Token, TokenKind};
+use super::{ORIGIN, Token, TokenKind};
 use crate::entropy::{Coder, RangeDecoder, RangeEncoder, digits, hash};
 use crate::support::error::Result;
 use crate::support::memory::Memory;
 use crate::text::phrase::Source;
-use marks::{EndMarks, Followed, OpenCopy};
-
-/// The model takes the frame to start here, so that sources in earlier frames have positions too.
-const ORIGIN: usize = 1 << 48;
+use marks::{EndMarks, Followed, OpenCopy, STRONG_DEPTH};
 
 /// The table has about a thousand counters for each token, so that few contexts collide.
 const LOG2_COUNTERS_PER_TOKEN: u32 = 10;
@@ -88,16 +85,6 @@ fn code(
     Ok(())
 }
 
-/// A gap in two bits: none, one byte, two or three, or more.
-fn gap_size(token: &Token) -> u32 {
-    digits(token.gap).min(3)
-}
-
-/// A token in six bits: its kind, the size of its gap, and whether its value is zero.
-fn class(token: &Token) -> u32 {
-    token.kind as u32 * 8 + gap_size(token) * 2 + u32::from(token.value == 0)
-}
-
 /// The last two tokens, as contexts.
 #[derive(Clone, Copy)]
 struct PastTokens {
@@ -138,6 +125,12 @@ impl<'a, C: Coder, const N: usize> TokenModel<'a, C, N> {
         }
     }
 
+    /// How many digits are learned of a number of which the fast model learns `fast_depth`.
+    #[inline(always)]
+    fn depth(fast_depth: u32) -> u32 {
+        if Self::IS_STRONG { STRONG_DEPTH } else { fast_depth }
+    }
+
     fn code_all(&mut self, tokens: &mut [Token]) {
         for token in tokens {
             let past = self.past();
@@ -158,7 +151,7 @@ impl<'a, C: Coder, const N: usize> TokenModel<'a, C, N> {
             token.len = self.code_len(token, past, source);
             self.advance(token.len);
             if let Some(source) = source {
-                self.marks.note_token(gap_start, class(token));
+                self.marks.note_token(gap_start, token.class());
                 self.marks.note_end(source, self.position);
             }
             self.before_last = std::mem::replace(&mut self.last, *token);
@@ -170,8 +163,8 @@ impl<'a, C: Coder, const N: usize> TokenModel<'a, C, N> {
         let Self { last, before_last, .. } = self;
         let rough_len = (digits(last.len) / 3).min(4);
         PastTokens {
-            class: class(last),
-            classes: class(last) * 64 + class(before_last),
+            class: last.class(),
+            classes: last.class() * 64 + before_last.class(),
             lens: digits(last.len) * 64 + digits(before_last.len),
             pace: rough_len * 2 + u32::from(self.column() == 0),
         }
@@ -201,12 +194,13 @@ impl<'a, C: Coder, const N: usize> TokenModel<'a, C, N> {
             self.column(),
             hash(self.last.gap as u32, self.last.len as u32),
         ];
-        token.gap = self.fields.number(TokenField::Gap, contexts, GAP_DEPTH, token.gap);
+        token.gap =
+            self.fields.number(TokenField::Gap, contexts, Self::depth(GAP_DEPTH), token.gap);
     }
 
     #[inline(always)]
     fn code_kind(&mut self, token: &mut Token, past: PastTokens) {
-        let size = gap_size(token);
+        let size = token.gap_size();
         let contexts = [
             (past.class * 4 + size) * 16 + past.pace,
             past.classes * 4 + size,
@@ -221,7 +215,7 @@ impl<'a, C: Coder, const N: usize> TokenModel<'a, C, N> {
 
     #[inline(always)]
     fn code_value(&mut self, token: &mut Token, past: PastTokens) {
-        let kind_and_gap = token.kind as u32 * 4 + gap_size(token);
+        let kind_and_gap = token.kind as u32 * 4 + token.gap_size();
         let contexts = [
             kind_and_gap * 2 + u32::from(self.last.kind == TokenKind::Fill),
             hash(kind_and_gap, past.classes),
@@ -230,13 +224,14 @@ impl<'a, C: Coder, const N: usize> TokenModel<'a, C, N> {
             token.kind as u32,
         ];
         let depth = if token.kind == TokenKind::Fill { FILL_DEPTH } else { VALUE_DEPTH };
-        token.value = self.fields.number(TokenField::Value, contexts, depth, token.value);
+        token.value =
+            self.fields.number(TokenField::Value, contexts, Self::depth(depth), token.value);
     }
 
     /// Codes the size of the shift, and then its sign.
     #[inline(always)]
     fn code_shift(&mut self, token: &mut Token) {
-        let class = class(token);
+        let class = token.class();
         let last_shift = self.last.shift as u32;
         // After an insertion, the last source moves by just the gap.
         let shifts_last_source = token.kind == TokenKind::Shifted && token.value == 0;
@@ -249,7 +244,7 @@ impl<'a, C: Coder, const N: usize> TokenModel<'a, C, N> {
             token.kind as u32,
         ];
         let size = token.shift.unsigned_abs();
-        let size = self.fields.number(TokenField::Shift, contexts, SHIFT_DEPTH, size);
+        let size = self.fields.number(TokenField::Shift, contexts, Self::depth(SHIFT_DEPTH), size);
 
         let contexts = [
             class * 2 + u32::from(size == token.gap),
@@ -265,7 +260,7 @@ impl<'a, C: Coder, const N: usize> TokenModel<'a, C, N> {
     /// Codes a length as the end of the record, or by the marks in `source`, or as a number.
     #[inline(always)]
     fn code_len(&mut self, token: &Token, past: PastTokens, source: Option<Source>) -> u64 {
-        let class = class(token);
+        let class = token.class();
         let room = self.room();
         let contexts = [
             token.kind as u32 * 64 + digits(room),
@@ -298,6 +293,6 @@ impl<'a, C: Coder, const N: usize> TokenModel<'a, C, N> {
         ];
         let depth = if is_fill { FILL_DEPTH } else { LEN_DEPTH };
         let rest = token.len.wrapping_sub(passed);
-        passed + self.fields.number(TokenField::Len, contexts, depth, rest)
+        passed + self.fields.number(TokenField::Len, contexts, Self::depth(depth), rest)
     }
 }
