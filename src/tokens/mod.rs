@@ -8,6 +8,7 @@
 mod fields;
 pub mod model;
 mod naming;
+pub mod sites;
 pub mod varbytes;
 
 pub use naming::{KnownSources, to_phrases, to_tokens};

@@ -1,0 +1,186 @@
+//! The length of a run of copied bytes, from where other runs have ended.
+//!
+//! The length is found by questions about ranges: first whether it lies in the next of a row of
+//! growing *buckets*, and then in which half, again and again. Each answer leans towards the range
+//! whose columns have seen more events, and towards the events of the source itself.
+
+use super::survey::{Passed, SiteSurvey};
+use crate::entropy::{Coder, Counter, Mixer, digits, stretch};
+
+/// Bucket k has 2^(2k + 2) lengths. The last reaches beyond any frame.
+const BUCKETS: usize = 16;
+/// Each number of a [`RunHistory`] is below this.
+pub const STATES: usize = 16;
+/// The strong model mixes so many counters, and the lean.
+const COUNTERS: usize = 4;
+/// Each counter has a table for each of the two questions.
+const TABLE_LEN: usize = 1 << 14;
+const MIXER_SETS: usize = 64;
+const INERTIA: u32 = 15;
+const MEMORY: u8 = 255;
+/// The first halvings of a bucket follow the falling odds of longer runs. Later ones are even.
+const SKEWED_NODES: usize = 4;
+
+/// What came before a run.
+#[derive(Clone, Copy)]
+pub struct RunHistory {
+    /// A substitution, or else what kind of token it opens.
+    pub cause: usize,
+    /// The digits of the lengths of the last two runs.
+    pub paces: [usize; 2],
+}
+
+/// One decision. The fast model has only the first context.
+struct Question {
+    contexts: [usize; COUNTERS],
+    /// The log-odds that the weights alone would give, roughly.
+    lean: i32,
+    mixer_set: usize,
+}
+
+pub struct RunModel<const STRONG: bool> {
+    counters: Vec<Counter>,
+    mixers: Vec<Mixer<{ COUNTERS + 1 }>>,
+}
+
+/// The binary logarithm of `value`, which is not 0, in 256ths and linear between powers of two.
+#[inline(always)]
+fn log(value: u64) -> i32 {
+    let exponent = value.ilog2();
+    (exponent << 8) as i32 + (value << 8 >> exponent) as i32 - 256
+}
+
+impl<const STRONG: bool> RunModel<STRONG> {
+    pub fn new() -> Self {
+        let tables = if STRONG { 2 * COUNTERS } else { 2 };
+        Self {
+            counters: vec![Counter::NEW; tables * TABLE_LEN],
+            mixers: vec![Mixer::NEW; MIXER_SETS],
+        }
+    }
+
+    /// Codes `len`, the length of the run that `survey` has begun. `room` is left of its record.
+    #[inline(always)]
+    pub fn code(
+        &mut self,
+        coder: &mut impl Coder,
+        survey: &mut SiteSurvey,
+        history: RunHistory,
+        room: usize,
+        len: usize,
+    ) -> usize {
+        let mut low = Passed::default();
+        let mut bucket = 0;
+        let mut high = loop {
+            let high = survey.passed(low.len + (4 << (2 * bucket)));
+            let question = in_bucket(history, bucket, [low, high], room, survey.weights.total);
+            if bucket == BUCKETS - 1 || self.ask(coder, 0, question, len < high.len) {
+                break high;
+            }
+            low = high;
+            bucket += 1;
+        };
+        let mut node = 1;
+        for level in (0..2 * bucket + 2).rev() {
+            let is_bare = high.weight == low.weight && high.source_events == low.source_events;
+            if node >= SKEWED_NODES && is_bare && high.len <= room {
+                let rest = len.wrapping_sub(low.len) as u64;
+                return low.len + coder.plain_bits(level as u32 + 1, rest) as usize;
+            }
+            let middle = survey.passed(low.len + (1 << level));
+            let question = in_lower_half(history, bucket, node, level, [low, middle, high], room);
+            let is_lower = self.ask(coder, 1, question, len < middle.len);
+            (low, high) = std::hint::select_unpredictable(is_lower, (low, middle), (middle, high));
+            node = 2 * node + usize::from(is_lower);
+        }
+        low.len
+    }
+
+    #[inline(always)]
+    fn ask(
+        &mut self,
+        coder: &mut impl Coder,
+        table: usize,
+        question: Question,
+        answer: bool,
+    ) -> bool {
+        let place = |input: usize| (2 * input + table) * TABLE_LEN + question.contexts[input];
+        if !STRONG {
+            return self.counters[place(0)].code(coder, answer, MEMORY);
+        }
+        let opinion = |input| match input {
+            COUNTERS => question.lean,
+            _ => stretch(self.counters[place(input)].one()),
+        };
+        let inputs = std::array::from_fn(opinion);
+        let answer = self.mixers[question.mixer_set].code(coder, inputs, answer, INERTIA);
+        (0..COUNTERS).for_each(|input| self.counters[place(input)].update(answer, MEMORY));
+        answer
+    }
+}
+
+/// Whether a run that has come to `low` ends before `high`. All columns have had `total` events.
+#[inline(always)]
+fn in_bucket(
+    history: RunHistory,
+    bucket: usize,
+    [low, high]: [Passed; 2],
+    room: usize,
+    total: u32,
+) -> Question {
+    let RunHistory { cause, paces: [pace, earlier_pace] } = history;
+    let weight = u64::from(high.weight.wrapping_sub(low.weight));
+    let rarity = digits(total.into()).saturating_sub(digits(weight)).min(14) as usize;
+    let rarity = if weight == 0 { 15 } else { rarity };
+    let events = (high.source_events - low.source_events).min(3);
+    let beyond = usize::from(room < high.len) + usize::from(room < low.len);
+    let situation = (bucket * STATES + cause) * 2 + events.min(1);
+    let first = (situation * 4 + pace / 4) * 8 + rarity / 2;
+    let contexts = [
+        first,
+        (bucket * STATES + earlier_pace) * STATES + pace,
+        ((bucket * 16 + rarity) * 3 + beyond) * STATES + cause,
+        ((bucket * 4 + events) * 4 + low.source_events.min(3)) * STATES + cause,
+    ];
+    let lean = (log(2 * weight + 1) - log(2 * u64::from(low.weight) + 1)) / 2;
+    Question { contexts, lean, mixer_set: bucket }
+}
+
+/// Whether a run that ends from `low` on and before `high` does so before `middle`.
+#[inline(always)]
+fn in_lower_half(
+    history: RunHistory,
+    bucket: usize,
+    node: usize,
+    level: usize,
+    [low, middle, high]: [Passed; 3],
+    room: usize,
+) -> Question {
+    let RunHistory { cause, paces: [pace, _] } = history;
+    let lower = u64::from(middle.weight.wrapping_sub(low.weight));
+    let upper = u64::from(high.weight.wrapping_sub(middle.weight));
+    let lean = log(2 * lower + 1) - log(2 * upper + 1);
+    let rough_lean = (((lean + 64) >> 7).clamp(-15, 15) + 15) as usize;
+    let lower_events = (middle.source_events - low.source_events).min(3);
+    let upper_events = (high.source_events - middle.source_events).min(3);
+    let sides = lower_events.min(1) * 2 + upper_events.min(1);
+    let [lower_digits, upper_digits] = [lower, upper].map(|weight| digits(weight).min(7) as usize);
+    let beyond = usize::from(room < high.len) + usize::from(room <= middle.len);
+    let skew = if node < SKEWED_NODES { node } else { 0 };
+    let depth = match node {
+        1 => 0,
+        2..4 => 1,
+        _ => 2 + (level / 3).min(3),
+    };
+    let first = (((rough_lean * 4 + sides) * 6 + depth) * 3 + beyond) * 2 + usize::from(cause == 1);
+    let contexts = [
+        first,
+        (bucket * SKEWED_NODES + skew) * STATES + pace,
+        ((level.min(15) * 8 + lower_digits) * 8 + upper_digits) * 2 + usize::from(cause == 1),
+        (((lower_events * 4 + upper_events) * 4 + low.source_events.min(3)) * 3
+            + (level / 4).min(2))
+            * STATES
+            + cause,
+    ];
+    Question { contexts, lean, mixer_set: BUCKETS + depth * 4 + sides }
+}
