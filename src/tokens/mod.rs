@@ -149,6 +149,40 @@ mod tests {
         }
 
         #[test]
+        fn substitutions_survive_every_style(
+            phrases in phrases(),
+            spacing in prop_oneof![1..9usize, 1..900usize],
+            is_strong: bool,
+            surveys: bool,
+        ) {
+            let anchors: Vec<usize> = (0..100).map(|record| START - 5000 + 1000 * record).collect();
+            let copies = phrases.iter().filter(|phrase| !matches!(phrase.source, Source::Fill(_)));
+            let positions = copies.flat_map(|copy| (copy.start..copy.end()).step_by(spacing));
+            let substitution = |at: usize| Substitution::new(at - START, 1 + (at % 3) as u8);
+            let list = TokenList {
+                tokens: to_tokens(&phrases, START, &anchors),
+                substitutions: positions.map(substitution).collect(),
+            };
+            let text_len = phrases.last().map_or(0, |last| last.end() - START);
+            let own: Vec<usize> = (0..text_len).step_by(1000).collect();
+            let frame = model::FrameFacts { anchors: &own, text_len, memory: &Memory::unlimited() };
+            let coded = sites::encode(&list, frame, sites::SiteStyle { is_strong, surveys }).unwrap();
+            let decoded = sites::decode(&coded, list.tokens.len(), list.substitutions.len(), frame);
+            prop_assert_eq!(decoded.unwrap(), list);
+        }
+
+        #[test]
+        fn garbage_gives_rising_substitutions_or_ones_beyond_the_text(bytes: Vec<u8>) {
+            let memory = &Memory::unlimited();
+            let frame = model::FrameFacts { anchors: &[0, 300], text_len: 99_999, memory };
+            let list = sites::decode(&bytes, 20, 50, frame).unwrap();
+            let rises = |one: &Substitution, next: &Substitution| {
+                one.position() < next.position() || next.position() == frame.text_len
+            };
+            prop_assert!(list.substitutions.is_sorted_by(rises));
+        }
+
+        #[test]
         fn garbage_gives_an_error_or_sound_phrases(bytes: Vec<u8>, strong: bool) {
             let memory = &Memory::unlimited();
             let frame = model::FrameFacts { anchors: &[0, 300], text_len: 999, memory };
