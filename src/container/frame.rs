@@ -16,6 +16,8 @@ use crate::text::lane::{Lane, PerLane};
 pub const MAX_FRAME_CONTENT: usize = 1 << 30;
 /// The most tokens of one lane in a frame.
 pub const MAX_FRAME_TOKENS: usize = 1 << 20;
+/// The most substitutions, likewise. The longest chunk has no more bases.
+const MAX_FRAME_SUBSTITUTIONS: usize = 1 << 26;
 /// Escapes can double the text of notes, and this leaves a margin.
 const MAX_TEXT_EXPANSION: usize = 4;
 /// No stream needs more bytes for each byte of content, and a small frame must not be able to
@@ -24,6 +26,8 @@ pub(super) const MAX_STREAM_EXPANSION: usize = 32;
 
 /// The bit beside those of the lanes that marks a member's last frame.
 const LAST_FRAME_BIT: u8 = 0x80;
+/// The bit that says that each lane states its number of substitutions.
+const SUBSTITUTIONS_BIT: u8 = 0x40;
 
 /// Random access relies on the sizes of frames that it does not read, so they have their own check.
 const SIZES_CHECK_LEN: usize = size_of::<u32>();
@@ -39,6 +43,7 @@ pub struct LaneSizes {
     pub token_count: usize,
     /// Format 1 does not state it, and has 0 here.
     pub anchor_count: usize,
+    pub substitution_count: usize,
 }
 
 /// The numbers that open a frame.
@@ -58,7 +63,7 @@ pub struct FrameSizes {
 
 impl FrameSizes {
     pub(super) const MAX_ENCODED_LEN: usize =
-        (1 + 3 * Lane::ALL.len()) * varbyte::MAX_LEN + size_of::<Checksum>() + 1 + SIZES_CHECK_LEN;
+        (1 + 4 * Lane::ALL.len()) * varbyte::MAX_LEN + size_of::<Checksum>() + 1 + SIZES_CHECK_LEN;
 
     /// The sizes of a frame of format 2.
     pub fn new(content_len: usize, checksum: Checksum, lanes: PerLane<LaneSizes>) -> Self {
@@ -72,6 +77,11 @@ impl FrameSizes {
         }
     }
 
+    /// The sum over the lanes.
+    pub fn substitution_count(&self) -> usize {
+        self.lanes.0.iter().map(|lane| lane.substitution_count).sum()
+    }
+
     /// The opening of a payload of format 2.
     pub fn encode(&self) -> Vec<u8> {
         let mut payload = Vec::new();
@@ -79,10 +89,17 @@ impl FrameSizes {
         payload.extend(self.checksum.unwrap_or_default().0.to_le_bytes());
         let used = Lane::ALL.into_iter().filter(|&lane| self.lanes[lane] != LaneSizes::default());
         let lane_bits: u8 = used.clone().map(|lane| 1 << lane as u8).sum();
-        payload.push(lane_bits | if self.is_last { LAST_FRAME_BIT } else { 0 });
+        let substitutes = self.substitution_count() > 0;
+        let flag = |is_set: bool, bit: u8| if is_set { bit } else { 0 };
+        payload.push(
+            lane_bits | flag(substitutes, SUBSTITUTIONS_BIT) | flag(self.is_last, LAST_FRAME_BIT),
+        );
         for sizes in used.map(|lane| self.lanes[lane]) {
             for number in [sizes.text_len, sizes.token_count, sizes.anchor_count] {
                 varbyte::push(&mut payload, number as u64);
+            }
+            if substitutes {
+                varbyte::push(&mut payload, sizes.substitution_count as u64);
             }
         }
         payload.extend(sizes_check(&payload));
@@ -96,18 +113,22 @@ impl FrameSizes {
         if version == Version::One {
             let text_len = cursor.size(content_len)?;
             let token_count = cursor.size(text_len.min(MAX_FRAME_TOKENS))?;
-            lanes[Lane::Bases] = LaneSizes { text_len, token_count, anchor_count: 0 };
+            lanes[Lane::Bases] = LaneSizes { text_len, token_count, ..LaneSizes::default() };
             return Ok(Self { content_len, text_len, token_count, lanes, ..Self::default() });
         }
         let checksum = Checksum(read_u64(cursor)?);
         let bits = cursor.byte()?;
-        let used = bits & !LAST_FRAME_BIT;
+        let used = bits & !(LAST_FRAME_BIT | SUBSTITUTIONS_BIT);
         ensure(used >> Lane::ALL.len() == 0, "a frame has text in a lane that does not exist")?;
         for lane in Lane::ALL.into_iter().filter(|&lane| used >> lane as u8 & 1 == 1) {
             let text_len = cursor.size(MAX_TEXT_EXPANSION * content_len)?;
             let token_count = cursor.size(text_len.min(MAX_FRAME_TOKENS))?;
             let anchor_count = cursor.size(content_len)?;
-            lanes[lane] = LaneSizes { text_len, token_count, anchor_count };
+            let substitution_count = match bits & SUBSTITUTIONS_BIT {
+                0 => 0,
+                _ => cursor.size(text_len.min(MAX_FRAME_SUBSTITUTIONS))?,
+            };
+            lanes[lane] = LaneSizes { text_len, token_count, anchor_count, substitution_count };
         }
         let check = sizes_check(&opening[..opening.len() - cursor.0.len()]);
         ensure(cursor.take(SIZES_CHECK_LEN)? == check, "a frame's sizes fail their checksum")?;
@@ -138,8 +159,8 @@ impl<'a> Frame<'a> {
         for lane in Lane::ALL {
             let has = |stream| frame.lane_blob(lane, stream).is_some();
             let varbytes = LaneStream::VARBYTES.into_iter().any(has);
-            let codings = [varbytes, has(LaneStream::Tokens), has(LaneStream::StrongTokens)];
-            let used = codings.into_iter().filter(|&used| used).count();
+            let models = LaneStream::MODELLED.into_iter().filter(|&stream| has(stream)).count();
+            let used = usize::from(varbytes) + models;
             ensure(used <= 1, "a frame codes its tokens twice")?;
         }
         Ok(frame)

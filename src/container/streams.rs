@@ -4,7 +4,7 @@ use crate::text::lane::Lane;
 
 /// In format 2, the numbers below this one are the layout's.
 pub const FIRST_LANE_STREAM: u8 = 64;
-/// Each lane has this many numbers, of which the last is not in use.
+/// Each lane has this many numbers.
 const NUMBERS_PER_LANE: u8 = 8;
 /// A decoder skips the streams from this number on that it does not know.
 pub const FIRST_OPTIONAL_STREAM: u8 = 128;
@@ -16,7 +16,10 @@ const LAYOUT_STREAMS_OF_FORMAT_1: u8 = 4;
 pub(super) fn renumbered(number: u8) -> Option<u8> {
     match number.checked_sub(LAYOUT_STREAMS_OF_FORMAT_1) {
         None => Some(number),
-        Some(place) => Some(LaneStream::ALL.get(usize::from(place))?.number(Lane::Bases)),
+        Some(place) => {
+            let known = &LaneStream::ALL[..=LaneStream::Literals as usize];
+            Some(known.get(usize::from(place))?.number(Lane::Bases))
+        }
     }
 }
 
@@ -30,12 +33,15 @@ pub enum LaneStream {
     Tokens,
     StrongTokens,
     Literals,
+    SiteTokens,
 }
 
 impl LaneStream {
-    /// The tokens as plain numbers, which is one of their three codings.
+    /// The tokens as plain numbers, which is one of their four codings.
     pub const VARBYTES: [Self; 4] = [Self::Gaps, Self::Lengths, Self::Kinds, Self::Sources];
-    pub const ALL: [Self; 7] = [
+    /// The other three.
+    pub const MODELLED: [Self; 3] = [Self::Tokens, Self::StrongTokens, Self::SiteTokens];
+    pub const ALL: [Self; 8] = [
         Self::Gaps,
         Self::Lengths,
         Self::Kinds,
@@ -43,6 +49,7 @@ impl LaneStream {
         Self::Tokens,
         Self::StrongTokens,
         Self::Literals,
+        Self::SiteTokens,
     ];
 
     /// Its number in format 2.
@@ -67,6 +74,7 @@ impl LaneStream {
             Self::Tokens => "tokens",
             Self::StrongTokens => "strong-tokens",
             Self::Literals => "literals",
+            Self::SiteTokens => "site-tokens",
         }
     }
 }

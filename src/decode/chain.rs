@@ -57,8 +57,8 @@ impl Chain {
             let anchors = &mut self.anchors[lane];
             part.anchors.iter().try_for_each(|anchor| anchors.push(start + anchor))?;
             let text = start..start + part.text_len;
-            let phrases = lane_phrases(&part.tokens, text, anchors, part.literals.len())?;
-            self.texts[lane].replay(&phrases, &[], &part.literals)?;
+            let phrases = lane_phrases(&part.list, text, anchors, part.literals.len())?;
+            self.texts[lane].replay(&phrases, &part.list.substitutions, &part.literals)?;
         }
         Ok(())
     }

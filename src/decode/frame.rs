@@ -14,19 +14,22 @@ use crate::support::runtime::Runtime;
 use crate::support::varbyte;
 use crate::text::lane::{Lane, PerLane};
 use crate::text::phrase::Phrase;
-use crate::tokens::{self, Token, model, varbytes};
+use crate::text::substitution::{self, Substitution};
+use crate::tokens::{self, Token, TokenList, model, sites, varbytes};
 
-/// No coding takes more for a token: five numbers, each at the least likely of its values.
+/// No coding takes more for a token or a substitution: five numbers, each at the least likely of its values.
 const MAX_CODED_TOKEN_LEN: usize = 4 << 10;
 /// No split makes a layout of more than this many times its content.
 const MAX_LAYOUT_EXPANSION: usize = 8;
+
+pub const MISPLACED_SUBSTITUTION: &str = "a substitution lies where none can";
 
 /// What a frame adds to one lane.
 pub struct LanePart {
     pub text_len: usize,
     /// Counted from the start of the frame's text.
     pub anchors: Vec<usize>,
-    pub tokens: Vec<Token>,
+    pub list: TokenList,
     pub literals: Store<u8>,
 }
 
@@ -67,7 +70,9 @@ pub fn check_limits(frame: &Frame, runtime: &Runtime) -> Result<()> {
         (0..STREAM_COUNT).map(|stream| frame.layout_blob(stream as u8).len).sum();
     runtime.check_output((layout_len / MAX_LAYOUT_EXPANSION) as u64)?;
     // Tokens and phrases are the one large thing that cannot spill.
-    let needed = frame.sizes.token_count * (size_of::<Token>() + size_of::<Phrase>()) * 4 / 3;
+    let for_tokens = frame.sizes.token_count * (size_of::<Token>() + size_of::<Phrase>());
+    let needed =
+        (for_tokens + frame.sizes.substitution_count() * size_of::<Substitution>()) * 4 / 3;
     if needed > runtime.memory.limit() {
         return Err(Error::MemoryLimit { what: "the phrases of a frame", needed: needed as u64 });
     }
@@ -96,17 +101,23 @@ pub fn decode_tokens(
     lane: Lane,
     anchors: &[usize],
     memory: &Memory,
-) -> Result<Vec<Token>> {
+) -> Result<TokenList> {
     let sizes = frame.sizes.lanes[lane];
     let count = sizes.token_count;
     let decode = |blob: Blob, token_len: usize| {
-        ensure(blob.len <= (count + 1) * token_len, "a stream is too long for its tokens")?;
+        let most_items = count + sizes.substitution_count + 1;
+        ensure(blob.len <= most_items * token_len, "a stream is too long for its tokens")?;
         blob.decode(memory)
     };
+    let facts = model::FrameFacts { anchors, text_len: sizes.text_len, memory };
+    if let Some(blob) = frame.lane_blob(lane, LaneStream::SiteTokens) {
+        let coded = decode(blob, MAX_CODED_TOKEN_LEN)?;
+        return sites::decode(&coded, count, sizes.substitution_count, facts);
+    }
     for (stream, strong) in [(LaneStream::Tokens, false), (LaneStream::StrongTokens, true)] {
         if let Some(blob) = frame.lane_blob(lane, stream) {
-            let facts = model::FrameFacts { anchors, text_len: sizes.text_len, memory };
-            return model::decode(&decode(blob, MAX_CODED_TOKEN_LEN)?, count, facts, strong);
+            let coded = decode(blob, MAX_CODED_TOKEN_LEN)?;
+            return model::decode(&coded, count, facts, strong).map(TokenList::from);
         }
     }
     let streams: Vec<_> = LaneStream::VARBYTES
@@ -115,7 +126,7 @@ pub fn decode_tokens(
             decode(frame.lane_blob(lane, stream).unwrap_or(Blob::EMPTY), 2 * varbyte::MAX_LEN)
         })
         .collect::<Result<_>>()?;
-    varbytes::decode(std::array::from_fn(|stream| &*streams[stream]), count)
+    varbytes::decode(std::array::from_fn(|stream| &*streams[stream]), count).map(TokenList::from)
 }
 
 /// The number of literals that a frame says it has in `lane`.
@@ -130,14 +141,20 @@ pub fn decode_literals(frame: &Frame, lane: Lane, memory: &Memory) -> Result<Sto
 }
 
 /// The phrases of the frame that holds `text`, given the chain's `anchors` up to its end. They are
-/// sound, and `literal_len` literals fill the rest exactly.
+/// sound, hold all substitutions, and `literal_len` literals fill the rest exactly.
 pub fn lane_phrases(
-    tokens: &[Token],
+    list: &TokenList,
     text: Range<usize>,
     anchors: &[usize],
     literal_len: usize,
 ) -> Result<Vec<Phrase>> {
-    let phrases = tokens::to_phrases(tokens, text.clone(), anchors)?;
+    let phrases = tokens::to_phrases(&list.tokens, text.clone(), anchors)?;
+    let mut later = &list.substitutions[..];
+    let suits = |phrase: &Phrase| {
+        let own = substitution::take_before(&mut later, phrase.end() - text.start);
+        substitution::suit(own, phrase, text.start)
+    };
+    ensure(phrases.iter().all(suits) && later.is_empty(), MISPLACED_SUBSTITUTION)?;
     let copied: usize = phrases.iter().map(|phrase| phrase.len).sum();
     ensure(copied + literal_len == text.len(), "the literals do not fill the gaps")?;
     Ok(phrases)
@@ -162,10 +179,10 @@ pub fn unpack<T: Send>(
     let (literals, tokens) = rayon::join(all_literals, all_tokens);
     let (anchors, tokens, rest) = tokens?;
     let lanes = frame.sizes.lanes.0.into_iter().zip(anchors.0).zip(tokens).zip(literals?);
-    let parts = lanes.map(|(((sizes, anchors), tokens), literals)| LanePart {
+    let parts = lanes.map(|(((sizes, anchors), list), literals)| LanePart {
         text_len: sizes.text_len,
         anchors,
-        tokens,
+        list,
         literals,
     });
     Ok((Unpacked(parts.collect()), rest))

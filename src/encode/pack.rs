@@ -99,6 +99,7 @@ impl Draft {
             text_len: self.lanes[lane].text.len(),
             token_count: self.lanes[lane].phrases.len(),
             anchor_count: self.lanes[lane].anchors.len(),
+            substitution_count: 0,
         });
         let sizes = FrameSizes::new(self.content_len, self.checksum, lane_sizes);
         Ok([sizes.encode(), layout?.concat(), lanes?.concat(), self.pack_summary(resources)?]

@@ -5,13 +5,14 @@
 //! whatever is copied from a hole is marked, however many copies away.
 
 use crate::container::{FramePosition, Start, Version};
-use crate::decode::frame::{LanePart, Unpacked};
+use crate::decode::frame::{LanePart, MISPLACED_SUBSTITUTION, Unpacked};
 use crate::decode::{Chain, OpenBases};
 use crate::support::error::{Result, ensure};
 use crate::support::runtime::Runtime;
 use crate::text::Text;
 use crate::text::lane::{Lane, PerLane};
 use crate::text::phrase::{Phrase, Source};
+use crate::text::substitution;
 use crate::tokens::{KnownSources, Token, TokenKind};
 
 // Each is its own complement, so reverse copies keep it.
@@ -118,7 +119,8 @@ impl<'a> HoledChain<'a> {
         let text = &mut self.chain.texts[lane];
         let shadow = &mut self.shadow.texts[lane];
         let anchors = &mut self.chain.anchors[lane];
-        let text_end = text.len() + part.text_len;
+        let origin = text.len();
+        let text_end = origin + part.text_len;
         part.anchors.iter().try_for_each(|anchor| anchors.push(text.len() + anchor))?;
         self.shadow.anchors[lane].grow(part.anchors.len())?;
         let anchor_marks = &self.shadow.anchors[lane];
@@ -126,7 +128,8 @@ impl<'a> HoledChain<'a> {
         let mut sources = KnownSources::new(text.len(), anchors);
         let mut literals = &part.literals[..];
         let mut missing = 0;
-        for token in &part.tokens {
+        let mut substitutions = &part.list.substitutions[..];
+        for token in &part.list.tokens {
             let fits = token.gap.saturating_add(token.len) <= (text_end - text.len()) as u64;
             ensure(fits, "a phrase leaves its frame")?;
             missing += push_gap(text, shadow, &mut literals, token.gap as usize)?;
@@ -136,7 +139,12 @@ impl<'a> HoledChain<'a> {
             let source = sources.resolve_or(&token, start, LOST_SOURCE);
             let phrase = Phrase { start, len: token.len as usize, source };
             ensure(phrase.is_sound(), "a phrase has no valid source")?;
-            text.push_phrase(source, phrase.len)?;
+            let range = start - origin..phrase.end() - origin;
+            let own = substitution::take_before(&mut substitutions, range.end);
+            // What a substitution makes of a lost byte is lost too.
+            let own = if source == LOST_SOURCE { &[] } else { own };
+            ensure(substitution::suit(own, &phrase, origin), MISPLACED_SUBSTITUTION)?;
+            text.push_changed(source, range, own)?;
 
             let is_fill = token.kind == TokenKind::Fill;
             self.has_holes |= !is_fill && source == LOST_SOURCE;

@@ -12,7 +12,7 @@ use crate::support::error::{Error, Result};
 use crate::support::memory::{Memory, Store};
 use crate::support::varbyte::Cursor;
 use crate::text::lane::{Lane, PerLane};
-use crate::tokens::Token;
+use crate::tokens::TokenList;
 
 /// A range decoder reads up to 8 bytes ahead. The other 16 are for models that can spell one value in
 /// two ways: a reading that has gone astray would have to match 128 bits by chance to stay hidden.
@@ -26,15 +26,15 @@ pub fn unpack_torn(
 ) -> Result<Unpacked> {
     let part = |(lane, anchors): (Lane, Vec<usize>)| {
         let sizes = torn.frame.sizes.lanes[lane];
-        let tokens = known_tokens(torn, lane, &anchors, memory)?;
+        let list = known_tokens(torn, lane, &anchors, memory)?;
         let mut literals = known_literals(torn, lane, memory)?;
-        if tokens.len() < sizes.token_count {
+        if list.tokens.len() < sizes.token_count {
             // Where the others belong, only the lost tokens could tell.
             let placed =
-                tokens.iter().map(|token| token.gap as usize).fold(0, usize::saturating_add);
+                list.tokens.iter().map(|token| token.gap as usize).fold(0, usize::saturating_add);
             literals.truncate(placed.min(literals.len()));
         }
-        Ok(LanePart { text_len: sizes.text_len, anchors, tokens, literals })
+        Ok(LanePart { text_len: sizes.text_len, anchors, list, literals })
     };
     Lane::ALL.into_iter().zip(anchors.0).map(part).collect::<Result<_>>().map(Unpacked)
 }
@@ -44,23 +44,36 @@ fn known_tokens(
     lane: Lane,
     anchors: &[usize],
     memory: &Memory,
-) -> Result<Vec<Token>> {
+) -> Result<TokenList> {
     let decode = |frame: &Frame| decode_tokens(frame, lane, anchors, memory);
     let cut =
         torn.cut.as_ref().filter(|cut| cut.lane == lane && cut.stream != LaneStream::Literals);
     let tokens = match cut {
         None => decode(&torn.frame),
-        Some(cut) => two_readings(&torn.frame, cut, memory, decode).map(|readings| {
-            let Some([mut first, second]) = readings else { return Vec::new() };
-            first.truncate(common_len(&first, &second));
-            first
-        }),
+        Some(cut) => two_readings(&torn.frame, cut, memory, decode)
+            .map(|readings| readings.map_or_else(TokenList::default, common_tokens)),
     };
     match tokens {
         // Their streams lie behind the damage.
-        Err(Error::Damaged { .. }) => Ok(Vec::new()),
+        Err(Error::Damaged { .. }) => Ok(TokenList::default()),
         other => other,
     }
+}
+
+/// The tokens that two readings start with alike, substitutions and all.
+fn common_tokens([mut first, second]: [TokenList; 2]) -> TokenList {
+    let alike = common_len(&first.substitutions, &second.substitutions);
+    let doubtful =
+        [&first, &second].map(|list| list.substitutions.get(alike).map(|next| next.position()));
+    let first_doubt = doubtful.into_iter().flatten().min().unwrap_or(usize::MAX);
+    first.tokens.truncate(common_len(&first.tokens, &second.tokens));
+    let ends = first.tokens.iter().scan(0u64, |end, token| {
+        *end = end.saturating_add(token.gap).saturating_add(token.len);
+        Some(*end)
+    });
+    let certain = ends.take_while(|&end| end <= first_doubt as u64).count();
+    first.tokens.truncate(certain);
+    first
 }
 
 fn known_literals(torn: &TornFrame, lane: Lane, memory: &Memory) -> Result<Store<u8>> {

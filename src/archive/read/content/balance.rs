@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use super::frames::{ChainCache, Frames};
-use super::links::Link;
+use super::links::Links;
 use crate::support::error::Result;
 use crate::text::Text;
 use crate::text::lane::Lane;
@@ -45,7 +45,7 @@ pub fn balance(frames: &Frames, number: usize, lane: Lane) -> Result<()> {
         if let Some((links, literals)) = links.zip(literals) {
             let own = frames.text_of(number, lane, chain);
             let mut replay = Replay { frames, chain, number, lane, own, at, text: &mut text };
-            replay.run(&links.all, literals).inspect_err(|_| text.roll_back(mark))?;
+            replay.run(links, literals).inspect_err(|_| text.roll_back(mark))?;
         }
         cache.balanced_at.get_or_init(|| at);
         Ok(())
@@ -66,11 +66,11 @@ struct Replay<'a> {
 }
 
 impl Replay<'_> {
-    fn run(&mut self, links: &[Link], literals: &[u8]) -> Result<()> {
+    fn run(&mut self, links: &Links, literals: &[u8]) -> Result<()> {
         // Then the text holds this line and nothing else.
         let is_in_place = self.at == self.own.start;
         let mut end = self.own.start;
-        for link in links {
+        for link in links.all.iter() {
             self.text.push_bytes(&literals[link.literal_at(end)..][..link.start - end])?;
             let footprint = self.text.footprint();
             end = link.start;
@@ -79,7 +79,12 @@ impl Replay<'_> {
                     true => (link.source(), link.end() - end),
                     false => self.moved(link.source(), end..link.end()),
                 };
-                self.text.push_phrase(source, len)?;
+                let within_frame = end - self.own.start..end + len - self.own.start;
+                self.text.push_changed(
+                    source,
+                    within_frame,
+                    links.substitutions_in(end..end + len),
+                )?;
                 end += len;
             }
             self.frames.allowance.work.spend(self.text.footprint() - footprint)?;

@@ -144,7 +144,11 @@ impl Catalog {
             let own = sizes.lanes[lane];
             let literal_bytes = own.text_len.min((payload.end - payload.start) as usize);
             let earlier = before.map_or(0, |before| before.line_cost[lane]);
-            earlier + 1 + own.token_count + literal_bytes / PAYLOAD_PER_TOKEN
+            earlier
+                + 1
+                + own.token_count
+                + own.substitution_count
+                + literal_bytes / PAYLOAD_PER_TOKEN
         };
         let adjacent = before.filter(|_| previous == number.checked_sub(1));
         self.frames.push(FrameEntry {

@@ -14,6 +14,7 @@ use crate::text::Text;
 use crate::text::lane::Lane;
 use crate::text::phrase::Source;
 use crate::text::strand::{complement, reverse_complement};
+use crate::text::substitution::changed;
 
 /// Idle workers guess at up to this many frames, which is of use where descent is a plain line.
 const MAX_GUESSES: usize = 8;
@@ -44,6 +45,16 @@ impl Errand {
         self.out..self.out + self.text.len()
     }
 
+    /// Where the byte of the text at `position` goes.
+    fn place_of(&self, position: usize) -> usize {
+        self.out
+            + if self.is_reversed {
+                self.text.end - 1 - position
+            } else {
+                position - self.text.start
+            }
+    }
+
     /// Has `read` give the text, and turns it as it is wanted.
     fn fulfil(&self, out: &mut [u8], read: impl FnOnce(&mut [u8])) {
         let part = &mut out[self.place()];
@@ -63,6 +74,19 @@ enum Need {
     Guess(usize),
 }
 
+/// What is left to do in the output, once the errands that came of it are done.
+enum Touch {
+    /// A stretch repeats its first bytes.
+    Repeat {
+        place: Range<usize>,
+        period: usize,
+    },
+    Substitute {
+        place: usize,
+        change: u8,
+    },
+}
+
 struct Follower<'a> {
     frames: &'a Frames,
     chain: &'a ChainCache,
@@ -73,8 +97,7 @@ struct Follower<'a> {
     ready: Vec<Errand>,
     held_up: Vec<Errand>,
     needs: BTreeSet<Need>,
-    /// Stretches of `out` that repeat their first bytes with a period.
-    repeats: Vec<(Range<usize>, usize)>,
+    touches: Vec<Touch>,
     steps: usize,
 }
 
@@ -100,7 +123,7 @@ pub fn follow(
         out,
         held_up: Vec::new(),
         needs: BTreeSet::new(),
-        repeats: Vec::new(),
+        touches: Vec::new(),
         steps: 0,
     };
     let is_done = follower.run(max_steps);
@@ -125,9 +148,15 @@ impl Follower<'_> {
             self.decode_needs()?;
             std::mem::swap(&mut self.ready, &mut self.held_up);
         }
-        // A later repeat lies within the first period of an earlier one, or apart from it.
-        for (place, period) in self.repeats.drain(..).rev() {
-            (place.start + period..place.end).for_each(|at| self.out[at] = self.out[at - period]);
+        // A later touch lies in what an earlier one works on, or apart from it.
+        for touch in self.touches.drain(..).rev() {
+            match touch {
+                Touch::Repeat { place, period } => (place.start + period..place.end)
+                    .for_each(|at| self.out[at] = self.out[at - period]),
+                Touch::Substitute { place, change } => {
+                    self.out[place] = changed(self.out[place], change)
+                }
+            }
         }
         Ok(true)
     }
@@ -181,6 +210,11 @@ impl Follower<'_> {
             if copy.text.is_empty() {
                 break;
             }
+            for substitution in links.substitutions_in(copy.text.clone()) {
+                let place = copy.place_of(links.text_start + substitution.position());
+                self.touches.push(Touch::Substitute { place, change: substitution.change() });
+                self.steps += 1;
+            }
             self.pass_copy(copy, link);
         }
     }
@@ -202,7 +236,7 @@ impl Follower<'_> {
                 let first = if copy.is_reversed { copy.text.end - len } else { copy.text.start };
                 let source = link.start - distance + (first - link.start) % distance;
                 if len < copy.text.len() {
-                    self.repeats.push((copy.place(), distance));
+                    self.touches.push(Touch::Repeat { place: copy.place(), period: distance });
                 }
                 self.ready.push(Errand { text: source..source + len, ..copy });
             }

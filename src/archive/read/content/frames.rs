@@ -182,9 +182,8 @@ impl Frames {
             let is_counted = &self.frames[number].is_counted;
             if !is_counted.load(Relaxed) {
                 let streams_len: usize = frame.blobs().map(|(_, blob)| blob.len).sum();
-                self.allowance
-                    .work
-                    .spend(streams_len + WORK_PER_TOKEN * frame.sizes.token_count)?;
+                let events = frame.sizes.token_count + frame.sizes.substitution_count();
+                self.allowance.work.spend(streams_len + WORK_PER_TOKEN * events)?;
                 is_counted.store(true, Relaxed);
             }
             decode(&frame)
@@ -278,19 +277,19 @@ impl Frames {
     pub fn decode_links(&self, number: usize, lane: Lane) -> Result<Links> {
         let text = self.text_of(number, lane, self.chain(number)?);
         if self.catalog.frames[number].sizes.lanes[lane].token_count == 0 {
-            return Links::new(&[], text, self.memory());
+            return Links::new(&[], &[], text, self.memory());
         }
         let own = self.anchors(number, lane)?;
         self.with_frame(number, |frame| {
-            let mut tokens = frame::decode_tokens(frame, lane, own, self.memory())?;
-            let backs = drop_unnamed_anchors(&mut tokens, own);
+            let mut list = frame::decode_tokens(frame, lane, own, self.memory())?;
+            let backs = drop_unnamed_anchors(&mut list.tokens, own);
             let mut anchors = self.memory().store();
             anchors.extend(&self.earlier_anchors(number, lane, &backs)?)?;
             anchors.reverse();
             own.iter().try_for_each(|anchor| anchors.push(text.start + anchor))?;
             let literal_len = frame::literal_len(frame, lane);
-            let phrases = frame::lane_phrases(&tokens, text.clone(), &anchors, literal_len)?;
-            Links::new(&phrases, text, self.memory())
+            let phrases = frame::lane_phrases(&list, text.clone(), &anchors, literal_len)?;
+            Links::new(&phrases, &list.substitutions, text, self.memory())
         })
     }
 

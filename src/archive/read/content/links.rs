@@ -10,6 +10,7 @@ use bytemuck::{Pod, Zeroable};
 use crate::support::error::Result;
 use crate::support::memory::{Memory, Store};
 use crate::text::phrase::{Phrase, Source};
+use crate::text::substitution::{self, Substitution};
 use crate::tokens::{Token, TokenKind};
 
 /// A phrase in a form that a [`Store`] can hold.
@@ -43,12 +44,19 @@ pub struct Links {
     /// For each page of the text, the number of the first link that ends after its start.
     pages: Store<u32>,
     page_bits: u32,
-    text_start: usize,
+    /// Counted from `text_start`.
+    substitutions: Store<Substitution>,
+    pub text_start: usize,
 }
 
 impl Links {
     /// The links of the frame whose text is `text`.
-    pub fn new(phrases: &[Phrase], text: Range<usize>, memory: &Memory) -> Result<Self> {
+    pub fn new(
+        phrases: &[Phrase],
+        substitutions: &[Substitution],
+        text: Range<usize>,
+        memory: &Memory,
+    ) -> Result<Self> {
         let last = Phrase { start: text.end, len: 0, source: Source::Fill(0) };
         let mut all = memory.zeros(phrases.len() + 1)?;
         // About a page for each link, so that a search mostly ends where it starts.
@@ -69,7 +77,17 @@ impl Links {
             paged = begun;
         }
         pages[paged] = phrases.len() as u32;
-        Ok(Self { all, pages, page_bits, text_start: text.start })
+        let mut kept = memory.store();
+        kept.extend(substitutions)?;
+        Ok(Self { all, pages, page_bits, substitutions: kept, text_start: text.start })
+    }
+
+    /// The substitutions in `text`, which lies in the frame. They count from the frame's start.
+    pub fn substitutions_in(&self, text: Range<usize>) -> &[Substitution] {
+        substitution::within(
+            &self.substitutions,
+            text.start - self.text_start..text.end - self.text_start,
+        )
     }
 
     /// The links that end after `position`, which lies in the frame.
