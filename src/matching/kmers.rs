@@ -5,7 +5,8 @@ use std::ops::Range;
 /// What a text is made of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Alphabet {
-    /// Mostly A, C, G and T. A window and its reverse complement hash alike.
+    /// Mostly A, C, G and T. A window and its reverse complement hash alike, and every third base
+    /// of it does not count, since most substitutions of a gene strike the third base of a codon.
     Bases,
     /// Amino acids.
     Residues,
@@ -19,7 +20,7 @@ impl Alphabet {
     /// Bytes in a window. A shorter match with a new source would not pay.
     pub const fn window(self) -> usize {
         match self {
-            Alphabet::Bases => 20,
+            Alphabet::Bases => 26,
             Alphabet::Residues => 8,
             Alphabet::Binary => 16,
             Alphabet::Bytes => 32,
@@ -61,6 +62,8 @@ pub fn pick<'a>(
     buffer: &'a mut [Kmer],
 ) -> &'a [Kmer] {
     const BASE_BITS: usize = 2 * Alphabet::Bases.window();
+    /// Two bases of every three, which is the same from either end of a window.
+    const COUNTED: u64 = 0xf3cf_3cf3_cf3c_f3cf;
     let mut forward = 0u64;
     let mut reverse = 0u64;
     let roll_base = |byte: u8| {
@@ -68,6 +71,7 @@ pub fn pick<'a>(
         let base = u64::from(byte >> 1 & 3);
         forward = (forward << 2 | base) & ((1 << BASE_BITS) - 1);
         reverse = reverse >> 2 | (base ^ 2) << (BASE_BITS - 2);
+        let (forward, reverse) = (forward & COUNTED, reverse & COUNTED);
         // The offset keeps runs of A, whose value is zero, from always being picked.
         ((forward.min(reverse) + 1).wrapping_mul(SPREAD), reverse < forward)
     };
