@@ -171,6 +171,17 @@ mod tests {
     }
 
     #[test]
+    fn falling_numbers_take_what_their_steps_do() {
+        let mut lengths = Vec::new();
+        let mut length = 1 << 20;
+        for step in random_bytes(20_000, 32, 1) {
+            length -= u64::from(step);
+            varbyte::push(&mut lengths, length);
+        }
+        assert!(round_trip(&lengths, Codec::Numbers) < 20_000 * 5 / 8 * 103 / 100);
+    }
+
+    #[test]
     fn random_bases_take_two_bits_each() {
         for codec in [Codec::Dna, Codec::DnaStrong] {
             assert!(round_trip(&random_bases(40_000, 1), codec) <= 10_020);

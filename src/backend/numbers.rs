@@ -4,13 +4,18 @@
 //! Nothing before such a number tells of it, and a model that looks there only pays for its own
 //! learning. This one counts each binary digit exactly, under the digits above it. It keeps apart
 //! the odd and the even numbers of a list, since lists of marks alternate and end with a zero.
+//!
+//! The contigs of an assembly come by falling length. So a stream may be coded as *steps* instead:
+//! each number as its difference to the one before, whose size tells how large that may be.
 
 use super::{Coding, Resources};
 use crate::entropy::{Coder, RangeDecoder, RangeEncoder, digits};
 use crate::support::error::{Result, ensure};
 use crate::support::memory::Memory;
-use crate::support::varbyte::{self, Cursor};
+use crate::support::varbyte::{self, Cursor, unzigzag, zigzag};
 
+/// Each number is below this, so that a step is below 2^31.
+const LIMIT: u64 = 1 << 30;
 /// The decisions that give a number's count of digits, which is below 32.
 const LENGTH_BITS: u32 = 5;
 /// So many digits after the leading one are counted. Lower ones are as good as random.
@@ -34,30 +39,58 @@ impl Odds {
     }
 }
 
+/// What a stream is like.
+#[derive(Clone, Copy, PartialEq)]
+enum NumberForm {
+    Independent,
+    /// Without this, counting in two halves only learns slower.
+    Lists,
+    Steps,
+}
+
 struct NumberModel {
+    form: NumberForm,
     /// For the even and the odd numbers of a list.
     trees: Vec<[[Odds; 1 << COUNTED_DIGITS]; TREES]>,
     is_odd: bool,
-    /// Whether the stream is lists. Without that, counting in two halves only learns slower.
-    has_lists: bool,
+    /// For steps: the number before, and for each count of its digits the tree of a step's count.
+    last: u64,
+    step_lens: [[Odds; TREES]; TREES],
 }
 
 impl NumberModel {
-    fn new(has_lists: bool) -> Self {
+    /// Codes `form`, which opens the stream.
+    fn new(coder: &mut impl Coder, form: NumberForm) -> Self {
+        let forms = [NumberForm::Independent, NumberForm::Lists, NumberForm::Steps];
+        let form = forms[(coder.plain_bits(2, form as u64) as usize).min(forms.len() - 1)];
         let trees = vec![[[Odds::default(); 1 << COUNTED_DIGITS]; TREES]; 2];
-        Self { trees, is_odd: false, has_lists }
+        Self { form, trees, is_odd: false, last: 0, step_lens: Default::default() }
+    }
+
+    /// Codes a number below [`LIMIT`].
+    fn code(&mut self, coder: &mut impl Coder, number: u64) -> u64 {
+        if self.form != NumberForm::Steps {
+            return self.code_digits(coder, number);
+        }
+        let step = self.code_digits(coder, zigzag(self.last as i64 - number as i64));
+        self.last = self.last.wrapping_sub(unzigzag(step) as u64) % LIMIT;
+        self.last
     }
 
     /// Codes a number below 2^31.
-    fn code(&mut self, coder: &mut impl Coder, number: u64) -> u64 {
+    fn code_digits(&mut self, coder: &mut impl Coder, number: u64) -> u64 {
         let trees = &mut self.trees[usize::from(self.is_odd)];
+        let lens = match self.form {
+            NumberForm::Steps => &mut self.step_lens[digits(self.last) as usize][..],
+            _ => &mut trees[0][..],
+        };
         let mut node = 1;
         for place in (0..LENGTH_BITS).rev() {
-            let bit = trees[0][node].code(coder, digits(number) >> place & 1 == 1, 1);
+            let bit = lens[node].code(coder, digits(number) >> place & 1 == 1, 1);
             node = 2 * node + usize::from(bit);
         }
         let len = node - TREES;
-        self.is_odd = self.has_lists && len > 0 && !self.is_odd;
+        self.is_odd = self.form == NumberForm::Lists && len > 0 && !self.is_odd;
         let Some(lower) = (len as u32).checked_sub(1) else { return 0 };
         let uncounted = lower.saturating_sub(COUNTED_DIGITS);
         node = 1;
@@ -71,28 +104,34 @@ impl NumberModel {
     }
 }
 
+/// `None` unless `data` is numbers below [`LIMIT`], each in its shortest form.
+fn encode_as(data: &[u8], form: NumberForm) -> Option<Vec<u8>> {
+    let mut encoder = RangeEncoder::new();
+    let mut model = NumberModel::new(&mut encoder, form);
+    let mut cursor = Cursor(data);
+    while !cursor.is_empty() {
+        let left = cursor.0.len();
+        let number = cursor.size(LIMIT as usize - 1).ok()? as u64;
+        if left - cursor.0.len() != digits(number).div_ceil(7).max(1) as usize {
+            return None;
+        }
+        model.code(&mut encoder, number);
+    }
+    Some(encoder.finish())
+}
+
 pub struct Numbers;
 
 impl Coding for Numbers {
     fn encode(&self, data: &[u8], _: Resources) -> Result<Option<Vec<u8>>> {
-        let mut encoder = RangeEncoder::new();
-        let has_lists = encoder.plain_bits(1, data.ends_with(&[0]).into()) == 1;
-        let mut model = NumberModel::new(has_lists);
-        let mut cursor = Cursor(data);
-        while !cursor.is_empty() {
-            let left = cursor.0.len();
-            let Ok(number) = cursor.size(i32::MAX as usize) else { return Ok(None) };
-            if left - cursor.0.len() != digits(number as u64).div_ceil(7).max(1) as usize {
-                return Ok(None);
-            }
-            model.code(&mut encoder, number as u64);
-        }
-        Ok(Some(encoder.finish()))
+        let plain = if data.ends_with(&[0]) { NumberForm::Lists } else { NumberForm::Independent };
+        let coded = [plain, NumberForm::Steps].map(|form| encode_as(data, form));
+        Ok(coded.into_iter().flatten().min_by_key(Vec::len))
     }
 
     fn decode(&self, payload: &[u8], mut out: &mut [u8], _: &Memory) -> Result<()> {
         let mut decoder = RangeDecoder::new(payload);
-        let mut model = NumberModel::new(decoder.plain_bits(1, 0) == 1);
+        let mut model = NumberModel::new(&mut decoder, NumberForm::Independent);
         let mut bytes = Vec::new();
         while !out.is_empty() {
             bytes.clear();

@@ -65,6 +65,7 @@ pub fn codecs(
         // Shapes come in long runs, which block sorting takes as well and much faster.
         (_, SHAPES) if len > SMALL_STREAM / 16 => &[Codec::Bwt],
         (_, COUNTS | MARKS) if len <= SMALL_STREAM => &[Codec::Numbers, Codec::Mixed, Codec::Bwt],
+        (_, COUNTS) if is_minor => &[Codec::Numbers, Codec::Bwt],
         (_, MARKS) => &[Codec::Numbers, Codec::Bwt],
         _ if len <= SMALL_STREAM => &[Codec::Mixed, Codec::Bwt],
         _ => &[Codec::Bwt],
