@@ -14,11 +14,13 @@ use super::plan::Plan;
 use crate::backend::{Codec, MAX_STREAM_LEN};
 use crate::container::{MAX_FRAME_CONTENT, MAX_FRAME_TOKENS};
 use crate::layout::{Dialect, FrameLayout};
-use crate::matching::Alphabet;
+use crate::matching::{Alignment, Alphabet};
 use crate::support::error::Result;
 use crate::support::memory::{Memory, Store};
 use crate::text::lane::{Lane, PerLane};
 use crate::text::phrase::Phrase;
+use crate::text::substitution::{Substitution, suit, take_before, within};
+use crate::tokens::sites::MAX_SURVEYED_EVENTS;
 
 /// About what a phrase takes between the parser and the coder.
 pub const PHRASE_BYTES: usize = 128;
@@ -31,14 +33,11 @@ const MANY_LITERALS: usize = 256 << 10;
 /// region depends on so few of them that it is read faster.
 const LARGE_GENOME: usize = 32 << 20;
 
-/// A frame is what damage takes at once, and what a region needs decoded. So where that is nearly
-/// free, it ends at this share of the archive so far, or at this many coded bytes if that is more.
-const MAX_ARCHIVE_SHARE: usize = 10;
-const MIN_CODED_LEN: usize = 64 << 10;
-
 /// When a lane of a frame is full.
 struct LaneLimits {
     phrases: usize,
+    /// Phrases and substitutions.
+    events: usize,
     literals: usize,
 }
 
@@ -48,9 +47,7 @@ pub struct FrameBuilder {
     anchors: SharedAnchors,
     /// The content of the member before the open frame.
     offset: usize,
-    /// About what the frames before the open one take in the archive.
-    coded_len: usize,
-    /// The literals of lane Bases in the frames before it.
+    /// The literals of lane Bases in the frames before the open one.
     literal_bases: usize,
     open: Draft,
 }
@@ -65,36 +62,27 @@ impl FrameBuilder {
     ) -> Self {
         let anchors = Arc::new(RwLock::new(anchors));
         let open = Draft::new(text_lens, &anchors, memory);
-        Self {
-            level,
-            memory: memory.clone(),
-            anchors,
-            offset: 0,
-            literal_bases: 0,
-            coded_len: 0,
-            open,
-        }
+        Self { level, memory: memory.clone(), anchors, offset: 0, literal_bases: 0, open }
     }
 
     fn limits(&self, plan: &Plan) -> LaneLimits {
         let literals = self.level.block_len;
-        let limits = match plan.literals {
-            Codec::Dna if self.literal_bases >= LARGE_GENOME => {
-                LaneLimits { phrases: 1 << 14, literals: 4 << 20 }
-            }
-            Codec::Dna | Codec::Stored => LaneLimits { phrases: 1 << 16, literals: 4 << 20 },
+        let is_strong = self.level.effort == Effort::Strong;
+        let (phrases, literals) = match plan.literals {
+            Codec::Dna if self.literal_bases >= LARGE_GENOME => (1 << 14, 4 << 20),
+            Codec::Dna => (1 << 17, 4 << 20),
+            Codec::Stored => (1 << 16, 4 << 20),
             // The parts of a program are unlike each other, and sort better apart.
-            _ if plan.tuning.alphabet == Alphabet::Binary => {
-                LaneLimits { phrases: 1 << 15, literals }
-            }
-            _ if self.level.effort == Effort::Strong => {
-                LaneLimits { phrases: MAX_FRAME_TOKENS / 2, literals }
-            }
-            _ => LaneLimits { phrases: 1 << 18, literals },
+            _ if plan.tuning.alphabet == Alphabet::Binary => (1 << 15, literals),
+            _ if is_strong => (MAX_FRAME_TOKENS / 2, literals),
+            _ => (1 << 18, literals),
         };
+        let affordable = self.memory.limit() / 8 / PHRASE_BYTES;
+        let events = if is_strong { MAX_SURVEYED_EVENTS } else { 2 * phrases };
         LaneLimits {
-            phrases: limits.phrases.min(self.memory.limit() / 8 / PHRASE_BYTES),
-            literals: limits.literals.min(self.max_stream_len()),
+            phrases: phrases.min(affordable),
+            events: events.min(4 * affordable),
+            literals: literals.min(self.max_stream_len()),
         }
     }
 
@@ -104,32 +92,25 @@ impl FrameBuilder {
 
     fn has_room(&self, chunk: &Chunk, parsed: &PerLane<Option<Parsed>>) -> bool {
         let lane_has_room = |lane: Lane| {
-            let Some(Parsed { phrases, plan }) = &parsed[lane] else { return true };
+            let Some(Parsed { alignment, plan }) = &parsed[lane] else { return true };
+            let Alignment { phrases, substitutions } = alignment;
             let open = &self.open.lanes[lane];
             let copied: usize = phrases.iter().map(|phrase| phrase.len).sum();
             let literal_len = open.literals.len() + chunk.split.texts[lane].len() - copied;
             let limits = self.limits(plan);
             (open.codec == plan.literals || open.literals.len() < MANY_LITERALS)
                 && open.phrases.len() + phrases.len() <= limits.phrases
+                && open.events() + phrases.len() + substitutions.len() <= limits.events
                 && literal_len <= limits.literals
         };
         let sorts_many =
             |lane: &LaneDraft| lane.is_sorted() && lane.literals.len() >= MANY_LITERALS;
         let is_sorting = self.open.lanes.0.iter().any(sorts_many);
-        // Annotation and proteins gain from long frames, however few their literals still are.
-        let is_other = |&lane: &Lane| lane != Lane::Bases;
-        let other_literals =
-            Lane::ALL.into_iter().filter(is_other).map(|lane| self.open.lanes[lane].literals.len());
-        let gains_from_size = other_literals.sum::<usize>() >= MANY_LITERALS / 4;
         let max_content = if is_sorting || self.level.effort == Effort::Strong {
             MAX_FRAME_CONTENT
         } else {
             USUAL_FRAME_CONTENT
         };
-        let max_coded_len = MIN_CODED_LEN.max(self.coded_len / MAX_ARCHIVE_SHARE);
-        if !gains_from_size && coded_bases_len(&self.open) >= max_coded_len {
-            return false;
-        }
         let max_layout_len = self.level.block_len.min(self.max_stream_len());
         let mut streams = self.open.streams.0.iter().zip(&chunk.split.streams.0);
         self.open.content_len + chunk.content_len <= max_content
@@ -155,7 +136,6 @@ impl FrameBuilder {
         }
         full.offset = self.offset;
         self.offset += full.content_len;
-        self.coded_len += coded_bases_len(&full);
         self.literal_bases += full.lanes[Lane::Bases].literals.len();
         Ok(Some(full))
     }
@@ -180,28 +160,20 @@ impl Collector for FrameBuilder {
             stream.extend(added)?;
         }
         for (lane, parsed) in Lane::ALL.into_iter().zip(parsed.0) {
-            if let Some(Parsed { mut phrases, plan }) = parsed {
+            if let Some(Parsed { mut alignment, plan }) = parsed {
                 // Only the longest chunks can have more. The rest of such a one stays literal.
-                phrases.truncate(MAX_FRAME_TOKENS);
+                alignment.phrases.truncate(MAX_FRAME_TOKENS);
                 open.lanes[lane].codec = plan.literals;
-                extend_lane(&mut open.lanes[lane], &chunk.split.texts[lane], &phrases)?;
+                extend_lane(&mut open.lanes[lane], &chunk.split.texts[lane], &alignment)?;
             }
         }
         Ok(())
     }
 }
 
-/// About what lane Bases of a frame takes when it is coded, if it has the fast model of bases.
-fn coded_bases_len(frame: &Draft) -> usize {
-    const BYTES_PER_PHRASE: usize = 2;
-    const BASES_PER_BYTE: usize = 4;
-    let lane = &frame.lanes[Lane::Bases];
-    let len = BYTES_PER_PHRASE * lane.phrases.len() + lane.literals.len() / BASES_PER_BYTE;
-    if lane.codec == Codec::Dna { len } else { 0 }
-}
-
-/// Adds the `text` of a chunk, and its `phrases`.
-fn extend_lane(lane: &mut LaneDraft, text: &[u8], mut phrases: &[Phrase]) -> Result<()> {
+/// Adds the `text` of a chunk, and its phrases.
+fn extend_lane(lane: &mut LaneDraft, text: &[u8], alignment: &Alignment) -> Result<()> {
+    let mut phrases = &alignment.phrases[..];
     let start = lane.text.end;
     let mut covered = 0;
     for phrase in phrases {
@@ -211,10 +183,21 @@ fn extend_lane(lane: &mut LaneDraft, text: &[u8], mut phrases: &[Phrase]) -> Res
     lane.literals.extend(&text[covered..])?;
     lane.text.end += text.len();
 
+    let origin = lane.text.start;
+    let earlier = lane.substitutions.len();
+    let own = take_before(&mut &alignment.substitutions[..], start + covered);
+    let moved = |own: &Substitution| Substitution::new(own.position() - origin, own.change());
+    lane.substitutions.extend(own.iter().map(moved));
+
     // A match that a chunk's end has cut in two is one phrase again.
+    let can_be = |joined: Phrase| {
+        let range = joined.start - origin..joined.end() - origin;
+        let near = &lane.substitutions[earlier.saturating_sub(1)..];
+        joined.is_sound() && suit(within(near, range), &joined, origin)
+    };
     if let (Some(last), [first, rest @ ..]) = (lane.phrases.last_mut(), phrases)
         && (last.end(), last.source) == (first.start, first.source)
-        && (Phrase { len: last.len + first.len, ..*last }).is_sound()
+        && can_be(Phrase { len: last.len + first.len, ..*last })
     {
         last.len += first.len;
         phrases = rest;

@@ -8,13 +8,12 @@ use super::plan::{Plan, Planner, Trial};
 use crate::backend::Resources;
 use crate::container::Checksum;
 use crate::layout::{self, Split};
-use crate::matching::{Matcher, Rungs};
+use crate::matching::{Alignment, Matcher, Rungs};
 use crate::support::error::Result;
 use crate::support::memory::Memory;
 use crate::support::options::Backend;
 use crate::text::Text;
 use crate::text::lane::{Lane, PerLane};
-use crate::text::phrase::Phrase;
 
 /// The most text of a lane that is held as plain bytes. A longer ring saves less in comparing
 /// than its pages cost.
@@ -42,7 +41,7 @@ impl Chunk {
 
 /// The phrases of a chunk's text in one lane, and the plan by which they were chosen.
 pub struct Parsed {
-    pub phrases: Vec<Phrase>,
+    pub alignment: Alignment,
     pub plan: Plan,
 }
 
@@ -96,8 +95,12 @@ impl LaneMatcher {
         };
         let plans: Vec<_> = covers.iter().zip(trials).map(plan).collect();
         let tunings: Vec<_> = plans.iter().map(|plan| plan.tuning).collect();
-        let phrases = self.matcher.parse(&rungs, &covers, &tunings)?;
-        Ok(phrases.into_iter().zip(plans).map(|(phrases, plan)| Parsed { phrases, plan }).collect())
+        let found = self.matcher.parse(&rungs, &covers, &tunings)?;
+        Ok(found
+            .into_iter()
+            .zip(plans)
+            .map(|(alignment, plan)| Parsed { alignment, plan })
+            .collect())
     }
 }
 

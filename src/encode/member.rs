@@ -193,7 +193,8 @@ impl<W: Write> MemberEncoder<W> {
     fn start_packing(&mut self, draft: Draft) -> Result<()> {
         let lane_bytes = |lane: &LaneDraft| {
             let factor = if lane.is_sorted() { SORT_FACTOR } else { 2 };
-            factor * lane.literals.len() + PHRASE_BYTES * lane.phrases.len()
+            factor * lane.literals.len()
+                + PHRASE_BYTES * (lane.phrases.len() + lane.substitutions.len() / 4)
         };
         let bytes: usize = draft.lanes.0.iter().map(lane_bytes).sum();
         let is_heavy =

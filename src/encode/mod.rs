@@ -22,6 +22,7 @@ mod levels;
 mod literals;
 mod member;
 mod pack;
+mod phrases;
 mod plain;
 mod plan;
 

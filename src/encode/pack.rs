@@ -7,17 +7,17 @@ use rayon::prelude::*;
 
 use super::levels::Effort;
 use super::literals::pack_literals;
+use super::phrases::pack_phrases;
 use crate::backend::{Codec, Resources, write_blob};
-use crate::container::{Checksum, FrameSizes, LaneSizes, LaneStream};
+use crate::container::{Checksum, FrameSizes, LaneSizes};
 use crate::layout::{self, Dialect, FrameLayout, STREAM_COUNT, Streams, names};
 use crate::support::error::Result;
 use crate::support::memory::{Memory, Store};
 use crate::text::lane::{Lane, PerLane};
 use crate::text::phrase::Phrase;
-use crate::tokens::{self, model, varbytes};
-
-/// A strong model has more to learn, so it can lose on fewer items than this. Both are tried then.
-const FEW_TOKENS: usize = 16 << 10;
+use crate::text::substitution::Substitution;
+use crate::tokens::model::FrameFacts;
+use crate::tokens::{self, TokenList};
 
 /// Where records start in each text of the chain. Frames add to them while earlier ones are coded.
 pub type SharedAnchors = Arc<RwLock<PerLane<Store<usize>>>>;
@@ -39,12 +39,18 @@ pub struct LaneDraft {
     /// Where records start, counted from the start of `text`.
     pub anchors: Vec<usize>,
     pub phrases: Vec<Phrase>,
+    /// Counted from the start of `text`.
+    pub substitutions: Vec<Substitution>,
     pub literals: Store<u8>,
     /// The coder for the literals, if they can be compressed at all.
     pub codec: Codec,
 }
 
 impl LaneDraft {
+    pub fn events(&self) -> usize {
+        self.phrases.len() + self.substitutions.len()
+    }
+
     pub fn is_sorted(&self) -> bool {
         matches!(self.codec, Codec::Bwt | Codec::BwtStrong | Codec::Bsc)
     }
@@ -57,6 +63,7 @@ impl Draft {
             text: text_lens[lane]..text_lens[lane],
             anchors: Vec::new(),
             phrases: Vec::new(),
+            substitutions: Vec::new(),
             literals: memory.store(),
             codec: Codec::Stored,
         };
@@ -99,7 +106,7 @@ impl Draft {
             text_len: self.lanes[lane].text.len(),
             token_count: self.lanes[lane].phrases.len(),
             anchor_count: self.lanes[lane].anchors.len(),
-            substitution_count: 0,
+            substitution_count: self.lanes[lane].substitutions.len(),
         });
         let sizes = FrameSizes::new(self.content_len, self.checksum, lane_sizes);
         Ok([sizes.encode(), layout?.concat(), lanes?.concat(), self.pack_summary(resources)?]
@@ -119,7 +126,7 @@ impl Draft {
         effort: Option<Effort>,
         resources: Resources,
     ) -> Result<Vec<u8>> {
-        let LaneDraft { text, anchors, phrases, .. } = &self.lanes[lane];
+        let LaneDraft { text, anchors, phrases, substitutions, codec, .. } = &self.lanes[lane];
         if phrases.is_empty() {
             return Ok(Vec::new());
         }
@@ -127,28 +134,9 @@ impl Draft {
             let chain_anchors = self.chain_anchors.read().expect("no worker panicked");
             tokens::to_tokens(phrases, text.start, &chain_anchors[lane])
         };
-        let models: &[LaneStream] = match effort {
-            Some(Effort::Balanced) => &[LaneStream::Tokens],
-            Some(Effort::Strong) if tokens.len() > FEW_TOKENS => &[LaneStream::StrongTokens],
-            Some(Effort::Strong) => &[LaneStream::Tokens, LaneStream::StrongTokens],
-            Some(Effort::Fast) | None => {
-                let codecs = effort.map(|_| Codec::Zstd);
-                let streams = LaneStream::VARBYTES.into_iter().zip(varbytes::encode(&tokens));
-                let packed = streams.map(|(stream, data)| {
-                    pack_stream(stream.number(lane), &data, codecs.as_slice(), resources)
-                });
-                return Ok(packed.collect::<Result<Vec<_>>>()?.concat());
-            }
-        };
-        let facts = model::FrameFacts { anchors, text_len: text.len(), memory: resources.memory };
-        let pack = |&stream: &LaneStream| {
-            let coded = model::encode(&tokens, facts, stream == LaneStream::StrongTokens)?;
-            // It is there even if empty, since it names the model.
-            let mut packed = vec![stream.number(lane)];
-            write_blob(&mut packed, &coded, &[], resources).map(|()| packed)
-        };
-        let packed = models.iter().map(pack).collect::<Result<Vec<_>>>()?;
-        Ok(packed.into_iter().min_by_key(Vec::len).expect("there is a model"))
+        let list = TokenList { tokens, substitutions: substitutions.clone() };
+        let facts = FrameFacts { anchors, text_len: text.len(), memory: resources.memory };
+        pack_phrases(lane, &list, facts, *codec, effort, resources)
     }
 }
 

@@ -29,7 +29,8 @@ impl Collector for PassOn {
         mut parsed: PerLane<Option<Parsed>>,
         yields: &mut Vec<PlainChunk>,
     ) -> Result<()> {
-        let phrases = parsed[Lane::Bytes].take().map_or_else(Vec::new, |parsed| parsed.phrases);
+        let phrases =
+            parsed[Lane::Bytes].take().map_or_else(Vec::new, |parsed| parsed.alignment.phrases);
         yields.push(PlainChunk { content: chunk.split.texts[Lane::Bytes].clone(), phrases });
         Ok(())
     }

@@ -15,7 +15,7 @@ const MIN_BASE_PERCENT: usize = 30;
 /// Sequences of which the LPF phrases cover less, in percent, count as divergent.
 const MIN_COVERED_PERCENT: u64 = 75;
 /// Divergent sequences are a mosaic of many earlier ones, so more recent sources are worth trying.
-const DIVERGENT_SOURCES: usize = 8;
+const DIVERGENT_SOURCES: usize = 4;
 /// Gaps with at least these shares of zeros and of bytes beyond ASCII, in percent, are binary.
 const MIN_ZERO_PERCENT: usize = 5;
 const MIN_HIGH_PERCENT: usize = 10;
@@ -167,6 +167,8 @@ impl Planner {
             index_gaps: self.indexes_gaps() && !is_noise,
             recent_sources: self.level.recent_sources.max(least_sources),
             reverses: true,
+            substitutes: alphabet == Alphabet::Bases
+                && !matches!(literals, Codec::Stored | Codec::Zstd),
         };
         Plan { tuning, literals }
     }
@@ -227,6 +229,15 @@ impl Plan {
             Alphabet::Residues | Alphabet::Bytes => self.tuning.literal_price,
         };
         let alphabet = Alphabet::Bytes;
-        Self { tuning: Tuning { literal_price, alphabet, reverses: false, ..self.tuning }, ..self }
+        Self {
+            tuning: Tuning {
+                literal_price,
+                alphabet,
+                reverses: false,
+                substitutes: false,
+                ..self.tuning
+            },
+            ..self
+        }
     }
 }

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use rayon::prelude::*;
 
+use super::align::{Alignment, align};
 use super::cover::Cover;
 use super::gap_index::{Demand, GapIndex};
 use super::kmers::Alphabet;
@@ -15,7 +16,6 @@ use super::window::Window;
 use crate::support::error::Result;
 use crate::support::memory::Memory;
 use crate::text::Text;
-use crate::text::phrase::Phrase;
 
 /// Earlier text is indexed in parts of this length, and this many at a time.
 const SEED_PART_LEN: usize = 2 << 20;
@@ -77,7 +77,7 @@ impl Matcher {
         rungs: &[Rungs],
         covers: &[Cover],
         tunings: &[Tuning],
-    ) -> Result<Vec<Vec<Phrase>>> {
+    ) -> Result<Vec<Alignment>> {
         let shape_for = |(cover, tuning): (&Cover, &Tuning)| {
             let add = || self.demand.add(cover.gaps().count(), cover.gap_len(), tuning.alphabet);
             tuning.index_gaps.then(add)
@@ -99,11 +99,15 @@ impl Matcher {
             let gap_index = alike[0].map(|_| &self.gap_index);
             parsed.par_extend(chunks.map(|chunk| {
                 let clues = Clues { rungs: &rungs[chunk], cover: &covers[chunk], gap_index };
-                parse(scene(chunk), clues, tunings[chunk])
+                let exact = parse(scene(chunk), clues, tunings[chunk]);
+                match tunings[chunk].substitutes {
+                    true => align(scene(chunk), &exact, gap_index),
+                    false => Alignment { phrases: exact, substitutions: Vec::new() },
+                }
             }));
         }
-        for (cover, phrases) in covers.iter().zip(&parsed) {
-            self.window.settle(cover.range.end, phrases);
+        for (cover, alignment) in covers.iter().zip(&parsed) {
+            self.window.settle(cover.range.end, alignment.runs());
             self.window.widen(2 * cover.gap_len(), self.max_ring_len);
         }
         Ok(parsed)
@@ -111,7 +115,9 @@ impl Matcher {
 
     /// Takes the LPF phrases of the chunks that have just been covered, in place of a parse.
     pub fn accept(&mut self, covers: &[Cover]) {
-        covers.iter().for_each(|cover| self.window.settle(cover.range.end, &cover.phrases));
+        covers
+            .iter()
+            .for_each(|cover| self.window.settle(cover.range.end, cover.phrases.iter().copied()));
     }
 
     /// Indexes the earlier text, in time that follows the size of its store: all that was novel,

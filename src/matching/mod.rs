@@ -6,10 +6,12 @@
 //! 2. [`cover`] extends those to the LPF phrases, which leave the novel bytes as gaps.
 //! 3. [`gap_index`] enters the gaps, so that short and diverged repeats are found too.
 //! 4. [`parse`] chooses the phrases that pay, comparing with the text that [`window`] holds.
+//! 5. [`align`] lets those of a sequence run on over substitutions.
 //!
 //! Each step takes many chunks side by side, and gives what it would give for one at a time.
 //! [`lpf`] has the exact neighbours of all samples of a text in memory, for the factorizations.
 
+mod align;
 mod cover;
 mod gap_index;
 mod kmers;
@@ -23,6 +25,7 @@ pub mod sync;
 mod tests;
 mod window;
 
+pub use align::Alignment;
 pub use cover::Cover;
 pub use kmers::Alphabet;
 pub use ladder::{Rungs, Sampling};

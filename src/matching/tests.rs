@@ -7,6 +7,7 @@ use crate::support::test_texts::{any_text, random_bases};
 use crate::text::Text;
 use crate::text::phrase::{Phrase, Source};
 use crate::text::strand::{complement, reverse_complement};
+use crate::text::substitution::{TRANSITION, changed, suit, within};
 
 #[derive(Clone, Copy)]
 struct Setup {
@@ -27,26 +28,37 @@ fn parse(text: &[u8], setup: Setup) -> Vec<Phrase> {
     let strands = if alphabet == Alphabet::Bases { Strands::Both } else { Strands::One };
     let sampling = Sampling { tau: strands.fit(setup.tau), strands, thinning: 1 };
     let literal_price = 2 * BIT;
-    let tuning =
-        Tuning { literal_price, alphabet, index_gaps: true, recent_sources: 8, reverses: true };
+    let tuning = Tuning {
+        literal_price,
+        alphabet,
+        index_gaps: true,
+        recent_sources: 8,
+        reverses: true,
+        substitutes: alphabet == Alphabet::Bases,
+    };
     let mut matcher = Matcher::new(Text::new(&memory), setup.ring_len, &memory);
     let mut phrases = Vec::new();
+    let mut substitutions = Vec::new();
     for batch in text.chunks(setup.chunk_len).collect::<Vec<_>>().chunks(setup.batch) {
         let mut rungs: Vec<_> = batch.iter().map(|chunk| Rungs::new(chunk, sampling)).collect();
         let covers = matcher.cover(batch, &mut rungs).unwrap();
-        phrases
-            .extend(matcher.parse(&rungs, &covers, &vec![tuning; batch.len()]).unwrap().concat());
+        for found in matcher.parse(&rungs, &covers, &vec![tuning; batch.len()]).unwrap() {
+            phrases.extend(found.phrases);
+            substitutions.extend(found.substitutions);
+        }
     }
     assert!(phrases.is_sorted_by(|a, b| a.end() <= b.start));
     for phrase in &phrases {
         assert!(phrase.is_sound());
+        assert!(suit(within(&substitutions, phrase.start..phrase.end()), phrase, 0));
         for at in phrase.start..phrase.end() {
             let expected = match phrase.source {
                 Source::Forward { distance } => text[at - distance],
                 Source::Reverse { mirror } => complement(text[mirror - 1 - at]),
                 Source::Fill(byte) => byte,
             };
-            assert_eq!(text[at], expected);
+            let change = within(&substitutions, at..at + 1).first().map_or(0, |own| own.change());
+            assert_eq!(text[at], changed(expected, change));
         }
     }
     let mut stored = vec![0; text.len()];
@@ -95,6 +107,19 @@ fn a_match_carries_across_substitutions_and_indels_on_either_strand() {
     assert!(literal_count(&[&original[..], &mutant].concat()) < 20_300);
     reverse_complement(&mut mutant);
     assert!(literal_count(&[&original[..], &mutant].concat()) < 20_300);
+}
+
+#[test]
+fn a_gene_whose_every_codon_differs_is_one_phrase_on_either_strand() {
+    let gene = random_bases(3000, 1);
+    let mut relative = gene.clone();
+    relative.iter_mut().skip(1).step_by(3).for_each(|base| *base = changed(*base, TRANSITION));
+    for _ in 0..2 {
+        let text = [&gene[..], &random_bases(777, 2), &relative].concat();
+        let phrases = parse(&text, BASES);
+        assert!(phrases.len() == 1 && phrases[0].len > 2990, "{phrases:?}");
+        reverse_complement(&mut relative);
+    }
 }
 
 #[test]

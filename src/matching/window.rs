@@ -98,11 +98,11 @@ impl Window {
         self.store_before(self.lap_start.min(self.previous_lap_start + lap_len))
     }
 
-    /// Takes the phrases of the next chunk, which ends at `end`.
-    pub fn settle(&mut self, end: usize, phrases: &[Phrase]) {
+    /// Takes the exact phrases of the next chunk, which ends at `end`.
+    pub fn settle(&mut self, end: usize, phrases: impl Iterator<Item = Phrase>) {
         let start = self.held.back().map_or(self.stored_len, |last| last.end);
-        let long = phrases.iter().filter(|phrase| phrase.len >= MIN_STORED_PHRASE);
-        self.held.push_back(Held { start, end, phrases: long.copied().collect() });
+        let long = phrases.filter(|phrase| phrase.len >= MIN_STORED_PHRASE);
+        self.held.push_back(Held { start, end, phrases: long.collect() });
     }
 
     /// All text, in the store.

@@ -2,6 +2,7 @@
 
 mod damage;
 mod data;
+mod diverged;
 mod fasta_forms;
 mod fixtures;
 mod forge;

@@ -14,7 +14,7 @@ use super::kmers::Alphabet;
 use super::ladder::Rungs;
 use super::scene::Scene;
 use crate::text::phrase::Phrase;
-pub use prices::BIT;
+pub use prices::{BIT, new_source as new_source_price};
 use proposals::Proposals;
 use search::Search;
 
@@ -31,6 +31,8 @@ pub struct Tuning {
     pub recent_sources: usize,
     /// Whether a phrase may copy from the other strand.
     pub reverses: bool,
+    /// Whether a phrase may have substitutions.
+    pub substitutes: bool,
 }
 
 impl Tuning {

@@ -9,7 +9,7 @@ pub const BIT: u64 = 64;
 /// A shift beyond this is no cheaper than a new source.
 pub const MAX_SHIFT: usize = 1 << 10;
 /// About the least that a phrase costs.
-pub const LEAST: u64 = 10 * BIT;
+pub const LEAST: u64 = 8 * BIT;
 
 /// The binary logarithm of `value + 1`, as a price, and linear between the powers of two.
 #[inline]
@@ -33,15 +33,10 @@ pub fn length(len: usize, alphabet: Alphabet) -> u64 {
 
 /// A source that has not been used lately, for a phrase at `start`.
 #[inline]
-pub fn new_source(source: Source, start: usize, alphabet: Alphabet) -> u64 {
-    /// Most new sources of a sequence are named by a record or a rank, and not by their distance.
-    const ALIGNED_SAVING: u64 = 8 * BIT;
-    let saving = if alphabet == Alphabet::Bases { ALIGNED_SAVING } else { 0 };
+pub fn new_source(source: Source, start: usize) -> u64 {
     match source {
         Source::Fill(_) => 2 * BIT,
-        Source::Forward { distance } => {
-            3 * BIT + log(distance as u64).saturating_sub(saving).max(BIT)
-        }
+        Source::Forward { distance } => 3 * BIT + log(distance as u64),
         Source::Reverse { mirror } => 4 * BIT + log((2 * start).abs_diff(mirror) as u64),
     }
 }

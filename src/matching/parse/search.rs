@@ -153,7 +153,7 @@ impl<'t> Search<'t> {
         }
         let start =
             position - self.scene.behind(source, self.arrivals[first_open].position, position);
-        let new_price = prices::new_source(source, start, self.tuning.alphabet);
+        let new_price = prices::new_source(source, start);
         let mut candidate =
             Candidate { span: (start, end), source: packed, new_price, price: u64::MAX, from: 0 };
         for from in (first_open..self.arrivals.len()).rev() {
@@ -233,10 +233,10 @@ fn relax(candidate: &mut Candidate, arrivals: &[Arrival], from: usize, tuning: T
                 .min(candidate.new_price)
         },
     );
-    let price = entry
-        + prices::gap(gap)
-        + source_price
-        + prices::length(candidate.span.1 - start, tuning.alphabet);
+    // A substitution takes no new token.
+    let is_substitution = tuning.substitutes && gap == 1 && arrival.recent[0] == candidate.source;
+    let token_price = if is_substitution { 0 } else { prices::gap(gap) + source_price };
+    let price = entry + token_price + prices::length(candidate.span.1 - start, tuning.alphabet);
     if price < candidate.price {
         (candidate.price, candidate.from) = (price, from);
     }

@@ -1,0 +1,273 @@
+//! Lets the phrases of a sequence run on over substitutions.
+//!
+//! The search finds exact matches. Between relatives, a gap often lies on the diagonal of the
+//! phrase before or after it, with most of its bases still alike. Such a gap joins that phrase, at
+//! a few bits for each base that differs. A relative that is too distant for any exact match is
+//! found from a *seed*: a hit of the gap index in what is still a gap.
+
+use super::gap_index::{BATCH, GapIndex, Scratch};
+use super::kmers::Alphabet;
+use super::parse::{BIT, new_source_price};
+use super::scene::Scene;
+use crate::text::phrase::{Phrase, Source};
+use crate::text::substitution::{Substitution, change_between, take_before};
+
+/// What a base saves against a literal if it agrees with its source, and what it costs more if not.
+/// With these, a diagonal pays from an identity of about 57% on.
+const MATCH_SAVING: i64 = 100 * BIT as i64 / 64;
+const MISMATCH_LOSS: i64 = 130 * BIT as i64 / 64;
+/// A diagonal is given up once it has lost this much since its best. Chance does in 20 bases.
+const MAX_DROP: i64 = 24 * BIT as i64;
+/// An extension that saves less is chance.
+const MIN_SAVING: i64 = 4 * BIT as i64;
+/// About what a token takes whose source is the last one, is shifted, or is new beside its distance.
+const RESUMING_PRICE: i64 = 14 * BIT as i64;
+const SHIFTED_PRICE: i64 = 34 * BIT as i64;
+const SEED_PRICE: i64 = 20 * BIT as i64;
+/// A shorter gap cannot hold a phrase that pays.
+const MIN_GAP: usize = 20;
+/// Past the end of a phrase, its source is looked for at so many places, a word apart.
+const SHIFT_TRIES: usize = 8;
+const WORD: usize = 8;
+/// Bases that are fetched from the source at once.
+const BLOCK: usize = 64;
+
+/// The phrases of a text, and the bases in which they differ from their sources. Both rise.
+#[derive(Clone, Debug, Default)]
+pub struct Alignment {
+    pub phrases: Vec<Phrase>,
+    pub substitutions: Vec<Substitution>,
+}
+
+impl Alignment {
+    /// The exact stretches between the substitutions. Some may be empty.
+    pub fn runs(&self) -> impl Iterator<Item = Phrase> {
+        let mut later = &self.substitutions[..];
+        self.phrases.iter().flat_map(move |&phrase| {
+            let own = take_before(&mut later, phrase.end()).iter().map(|own| own.position());
+            let starts = [phrase.start].into_iter().chain(own.clone().map(|position| position + 1));
+            let ends = own.chain([phrase.end()]);
+            starts.zip(ends).map(move |(start, end)| Phrase { start, len: end - start, ..phrase })
+        })
+    }
+}
+
+/// How far a diagonal is worth following, and what that saves against literals.
+#[derive(Clone, Copy, Default)]
+struct Extension {
+    len: usize,
+    saving: i64,
+}
+
+/// The running saving along a diagonal.
+#[derive(Default)]
+struct Tally {
+    so_far: Extension,
+    best: Extension,
+}
+
+impl Tally {
+    /// Takes in pairs of bases, and says whether to go on.
+    #[inline]
+    fn add<'a>(&mut self, pairs: impl Iterator<Item = (&'a u8, &'a u8)>) -> bool {
+        for (&expected, &found) in pairs {
+            if (expected != found) & change_between(expected, found).is_none() {
+                return false;
+            }
+            self.so_far.len += 1;
+            self.so_far.saving += if expected == found { MATCH_SAVING } else { -MISMATCH_LOSS };
+            self.best = if self.so_far.saving > self.best.saving { self.so_far } else { self.best };
+            if self.so_far.saving < self.best.saving - MAX_DROP {
+                return false;
+            }
+        }
+        true
+    }
+}
+
+struct Aligner<'a> {
+    scene: Scene<'a>,
+    gap_index: Option<&'a GapIndex>,
+    /// The first position for which the gap index has not been asked.
+    scanned: usize,
+    /// Its answers that have not been tried, each with its position. The next one is the last.
+    seeds: Vec<(Source, usize)>,
+    scratch: Scratch,
+    done: Alignment,
+}
+
+/// Widens and joins the `exact` phrases of a chunk, and adds those that grow from seeds.
+pub fn align(scene: Scene, exact: &[Phrase], gap_index: Option<&GapIndex>) -> Alignment {
+    let mut aligner = Aligner {
+        scene,
+        gap_index,
+        scanned: scene.start,
+        seeds: Vec::new(),
+        scratch: Scratch::new(),
+        done: Alignment::default(),
+    };
+    for (number, &phrase) in exact.iter().enumerate() {
+        if let Some(later) = exact.get(number + 4) {
+            scene.prepare(later.source, later.end());
+        }
+        aligner.add(phrase);
+    }
+    aligner.fill_gap(scene.end());
+    aligner.done
+}
+
+impl Aligner<'_> {
+    fn covered(&self) -> usize {
+        self.done.phrases.last().map_or(self.scene.start, Phrase::end)
+    }
+
+    fn add(&mut self, phrase: Phrase) {
+        if self.bridge(phrase) {
+            return;
+        }
+        self.fill_gap(phrase.start);
+        if !self.bridge(phrase) {
+            let behind = self.behind(phrase, self.covered());
+            self.note_substitutions(phrase.source, phrase.start - behind.len, phrase.start);
+            let len = behind.len + phrase.len;
+            self.done.phrases.push(Phrase { start: phrase.end() - len, len, ..phrase });
+        }
+    }
+
+    /// Joins `next` to the last phrase, if they share their source and the gap between is like it.
+    fn bridge(&mut self, next: Phrase) -> bool {
+        let Some(&last) = self.done.phrases.last() else { return false };
+        let joined = Phrase { len: next.end() - last.start, ..last };
+        if last.source != next.source || joined.len > joined.max_len_with_substitutions() {
+            return false;
+        }
+        let gap = next.start - last.end();
+        let across = self.ahead(last, next.start).so_far;
+        let is_worth_it = across.len == gap && across.saving >= -RESUMING_PRICE;
+        if is_worth_it {
+            self.lengthen_last(gap);
+            *self.done.phrases.last_mut().expect("there is one") = joined;
+        }
+        is_worth_it
+    }
+
+    /// Covers what it can of the gap between the last phrase and `end`.
+    fn fill_gap(&mut self, end: usize) {
+        if let Some(&last) = self.done.phrases.last().filter(|last| last.end() + 1 < end) {
+            let ahead = self.ahead(last, end).best;
+            if ahead.saving > MIN_SAVING {
+                self.lengthen_last(ahead.len);
+            }
+        }
+        while end - self.covered() >= MIN_GAP && (self.resume_shifted(end) || self.grow_seed(end)) {
+        }
+    }
+
+    /// Looks past an indel for the source of the last phrase.
+    fn resume_shifted(&mut self, end: usize) -> bool {
+        let Some(&last) = self.done.phrases.last() else { return false };
+        let places =
+            (last.end() + WORD / 2..end.saturating_sub(WORD)).step_by(WORD).take(SHIFT_TRIES);
+        places.into_iter().any(|at| {
+            let Some(source) = self.scene.nearby(last.source, at) else { return false };
+            self.grow(source, at, end, SHIFTED_PRICE)
+        })
+    }
+
+    /// Adds the first phrase that a seed before `end` grows to, if any does.
+    fn grow_seed(&mut self, end: usize) -> bool {
+        while let Some((source, at)) = self.next_seed(end) {
+            let price = new_source_price(source, at) as i64 + SEED_PRICE;
+            if at >= self.covered() && self.grow(source, at, end, price) {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// The next hit of the gap index for a window that ends by `end`.
+    fn next_seed(&mut self, end: usize) -> Option<(Source, usize)> {
+        let Scene { own, start, .. } = self.scene;
+        let last_start = end.checked_sub(Alphabet::Bases.window())?;
+        while self.seeds.is_empty() {
+            let first = self.scanned.max(self.covered());
+            let starts = Some(first..(first + BATCH).min(last_start + 1))
+                .filter(|starts| !starts.is_empty())?;
+            self.scanned = starts.end;
+            let hits =
+                self.gap_index?.look_up(own, start, starts, Alphabet::Bases, &mut self.scratch);
+            hits.iter().for_each(|&(source, at)| self.scene.prepare(source, at));
+            self.seeds.extend(hits.iter().rev());
+        }
+        self.seeds.pop()
+    }
+
+    /// Adds the phrase that `source` gives around `at` and before `end`, if it saves its `price`.
+    fn grow(&mut self, source: Source, at: usize, end: usize, price: i64) -> bool {
+        let seed = Phrase { start: at, len: 0, source };
+        if !(Phrase { len: 1, ..seed }).is_sound() {
+            return false;
+        }
+        let ahead = self.ahead(seed, end).best;
+        if ahead.len == 0 {
+            return false;
+        }
+        let behind = self.behind(Phrase { len: ahead.len, ..seed }, self.covered());
+        let pays = ahead.saving + behind.saving > price;
+        if pays {
+            self.done.phrases.push(Phrase { start: at - behind.len, ..seed });
+            self.lengthen_last(behind.len + ahead.len);
+        }
+        pays
+    }
+
+    /// Follows the source of `phrase` from its end towards `end`.
+    fn ahead(&self, phrase: Phrase, end: usize) -> Tally {
+        let end = end.min(phrase.start + phrase.max_len_with_substitutions());
+        let mut tally = Tally::default();
+        let mut block = [0; BLOCK];
+        for at in (phrase.end()..end).step_by(BLOCK) {
+            let known = self.scene.predict(phrase.source, at, &mut block[..BLOCK.min(end - at)]);
+            if !tally.add(block[..known].iter().zip(self.scene.from(at))) || known < BLOCK {
+                break;
+            }
+        }
+        tally
+    }
+
+    /// Follows the source of `phrase` from its start back towards `floor`.
+    fn behind(&self, phrase: Phrase, floor: usize) -> Extension {
+        let floor = floor.max(phrase.earliest_start_with_substitutions());
+        let mut tally = Tally::default();
+        let mut block = [0; BLOCK];
+        let mut end = phrase.start;
+        while end > floor + 1 {
+            let len = BLOCK.min(end - floor);
+            end -= len;
+            let known = self.scene.predict(phrase.source, end, &mut block[..len]);
+            if known < len || !tally.add(block[..len].iter().zip(self.scene.from(end)).rev()) {
+                break;
+            }
+        }
+        if tally.best.saving > MIN_SAVING { tally.best } else { Extension::default() }
+    }
+
+    fn lengthen_last(&mut self, len: usize) {
+        let last = self.done.phrases.last_mut().expect("there is one");
+        let (source, start) = (last.source, last.end());
+        last.len += len;
+        self.note_substitutions(source, start, start + len);
+    }
+
+    fn note_substitutions(&mut self, source: Source, start: usize, end: usize) {
+        let mut block = [0; BLOCK];
+        for at in (start..end).step_by(BLOCK) {
+            let known = self.scene.predict(source, at, &mut block[..BLOCK.min(end - at)]);
+            let pairs = (at..).zip(&block[..known]).zip(self.scene.from(at));
+            for ((position, &expected), &found) in pairs.filter(|((_, one), other)| one != other) {
+                let change = change_between(expected, found).expect("a tally stops at other bytes");
+                self.done.substitutions.push(Substitution::new(position, change));
+            }
+        }
+    }
+}
