@@ -1,6 +1,6 @@
 """Section 2: an archive as members of format 1 and runs of format 2."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from xxhash import xxh3_64
 
@@ -10,19 +10,19 @@ from records import END, FRAME, INDEX, MAGIC, Records, read_index_page
 from runs import Descent, decode_run
 
 
-def decode_archive(data: bytes) -> Iterator[bytes]:
+def decode_archive(data: bytes, bases: Sequence[bytes] = ()) -> Iterator[bytes]:
     """Yields the content, frame by frame."""
     total = 0
-    for content in decode_parts(Reader(data, "the archive")):
+    for content in decode_parts(Reader(data, "the archive"), bases):
         total += len(content)
         require(total <= 2**47, "the content exceeds its limit")
         yield content
 
 
-def decode_parts(archive: Reader) -> Iterator[bytes]:
+def decode_parts(archive: Reader, bases: Sequence[bytes]) -> Iterator[bytes]:
     require(archive.left(), "the archive is empty")
     chain, check_before = Chain(), None
-    descent = Descent()
+    descent = Descent(bases)
     while archive.left():
         run_offset = archive.at
         require(archive.take(4) == MAGIC, "a member does not start with the magic")
@@ -33,7 +33,7 @@ def decode_parts(archive: Reader) -> Iterator[bytes]:
             check_before = None
         else:
             if start.link is None:
-                chain, descent = Chain(), Descent()
+                chain, descent = Chain(), Descent(bases)
             require(start.link in (None, check_before), "a member does not follow its link")
             yield from decode_member(records, chain)
             check_before = records.check

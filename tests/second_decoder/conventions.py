@@ -1,4 +1,4 @@
-"""Section 1: the two refusals, the field forms and the small functions."""
+"""Section 1: the refusals, the field forms and the small functions."""
 
 
 class Damaged(Exception):
@@ -7,6 +7,10 @@ class Damaged(Exception):
 
 class Unsupported(Exception):
     """The archive uses something that this decoder does not know."""
+
+
+class MissingBase(Exception):
+    """The archive names a base that the user has not given."""
 
 
 def require(rule_holds: object, complaint: str) -> None:

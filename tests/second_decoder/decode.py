@@ -1,6 +1,6 @@
 """A second decoder for .sssz, written from format-spec.md alone to show that the page suffices.
 
-It is slow, keeps everything in memory, and lacks bases and the backend bsc.
+It is slow, keeps everything in memory, and lacks the backend bsc.
 """
 
 import argparse
@@ -8,21 +8,33 @@ import sys
 from pathlib import Path
 
 from container import decode_archive
-from conventions import Damaged, Unsupported
+from conventions import Damaged, MissingBase, Unsupported
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="Write an archive's content to standard output.")
     parser.add_argument("archive", type=Path)
-    path = parser.parse_args().archive
+    parser.add_argument(
+        "--base",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="a file that the archive was compressed against; may be repeated, in any order",
+    )
+    arguments = parser.parse_args()
+    path = arguments.archive
     try:
+        bases = [base.read_bytes() for base in arguments.base]
         # Nothing is written until all checks have passed.
-        frames = list(decode_archive(path.read_bytes()))
+        frames = list(decode_archive(path.read_bytes(), bases))
         sys.stdout.buffer.writelines(frames)
     except Damaged as error:
         sys.exit(f"{path}: damaged: {error}")
     except Unsupported as error:
         sys.exit(f"{path}: unsupported: {error}")
+    except MissingBase as error:
+        sys.exit(f"{path}: give --base for {error}")
     except OSError as error:
         sys.exit(str(error))
 

@@ -15,10 +15,17 @@ PACKET = 0x81
 CONTINUES, LANES, BASES = 1, 2, 4
 
 
+class Base(NamedTuple):
+    length: int
+    crc: int
+    name: bytes
+
+
 class Start(NamedTuple):
     version: int
     # The check of the end of the member that this one continues.
     link: int | None
+    bases: list[Base]
 
 
 class Records:
@@ -40,16 +47,16 @@ class Records:
         if version == 2 and payload.left() == 0:
             raise Unsupported("version 2, without its features")
         features = payload.v()
-        if version == 2 and features & BASES:
-            raise Unsupported("a base, which this decoder does not take")
-        if features & ~CONTINUES != (LANES if version == 2 else 0):
+        needed, optional = (LANES, CONTINUES | BASES) if version == 2 else (0, CONTINUES)
+        if features & ~optional != needed:
             raise Unsupported(f"required features {features:#x}")
         _level, _tau = payload.v(), payload.v()
         link = payload.u64() if features & CONTINUES else None
+        bases = read_bases(payload) if features & BASES else []
         payload.finish()
         if version == 2:
             self.checksum = crc64
-        return Start(version, link)
+        return Start(version, link, bases)
 
     def next(self) -> tuple[int, Reader]:
         self.first = self.archive.at
@@ -67,6 +74,12 @@ class Records:
                 return kind, payload
             if kind < FIRST_OPTIONAL:
                 raise Unsupported(f"record kind {kind}")
+
+
+def read_bases(payload: Reader) -> list[Base]:
+    count = payload.v(4096)
+    require(count > 0, "a member with bases names none")
+    return [Base(payload.v(), payload.u64(), payload.v_bytes(4096)) for _ in range(count)]
 
 
 def read_index_page(payload: Reader) -> int:

@@ -1,10 +1,11 @@
-"""Section 2: a run of format 2, which is a member and those that were appended to it in place."""
+"""Section 11: a run of format 2, which is a member and those that were appended to it in place."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from xxhash import xxh3_64_intdigest
 
+from bases import add_base, find_base
 from conventions import Reader, crc64, require
 from frames import Chain
 from lane_frames import decode_frame
@@ -24,10 +25,17 @@ class Slot(NamedTuple):
 class Descent:
     """The line of descent: the members that a new one may continue, and their texts."""
 
-    def __init__(self) -> None:
+    def __init__(self, given_bases: Sequence[bytes]) -> None:
+        self.given_bases = given_bases
         self.lanes = [Chain() for _ in LANES]
         # By the check of each member's end: the lengths of each lane's text and anchors by then.
         self.members: dict[int | None, list[tuple[int, int]]] = {None: [(0, 0) for _ in LANES]}
+
+    def begin(self, start: Start) -> None:
+        self.go_back_to(start.link)
+        if start.link is None:
+            for base in start.bases:
+                add_base(find_base(base, self.given_bases), self.lanes)
 
     def go_back_to(self, link: int | None) -> None:
         require(link in self.members, "a member lacks the one that it continues")
@@ -72,7 +80,7 @@ def read_commit_block(archive: Reader, seed: int) -> Slot:
 
 
 def decode_body(records: Records, start: Start, descent: Descent) -> Iterator[bytes]:
-    descent.go_back_to(start.link)
+    descent.begin(start)
     body_offset = records.archive.at
     length = checksum = 0
     kind, payload = records.next_required()

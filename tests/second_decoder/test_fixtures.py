@@ -1,24 +1,36 @@
 """Holds the second decoder to the table in tests/fixtures/README.md."""
 
 import hashlib
+import re
 import subprocess
 import sys
 import unittest
 from pathlib import Path
+from typing import NamedTuple
 
 from container import decode_archive
-from conventions import Damaged, Unsupported
+from conventions import Damaged, MissingBase, Unsupported
+from records import MAGIC
 
 HERE = Path(__file__).resolve().parent
 FIXTURES = HERE.parent / "fixtures"
 NEEDS_LIBBSC = "good-bsc.sssz"
 
 
-def read_table() -> dict[str, str]:
-    """Each archive's name, and what is expected of it."""
+class Row(NamedTuple):
+    expected: str
+    bases: list[str]
+
+
+def read_table() -> dict[str, Row]:
+    """The rows, by the name of their archive."""
     lines = (FIXTURES / "README.md").read_text(encoding="utf-8").splitlines()
     rows = [[cell.strip() for cell in line.split("|")] for line in lines if line.startswith("|")]
-    return {row[1]: row[2] for row in rows if row[1].endswith(".sssz")}
+    return {
+        row[1]: Row(row[2], re.findall(r"--base ([^`\s]+)", row[3]))
+        for row in rows
+        if row[1].endswith(".sssz")
+    }
 
 
 TABLE = read_table()
@@ -28,9 +40,16 @@ def named(prefix: str) -> list[str]:
     return [name for name in TABLE if name.startswith(prefix)]
 
 
+def base_content(name: str) -> bytes:
+    """A base is a plain file, or the content of an archive."""
+    data = (FIXTURES / name).read_bytes()
+    return b"".join(decode_archive(data)) if data.startswith(MAGIC) else data
+
+
 def content_hash(name: str) -> str:
+    bases = [base_content(base) for base in TABLE[name].bases]
     digest = hashlib.sha256()
-    for content in decode_archive((FIXTURES / name).read_bytes()):
+    for content in decode_archive((FIXTURES / name).read_bytes(), bases):
         digest.update(content)
     return digest.hexdigest()
 
@@ -49,7 +68,7 @@ class FixtureTest(unittest.TestCase):
         for name in named("good-"):
             if name != NEEDS_LIBBSC:
                 with self.subTest(name):
-                    self.assertEqual(content_hash(name), TABLE[name])
+                    self.assertEqual(content_hash(name), TABLE[name].expected)
 
     def test_bad_archives_are_damaged(self) -> None:
         for name in named("bad-"):
@@ -61,10 +80,18 @@ class FixtureTest(unittest.TestCase):
             with self.subTest(name), self.assertRaises(Unsupported):
                 content_hash(name)
 
+    def test_a_base_with_one_wrong_bit_is_not_taken(self) -> None:
+        for name in named("good-"):
+            if bases := [base_content(base) for base in TABLE[name].bases]:
+                bases[0] = bytes([bases[0][0] ^ 1]) + bases[0][1:]
+                with self.subTest(name), self.assertRaises(MissingBase):
+                    list(decode_archive((FIXTURES / name).read_bytes(), bases))
+
     def test_command_writes_the_content(self) -> None:
         result = run_command("good-stored.sssz")
         self.assertEqual((result.returncode, result.stderr), (0, b""))
-        self.assertEqual(hashlib.sha256(result.stdout).hexdigest(), TABLE["good-stored.sssz"])
+        digest = hashlib.sha256(result.stdout).hexdigest()
+        self.assertEqual(digest, TABLE["good-stored.sssz"].expected)
 
     def test_command_refuses_in_one_line(self) -> None:
         for name, word in ("bad-content-check.sssz", b"damaged"), (NEEDS_LIBBSC, b"unsupported"):
