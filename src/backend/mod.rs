@@ -9,6 +9,7 @@ mod lines;
 mod mixed;
 mod numbers;
 mod patterns;
+mod tree;
 mod zstd;
 
 use rayon::prelude::*;

@@ -7,7 +7,7 @@
 use std::hint::select_unpredictable as select;
 
 use super::simd::at_least;
-use super::tree::{ByteTree, LEAF, Node};
+use crate::backend::tree::{ByteTree, LEAF, Node};
 
 /// Grades, ranks and means are all below this.
 pub const LEVELS: usize = 16;

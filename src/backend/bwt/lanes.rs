@@ -13,7 +13,7 @@ use super::histogram;
 use super::row_model::RowModel;
 use super::runs::runs_per_byte;
 use super::transform::Transform;
-use super::tree::ByteTree;
+use crate::backend::tree::ByteTree;
 use crate::entropy::{Coder, RangeDecoder, RangeEncoder, digits};
 use crate::support::error::{Result, ensure};
 use crate::support::memory::Memory;

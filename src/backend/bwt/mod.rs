@@ -15,7 +15,7 @@
 //! | sort the pieces, and merge their columns | [`forward`], with [`occurrences`], [`gaps`] and [`merge`] |
 //! | code the column fast, run by run | [`segments`], with [`run_model`] |
 //! | or code it strongly, row by row | [`lanes`], with [`row_model`] and [`hints`] |
-//! | what both models share | [`tree`], [`history`], [`mixing`] |
+//! | what both models share | [`history`], [`mixing`] |
 //! | restore the text | [`inverse`] |
 //!
 //! The payload never depends on the number of threads.
@@ -38,7 +38,6 @@ mod simd;
 #[cfg(test)]
 mod tests;
 mod transform;
-mod tree;
 
 use super::{Coding, Resources};
 use crate::support::error::{Result, ensure};

@@ -8,7 +8,7 @@
 use super::hints::{HINTS, HintView, Targets};
 use super::history::{Fork, LEVELS, RunHistory, grade};
 use super::mixing::{BitContexts, Predictor, by};
-use super::tree::ByteTree;
+use crate::backend::tree::ByteTree;
 use crate::entropy::Coder;
 
 /// Low, since the sets of weights add up their steps and a lane is long.

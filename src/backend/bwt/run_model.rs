@@ -6,7 +6,7 @@
 
 use super::history::{Fork, LEVELS, RunHistory};
 use super::mixing::{BitContexts, Predictor, by};
-use super::tree::ByteTree;
+use crate::backend::tree::ByteTree;
 use crate::entropy::Coder;
 
 /// Widths that are told apart as contexts. Longer runs are too rare to learn from.

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::run_model::RunModel;
 use super::runs::{count_runs, runs, runs_per_byte};
-use super::tree::ByteTree;
+use crate::backend::tree::ByteTree;
 use crate::entropy::{RangeDecoder, RangeEncoder};
 use crate::support::error::{Result, ensure};
 use crate::support::varbyte::{self, Cursor};
