@@ -1,0 +1,66 @@
+//! The match model: it follows an earlier place with the same last bytes, past mismatches too.
+
+use super::contexts::fold;
+use crate::support::error::Result;
+use crate::support::memory::{Memory, Store};
+
+/// Matches are told apart up to this length.
+const MAX_LEN: usize = 31;
+/// How many values [`Echo::trust`] has.
+pub const TRUSTS: usize = 4 * (MAX_LEN + 1);
+
+pub struct Echo {
+    /// Where the byte after each seed last was, or 0.
+    seeds: Store<u32>,
+    bits: u32,
+    /// The bytes of a seed.
+    seed_len: usize,
+    /// The place of the expected byte.
+    place: usize,
+    /// How many bytes before it agree with the last ones.
+    len: usize,
+    /// A bit for each of the last bytes, set if it was not the expected one.
+    misses: u16,
+    pub expected: u8,
+    /// Tells of `len` and `misses`.
+    pub trust: usize,
+}
+
+impl Echo {
+    pub fn new(seed_len: usize, bits: u32, memory: &Memory) -> Result<Self> {
+        Ok(Self {
+            seeds: memory.zeros(1 << bits)?,
+            bits,
+            seed_len,
+            place: 0,
+            len: 0,
+            misses: 0,
+            expected: 0,
+            trust: 0,
+        })
+    }
+
+    /// Takes in the last byte of `past`.
+    #[inline(always)]
+    pub fn advance(&mut self, past: &[u8]) {
+        let at = past.len();
+        let is_hit = at > 1 && past[self.place] == past[at - 1];
+        self.len = if is_hit { MAX_LEN.min(self.len + 1) } else { 0 };
+        self.misses = self.misses << 1 | u16::from(!is_hit);
+        self.place += usize::from(at > 1);
+        if let Some(start) = at.checked_sub(self.seed_len) {
+            let seed = past[start..].iter().fold(0, |seed, &byte| fold(seed, byte.into()));
+            let slot = &mut self.seeds[(seed >> (u64::BITS - self.bits)) as usize];
+            let proposed = std::mem::replace(slot, at as u32) as usize;
+            if self.len < MAX_LEN && proposed != self.place {
+                let pairs = past[..proposed].iter().rev().zip(past.iter().rev());
+                let len = pairs.take(MAX_LEN).take_while(|(old, new)| old == new).count();
+                if len >= self.seed_len && len > self.len {
+                    (self.place, self.len, self.misses) = (proposed, len, 0);
+                }
+            }
+        }
+        self.expected = past[self.place];
+        self.trust = 4 * self.len + (self.misses.count_ones() as usize).div_ceil(2).min(3);
+    }
+}
