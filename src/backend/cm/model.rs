@@ -1,0 +1,160 @@
+//! Predicts each turn in a byte's tree from the histories of its contexts and from the matches.
+
+use super::contexts::{CONTEXTS, ORDERS, Surroundings, WORDS, fold};
+use super::echo::{Echo, TRUSTS};
+use super::estimate::Estimate;
+use super::histories::{BitHistory, HistoryTable, TURNS_PER_SLOT};
+use super::network::{CHOICES, INPUTS, Network, ROWS};
+use crate::backend::tree::{ByteTree, LEAF};
+use crate::entropy::{Coder, stretch};
+use crate::support::error::Result;
+use crate::support::memory::Memory;
+
+/// A short seed finds the latest likeness, and a long one the better.
+const SEED_LENS: [usize; ECHOES] = [5, 12];
+const ECHOES: usize = 2;
+/// One for each context and echo, and one for the fork and the expected byte. Each gives two inputs.
+const ESTIMATES: usize = INPUTS / 2;
+/// The last estimates are told apart by the expected byte and the fork.
+const ESTIMATE_COUNT: usize = (ESTIMATES - 1) * BitHistory::CLASSES + (1 << 16);
+/// Scales a probability to about the size of log-odds.
+const LINEAR_SHIFT: u32 = 6;
+
+pub struct MixingModel {
+    surroundings: Surroundings,
+    contexts: [u64; CONTEXTS],
+    table: HistoryTable,
+    echoes: [Echo; ECHOES],
+    /// [`BitHistory::CLASSES`] for each context and echo, and then one for each pair of bytes.
+    estimates: Vec<Estimate>,
+    network: Network,
+}
+
+/// A place on the way from the root to a byte.
+struct Descent {
+    fork: usize,
+    depth: usize,
+    /// The slot of each context, and the fork's place in those.
+    slots: [usize; CONTEXTS],
+    within: usize,
+    /// Whether the byte that each echo expects lies below the fork.
+    possible: [bool; ECHOES],
+}
+
+impl MixingModel {
+    pub fn new(table_bits: u32, memory: &Memory) -> Result<Self> {
+        let [short, long] = SEED_LENS.map(|len| Echo::new(len, table_bits, memory));
+        Ok(Self {
+            surroundings: Surroundings::new(),
+            contexts: [0; CONTEXTS],
+            table: HistoryTable::new(table_bits, memory)?,
+            echoes: [short?, long?],
+            estimates: vec![Estimate::NEW; ESTIMATE_COUNT],
+            network: Network::new(),
+        })
+    }
+
+    /// Codes the `byte` that follows `past`.
+    #[inline(always)]
+    pub fn code(&mut self, coder: &mut impl Coder, tree: &ByteTree, past: &[u8], byte: u8) -> u8 {
+        let mut descent = Descent {
+            fork: tree.root.into(),
+            depth: 0,
+            slots: [0; CONTEXTS],
+            within: 1,
+            possible: [true; ECHOES],
+        };
+        if !past.is_empty() {
+            self.contexts = self.surroundings.advance(past);
+        }
+        while descent.fork < LEAF.into() {
+            if descent.depth.is_multiple_of(TURNS_PER_SLOT) {
+                let keys = self.prepare_slots(descent.fork);
+                // The echoes wait for memory too, so they do that meanwhile.
+                if descent.depth == 0 && !past.is_empty() {
+                    for echo in &mut self.echoes {
+                        echo.advance(past);
+                    }
+                }
+                for (slot, key) in descent.slots.iter_mut().zip(keys) {
+                    *slot = self.table.find(key);
+                }
+                descent.within = 1;
+            }
+            let wanted = usize::from(byte) >= descent.fork;
+            let turn = usize::from(self.code_turn(coder, &mut descent, wanted));
+            descent.fork = tree.children[descent.fork][turn].into();
+            descent.within = 2 * descent.within + turn;
+            descent.depth += 1;
+        }
+        descent.fork as u8
+    }
+
+    #[inline(always)]
+    fn prepare_slots(&self, fork: usize) -> [u64; CONTEXTS] {
+        let mut keys = [0; CONTEXTS];
+        for (number, key) in keys.iter_mut().enumerate() {
+            *key = fold(fold(0, self.contexts[number]), (number << 8 | fork) as u64);
+            self.table.prepare(*key);
+        }
+        keys
+    }
+
+    /// Codes whether the byte lies on the upper side of the fork.
+    #[inline(always)]
+    fn code_turn(&mut self, coder: &mut impl Coder, descent: &mut Descent, turn: bool) -> bool {
+        let Descent { fork, depth, ref slots, within, ref mut possible } = *descent;
+        let table = self.table.all();
+        let mut histories = [BitHistory::NEW; ESTIMATES];
+        for (history, slot) in histories.iter_mut().zip(slots) {
+            *history = table[slot + within];
+        }
+        let mut classes = [0; ESTIMATES];
+        for (class, history) in classes.iter_mut().zip(histories) {
+            *class = history.class();
+        }
+        // 0 for no opinion, 1 for the lower side and 2 for the upper.
+        let mut votes = [0; ECHOES];
+        for (number, echo) in self.echoes.iter().enumerate() {
+            let is_upper = usize::from(echo.expected) >= fork;
+            votes[number] = usize::from(possible[number]) << u8::from(is_upper);
+            classes[CONTEXTS + number] = (votes[number] * TRUSTS + echo.trust) as u16;
+        }
+        classes[ESTIMATES - 1] = u16::from(self.echoes[0].expected) << 8 | fork as u16;
+
+        let tables = &mut self.estimates[..ESTIMATE_COUNT];
+        let place = |number: usize| number * BitHistory::CLASSES + usize::from(classes[number]);
+        let mut estimates = [Estimate::NEW; ESTIMATES];
+        let mut inputs = [0; INPUTS];
+        for (number, estimate) in estimates.iter_mut().enumerate() {
+            *estimate = tables[place(number)];
+            inputs[number] = stretch(estimate.one());
+        }
+        for (input, estimate) in inputs[ESTIMATES..].iter_mut().zip(estimates) {
+            *input = (estimate.one() as i32 - (1 << 15)) >> LINEAR_SHIFT;
+        }
+
+        let known = |histories: &[BitHistory]| histories.iter().filter(|one| !one.is_new()).count();
+        let (orders, words) = histories[..ORDERS + WORDS].split_at(ORDERS);
+        let rows: [usize; CHOICES] = [
+            (known(orders) * 4 + known(words)) * 8 + depth.min(7),
+            fork,
+            self.surroundings.last as usize % ROWS,
+            (votes[0] * 3 + votes[1]) * 16 + self.echoes[0].trust / 8,
+        ];
+        let turn = self.network.code(coder, &inputs, rows, turn);
+
+        for (estimate, history) in estimates.iter_mut().zip(&mut histories) {
+            *estimate = estimate.after(turn);
+            *history = history.after(turn);
+        }
+        for (number, estimate) in estimates.into_iter().enumerate() {
+            tables[place(number)] = estimate;
+        }
+        for (slot, history) in slots.iter().zip(histories) {
+            table[slot + within] = history;
+        }
+        *possible = votes.map(|vote| vote == 1 + usize::from(turn));
+        turn
+    }
+}
