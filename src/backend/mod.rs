@@ -1,9 +1,11 @@
 //! The coders that a stream can name. Each lives in its own file or folder.
 
 mod amino;
+mod branches;
 mod bsc;
 mod bwt;
 mod byte_model;
+mod cm;
 mod dna;
 mod lines;
 mod mixed;
@@ -17,7 +19,7 @@ use rayon::prelude::*;
 pub use crate::support::blob::{Blob, Codec, MAX_STREAM_LEN};
 use crate::support::error::{Result, ensure};
 use crate::support::memory::{Memory, Store};
-use crate::support::varbyte;
+pub use branches::{Machine, Stride};
 pub use dna::base_percent;
 
 /// What a backend may use beside its data.
@@ -50,6 +52,10 @@ fn backend_of(codec: Codec) -> &'static dyn Coding {
         Codec::Amino => &amino::Amino,
         Codec::Patterns => &patterns::Patterns,
         Codec::Numbers => &numbers::Numbers,
+        Codec::Cm => &cm::ContextMixing,
+        Codec::Branches => &branches::Misplaced,
+        Codec::Pairs => &bwt::PairSort,
+        Codec::Parts => &bwt::InParts,
     }
 }
 
@@ -91,9 +97,7 @@ pub fn write_blob(
     let best = shrunk.min_by_key(|(_, payload)| payload.len());
     let (codec, payload) =
         best.as_ref().map_or((Codec::Stored, data), |(codec, payload)| (*codec, payload));
-    out.push(codec as u8);
-    varbyte::push(out, data.len() as u64);
-    varbyte::push_bytes(out, payload);
+    Blob { codec, len: data.len(), payload }.write(out);
     Ok(())
 }
 

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use crate::backend::{Codec, Machine, Stride};
 use crate::container::{Frame, LaneStream, Version};
 use crate::layout::{ANCHOR_STREAMS, Dialect, FrameLayout, STREAM_COUNT, Streams, Survey};
 use crate::support::blob::Blob;
@@ -137,7 +138,17 @@ pub fn literal_len(frame: &Frame, lane: Lane) -> usize {
 pub fn decode_literals(frame: &Frame, lane: Lane, memory: &Memory) -> Result<Store<u8>> {
     let fits = literal_len(frame, lane) <= frame.sizes.lanes[lane].text_len;
     ensure(fits, "the literals do not fill the gaps")?;
-    frame.lane_blob(lane, LaneStream::Literals).unwrap_or(Blob::EMPTY).decode(memory)
+    let blob = frame.lane_blob(lane, LaneStream::Literals).unwrap_or(Blob::EMPTY);
+    if (lane, blob.codec) != (Lane::Bytes, Codec::Branches) {
+        return blob.decode(memory);
+    }
+    let (machine, inner) = Machine::unwrap(blob)?;
+    let mut literals = inner.decode(memory)?;
+    // To decode the tokens a second time takes little beside the literals. The lane has no anchors.
+    let tokens = decode_tokens(frame, lane, &[], memory)?.tokens;
+    let stride = |token: &Token| Stride { gap: token.gap, phrase: token.len };
+    machine.restore(&mut literals, &tokens.iter().map(stride).collect::<Vec<_>>());
+    Ok(literals)
 }
 
 /// The phrases of the frame that holds `text`, given the chain's `anchors` up to its end. They are

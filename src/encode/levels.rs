@@ -25,6 +25,8 @@ pub enum Effort {
 pub struct Level {
     pub number: u32,
     pub effort: Effort,
+    /// Whether other bytes go through context mixing in place of block sorting.
+    pub mixes: bool,
     pub tau: usize,
     /// Each rung of the ladder keeps one post in 2 to this power.
     pub thinning: u32,
@@ -41,6 +43,7 @@ pub struct Level {
 const BALANCED: Level = Level {
     number: DEFAULT,
     effort: Effort::Balanced,
+    mixes: false,
     tau: 512,
     thinning: 1,
     index_gaps: true,
@@ -62,7 +65,7 @@ const LEVELS: [Level; 9] = [
     BALANCED,
     Level { number: 7, tau: 128, zstd_level: 15, ..THOROUGH },
     Level { number: 8, tau: 256, zstd_level: 17, ..STRONG },
-    Level { number: 9, tau: 64, block_len: 96 * MIB, zstd_level: 19, ..STRONG },
+    Level { number: 9, mixes: true, tau: 64, block_len: 96 * MIB, zstd_level: 19, ..STRONG },
 ];
 
 impl Level {

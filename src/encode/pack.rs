@@ -6,7 +6,7 @@ use std::sync::{Arc, RwLock};
 use rayon::prelude::*;
 
 use super::levels::Effort;
-use super::literals::pack_literals;
+use super::literals::{Gaps, pack_literals};
 use super::phrases::pack_phrases;
 use crate::backend::{Codec, Resources, write_blob};
 use crate::container::{Checksum, FrameSizes, LaneSizes};
@@ -52,7 +52,7 @@ impl LaneDraft {
     }
 
     pub fn is_sorted(&self) -> bool {
-        matches!(self.codec, Codec::Bwt | Codec::BwtStrong | Codec::Bsc)
+        matches!(self.codec, Codec::Bwt | Codec::BwtStrong | Codec::Bsc | Codec::Cm)
     }
 }
 
@@ -80,9 +80,10 @@ impl Draft {
     /// The payload of the frame's record. Without an `effort`, its streams are stored.
     pub fn pack(&self, effort: Option<Effort>, resources: Resources) -> Result<Vec<u8>> {
         let lane = |lane: Lane| {
-            let LaneDraft { literals, codec, .. } = &self.lanes[lane];
+            let LaneDraft { text, phrases, literals, codec, .. } = &self.lanes[lane];
+            let gaps = Gaps { text_start: text.start, phrases, literals };
             let (literals, tokens) = rayon::join(
-                || pack_literals(lane, literals, *codec, resources),
+                || pack_literals(lane, gaps, *codec, resources),
                 || self.pack_tokens(lane, effort, resources),
             );
             Ok([tokens?, literals?].concat())

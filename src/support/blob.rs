@@ -1,7 +1,7 @@
 //! A coded byte string, as the container holds it and a backend decodes it.
 
 use super::error::{Error, Result};
-use super::varbyte::Cursor;
+use super::varbyte::{self, Cursor};
 
 /// The longest stream, before and after coding.
 pub const MAX_STREAM_LEN: usize = 128 << 20;
@@ -21,6 +21,10 @@ pub enum Codec {
     Amino,
     Patterns,
     Numbers,
+    Cm,
+    Branches,
+    Pairs,
+    Parts,
 }
 
 /// Each codec in the order of its number, with its name.
@@ -37,6 +41,10 @@ const CODECS: &[(Codec, &str)] = &[
     (Codec::Amino, "amino"),
     (Codec::Patterns, "patterns"),
     (Codec::Numbers, "numbers"),
+    (Codec::Cm, "cm"),
+    (Codec::Branches, "branches"),
+    (Codec::Pairs, "pairs"),
+    (Codec::Parts, "parts"),
 ];
 
 impl Codec {
@@ -68,6 +76,12 @@ impl<'a> Blob<'a> {
     pub fn read(cursor: &mut Cursor<'a>) -> Result<Self> {
         let codec = Codec::from_number(cursor.byte()?)?;
         Ok(Self { codec, len: cursor.size(MAX_STREAM_LEN)?, payload: cursor.bytes()? })
+    }
+
+    pub fn write(self, out: &mut Vec<u8>) {
+        out.push(self.codec as u8);
+        varbyte::push(out, self.len as u64);
+        varbyte::push_bytes(out, self.payload);
     }
 }
 

@@ -17,6 +17,7 @@
 //! | or code it strongly, row by row | [`lanes`], with [`row_model`] and [`hints`] |
 //! | what both models share | [`history`], [`mixing`] |
 //! | restore the text | [`inverse`] |
+//! | other backends, for programs and tables | [`parts`], [`pairs`] |
 //!
 //! The payload never depends on the number of threads.
 
@@ -30,6 +31,8 @@ mod lanes;
 mod merge;
 mod mixing;
 mod occurrences;
+mod pairs;
+mod parts;
 mod row_model;
 mod run_model;
 mod runs;
@@ -44,6 +47,8 @@ use crate::support::error::{Result, ensure};
 use crate::support::memory::Memory;
 use crate::support::varbyte::{self, Cursor};
 use cuts::BlockCuts;
+pub use pairs::PairSort;
+pub use parts::InParts;
 use transform::Transform;
 
 /// The longest block, which keeps every row well within the 31 bits that libsais has.
@@ -79,14 +84,24 @@ impl Coding for Bwt {
 
 fn encode(data: &[u8], strong: bool, memory: &Memory) -> Result<Vec<u8>> {
     assert!(data.len() <= MAX_LEN, "a block is too long to sort");
-    let mut payload = Vec::new();
     if data.is_empty() {
-        return Ok(payload);
+        return Ok(Vec::new());
     }
-    let cuts = BlockCuts::new(data.len());
-    let mut transform = forward::transform(data, cuts, memory)?;
+    let transform = forward::transform(data, BlockCuts::new(data.len()), memory)?;
+    code_transform(transform, data.len(), strong, memory)
+}
+
+/// The payload for the `transform` of `len` bytes.
+fn code_transform(
+    mut transform: Transform,
+    len: usize,
+    strong: bool,
+    memory: &Memory,
+) -> Result<Vec<u8>> {
+    let cuts = BlockCuts::new(len);
+    let mut payload = Vec::new();
     transform.starts.iter().for_each(|&row| varbyte::push(&mut payload, row.into()));
-    let may_use_lanes = strong && data.len() >= MIN_STRONG_LEN;
+    let may_use_lanes = strong && len >= MIN_STRONG_LEN;
     let in_lanes = may_use_lanes && suits_lanes(&transform.column);
     payload.extend(may_use_lanes.then_some(u8::from(in_lanes)));
     if in_lanes {

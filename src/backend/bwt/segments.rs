@@ -104,7 +104,7 @@ fn cut(mut column: &[u8]) -> Vec<&[u8]> {
     segments
 }
 
-fn encode_runs(rows: &[u8]) -> Vec<u8> {
+pub fn encode_runs(rows: &[u8]) -> Vec<u8> {
     let mut coder = RangeEncoder::new();
     let own_tree = rows.len() >= MIN_ROWS_FOR_TREE;
     let tree =
