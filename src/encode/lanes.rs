@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use super::intake::RawChunk;
 use super::levels::Level;
+use super::plain_prices::for_plain_copies;
 use super::plan::{Plan, Planner, Trial};
 use crate::backend::Resources;
 use crate::container::Checksum;
@@ -71,7 +72,7 @@ impl LaneMatcher {
         recipe: Recipe,
         memory: &Memory,
     ) -> Result<Self> {
-        let planner = Planner::new(lane, recipe.level, recipe.backend);
+        let planner = Planner::new(lane, recipe.level, recipe.backend, earlier.len());
         let trial = Trial::of(&glance(&earlier), Resources { memory, zstd_level: 1 })?;
         let gap_alphabet = planner.indexes_gaps().then(|| trial.alphabet(lane));
         let ring_len = MAX_RING_LEN.min(memory.limit() / RING_SHARE);
@@ -91,11 +92,21 @@ impl LaneMatcher {
         let trials: Vec<_> = texts.par_iter().zip(&covers).map(trial).collect::<Result<_>>()?;
         let plan = |(cover, trial)| {
             let plan = self.planner.plan(cover, trial);
-            if self.recipe.plain_copies { plan.for_plain_copies() } else { plan }
+            if self.recipe.plain_copies {
+                for_plain_copies(plan, self.recipe.level.tau)
+            } else {
+                plan
+            }
         };
         let plans: Vec<_> = covers.iter().zip(trials).map(plan).collect();
         let tunings: Vec<_> = plans.iter().map(|plan| plan.tuning).collect();
-        let found = self.matcher.parse(&rungs, &covers, &tunings)?;
+        let found =
+            self.matcher.parse(&rungs, &covers, &tunings, |chunk, scene, planned, parse| {
+                match plans[chunk].challenge {
+                    Some(challenge) => challenge.settle(scene, planned, parse, resources),
+                    None => Ok(planned),
+                }
+            })?;
         Ok(found
             .into_iter()
             .zip(plans)

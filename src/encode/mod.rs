@@ -4,7 +4,7 @@
 //! |---|---|---|
 //! | cut the content into chunks | `intake` | on the caller's thread |
 //! | split and sample a chunk | `lanes` | as a job for each chunk |
-//! | find, plan and parse | `lanes`, `plan` | as a job for each batch, parallel within |
+//! | find, plan and parse | `lanes`, `plan`, `density` | as a job for each batch, parallel within |
 //! | gather chunks into frames | `frames` | at the end of that job |
 //! | code a frame | `pack`, `literals` | as a job for each frame |
 //! | write it | `member` | on the caller's thread |
@@ -13,6 +13,7 @@
 //! length of the input or on the portions in which it arrives.
 
 mod builder;
+mod density;
 mod frames;
 mod front;
 mod index;
@@ -24,6 +25,7 @@ mod member;
 mod pack;
 mod phrases;
 mod plain;
+mod plain_prices;
 mod plan;
 
 use crate::backend::{self, Codec};

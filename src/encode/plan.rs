@@ -3,6 +3,7 @@
 //! A trial on a sample of the chunk's gaps says what they are made of. Where the gaps are too few
 //! to tell, the chunks before count for more. So the plan follows the data when its kind changes.
 
+use super::density::Challenge;
 use super::levels::{Effort, Level};
 use crate::backend::{Codec, Resources, base_percent, write_blob};
 use crate::matching::{Alphabet, BIT, Cover, Tuning};
@@ -28,12 +29,16 @@ const SAMPLE_PIECES: usize = 32;
 const MAX_EARLIER_WEIGHT: usize = SAMPLE_LEN / 2;
 /// The share that the LPF phrases cover is taken over about this much text.
 const COVER_MEMORY: usize = 256 << 20;
+/// Among other bytes, that share counts only phrases of this length. Every level finds most of
+/// those, so the price of a literal does not rise with the level.
+const LONG_REPEAT: usize = 1 << 10;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Plan {
     pub tuning: Tuning,
     /// The coder for literals that can be compressed at all.
     pub literals: Codec,
+    pub challenge: Option<Challenge>,
 }
 
 /// What a sample of gaps is like.
@@ -131,14 +136,24 @@ pub struct Planner {
     lane: Lane,
     level: Level,
     backend: Backend,
+    /// The text before the member, which no coder of its literals sees.
+    earlier_len: usize,
     gaps: Trial,
     recent_text_len: usize,
     recent_gap_len: usize,
 }
 
 impl Planner {
-    pub fn new(lane: Lane, level: Level, backend: Backend) -> Self {
-        Self { lane, level, backend, gaps: Trial::default(), recent_text_len: 0, recent_gap_len: 0 }
+    pub fn new(lane: Lane, level: Level, backend: Backend, earlier_len: usize) -> Self {
+        Self {
+            lane,
+            level,
+            backend,
+            earlier_len,
+            gaps: Trial::default(),
+            recent_text_len: 0,
+            recent_gap_len: 0,
+        }
     }
 
     /// The plan for the next chunk.
@@ -149,7 +164,9 @@ impl Planner {
             self.recent_gap_len /= 2;
         }
         self.recent_text_len += cover.range.len();
-        self.recent_gap_len += cover.gap_len();
+        let least_len = if self.lane == Lane::Bytes { LONG_REPEAT } else { 0 };
+        let lens = cover.phrases.iter().map(|phrase| phrase.len).filter(|&len| len >= least_len);
+        self.recent_gap_len += cover.range.len() - lens.sum::<usize>();
         let covered_percent = 100 - (100 * self.recent_gap_len / self.recent_text_len) as u64;
 
         let alphabet = self.gaps.alphabet(self.lane);
@@ -170,7 +187,23 @@ impl Planner {
             substitutes: alphabet == Alphabet::Bases
                 && !matches!(literals, Codec::Stored | Codec::Zstd),
         };
-        Plan { tuning, literals }
+        Plan { tuning, literals, challenge: self.challenge(tuning, literals, cover) }
+    }
+
+    /// A parse with many more phrases than the `planned` one, where that might be the better.
+    fn challenge(&self, planned: Tuning, literals: Codec, cover: &Cover) -> Option<Challenge> {
+        /// A block of literals stands for a few times as much text.
+        const TEXT_PER_BLOCK: usize = 4;
+        let is_bytes = matches!(planned.alphabet, Alphabet::Bytes | Alphabet::Binary);
+        let tuning = Tuning {
+            literal_price: planned.literal_price.max(self.gaps.price as u64),
+            recent_sources: planned.recent_sources.max(BINARY_SOURCES),
+            ..planned
+        };
+        let codec = if literals == Codec::Zstd { Codec::Zstd } else { Codec::Bwt };
+        let block_start = cover.range.start.saturating_sub(TEXT_PER_BLOCK * self.level.block_len);
+        let challenge = Challenge { tuning, codec, seen_from: block_start.max(self.earlier_len) };
+        (self.lane == Lane::Bytes && is_bytes && planned.index_gaps).then_some(challenge)
     }
 
     pub fn indexes_gaps(&self) -> bool {
@@ -189,6 +222,7 @@ impl Planner {
             Some(Effort::Balanced) if is_modelled_dna => Codec::Dna,
             Some(Effort::Strong) if is_modelled_dna => Codec::DnaStrong,
             Some(Effort::Balanced) => Codec::Bwt,
+            Some(Effort::Strong) if self.backend == Backend::Auto && self.level.mixes => Codec::Cm,
             Some(Effort::Strong) => Codec::BwtStrong,
         }
     }
@@ -200,44 +234,25 @@ impl Planner {
         const SORTED_SHARE: u64 = 8;
         /// Annotation is made of a few thousand words, which sort well.
         const NOTES_PRICE: u64 = 5 * BIT / 8;
-        const BINARY_PERCENT: u64 = 40;
+        const BINARY_PERCENT: u64 = 20;
         let novel = self.gaps.price as u64;
         // Where long repeats cover much, short ones are mostly their remnants and cheap to resume.
-        // So the price rises steeply, by up to a quarter of a novel byte's.
-        let remnant_bonus = novel * covered_percent.pow(3) / (4 * 100u64.pow(3));
+        // So the price rises steeply, by up to two fifths of a novel byte's.
+        let remnant_bonus = 2 * novel * covered_percent.pow(3) / (5 * 100u64.pow(3));
         let price = match (alphabet, literals) {
             (Alphabet::Bases, _) => 2 * BIT,
             (Alphabet::Residues, _) => 4 * BIT,
-            (_, Codec::Bwt | Codec::BwtStrong) if self.lane == Lane::Notes => NOTES_PRICE,
+            (_, Codec::Bwt | Codec::BwtStrong | Codec::Cm) if self.lane == Lane::Notes => {
+                NOTES_PRICE
+            }
             (_, Codec::Stored | Codec::Zstd) => (novel / ZSTD_SHARE).min(2 * BIT),
             // Sorting gains less on a program, and nothing from the release that it resembles.
-            (Alphabet::Binary, _) => novel * (BINARY_PERCENT + covered_percent / 2) / 100,
+            (Alphabet::Binary, _) => novel * (BINARY_PERCENT + covered_percent) / 100,
             _ => (novel / SORTED_SHARE + remnant_bonus).min(2 * BIT),
         };
-        price.max(BIT / 16)
-    }
-}
-
-impl Plan {
-    /// The plan for a format that has no reverse copies, and no cheap way to resume a source.
-    pub fn for_plain_copies(self) -> Self {
-        /// What a block sorter pays for a base that it has seen in its context before.
-        const SORTED_BASE_PRICE: u64 = 3 * BIT / 8;
-        let literal_price = match self.tuning.alphabet {
-            Alphabet::Bases => SORTED_BASE_PRICE,
-            Alphabet::Binary => self.tuning.literal_price / 2,
-            Alphabet::Residues | Alphabet::Bytes => self.tuning.literal_price,
-        };
-        let alphabet = Alphabet::Bytes;
-        Self {
-            tuning: Tuning {
-                literal_price,
-                alphabet,
-                reverses: false,
-                substitutes: false,
-                ..self.tuning
-            },
-            ..self
-        }
+        /// Context mixing pays less for a repeat than block sorting does.
+        const MIXED_PERCENT: u64 = 45;
+        let is_mixed = literals == Codec::Cm && self.lane == Lane::Bytes;
+        (if is_mixed { price * MIXED_PERCENT / 100 } else { price }).max(BIT / 16)
     }
 }

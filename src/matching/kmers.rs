@@ -22,8 +22,7 @@ impl Alphabet {
         match self {
             Alphabet::Bases => 26,
             Alphabet::Residues => 8,
-            Alphabet::Binary => 16,
-            Alphabet::Bytes => 32,
+            Alphabet::Binary | Alphabet::Bytes => 16,
         }
     }
 
@@ -32,8 +31,7 @@ impl Alphabet {
         match self {
             Alphabet::Bases => 2,
             Alphabet::Residues => 1,
-            Alphabet::Binary => 3,
-            Alphabet::Bytes => 4,
+            Alphabet::Binary | Alphabet::Bytes => 3,
         }
     }
 }

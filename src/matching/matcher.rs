@@ -33,6 +33,8 @@ pub struct Usage {
     pub storing_time: Duration,
 }
 
+type Reparse<'a> = &'a dyn Fn(Tuning) -> Alignment;
+
 pub struct Matcher {
     window: Window,
     ladder: Ladder,
@@ -71,12 +73,14 @@ impl Matcher {
         Ok(ranges.into_par_iter().zip(&*rungs).with_max_len(1).map(cover).collect())
     }
 
-    /// The phrases of the chunks that have just been covered.
+    /// The phrases of the chunks that have just been covered. `revise` gets each chunk's number and
+    /// phrases, and a way to parse it with another tuning of the same alphabet.
     pub fn parse(
         &mut self,
         rungs: &[Rungs],
         covers: &[Cover],
         tunings: &[Tuning],
+        revise: impl Fn(usize, Scene, Alignment, Reparse) -> Result<Alignment> + Sync,
     ) -> Result<Vec<Alignment>> {
         let shape_for = |(cover, tuning): (&Cover, &Tuning)| {
             let add = || self.demand.add(cover.gaps().count(), cover.gap_len(), tuning.alphabet);
@@ -97,14 +101,18 @@ impl Matcher {
                 });
             }
             let gap_index = alike[0].map(|_| &self.gap_index);
-            parsed.par_extend(chunks.map(|chunk| {
+            let phrases = chunks.map(|chunk| {
                 let clues = Clues { rungs: &rungs[chunk], cover: &covers[chunk], gap_index };
-                let exact = parse(scene(chunk), clues, tunings[chunk]);
-                match tunings[chunk].substitutes {
-                    true => align(scene(chunk), &exact, gap_index),
-                    false => Alignment { phrases: exact, substitutions: Vec::new() },
-                }
-            }));
+                let parse = |tuning: Tuning| {
+                    let exact = parse(scene(chunk), clues, tuning);
+                    match tuning.substitutes {
+                        true => align(scene(chunk), &exact, gap_index),
+                        false => Alignment { phrases: exact, substitutions: Vec::new() },
+                    }
+                };
+                revise(chunk, scene(chunk), parse(tunings[chunk]), &parse)
+            });
+            parsed.extend(phrases.collect::<Result<Vec<_>>>()?);
         }
         for (cover, alignment) in covers.iter().zip(&parsed) {
             self.window.settle(cover.range.end, alignment.runs());

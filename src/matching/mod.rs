@@ -31,3 +31,4 @@ pub use kmers::Alphabet;
 pub use ladder::{Rungs, Sampling};
 pub use matcher::{Matcher, Usage};
 pub use parse::{BIT, Tuning};
+pub use scene::Scene;

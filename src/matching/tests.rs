@@ -42,7 +42,8 @@ fn parse(text: &[u8], setup: Setup) -> Vec<Phrase> {
     for batch in text.chunks(setup.chunk_len).collect::<Vec<_>>().chunks(setup.batch) {
         let mut rungs: Vec<_> = batch.iter().map(|chunk| Rungs::new(chunk, sampling)).collect();
         let covers = matcher.cover(batch, &mut rungs).unwrap();
-        for found in matcher.parse(&rungs, &covers, &vec![tuning; batch.len()]).unwrap() {
+        let tunings = vec![tuning; batch.len()];
+        for found in matcher.parse(&rungs, &covers, &tunings, |_, _, found, _| Ok(found)).unwrap() {
             phrases.extend(found.phrases);
             substitutions.extend(found.substitutions);
         }
