@@ -30,7 +30,10 @@ enum StreamRank {
 pub fn is_in_text_order(stream: LaneStream, codec: Codec) -> bool {
     match stream {
         LaneStream::Literals => {
-            matches!(codec, Codec::Stored | Codec::Dna | Codec::DnaStrong | Codec::Amino)
+            matches!(
+                codec,
+                Codec::Stored | Codec::Dna | Codec::DnaStrong | Codec::Amino | Codec::Cm
+            )
         }
         _ => codec == Codec::Stored && !LaneStream::VARBYTES.contains(&stream),
     }

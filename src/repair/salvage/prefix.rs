@@ -118,7 +118,10 @@ fn place_to_flip(cut: &CutStream) -> Option<usize> {
         Blob::read(&mut before).and_then(|_| Blob::read(&mut before)).ok()?;
         before.byte().ok()?;
     }
-    is_in_text_order(cut.stream, codec).then_some(place)
+    /// The tree of bytes with which context mixing starts takes fewer bytes than this.
+    const MAX_TREE_LEN: usize = 512;
+    let is_past_tree = codec != Codec::Cm || place >= MAX_TREE_LEN;
+    (is_past_tree && is_in_text_order(cut.stream, codec)).then_some(place)
 }
 
 fn common_len<T: PartialEq>(first: &[T], second: &[T]) -> usize {
