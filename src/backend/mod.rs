@@ -170,6 +170,43 @@ mod tests {
     }
 
     #[test]
+    fn context_mixing_learns_from_the_line_above() {
+        let drifts = random_bytes(8000, 3, 1);
+        let levels = drifts.iter().scan(500_000, |level, &drift| {
+            *level += u32::from(drift);
+            Some(format!("level,{level}\n"))
+        });
+        let table: String = levels.collect();
+        let size = |codec| round_trip(table.as_bytes(), codec);
+        assert!(size(Codec::Cm) < size(Codec::BwtStrong) * 3 / 4);
+    }
+
+    #[test]
+    fn context_mixing_takes_any_bytes_behind_a_sound_table_size() {
+        for seed in 0..20 {
+            let payload = &[vec![10], random_bytes(40 * seed, 255, seed as u64)].concat();
+            let decoded =
+                Blob { codec: Codec::Cm, len: 1500, payload }.decode(&Memory::unlimited());
+            assert!(decoded.map_or(true, |out| out.len() == 1500));
+        }
+        let greedy = Blob { codec: Codec::Cm, len: 1500, payload: &[22] };
+        assert!(greedy.decode(&Memory::unlimited()).is_err());
+    }
+
+    #[test]
+    fn each_part_gets_the_sort_that_suits_it() {
+        // Entries of a byte that drifts, and a key of two bytes.
+        let dice = random_bytes(300_000, 64, 1);
+        let entry = |(at, &key): (usize, &u8)| [(at / 3000) as u8 ^ key, key, 255];
+        let table: Vec<u8> = dice.iter().enumerate().flat_map(entry).collect();
+        let repeats = random_bytes(9000, 200, 2).repeat(100);
+        assert!(round_trip(&repeats, Codec::Bwt) < round_trip(&repeats, Codec::Pairs));
+        let best = |data| round_trip(data, Codec::Bwt).min(round_trip(data, Codec::Pairs));
+        let both = round_trip(&[&table[..], &repeats].concat(), Codec::Parts);
+        assert!(both <= best(&table) + best(&repeats) + 16);
+    }
+
+    #[test]
     fn random_numbers_take_their_entropy_and_under_one_percent() {
         let widths: Vec<u8> = random_bytes(40_000, 32, 1).iter().map(|width| 50 + width).collect();
         assert!(round_trip(&widths, Codec::Numbers) < 40_000 * 5 / 8 * 101 / 100);

@@ -83,6 +83,19 @@ pub fn versions(count: usize, words: usize, seed: u64) -> Vec<u8> {
     (0..count).flat_map(version).collect()
 }
 
+/// A line for each file of some folders that are much alike.
+pub fn listing(lines: usize, seed: u64) -> Vec<u8> {
+    let line = |at: usize| {
+        let (release, file) = (at / 900, at % 900);
+        let name = random(file, seed) % 100_000;
+        let size = random(file, seed + u64::from(random(at, seed).is_multiple_of(4))) % 9000;
+        let time = format!("2024-05-{:02}+10:{:02}", 1 + release % 28, at / 70 % 60);
+        let path = format!("/opt/tool-1.{release}/lib/package{}/module_{name}.py", file / 30);
+        format!(r#"{{"path":"{path}","size":{size},"mode":"644","mtime":"{time}"}}"#) + "\n"
+    };
+    (0..lines).map(line).collect::<String>().into_bytes()
+}
+
 /// Options for each backend of this build, and for each family of models.
 pub fn every_coding() -> Vec<Options> {
     let mut backends = vec![Backend::None, Backend::Zstd, Backend::Bwt];

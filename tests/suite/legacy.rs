@@ -62,6 +62,26 @@ fn written_files_come_back_with_their_repeats_found() {
 }
 
 #[test]
+fn denser_samples_leave_fewer_literals() {
+    // Copies with a change in every 80 bases, which alz spans with two samples only at `-s 4`.
+    let first = bases(20_000, 1);
+    let copy = |seed| {
+        let base = |(at, &base)| if random(at, seed).is_multiple_of(80) { b'N' } else { base };
+        first.iter().enumerate().map(base).collect::<Vec<u8>>()
+    };
+    let content: Vec<u8> = (2..12).flat_map(copy).collect();
+    let size = |sampling: u32| {
+        let (mut file, options) = (Vec::new(), Options::new().tau(2 << sampling));
+        ssszip::compress_alz(&content[..], &mut file, AlzLayout::Collapsed, &options).unwrap();
+        assert!(decompress(&file).unwrap() == content);
+        file.len()
+    };
+    let sizes = [4, 6, 8].map(size);
+    assert!(sizes[0] < content.len() / 4, "{sizes:?}");
+    assert!(sizes.is_sorted_by(|denser, sparser| denser < sparser), "{sizes:?}");
+}
+
+#[test]
 fn impossible_lengths_and_distances_are_damage() {
     let endless = [&b"ALZ\0"[..], &varbytes(&[u64::MAX, 0, 97, u64::MAX - 1, 1])].concat();
     let files: [&[u8]; 6] = [

@@ -30,16 +30,49 @@ fn edge_cases_under_every_coding() {
 
 #[test]
 fn higher_levels_are_smaller() {
-    for content in [fasta(150, 10_000, 1), versions(30, 20_000, 2)] {
+    for content in [fasta(150, 10_000, 1), versions(30, 20_000, 2), listing(5000, 3)] {
         let sizes: Vec<_> =
             (1..=9).map(|level| round_trip(&content, &Options::new().level(level)).len()).collect();
         assert!(sizes[0] > sizes[5], "{sizes:?}");
-        // The levels from 4 on, which model their data.
-        for (level, size) in sizes.iter().enumerate().skip(3) {
+        for (level, size) in sizes.iter().enumerate() {
             assert!(sizes[..level].iter().all(|lower| *size <= lower + lower / 100), "{sizes:?}");
         }
-        assert!(sizes[0] < content.len() / 20, "{sizes:?}");
+        assert!(sizes[0] < content.len() / 10, "{sizes:?}");
     }
+}
+
+#[test]
+fn calls_of_few_functions_cost_little_wherever_they_stand() {
+    const CALLS: usize = 60_000;
+    let mut program = Vec::new();
+    for call in 0..CALLS {
+        if call % 500 == 0 {
+            // A phrase, which the positions must count too.
+            program.extend(random_bytes(700, 256, 1));
+        }
+        program.extend([0x48, 0x89, 0xc7, 0xb8, 0, 0, 0, 0, 0xe8].iter().skip(random(call, 2) % 4));
+        let target = 4096 * (random(call, 3) % 16) as i32;
+        program.extend((target - program.len() as i32).to_le_bytes());
+    }
+    for level in [6, 9] {
+        // A call holds six bits of chance, and its distance alone would take two bytes.
+        let size = round_trip(&program, &Options::new().level(level)).len();
+        assert!(size < CALLS * 3 / 2, "{size} at level {level}");
+    }
+}
+
+#[test]
+fn a_copy_under_other_line_numbers_is_made_of_phrases() {
+    let sequence = bases(300_000, 1).to_ascii_lowercase();
+    let numbered = |first: usize| {
+        let line =
+            |(at, bases)| [format!("{:9} ", first + 60 * at).as_bytes(), bases, b"\n"].concat();
+        sequence.chunks(60).enumerate().flat_map(line).collect::<Vec<u8>>()
+    };
+    let options = Options::new().format(ssszip::Format::Raw);
+    let once = round_trip(&numbered(1), &options).len();
+    let twice = round_trip(&[numbered(1), numbered(7_000_004)].concat(), &options).len();
+    assert!(twice < once * 5 / 4, "{once} and {twice}");
 }
 
 #[test]
