@@ -116,7 +116,7 @@ mod tests {
 
     use super::*;
     use crate::support::test_texts::{any_text, random_bases, random_bytes};
-    use crate::support::varbyte::Cursor;
+    use crate::support::varbyte::{self, Cursor};
 
     fn codecs() -> impl Iterator<Item = Codec> {
         Codec::all().filter(|&codec| require(codec).is_ok())

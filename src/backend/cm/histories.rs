@@ -39,7 +39,7 @@ impl BitHistory {
         // Steps round up, so that a long run of one bit reaches the end of the scale.
         let mean = if bit { mean + ((1023 - mean + 15) >> 4) } else { mean - ((mean + 15) >> 4) };
         let longer = self.trail() << 1 | u16::from(bit);
-        let trail = longer % Self::TRAILS | (longer & Self::TRAILS) >> 1;
+        let trail = (longer % Self::TRAILS) | ((longer & Self::TRAILS) >> 1);
         Self(mean << Self::TRAIL_BITS | trail)
     }
 }
