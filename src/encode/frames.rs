@@ -24,7 +24,8 @@ use crate::tokens::sites::MAX_SURVEYED_EVENTS;
 
 /// About what a phrase takes between the parser and the coder.
 pub const PHRASE_BYTES: usize = 128;
-/// A frame ends at this much content, so that output flows, unless it has literals to sort.
+/// A frame ends at this much content, so that output flows, unless it has literals to sort. Later
+/// frames may have twice as much, since their models have more to learn.
 const USUAL_FRAME_CONTENT: usize = 256 << 20;
 /// Fewer literals than this are not worth ending a frame for, nor keeping it open.
 const MANY_LITERALS: usize = 256 << 10;
@@ -70,7 +71,7 @@ impl FrameBuilder {
         let is_strong = self.level.effort == Effort::Strong;
         let (phrases, literals) = match plan.literals {
             Codec::Dna if self.literal_bases >= LARGE_GENOME => (1 << 14, 4 << 20),
-            Codec::Dna => (1 << 17, 4 << 20),
+            Codec::Dna => (3 << 16, 4 << 20),
             Codec::Stored => (1 << 16, 4 << 20),
             // The parts of a program are unlike each other, and sort better apart.
             _ if plan.tuning.alphabet == Alphabet::Binary => (1 << 15, literals),
@@ -78,7 +79,7 @@ impl FrameBuilder {
             _ => (1 << 18, literals),
         };
         let affordable = self.memory.limit() / 8 / PHRASE_BYTES;
-        let events = if is_strong { MAX_SURVEYED_EVENTS } else { 2 * phrases };
+        let events = if is_strong { MAX_SURVEYED_EVENTS } else { 3 * phrases };
         LaneLimits {
             phrases: phrases.min(affordable),
             events: events.min(4 * affordable),
@@ -109,7 +110,7 @@ impl FrameBuilder {
         let max_content = if is_sorting || self.level.effort == Effort::Strong {
             MAX_FRAME_CONTENT
         } else {
-            USUAL_FRAME_CONTENT
+            self.offset.clamp(USUAL_FRAME_CONTENT, 2 * USUAL_FRAME_CONTENT)
         };
         let max_layout_len = self.level.block_len.min(self.max_stream_len());
         let mut streams = self.open.streams.0.iter().zip(&chunk.split.streams.0);

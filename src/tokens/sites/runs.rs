@@ -11,6 +11,9 @@ use crate::entropy::{Coder, Counter, Mixer, digits, stretch};
 const BUCKETS: usize = 16;
 /// Each number of a [`RunHistory`] is below this.
 pub const STATES: usize = 16;
+/// The causes of a run that are no kind of copy.
+pub const AFTER_SUBSTITUTION: usize = 0;
+pub const FILL: usize = 1;
 /// The strong model mixes so many counters, and the lean.
 const COUNTERS: usize = 4;
 /// Each counter has a table for each of the two questions.
@@ -135,7 +138,12 @@ fn in_bucket(
     let events = (high.source_events - low.source_events).min(3);
     let beyond = usize::from(room < high.len) + usize::from(room < low.len);
     let situation = (bucket * STATES + cause) * 2 + events.min(1);
-    let first = (situation * 4 + pace / 4) * 8 + rarity / 2;
+    let draw = match weight {
+        _ if beyond > 0 => 3,
+        0 => 0,
+        _ => 1 + usize::from(weight > 2 * u64::from(low.weight) + 2),
+    };
+    let first = (situation * 8 + (pace + earlier_pace) / 4) * 4 + draw;
     let contexts = [
         first,
         (bucket * STATES + earlier_pace) * STATES + pace,
@@ -172,11 +180,16 @@ fn in_lower_half(
         2..4 => 1,
         _ => 2 + (level / 3).min(3),
     };
-    let first = (((rough_lean * 4 + sides) * 6 + depth) * 3 + beyond) * 2 + usize::from(cause == 1);
+    // Contexts of the first halvings tell buckets apart, and have a coarser lean to make up.
+    let (stage, odds) = match skew {
+        0 => ((level / 3).min(3) * 2 + usize::from(cause == FILL), rough_lean),
+        _ => (8 + bucket.min(8) * 3 + skew - 1, rough_lean / 2),
+    };
+    let first = ((stage * 4 + sides) * 3 + beyond) * 32 + odds;
     let contexts = [
         first,
         (bucket * SKEWED_NODES + skew) * STATES + pace,
-        ((level.min(15) * 8 + lower_digits) * 8 + upper_digits) * 2 + usize::from(cause == 1),
+        ((level.min(15) * 8 + lower_digits) * 8 + upper_digits) * 2 + usize::from(cause == FILL),
         (((lower_events * 4 + upper_events) * 4 + low.source_events.min(3)) * 3
             + (level / 4).min(2))
             * STATES

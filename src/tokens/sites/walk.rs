@@ -4,12 +4,12 @@
 //! products, it only packs small numbers side by side. The same code encodes and decodes.
 
 use super::columns::{Diagonal, Leg, SourcePlace};
-use super::runs::{RunHistory, RunModel, STATES};
+use super::runs::{AFTER_SUBSTITUTION, FILL, RunHistory, RunModel, STATES};
 use super::survey::{RunPlace, Site, SiteSurvey};
 use crate::entropy::{Coder, digits, hash};
 use crate::text::phrase::Source;
 use crate::text::substitution::{Substitution, TRANSITION};
-use crate::tokens::fields::{FieldCoder, TokenField};
+use crate::tokens::fields::{CONTEXTS, FieldCoder, TokenField};
 use crate::tokens::naming::KnownSources;
 use crate::tokens::{ORIGIN, Token, TokenKind};
 
@@ -25,9 +25,6 @@ const MAX_INSERTION: u64 = 64;
 const LONG_GAP: u64 = 256;
 /// The likeliest first.
 const CHANGES: [u8; 3] = [TRANSITION, 1, 3];
-/// The causes of a run that are no kind of copy.
-const AFTER_SUBSTITUTION: usize = 0;
-const FILL: usize = 1;
 
 /// Where the last run has ended. Without a survey, and at the start of a record, nothing is known.
 #[derive(Clone, Copy, Default)]
@@ -127,7 +124,7 @@ impl<'a, C: Coder, const N: usize, const STRONG: bool> SiteWalk<'a, C, N, STRONG
 
     /// The five contexts of a token's field: `first`, and `own` joined to each of the usual ones.
     #[inline(always)]
-    fn contexts(&self, first: u32, own: u32) -> [u32; 5] {
+    fn contexts(&self, first: u32, own: u32) -> [u32; CONTEXTS] {
         let classes = self.last.class() * 64 + self.before_last.class();
         let paces = (self.paces[0] * STATES + self.paces[1]) as u32;
         let RunEnd { column, site, .. } = self.run_end;
@@ -140,16 +137,16 @@ impl<'a, C: Coder, const N: usize, const STRONG: bool> SiteWalk<'a, C, N, STRONG
         ]
     }
 
-    /// In ten bits: the last token, how long its last run was, and whether that ended a record.
+    /// In four bits: the kind of the last token, and whether it ended a record.
     #[inline(always)]
     fn situation(&self, opens_record: bool) -> u32 {
-        let pace = (self.paces[0] as u32 / 3).min(4);
-        self.last.class() * 16 + pace * 2 + u32::from(opens_record)
+        self.last.kind as u32 * 2 + u32::from(opens_record)
     }
 
     #[inline(always)]
     fn code_gap(&mut self, token: &mut Token, opens_record: bool) {
-        let contexts = self.contexts(self.situation(opens_record), self.last.is_fill().into());
+        let first = u32::from(self.run_end.site.opens) * 16 + self.situation(opens_record);
+        let contexts = self.contexts(first, self.last.is_fill().into());
         token.gap = self.fields.number(TokenField::Gap, contexts, GAP_DEPTH, token.gap);
     }
 
@@ -157,7 +154,10 @@ impl<'a, C: Coder, const N: usize, const STRONG: bool> SiteWalk<'a, C, N, STRONG
     #[inline(always)]
     fn code_name(&mut self, token: &mut Token, opens_record: bool) {
         let size = token.gap_size();
-        let contexts = self.contexts(self.situation(opens_record) * 4 + size, size);
+        // One more than the kind of the last token that started in this column.
+        let precedent = u32::from(self.run_end.site.opens).div_ceil(8);
+        let contexts =
+            self.contexts((precedent * 16 + self.situation(opens_record)) * 4 + size, size);
         let kinds = &TokenKind::ALL[TokenKind::Shifted as usize..];
         let wanted = kinds.iter().position(|&kind| kind == token.kind).unwrap_or(0);
         token.kind = kinds[self.fields.unary(TokenField::Kind, contexts, kinds.len() - 1, wanted)];
@@ -182,9 +182,13 @@ impl<'a, C: Coder, const N: usize, const STRONG: bool> SiteWalk<'a, C, N, STRONG
         let rest = token.shift.wrapping_sub(base);
 
         let own = class * 4 + u32::from(lines_up) * 2 + u32::from(opens_record);
-        // After an insertion, the last source moves by just the gap.
-        let inserted = if resumes { token.gap.min(MAX_INSERTION) as u32 } else { 0 };
-        let first = (own * 128 + inserted) * 2 + u32::from(self.last.is_fill());
+        let scale = match (resumes, lines_up) {
+            // After an insertion, the last source moves by just the gap.
+            (true, _) => token.gap.min(MAX_INSERTION) as u32,
+            (_, true) => digits(lining_up.unsigned_abs()) / 2,
+            _ => digits(token.value) / 2,
+        };
+        let first = (own * 128 + scale) * 2 + u32::from(self.last.is_fill());
         let size = self.fields.number(
             TokenField::Shift,
             self.contexts(first, own),
@@ -312,7 +316,7 @@ impl<'a, C: Coder, const N: usize, const STRONG: bool> SiteWalk<'a, C, N, STRONG
             survey.begin(place);
         }
         let own = cause as u32 * 64 + digits(room as u64);
-        let contexts = self.contexts(own * 4 + self.paces[0] as u32 / 4, own);
+        let contexts = self.contexts(own, own);
         if self.fields.flag(TokenField::EndsRecord, contexts, len == room) {
             return room;
         }
