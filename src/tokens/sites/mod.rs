@@ -11,6 +11,8 @@
 //! Neither needs the text, nor another frame. All of it is part of the format, down to the constants.
 
 mod columns;
+mod events;
+mod names;
 mod runs;
 mod survey;
 mod walk;

@@ -1,0 +1,139 @@
+//! The fields of a token that come before its runs: the gap, and the name of the source.
+
+use super::columns::{Diagonal, Leg};
+use super::walk::SiteWalk;
+use crate::entropy::{Coder, digits, hash};
+use crate::text::phrase::Source;
+use crate::tokens::fields::TokenField;
+use crate::tokens::{ORIGIN, Token, TokenKind};
+
+/// How many digits after the first are learned of a number. The others are near random.
+const GAP_DEPTH: u32 = 3;
+const VALUE_DEPTH: u32 = 3;
+const FILL_DEPTH: u32 = 7;
+const SHIFT_DEPTH: u32 = 5;
+/// Insertions longer than this share a context.
+const MAX_INSERTION: u64 = 64;
+/// After a gap this long, a source in another frame is not taken to go on in the same columns.
+const LONG_GAP: u64 = 256;
+
+impl<C: Coder, const N: usize, const STRONG: bool> SiteWalk<'_, C, N, STRONG> {
+    /// In four bits: the kind of the last token, and whether it ended a record.
+    #[inline(always)]
+    fn situation(&self, opens_record: bool) -> u32 {
+        self.last.kind as u32 * 2 + u32::from(opens_record)
+    }
+
+    #[inline(always)]
+    pub(super) fn code_gap(&mut self, token: &mut Token, opens_record: bool) {
+        let first = u32::from(self.run_end.site.opens) * 16 + self.situation(opens_record);
+        let contexts = self.contexts(first, self.last.is_fill().into());
+        token.gap = self.fields.number(TokenField::Gap, contexts, GAP_DEPTH, token.gap);
+    }
+
+    /// Codes the kind and the value. A recent source counts as shifted until its shift is known.
+    #[inline(always)]
+    pub(super) fn code_name(&mut self, token: &mut Token, opens_record: bool) {
+        let size = token.gap_size();
+        // One more than the kind of the last token that started in this column.
+        let precedent = u32::from(self.run_end.site.opens).div_ceil(8);
+        let contexts =
+            self.contexts((precedent * 16 + self.situation(opens_record)) * 4 + size, size);
+        let kinds = &TokenKind::ALL[TokenKind::Shifted as usize..];
+        let wanted = kinds.iter().position(|&kind| kind == token.kind).unwrap_or(0);
+        token.kind = kinds[self.fields.unary(TokenField::Kind, contexts, kinds.len() - 1, wanted)];
+
+        let own = token.kind as u32 * 4 + size;
+        let first = own * 4 + u32::from(self.last.is_fill()) * 2 + u32::from(opens_record);
+        let depth = if token.is_fill() { FILL_DEPTH } else { VALUE_DEPTH };
+        token.value =
+            self.fields.number(TokenField::Value, self.contexts(first, own), depth, token.value);
+    }
+
+    /// Codes whether the shift is near the one that lines the columns up, and how far off it is.
+    #[inline(always)]
+    pub(super) fn code_shift(&mut self, token: &mut Token, opens_record: bool) {
+        let class = token.class();
+        let resumes = token.kind == TokenKind::Shifted && token.value == 0;
+        let lining_up = if opens_record || resumes { 0 } else { self.shift_that_lines_up(token) };
+        let contexts = self.contexts(class * 16 + digits(lining_up.unsigned_abs()).min(8), class);
+        let is_nearer = token.shift.abs_diff(lining_up) < token.shift.unsigned_abs();
+        let lines_up = lining_up != 0 && self.fields.flag(TokenField::LinesUp, contexts, is_nearer);
+        let base = if lines_up { lining_up } else { 0 };
+        let rest = token.shift.wrapping_sub(base);
+
+        let own = class * 4 + u32::from(lines_up) * 2 + u32::from(opens_record);
+        let scale = match (resumes, lines_up) {
+            // After an insertion, the last source moves by just the gap.
+            (true, _) => token.gap.min(MAX_INSERTION) as u32,
+            (_, true) => digits(lining_up.unsigned_abs()) / 2,
+            _ => digits(token.value) / 2,
+        };
+        let first = (own * 128 + scale) * 2 + u32::from(self.last.is_fill());
+        let size = self.fields.number(
+            TokenField::Shift,
+            self.contexts(first, own),
+            SHIFT_DEPTH,
+            rest.unsigned_abs(),
+        );
+        let contexts =
+            self.contexts(own * 2 + u32::from(size == token.gap), hash(own, size as u32));
+        let is_negative = size > 0 && self.fields.flag(TokenField::Sign, contexts, rest < 0);
+        token.shift = base.wrapping_add(if is_negative { -(size as i64) } else { size as i64 });
+        if token.kind == TokenKind::Shifted && token.shift == 0 {
+            token.kind = TokenKind::Recent;
+        }
+    }
+
+    /// The shift with which the source of `token` goes on in the columns at hand, or 0.
+    #[inline(always)]
+    fn shift_that_lines_up(&self, token: &Token) -> i64 {
+        let find = || {
+            let columns = &self.survey.as_ref()?.0.columns;
+            let unshifted = Token { shift: 0, ..*token };
+            let place = self.place(self.sources.source(&unshifted, ORIGIN + self.position)?)?;
+            let column = columns.latest().column(self.position);
+            let found = columns.seek(place.position, column, self.position)?;
+            let step = found as i64 - place.position as i64;
+            Some(if place.is_reverse { step } else { -step })
+        };
+        find().unwrap_or(0)
+    }
+
+    /// Starts the phrase of `token`, and returns its source. A fill stands in for one that only
+    /// earlier frames can tell.
+    #[inline(always)]
+    pub(super) fn enter(&mut self, token: &Token, opens_record: bool) -> Source {
+        if self.survey.is_none() {
+            return Source::Fill(0);
+        }
+        let source = self.sources.resolve_or(token, ORIGIN + self.position, Source::Fill(0));
+        let is_far = self.place(source).is_none() && !token.is_fill();
+        let offset = self.offset();
+        let (survey, _) = self.survey.as_mut().expect("there is one");
+        if !opens_record {
+            survey.site(self.run_end.column).opens = token.class() as u8 + 1;
+        }
+        if is_far {
+            let starts_anew = opens_record || token.gap >= LONG_GAP;
+            let latest = survey.columns.latest();
+            let diagonal = match source {
+                Source::Forward { distance } if starts_anew => {
+                    Diagonal::through(distance, 0, false)
+                }
+                Source::Reverse { mirror } if starts_anew => {
+                    Diagonal::through(mirror, u64::MAX, true)
+                }
+                _ if starts_anew && token.kind == TokenKind::Record => {
+                    Diagonal::through(self.position, offset as u64, false).delayed(token.shift)
+                }
+                _ if token.kind == TokenKind::Shifted && token.value == 0 => {
+                    latest.delayed(token.shift)
+                }
+                _ => latest,
+            };
+            survey.columns.push(Leg { start: self.position, diagonal });
+        }
+        source
+    }
+}
