@@ -5,8 +5,8 @@
 //! a few bits for each base that differs. A relative that is too distant for any exact match is
 //! found from a *seed*: a hit of the gap index in what is still a gap.
 
-use super::gap_index::{BATCH, GapIndex, Scratch};
-use super::kmers::Alphabet;
+use super::gap_index::{GapIndex, Scratch};
+use super::kmers::{Alphabet, BATCH};
 use super::parse::{BIT, new_source_price};
 use super::scene::Scene;
 use crate::text::phrase::{Phrase, Source};

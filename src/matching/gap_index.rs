@@ -13,14 +13,12 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
-use super::kmers::{self, Alphabet, Kmer};
+use super::kmers::{self, Alphabet, BATCH, Kmer};
 use crate::support::error::Result;
 use crate::support::memory::{Memory, Store};
 use crate::support::prefetch::prefetch;
 use crate::text::phrase::Source;
 
-/// Positions that are hashed together, so that their cache misses overlap.
-pub const BATCH: usize = 128;
 const FIRST_SLOT_BITS: u32 = 15;
 /// An entry keeps so many bits of the hash that follow the first [`FIRST_SLOT_BITS`].
 const TAG_BITS: u32 = 21;

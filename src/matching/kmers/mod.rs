@@ -1,5 +1,8 @@
 //! Rolling hashes of short windows, of which a share is picked by content.
 
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+
 use std::ops::Range;
 
 /// What a text is made of.
@@ -36,11 +39,16 @@ impl Alphabet {
     }
 }
 
+/// The most windows that are picked from at once, so that their cache misses overlap.
+pub const BATCH: usize = 128;
+const BASE_BITS: usize = 2 * Alphabet::Bases.window();
+/// Two bases of every three, which is the same from either end of a window.
+const COUNTED: u64 = 0xf3cf_3cf3_cf3c_f3cf & ((1 << BASE_BITS) - 1);
 /// Odd, with well-spread bits.
 const SPREAD: u64 = 0x9e37_79b9_7f4a_7c15;
 
 /// A picked window.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Kmer {
     /// Without the bits that the alphabet's sparseness has used up.
     pub hash: u64,
@@ -49,7 +57,8 @@ pub struct Kmer {
     pub is_reversed: bool,
 }
 
-/// The picked windows among those of `text` that start in `starts`. `thinning` halves their share
+/// The picked windows among those of `text` that start in `starts`, which are at most
+/// [`BATCH`]. `thinning` halves their share
 /// so many times more. `buffer` needs room for all, and one more.
 #[inline]
 pub fn pick<'a>(
@@ -59,15 +68,28 @@ pub fn pick<'a>(
     thinning: u32,
     buffer: &'a mut [Kmer],
 ) -> &'a [Kmer] {
-    const BASE_BITS: usize = 2 * Alphabet::Bases.window();
-    /// Two bases of every three, which is the same from either end of a window.
-    const COUNTED: u64 = 0xf3cf_3cf3_cf3c_f3cf;
+    #[cfg(target_arch = "x86_64")]
+    if alphabet == Alphabet::Bases
+        && let Some(count) = avx512::pick_bases(text, starts.clone(), thinning, buffer)
+    {
+        return &buffer[..count];
+    }
+    pick_one_by_one(text, starts, alphabet, thinning, buffer)
+}
+
+fn pick_one_by_one<'a>(
+    text: &[u8],
+    starts: Range<usize>,
+    alphabet: Alphabet,
+    thinning: u32,
+    buffer: &'a mut [Kmer],
+) -> &'a [Kmer] {
     let mut forward = 0u64;
     let mut reverse = 0u64;
     let roll_base = |byte: u8| {
         // These bits tell A, C, T and G apart, and the upper one flips with the strand.
         let base = u64::from(byte >> 1 & 3);
-        forward = (forward << 2 | base) & ((1 << BASE_BITS) - 1);
+        forward = forward << 2 | base;
         reverse = reverse >> 2 | (base ^ 2) << (BASE_BITS - 2);
         let (forward, reverse) = (forward & COUNTED, reverse & COUNTED);
         // The offset keeps runs of A, whose value is zero, from always being picked.
@@ -110,4 +132,30 @@ fn collect(
         count += usize::from(hash <= greatest);
     }
     count
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::support::test_texts::any_text;
+
+    proptest! {
+        #[test]
+        fn the_kernel_picks_what_the_plain_loop_does(
+            text in any_text(300),
+            first in 0..100usize,
+            count in 0..=BATCH,
+            thinning in 0..3u32,
+        ) {
+            let starts = first.min(text.len())..first + count;
+            let starts = starts.start..starts.end.min(starts.start + BATCH);
+            let [mut fast, mut plain] = [[Kmer::default(); BATCH + 1]; 2];
+            prop_assert_eq!(
+                pick(&text, starts.clone(), Alphabet::Bases, thinning, &mut fast),
+                pick_one_by_one(&text, starts, Alphabet::Bases, thinning, &mut plain)
+            );
+        }
+    }
 }

@@ -2,8 +2,8 @@
 
 use super::search::{Arrival, Search};
 use super::{Clues, Tuning};
-use crate::matching::gap_index::{BATCH, GapIndex, Scratch};
-use crate::matching::kmers::Alphabet;
+use crate::matching::gap_index::{GapIndex, Scratch};
+use crate::matching::kmers::{Alphabet, BATCH};
 use crate::matching::ladder::Climber;
 use crate::matching::scene::{MAX_INDEL, Scene};
 use crate::text::lce;
