@@ -4,6 +4,8 @@
 //! all records that descend from each other, whatever was inserted or turned round on the way.
 //! Positions count from the start of the frame. Columns are numbers on a ring.
 
+use super::pages::PositionPages;
+
 /// Steps towards the place of a column. Each gets past the indels that the one before has met.
 const SEEKING_STEPS: usize = 4;
 /// Further legs are ignored, which bounds the memory.
@@ -56,11 +58,14 @@ pub struct SourcePlace {
 pub struct Columns {
     /// By rising start, from 0. Neighbours differ.
     legs: Vec<Leg>,
+    pages: PositionPages,
 }
 
 impl Columns {
     pub fn new() -> Self {
-        Self { legs: vec![Leg::default()] }
+        let mut columns = Self { legs: Vec::new(), pages: PositionPages::default() };
+        columns.push(Leg::default());
+        columns
     }
 
     /// The diagonal at the end of the text.
@@ -75,13 +80,15 @@ impl Columns {
         self.legs.pop_if(|last| last.start == leg.start);
         let is_new = self.legs.last().is_none_or(|last| last.diagonal != leg.diagonal);
         if is_new && self.legs.len() < MAX_KEPT_LEGS {
+            self.pages.note(leg.start, self.legs.len());
             self.legs.push(leg);
         }
     }
 
     #[inline]
     fn leg_at(&self, position: usize) -> usize {
-        self.legs.partition_point(|leg| leg.start <= position) - 1
+        let near = self.pages.around(position, self.legs.len());
+        near.start + self.legs[near].partition_point(|leg| leg.start <= position) - 1
     }
 
     /// Fills `legs` with the first ones of a copy from `place` that starts at `start`. Returns how

@@ -13,6 +13,7 @@
 mod columns;
 mod events;
 mod names;
+mod pages;
 mod runs;
 mod survey;
 mod walk;

@@ -1,6 +1,7 @@
 //! Where runs have ended so far, by column and by position, and what lies ahead of the next one.
 
 use super::columns::{Columns, Leg, SourcePlace};
+use super::pages::PositionPages;
 use super::weights::ColumnWeights;
 use crate::support::error::Result;
 use crate::support::memory::{Memory, Store};
@@ -48,6 +49,7 @@ pub struct SiteSurvey {
     sites: Store<Site>,
     /// The positions of all events, rising.
     events: Vec<usize>,
+    event_pages: PositionPages,
     /// The run at hand, and its legs.
     run: RunPlace,
     legs: [Leg; MAX_LEGS],
@@ -67,6 +69,7 @@ impl SiteSurvey {
             weights: ColumnWeights::new(column_bits, memory)?,
             sites: memory.zeros(1 << column_bits)?,
             events: Vec::new(),
+            event_pages: PositionPages::default(),
             run: RunPlace { position: 0, room: 0, source: None, is_fill: false },
             legs: Default::default(),
             leg_count: 0,
@@ -92,7 +95,9 @@ impl SiteSurvey {
         if let Some(place) = run.source {
             self.leg_count = self.columns.copy_legs(place, run.position, &mut self.legs);
             if !place.is_reverse {
-                let first = self.events.partition_point(|&event| event < place.position);
+                let near = self.event_pages.around(place.position, self.events.len());
+                let first =
+                    near.start + self.events[near].partition_point(|&event| event < place.position);
                 for (len, event) in self.source_events.iter_mut().zip(&self.events[first..]) {
                     *len = event - place.position;
                 }
@@ -148,6 +153,7 @@ impl SiteSurvey {
     #[inline]
     pub fn note_event(&mut self, position: usize, column: u64, change: u8) {
         self.weights.add(column);
+        self.event_pages.note(position, self.events.len());
         self.events.push(position);
         let site = self.site(column);
         site.changes = site.changes << 2 | change;
