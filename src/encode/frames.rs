@@ -136,6 +136,7 @@ impl FrameBuilder {
             lane.anchors = own;
         }
         full.offset = self.offset;
+        full.lanes[Lane::Bases].is_of_large_genome = self.literal_bases >= LARGE_GENOME;
         self.offset += full.content_len;
         self.literal_bases += full.lanes[Lane::Bases].literals.len();
         Ok(Some(full))

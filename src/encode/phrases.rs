@@ -20,18 +20,28 @@ const MIN_TRIED_SPACING: usize = 32;
 /// Under a lower memory bound, a survey's tables would crowd out the indexes.
 const MIN_SURVEYING_MEMORY: usize = 128 << 20;
 
+/// What the phrases of a lane are of.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Subject {
+    /// Sequences of which a frame has several relatives.
+    Population,
+    /// Sequences whose relatives lie mostly in other frames, so that a survey would learn little.
+    LongSequences,
+    Other,
+}
+
 #[derive(Clone, Copy)]
 enum TokenCoding {
     Plain { is_strong: bool },
     Sites(SiteStyle),
 }
 
-/// The numbers and blobs of the streams for `list`, whose lane has its `literals` in that codec.
+/// The numbers and blobs of the streams for `list`.
 pub fn pack_phrases(
     lane: Lane,
     list: &TokenList,
     facts: FrameFacts,
-    literals: Codec,
+    subject: Subject,
     effort: Option<Effort>,
     resources: Resources,
 ) -> Result<Vec<u8>> {
@@ -53,7 +63,7 @@ pub fn pack_phrases(
         let mut packed = vec![stream.number(lane)];
         write_blob(&mut packed, &coded, &[], resources).map(|()| packed)
     };
-    let codings = codings_to_try(list, facts, literals, effort == Some(Effort::Strong));
+    let codings = codings_to_try(list, facts, subject, effort == Some(Effort::Strong));
     let packed = codings.into_par_iter().map(pack).collect::<Result<Vec<_>>>()?;
     Ok(packed.into_iter().min_by_key(Vec::len).expect("there is a coding"))
 }
@@ -61,15 +71,14 @@ pub fn pack_phrases(
 fn codings_to_try(
     list: &TokenList,
     facts: FrameFacts,
-    literals: Codec,
+    subject: Subject,
     is_strong: bool,
 ) -> Vec<TokenCoding> {
     let events = list.tokens.len() + list.substitutions.len();
     let spacing = facts.text_len / events;
-    let is_sequence =
-        matches!(literals, Codec::Dna | Codec::DnaStrong) || !list.substitutions.is_empty();
+    let is_sequence = subject != Subject::Other;
     let may_survey = events <= MAX_SURVEYED_EVENTS && facts.memory.limit() >= MIN_SURVEYING_MEMORY;
-    let surveys = may_survey && spacing >= MIN_SURVEYED_SPACING;
+    let surveys = may_survey && subject == Subject::Population && spacing >= MIN_SURVEYED_SPACING;
     let usual = |is_strong| match is_sequence {
         true => TokenCoding::Sites(SiteStyle { is_strong, surveys }),
         false => TokenCoding::Plain { is_strong },
@@ -78,7 +87,7 @@ fn codings_to_try(
     if is_strong && events <= FEW_EVENTS {
         codings.push(usual(false));
     }
-    if is_strong && may_survey && spacing >= MIN_TRIED_SPACING && !(is_sequence && surveys) {
+    if is_strong && may_survey && spacing >= MIN_TRIED_SPACING && !surveys {
         codings.push(TokenCoding::Sites(SiteStyle { is_strong, surveys: true }));
     }
     codings
