@@ -11,6 +11,7 @@ use std::io::{self, Read, Write};
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
+use crate::container::record::MAGIC;
 use crate::container::{BaseId, Checksum, Part, Reader, Version};
 use crate::decode::{self, Chain};
 use crate::encode::{Earlier, TextBuilder};
@@ -97,11 +98,15 @@ impl Loaded {
             wanted.len() == self.ids.len()
                 && wanted.iter().zip(&self.ids).all(|(a, b)| is_same(a, b))
         };
-        let open_own = |wanted: &[BaseId], runtime: &Runtime| match needs_these(wanted) {
-            true => self.chain.duplicate(&runtime.memory),
-            false => open(wanted, runtime),
+        let may_be_archive =
+            !path.is_file() || File::open(path).is_ok_and(|file| is_archive(&file));
+        let these = may_be_archive.then(|| self.chain.duplicate(&runtime.memory)).transpose()?;
+        let open_own = |wanted: &[BaseId], runtime: &Runtime| match &these {
+            Some(these) if needs_these(wanted) => these.duplicate(&runtime.memory),
+            _ => open(wanted, runtime),
         };
-        let Chain { texts, mut anchors, .. } = self.chain.duplicate(&runtime.memory)?;
+        let Chain { texts, mut anchors, .. } =
+            std::mem::replace(&mut self.chain, Chain::new(&runtime.memory));
         let bases_before = texts[Lane::Bases].len();
         let mut builders = PerLane(texts.0.map(|text| TextBuilder::new(text, runtime)));
         let mut sieve = Sieve::default();
@@ -168,13 +173,13 @@ fn read_content(
     let mut read = || {
         let (signature, mut input) = files::sniff(InputFile::open(path)?)?;
         let mut head = Vec::new();
-        input.by_ref().take(4).read_to_end(&mut head)?;
+        input.by_ref().take(MAGIC.len() as u64).read_to_end(&mut head)?;
         let mut input = head.chain(input);
         match signature {
             Signature::Packed(packing) => {
                 content.copy(Unpacker::new(packing, input, runtime.memory.limit())?)
             }
-            _ if head == b"\x89SSZ" => {
+            _ if head == MAGIC => {
                 decode::decode_with(&mut input, &mut content, &open_own, runtime).map(drop)
             }
             _ => content.copy(input),
