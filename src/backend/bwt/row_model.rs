@@ -30,8 +30,8 @@ pub struct RowModel {
 struct OpenRun {
     len: usize,
     /// The hints of its first row.
-    arrived: usize,
-    left: usize,
+    first_arriving: usize,
+    first_leaving: usize,
     /// The highest arriving hint of its other rows.
     passed: usize,
 }
@@ -86,9 +86,9 @@ impl RowModel {
                     self.turns.code(coder, turn_contexts(history, fork, place), turn)
                 },
             );
-            let arrived = place.arriving();
-            let [left, _] = place.leaving(byte.into());
-            self.run = OpenRun { len: 1, arrived, left, passed: 0 };
+            let first_arriving = place.arriving();
+            let [first_leaving, _] = place.leaving(byte.into());
+            self.run = OpenRun { len: 1, first_arriving, first_leaving, passed: 0 };
             byte
         } else {
             self.run.len += 1;
@@ -146,9 +146,9 @@ fn end_contexts(history: &RunHistory, run: OpenRun, place: RowHints) -> BitConte
         counters: [
             (len.and(byte, 256), 32),
             (len.and(own.last_two(), 256), SETTLED),
-            (len.and(arriving, HINTS).and(run.arrived, HINTS), SETTLED),
+            (len.and(arriving, HINTS).and(run.first_arriving, HINTS), SETTLED),
             (len.and(arriving, HINTS).and(run.passed, HINTS), SETTLED),
-            (len.and(leaving, HINTS).and(run.left, HINTS), SETTLED),
+            (len.and(leaving, HINTS).and(run.first_leaving, HINTS), SETTLED),
             (len.and(leaving, HINTS).and(place.leaving(history.recent(1))[0], HINTS), SETTLED),
             (by(byte, 256).and(arriving, HINTS), 64),
         ],
