@@ -2,8 +2,11 @@
 
 #[path = "../../tests/suite/forge.rs"]
 pub mod forge;
+pub mod format2;
 
-use ssszip::{Error, Options};
+use std::io::{Cursor, sink};
+
+use ssszip::{Archive, Error, Options};
 
 /// Keeps each run short.
 pub const MAX_OUTPUT: u64 = 1 << 17;
@@ -18,6 +21,28 @@ pub fn decode(archive: &[u8]) -> (Vec<u8>, ssszip::Result<()>) {
     let result = ssszip::decompress_stream(archive, &mut content, &options());
     assert!(content.len() as u64 <= MAX_OUTPUT);
     (content, result.map(drop))
+}
+
+/// Decodes an `archive` that states `len` bytes of content. Random access must agree with that.
+pub fn read_both_ways(archive: Vec<u8>, len: u64) {
+    let (content, _) = decode(&archive);
+    let Ok(mut reader) = Archive::from_reader(Cursor::new(archive), "a.sssz", &options()) else {
+        return;
+    };
+    if len <= MAX_OUTPUT {
+        let name = reader.records().ok().and_then(|records| Some(records.last()?.name.clone()));
+        let _ = reader.write_region(&name.unwrap_or_default(), None, sink());
+    }
+    if len > 0 && content.len() as u64 == len {
+        // A short range is read by following its phrases.
+        let offset = content.len() * 7 / 8;
+        let mut range = Vec::new();
+        match reader.write_range(offset as u64, len / 9, None, &mut range) {
+            Ok(_) => assert_eq!(range, content[offset..][..content.len() / 9]),
+            // Reading at random also rations its work.
+            Err(error) => assert!(matches!(error, Error::OutputLimit(_)), "{error}"),
+        }
+    }
 }
 
 /// Runs one of `backends` behind sound checks. Three bytes of `data` choose it and the length.
