@@ -61,12 +61,12 @@ struct Extension {
 
 /// The running saving along a diagonal.
 #[derive(Default)]
-struct Tally {
+struct Balance {
     so_far: Extension,
     best: Extension,
 }
 
-impl Tally {
+impl Balance {
     /// Takes in pairs of bases, and says whether to go on.
     #[inline]
     fn add<'a>(&mut self, pairs: impl Iterator<Item = (&'a u8, &'a u8)>) -> bool {
@@ -222,34 +222,34 @@ impl Aligner<'_> {
     }
 
     /// Follows the source of `phrase` from its end towards `end`.
-    fn ahead(&self, phrase: Phrase, end: usize) -> Tally {
+    fn ahead(&self, phrase: Phrase, end: usize) -> Balance {
         let end = end.min(phrase.start + phrase.max_len_with_substitutions());
-        let mut tally = Tally::default();
+        let mut balance = Balance::default();
         let mut block = [0; BLOCK];
         for at in (phrase.end()..end).step_by(BLOCK) {
             let known = self.scene.predict(phrase.source, at, &mut block[..BLOCK.min(end - at)]);
-            if !tally.add(block[..known].iter().zip(self.scene.from(at))) || known < BLOCK {
+            if !balance.add(block[..known].iter().zip(self.scene.from(at))) || known < BLOCK {
                 break;
             }
         }
-        tally
+        balance
     }
 
     /// Follows the source of `phrase` from its start back towards `floor`.
     fn behind(&self, phrase: Phrase, floor: usize) -> Extension {
         let floor = floor.max(phrase.earliest_start_with_substitutions());
-        let mut tally = Tally::default();
+        let mut balance = Balance::default();
         let mut block = [0; BLOCK];
         let mut end = phrase.start;
         while end > floor + 1 {
             let len = BLOCK.min(end - floor);
             end -= len;
             let known = self.scene.predict(phrase.source, end, &mut block[..len]);
-            if known < len || !tally.add(block[..len].iter().zip(self.scene.from(end)).rev()) {
+            if known < len || !balance.add(block[..len].iter().zip(self.scene.from(end)).rev()) {
                 break;
             }
         }
-        if tally.best.saving > MIN_SAVING { tally.best } else { Extension::default() }
+        if balance.best.saving > MIN_SAVING { balance.best } else { Extension::default() }
     }
 
     fn lengthen_last(&mut self, len: usize) {
@@ -265,7 +265,8 @@ impl Aligner<'_> {
             let known = self.scene.predict(source, at, &mut block[..BLOCK.min(end - at)]);
             let pairs = (at..).zip(&block[..known]).zip(self.scene.from(at));
             for ((position, &expected), &found) in pairs.filter(|((_, one), other)| one != other) {
-                let change = change_between(expected, found).expect("a tally stops at other bytes");
+                let change =
+                    change_between(expected, found).expect("a balance stops at other bytes");
                 self.done.substitutions.push(Substitution::new(position, change));
             }
         }

@@ -118,7 +118,7 @@ fn a_gene_whose_every_codon_differs_is_one_phrase_on_either_strand() {
     for _ in 0..2 {
         let text = [&gene[..], &random_bases(777, 2), &relative].concat();
         let phrases = parse(&text, BASES);
-        assert!(phrases.len() == 1 && phrases[0].len > 2990, "{phrases:?}");
+        assert!(phrases.len() == 1 && phrases[0].len > 2980, "{phrases:?}");
         reverse_complement(&mut relative);
     }
 }

@@ -1,6 +1,6 @@
 //! A run of a phrase, and the event that ends it.
 
-use super::runs::{AFTER_SUBSTITUTION, FILL, RunHistory, STATES};
+use super::runs::{AFTER_SUBSTITUTION, FILL, RunPrelude, STATES};
 use super::survey::RunPlace;
 use super::walk::{RunEnd, SiteWalk};
 use crate::entropy::{Coder, digits, hash};
@@ -67,7 +67,7 @@ impl<C: Coder, const N: usize, const STRONG: bool> SiteWalk<'_, C, N, STRONG> {
         }
         match &mut self.survey {
             Some((survey, runs)) => {
-                let history = RunHistory { cause, paces: self.paces };
+                let history = RunPrelude { cause, paces: self.paces };
                 runs.code(self.fields.coder, survey, history, room, len)
             }
             None => self.code_codons(cause, len),

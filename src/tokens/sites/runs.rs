@@ -4,12 +4,12 @@
 //! growing *buckets*, and then in which half, again and again. Each answer leans towards the range
 //! whose columns have seen more events, and towards the events of the source itself.
 
-use super::survey::{Passed, SiteSurvey};
+use super::survey::{EventsPassed, SiteSurvey};
 use crate::entropy::{Coder, Counter, Mixer, digits, stretch};
 
 /// Bucket k has 2^(2k + 2) lengths. The last reaches beyond any frame.
 const BUCKETS: usize = 16;
-/// Each number of a [`RunHistory`] is below this.
+/// Each number of a [`RunPrelude`] is below this.
 pub const STATES: usize = 16;
 /// The causes of a run that are no kind of copy.
 pub const AFTER_SUBSTITUTION: usize = 0;
@@ -26,7 +26,7 @@ const SKEWED_NODES: usize = 4;
 
 /// What came before a run.
 #[derive(Clone, Copy)]
-pub struct RunHistory {
+pub struct RunPrelude {
     /// A substitution, or else what kind of token it opens.
     pub cause: usize,
     /// The digits of the lengths of the last two runs.
@@ -41,7 +41,7 @@ struct Question {
     mixer_set: usize,
 }
 
-pub struct RunModel<const STRONG: bool> {
+pub struct RunLengths<const STRONG: bool> {
     counters: Vec<Counter>,
     mixers: Vec<Mixer<{ COUNTERS + 1 }>>,
 }
@@ -53,7 +53,7 @@ fn log(value: u64) -> i32 {
     (exponent << 8) as i32 + (value << 8 >> exponent) as i32 - 256
 }
 
-impl<const STRONG: bool> RunModel<STRONG> {
+impl<const STRONG: bool> RunLengths<STRONG> {
     pub fn new() -> Self {
         let tables = if STRONG { 2 * COUNTERS } else { 2 };
         Self {
@@ -68,11 +68,11 @@ impl<const STRONG: bool> RunModel<STRONG> {
         &mut self,
         coder: &mut impl Coder,
         survey: &mut SiteSurvey,
-        history: RunHistory,
+        history: RunPrelude,
         room: usize,
         len: usize,
     ) -> usize {
-        let mut low = Passed::default();
+        let mut low = EventsPassed::default();
         let mut bucket = 0;
         let mut high = loop {
             let high = survey.passed(low.len + (4 << (2 * bucket)));
@@ -125,13 +125,13 @@ impl<const STRONG: bool> RunModel<STRONG> {
 /// Whether a run that has come to `low` ends before `high`. All columns have had `total` events.
 #[inline(always)]
 fn in_bucket(
-    history: RunHistory,
+    history: RunPrelude,
     bucket: usize,
-    [low, high]: [Passed; 2],
+    [low, high]: [EventsPassed; 2],
     room: usize,
     total: u32,
 ) -> Question {
-    let RunHistory { cause, paces: [pace, earlier_pace] } = history;
+    let RunPrelude { cause, paces: [pace, earlier_pace] } = history;
     let weight = u64::from(high.weight.wrapping_sub(low.weight));
     let rarity = digits(total.into()).saturating_sub(digits(weight)).min(14) as usize;
     let rarity = if weight == 0 { 15 } else { rarity };
@@ -157,14 +157,14 @@ fn in_bucket(
 /// Whether a run that ends from `low` on and before `high` does so before `middle`.
 #[inline(always)]
 fn in_lower_half(
-    history: RunHistory,
+    history: RunPrelude,
     bucket: usize,
     node: usize,
     level: usize,
-    [low, middle, high]: [Passed; 3],
+    [low, middle, high]: [EventsPassed; 3],
     room: usize,
 ) -> Question {
-    let RunHistory { cause, paces: [pace, _] } = history;
+    let RunPrelude { cause, paces: [pace, _] } = history;
     let lower = u64::from(middle.weight.wrapping_sub(low.weight));
     let upper = u64::from(high.weight.wrapping_sub(middle.weight));
     let lean = log(2 * lower + 1) - log(2 * upper + 1);

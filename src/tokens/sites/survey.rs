@@ -35,7 +35,7 @@ pub struct Site {
 
 /// The events that a run passes before it has `len` bytes.
 #[derive(Clone, Copy, Default)]
-pub struct Passed {
+pub struct EventsPassed {
     pub len: usize,
     /// Those in its columns.
     pub weight: u32,
@@ -109,7 +109,7 @@ impl SiteSurvey {
 
     /// What the run passes in its first `len` bytes. Nothing counts beyond its record.
     #[inline(always)]
-    pub fn passed(&mut self, len: usize) -> Passed {
+    pub fn passed(&mut self, len: usize) -> EventsPassed {
         let within = len.min(self.run.room);
         let position = self.run.position + within;
         while self.base_count < self.leg_count && self.legs[self.base_count].start < position {
@@ -124,7 +124,7 @@ impl SiteSurvey {
         }
         let weight = self.bases[leg].wrapping_add(self.sum_along(leg, position));
         let source_events = self.source_events.iter().filter(|&&event| event < within).count();
-        Passed { len, weight, source_events }
+        EventsPassed { len, weight, source_events }
     }
 
     /// A sum that grows by the weight of each column as `position` goes along a leg of the run.
