@@ -178,6 +178,7 @@ fn stream_name(number: u8) -> (Option<Lane>, &'static str) {
         return (Some(lane), stream.name());
     }
     let other = match number {
+        layout::names::SUMMARY_STREAM => "summary",
         CHECKS_STREAM => "checks",
         POSITION_STREAM => "position",
         _ => "other",
