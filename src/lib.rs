@@ -47,3 +47,11 @@ pub use legacy::{AlzLayout, AlzSummary, compress_alz};
 pub use support::error::{Error, Result};
 pub use support::options::{Backend, Event, Format, Options};
 pub use support::summary::Summary;
+
+/// What the `ssszip` program shares with the library. It is no part of the API, and may change.
+#[doc(hidden)]
+pub mod __program {
+    pub use crate::archive::names::readings;
+    pub use crate::files::{SparseFile, discard_partial_files, read_file, write_file};
+    pub use crate::support::error::printable;
+}

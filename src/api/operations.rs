@@ -18,9 +18,7 @@ use crate::support::runtime::Runtime;
 use crate::support::summary::Summary;
 use verify::verify;
 
-pub use crate::archive::names::readings;
-pub use crate::files::{SparseFile, discard_partial_files, read_file, write_file};
-pub use crate::support::error::{Remedy, printable};
+pub use crate::support::error::Remedy;
 
 /// Compresses `content` to an archive.
 ///

@@ -113,7 +113,7 @@ impl Archive {
     }
 
     /// The regular files inside those of the [`entries`](Self::entries) that are tar files.
-    pub fn members(&self) -> Result<&[Entry]> {
+    pub fn tar_members(&self) -> Result<&[Entry]> {
         if let Some(members) = self.members.get() {
             return Ok(members);
         }

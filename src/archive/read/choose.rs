@@ -158,7 +158,7 @@ impl Archive {
     }
 
     fn files(&self, place: Among) -> Result<&[Entry]> {
-        if place == Among::Entries { Ok(self.entries()) } else { self.members() }
+        if place == Among::Entries { Ok(self.entries()) } else { self.tar_members() }
     }
 
     fn name_order(&self, place: Among) -> Result<NameOrder<'_>> {

@@ -223,7 +223,7 @@ impl<'a> RegionWriter<'a> {
         }
         // The first record of each file, and how many it has.
         let mut firsts: Vec<(&Entry, Record, usize)> = Vec::new();
-        let members = archive.members()?;
+        let members = archive.tar_members()?;
         let found = &mut |record: Record| {
             let member = Entry::at(members, record.content.start);
             let file = member.unwrap_or(&archive.entries()[record.entry]);

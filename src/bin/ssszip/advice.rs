@@ -28,7 +28,7 @@ pub fn advice(error: &Error, options: &Options) -> Option<String> {
 
 /// `path` as a shell takes it.
 fn quoted(path: &Path) -> String {
-    let shown = ssszip::printable(path.as_os_str().as_encoded_bytes());
+    let shown = ssszip::__program::printable(path.as_os_str().as_encoded_bytes());
     let shown = if shown.starts_with('-') { format!("./{shown}") } else { shown };
     let is_plain = shown.chars().all(|letter| letter.is_alphanumeric() || "/._-+".contains(letter));
     if is_plain { shown } else { format!("'{}'", shown.replace('\'', r"'\''")) }

@@ -182,7 +182,7 @@ impl Job<'_> {
         }
         // What the file is, if it is no archive, says more than its name does.
         let probe = self.options.clone().max_output(0);
-        match ssszip::read_file(archive, |input| {
+        match ssszip::__program::read_file(archive, |input| {
             ssszip::decompress_stream(input, io::sink(), &probe)
         }) {
             Err(error) if !matches!(error.without_file(), Error::OutputLimit(_)) => Err(error),

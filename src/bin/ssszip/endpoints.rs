@@ -7,7 +7,8 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use rustix::fs::Mode;
-use ssszip::{Error, Options, Result, SparseFile};
+use ssszip::__program::SparseFile;
+use ssszip::{Error, Options, Result};
 
 /// What a pipe holds by default.
 const BUFFER_LEN: usize = 64 << 10;
@@ -36,7 +37,7 @@ pub fn read<T>(path: &Path, read: impl FnOnce(&mut dyn Read) -> Result<T>) -> Re
     if is_standard(path) {
         read(&mut io::stdin().lock()).map_err(|error| error.in_file(STDIN_NAME))
     } else {
-        ssszip::read_file(path, read)
+        ssszip::__program::read_file(path, read)
     }
 }
 
@@ -59,7 +60,11 @@ pub fn write<T>(
     options: &Options,
     write: impl FnOnce(&mut dyn Write) -> Result<T>,
 ) -> Result<T> {
-    if is_standard(path) { to_stdout(write) } else { ssszip::write_file(path, options, write) }
+    if is_standard(path) {
+        to_stdout(write)
+    } else {
+        ssszip::__program::write_file(path, options, write)
+    }
 }
 
 pub fn to_stdout<T>(write: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {

@@ -89,7 +89,7 @@ fn path_meant_by(line: &[u8]) -> PathBuf {
     let path = if exists(exact) {
         exact.to_owned()
     } else {
-        let readings = ssszip::readings(exact);
+        let readings = ssszip::__program::readings(exact);
         readings.iter().find(|path| exists(path)).map_or_else(|| exact.to_owned(), PathBuf::clone)
     };
     // In a list, this is a file and not standard input.

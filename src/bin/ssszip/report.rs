@@ -132,7 +132,7 @@ pub fn usage_error(message: &str) -> ! {
 
 /// A path as it is safe to print.
 pub fn shown(path: &Path) -> String {
-    ssszip::printable(path.as_os_str().as_encoded_bytes())
+    ssszip::__program::printable(path.as_os_str().as_encoded_bytes())
 }
 
 pub fn ratio(content_len: u64, archive_len: u64) -> f64 {

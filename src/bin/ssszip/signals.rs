@@ -40,7 +40,7 @@ pub fn install() {
 }
 
 fn end_on(signal: c_int) {
-    ssszip::discard_partial_files();
+    ssszip::__program::discard_partial_files();
     if signal == SIGBUS {
         // A file system that copies on write can run out of blocks under a map. The thread that
         // met this repeats its access until the process ends here.

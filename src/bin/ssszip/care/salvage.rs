@@ -3,7 +3,8 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use ssszip::{Error, Loss, Options, Result, Salvaged, printable};
+use ssszip::__program::printable;
+use ssszip::{Error, Loss, Options, Result, Salvaged};
 
 use crate::endpoints::{self, input_name, is_standard};
 use crate::report::{Reporter, count_files, shown};

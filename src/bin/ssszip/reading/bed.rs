@@ -3,7 +3,8 @@
 use std::ops::Range;
 use std::path::Path;
 
-use ssszip::{Error, Result, printable};
+use ssszip::__program::printable;
+use ssszip::{Error, Result};
 
 use crate::{endpoints, lists};
 

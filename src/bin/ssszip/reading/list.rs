@@ -5,7 +5,8 @@ use std::path::PathBuf;
 
 use clap::Args;
 use serde_json::{Value, json};
-use ssszip::{Archive, Entry, Options, Record, Result, printable};
+use ssszip::__program::printable;
+use ssszip::{Archive, Entry, Options, Record, Result};
 
 use crate::common::Common;
 use crate::endpoints;
@@ -43,7 +44,7 @@ struct Listing<'a> {
 pub fn list(list: &List, options: &Options) -> Result<()> {
     let archive = Archive::open(&list.archive, options)?;
     let chosen = (!list.file.is_empty()).then(|| archive.find_files(&list.file)).transpose()?;
-    let members = list.members.then(|| archive.members()).transpose()?;
+    let members = list.members.then(|| archive.tar_members()).transpose()?;
     let records: Option<Box<dyn Iterator<Item = Record>>> = match &chosen {
         _ if !list.records => None,
         Some(files) => Some(Box::new(archive.records_in(files)?)),
