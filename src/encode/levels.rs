@@ -28,6 +28,8 @@ pub struct Level {
     /// Whether other bytes go through context mixing in place of block sorting.
     pub mixes: bool,
     pub tau: usize,
+    /// The τ of other bytes. Beside their sorting, dense samples take little time.
+    byte_tau: usize,
     /// Each rung of the ladder keeps one post in 2 to this power.
     pub thinning: u32,
     pub index_gaps: bool,
@@ -45,13 +47,15 @@ const BALANCED: Level = Level {
     effort: Effort::Balanced,
     mixes: false,
     tau: 512,
+    byte_tau: 128,
     thinning: 1,
     index_gaps: true,
     recent_sources: 2,
     block_len: 32 * MIB,
     zstd_level: 9,
 };
-const FAST: Level = Level { effort: Effort::Fast, thinning: 2, block_len: 16 * MIB, ..BALANCED };
+const FAST: Level =
+    Level { effort: Effort::Fast, byte_tau: 512, thinning: 2, block_len: 16 * MIB, ..BALANCED };
 const THOROUGH: Level = Level { recent_sources: 16, block_len: 64 * MIB, ..BALANCED };
 const STRONG: Level = Level { effort: Effort::Strong, ..THOROUGH };
 
@@ -65,7 +69,7 @@ const LEVELS: [Level; 9] = [
     BALANCED,
     Level { number: 7, tau: 128, zstd_level: 15, ..THOROUGH },
     Level { number: 8, tau: 256, zstd_level: 17, ..STRONG },
-    Level { number: 9, mixes: true, tau: 64, block_len: 96 * MIB, zstd_level: 19, ..STRONG },
+    Level { number: 9, mixes: true, tau: 64, byte_tau: 64, block_len: 96 * MIB, zstd_level: 19, ..STRONG },
 ];
 
 impl Level {
@@ -78,7 +82,7 @@ impl Level {
         })?;
         let tau = options.tau.unwrap_or(level.tau);
         check_tau(tau)?;
-        Ok(Self { tau, ..*level })
+        Ok(Self { tau, byte_tau: options.tau.unwrap_or(level.byte_tau), ..*level })
     }
 
     /// The level with a far index of half the size, if `memory` is tight. That costs about 1%.
@@ -89,7 +93,15 @@ impl Level {
         const VERY_TIGHT: usize = 64 << 20;
         const LEAST_TAU: usize = 256;
         let least_tau = if memory.limit() < VERY_TIGHT { LEAST_TAU } else { 0 };
-        Self { thinning, tau: self.tau.max(least_tau), ..self }
+        let tau = self.tau.max(least_tau);
+        // Under a tight bound the far index of other bytes is no denser than that of bases.
+        let byte_tau = if memory.limit() < TIGHT { self.byte_tau.max(tau) } else { self.byte_tau };
+        Self { thinning, tau, byte_tau, ..self }
+    }
+
+    /// The level that samples other bytes as it does bases.
+    pub fn with_one_tau(self) -> Self {
+        Self { byte_tau: self.tau, ..self }
     }
 
     pub fn sampling(self, lane: Lane) -> Sampling {
@@ -99,7 +111,7 @@ impl Level {
         let short_tau = (self.tau / SHORT_TAU_SHARE).max(MIN_SHORT_TAU.min(self.tau));
         let (tau, strands) = match lane {
             Lane::Bases => (self.tau, Strands::Both),
-            Lane::Bytes => (self.tau, Strands::One),
+            Lane::Bytes => (self.byte_tau, Strands::One),
             Lane::Notes | Lane::Residues => (short_tau, Strands::One),
         };
         Sampling { tau: strands.fit(tau), strands, thinning: self.thinning }

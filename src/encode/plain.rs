@@ -44,7 +44,7 @@ pub fn parse_plain(
 ) -> Result<()> {
     let runtime =
         Runtime { options: runtime.options.clone().format(Format::Raw), ..runtime.clone() };
-    let level = Level::of(&runtime.options)?.within(&runtime.memory);
+    let level = Level::of(&runtime.options)?.with_one_tau().within(&runtime.memory);
     let recipe = Recipe { level, backend: Backend::Bwt, plain_copies: true };
     let texts = Earlier::nothing(&runtime.memory).texts;
     let mut front = Front::new(texts, PerLane::default(), recipe, PassOn, &runtime);

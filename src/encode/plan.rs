@@ -187,14 +187,19 @@ impl Planner {
             substitutes: alphabet == Alphabet::Bases
                 && !matches!(literals, Codec::Stored | Codec::Zstd),
         };
-        Plan { tuning, literals, challenge: self.challenge(tuning, literals, cover) }
+        // Where long repeats cover most, the price is high already. Programs gain little from more.
+        let is_in_doubt = self.lane == Lane::Bytes
+            && alphabet == Alphabet::Bytes
+            && tuning.index_gaps
+            && covered_percent < MIN_COVERED_PERCENT;
+        let challenge = is_in_doubt.then(|| self.challenge(tuning, literals, cover));
+        Plan { tuning, literals, challenge }
     }
 
-    /// A parse with many more phrases than the `planned` one, where that might be the better.
-    fn challenge(&self, planned: Tuning, literals: Codec, cover: &Cover) -> Option<Challenge> {
+    /// A parse with many more phrases than the `planned` one.
+    fn challenge(&self, planned: Tuning, literals: Codec, cover: &Cover) -> Challenge {
         /// A block of literals stands for a few times as much text.
         const TEXT_PER_BLOCK: usize = 4;
-        let is_bytes = matches!(planned.alphabet, Alphabet::Bytes | Alphabet::Binary);
         let tuning = Tuning {
             literal_price: planned.literal_price.max(self.gaps.price as u64),
             recent_sources: planned.recent_sources.max(BINARY_SOURCES),
@@ -202,8 +207,7 @@ impl Planner {
         };
         let codec = if literals == Codec::Zstd { Codec::Zstd } else { Codec::Bwt };
         let block_start = cover.range.start.saturating_sub(TEXT_PER_BLOCK * self.level.block_len);
-        let challenge = Challenge { tuning, codec, seen_from: block_start.max(self.earlier_len) };
-        (self.lane == Lane::Bytes && is_bytes && planned.index_gaps).then_some(challenge)
+        Challenge { tuning, codec, seen_from: block_start.max(self.earlier_len) }
     }
 
     pub fn indexes_gaps(&self) -> bool {
