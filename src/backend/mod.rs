@@ -104,6 +104,13 @@ pub fn write_blob(
 impl Blob<'_> {
     /// The bytes that the blob stands for.
     pub fn decode(&self, memory: &Memory) -> Result<Store<u8>> {
+        // It is so slow that only the limit on the content may bound its length.
+        ensure(self.codec != Codec::Cm, "only literals may have the backend cm")?;
+        self.decode_as_literals(memory)
+    }
+
+    /// The same for the literals of a lane, which may have any backend.
+    pub fn decode_as_literals(&self, memory: &Memory) -> Result<Store<u8>> {
         let mut out = memory.zeros(self.len)?;
         backend_of(self.codec).decode(self.payload, &mut out, memory)?;
         Ok(out)
@@ -128,7 +135,7 @@ mod tests {
         write_blob(&mut bytes, data, &[codec], Resources { memory: &memory, zstd_level: 3 })
             .unwrap();
         let blob = Blob::read(&mut Cursor(&bytes)).unwrap();
-        assert_eq!(*blob.decode(&memory).unwrap(), *data, "{codec:?}");
+        assert_eq!(*blob.decode_as_literals(&memory).unwrap(), *data, "{codec:?}");
         bytes.len()
     }
 
@@ -148,7 +155,7 @@ mod tests {
         #[test]
         fn garbage_gives_an_error_or_the_declared_length(payload: Vec<u8>, len in 0..2000usize) {
             for codec in codecs() {
-                let decoded = Blob { codec, len, payload: &payload }.decode(&Memory::unlimited());
+                let decoded = Blob { codec, len, payload: &payload }.decode_as_literals(&Memory::unlimited());
                 prop_assert!(decoded.map_or(true, |out| out.len() == len));
             }
         }
@@ -185,12 +192,12 @@ mod tests {
     fn context_mixing_takes_any_bytes_behind_a_sound_table_size() {
         for seed in 0..20 {
             let payload = &[vec![10], random_bytes(40 * seed, 255, seed as u64)].concat();
-            let decoded =
-                Blob { codec: Codec::Cm, len: 1500, payload }.decode(&Memory::unlimited());
+            let decoded = Blob { codec: Codec::Cm, len: 1500, payload }
+                .decode_as_literals(&Memory::unlimited());
             assert!(decoded.map_or(true, |out| out.len() == 1500));
         }
         let greedy = Blob { codec: Codec::Cm, len: 1500, payload: &[22] };
-        assert!(greedy.decode(&Memory::unlimited()).is_err());
+        assert!(greedy.decode_as_literals(&Memory::unlimited()).is_err());
     }
 
     #[test]
@@ -221,6 +228,13 @@ mod tests {
             varbyte::push(&mut lengths, length);
         }
         assert!(round_trip(&lengths, Codec::Numbers) < 20_000 * 5 / 8 * 103 / 100);
+    }
+
+    #[test]
+    fn only_literals_may_have_the_slowest_backend() {
+        let blob = Blob { codec: Codec::Cm, len: MAX_STREAM_LEN, payload: &[22] };
+        let refusal = blob.decode(&Memory::unlimited()).err().unwrap();
+        assert!(refusal.to_string().contains("only literals"));
     }
 
     #[test]

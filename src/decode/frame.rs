@@ -140,10 +140,10 @@ pub fn decode_literals(frame: &Frame, lane: Lane, memory: &Memory) -> Result<Sto
     ensure(fits, "the literals do not fill the gaps")?;
     let blob = frame.lane_blob(lane, LaneStream::Literals).unwrap_or(Blob::EMPTY);
     if (lane, blob.codec) != (Lane::Bytes, Codec::Branches) {
-        return blob.decode(memory);
+        return blob.decode_as_literals(memory);
     }
     let (machine, inner) = Machine::unwrap(blob)?;
-    let mut literals = inner.decode(memory)?;
+    let mut literals = inner.decode_as_literals(memory)?;
     // To decode the tokens a second time takes little beside the literals. The lane has no anchors.
     let tokens = decode_tokens(frame, lane, &[], memory)?.tokens;
     let stride = |token: &Token| Stride { gap: token.gap, phrase: token.len };
