@@ -16,8 +16,8 @@ use crate::text::lane::{Lane, PerLane};
 pub const MAX_FRAME_CONTENT: usize = 1 << 30;
 /// The most tokens of one lane in a frame.
 pub const MAX_FRAME_TOKENS: usize = 1 << 20;
-/// The most substitutions, likewise. The longest chunk has no more bases.
-const MAX_FRAME_SUBSTITUTIONS: usize = 1 << 26;
+/// The most substitutions, likewise. They take about as much memory.
+pub const MAX_FRAME_SUBSTITUTIONS: usize = 1 << 22;
 /// Escapes can double the text of notes, and this leaves a margin.
 const MAX_TEXT_EXPANSION: usize = 4;
 /// No stream needs more bytes for each byte of content, and a small frame must not be able to

@@ -43,7 +43,9 @@ pub use checks::{CHECKS_STREAM, sound_len};
 pub use checksum::Checksum;
 pub use end::End;
 pub use fields::MAX_CONTENT;
-pub use frame::{Frame, FrameSizes, LaneSizes, MAX_FRAME_CONTENT, MAX_FRAME_TOKENS};
+pub use frame::{
+    Frame, FrameSizes, LaneSizes, MAX_FRAME_CONTENT, MAX_FRAME_SUBSTITUTIONS, MAX_FRAME_TOKENS,
+};
 pub use index::{IndexEntry, IndexPage, check_index_size, index_pages, visit_page};
 pub use order::is_in_text_order;
 pub use position::{FramePosition, POSITION_STREAM};

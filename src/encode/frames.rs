@@ -12,14 +12,14 @@ use super::levels::{Effort, Level};
 use super::pack::{Draft, LaneDraft, SharedAnchors};
 use super::plan::Plan;
 use crate::backend::{Codec, MAX_STREAM_LEN};
-use crate::container::{MAX_FRAME_CONTENT, MAX_FRAME_TOKENS};
+use crate::container::{MAX_FRAME_CONTENT, MAX_FRAME_SUBSTITUTIONS, MAX_FRAME_TOKENS};
 use crate::layout::{Dialect, FrameLayout};
 use crate::matching::{Alignment, Alphabet};
 use crate::support::error::Result;
 use crate::support::memory::{Memory, Store};
 use crate::text::lane::{Lane, PerLane};
 use crate::text::phrase::Phrase;
-use crate::text::substitution::{Substitution, suit, take_before, within};
+use crate::text::substitution::{Substitution, suit, within};
 use crate::tokens::sites::MAX_SURVEYED_EVENTS;
 
 /// About what a phrase takes between the parser and the coder.
@@ -164,7 +164,7 @@ impl Collector for FrameBuilder {
         for (lane, parsed) in Lane::ALL.into_iter().zip(parsed.0) {
             if let Some(Parsed { mut alignment, plan }) = parsed {
                 // Only the longest chunks can have more. The rest of such a one stays literal.
-                alignment.phrases.truncate(MAX_FRAME_TOKENS);
+                alignment.truncate(MAX_FRAME_TOKENS, MAX_FRAME_SUBSTITUTIONS);
                 open.lanes[lane].codec = plan.literals;
                 extend_lane(&mut open.lanes[lane], &chunk.split.texts[lane], &alignment)?;
             }
@@ -187,9 +187,8 @@ fn extend_lane(lane: &mut LaneDraft, text: &[u8], alignment: &Alignment) -> Resu
 
     let origin = lane.text.start;
     let earlier = lane.substitutions.len();
-    let own = take_before(&mut &alignment.substitutions[..], start + covered);
     let moved = |own: &Substitution| Substitution::new(own.position() - origin, own.change());
-    lane.substitutions.extend(own.iter().map(moved));
+    lane.substitutions.extend(alignment.substitutions.iter().map(moved));
 
     // A match that a chunk's end has cut in two is one phrase again.
     let can_be = |joined: Phrase| {

@@ -40,6 +40,19 @@ pub struct Alignment {
 }
 
 impl Alignment {
+    /// Drops the last phrases, until there are no more of them or of substitutions than this.
+    pub fn truncate(&mut self, max_phrases: usize, max_substitutions: usize) {
+        let first_surplus = self
+            .substitutions
+            .get(max_substitutions)
+            .map_or(usize::MAX, |surplus| surplus.position());
+        let fitting = self.phrases.partition_point(|phrase| phrase.end() <= first_surplus);
+        self.phrases.truncate(fitting.min(max_phrases));
+        let end = self.phrases.last().map_or(0, Phrase::end);
+        self.substitutions
+            .truncate(self.substitutions.partition_point(|kept| kept.position() < end));
+    }
+
     /// The exact stretches between the substitutions. Some may be empty.
     pub fn runs(&self) -> impl Iterator<Item = Phrase> {
         let mut later = &self.substitutions[..];

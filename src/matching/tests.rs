@@ -7,7 +7,7 @@ use crate::support::test_texts::{any_text, random_bases};
 use crate::text::Text;
 use crate::text::phrase::{Phrase, Source};
 use crate::text::strand::{complement, reverse_complement};
-use crate::text::substitution::{TRANSITION, changed, suit, within};
+use crate::text::substitution::{Substitution, TRANSITION, changed, suit, within};
 
 #[derive(Clone, Copy)]
 struct Setup {
@@ -120,6 +120,20 @@ fn a_gene_whose_every_codon_differs_is_one_phrase_on_either_strand() {
         let phrases = parse(&text, BASES);
         assert!(phrases.len() == 1 && phrases[0].len > 2980, "{phrases:?}");
         reverse_complement(&mut relative);
+    }
+}
+
+#[test]
+fn a_phrase_is_dropped_with_all_of_its_substitutions() {
+    let phrase = |start| Phrase { start, len: 10, source: Source::Forward { distance: 10 } };
+    let whole = Alignment {
+        phrases: [10, 20, 30].map(phrase).into(),
+        substitutions: [12, 21, 29, 30].map(|position| Substitution::new(position, 1)).into(),
+    };
+    for (limits, kept) in [((3, 4), (3, 4)), ((2, 4), (2, 3)), ((3, 3), (2, 3)), ((3, 2), (1, 1))] {
+        let mut alignment = whole.clone();
+        alignment.truncate(limits.0, limits.1);
+        assert_eq!((alignment.phrases.len(), alignment.substitutions.len()), kept);
     }
 }
 
