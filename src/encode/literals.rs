@@ -52,6 +52,7 @@ pub fn pack_literals(
     let is_binary = lane == Lane::Bytes && codec != Codec::Stored && looks_binary(literals);
     let has_parts = is_binary && literals.len() > FEW_BYTES;
     let codecs: &[Codec] = match codec {
+        // On a program, parts gain more than the strong model does.
         Codec::Bwt | Codec::BwtStrong if has_parts => &[Codec::Parts],
         Codec::DnaStrong if literals.len() <= FEW_BASES => &[Codec::DnaStrong, Codec::Dna],
         Codec::Cm if literals.len() <= FEW_BYTES => &[Codec::Cm, Codec::BwtStrong],
@@ -74,6 +75,7 @@ pub fn pack_literals(
 }
 
 /// Text has no zeros, and a tar of texts few bytes beyond ASCII. A program has many of both.
+/// This asks less than the plan does of a chunk, since a frame may be a program only in part.
 fn looks_binary(literals: &[u8]) -> bool {
     const MAX_SPACING: usize = 50;
     let is_common = |count: usize| count > literals.len() / MAX_SPACING;

@@ -78,8 +78,8 @@ impl HistoryTable {
         let check = (key >> 24) as u16 | 1;
         let mut way = usize::from(bucket[0][0].0 != check);
         if bucket[way][0].0 != check {
-            let uses = |way: usize| bucket[way][1].trail().leading_zeros();
-            way = usize::from(uses(1) > uses(0));
+            let newness = |way: usize| bucket[way][1].trail().leading_zeros();
+            way = usize::from(newness(1) > newness(0));
             bucket[way] = [BitHistory::NEW; SLOT_LEN];
             bucket[way][0].0 = check;
         }

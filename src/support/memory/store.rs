@@ -129,7 +129,7 @@ impl<T: Pod> Store<T> {
         } else if needed > isize::MAX as usize / 2 {
             return Err(io::Error::from(io::ErrorKind::OutOfMemory).into());
         }
-        // Growth that copies doubles, and growth in place adds a quarter.
+        // Growth that copies doubles, and growth in place adds an eighth.
         let doubled = rounded(needed.max(2 * capacity));
         let stepped = rounded(needed.max(capacity + capacity / 8));
         let has_grown = match self.backing {
