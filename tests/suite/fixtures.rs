@@ -10,7 +10,7 @@ const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures");
 
 #[test]
 fn every_fixture_opens_as_its_table_says() {
-    let (folder, options) = (Path::new(FOLDER), Options::new());
+    let folder = Path::new(FOLDER);
     let table = fs::read_to_string(folder.join("README.md")).unwrap();
     let rows: Vec<Vec<_>> = table
         .lines()
@@ -20,6 +20,9 @@ fn every_fixture_opens_as_its_table_says() {
     assert_eq!(rows.len() + 1, folder.read_dir().unwrap().count());
     for row in rows {
         let (name, expected) = (row[1], row[2]);
+        let base = row[3].split_once("`--base ").map(|(_, rest)| rest.trim_end_matches('`'));
+        let options =
+            base.iter().fold(Options::new(), |options, base| options.base(folder.join(base)));
         match (
             name.split('-').next().unwrap(),
             ssszip::decompress(&fs::read(folder.join(name)).unwrap(), &options),
