@@ -1,0 +1,22 @@
+"""Section 17: the backend `pairs`."""
+
+from bisect import bisect_left
+
+from bwt_segments import decode_segments
+from conventions import Reader, require
+
+
+def decode_pairs(coded: Reader, n: int) -> bytes:
+    require(n >= 2, "a blob is too short for pairs")
+    a, b = coded.take(2)
+    column = decode_segments(coded, n)
+    pairs = sorted(256 * x + y for x, y in zip(column, sorted(column), strict=True))
+    next_row = [bisect_left(pairs, pair) for pair in range(65536)]
+    out = bytearray(n)
+    for at in reversed(range(n)):
+        row = next_row[256 * a + b]
+        require(row < n, "a pair leads beyond the column")
+        out[at] = column[row]
+        next_row[256 * a + b] += 1
+        a, b = out[at], a
+    return bytes(out)
