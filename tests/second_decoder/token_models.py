@@ -16,11 +16,12 @@ ORIGIN: int = 2**48
 class Fields:
     """Decodes the flags and numbers that tokens are made of."""
 
-    def __init__(self, coded: bytes, token_count: int, strong: bool) -> None:
-        self.strong = strong
-        self.n = 5 if strong else 1
-        self.decoder = RangeDecoder(coded)
-        table_bits = min(digits(token_count) + 10, 22 if strong else 18)
+    def __init__(
+        self, decoder: RangeDecoder, n: int, table_bits: int, least_depth: int = 0
+    ) -> None:
+        self.decoder = decoder
+        self.n = n
+        self.least_depth = least_depth
         self.model = ContextModel(self.decoder, self.n, table_bits)
 
     def ask(self, field: int, contexts: Sequence[int], node: int, mixer_set: int) -> int:
@@ -44,7 +45,7 @@ class Fields:
         count = 4 * g + 2 * high + self.ask(field, contexts, 4 * g + 2 + high, 17)
         if count == 0:
             return 0
-        x, learned = 1, min(count - 1, 10 if self.strong else depth)
+        x, learned = 1, min(count - 1, max(depth, self.least_depth))
         for level in range(learned):
             x = 2 * x + self.ask(field, contexts, 64 + 1031 * count + x, 18 + level)
         left = count - 1 - learned
@@ -55,28 +56,41 @@ def class_of(token: Token) -> int:
     return 8 * token.kind + 2 * min(digits(token.gap), 3) + (token.value == 0)
 
 
-class FastModel:
-    strong = False
+class Cursor:
+    """A position in a frame's text, which is taken to start at `origin`."""
 
-    def __init__(self, coded: bytes, count: int, text_length: int, anchors: list[int]) -> None:
-        self.fields = Fields(coded, count, self.strong)
-        self.count = count
-        self.anchors = [ORIGIN + anchor for anchor in anchors]
-        self.position, self.end = ORIGIN, ORIGIN + text_length
-        self.last = self.before = Token()
+    def __init__(self, origin: int, text_length: int, anchors: list[int]) -> None:
+        self.origin = self.position = origin
+        self.end = origin + text_length
+        self.anchors = [origin + anchor for anchor in anchors]
 
     def advance(self, x: int) -> None:
         self.position = min(self.position + x, self.end)
 
     @property
-    def column(self) -> int:
+    def offset(self) -> int:
+        """Section 7 calls it `column`."""
         passed = bisect_right(self.anchors, self.position)
-        return self.position - (self.anchors[passed - 1] if passed else ORIGIN)
+        return self.position - (self.anchors[passed - 1] if passed else self.origin)
 
     @property
     def room(self) -> int:
         passed = bisect_right(self.anchors, self.position)
         return (self.anchors[passed] if passed < len(self.anchors) else self.end) - self.position
+
+
+class FastModel(Cursor):
+    strong = False
+
+    def __init__(self, coded: bytes, count: int, text_length: int, anchors: list[int]) -> None:
+        super().__init__(ORIGIN, text_length, anchors)
+        decoder, table_bits = RangeDecoder(coded), digits(count) + 10
+        if self.strong:
+            self.fields = Fields(decoder, 5, min(table_bits, 22), least_depth=10)
+        else:
+            self.fields = Fields(decoder, 1, min(table_bits, 18))
+        self.count = count
+        self.last = self.before = Token()
 
     def tokens(self) -> list[Token]:
         return [self.token() for _ in range(self.count)]
@@ -85,7 +99,7 @@ class FastModel:
         self.prev = class_of(self.last)
         self.classes = 64 * self.prev + class_of(self.before)
         self.lens = 64 * digits(self.last.length) + digits(self.before.length)
-        self.pace = 2 * min(digits(self.last.length) // 3, 4) + (self.column == 0)
+        self.pace = 2 * min(digits(self.last.length) // 3, 4) + (self.offset == 0)
         self.gap_start = self.position
 
         gap = self.gap()
@@ -103,7 +117,7 @@ class FastModel:
             16 * self.prev + self.pace,
             self.classes,
             self.lens,
-            self.column,
+            self.offset,
             hash32(self.last.gap, self.last.length),
         )
         return self.fields.number(GAP, contexts, 3)
@@ -114,7 +128,7 @@ class FastModel:
             16 * (4 * self.prev + size) + self.pace,
             4 * self.classes + size,
             4 * self.lens + size,
-            hash32(self.column, size),
+            hash32(self.offset, size),
             gap,
         )
         return self.fields.unary(KIND, contexts, 5)
@@ -137,7 +151,7 @@ class FastModel:
             128 * own + inserted,
             hash32(own, digits(token.value)),
             hash32(own, self.last.shift),
-            hash32(own, self.column),
+            hash32(own, self.offset),
             token.kind,
         )
         shift = self.fields.number(SHIFT, contexts, 5)
@@ -145,7 +159,7 @@ class FastModel:
             2 * own + (shift == token.gap),
             hash32(own, shift),
             hash32(shift, self.last.shift),
-            hash32(own, self.column),
+            hash32(own, self.offset),
             shift,
         )
         return -shift if shift > 0 and self.fields.flag(SIGN, contexts) else shift
@@ -162,7 +176,7 @@ class FastModel:
             64 * token.kind + r,
             hash32(class_of(token), r),
             self.room,
-            self.column,
+            self.offset,
             hash32(r, self.prev),
         )
         return self.fields.flag(ENDS_RECORD, contexts)
@@ -173,7 +187,7 @@ class FastModel:
             hash32(h, self.pace),
             hash32(h, self.lens),
             hash32(h, self.classes),
-            hash32(self.column + length, token.kind == FILL),
+            hash32(self.offset + length, token.kind == FILL),
             hash32(h, digits(self.room)),
         )
         return length + self.fields.number(LEN, contexts, 7 if token.kind == FILL else 2)

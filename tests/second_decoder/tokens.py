@@ -1,11 +1,14 @@
 """Section 5: from literals to text."""
 
 from bisect import bisect_right
+from collections import deque
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from conventions import Damaged, Reader, require
 
 RECENT, SHIFTED, RECORD, FILL, FORWARD, REVERSE = range(6)
+NUCLEOTIDES = b"ACGT"
 COMPLEMENT = bytes.maketrans(b"ATCGRYKMBVDH", b"TAGCYRMKVBHD")
 
 
@@ -15,6 +18,13 @@ class Token(NamedTuple):
     kind: int = 0
     value: int = 0
     shift: int = 0
+
+
+class Substitution(NamedTuple):
+    """Section 16."""
+
+    position: int  # In the frame's text.
+    change: int
 
 
 class Source(NamedTuple):
@@ -70,15 +80,30 @@ class Sources:
 
 
 def extend_text(
-    text: bytearray, anchors: list[int], tokens: list[Token], literals: bytes, text_length: int
+    text: bytearray,
+    anchors: list[int],
+    tokens: list[Token],
+    literals: bytes,
+    text_length: int,
+    substitutions: Sequence[Substitution] = (),
 ) -> None:
     made = len(literals) + sum(token.length for token in tokens)
     require(made == text_length, "the literals and phrases do not fill the text")
     unused, sources = Reader(literals, "the stream literals"), Sources(anchors)
+    waiting = deque((len(text) + position, change) for position, change in substitutions)
     for token in tokens:
         require(token.length > 0, "a phrase is empty")
         text += unused.take(token.gap)
-        text += phrase(text, sources.resolve(token, len(text)), token.length)
+        start = len(text)
+        source = sources.resolve(token, start)
+        text += phrase(text, source, token.length)
+        while waiting and start <= waiting[0][0] < len(text):
+            overlaps = source and source.kind == FORWARD and token.length > source.number
+            require(not overlaps, "a phrase that overlaps its source has a substitution")
+            position, change = waiting.popleft()
+            if text[position] in NUCLEOTIDES:
+                text[position] = NUCLEOTIDES[NUCLEOTIDES.index(text[position]) ^ change]
+    require(not waiting, "a substitution lies in no phrase")
     text += unused.rest()
 
 
