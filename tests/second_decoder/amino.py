@@ -1,4 +1,4 @@
-"""The backend `amino`."""
+"""Section 14: the backend `amino`."""
 
 from collections import defaultdict
 

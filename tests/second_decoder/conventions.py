@@ -1,5 +1,7 @@
 """Section 1: the refusals, the field forms and the small functions."""
 
+from xxhash import xxh3_64_intdigest
+
 
 class Damaged(Exception):
     """The archive breaks a rule of the format."""
@@ -54,6 +56,10 @@ def crc64(data: bytes, before: int = 0) -> int:
     for byte in data:
         crc = crc >> 8 ^ CRC_TABLE[crc & 255 ^ byte]
     return crc ^ ALL_ONES
+
+
+def xxh3_32(data: bytes, seed: int = 0) -> int:
+    return xxh3_64_intdigest(data, seed) % 2**32
 
 
 class Reader:

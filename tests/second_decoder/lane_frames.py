@@ -1,82 +1,122 @@
-"""Section 3: frames of format 2."""
+"""Section 11: frames of format 2."""
 
-from typing import NamedTuple
-
-from xxhash import xxh3_64_intdigest
-
-from blobs import read_blob
-from conventions import Reader, Unsupported, crc64, require
+from blobs import BRANCHES, FOR_LITERALS, STORED, USUAL, read_blob, read_branches
+from branches import restore_branches
+from conventions import Reader, Unsupported, crc64, require, xxh3_32
 from frames import STREAMS, Chain, decode_tokens
-from lane_layout import LANES, apply_layout, find_anchors, read_layout
-from tokens import extend_text
+from lane_layout import BYTES, LANES, apply_layout, find_anchors, read_layout
+from records import Payload
+from site_tokens import SiteModel
+from tokens import Substitution, extend_text
 
 LAYOUT_STREAMS = "shapes", "counts", "marks", "headers", "steps"
-LANE_STREAMS = STREAMS[4:]
-FIRST_OPTIONAL = 128
+LANE_STREAMS = *STREAMS[4:], "site-tokens"
+FIRST_LANE_STREAM, FIRST_OPTIONAL, CHECKS = 64, 128, 254
+RESERVED_LANES, WITH_SUBSTITUTIONS = 0x30, 0x40
 
 
-class LaneSizes(NamedTuple):
-    text_length: int = 0
-    token_count: int = 0
-    anchor_count: int = 0
+class Lane:
+    """What a frame says of one lane."""
+
+    def __init__(self) -> None:
+        self.text_length = self.token_count = self.anchor_count = self.substitution_count = 0
+        self.streams: dict[str, bytes] = {}
+        # Set if the literals have the backend `branches`, and are still to be restored.
+        self.machine: int | None = None
+
+    def read_sizes(self, payload: Reader, content_length: int, with_substitutions: bool) -> None:
+        self.text_length = payload.v(4 * content_length)
+        self.token_count = payload.v(min(self.text_length, 2**20))
+        self.anchor_count = payload.v(content_length)
+        if with_substitutions:
+            self.substitution_count = payload.v(min(self.text_length, 2**22))
+
+    def longest(self, stream: str) -> int:
+        if stream == "literals":
+            return self.text_length
+        events = self.token_count + self.substitution_count
+        return (4096 if stream.endswith("tokens") else 20) * (events + 1)
+
+    def extend(self, chain: Chain, anchors: list[int]) -> bytes:
+        """Returns the frame's own text."""
+        require(len(anchors) == self.anchor_count, "the layout misses its number of anchors")
+        substitutions: list[Substitution] = []
+        if "site-tokens" in self.streams:
+            alone = self.streams.keys() <= {"site-tokens", "literals"}
+            require(alone, "a frame has its tokens in two forms")
+            counts = self.token_count, self.substitution_count
+            model = SiteModel(self.streams["site-tokens"], *counts, self.text_length, anchors)
+            tokens, substitutions = model.tokens(), model.substitutions
+        else:
+            tokens = decode_tokens(self.streams, self.token_count, self.text_length, anchors)
+        literals = self.streams.get("literals", b"")
+        if self.machine is not None:
+            literals = restore_branches(self.machine, literals, tokens)
+        start = len(chain.text)
+        chain.anchors += [start + anchor for anchor in anchors]
+        extend_text(chain.text, chain.anchors, tokens, literals, self.text_length, substitutions)
+        return bytes(chain.text[start:])
 
 
-def lane_stream(lane: int, k: int) -> int:
-    return 64 + 8 * lane + k
-
-
-KNOWN = {*range(len(LAYOUT_STREAMS))} | {lane_stream(n, k) for n in LANES for k in range(7)}
-
-
-def decode_frame(payload: Reader, chains: list[Chain], offset: int) -> bytes:
+def decode_frame(payload: Payload, chains: list[Chain], offset: int) -> bytes:
     """Returns the content of a frame that starts at `offset` in its member's content."""
-    content_length, checksum, lanes = payload.v(2**30), payload.u64(), payload.byte()
-    require(lanes % 128 < 16, "a frame has a lane that does not exist")
-    sizes = [read_sizes(payload, content_length) if lanes >> n & 1 else LaneSizes() for n in LANES]
-    check = xxh3_64_intdigest(payload.data[: payload.at]) % 2**32
+    content_length, checksum, bits = payload.v(2**30), payload.u64(), payload.byte()
+    require(not bits & RESERVED_LANES, "a frame has a lane that does not exist")
+    lanes = [Lane() for _ in LANES]
+    for k, lane in enumerate(lanes):
+        if bits >> k & 1:
+            lane.read_sizes(payload, content_length, bool(bits & WITH_SUBSTITUTIONS))
+    check = xxh3_32(payload.data[: payload.at])
     require(payload.unsigned(4) == check, "a frame's sizes fail their checksum")
-    streams = read_streams(payload, 32 * content_length)
+    streams = read_streams(payload, lanes, 32 * content_length)
 
-    readers = [Reader(streams.get(number, b""), name) for number, name in enumerate(LAYOUT_STREAMS)]
-    layout = read_layout(*readers)
-    texts = []
-    for lane, anchors in enumerate(find_anchors(layout)):
-        numbers = {name: lane_stream(lane, k) for k, name in enumerate(LANE_STREAMS)}
-        own = {name: streams[number] for name, number in numbers.items() if number in streams}
-        texts.append(extend_lane(chains[lane], sizes[lane], anchors, own))
+    layout = read_layout(*(Reader(streams.get(name, b""), name) for name in LAYOUT_STREAMS))
+    anchors = find_anchors(layout)
+    texts = [lanes[k].extend(chains[k], anchors[k]) for k in LANES]
     content = apply_layout(layout, texts, offset, content_length)
     require(crc64(content) == checksum, "a frame's content fails its checksum")
     return content
 
 
-def read_sizes(payload: Reader, content_length: int) -> LaneSizes:
-    text_length = payload.v(4 * content_length)
-    return LaneSizes(text_length, payload.v(min(text_length, 2**20)), payload.v(content_length))
-
-
-def read_streams(payload: Reader, longest: int) -> dict[int, bytes]:
+def read_streams(payload: Payload, lanes: list[Lane], longest: int) -> dict[str, bytes]:
+    """Gives the lanes their streams, and returns those of the layout."""
     streams = {}
-    seen = set()
+    seen: set[int] = set()
     while payload.left():
         number = payload.byte()
-        if number < FIRST_OPTIONAL and number not in KNOWN:
-            raise Unsupported(f"stream {number}")
         require(number not in seen, "a frame has a stream twice")
-        if number in KNOWN:
-            streams[number] = read_blob(payload, longest)
-        else:
+        lane_number, k = divmod(number - FIRST_LANE_STREAM, 8)
+        if number < len(LAYOUT_STREAMS):
+            streams[LAYOUT_STREAMS[number]] = read_blob(payload, longest)
+        elif lane_number in LANES:
+            lane, name = lanes[lane_number], LANE_STREAMS[k]
+            most = min(longest, lane.longest(name))
+            if (lane_number, name) == (BYTES, "literals") and payload.peek(1) == bytes([BRANCHES]):
+                lane.machine, lane.streams[name] = read_branches(payload, most)
+            else:
+                allowed = FOR_LITERALS if name == "literals" else USUAL
+                lane.streams[name] = read_blob(payload, most, allowed)
+        elif number == CHECKS:
+            require(not seen, "the stream checks is not the first")
+            checks = Reader(read_blob(payload, allowed=frozenset({STORED})), "the stream checks")
+            verify_parts(checks, payload.peek(payload.left()), payload.check_before)
+        elif number >= FIRST_OPTIONAL:
             _backend, _length, _coded = payload.byte(), payload.v(), payload.v_bytes()
+        else:
+            raise Unsupported(f"stream {number}")
         seen.add(number)
     return streams
 
 
-def extend_lane(
-    chain: Chain, sizes: LaneSizes, anchors: list[int], streams: dict[str, bytes]
-) -> bytes:
-    """Returns the frame's own text."""
-    require(len(anchors) == sizes.anchor_count, "the layout misses its number of anchors")
-    tokens = decode_tokens(streams, sizes.token_count, sizes.text_length, anchors)
-    start = len(chain.text)
-    chain.anchors += [start + anchor for anchor in anchors]
-    extend_text(chain.text, chain.anchors, tokens, streams.get("literals", b""), sizes.text_length)
-    return bytes(chain.text[start:])
+def verify_parts(checks: Reader, rest: bytes, seed: int) -> None:
+    """A decoder need not do this. This one does, to hold the writer to the specification."""
+    n = checks.left() // 4
+    front, coarse, fine = len(rest) - len(rest) // 8, n // 2 + 1, (n + 1) // 2
+
+    def edge(i: int) -> int:
+        return front * i // coarse if i < coarse else front + len(rest) // 8 * (i - coarse) // fine
+
+    for i in range(n):
+        check = xxh3_32(rest[edge(i) : edge(i + 1)], seed)
+        require(checks.unsigned(4) == check, "a part of a frame fails its checksum")
+    checks.finish()

@@ -1,4 +1,4 @@
-"""The backend `patterns`."""
+"""Section 14: the backend `patterns`."""
 
 from conventions import Reader, require
 

@@ -28,6 +28,12 @@ class Start(NamedTuple):
     bases: list[Base]
 
 
+class Payload(Reader):
+    def __init__(self, data: bytes, check_before: int) -> None:
+        super().__init__(data, "a record")
+        self.check_before = check_before
+
+
 class Records:
     """The records of one member after its magic, each verified before it is handed out."""
 
@@ -58,16 +64,17 @@ class Records:
             self.checksum = crc64
         return Start(version, link, bases)
 
-    def next(self) -> tuple[int, Reader]:
+    def next(self) -> tuple[int, Payload]:
         self.first = self.archive.at
         kind = self.archive.byte()
         payload = self.archive.v_bytes(2**30)
         stored = self.archive.data[self.first : self.archive.at]
-        self.check = self.checksum(self.check.to_bytes(8, "little") + stored)
+        before = self.check
+        self.check = self.checksum(before.to_bytes(8, "little") + stored)
         require(self.archive.u64() == self.check, "a record fails its checksum")
-        return kind, Reader(payload, "a record")
+        return kind, Payload(payload, before)
 
-    def next_required(self) -> tuple[int, Reader]:
+    def next_required(self) -> tuple[int, Payload]:
         while True:
             kind, payload = self.next()
             if kind in (START, FRAME, INDEX, END):
