@@ -147,11 +147,13 @@ impl<R: Read> Seam<'_, R> {
             ensure(is_append, "trailing garbage follows the archive").map_err(locate(offset))?;
             return self.ignore_rest(&rest, offset);
         }
-        if self.input.peek()? != Some(MAGIC[0]) {
-            let reserved_end = run.offset + run.commit.reserved_len;
-            self.input.drop_up_to(reserved_end.saturating_sub(self.input.offset))?;
-            self.input.drop_zeros()?;
+        // Old parity behind the mark may start like the magic, but never has all of it.
+        if *self.input.take_up_to(MAGIC.len() as u64)? == MAGIC {
+            return Ok(Beyond::Member);
         }
+        let reserved_end = run.offset + run.commit.reserved_len;
+        self.input.drop_up_to(reserved_end.saturating_sub(self.input.offset))?;
+        self.input.drop_zeros()?;
         match self.input.peek()? {
             Some(byte) if byte == MAGIC[0] => self.cross(),
             // A later append has taken the place of the one that the block spoke of.

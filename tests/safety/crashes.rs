@@ -1,6 +1,7 @@
 //! An append that is stopped at each of its writes and syncs.
 
 use crate::faults::ssszip_with;
+use crate::folder::Folder;
 use crate::{stored, three_files};
 
 #[test]
@@ -25,4 +26,38 @@ fn a_kill_or_a_failure_at_any_step_leaves_the_old_or_the_new_archive() {
             }
         }
     }
+}
+
+/// Where the members end in an archive of s1.fa.
+fn members_end(folder: &Folder) -> usize {
+    folder.bytes("ssszip create plain s1.fa; cat plain").len()
+}
+
+/// The number of steps that appending s2.fa to a copy of `old` takes.
+fn step_count(folder: &Folder, flags: &str) -> usize {
+    let logged = ssszip_with("WATCHED=all STEP_LOG=steps");
+    folder
+        .text(&format!("cp old all; {logged} append {flags} all s2.fa; cat steps"))
+        .lines()
+        .count()
+}
+
+#[test]
+fn old_parity_behind_the_mark_is_not_taken_for_a_joined_archive() {
+    let folder = three_files();
+    folder.bytes("ssszip create --protect old s1.fa");
+    let mark = members_end(&folder);
+    let mut marked = 0;
+    for step in 1..=step_count(&folder, "") {
+        let killed = ssszip_with(&format!("WATCHED=all KILL_AT={step}"));
+        let mut left = folder.bytes(&format!("cp old all; {killed} append all s2.fa || cat all"));
+        if left[mark] == 0xa6 && left[mark + 1] != b'a' {
+            // The length of a packet starts so at some sizes of archive.
+            left[mark + 1] = 0x89;
+            folder.write("all", &left);
+            assert_eq!(stored(&folder, "all"), "s1.fa");
+            marked += 1;
+        }
+    }
+    assert!(marked > 0);
 }

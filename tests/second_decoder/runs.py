@@ -107,7 +107,8 @@ def decode_body(records: Records, start: Start, descent: Descent) -> Iterator[by
 def skip_unfinished_append(archive: Reader, slot: Slot, offset: int) -> None:
     archive.byte()
     if slot.reserved:
-        if archive.peek(1) != MAGIC[:1]:
+        if archive.peek(4) != MAGIC:
+            archive.take(min(4, archive.left()))
             archive.take(min(max(offset + slot.reserved - archive.at, 0), archive.left()))
             archive.skip_zeros()
         if archive.peek(1) == MAGIC[:1]:
