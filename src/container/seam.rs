@@ -16,6 +16,9 @@ use crate::support::error::{Error, Result, ensure, locate};
 
 /// The rest of an input is searched in pieces of this length.
 const SEARCH_LEN: u64 = 1 << 20;
+/// What every archive starts with.
+const OPENING: [u8; 5] = [MAGIC[0], MAGIC[1], MAGIC[2], MAGIC[3], kind::START];
+const JOINED_TO_COPY: &str = "an archive is joined to a copy that was made during an append";
 
 /// Passes over bytes without reading them, in an input that can seek.
 pub type Hop<R> = fn(&mut RecordInput<R>, u64) -> Result<()>;
@@ -54,6 +57,7 @@ impl<R: Read> Seam<'_, R> {
             Err(Error::Damaged { .. } | Error::Truncated { .. })
                 if run.commit.protection > 0 && self.is_overtaken(run, offset)? =>
             {
+                self.is_interrupted = true;
                 Ok(Beyond::Nothing)
             }
             other => other,
@@ -163,42 +167,45 @@ impl<R: Read> Seam<'_, R> {
 
     /// Reads to the end of the input, and fails if an archive seems to start there or in `taken`.
     fn ignore_rest(&mut self, taken: &[u8], offset: u64) -> Result<Beyond> {
-        let opening = [&MAGIC[..], &[kind::START]].concat();
-        let holds_archive = self.search_rest(taken, opening.len(), |bytes, _| {
-            memmem::find(bytes, &opening).is_some()
-        })?;
-        ensure(!holds_archive, "an archive is joined to a copy that was made during an append")
-            .map_err(locate(offset))?;
+        let holds_archive = self.search_rest(taken, OPENING.len(), |_, _| {})?;
+        ensure(!holds_archive, JOINED_TO_COPY).map_err(locate(offset))?;
         Ok(Beyond::Nothing)
     }
 
     /// Whether an append has overwritten the run's parity while it was being read. Then the rest of
-    /// the input holds parity for the same run, grown beyond `members_end`.
+    /// the input holds parity for the same run, grown beyond `members_end`, and no other archive.
     fn is_overtaken(&mut self, run: &MemberRun, members_end: u64) -> Result<bool> {
-        self.search_rest(&[], parity::MAX_PACKET_LEN, |bytes, offset| {
-            parity::find_packets(bytes).any(|found| {
-                let geometry = found.packet.geometry;
-                let run_len = (geometry.data_len - geometry.run_offset) as u64;
-                let before_packet = (found.packet.number * geometry.packet_len()) as u64;
-                let is_ours = run.offset + run_len + before_packet == offset + found.offset as u64;
-                is_ours && run.offset + run_len > members_end
-            })
-        })
+        let mut has_grown = false;
+        let holds_archive = self.search_rest(&[], parity::MAX_PACKET_LEN, |bytes, offset| {
+            let mut packets = parity::find_packets(bytes);
+            has_grown = has_grown
+                || packets.any(|found| {
+                    let geometry = found.packet.geometry;
+                    let run_len = (geometry.data_len - geometry.run_offset) as u64;
+                    let before_packet = (found.packet.number * geometry.packet_len()) as u64;
+                    let is_ours =
+                        run.offset + run_len + before_packet == offset + found.offset as u64;
+                    is_ours && run.offset + run_len > members_end
+                });
+        })?;
+        ensure(!(has_grown && holds_archive), JOINED_TO_COPY).map_err(locate(members_end))?;
+        Ok(has_grown)
     }
 
-    /// Shows `finds` the bytes just `taken` and the rest of the input, in pieces that overlap by
-    /// `overlap` bytes, each with its offset.
+    /// Whether an archive seems to start in the bytes just `taken` or the rest of the input. Up to
+    /// there, `visit` is shown them in pieces that overlap by `overlap` bytes, each with its offset.
     fn search_rest(
         &mut self,
         taken: &[u8],
         overlap: usize,
-        finds: impl Fn(&[u8], u64) -> bool,
+        mut visit: impl FnMut(&[u8], u64),
     ) -> Result<bool> {
         let mut window = taken.to_vec();
         loop {
             let piece = self.input.take_up_to(SEARCH_LEN)?;
             window.extend_from_slice(&piece);
-            let is_found = finds(&window, self.input.offset - window.len() as u64);
+            visit(&window, self.input.offset - window.len() as u64);
+            let is_found = memmem::find(&window, &OPENING).is_some();
             if is_found || piece.is_empty() {
                 return Ok(is_found);
             }

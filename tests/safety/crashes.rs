@@ -61,3 +61,13 @@ fn old_parity_behind_the_mark_is_not_taken_for_a_joined_archive() {
     }
     assert!(marked > 0);
 }
+
+#[test]
+fn an_archive_behind_a_copy_that_an_append_overtook_is_not_dropped() {
+    let folder = three_files();
+    folder.bytes("ssszip create --protect old s1.fa; cp old new; ssszip append new s2.fa");
+    let pause = members_end(&folder) + 10;
+    folder.write("copy", &[&folder.read("old")[..pause], &folder.read("new")[pause..]].concat());
+    folder.bytes("ssszip -dc copy | cmp - s1.fa");
+    folder.says("ssszip -c s3.fa | cat copy - | ssszip -dc", 1, "an archive is joined to a copy");
+}

@@ -1,12 +1,13 @@
 """Section 11: a run of format 2, which is a member and those that were appended to it in place."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from xxhash import xxh3_64_intdigest
 
 from bases import add_base, find_base
-from conventions import Reader, crc64, require
+from conventions import Damaged, Reader, crc64, require
 from frames import Chain
 from lane_frames import decode_frame
 from lane_layout import LANES
@@ -65,7 +66,14 @@ def decode_run(records: Records, start: Start, offset: int, descent: Descent) ->
     if archive.peek(1) == APPENDED[:1]:
         skip_unfinished_append(archive, slot, offset)
     elif slot.protection and (not slot.reserved or archive.peek(1) == bytes([PACKET])):
-        skip_parity(records)
+        members_end = archive.at
+        try:
+            skip_parity(records)
+            require(archive.peek(1) in (b"", b"\0", MAGIC[:1]), "garbage follows the parity")
+        except Damaged:
+            if not is_overtaken(archive, offset, members_end):
+                raise
+            ignore_rest(archive)
 
 
 def read_commit_block(archive: Reader, seed: int) -> Slot:
@@ -116,7 +124,28 @@ def skip_unfinished_append(archive: Reader, slot: Slot, offset: int) -> None:
     elif not slot.protection:
         pairs = zip(archive.peek(3), APPENDED[1:], strict=False)
         require(all(byte in (0, wanted) for byte, wanted in pairs), "garbage follows a run")
+    ignore_rest(archive)
+
+
+def ignore_rest(archive: Reader) -> None:
     require(MAGIC + b"\x01" not in archive.rest(), "an unfinished append hides an archive")
+
+
+def is_overtaken(archive: Reader, offset: int, members_end: int) -> bool:
+    """Whether the rest holds a sound packet for the run at `offset`, grown beyond `members_end`."""
+    at = archive.at - 1
+    while (at := archive.data.find(PACKET, at + 1)) >= 0:
+        records = Records(Reader(archive.data, "a packet"))
+        records.archive.at = at
+        records.check, records.checksum = int.from_bytes(archive.data[at - 8 : at], "little"), crc64
+        with suppress(Damaged):
+            _kind, packet = records.next()
+            packet.take(3)
+            data_length, run_offset, _rows = packet.v(), packet.v(), packet.v()
+            end = offset + data_length - run_offset
+            if end > members_end and end + packet.unsigned(4) * (records.archive.at - at) == at:
+                return True
+    return False
 
 
 def skip_parity(records: Records) -> None:
