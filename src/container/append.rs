@@ -74,7 +74,7 @@ pub fn append_member(
     let mut old_parity = memory.zeros((tail.end() - tail.members_end) as usize)?;
     disk.read_exact_at(&mut old_parity, tail.members_end)?;
 
-    let mut growth = Growth { disk, tail, run };
+    let mut growth = Growth { disk, tail, run, has_touched_parity: false };
     if let Err(error) = growth.write_uncommitted(&member, &parity) {
         // The old archive is readable as it is. This gives it back its parity, and frees the room.
         growth.roll_back(&old_parity).ok();
@@ -128,6 +128,8 @@ struct Growth<'a> {
     tail: &'a Tail,
     /// Its `in_force` follows the disk.
     run: MemberRun,
+    /// Whether old parity may have been overwritten or cut off.
+    has_touched_parity: bool,
 }
 
 impl Growth<'_> {
@@ -137,31 +139,45 @@ impl Growth<'_> {
         let new_end = parity_start + parity.len() as u64;
         // Padding goes, and what an earlier append left unfinished.
         self.resize(self.tail.end())?;
-        self.switch(Commit { reserved_len: new_end - self.run.offset, ..self.run.commit })?;
+        self.reserve(new_end)?;
         if self.tail.parity.is_some() && self.tail.end() <= new_end {
             // Zeros behind the old parity read as padding, so it stays sound until it is replaced.
             self.resize(new_end)?;
+            self.has_touched_parity = true;
             self.write(&APPENDED_MAGIC[..1], member_start)?;
         } else {
-            // The mark comes first, lest a reader take the zeros for padding and then meet data.
+            self.has_touched_parity = true;
             self.resize(member_start)?;
-            self.write(&APPENDED_MAGIC[..1], member_start)?;
-            self.resize(new_end)?;
+            self.mark_and_extend(new_end)?;
         }
         // The parity comes first, since it tells a reader in the old parity what has happened.
         self.disk.write_all_at(parity, parity_start)?;
         self.write(member, member_start)
     }
 
+    /// Puts the old parity back by the steps of an append. So a file with a mark always ends at the
+    /// mark or at the reserved length, and the room is free before anything is written.
     fn roll_back(&mut self, old_parity: &[u8]) -> io::Result<()> {
-        // While the mark is in place, what follows it is ignored.
-        if let Some((first, rest)) = old_parity.split_first() {
-            self.write(rest, self.tail.members_end + 1)?;
-            self.resize(self.tail.end())?;
-            self.write(&[*first], self.tail.members_end)?;
+        let members_end = self.tail.members_end;
+        if let Some((first, rest)) = old_parity.split_first().filter(|_| self.has_touched_parity) {
+            self.resize(members_end)?;
+            self.reserve(self.tail.end())?;
+            self.mark_and_extend(self.tail.end())?;
+            self.write(rest, members_end + 1)?;
+            self.write(&[*first], members_end)?;
         }
         self.resize(self.tail.end())?;
         self.settle(self.run.commit)
+    }
+
+    fn reserve(&mut self, end: u64) -> io::Result<()> {
+        self.switch(Commit { reserved_len: end - self.run.offset, ..self.run.commit })
+    }
+
+    /// The mark comes first, lest a reader take the zeros for padding and then meet data.
+    fn mark_and_extend(&mut self, end: u64) -> io::Result<()> {
+        self.write(&APPENDED_MAGIC[..1], self.tail.members_end)?;
+        self.resize(end)
     }
 
     /// Puts `commit` in force, in one slot.

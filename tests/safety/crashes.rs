@@ -71,3 +71,27 @@ fn an_archive_behind_a_copy_that_an_append_overtook_is_not_dropped() {
     folder.bytes("ssszip -dc copy | cmp - s1.fa");
     folder.says("ssszip -c s3.fa | cat copy - | ssszip -dc", 1, "an archive is joined to a copy");
 }
+
+#[test]
+fn a_kill_while_a_failed_append_is_undone_hides_no_joined_archive() {
+    /// So many steps at the end put the member in force, and are not undone.
+    const COMMIT_STEPS: usize = 8;
+    for flags in ["", "--protect=1"] {
+        let folder = three_files();
+        folder.bytes("ssszip create --protect=100 old s1.fa; ssszip create other s3.fa");
+        let last = step_count(&folder, flags) - COMMIT_STEPS;
+        for failing in [last - 4, last] {
+            for killing in failing + 1.. {
+                let faulty =
+                    ssszip_with(&format!("WATCHED=all FAIL_AT={failing} KILL_AT={killing}"));
+                let status = folder
+                    .text(&format!("cp old all; {faulty} append {flags} all s2.fa || echo $?"));
+                folder.bytes("cat all other | ssszip -dc | cmp - <(cat s1.fa s3.fa)");
+                if status != "137\n" {
+                    break;
+                }
+            }
+            folder.bytes("cmp old all");
+        }
+    }
+}
