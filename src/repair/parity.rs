@@ -3,11 +3,13 @@
 use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
 
+use memchr::memmem;
 use reed_solomon_simd::ReedSolomonDecoder;
 
 use super::budget::SearchBudget;
 use super::walk::Walk;
 use crate::container::parity::{self, Geometry, Packet, find_packets, shard_check};
+use crate::container::record::{APPENDED_MAGIC, MAGIC, RecordSpan, Seed, kind};
 use crate::container::{Reader, Version};
 use crate::support::error::Result;
 use crate::support::memory::Store;
@@ -16,6 +18,8 @@ use crate::support::runtime::Runtime;
 const IS_SUPPORTED: &str = "a geometry keeps within what the code supports";
 /// One decoding takes about as long as hashing this many bytes, however small it is.
 const DECODING_COST: usize = 2 << 20;
+/// A longer start is taken for sound, so that forged ones cannot ask for endless hashing.
+const MAX_CHECKED_START_LEN: usize = 4 << 10;
 
 /// The sound packets of one parity.
 pub struct FoundParity<'a> {
@@ -216,6 +220,7 @@ pub fn mend(
     Ok(false)
 }
 
+/// Writes the parity of the `covered` bytes behind them, unless a member stands in its place.
 fn write_anew(
     bytes: &mut Store<u8>,
     covered: Range<usize>,
@@ -223,10 +228,32 @@ fn write_anew(
     runtime: &Runtime,
 ) -> Result<()> {
     let parity = parity::encode(&bytes[covered.clone()], geometry, &runtime.memory)?;
+    if would_bury_member(bytes, covered.end, &parity) {
+        return Ok(());
+    }
     let missing = (covered.end + parity.len()).saturating_sub(bytes.len());
     bytes.grow(missing)?;
     bytes[covered.end..][..parity.len()].copy_from_slice(&parity);
     Ok(())
+}
+
+/// Whether a member starts where `parity` would go, at `offset`, as one does that was joined to a cut
+/// archive. Parity may itself hold a start: in format 1, and where it repeats a tiny archive.
+fn would_bury_member(bytes: &[u8], offset: usize, parity: &[u8]) -> bool {
+    let rest = &bytes[offset..];
+    let place = &rest[..rest.len().min(parity.len() + MAGIC.len() - 1)];
+    let is_foreign_start = |at: usize| {
+        let start = RecordSpan::at(rest, at + MAGIC.len()).filter(|span| span.kind == kind::START);
+        start.is_some_and(|start| {
+            let opening = at..start.end();
+            parity.get(opening.clone()) != Some(&rest[opening])
+                && (start.payload.len() > MAX_CHECKED_START_LEN
+                    || start.is_sound(rest, Seed::OF_START))
+        })
+    };
+    [MAGIC, APPENDED_MAGIC]
+        .iter()
+        .any(|magic| memmem::find_iter(place, magic).any(is_foreign_start))
 }
 
 /// Gives an archive of one sound run its parity back, if not one packet is left at its end.

@@ -110,3 +110,16 @@ fn readers_say_whether_a_repair_will_work() {
     folder.refuses("ssszip test bad", "ssszip extract --salvage bad");
     assert!(!folder.says("ssszip test b", 1, "not an ssszip archive").contains("repair"));
 }
+
+#[test]
+fn parity_is_not_written_over_an_archive_that_was_joined_to_a_cut_one() {
+    let folder = samples();
+    folder.text("ssszip b -o plain && ssszip --protect b -o all && echo small | ssszip > small");
+    let members_end = folder.read("plain").len();
+    for len in [members_end, members_end + 30, members_end + 2000] {
+        folder.text(&format!("head -c {len} all | cat - small > bad"));
+        folder.refuses("ssszip repair -q bad -o good", "cannot be mended");
+        folder.says("ssszip decompress --salvage -f bad -o left", 1, "");
+        folder.text("echo small | cat b - | cmp - left");
+    }
+}
