@@ -145,6 +145,7 @@ impl<R: Read> Reader<R> {
             self.tail.add_parity(geometry);
         }
         if beyond == Beyond::Nothing {
+            self.tail.ignores_rest = seam.is_interrupted;
             self.expecting = Expecting::Nothing;
             return Ok(None);
         }

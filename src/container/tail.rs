@@ -17,6 +17,8 @@ pub struct Tail {
     pub protection: u8,
     /// Whether bytes of an append that did not finish were ignored.
     pub is_interrupted: bool,
+    /// Whether such bytes follow the last run.
+    pub ignores_rest: bool,
     /// The number of members, without those that only hold parity.
     pub members: u64,
     /// The bytes that all parity takes.

@@ -4,6 +4,7 @@ use super::bit::{self, Diligence};
 use super::budget::SearchBudget;
 use super::copies;
 use super::parity::{self, FoundParity};
+use super::recommit;
 use super::walk::Walk;
 use crate::container::Reader;
 use crate::support::error::{Error, Result};
@@ -32,7 +33,9 @@ pub fn is_damage(error: &Error) -> bool {
 /// Makes one archive of one or more damaged `copies` of it.
 pub fn mend(copies: &[&[u8]], diligence: Diligence, runtime: &Runtime) -> Result<Mending> {
     let mut bytes = copies::overlay(copies, &runtime.memory)?;
-    if first_damage(&bytes, runtime)?.is_none() {
+    let committed_end = furthest_commit(copies);
+    let verdict = |bytes: &[u8]| first_damage(bytes, committed_end, copies == [bytes], runtime);
+    if verdict(&bytes)?.is_none() {
         return Ok(Mending { bytes, damage: None, is_unsearched: false });
     }
     let mut budget = SearchBudget::new(bytes.len(), PASSES);
@@ -44,6 +47,11 @@ pub fn mend(copies: &[&[u8]], diligence: Diligence, runtime: &Runtime) -> Result
         if parity::mend(&mut bytes, &walk, &mut parities, copies, &mut budget, runtime)? {
             // Parity also mends what the walk took for padding.
             walk = Walk::new();
+        } else if walk.faces_uncommitted(&bytes) {
+            if !recommit::mend(&mut bytes, walk, &mut budget, &runtime.memory) {
+                break;
+            }
+            walk = Walk::new();
         } else if walk.is_done(&bytes)
             || !(copies::mend(&mut bytes, walk, copies, &mut budget)
                 || bit::mend(&mut bytes, walk, diligence, &mut budget, runtime))
@@ -52,16 +60,38 @@ pub fn mend(copies: &[&[u8]], diligence: Diligence, runtime: &Runtime) -> Result
         }
     }
     parity::replace_lost(&mut bytes, runtime)?;
-    let damage = first_damage(&bytes, runtime)?;
+    let damage = verdict(&bytes)?;
     let is_unsearched = diligence == Diligence::Glance && bit::needs_diligence(&bytes, walk);
     Ok(Mending { bytes, damage, is_unsearched })
 }
 
-/// The container's own verdict on all records.
-fn first_damage(bytes: &[u8], runtime: &Runtime) -> Result<Option<Error>> {
-    match Reader::new(bytes, &runtime.memory).read_to_tail() {
-        Ok(_) => Ok(None),
-        Err(error) if is_damage(&error) => Ok(Some(error)),
-        Err(error) => Err(error),
-    }
+/// How far the members reach by the word of any of several copies, which may be of different ages.
+fn furthest_commit(copies: &[&[u8]]) -> u64 {
+    let committed_end = |copy: &&[u8]| {
+        let mut walk = Walk::new();
+        walk.run(copy);
+        walk.committed_end as u64
+    };
+    // The reader holds a single copy to its own word.
+    if copies.len() < 2 { 0 } else { copies.iter().map(committed_end).max().unwrap_or(0) }
+}
+
+/// The container's own verdict on all records, whose members must reach `committed_end`. Unless
+/// the archive `is_as_given`, only its commit block can excuse bytes that the reader ignores.
+fn first_damage(
+    bytes: &[u8],
+    committed_end: u64,
+    is_as_given: bool,
+    runtime: &Runtime,
+) -> Result<Option<Error>> {
+    let tail = match Reader::new(bytes, &runtime.memory).read_to_tail() {
+        Ok(tail) => tail,
+        Err(error) if is_damage(&error) => return Ok(Some(error)),
+        Err(error) => return Err(error),
+    };
+    let is_announced = tail.run.is_some_and(|run| run.commit.reserved_len > 0);
+    let ignores_tail = tail.ignores_rest && !is_announced;
+    let drops_members = tail.members_end < committed_end || ignores_tail && !is_as_given;
+    let reason = "what was appended here is not whole";
+    Ok(drops_members.then_some(Error::Damaged { offset: tail.members_end, reason }))
 }

@@ -6,7 +6,7 @@
 //! | file | job |
 //! |---|---|
 //! | `walk` | goes through the sound records, up to the first fault |
-//! | `mend` | tries each remedy on each fault: `parity`, `copies` and `bit` |
+//! | `mend` | tries each remedy on each fault: `parity`, `recommit`, `copies` and `bit` |
 //! | `salvage` | decodes around the faults that remain |
 
 mod bit;
@@ -14,6 +14,7 @@ mod budget;
 mod copies;
 mod mend;
 mod parity;
+mod recommit;
 mod salvage;
 #[cfg(test)]
 mod tests;

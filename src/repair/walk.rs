@@ -69,6 +69,12 @@ impl Walk {
         self.due == Due::Seam && self.offset == bytes.len() && self.offset >= self.committed_end
     }
 
+    /// Whether a member has been appended here, of which the commit block does not know.
+    pub fn faces_uncommitted(&self, bytes: &[u8]) -> bool {
+        let is_behind_run = self.due == Due::Seam && self.offset >= self.committed_end;
+        is_behind_run && bytes[self.offset..].starts_with(&APPENDED_MAGIC)
+    }
+
     /// Steps as far as the units are sound.
     pub fn run(&mut self, bytes: &[u8]) {
         while self.step(bytes).is_some() {}

@@ -123,3 +123,25 @@ fn parity_is_not_written_over_an_archive_that_was_joined_to_a_cut_one() {
         folder.text("echo small | cat b - | cmp - left");
     }
 }
+
+#[test]
+fn an_older_backup_mends_its_part_and_drops_no_appended_file() {
+    for flags in ["", "--protect"] {
+        let folder = samples();
+        folder.text(&format!("ssszip create {flags} old a.fa && cp old new && echo c > c"));
+        folder.text("ssszip append new b && ssszip append new c");
+        // The longer damage is beyond the parity alone.
+        for len in [4096, 12_000] {
+            zero(&folder, "new", 0, len);
+            for copies in ["bad old", "old bad", "old new"] {
+                folder.text(&format!("ssszip repair -f {copies} -o good && cmp good new"));
+            }
+        }
+        let within_b = folder.read("old").len() + 100;
+        folder.text("rm good");
+        for newer in ["bad", "new"] {
+            folder.text(&format!("head -c {within_b} {newer} > cut"));
+            folder.refuses("ssszip repair -q cut old -o good", "cannot be mended");
+        }
+    }
+}
