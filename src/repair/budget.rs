@@ -12,7 +12,12 @@ impl SearchBudget {
     /// Whether there is enough left for a step of `len` bytes.
     pub fn spend(&mut self, len: usize) -> bool {
         // Even the smallest step takes some time.
-        self.0 = self.0.saturating_sub(len + (4 << 10));
+        self.spend_within_step(len + (4 << 10))
+    }
+
+    /// The same for `len` more bytes of a step that is under way.
+    pub fn spend_within_step(&mut self, len: usize) -> bool {
+        self.0 = self.0.saturating_sub(len);
         self.0 > 0
     }
 }

@@ -174,3 +174,21 @@ fn the_program_restores_whole_files_marks_the_others_and_fails() {
     folder.text("cat out/* | cmp - joined");
     folder.says("ssszip extract --salvage bad -C out", 1, "already exists");
 }
+
+/// `number` as a varbyte of three bytes.
+fn three_bytes(number: usize) -> [u8; 3] {
+    [number as u8 | 0x80, (number >> 7) as u8 | 0x80, (number >> 14) as u8]
+}
+
+#[test]
+fn the_search_ends_among_overlapping_indexes() {
+    const LEN: usize = 4_000_000;
+    // Each is a stored blob, and holds the head of an index that spans half of the others.
+    let blob = [&[0, 4, 4, 3][..], &three_bytes(LEN / 2)].concat();
+    let sound = ssszip::compress(b"sound", &options()).unwrap();
+    let folder =
+        Folder::with(&[("bad", &[sound, vec![0xff], blob.repeat(LEN / blob.len())].concat())]);
+    let mut output = Vec::new();
+    let salvaged = ssszip::salvage_to_stream(folder.path("bad"), None, &mut output, &options());
+    assert!(salvaged.unwrap().is_damaged && output == b"sound");
+}

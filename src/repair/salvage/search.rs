@@ -8,7 +8,11 @@ use crate::container::record::{APPENDED_MAGIC, RecordSpan, Seed, check_before, k
 use crate::container::{End, Frame, FrameSizes, IndexPage, Start, Version};
 use crate::repair::budget::SearchBudget;
 use crate::repair::walk::{Due, Walk};
+use crate::support::error::ensure;
 use crate::support::varbyte::Cursor;
+
+/// What parsing a page of an index is charged. Zeros read as pages, at under the budget's rate.
+const PAGE_COST: usize = 32;
 
 /// How the next sound record was found.
 pub enum WayOn {
@@ -57,11 +61,13 @@ fn resumes_at(bytes: &[u8], offset: usize, walk: &mut Walk, budget: &mut SearchB
         return false;
     };
     let payload = &bytes[span.payload.clone()];
+    let pay_for_page = |_| ensure(budget.spend_within_step(PAGE_COST), "the search is over");
+    let is_index = span.kind == kind::INDEX && IndexPage::each(payload, pay_for_page).is_ok();
     // Parsing turns away nearly all noise, and costs less than hashing.
     let parses = |version| match span.kind {
         kind::START => version == Version::One && Start::decode(payload).is_ok(),
         kind::FRAME => Frame::parse_as(payload, version).is_ok(),
-        kind::INDEX => IndexPage::each(payload, |_| Ok(())).is_ok(),
+        kind::INDEX => is_index,
         _ => End::decode(payload, version).is_ok(),
     };
     let is_start = span.kind == kind::START;
