@@ -233,3 +233,22 @@ fn damage_behind_the_last_frame_loses_no_content() {
         }
     }
 }
+
+#[test]
+fn an_archive_that_is_joined_to_a_cut_one_comes_back() {
+    let torn = Sample::of(random_bytes(20_000, 256, 1));
+    let len = torn.archive.len();
+    for joined in [b"small".to_vec(), random_bytes(30_000, 256, 2)].map(Sample::of) {
+        // Near the end, the stated length leads to each of the first records of the joined one.
+        for cut in (len - 90..len - 10).chain([200, len / 2, len - 1000]) {
+            let folder =
+                Folder::with(&[("bad", &[&torn.archive[..cut], &joined.archive].concat())]);
+            let mut output = Vec::new();
+            let salvaged =
+                ssszip::salvage_to_stream(folder.path("bad"), None, &mut output, &options());
+            let kept = output.strip_suffix(&joined.content()[..]);
+            assert!(kept.is_some_and(|kept| torn.files[0].starts_with(kept)), "{cut}");
+            assert!(salvaged.unwrap().is_damaged);
+        }
+    }
+}

@@ -61,6 +61,8 @@ pub struct MappedMember {
     pub follows_lost_members: bool,
     /// Whether the last of `frames` says that none follows.
     pub has_last_frame: bool,
+    /// Whether another archive begins within one of its frames.
+    is_cut_off: bool,
     /// From its magic, or else from its body, to the end of its last usable record, which may lie
     /// beyond a cut.
     reach: Range<usize>,
@@ -95,8 +97,9 @@ impl ArchiveMap {
             // A member within another is an archive that was stored in it.
             if member.reach.start >= reached {
                 let is_closed = members.last().is_none_or(MappedMember::is_closed);
+                let follows_cut = members.last().is_some_and(|last| last.is_cut_off);
                 member.follows_lost_members =
-                    is_closed && hides_members(reached..member.reach.start);
+                    is_closed && (follows_cut || hides_members(reached..member.reach.start));
                 reached = member.reach.end;
                 members.push(member);
             }
@@ -146,11 +149,12 @@ impl Mapper<'_> {
             let bytes = self.bytes;
             let pass_frame = |offset| {
                 let previous = previous.take().or_else(|| check_before(bytes, offset));
-                previous.and_then(|previous| self.take_torn_frame(offset, previous));
+                previous.and_then(|previous| self.take_torn_frame(offset, previous))
             };
             match find_way_on(bytes, walk, &mut budget, pass_frame) {
                 WayOn::ByLengths => {}
                 WayOn::BySearch => self.owner = None,
+                WayOn::AtCut => self.cut_member(walk.offset - MAGIC.len()),
                 WayOn::None => break,
             }
         }
@@ -174,17 +178,27 @@ impl Mapper<'_> {
         }
     }
 
-    /// Takes in the damaged frame at `offset`, if enough of it is sound to be of use.
-    fn take_torn_frame(&mut self, offset: usize, previous: u64) -> Option<()> {
+    /// Takes in the damaged frame at `offset`, if enough of it is sound to be of use. Returns where
+    /// that part ends.
+    fn take_torn_frame(&mut self, offset: usize, previous: u64) -> Option<usize> {
         let member = self.members.get_mut(&self.owner?)?;
         let span = RecordSpan::stated_at(self.bytes, offset)?;
         let start = span.payload.start;
         let payload = start..start + sound_len(&self.bytes[start..], span.payload.len(), previous)?;
+        let sound_end = payload.end;
         let mapped = MappedFrame { payload, is_torn: true, follows_gap: true };
         member.has_last_frame = mapped.parse(self.bytes, member.version).ok()?.frame.sizes.is_last;
         member.frames.push(mapped);
         member.reach.end = span.end();
-        Some(())
+        Some(sound_end)
+    }
+
+    /// Ends the member of the last record at `offset`, where another archive begins.
+    fn cut_member(&mut self, offset: usize) {
+        if let Some(member) = self.owner.take().and_then(|body| self.members.get_mut(&body)) {
+            member.reach.end = member.reach.end.min(offset);
+            member.is_cut_off = true;
+        }
     }
 
     fn take_record(&mut self, span: RecordSpan, version: Version, follows_gap: bool) {

@@ -3,11 +3,15 @@
 //! Lengths are followed as long as they look right, and then each byte is tried. A record's check
 //! depends only on the check before it, so it can be verified wherever it is found.
 
+use std::ops::Range;
+
+use memchr::memmem;
+
 use crate::container::commit::BLOCK_LEN;
-use crate::container::record::{APPENDED_MAGIC, RecordSpan, Seed, check_before, kind};
+use crate::container::record::{APPENDED_MAGIC, MAGIC, RecordSpan, Seed, check_before, kind};
 use crate::container::{End, Frame, FrameSizes, IndexPage, Start, Version};
 use crate::repair::budget::SearchBudget;
-use crate::repair::walk::{Due, Walk};
+use crate::repair::walk::{Due, Passed, Walk};
 use crate::support::error::ensure;
 use crate::support::varbyte::Cursor;
 
@@ -19,24 +23,33 @@ pub enum WayOn {
     /// Over damaged frames of the same member.
     ByLengths,
     BySearch,
+    /// It starts an archive that was joined on within the stated length of a frame.
+    AtCut,
     None,
 }
 
 /// Moves `walk` from a fault to the next sound record. `pass_frame` is told where each damaged
-/// frame starts that lengths lead over.
+/// frame starts that lengths lead over, and says where its sound beginning ends, if it has one.
 pub fn find_way_on(
     bytes: &[u8],
     walk: &mut Walk,
     budget: &mut SearchBudget,
-    mut pass_frame: impl FnMut(usize),
+    mut pass_frame: impl FnMut(usize) -> Option<usize>,
 ) -> WayOn {
     let mut search_start = walk.offset + 1;
     let mut offset = walk.offset;
     // A frame may hold a whole archive as it is, so the search keeps out of those that it can.
     while walk.due == Due::Record && opens_frame(&bytes[offset..], walk.seed.version) {
-        pass_frame(offset);
-        let Some(span) = RecordSpan::at(bytes, offset) else { return WayOn::None };
+        let sound_end = pass_frame(offset).unwrap_or(offset);
+        let Some(span) = RecordSpan::stated_at(bytes, offset) else { return WayOn::None };
+        if let Some(joined) = find_joined(bytes, sound_end..span.end(), budget) {
+            *walk = joined;
+            return WayOn::AtCut;
+        }
         offset = span.end();
+        if offset > bytes.len() {
+            return WayOn::None;
+        }
         search_start = offset;
         if resumes_at(bytes, offset, walk, budget) {
             return WayOn::ByLengths;
@@ -45,6 +58,31 @@ pub fn find_way_on(
     let is_found =
         (search_start..bytes.len()).any(|offset| resumes_at(bytes, offset, walk, budget));
     if is_found { WayOn::BySearch } else { WayOn::None }
+}
+
+/// A walk at the start of an archive that was joined on where a frame is cut, in its `doubtful`
+/// rest. Unlike one that the frame stores, it is sound up to the end of the frame or of the file.
+fn find_joined(bytes: &[u8], doubtful: Range<usize>, budget: &mut SearchBudget) -> Option<Walk> {
+    let place = &bytes[..bytes.len().min(doubtful.end + MAGIC.len() - 1)];
+    let mut from = doubtful.start;
+    loop {
+        let start = from + memmem::find(place.get(from..)?, &MAGIC)? + MAGIC.len();
+        let mut joined = Walk::new();
+        joined.resume(start, Due::Start { opens_run: true }, Seed::OF_START);
+        let mut ahead = joined;
+        while let Some(passed) = ahead.step(bytes) {
+            let leaves_frame = ahead.offset >= doubtful.end && !matches!(passed, Passed::Filler);
+            if leaves_frame || ahead.is_done(bytes) {
+                return Some(joined);
+            }
+        }
+        let is_due = |span: &RecordSpan| ahead.due != Due::Seam || span.kind == kind::PARITY;
+        let hashed_in_vain = RecordSpan::at(bytes, ahead.offset).filter(is_due);
+        if hashed_in_vain.is_some_and(|span| !budget.spend(span.payload.len())) {
+            return None;
+        }
+        from = ahead.offset;
+    }
 }
 
 fn opens_frame(bytes: &[u8], version: Version) -> bool {
@@ -95,7 +133,8 @@ fn resumes_at(bytes: &[u8], offset: usize, walk: &mut Walk, budget: &mut SearchB
 /// Whether the member that opens with `start` was appended in place. Any of the signs may be lost.
 fn lacks_block(bytes: &[u8], start: &RecordSpan, walk: &Walk) -> bool {
     let seed = Seed { version: Version::Two, previous: start.stored_check(bytes) };
-    start.start < walk.committed_end
+    // An archive may be joined to a run that is cut short of its committed length.
+    start.start < walk.committed_end && !bytes[..start.start].ends_with(&MAGIC)
         || bytes[..start.start].ends_with(&APPENDED_MAGIC)
         || RecordSpan::at(bytes, start.end()).is_some_and(|next| next.is_sound(bytes, seed))
 }
