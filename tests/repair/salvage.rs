@@ -192,3 +192,21 @@ fn the_search_ends_among_overlapping_indexes() {
     let salvaged = ssszip::salvage_to_stream(folder.path("bad"), None, &mut output, &options());
     assert!(salvaged.unwrap().is_damaged && output == b"sound");
 }
+
+#[test]
+fn records_behind_a_preamble_are_lost_whole() {
+    let lost = bases(20_000, 1);
+    let spliced = record(1, &[&bases(3000, 2)[..], &lost, &bases(3000, 3)].concat());
+    let sound = record(2, &bases(3000, 4));
+    for preamble in
+        ["\n", "\u{feff}", "; a comment\n", "GBBCT1.SEQ  Genetic Sequence Data Bank\n\n"]
+    {
+        let file = [preamble.as_bytes(), &spliced, &sound].concat();
+        let collection = Collection::of(&[record(0, &lost), file]);
+        let mut damaged = collection.archive.clone();
+        damaged[200..4000].fill(0);
+        let (_, output) = collection.salvage(&damaged);
+        let before = output.strip_suffix(&sound[..]).unwrap();
+        assert!(preamble.as_bytes().starts_with(before), "{preamble:?}");
+    }
+}

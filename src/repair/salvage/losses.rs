@@ -9,6 +9,7 @@ use super::content::Outcome;
 
 /// The lines that open a record: in FASTA, GenBank and EMBL.
 const OPENERS: [&[u8]; 3] = [b">", b"LOCUS ", b"ID   "];
+const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
 /// As much of a line as is needed for a record's name.
 const MAX_LINE_HEAD: usize = 256;
 /// Fewer good bytes than this between lost ones, such as line breaks, are not worth having.
@@ -25,9 +26,9 @@ pub struct LostRange {
 pub struct LossWatch {
     lost: Vec<LostRange>,
     offset: u64,
-    /// `None` until the first line has been seen.
+    /// `None` until a line has been seen that is neither blank nor a comment.
     has_records: Option<bool>,
-    /// What to take that for if the first line is lost.
+    /// What to take that for if that line is lost. It also lets records begin after a preamble.
     likely_has_records: bool,
     line_start: u64,
     line_head: Vec<u8>,
@@ -67,7 +68,7 @@ impl LossWatch {
     }
 
     fn see_good(&mut self, mut bytes: &[u8]) {
-        while !bytes.is_empty() && self.has_records != Some(false) {
+        while !bytes.is_empty() && self.may_have_records() {
             let line_end = memchr::memchr(b'\n', bytes).map(|at| at + 1);
             let (line, rest) = bytes.split_at(line_end.unwrap_or(bytes.len()));
             let room = MAX_LINE_HEAD - self.line_head.len();
@@ -95,20 +96,30 @@ impl LossWatch {
         }
     }
 
+    fn may_have_records(&self) -> bool {
+        self.likely_has_records || self.has_records != Some(false)
+    }
+
     fn end_line(&mut self) {
-        if !self.line_head.is_empty() {
-            let rest = OPENERS.iter().find_map(|opener| self.line_head.strip_prefix(*opener));
-            let name = rest.map(|rest| {
-                let mut words = rest.trim_ascii_start().split(|&byte| byte <= b' ' || byte == b';');
-                words.next().unwrap_or_default().to_vec()
-            });
-            if *self.has_records.get_or_insert(name.is_some()) && name.is_some() {
-                self.end_record(self.line_start);
-                self.record_name = name;
-            }
+        let line = self.line_head.strip_prefix(BYTE_ORDER_MARK).unwrap_or(&self.line_head);
+        let says_nothing = line.trim_ascii().is_empty() || line.starts_with(b";");
+        match record_name(line).filter(|_| self.may_have_records()) {
+            Some(name) => self.begin_record(name),
+            None if says_nothing => {}
+            None => self.has_records = self.has_records.or(Some(false)),
         }
         self.line_head.clear();
         self.line_start = self.offset;
+    }
+
+    fn begin_record(&mut self, name: Vec<u8>) {
+        if self.has_records.replace(true) == Some(false) && !self.lost.is_empty() {
+            // The first record may have begun in what the preamble has lost.
+            self.lost.truncate(1);
+            self.lost[0].range.end = self.line_start;
+        }
+        self.end_record(self.line_start);
+        self.record_name = Some(name);
     }
 
     fn end_record(&mut self, end: u64) {
@@ -117,4 +128,11 @@ impl LossWatch {
             self.lost.push(LostRange { range, record: self.record_name.take() });
         }
     }
+}
+
+/// The name of the record that `line` opens, if it opens one.
+fn record_name(line: &[u8]) -> Option<Vec<u8>> {
+    let rest = OPENERS.iter().find_map(|opener| line.strip_prefix(*opener))?;
+    let mut words = rest.trim_ascii_start().split(|&byte| byte <= b' ' || byte == b';');
+    Some(words.next().unwrap_or_default().to_vec())
 }
