@@ -136,6 +136,22 @@ pub fn literal_len(frame: &Frame, lane: Lane) -> usize {
 }
 
 pub fn decode_literals(frame: &Frame, lane: Lane, memory: &Memory) -> Result<Store<u8>> {
+    // To decode the tokens a second time takes little beside the literals. The lane has no anchors.
+    decode_literals_among(
+        frame,
+        lane,
+        || Ok(decode_tokens(frame, lane, &[], memory)?.tokens),
+        memory,
+    )
+}
+
+/// Only machine code asks for the lane's `tokens`. Given some, it is right up to the last of them.
+pub fn decode_literals_among(
+    frame: &Frame,
+    lane: Lane,
+    tokens: impl FnOnce() -> Result<Vec<Token>>,
+    memory: &Memory,
+) -> Result<Store<u8>> {
     let fits = literal_len(frame, lane) <= frame.sizes.lanes[lane].text_len;
     ensure(fits, "the literals do not fill the gaps")?;
     let blob = frame.lane_blob(lane, LaneStream::Literals).unwrap_or(Blob::EMPTY);
@@ -144,8 +160,7 @@ pub fn decode_literals(frame: &Frame, lane: Lane, memory: &Memory) -> Result<Sto
     }
     let (machine, inner) = Machine::unwrap(blob)?;
     let mut literals = inner.decode_as_literals(memory)?;
-    // To decode the tokens a second time takes little beside the literals. The lane has no anchors.
-    let tokens = decode_tokens(frame, lane, &[], memory)?.tokens;
+    let tokens = tokens()?;
     let stride = |token: &Token| Stride { gap: token.gap, phrase: token.len };
     machine.restore(&mut literals, &tokens.iter().map(stride).collect::<Vec<_>>());
     Ok(literals)

@@ -252,3 +252,22 @@ fn an_archive_that_is_joined_to_a_cut_one_comes_back() {
         }
     }
 }
+
+/// Machine code of x86 in which calls of a few functions alternate with stretches that repeat.
+fn program(pieces: usize) -> Vec<u8> {
+    let mut code = Vec::new();
+    for piece in 0..pieces {
+        let target = 4096 * (random(piece, 1) % 8) as i32;
+        let distance = target - code.len() as i32;
+        code.extend([&[0, 0xe8][..], &distance.to_le_bytes()].concat());
+        code.extend(random_bytes(100, 128, (random(piece, 2) % 50) as u64));
+    }
+    code
+}
+
+#[test]
+fn machine_code_comes_back_up_to_the_damage() {
+    let sample = Sample::of(program(8000));
+    sample.assert_leaves(97, 40);
+    sample.assert_never_wrong();
+}

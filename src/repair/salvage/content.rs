@@ -85,7 +85,7 @@ impl<'a> Salvager<'a> {
             self.chain.is_adrift |= mapped.follows_gap;
             let replayed = match self.replay(mapped, member.version, shown) {
                 Err(Error::Damaged { .. }) => {
-                    self.chain.forget();
+                    self.chain.is_adrift = true;
                     continue;
                 }
                 other => other?,
@@ -146,7 +146,8 @@ impl<'a> Salvager<'a> {
             Ok((unpack_torn(&parsed, anchors, memory)?, outline))
         })?;
         let text_starts = self.chain.chain.text_lens();
-        self.chain.extend(texts, mapped.is_torn)?;
+        // A failure here leaves a part of the frame in the texts.
+        self.chain.extend(texts, mapped.is_torn).inspect_err(|_| self.chain.forget())?;
         Ok(Replayed { outline, offset, text_starts, checksum: frame.sizes.checksum })
     }
 

@@ -6,7 +6,7 @@
 //! What they have in common is therefore true, and no model has to know of this.
 
 use crate::container::{CutStream, Frame, LaneStream, TornFrame, is_in_text_order};
-use crate::decode::frame::{LanePart, Unpacked, decode_literals, decode_tokens};
+use crate::decode::frame::{LanePart, Unpacked, decode_literals_among, decode_tokens};
 use crate::support::blob::{Blob, Codec};
 use crate::support::error::{Error, Result};
 use crate::support::memory::{Memory, Store};
@@ -27,7 +27,7 @@ pub fn unpack_torn(
     let part = |(lane, anchors): (Lane, Vec<usize>)| {
         let sizes = torn.frame.sizes.lanes[lane];
         let list = known_tokens(torn, lane, &anchors, memory)?;
-        let mut literals = known_literals(torn, lane, memory)?;
+        let mut literals = known_literals(torn, lane, &list, memory)?;
         if list.tokens.len() < sizes.token_count {
             // Where the others belong, only the lost tokens could tell.
             let placed =
@@ -76,8 +76,15 @@ fn common_tokens([mut first, second]: [TokenList; 2]) -> TokenList {
     first
 }
 
-fn known_literals(torn: &TornFrame, lane: Lane, memory: &Memory) -> Result<Store<u8>> {
-    let decode = |frame: &Frame| decode_literals(frame, lane, memory);
+/// Those behind the gap of the last token in `list` are true only if no token is missing.
+fn known_literals(
+    torn: &TornFrame,
+    lane: Lane,
+    list: &TokenList,
+    memory: &Memory,
+) -> Result<Store<u8>> {
+    let decode =
+        |frame: &Frame| decode_literals_among(frame, lane, || Ok(list.tokens.clone()), memory);
     let cut =
         torn.cut.as_ref().filter(|cut| cut.lane == lane && cut.stream == LaneStream::Literals);
     let Some(cut) = cut else { return decode(&torn.frame) };
