@@ -210,3 +210,28 @@ fn records_behind_a_preamble_are_lost_whole() {
         assert!(preamble.as_bytes().starts_with(before), "{preamble:?}");
     }
 }
+
+#[test]
+fn forged_frames_cannot_each_ask_for_millions_of_lost_records() {
+    const BLOCK_LEN: usize = 35;
+    let sound = ssszip::compress(b"sound", &options()).unwrap();
+    let start_end = 6 + usize::from(sound[5]) + 8;
+    let mut previous = sound[start_end - 8..start_end].to_vec();
+    let sizes = [&[100][..], &[0; 9]].concat();
+    let sizes_check = xxhash_rust::xxh3::xxh3_64(&sizes) as u32;
+    let position = [&[255, 0, 6, 6, 0, 0, 0][..], &three_bytes(2_000_000)].concat();
+    let payload = [&sizes[..], &sizes_check.to_le_bytes(), &position].concat();
+    let frame = [&[2, payload.len() as u8][..], &payload].concat();
+    let mut forged = sound[..start_end + BLOCK_LEN].to_vec();
+    for _ in 0..50_000 {
+        let checked = [&previous[..], &frame].concat();
+        let check = crc_fast::checksum(crc_fast::CrcAlgorithm::Crc64Nvme, &checked);
+        previous = check.to_le_bytes().to_vec();
+        forged.extend([&frame[..], &previous].concat());
+    }
+    let folder = Folder::with(&[("bad", &[forged, sound].concat())]);
+    let mut output = Vec::new();
+    let options = options().memory(256 << 20);
+    let salvaged = ssszip::salvage_to_stream(folder.path("bad"), None, &mut output, &options);
+    assert!(!salvaged.unwrap().losses.is_empty() && output == b"sound");
+}

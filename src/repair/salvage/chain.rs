@@ -83,16 +83,20 @@ impl<'a> HoledChain<'a> {
         self.shadow.end_member(check);
     }
 
-    /// Leaves holes up to `position`.
-    pub fn move_to(&mut self, position: &FramePosition) -> Result<()> {
+    /// Leaves holes up to `position`. The anchors in them are taken off `spare_anchors`.
+    pub fn move_to(&mut self, position: &FramePosition, spare_anchors: &mut usize) -> Result<()> {
         let FramePosition { text_lens, anchor_counts, .. } = *position;
-        let most_anchors = self.runtime.memory.limit() / size_of::<usize>() / 8;
-        ensure(anchor_counts.0.iter().sum::<usize>() <= most_anchors, "too many records are lost")?;
         let is_ahead = |lane| {
             self.chain.texts[lane].len() <= text_lens[lane]
                 && self.chain.anchors[lane].len() <= anchor_counts[lane]
         };
-        if !Lane::ALL.into_iter().all(is_ahead) || text_lens == PerLane::default() {
+        let keeps_texts = Lane::ALL.into_iter().all(is_ahead) && text_lens != PerLane::default();
+        let kept = |lane| if keeps_texts { self.chain.anchors[lane].len() } else { 0 };
+        let lost_anchors: usize =
+            Lane::ALL.map(|lane| anchor_counts[lane] - kept(lane)).iter().sum();
+        ensure(lost_anchors <= *spare_anchors, "too many records are lost")?;
+        *spare_anchors -= lost_anchors;
+        if !keeps_texts {
             self.forget();
         }
         self.has_holes |= text_lens != self.chain.text_lens();

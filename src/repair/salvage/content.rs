@@ -59,6 +59,8 @@ pub struct Salvager<'a> {
     chain: HoledChain<'a>,
     /// The content that has been made, of all members.
     made: u64,
+    /// How many more lost anchors may be made up, in all members. Any tiny frame can ask for them.
+    spare_anchors: usize,
 }
 
 /// A frame whose texts have been added to the chain.
@@ -72,7 +74,8 @@ struct Replayed {
 
 impl<'a> Salvager<'a> {
     pub fn new(bytes: &'a [u8], open_bases: OpenBases, runtime: &'a Runtime) -> Self {
-        Self { bytes, open_bases, runtime, chain: HoledChain::new(runtime), made: 0 }
+        let spare_anchors = runtime.memory.limit() / size_of::<usize>() / 8;
+        Self { bytes, open_bases, runtime, chain: HoledChain::new(runtime), made: 0, spare_anchors }
     }
 
     /// Shows `take` the content of the next member, up to its last usable frame. Returns false if
@@ -131,7 +134,7 @@ impl<'a> Salvager<'a> {
             let position = FramePosition::of(frame)?.unwrap_or_default();
             offset = position.content_len as u64;
             ensure(offset >= shown, "frames overlap")?;
-            self.chain.move_to(&position)?;
+            self.chain.move_to(&position, &mut self.spare_anchors)?;
         }
         let memory = &self.runtime.memory;
         let decode_outline = || {
