@@ -18,7 +18,7 @@ use std::path::Path;
 
 use crate::support::error::{InFile, Result};
 use crate::support::options::Options;
-pub use access::{Audience, restrict, shared_mode};
+pub use access::{Audience, restrict};
 pub use bases::check_not_a_base;
 pub use input::InputFile;
 pub use lock::ArchiveLock;

@@ -235,3 +235,13 @@ fn forged_frames_cannot_each_ask_for_millions_of_lost_records() {
     let salvaged = ssszip::salvage_to_stream(folder.path("bad"), None, &mut output, &options);
     assert!(!salvaged.unwrap().losses.is_empty() && output == b"sound");
 }
+
+#[test]
+fn salvaged_files_have_the_readers_that_extracted_ones_have() {
+    let folder = Collection::of(&[b"private".to_vec()]).folder;
+    // Only where the user has a second group can the archive's differ from that of new files.
+    folder.text("chmod 640 all; chgrp 1 all || chgrp $(id -G | awk '{ print $NF }') all");
+    folder.text("ssszip extract all -C plain; ssszip extract --salvage all -C saved");
+    let mode = |name| folder.path(name).metadata().unwrap().permissions();
+    assert_eq!(mode("saved/f0"), mode("plain/f0"));
+}

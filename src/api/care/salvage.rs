@@ -1,17 +1,16 @@
 //! Saving what can be saved from an archive that cannot be mended.
 
 use std::ffi::OsStr;
-use std::fs::{self, Metadata};
+use std::fs::Metadata;
 use std::io::Write;
 use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use super::load::load;
 use crate::archive::base;
 use crate::archive::names::{check_distinct, stored_readings};
-use crate::archive::read::check_target;
-use crate::files::{self, OutputFile, check_not_a_base, folder_of, shared_mode};
+use crate::archive::read::TargetFolder;
+use crate::files::{self, OutputFile};
 use crate::repair::{Diligence, FileRemains, Remains, mend};
 use crate::support::error::{Error, InFile, Result, shown};
 use crate::support::options::Options;
@@ -75,49 +74,45 @@ pub fn salvage_to_folder(
     options: &Options,
 ) -> Result<Salvaged> {
     salvage(archive.as_ref(), names, options, |remains, chosen, archive| {
+        let folder = TargetFolder::new(folder.as_ref(), Some(archive), options);
         let target_of = |(file, name): (&FileRemains, &Option<PathBuf>)| {
-            let name = name.clone().filter(|_| file.is_whole() || file.kept_len() > 0);
-            let Some(mut name) = name else { return Ok(None) };
-            name.as_mut_os_string().push(if file.is_whole() { "" } else { ".partial" });
-            let target = check_target(folder.as_ref(), &name, Some(archive), options.overwrite)?;
-            check_not_a_base(&target, options).map(|()| Some(target))
+            let name = name.as_ref().filter(|_| file.is_whole() || file.kept_len() > 0);
+            let suffix = if file.is_whole() { "" } else { ".partial" };
+            name.map(|name| folder.path_for(name, suffix)).transpose()
         };
         let targets =
             remains.files.iter().zip(chosen).map(target_of).collect::<Result<Vec<_>>>()?;
         check_distinct(targets.iter().flatten().map(PathBuf::as_path))?;
-        write_files(remains, &targets, shared_mode(archive.mode()), options)
+        write_files(remains, &targets, folder)
     })
 }
 
-fn write_files(
+fn write_files<'a>(
     remains: &Remains,
-    targets: &[Option<PathBuf>],
-    mode: u32,
-    options: &Options,
+    targets: &'a [Option<PathBuf>],
+    mut folder: TargetFolder<'a>,
 ) -> Result<()> {
-    let create = |target: &Path| {
-        fs::create_dir_all(folder_of(target)).in_file(target)?;
-        OutputFile::with_mode(target, options.overwrite, mode)
-    };
-    let mut open: Option<(usize, OutputFile)> = None;
+    let mut open: Option<(OutputFile, &Path)> = None;
     remains.deliver(&mut |file, bytes| {
-        let Some(target) = targets[file].as_ref().filter(|_| !bytes.is_empty()) else {
+        let Some(target) = targets[file].as_deref().filter(|_| !bytes.is_empty()) else {
             return Ok(());
         };
-        if let Some((_, done)) = open.take_if(|(number, _)| *number != file) {
-            done.commit(false)?;
+        if let Some((done, path)) = open.take_if(|(_, path)| *path != target) {
+            folder.commit(done, path, false)?;
         }
-        let (_, output) = match &mut open {
+        let (output, _) = match &mut open {
             Some(open) => open,
-            None => open.insert((file, create(target)?)),
+            None => open.insert((folder.create(target)?, target)),
         };
         output.write_all(bytes).in_file(target)
     })?;
-    open.map_or(Ok(()), |(_, last)| last.commit(false))?;
+    open.map_or(Ok(()), |(last, path)| folder.commit(last, path, false))?;
     let empty = remains.files.iter().zip(targets).filter(|(file, _)| file.len == 0);
-    empty
-        .filter_map(|(_, target)| target.as_ref())
-        .try_for_each(|target| create(target)?.commit(false))
+    for target in empty.filter_map(|(_, target)| target.as_deref()) {
+        let output = folder.create(target)?;
+        folder.commit(output, target, false)?;
+    }
+    Ok(())
 }
 
 /// `write` gets the name of each file that is wanted, and the archive's metadata.

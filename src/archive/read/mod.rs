@@ -19,4 +19,4 @@ pub use archive::Archive;
 pub use content::Entry;
 pub use records::Record;
 pub use regions::RegionWriter;
-pub use targets::check_target;
+pub use targets::TargetFolder;

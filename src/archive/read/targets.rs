@@ -13,7 +13,7 @@ use crate::support::error::{Error, InFile, Result, shown};
 use crate::support::options::Options;
 
 /// The path under `folder` for the stored `name`, if it is safe and free to write to.
-pub fn check_target(
+fn check_target(
     folder: &Path,
     name: &Path,
     archive: Option<&Metadata>,
