@@ -6,6 +6,8 @@ from entropy import RangeDecoder
 
 SPEED = 32
 ROUND = 8192
+TURN_MEMORIES = 16, 255, 16, 24, 64, 255, 255
+END_MEMORIES = 32, 255, 255, 255, 255, 255, 64
 
 
 def decode_lanes(coded: Reader, rows: int, holes: set[int]) -> bytes:
@@ -60,8 +62,8 @@ class Lane:
         tree = coded_tree(decoder)
         self.counts = {x: decoder.plain(decoder.plain(5)) for x in tree.leaves}
         self.history = History(tree)
-        self.turn_predictor = Predictor(decoder, SPEED)
-        self.end_predictor = Predictor(decoder, SPEED)
+        self.turn_predictor = Predictor(decoder, SPEED, TURN_MEMORIES, set_count=5)
+        self.end_predictor = Predictor(decoder, SPEED, END_MEMORIES, set_count=5)
         self.target = [0] * 256
         self.published_target = [0] * 256
         self.after = [0] * 256
@@ -103,13 +105,13 @@ class Lane:
         best, way = min(lower, upper), upper < lower
         f, near = h.recent[(best + 1) % 16], (min(best, 7), way)
         counters = (
-            ((h.recent[0], name), 16),
-            ((side[0], h.turns[name]), 255),
-            ((name, side[1]), 16),
-            ((h.recent[1], name), 24),
-            ((name, a), 64),
-            ((near, h.all.grades, min(h.rank, 3)), 255),
-            ((near, self.leaving(f), self.leaving(h.recent[0])), 255),
+            (h.recent[0], name),
+            (side[0], h.turns[name]),
+            (name, side[1]),
+            (h.recent[1], name),
+            (name, a),
+            (near, h.all.grades, min(h.rank, 3)),
+            (near, self.leaving(f), self.leaving(h.recent[0])),
         )
         sets = (
             (name, side[0]),
@@ -125,13 +127,13 @@ class Lane:
         x, g = h.recent[0], grade(self.length)
         leaving = self.leaving(x)
         counters = (
-            ((g, x), 32),
-            ((g, h.own[x].grades), 255),
-            ((g, a, self.arrived), 255),
-            ((g, a, self.passed), 255),
-            ((g, leaving, self.left), 255),
-            ((g, leaving, self.leaving(h.recent[1])), 255),
-            ((x, a), 64),
+            (g, x),
+            (g, h.own[x].grades),
+            (g, a, self.arrived),
+            (g, a, self.passed),
+            (g, leaving, self.left),
+            (g, leaving, self.leaving(h.recent[1])),
+            (x, a),
         )
         sets = (
             (g, h.own[x].mean, min(h.rank, 3)),

@@ -4,21 +4,17 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from functools import cache
-from operator import mul
+from operator import add, getitem, mul
 from typing import NamedTuple
 
-from conventions import log2, pow2, signed32
+from conventions import log2, pow2
 from entropy import Counter, RangeDecoder, squash
 
 
 class Fork(NamedTuple):
     name: int
-    lower_leaves: list[int]
-    upper_leaves: list[int]
+    sides: bytes  # For each byte: 1 if it is a leaf of the lower side, 2 if of the upper, else 0.
     children: tuple["Node", "Node"]
-
-    def side(self, x: int) -> int:
-        return 1 if x in self.lower_leaves else 2 if x in self.upper_leaves else 0
 
 
 Node = Fork | int  # A leaf is its byte.
@@ -34,9 +30,11 @@ def grow(leaves: list[int], choose_cut: Callable[[int], int]) -> Node:
         return leaves[0]
     cut = choose_cut(len(leaves))
     lower, upper = leaves[:cut], leaves[cut:]
-    return Fork(upper[0], lower, upper, (grow(lower, choose_cut), grow(upper, choose_cut)))
+    sides = bytes(1 if x in lower else 2 if x in upper else 0 for x in range(256))
+    return Fork(upper[0], sides, (grow(lower, choose_cut), grow(upper, choose_cut)))
 
 
+@cache
 def flat_tree() -> Tree:
     leaves = list(range(256))
     return Tree(leaves, grow(leaves, lambda count: count // 2))
@@ -62,48 +60,57 @@ def lg(x: int) -> int:
     return (log2(x) << 15) + (x << 15 - log2(x))
 
 
-@cache
-def odds(p: int) -> int:
-    return lg(p + 1) - lg(32768 - p) >> 7
+ODDS = [lg(p + 1) - lg(32768 - p) >> 7 for p in range(32768)]
 
 
-@dataclass
+@dataclass(slots=True)
 class CounterEntry:
     p: int = 16384
     rate: int = 24576
 
 
 class Predictor:
-    def __init__(self, decoder: RangeDecoder, speed: int) -> None:
+    """Most of the tests' time is spent here, so it calls few functions."""
+
+    def __init__(
+        self, decoder: RangeDecoder, speed: int, memories: Sequence[int], set_count: int
+    ) -> None:
+        c = len(memories)
         self.decoder = decoder
         self.speed = speed
-        self.counters: defaultdict[Hashable, CounterEntry] = defaultdict(CounterEntry)
-        self.sets: dict[Hashable, list[int]] = {}
+        self.least_rates = [65536 // memory for memory in memories]
+        self.first = [2700 // c << 16] * c + [0]
+        self.counters: list[dict[Hashable, CounterEntry]] = [
+            defaultdict(CounterEntry) for _ in memories
+        ]
+        self.sets: list[dict[Hashable, list[int]]] = [
+            defaultdict(lambda: [0] * (c + 1)) for _ in range(set_count)
+        ]
 
-    def predict(self, counters: Sequence[tuple[Hashable, int]], sets: Sequence[Hashable]) -> int:
-        """Each of `counters` is a context and its memory."""
-        c = len(counters)
-        # A context's index is part of its key, which gives it a table of its own.
-        entries = [self.counters[key] for key in enumerate(counters)]
-        chosen = [self.sets.setdefault(key, [0] * (c + 1)) for key in enumerate(sets)]
-        inputs = [odds(entry.p) for entry in entries] + [odds(28000)]
-        first = [2700 // c << 16] * c + [0]
+    def predict(self, counters: Sequence[Hashable], sets: Sequence[Hashable]) -> int:
+        entries = list(map(getitem, self.counters, counters))
+        chosen = list(map(getitem, self.sets, sets))
+        inputs = [ODDS[entry.p] for entry in entries] + [ODDS[28000]]
+        sums = map(sum, zip(self.first, *chosen, strict=True))
         # Wrapping the sum has the same effect as wrapping each set.
-        weights = [signed32(sum(parts)) >> 16 for parts in zip(first, *chosen, strict=True)]
+        weights = [((total >> 16) + 32768) % 65536 - 32768 for total in sums]
         one = squash(sum(map(mul, inputs, weights)) >> 12)
         b = self.decoder.bit(one)
 
         step = (65536 * b - one) * self.speed + 1024 >> 11
-        if step:  # It is mostly 0 in long runs, where time counts.
+        if step:  # It is mostly 0 in long runs.
+            moves = [x * step >> 2 for x in inputs]
             for weight_set in chosen:
-                for i, x in enumerate(inputs):
-                    weight_set[i] += x * step >> 2
-        for entry, (_, memory) in zip(entries, counters, strict=True):
-            entry.p += (32767 * b - entry.p) * entry.rate >> 16
-            entry.rate += (65536 // memory - entry.rate) * entry.rate >> 16
+                weight_set[:] = map(add, weight_set, moves)
+        for entry, least_rate in zip(entries, self.least_rates, strict=True):
+            rate = entry.rate
+            entry.p += (32767 * b - entry.p) * rate >> 16
+            if rate != least_rate:
+                entry.rate += (least_rate - rate) * rate >> 16
         return b
 
 
+@cache
 def grade(length: int) -> int:
     x = min(length, 255)
     return 1 if x < 2 else 2 * log2(x) + (x >> log2(x) - 1 & 1)
@@ -127,7 +134,7 @@ class History:
     def __init__(self, tree: Tree) -> None:
         self.root = tree.root
         self.first_run = True
-        self.recent = [tree.leaves[0]] * 16
+        self.recent = bytearray([tree.leaves[0]] * 16)
         self.rank = 0
         self.turns = [0] * 256
         self.all = Lengths()
@@ -153,8 +160,8 @@ class History:
         self.rank = max(at - 1, 0)
         self.first_run = False
 
-    def look(self, fork: Fork) -> tuple[list[int], int, int]:
+    def look(self, fork: Fork) -> tuple[bytearray, int, int]:
         """`side(k)` for each k, `lower` and `upper`."""
-        side = [fork.side(x) for x in self.recent]
-        lower, upper = (side[1:].index(s) if s in side[1:] else 15 for s in (1, 2))
-        return side, lower, upper
+        side = self.recent.translate(fork.sides)
+        # `find` gives -1 if there is none, which becomes 15.
+        return side, side[1:].find(1) % 16, side[1:].find(2) % 16

@@ -31,8 +31,8 @@ class Segment:
     def __init__(self, decoder: RangeDecoder, rows: int) -> None:
         self.decoder = decoder
         self.history = History(coded_tree(decoder) if rows >= 256 else flat_tree())
-        self.turn_predictor = Predictor(decoder, SPEED)
-        self.length_predictor = Predictor(decoder, SPEED)
+        self.turn_predictor = Predictor(decoder, SPEED, memories=(16, 128, 16), set_count=3)
+        self.length_predictor = Predictor(decoder, SPEED, memories=(32, 128, 40), set_count=2)
 
     def run(self) -> tuple[int, int]:
         """The byte and the length of the next run."""
@@ -50,17 +50,13 @@ class Segment:
     def turn(self, fork: Fork) -> int:
         h, name = self.history, fork.name
         side, lower, upper = h.look(fork)
-        counters = (
-            ((h.recent[0], name), 16),
-            ((side[0], h.turns[name]), 128),
-            ((name, side[1]), 16),
-        )
+        counters = (h.recent[0], name), (side[0], h.turns[name]), (name, side[1])
         sets = (name, side[0]), (lower, upper), (h.all.last, h.own[h.recent[1]].last, side[1])
         return self.turn_predictor.predict(counters, sets)
 
     def ask(self, q: int) -> int:
         h = self.history
         own = h.own[h.recent[0]]
-        counters = ((h.recent[0], q), 32), ((own.grades, q), 128), ((min(h.rank, 3), q), 40)
+        counters = (h.recent[0], q), (own.grades, q), (min(h.rank, 3), q)
         sets = (own.mean, h.rank, q), (h.all.mean, h.all.last, q)
         return self.length_predictor.predict(counters, sets)

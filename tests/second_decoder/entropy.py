@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import cache
 from operator import mul
 
 from conventions import clamp, signed32
@@ -78,6 +79,7 @@ KNOTS = (
 )
 
 
+@cache
 def squash(x: int) -> int:
     x = clamp(x, -3071, 3071)
     if x == 0:

@@ -4,7 +4,9 @@ import hashlib
 import re
 import subprocess
 import sys
+import tempfile
 import unittest
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,6 +17,7 @@ from records import MAGIC
 HERE = Path(__file__).resolve().parent
 FIXTURES = HERE.parent / "fixtures"
 NEEDS_LIBBSC = "good-bsc.sssz"
+NEEDS_A_BASE = "good-2-based.sssz"
 
 
 class Row(NamedTuple):
@@ -54,8 +57,8 @@ def content_hash(name: str) -> str:
     return digest.hexdigest()
 
 
-def run_command(name: str) -> subprocess.CompletedProcess[bytes]:
-    command = [sys.executable, str(HERE / "decode.py"), str(FIXTURES / name)]
+def run_command(name: str, *options: str) -> subprocess.CompletedProcess[bytes]:
+    command = [sys.executable, str(HERE / "decode.py"), *options, str(FIXTURES / name)]
     return subprocess.run(command, capture_output=True, check=False)
 
 
@@ -65,10 +68,12 @@ class FixtureTest(unittest.TestCase):
         self.assertCountEqual(tested, [path.name for path in FIXTURES.glob("*.sssz")])
 
     def test_good_archives_give_their_content(self) -> None:
-        for name in named("good-"):
-            if name != NEEDS_LIBBSC:
-                with self.subTest(name):
-                    self.assertEqual(content_hash(name), TABLE[name].expected)
+        names = [name for name in named("good-") if name != NEEDS_LIBBSC]
+        with ProcessPoolExecutor() as pool:
+            hashes = {name: pool.submit(content_hash, name) for name in names}
+        for name, digest in hashes.items():
+            with self.subTest(name):
+                self.assertEqual(digest.result(), TABLE[name].expected)
 
     def test_bad_archives_are_damaged(self) -> None:
         for name in named("bad-"):
@@ -81,11 +86,10 @@ class FixtureTest(unittest.TestCase):
                 content_hash(name)
 
     def test_a_base_with_one_wrong_bit_is_not_taken(self) -> None:
-        for name in named("good-"):
-            if bases := [base_content(base) for base in TABLE[name].bases]:
-                bases[0] = bytes([bases[0][0] ^ 1]) + bases[0][1:]
-                with self.subTest(name), self.assertRaises(MissingBase):
-                    list(decode_archive((FIXTURES / name).read_bytes(), bases))
+        base = bytearray(base_content(TABLE[NEEDS_A_BASE].bases[0]))
+        base[0] ^= 1
+        with self.assertRaises(MissingBase):
+            list(decode_archive((FIXTURES / NEEDS_A_BASE).read_bytes(), [bytes(base)]))
 
     def test_command_writes_the_content(self) -> None:
         result = run_command("good-stored.sssz")
@@ -93,8 +97,21 @@ class FixtureTest(unittest.TestCase):
         digest = hashlib.sha256(result.stdout).hexdigest()
         self.assertEqual(digest, TABLE["good-stored.sssz"].expected)
 
+    def test_command_takes_a_base(self) -> None:
+        row = TABLE[NEEDS_A_BASE]
+        with tempfile.TemporaryDirectory() as folder:
+            base = Path(folder, "base")
+            base.write_bytes(base_content(row.bases[0]))
+            result = run_command(NEEDS_A_BASE, "--base", str(base))
+        self.assertEqual(hashlib.sha256(result.stdout).hexdigest(), row.expected)
+
     def test_command_refuses_in_one_line(self) -> None:
-        for name, word in ("bad-content-check.sssz", b"damaged"), (NEEDS_LIBBSC, b"unsupported"):
+        words = {
+            "bad-content-check.sssz": b"damaged",
+            NEEDS_LIBBSC: b"unsupported",
+            NEEDS_A_BASE: b"--base",
+        }
+        for name, word in words.items():
             with self.subTest(name):
                 result = run_command(name)
                 self.assertEqual((result.returncode, result.stdout), (1, b""))
