@@ -15,9 +15,6 @@ const MIN_LEN: usize = 6;
 const CONVINCING_LEN: usize = 24;
 /// How far past a phrase the gap index is asked at once.
 const LOOK_AHEAD: usize = 16;
-/// How many sources are taken from the stretches around a position, and from those ahead of it.
-const LEADS_AROUND: usize = 3;
-const LEADS_AHEAD: usize = 2;
 /// How far past a mismatch the last source is tried again. Edits of text are longer than mutations.
 const SEQUENCE_REACH: usize = 32;
 const TEXT_REACH: usize = 128;
@@ -127,27 +124,19 @@ impl<'a> Proposals<'a> {
         }
     }
 
-    /// Notes the sources of the longest known stretches that hold `position`, and that follow it.
+    /// Notes the sources of the known stretches that hold `position`, and that follow it.
     fn ask_ladder(&mut self, position: usize) {
         self.climber.move_to(position);
         let around = self.climber.around().map(|lead| (lead.source, position));
         // The mismatch may be an indel, so a later stretch is tried just past any such.
         let ahead =
             self.climber.ahead().map(|lead| (lead.source, lead.start.min(position + MAX_INDEL)));
-        let mut note = |leads: &mut dyn Iterator<Item = (Source, usize)>, most: usize| {
-            let full = self.leads.len() + most;
-            for (source, at) in leads {
-                if self.leads.iter().all(|&(known, _)| known != source) {
-                    self.scene.prepare(source, at);
-                    self.leads.push((source, at));
-                }
-                if self.leads.len() == full {
-                    break;
-                }
+        for (source, at) in around.chain(ahead) {
+            if self.leads.iter().all(|&(known, _)| known != source) {
+                self.scene.prepare(source, at);
+                self.leads.push((source, at));
             }
-        };
-        note(&mut { around }, LEADS_AROUND);
-        note(&mut { ahead }, LEADS_AHEAD);
+        }
     }
 
     /// Offers the LPF phrases that start before `end`.
