@@ -62,7 +62,7 @@ impl Visit {
     /// Whether an entry with this tag stays as it is. If all keys led to the latest relative, all
     /// rungs would name the same source. So a share of the keys seldom moves on.
     fn yields_to_earlier(self) -> bool {
-        const SLOW_KEY_SHARE: u64 = 4;
+        const SLOW_KEY_SHARE: u64 = 2;
         /// A slow key moves on at one visit in 2 to this power.
         const SLOWNESS: u32 = 3;
         let chance = self.0.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (u64::BITS - SLOWNESS);

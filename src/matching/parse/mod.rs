@@ -42,7 +42,7 @@ impl Tuning {
 
     /// How many of the latest ends of phrases a newly found match may be attached to.
     fn open_arrivals(&self) -> usize {
-        const LEAST: usize = 5;
+        const LEAST: usize = 6;
         LEAST.max(3 * self.recent_sources / 4)
     }
 }

@@ -44,6 +44,6 @@ pub fn new_source(source: Source, start: usize) -> u64 {
 /// A source that lies `shift` bytes off the recent one of this `rank`.
 #[inline]
 pub fn recent_source(rank: usize, shift: u64) -> u64 {
-    let rank_price = if rank == 0 { BIT } else { 2 * BIT + 3 * log(rank as u64) / 2 };
+    let rank_price = if rank == 0 { BIT } else { 4 * BIT + 3 * log(rank as u64) / 2 };
     rank_price + if shift == 0 { 0 } else { 3 * BIT + 3 * log(shift) / 2 }
 }
