@@ -32,6 +32,8 @@ pub struct Level {
     byte_tau: usize,
     /// Each rung of the ladder keeps one post in 2 to this power.
     pub thinning: u32,
+    /// Where the ladder's second rungs begin. Lower finds better relatives, and takes more entries.
+    first_doubled: u32,
     pub index_gaps: bool,
     /// How many recent sources the parser tries after each phrase.
     pub recent_sources: usize,
@@ -46,17 +48,26 @@ const BALANCED: Level = Level {
     number: DEFAULT,
     effort: Effort::Balanced,
     mixes: false,
-    tau: 512,
+    tau: 256,
     byte_tau: 128,
     thinning: 1,
+    first_doubled: 3,
     index_gaps: true,
     recent_sources: 2,
     block_len: 32 * MIB,
     zstd_level: 9,
 };
-const FAST: Level =
-    Level { effort: Effort::Fast, byte_tau: 512, thinning: 2, block_len: 16 * MIB, ..BALANCED };
-const THOROUGH: Level = Level { recent_sources: 16, block_len: 64 * MIB, ..BALANCED };
+const FAST: Level = Level {
+    effort: Effort::Fast,
+    tau: 512,
+    byte_tau: 512,
+    thinning: 2,
+    first_doubled: 4,
+    block_len: 16 * MIB,
+    ..BALANCED
+};
+const THOROUGH: Level =
+    Level { first_doubled: 1, recent_sources: 16, block_len: 64 * MIB, ..BALANCED };
 const STRONG: Level = Level { effort: Effort::Strong, ..THOROUGH };
 
 #[rustfmt::skip]
@@ -65,7 +76,7 @@ const LEVELS: [Level; 9] = [
     Level { number: 2, zstd_level: 5, ..FAST },
     Level { number: 3, recent_sources: 4, ..FAST },
     Level { number: 4, tau: 2048, thinning: 2, block_len: 16 * MIB, ..BALANCED },
-    Level { number: 5, tau: 1024, block_len: 24 * MIB, ..BALANCED },
+    Level { number: 5, tau: 512, block_len: 24 * MIB, ..BALANCED },
     BALANCED,
     Level { number: 7, tau: 128, zstd_level: 15, ..THOROUGH },
     Level { number: 8, tau: 256, zstd_level: 17, ..STRONG },
@@ -114,6 +125,11 @@ impl Level {
             Lane::Bytes => (self.byte_tau, Strands::One),
             Lane::Notes | Lane::Residues => (short_tau, Strands::One),
         };
-        Sampling { tau: strands.fit(tau), strands, thinning: self.thinning }
+        Sampling {
+            tau: strands.fit(tau),
+            strands,
+            thinning: self.thinning,
+            first_doubled: self.first_doubled,
+        }
     }
 }

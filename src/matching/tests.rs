@@ -26,7 +26,7 @@ fn parse(text: &[u8], setup: Setup) -> Vec<Phrase> {
     let Setup { alphabet, .. } = setup;
     let memory = Memory::unlimited();
     let strands = if alphabet == Alphabet::Bases { Strands::Both } else { Strands::One };
-    let sampling = Sampling { tau: strands.fit(setup.tau), strands, thinning: 1 };
+    let sampling = Sampling { tau: strands.fit(setup.tau), strands, thinning: 1, first_doubled: 3 };
     let literal_price = 2 * BIT;
     let tuning = Tuning {
         literal_price,

@@ -15,7 +15,7 @@ pub struct TuningFlags {
     /// How to read the input; raw turns all splitting off
     #[arg(long, value_name = "NAME", default_value = "auto")]
     format: FormatName,
-    /// Sample about 2 in N positions [default: by level, 512]
+    /// Sample about 2 in N positions [default: by level, 256]
     #[arg(long, value_name = "N", value_parser = sizes::tau)]
     tau: Option<usize>,
     /// Add parity, from which `ssszip repair` mends damage [default: 5 percent]

@@ -13,11 +13,9 @@ use crate::support::prefetch::prefetch;
 use crate::text::phrase::Source;
 use crate::text::strand;
 
-/// With the usual τ, the stretches between posts whose names end in so many zeros have 256 kB.
+/// The stretches between posts whose names end in so many zeros have about 512 τ bytes.
 const MAX_ZEROS: u32 = 10;
-/// From here up, stretches are few, and a second rung has those that span two of them.
-const FIRST_DOUBLED_ZEROS: u32 = 4;
-const MAX_RUNGS: usize = (2 + 2 * MAX_ZEROS - FIRST_DOUBLED_ZEROS) as usize;
+const MAX_RUNGS: usize = 1 + 2 * MAX_ZEROS as usize;
 
 /// How a lane is cut into stretches.
 #[derive(Clone, Copy, Debug)]
@@ -26,6 +24,8 @@ pub struct Sampling {
     pub strands: Strands,
     /// Each rung keeps one post in 2 to this power of those beneath it.
     pub thinning: u32,
+    /// From posts with this many zeros up, a second rung has the stretches that span two.
+    pub first_doubled: u32,
 }
 
 /// A stretch, counted within its chunk, and the number of its query.
@@ -121,7 +121,7 @@ impl Sampling {
                 break;
             }
             rungs.push(posts.windows(2).map(stretch).collect());
-            if zeros >= FIRST_DOUBLED_ZEROS {
+            if zeros >= self.first_doubled {
                 rungs.push(posts.windows(3).map(stretch).collect());
             }
         }
