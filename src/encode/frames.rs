@@ -11,6 +11,7 @@ use super::lanes::{Chunk, Parsed};
 use super::levels::{Effort, Level};
 use super::pack::{Draft, LaneDraft, SharedAnchors};
 use super::plan::Plan;
+use super::survey_rule::SurveyRule;
 use crate::backend::{Codec, MAX_STREAM_LEN};
 use crate::container::{MAX_FRAME_CONTENT, MAX_FRAME_SUBSTITUTIONS, MAX_FRAME_TOKENS};
 use crate::layout::{Dialect, FrameLayout};
@@ -25,7 +26,7 @@ use crate::tokens::sites::MAX_SURVEYED_EVENTS;
 /// About what a phrase takes between the parser and the coder.
 pub const PHRASE_BYTES: usize = 128;
 /// A frame ends at this much content, so that output flows, unless it has literals to sort. Later
-/// frames may have twice as much, since their models have more to learn.
+/// frames may have twice as much while they have few phrases, since their models have more to learn.
 const USUAL_FRAME_CONTENT: usize = 256 << 20;
 /// Fewer literals than this are not worth ending a frame for, nor keeping it open.
 const MANY_LITERALS: usize = 256 << 10;
@@ -33,6 +34,9 @@ const MANY_LITERALS: usize = 256 << 10;
 /// Beside this many literal bases, frames of few phrases add next to nothing to the archive, and a
 /// region depends on so few of them that it is read faster.
 const LARGE_GENOME: usize = 32 << 20;
+
+/// The phrases and substitutions that a survey decodes in about a tenth of a second.
+const QUICK_EVENTS: usize = 96 << 10;
 
 /// When a lane of a frame is full.
 struct LaneLimits {
@@ -109,6 +113,8 @@ impl FrameBuilder {
         let is_sorting = self.open.lanes.0.iter().any(sorts_many);
         let max_content = if is_sorting || self.level.effort == Effort::Strong {
             MAX_FRAME_CONTENT
+        } else if self.open.lanes[Lane::Bases].events() > QUICK_EVENTS {
+            USUAL_FRAME_CONTENT
         } else {
             self.offset.clamp(USUAL_FRAME_CONTENT, 2 * USUAL_FRAME_CONTENT)
         };
@@ -119,8 +125,24 @@ impl FrameBuilder {
             && Lane::ALL.into_iter().all(lane_has_room)
     }
 
-    /// Ends the open frame, and returns it unless it is empty.
+    fn survey_rule(&self, lane: &LaneDraft, is_last: bool) -> SurveyRule {
+        // No read of a lone frame waits for more than this one survey.
+        let is_quick = is_last && lane.text.start == 0 && lane.events() <= QUICK_EVENTS;
+        if self.literal_bases >= LARGE_GENOME {
+            SurveyRule::Never
+        } else if self.level.surveys_freely || is_quick {
+            SurveyRule::AmongAny
+        } else {
+            SurveyRule::AmongMany
+        }
+    }
+
+    /// Ends the last frame, and returns it unless it is empty.
     pub fn finish(&mut self) -> Result<Option<Draft>> {
+        self.end_frame(true)
+    }
+
+    fn end_frame(&mut self, is_last: bool) -> Result<Option<Draft>> {
         if self.open.content_len == 0 {
             return Ok(None);
         }
@@ -134,9 +156,9 @@ impl FrameBuilder {
         for ((lane, own), all) in full.lanes.0.iter_mut().zip(own.0).zip(&mut all.0) {
             own.iter().try_for_each(|anchor| all.push(lane.text.start + anchor))?;
             lane.anchors = own;
+            lane.survey_rule = self.survey_rule(lane, is_last);
         }
         full.offset = self.offset;
-        full.lanes[Lane::Bases].is_of_large_genome = self.literal_bases >= LARGE_GENOME;
         self.offset += full.content_len;
         self.literal_bases += full.lanes[Lane::Bases].literals.len();
         Ok(Some(full))
@@ -153,7 +175,7 @@ impl Collector for FrameBuilder {
         yields: &mut Vec<Draft>,
     ) -> Result<()> {
         if !self.has_room(chunk, &parsed) {
-            yields.extend(self.finish()?);
+            yields.extend(self.end_frame(false)?);
         }
         let open = &mut self.open;
         open.content_len += chunk.content_len;

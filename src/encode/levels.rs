@@ -37,6 +37,8 @@ pub struct Level {
     pub index_gaps: bool,
     /// How many recent sources the parser tries after each phrase.
     pub recent_sources: usize,
+    /// Whether a survey is made even where it gains only a percent or two.
+    pub surveys_freely: bool,
     /// A frame ends at about this many literals, unless they are bases under the fast model.
     pub block_len: usize,
     /// For the fast levels, and for the backend `zstd`.
@@ -54,6 +56,7 @@ const BALANCED: Level = Level {
     first_doubled: 3,
     index_gaps: true,
     recent_sources: 2,
+    surveys_freely: false,
     block_len: 32 * MIB,
     zstd_level: 9,
 };
@@ -66,8 +69,13 @@ const FAST: Level = Level {
     block_len: 16 * MIB,
     ..BALANCED
 };
-const THOROUGH: Level =
-    Level { first_doubled: 1, recent_sources: 16, block_len: 64 * MIB, ..BALANCED };
+const THOROUGH: Level = Level {
+    first_doubled: 1,
+    recent_sources: 16,
+    surveys_freely: true,
+    block_len: 64 * MIB,
+    ..BALANCED
+};
 const STRONG: Level = Level { effort: Effort::Strong, ..THOROUGH };
 
 #[rustfmt::skip]

@@ -9,8 +9,8 @@
 //! | code a frame | `pack`, `literals` | as a job for each frame |
 //! | write it | `member` | on the caller's thread |
 //!
-//! The queues between the steps are bounded. No choice depends on the number of threads, on the
-//! length of the input or on the portions in which it arrives.
+//! The queues between the steps are bounded. No choice depends on the number of threads, or on the
+//! portions in which the input arrives.
 
 mod builder;
 mod density;
@@ -27,6 +27,7 @@ mod phrases;
 mod plain;
 mod plain_prices;
 mod plan;
+mod survey_rule;
 
 use crate::backend::{self, Codec};
 use crate::support::error::Result;

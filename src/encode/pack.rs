@@ -8,13 +8,14 @@ use rayon::prelude::*;
 use super::levels::Effort;
 use super::literals::{Gaps, pack_literals};
 use super::phrases::{Subject, pack_phrases};
+use super::survey_rule::SurveyRule;
 use crate::backend::{Codec, Resources, write_blob};
 use crate::container::{Checksum, FrameSizes, LaneSizes};
 use crate::layout::{self, Dialect, FrameLayout, STREAM_COUNT, Streams, names};
 use crate::support::error::Result;
 use crate::support::memory::{Memory, Store};
 use crate::text::lane::{Lane, PerLane};
-use crate::text::phrase::{Phrase, Source};
+use crate::text::phrase::Phrase;
 use crate::text::substitution::Substitution;
 use crate::tokens::model::FrameFacts;
 use crate::tokens::{self, TokenList};
@@ -44,8 +45,7 @@ pub struct LaneDraft {
     pub literals: Store<u8>,
     /// The coder for the literals, if they can be compressed at all.
     pub codec: Codec,
-    /// Whether it belongs to a genome so large that a region depends on very many frames.
-    pub is_of_large_genome: bool,
+    pub survey_rule: SurveyRule,
 }
 
 impl LaneDraft {
@@ -54,24 +54,14 @@ impl LaneDraft {
     }
 
     fn subject(&self) -> Subject {
-        /// Of a population, at least one phrase in so many copies from its own frame.
-        const MAX_INWARD_SPACING: usize = 8;
-        let is_inward = |phrase: &&Phrase| match phrase.source {
-            Source::Forward { distance } => phrase.start - distance >= self.text.start,
-            Source::Reverse { mirror } => mirror - phrase.end() >= self.text.start,
-            Source::Fill(_) => false,
-        };
         let is_sequence =
             matches!(self.codec, Codec::Dna | Codec::DnaStrong) || !self.substitutions.is_empty();
         if !is_sequence {
             return Subject::Other;
         }
-        let has_relatives = self.phrases.iter().filter(is_inward).count()
-            >= self.phrases.len() / MAX_INWARD_SPACING;
-        if has_relatives && !self.is_of_large_genome {
-            Subject::Population
-        } else {
-            Subject::LongSequences
+        match self.survey_rule.admits(&self.phrases, &self.text) {
+            true => Subject::Population,
+            false => Subject::LongSequences,
         }
     }
 
@@ -90,7 +80,7 @@ impl Draft {
             substitutions: Vec::new(),
             literals: memory.store(),
             codec: Codec::Stored,
-            is_of_large_genome: false,
+            survey_rule: SurveyRule::Never,
         };
         Self {
             offset: 0,

@@ -23,9 +23,9 @@ const MIN_SURVEYING_MEMORY: usize = 128 << 20;
 /// What the phrases of a lane are of.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Subject {
-    /// Sequences of which a frame has several relatives.
+    /// Sequences of which a frame has enough relatives for a survey to be worth its time.
     Population,
-    /// Sequences whose relatives lie mostly in other frames, so that a survey would learn little.
+    /// Sequences with fewer relatives in the frame, from which a survey would learn little.
     LongSequences,
     Other,
 }
