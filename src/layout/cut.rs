@@ -41,8 +41,7 @@ pub struct Cutter {
 }
 
 impl Cutter {
-    /// No chunk is longer than `max_len`, which is taken to be from [`CHUNK_LEN`] to
-    /// [`MAX_CHUNK_LEN`].
+    /// No chunk is longer than `max_len`, nor than [`MAX_CHUNK_LEN`].
     pub fn new(format: Format, max_len: usize) -> Self {
         Self { format, max_len: max_len.min(MAX_CHUNK_LEN), carry: Carry::default(), searched: 0 }
     }
