@@ -41,7 +41,7 @@ pub fn unpacked_name(name: &Path) -> Option<PathBuf> {
 
 /// What a name that was typed or pasted may stand for, the most literal first: itself, then
 /// without blanks and quotes around it, and each of those with the escapes of
-/// [`printable`](crate::printable) undone.
+/// `printable` undone.
 ///
 /// ```
 /// let readings = ssszip::readings(r" 'tab\there' ".as_ref());
@@ -80,7 +80,7 @@ pub fn stored_readings(given: &Path) -> Vec<PathBuf> {
     names
 }
 
-/// The inverse of [`printable`](crate::printable). Any other backslash stays.
+/// The inverse of `printable`. Any other backslash stays.
 pub fn unescaped(mut text: &[u8]) -> Vec<u8> {
     let hex = |digit: &u8| char::from(*digit).to_digit(16).map(|value| value as u8);
     let mut name = Vec::new();

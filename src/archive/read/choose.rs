@@ -74,7 +74,7 @@ impl Archive {
     /// The files and tar members that `names` stand for, each once and in the order of the names.
     ///
     /// A name is that of a file or a folder, as it is stored, as it was given when it was stored,
-    /// or as [`printable`](crate::printable) shows it. Failing that, it is a pattern with `*`, `?`
+    /// or as `ssszip list` prints it. Failing that, it is a pattern with `*`, `?`
     /// and `[...]`, in which `*` matches slashes too. A name that stands for nothing is an error.
     pub fn find_files(&self, names: &[PathBuf]) -> Result<Vec<Entry>> {
         let mut seen = std::collections::HashSet::new();
