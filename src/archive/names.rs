@@ -44,7 +44,7 @@ pub fn unpacked_name(name: &Path) -> Option<PathBuf> {
 /// `printable` undone.
 ///
 /// ```
-/// let readings = ssszip::readings(r" 'tab\there' ".as_ref());
+/// let readings = ssszip::__program::readings(r" 'tab\there' ".as_ref());
 /// assert_eq!(readings.last().unwrap().as_os_str(), "tab\there");
 /// ```
 pub fn readings(given: &Path) -> Vec<PathBuf> {

@@ -191,7 +191,7 @@ pub fn shown(path: &Path) -> String {
 /// Errors show names in this form.
 ///
 /// ```
-/// assert_eq!(ssszip::printable(b"tab\there\xff"), r"tab\there\xff");
+/// assert_eq!(ssszip::__program::printable(b"tab\there\xff"), r"tab\there\xff");
 /// ```
 pub fn printable(name: &[u8]) -> String {
     let mut shown = String::new();
