@@ -41,7 +41,7 @@ struct Question {
     mixer_set: usize,
 }
 
-pub struct RunLengths<const STRONG: bool> {
+pub struct RunLengthModel<const STRONG: bool> {
     counters: Vec<Counter>,
     mixers: Vec<Mixer<{ COUNTERS + 1 }>>,
 }
@@ -53,7 +53,7 @@ fn log(value: u64) -> i32 {
     (exponent << 8) as i32 + (value << 8 >> exponent) as i32 - 256
 }
 
-impl<const STRONG: bool> RunLengths<STRONG> {
+impl<const STRONG: bool> RunLengthModel<STRONG> {
     pub fn new() -> Self {
         let tables = if STRONG { 2 * COUNTERS } else { 2 };
         Self {

@@ -4,7 +4,7 @@
 //! products, it only packs small numbers side by side. The same code encodes and decodes.
 
 use super::columns::SourcePlace;
-use super::runs::{AFTER_SUBSTITUTION, FILL, RunLengths, STATES};
+use super::runs::{AFTER_SUBSTITUTION, FILL, RunLengthModel, STATES};
 use super::survey::{Site, SiteSurvey};
 use crate::entropy::{Coder, hash};
 use crate::text::phrase::Source;
@@ -26,7 +26,7 @@ pub struct RunEnd {
 pub struct SiteWalk<'a, C, const N: usize, const STRONG: bool> {
     pub(super) fields: FieldCoder<'a, C, N>,
     pub(super) sources: KnownSources<'a>,
-    pub(super) survey: Option<(SiteSurvey, RunLengths<STRONG>)>,
+    pub(super) survey: Option<(SiteSurvey, RunLengthModel<STRONG>)>,
     /// How far the frame's text has come. Not even a damaged token takes it beyond `end`.
     pub(super) position: usize,
     end: usize,
@@ -54,7 +54,7 @@ impl<'a, C: Coder, const N: usize, const STRONG: bool> SiteWalk<'a, C, N, STRONG
         Self {
             fields,
             sources: KnownSources::new(ORIGIN, anchors),
-            survey: survey.map(|survey| (survey, RunLengths::new())),
+            survey: survey.map(|survey| (survey, RunLengthModel::new())),
             position: 0,
             end,
             last: Token::default(),
