@@ -28,6 +28,8 @@ pub struct Level {
     /// Whether other bytes go through context mixing in place of block sorting.
     pub mixes: bool,
     pub tau: usize,
+    /// The least τ under a tight memory bound.
+    tight_tau: usize,
     /// The τ of other bytes. Beside their sorting, dense samples take little time.
     byte_tau: usize,
     /// Each rung of the ladder keeps one post in 2 to this power.
@@ -51,6 +53,7 @@ const BALANCED: Level = Level {
     effort: Effort::Balanced,
     mixes: false,
     tau: 256,
+    tight_tau: 512,
     byte_tau: 128,
     thinning: 1,
     first_doubled: 3,
@@ -70,6 +73,7 @@ const FAST: Level = Level {
     ..BALANCED
 };
 const THOROUGH: Level = Level {
+    tight_tau: 0,
     first_doubled: 1,
     recent_sources: 16,
     surveys_freely: true,
@@ -99,23 +103,25 @@ impl Level {
         let level = level.ok_or_else(|| {
             Error::Invalid(format!("the level must be from 1 to 9, not {number}"))
         })?;
-        let tau = options.tau.unwrap_or(level.tau);
+        let Some(tau) = options.tau else { return Ok(*level) };
         check_tau(tau)?;
-        Ok(Self { tau, byte_tau: options.tau.unwrap_or(level.byte_tau), ..*level })
+        Ok(Self { tau, tight_tau: tau, byte_tau: tau, ..*level })
     }
 
-    /// The level with a far index of half the size, if `memory` is tight. That costs about 1%.
+    /// The level with a smaller far index, if `memory` is tight. That costs a few percent.
     pub fn within(self, memory: &Memory) -> Self {
         const TIGHT: usize = 512 << 20;
-        let thinning = if memory.limit() < TIGHT { self.thinning.max(2) } else { self.thinning };
+        if memory.limit() >= TIGHT {
+            return self;
+        }
         // Under the least bounds, denser samples of the chunks in flight would not fit.
         const VERY_TIGHT: usize = 64 << 20;
         const LEAST_TAU: usize = 256;
         let least_tau = if memory.limit() < VERY_TIGHT { LEAST_TAU } else { 0 };
-        let tau = self.tau.max(least_tau);
-        // Under a tight bound the far index of other bytes is no denser than that of bases.
-        let byte_tau = if memory.limit() < TIGHT { self.byte_tau.max(tau) } else { self.byte_tau };
-        Self { thinning, tau, byte_tau, ..self }
+        let tau = self.tau.max(self.tight_tau).max(least_tau);
+        let first_doubled = self.first_doubled.max(FAST.first_doubled);
+        let thinning = self.thinning.max(2);
+        Self { tau, byte_tau: self.byte_tau.max(tau), thinning, first_doubled, ..self }
     }
 
     /// The level that samples other bytes as it does bases.
