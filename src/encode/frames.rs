@@ -25,6 +25,8 @@ use crate::tokens::sites::MAX_SURVEYED_EVENTS;
 
 /// About what a phrase takes between the parser and the coder.
 pub const PHRASE_BYTES: usize = 128;
+/// About what a phrase or a substitution takes in the store.
+const STORED_EVENT_BYTES: usize = 96;
 /// A frame ends at this much content, so that output flows, unless it has literals to sort. Later
 /// frames may have twice as much while they have few phrases, since their models have more to learn.
 const USUAL_FRAME_CONTENT: usize = 256 << 20;
@@ -54,6 +56,8 @@ pub struct FrameBuilder {
     offset: usize,
     /// The literals of lane Bases in the frames before the open one.
     literal_bases: usize,
+    /// Their phrases and substitutions.
+    events: usize,
     open: Draft,
 }
 
@@ -67,7 +71,15 @@ impl FrameBuilder {
     ) -> Self {
         let anchors = Arc::new(RwLock::new(anchors));
         let open = Draft::new(text_lens, &anchors, memory);
-        Self { level, memory: memory.clone(), anchors, offset: 0, literal_bases: 0, open }
+        Self {
+            level,
+            memory: memory.clone(),
+            anchors,
+            offset: 0,
+            literal_bases: 0,
+            events: 0,
+            open,
+        }
     }
 
     fn limits(&self, plan: &Plan) -> LaneLimits {
@@ -128,7 +140,9 @@ impl FrameBuilder {
     fn survey_rule(&self, lane: &LaneDraft, is_last: bool) -> SurveyRule {
         // No read of a lone frame waits for more than this one survey.
         let is_quick = is_last && lane.text.start == 0 && lane.events() <= QUICK_EVENTS;
-        if self.literal_bases >= LARGE_GENOME {
+        // Once the store has a fifth of the memory, a survey's tables would make it spill.
+        let is_crowded = self.events * STORED_EVENT_BYTES > self.memory.limit() / 5;
+        if is_crowded || self.literal_bases >= LARGE_GENOME {
             SurveyRule::Never
         } else if self.level.surveys_freely || is_quick {
             SurveyRule::AmongAny
@@ -161,6 +175,7 @@ impl FrameBuilder {
         full.offset = self.offset;
         self.offset += full.content_len;
         self.literal_bases += full.lanes[Lane::Bases].literals.len();
+        self.events += full.lanes[Lane::Bases].events();
         Ok(Some(full))
     }
 }
