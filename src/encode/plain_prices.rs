@@ -9,7 +9,7 @@ use crate::matching::{Alphabet, Tuning};
 /// The τ of the first prices below. Each further one is for twice the τ.
 const FIRST_TAU: usize = 32;
 /// In 64ths of a bit. At these, the output is a little smaller than that of alz at the same density.
-const BASE_PRICES: [u64; 7] = [512, 96, 40, 32, 20, 8, 4];
+const BASE_PRICES: [u64; 7] = [64, 52, 42, 32, 20, 8, 4];
 const LEAST_BYTE_PRICES: [u64; 7] = [64, 44, 35, 24, 18, 12, 8];
 
 pub fn for_plain_copies(plan: Plan, tau: usize) -> Plan {
