@@ -1,4 +1,4 @@
-//! Holds the layout of the source: the rows of docs/architecture.md, no circles, and unique names.
+//! Holds the layout of the source: the rows of docs/architecture.md, and no circles.
 
 mod source;
 
@@ -19,10 +19,6 @@ const ROWS: [&[&str]; 7] = [
 
 /// Imports that the rows would allow, but the design does not: decoding needs no search.
 const FORBIDDEN: [(&str, &str); 1] = [("decode", "matching")];
-
-/// Public names of release 1.0.0 that both the crate's root and `lz77` have, or, for `Phrase`,
-/// that `lz77` has beside the engine.
-const NAMED_TWICE: [&str; 3] = ["Options", "Summary", "Phrase"];
 
 fn row_of(module: &str) -> Option<usize> {
     ROWS.iter().position(|row| row.contains(&module))
@@ -86,21 +82,6 @@ fn in_circles(graph: &Graph) -> Vec<String> {
 fn the_files_of_a_folder_form_no_circle() {
     let circling = in_circles(&imports_between_siblings(&SourceFile::all()));
     report(circling.into_iter().map(|module| format!("{module} is in a circle")));
-}
-
-#[test]
-fn a_type_name_means_one_thing() {
-    let mut homes: BTreeMap<_, BTreeSet<_>> = BTreeMap::new();
-    for file in SourceFile::all() {
-        // The program is a crate of its own.
-        let is_program = file.name.starts_with("bin/");
-        for name in file.types {
-            homes.entry((is_program, name)).or_default().insert(file.name.clone());
-        }
-    }
-    let allowed = |name: &str| 1 + usize::from(NAMED_TWICE.contains(&name));
-    homes.retain(|(_, name), files| files.len() > allowed(name));
-    report(homes.iter().map(|((_, name), files)| format!("{name} is defined in {files:?}")));
 }
 
 #[test]

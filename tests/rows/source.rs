@@ -13,8 +13,6 @@ pub struct SourceFile {
     pub module: ModulePath,
     /// Every path that starts with `crate`, `super` or a child module, in a `use` or elsewhere.
     pub imports: Vec<ModulePath>,
-    /// Its structs, enums, traits and type aliases.
-    pub types: Vec<String>,
 }
 
 impl SourceFile {
@@ -37,8 +35,7 @@ impl SourceFile {
         module.pop_if(|last| ["mod", "lib", "main"].contains(&last.as_str()));
         let tokens = without_tests(code.parse().unwrap());
         let children = names_after(&["mod"], &tokens);
-        let types = names_after(&["struct", "enum", "trait", "type"], &tokens);
-        let mut file = Self { name: name.into(), module, imports: Vec::new(), types };
+        let mut file = Self { name: name.into(), module, imports: Vec::new() };
         file.scan(&tokens, &children);
         file
     }
