@@ -33,7 +33,7 @@ mod decode;
 mod encode;
 mod entropy;
 mod files;
-mod layout;
+mod formats;
 mod legacy;
 pub mod lz77;
 mod matching;

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use crate::backend::{Codec, Machine, Stride};
 use crate::container::{Frame, LaneStream, Version};
-use crate::layout::{ANCHOR_STREAMS, Dialect, FrameLayout, STREAM_COUNT, Streams, Survey};
+use crate::formats::{ANCHOR_STREAMS, Dialect, FrameLayout, STREAM_COUNT, Streams, Survey};
 use crate::support::blob::Blob;
 use crate::support::error::{Error, Result, ensure};
 use crate::support::memory::{Memory, Store};

@@ -6,7 +6,7 @@
 use rayon::prelude::*;
 
 use super::levels::Level;
-use crate::layout::CHUNK_LEN;
+use crate::formats::CHUNK_LEN;
 use crate::matching::{Matcher, Rungs};
 use crate::support::error::Result;
 use crate::support::runtime::Runtime;

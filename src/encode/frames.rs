@@ -14,7 +14,7 @@ use super::plan::Plan;
 use super::survey_rule::SurveyRule;
 use crate::backend::{Codec, MAX_STREAM_LEN};
 use crate::container::{MAX_FRAME_CONTENT, MAX_FRAME_SUBSTITUTIONS, MAX_FRAME_TOKENS};
-use crate::layout::{Dialect, FrameLayout};
+use crate::formats::{Dialect, FrameLayout};
 use crate::matching::{Alignment, Alphabet};
 use crate::support::error::Result;
 use crate::support::memory::{Memory, Store};

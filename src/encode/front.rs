@@ -11,7 +11,7 @@ use std::time::Duration;
 
 use super::intake::Intake;
 use super::lanes::{Chunk, LaneMatcher, Parsed, Recipe, parse_batch};
-use crate::layout::Split;
+use crate::formats::Split;
 use crate::support::clock::timed;
 use crate::support::error::{Error, Result};
 use crate::support::runtime::Runtime;

@@ -3,7 +3,7 @@
 //! The cutter is always shown whole multiples of one step, so the chunks do not depend on how
 //! the content arrives: from a file, or from a pipe in any portions.
 
-use crate::layout::{CHUNK_LEN, Carry, ChunkPlace, Cutter};
+use crate::formats::{CHUNK_LEN, Carry, ChunkPlace, Cutter};
 use crate::support::memory::Memory;
 use crate::support::options::Format;
 

@@ -8,7 +8,7 @@ use super::plain_prices::for_plain_copies;
 use super::plan::{Plan, Planner, Trial};
 use crate::backend::Resources;
 use crate::container::Checksum;
-use crate::layout::{self, Split};
+use crate::formats::{self, Split};
 use crate::matching::{Alignment, Matcher, Rungs};
 use crate::support::error::Result;
 use crate::support::memory::Memory;
@@ -34,7 +34,7 @@ impl Chunk {
     /// Splits `raw` into the buffers of `split`.
     pub fn new(raw: &RawChunk, mut split: Split, level: Level) -> Self {
         let checksum = Checksum::of(raw.content());
-        layout::split(raw.content(), raw.place(), &mut split);
+        formats::split(raw.content(), raw.place(), &mut split);
         let rungs = PerLane::from_fn(|lane| Rungs::new(&split.texts[lane], level.sampling(lane)));
         Self { content_len: raw.content().len(), checksum, split, rungs }
     }

@@ -11,7 +11,7 @@ use super::phrases::{Subject, pack_phrases};
 use super::survey_rule::SurveyRule;
 use crate::backend::{Codec, Resources, write_blob};
 use crate::container::{Checksum, FrameSizes, LaneSizes};
-use crate::layout::{self, Dialect, FrameLayout, STREAM_COUNT, Streams, names};
+use crate::formats::{self, Dialect, FrameLayout, STREAM_COUNT, Streams, names};
 use crate::support::error::Result;
 use crate::support::memory::{Memory, Store};
 use crate::text::lane::{Lane, PerLane};
@@ -109,7 +109,7 @@ impl Draft {
                 None => &[],
                 Some(Effort::Fast) => &[Codec::Zstd][..],
                 Some(effort) => {
-                    layout::codecs(stream, streams, self.content_len, effort == Effort::Strong)
+                    formats::codecs(stream, streams, self.content_len, effort == Effort::Strong)
                 }
             };
             pack_stream(stream as u8, streams.0[stream], codecs, resources)

@@ -10,7 +10,7 @@ use source::{ModulePath, SourceFile};
 const ROWS: [&[&str]; 7] = [
     &["support"],
     &["text", "entropy", "files"],
-    &["matching", "layout", "tokens", "backend", "container"],
+    &["matching", "formats", "tokens", "backend", "container"],
     &["encode", "decode", "lz77"],
     &["archive", "repair", "legacy"],
     &["api"],

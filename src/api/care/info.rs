@@ -14,7 +14,7 @@ use crate::support::error::{Result, locate};
 use crate::support::options::Options;
 use crate::support::runtime::Runtime;
 use crate::text::lane::Lane;
-use crate::{files, layout};
+use crate::{files, formats};
 
 /// The sizes and settings of an archive.
 #[derive(Clone, Debug, Default)]
@@ -178,12 +178,12 @@ fn stream_name(number: u8) -> (Option<Lane>, &'static str) {
         return (Some(lane), stream.name());
     }
     let other = match number {
-        layout::names::SUMMARY_STREAM => "summary",
+        formats::names::SUMMARY_STREAM => "summary",
         CHECKS_STREAM => "checks",
         POSITION_STREAM => "position",
         _ => "other",
     };
-    (None, layout::STREAMS.get(usize::from(number)).map_or(other, |stream| stream.name))
+    (None, formats::STREAMS.get(usize::from(number)).map_or(other, |stream| stream.name))
 }
 
 fn lane_name(lane: Lane) -> &'static str {

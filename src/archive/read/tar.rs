@@ -7,7 +7,7 @@ use std::path::PathBuf;
 
 use super::content::{Entry, Walker, WorkMeter};
 use crate::archive::names::stored_name;
-use crate::layout::Op;
+use crate::formats::Op;
 use crate::support::error::Result;
 
 const BLOCK: u64 = 512;

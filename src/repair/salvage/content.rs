@@ -12,7 +12,7 @@ use super::prefix::unpack_torn;
 use crate::container::{Checksum, FramePosition, Version};
 use crate::decode::OpenBases;
 use crate::decode::frame::{self, Outline};
-use crate::layout::Section;
+use crate::formats::Section;
 use crate::support::error::{Error, Result, damaged, ensure};
 use crate::support::runtime::Runtime;
 use crate::text::lane::{Lane, PerLane};

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::layout::{Gap, Lines};
+use crate::formats::{Gap, Lines};
 use crate::support::error::Result;
 use crate::support::varbyte::Cursor;
 

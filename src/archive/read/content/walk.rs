@@ -9,7 +9,7 @@ use super::frames::Frames;
 use super::lines;
 use super::text::read_text;
 use crate::decode::frame::Outline;
-use crate::layout::{Lines, Op, OpPosition, Section};
+use crate::formats::{Lines, Op, OpPosition, Section};
 use crate::support::error::Result;
 use crate::text::lane::Lane;
 

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::record::Record;
 use crate::archive::read::content::Walker;
-use crate::layout::Op;
+use crate::formats::Op;
 use crate::support::error::Result;
 
 /// Content that must be searched for its bases is read this much at a time, at least.

@@ -5,8 +5,8 @@ use std::ops::{ControlFlow, Range};
 use super::record::Record;
 use super::scanner::{MIN_SEQUENCE_LEN, RecordScanner, Stage};
 use crate::archive::read::content::{Walker, WorkMeter};
-use crate::layout::Op;
-use crate::layout::names::NameLine;
+use crate::formats::Op;
+use crate::formats::names::NameLine;
 use crate::support::error::Result;
 
 /// Text is searched this much at a time, so that little is decoded of a file without records.

@@ -12,7 +12,7 @@ use super::record::Record;
 use super::summaries::{search, summary_of};
 use super::table::RecordTable;
 use crate::archive::read::content::{Entry, Frames};
-use crate::layout::names::may_hold;
+use crate::formats::names::may_hold;
 use crate::support::error::Result;
 
 /// Each of these goes through the operations of a frame, and a region may take two.

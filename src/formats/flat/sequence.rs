@@ -4,9 +4,11 @@
 //! its letters word by word, and what stands between them goes to the headers.
 
 use super::kinds::{LineKind, classify, margin_of};
-use crate::layout::fasta::{LetterMarks, is_protein, normalize_case};
-use crate::layout::line::{MAX_ODD_LINES, first_line, holds_tar_header, lines_of, without_ending};
-use crate::layout::ops::{Lines, MAX_ENDING, Margin, NUMBERED_WIDTH, Numbering, Op, Split, Syntax};
+use crate::formats::fasta::{LetterMarks, is_protein, normalize_case};
+use crate::formats::line::{MAX_ODD_LINES, first_line, holds_tar_header, lines_of, without_ending};
+use crate::formats::ops::{
+    Lines, MAX_ENDING, Margin, NUMBERED_WIDTH, Numbering, Op, Split, Syntax,
+};
 use crate::text::lane::Lane;
 
 /// The lines of one operation. With the longest endings they still fit it.

@@ -1,6 +1,6 @@
 //! Takes case, U and alignment gaps out of a sequence, and notes them in marks.
 
-use crate::layout::ops::{GAP_BYTES, Gap, Lines};
+use crate::formats::ops::{GAP_BYTES, Gap, Lines};
 use crate::support::varbyte;
 
 /// Buffers for the marks of one operation.

@@ -6,8 +6,8 @@
 use super::detect::{self, Word};
 use super::full_lines::take_full_lines;
 use super::normalize::{LetterMarks, normalize};
-use crate::layout::line::holds_tar_header;
-use crate::layout::ops::{Breaks, Lines, MAX_ENDING, MAX_OP_CONTENT, Op, Split, TAR_BLOCK};
+use crate::formats::line::holds_tar_header;
+use crate::formats::ops::{Breaks, Lines, MAX_ENDING, MAX_OP_CONTENT, Op, Split, TAR_BLOCK};
 use crate::support::options::Format;
 use crate::support::varbyte;
 use crate::text::lane::Lane;

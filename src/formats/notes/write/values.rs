@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use crate::layout::notes::code;
-use crate::layout::notes::fields::{FieldId, Role};
-use crate::layout::notes::pen::Pen;
-use crate::layout::notes::recall::{MAX_DIGITS, Numeral, is_word_byte};
+use crate::formats::notes::code;
+use crate::formats::notes::fields::{FieldId, Role};
+use crate::formats::notes::pen::Pen;
+use crate::formats::notes::recall::{MAX_DIGITS, Numeral, is_word_byte};
 use crate::support::varbyte;
 
 /// Shorter text is as cheap to spell as to name.

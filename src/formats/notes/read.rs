@@ -8,7 +8,7 @@ use super::code::{self, Punctuation};
 use super::fields::FieldId;
 use super::recall::{MAX_DIGITS, NUMBER_END, Numeral, Recall};
 use super::translation::{OPENING_LEN, TranslationForm, TranslationSettings, Translator};
-use crate::layout::ops::{MAX_OP_CONTENT, NotesBlock};
+use crate::formats::ops::{MAX_OP_CONTENT, NotesBlock};
 use crate::support::error::{Error, Result, damaged, ensure};
 use crate::support::varbyte::{Cursor, unzigzag};
 use crate::text::lane::Lane;

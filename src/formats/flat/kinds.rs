@@ -1,8 +1,8 @@
 //! Tells the lines of a flat file apart, and flat files from other content.
 
-use crate::layout::line::{first_line, lines_of};
-use crate::layout::notes::Punctuation;
-use crate::layout::ops::{Margin, NUMBERED_WIDTH, Numbering, Syntax};
+use crate::formats::line::{first_line, lines_of};
+use crate::formats::notes::Punctuation;
+use crate::formats::ops::{Margin, NUMBERED_WIDTH, Numbering, Syntax};
 
 const INDENT: usize = Punctuation::FLAT_INDENT;
 const MARGIN: usize = Punctuation::FLAT_MARGIN;

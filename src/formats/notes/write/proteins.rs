@@ -1,12 +1,12 @@
 //! Writes a `/translation`: as what its bases predict, or else as letters in lane Residues.
 
-use crate::layout::notes::code;
-use crate::layout::notes::fields::FieldId;
-use crate::layout::notes::pen::Pen;
-use crate::layout::notes::translation::{
+use crate::formats::notes::code;
+use crate::formats::notes::fields::FieldId;
+use crate::formats::notes::pen::Pen;
+use crate::formats::notes::translation::{
     CodonReading, OPENING_LEN, Sequence, TranslationForm, TranslationSettings, Translator,
 };
-use crate::layout::ops::MAX_OP_CONTENT;
+use crate::formats::ops::MAX_OP_CONTENT;
 use crate::support::varbyte;
 
 /// A patch costs as much as about this many letters of a protein that is stored.

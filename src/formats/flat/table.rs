@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::kinds::{LineKind, classify};
-use crate::layout::line::{MAX_ODD_LINES, holds_tar_header, lines_of, without_ending};
-use crate::layout::notes::{CodonReading, NotesWriter, Punctuation, Sequence};
-use crate::layout::ops::{MAX_OP_CONTENT, Split, Style, Syntax};
+use crate::formats::line::{MAX_ODD_LINES, holds_tar_header, lines_of, without_ending};
+use crate::formats::notes::{CodonReading, NotesWriter, Punctuation, Sequence};
+use crate::formats::ops::{MAX_OP_CONTENT, Split, Style, Syntax};
 
 #[derive(Clone, Copy)]
 pub struct TableLine {

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use crate::layout::ops::Syntax;
+use crate::formats::ops::Syntax;
 use crate::support::test_texts::{random_bases, random_bytes};
 
 /// A codon for each of some amino acids, and its reverse complement.

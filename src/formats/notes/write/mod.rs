@@ -13,7 +13,7 @@ use super::fields::FieldId;
 use super::pen::Pen;
 use super::recall::{MAX_DIGITS, Numeral, Recall};
 use super::translation::{CodonReading, Sequence};
-use crate::layout::ops::{NotesBlock, Op, Split, Style, Syntax};
+use crate::formats::ops::{NotesBlock, Op, Split, Style, Syntax};
 use crate::text::lane::Lane;
 use proteins::ProteinWriter;
 use values::ValueWriter;

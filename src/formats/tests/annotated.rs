@@ -5,9 +5,9 @@ use proptest::sample::Index;
 
 use super::samples::SampleGenome;
 use super::{join, split_and_check};
-use crate::layout::cut::MAX_CHUNK_LEN;
-use crate::layout::ops::Syntax;
-use crate::layout::*;
+use crate::formats::cut::MAX_CHUNK_LEN;
+use crate::formats::ops::Syntax;
+use crate::formats::*;
 use crate::support::options::Format;
 use crate::text::lane::Lane;
 

@@ -3,7 +3,7 @@
 //! A byte from 32 to 127, or a tab, stands for itself. A byte from 128 on opens a field of the
 //! list in `fields`. `V` is a varbyte number after the code, and `Z` a signed one.
 
-use crate::layout::ops::{Style, Syntax};
+use crate::formats::ops::{Style, Syntax};
 
 /// The next byte stands for itself.
 pub const ESCAPE: u8 = 0;
