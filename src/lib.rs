@@ -33,8 +33,8 @@ mod decode;
 mod encode;
 mod entropy;
 mod files;
+mod foreign;
 mod formats;
-mod legacy;
 pub mod lz77;
 mod matching;
 mod repair;
@@ -43,7 +43,7 @@ mod text;
 mod tokens;
 
 pub use api::*;
-pub use legacy::{AlzLayout, AlzSummary, compress_alz};
+pub use foreign::{AlzLayout, AlzSummary, compress_alz};
 pub use support::error::{Error, Result};
 pub use support::options::{Backend, Event, Format, Options};
 pub use support::summary::Summary;

@@ -11,7 +11,7 @@ use crate::archive::seams::SeamWatch;
 use crate::decode;
 use crate::encode::{self, MemberEncoder};
 use crate::files::{self, ArchiveLock, InputFile, OutputFile, Signature, check_not_a_base};
-use crate::legacy;
+use crate::foreign;
 use crate::support::error::{Error, InFile, Result};
 use crate::support::options::{Event, Options};
 use crate::support::runtime::Runtime;
@@ -228,6 +228,6 @@ pub(crate) fn decode_any(
         (Signature::Unknown, mut input) => {
             Ok(decode::decode_with(&mut input, output, base::open, runtime)?.0)
         }
-        (signature, input) => legacy::decode(signature, input, output, runtime),
+        (signature, input) => foreign::decode(signature, input, output, runtime),
     }
 }

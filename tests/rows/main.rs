@@ -12,7 +12,7 @@ const ROWS: [&[&str]; 7] = [
     &["text", "entropy", "files"],
     &["matching", "formats", "tokens", "backend", "container"],
     &["encode", "decode", "lz77"],
-    &["archive", "repair", "legacy"],
+    &["archive", "repair", "foreign"],
     &["api"],
     &["bin"],
 ];

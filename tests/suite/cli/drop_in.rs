@@ -2,7 +2,7 @@
 
 use super::{Folder, PROGRAM};
 use crate::data::*;
-use crate::legacy::paper;
+use crate::foreign::paper;
 
 fn folder() -> Folder {
     Folder::with(&[("a", &versions(30, 2000, 1))])
