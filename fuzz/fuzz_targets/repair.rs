@@ -21,7 +21,7 @@ fn repaired(archive: &[u8]) -> Option<Vec<u8>> {
     std::fs::read(output).ok()
 }
 
-/// Whether the commit block has been given another valid state, which no check can notice.
+/// Whether the commit area has been given another valid state, which no check can notice.
 fn has_other_state(archive: &[u8]) -> bool {
     let first_change = ARCHIVE.iter().zip(archive).find(|(before, after)| before != after);
     matches!(first_change, Some((0x3c, 0x5a | 0x66)))

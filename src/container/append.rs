@@ -3,17 +3,17 @@
 //! Wherever this stops, by a kill or a loss of power, the file reads as the old archive or as the
 //! new one. Each step is on the disk before the next begins:
 //!
-//! 1. The commit block announces how long the run will become.
+//! 1. The commit area announces how long the run will become.
 //! 2. The file gets that length, and the place of the new member gets the first byte of its magic.
 //!    So a reader knows how much to ignore, even if another archive is later joined on.
 //! 3. The member is written, and new parity for the whole archive if it is protected.
-//! 4. The commit block takes in the member.
+//! 4. The commit area takes in the member.
 
 use std::fs::File;
 use std::io::{self, Read};
 use std::os::unix::fs::FileExt;
 
-use super::commit::{BLOCK_LEN, Commit, InForce, MemberRun};
+use super::commit::{AREA_LEN, Commit, InForce, MemberRun};
 use super::parity::{self, Geometry};
 use super::reader::Reader;
 use super::record::{APPENDED_MAGIC, MAGIC, RecordSpan, kind};
@@ -85,12 +85,12 @@ pub fn append_member(
     Ok(members_end + parity.len() as u64)
 }
 
-/// `member` with the other magic, and without its commit block and parity. No check covers those.
+/// `member` with the other magic, and without its commit area and parity. No check covers those.
 fn as_appended(member: &[u8], memory: &Memory) -> Result<Store<u8>> {
     let record_at =
         |offset| RecordSpan::at(member, offset).ok_or_else(|| damaged("a member is cut"));
     let start = record_at(MAGIC.len())?;
-    let body_start = start.end() + BLOCK_LEN;
+    let body_start = start.end() + AREA_LEN;
     let mut last = record_at(body_start)?;
     while last.kind != kind::END {
         last = record_at(last.end())?;
@@ -197,12 +197,12 @@ impl Growth<'_> {
     }
 
     fn write_free_slot(&mut self, commit: Commit) -> io::Result<()> {
-        let offset = self.run.block_offset + self.run.in_force.other().slot_offset() as u64;
+        let offset = self.run.area_offset + self.run.in_force.other().slot_offset() as u64;
         self.write(&commit.slot(self.run.start_check), offset)
     }
 
     fn put_in_force(&mut self, in_force: InForce) -> io::Result<()> {
-        self.disk.write_all_at(&[in_force as u8], self.run.block_offset)?;
+        self.disk.write_all_at(&[in_force as u8], self.run.area_offset)?;
         self.run.in_force = in_force;
         self.disk.sync()
     }

@@ -1,7 +1,7 @@
-//! The commit block, which says how far a *run* reaches: a member of format 2 that opens with the
+//! The commit area, which says how far a *run* reaches: a member of format 2 that opens with the
 //! ordinary magic, and the members that were appended to it in place.
 //!
-//! The block follows the run's first start record, and is the only part of an archive that is ever
+//! The area follows the run's first start record, and is the only part of an archive that is ever
 //! overwritten while it counts. It has two slots, and a byte that says which of them is in force.
 //! A change is written to the other slot and takes effect through that one byte, so no write needs
 //! to be atomic. At rest both slots are in force and equal, so that every bit is checked.
@@ -13,9 +13,9 @@ use crate::support::error::{Result, damaged, ensure};
 const OFFSET_LEN: usize = 6;
 const FIELDS_LEN: usize = 2 * OFFSET_LEN + 1;
 const SLOT_LEN: usize = FIELDS_LEN + size_of::<u32>();
-pub const BLOCK_LEN: usize = 1 + 2 * SLOT_LEN;
+pub const AREA_LEN: usize = 1 + 2 * SLOT_LEN;
 
-/// The block's first byte. The values differ in four bits each.
+/// The area's first byte. The values differ in four bits each.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum InForce {
     Both = 0x3c,
@@ -29,7 +29,7 @@ impl InForce {
         if self == Self::Second { Self::First } else { Self::Second }
     }
 
-    /// Where its slot starts in the block.
+    /// Where its slot starts in the area.
     pub fn slot_offset(self) -> usize {
         if self == Self::Second { 1 + SLOT_LEN } else { 1 }
     }
@@ -59,15 +59,15 @@ impl Commit {
         slot
     }
 
-    /// The block at rest.
-    pub fn block(self, start_check: u64) -> Vec<u8> {
+    /// The area at rest.
+    pub fn area(self, start_check: u64) -> Vec<u8> {
         let slot = self.slot(start_check);
         [&[InForce::Both as u8], &slot[..], &slot].concat()
     }
 
-    /// The commit in one slot of `block`, whether or not it is in force.
-    pub fn in_slot(block: &[u8; BLOCK_LEN], which: InForce, start_check: u64) -> Result<Self> {
-        let slot = &block[which.slot_offset()..][..SLOT_LEN];
+    /// The commit in one slot of `area`, whether or not it is in force.
+    pub fn in_slot(area: &[u8; AREA_LEN], which: InForce, start_check: u64) -> Result<Self> {
+        let slot = &area[which.slot_offset()..][..SLOT_LEN];
         let length_at = |at: usize| {
             slot[at..at + OFFSET_LEN].iter().rfold(0, |len, &byte| len << 8 | u64::from(byte))
         };
@@ -81,13 +81,13 @@ impl Commit {
     }
 
     /// The commit that is in force.
-    pub fn read(block: &[u8; BLOCK_LEN], start_check: u64) -> Result<(Self, InForce)> {
+    pub fn read(area: &[u8; AREA_LEN], start_check: u64) -> Result<(Self, InForce)> {
         let states = [InForce::Both, InForce::First, InForce::Second];
-        let in_force = states.into_iter().find(|&state| state as u8 == block[0]);
-        let in_force = in_force.ok_or_else(|| damaged("the commit block is in no known state"))?;
-        let commit = Self::in_slot(block, in_force, start_check)?;
+        let in_force = states.into_iter().find(|&state| state as u8 == area[0]);
+        let in_force = in_force.ok_or_else(|| damaged("the commit area is in no known state"))?;
+        let commit = Self::in_slot(area, in_force, start_check)?;
         if in_force == InForce::Both {
-            let second = Self::in_slot(block, InForce::Second, start_check)?;
+            let second = Self::in_slot(area, InForce::Second, start_check)?;
             ensure(commit == second, "the two committed lengths differ")?;
         }
         Ok((commit, in_force))
@@ -97,9 +97,9 @@ impl Commit {
 /// A run, as a reader has found it.
 #[derive(Clone, Copy, Debug)]
 pub struct MemberRun {
-    /// Where its magic and its commit block lie in the archive.
+    /// Where its magic and its commit area lie in the archive.
     pub offset: u64,
-    pub block_offset: u64,
+    pub area_offset: u64,
     pub start_check: u64,
     pub commit: Commit,
     pub in_force: InForce,

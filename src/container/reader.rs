@@ -52,7 +52,7 @@ pub struct Reader<R> {
     line: Vec<u64>,
     /// A shard is sound in itself, though it cannot be decoded alone.
     accepts_lone_shards: bool,
-    /// Where the records of the member start that follow its start and commit block.
+    /// Where the records of the member start that follow its start and commit area.
     body_start: u64,
     member_content: u64,
     total_content: u64,
@@ -178,11 +178,11 @@ impl<R: Read> Reader<R> {
 
     fn read_run(&mut self) -> Result<MemberRun> {
         let offset = self.member_offset();
-        let block_offset = self.offset();
+        let area_offset = self.offset();
         let start_check = self.last_check();
         let (commit, in_force) = Commit::read(&self.input.array()?, start_check)?;
         self.tail.protection = self.tail.protection.max(commit.protection);
-        Ok(MemberRun { offset, block_offset, start_check, commit, in_force })
+        Ok(MemberRun { offset, area_offset, start_check, commit, in_force })
     }
 
     /// Where the member starts whose start record is being read.

@@ -1,6 +1,6 @@
 //! What lies between members and after the last: parity, padding, and unfinished appends.
 //!
-//! A reader takes the commit block once, so it sees the archive as it was at that moment, whatever
+//! A reader takes the commit area once, so it sees the archive as it was at that moment, whatever
 //! an append does meanwhile. What lies beyond the committed length is ignored only on evidence that
 //! an append put it there, and never if that could drop an archive that was joined on behind it.
 
@@ -142,7 +142,7 @@ impl<R: Read> Seam<'_, R> {
         let offset = self.input.offset;
         self.input.array::<1>()?;
         if run.commit.reserved_len == 0 {
-            // The append began after the block was read.
+            // The append began after the area was read.
             let rest = self.input.take_up_to(APPENDED_MAGIC.len() as u64 - 1)?;
             let mut pairs = rest.iter().zip(&APPENDED_MAGIC[1..]);
             // Where it replaces parity, old bytes stand in place of the zeros.
@@ -160,7 +160,7 @@ impl<R: Read> Seam<'_, R> {
         self.input.drop_zeros()?;
         match self.input.peek()? {
             Some(byte) if byte == MAGIC[0] => self.cross(),
-            // A later append has taken the place of the one that the block spoke of.
+            // A later append has taken the place of the one that the area spoke of.
             _ => self.ignore_rest(&[], offset),
         }
     }

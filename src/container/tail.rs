@@ -56,14 +56,14 @@ impl Tail {
         weakest.filter(|_| covered_len >= self.end()).unwrap_or(0)
     }
 
-    /// Gives `members`, which are all that is to stay of the archive, a commit block that says so.
+    /// Gives `members`, which are all that is to stay of the archive, a commit area that says so.
     pub fn settle(&self, members: &mut [u8], protection: u8) {
         let Some(run) = self.run else { return };
         let is_unchanged = members.len() as u64 == self.members_end;
         let members_len =
             if is_unchanged { run.commit.members_len } else { members.len() as u64 - run.offset };
-        let block = Commit { members_len, reserved_len: 0, protection }.block(run.start_check);
-        members[run.block_offset as usize..][..block.len()].copy_from_slice(&block);
+        let area = Commit { members_len, reserved_len: 0, protection }.area(run.start_check);
+        members[run.area_offset as usize..][..area.len()].copy_from_slice(&area);
     }
 
     /// Notes parity that starts where the last member ends.

@@ -74,7 +74,7 @@ impl<W: Write> MemberWriter<W> {
             position: FramePosition { body_len: 0, ..position },
             kept: protection.map(|protection| (protection.memory.store(), protection)),
         };
-        writer.put(&[&MAGIC[..], &start_record, &commit.block(seed.previous)].concat())?;
+        writer.put(&[&MAGIC[..], &start_record, &commit.area(seed.previous)].concat())?;
         Ok(writer)
     }
 

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::budget::SearchBudget;
 use super::walk::{Due, Walk};
-use crate::container::commit::BLOCK_LEN;
+use crate::container::commit::AREA_LEN;
 use crate::container::record::{MAGIC, RecordSpan};
 use crate::support::error::{Error, Result};
 use crate::support::memory::{Memory, Store};
@@ -52,7 +52,7 @@ pub fn mend(bytes: &mut [u8], walk: Walk, copies: &[&[u8]], budget: &mut SearchB
     let stated_ends =
         copies.iter().filter_map(|copy| Some(RecordSpan::at(copy, walk.offset)?.end()));
     let mut ends: Vec<_> = match walk.due {
-        Due::CommitBlock => vec![walk.offset + BLOCK_LEN],
+        Due::CommitArea => vec![walk.offset + AREA_LEN],
         Due::Seam => stated_ends.chain([walk.offset + MAGIC.len()]).collect(),
         Due::Start { .. } | Due::Record => stated_ends.collect(),
     };

@@ -77,7 +77,7 @@ fn furthest_commit(copies: &[&[u8]]) -> u64 {
 }
 
 /// The container's own verdict on all records, whose members must reach `committed_end`. Unless
-/// the archive `is_as_given`, only its commit block can excuse bytes that the reader ignores.
+/// the archive `is_as_given`, only its commit area can excuse bytes that the reader ignores.
 fn first_damage(
     bytes: &[u8],
     committed_end: u64,

@@ -1,7 +1,7 @@
-//! Brings up to date a commit block that was taken from an older copy.
+//! Brings up to date a commit area that was taken from an older copy.
 //!
 //! An append changes no other byte of the members before it. So a backup from before the append
-//! mends all of those, but its block would make the later members read as an unfinished append.
+//! mends all of those, but its area would make the later members read as an unfinished append.
 
 use super::budget::SearchBudget;
 use super::walk::Walk;

@@ -4,7 +4,7 @@
 //! and can try again once the bytes have changed. It judges checks, and leaves the rules of order
 //! to the reader.
 
-use crate::container::commit::{BLOCK_LEN, Commit};
+use crate::container::commit::{AREA_LEN, Commit};
 use crate::container::record::{APPENDED_MAGIC, MAGIC, RecordSpan, Seed, kind};
 use crate::container::{Start, Version};
 
@@ -16,7 +16,7 @@ pub enum Due {
     Start {
         opens_run: bool,
     },
-    CommitBlock,
+    CommitArea,
     Record,
 }
 
@@ -26,7 +26,7 @@ pub enum Passed {
     Filler,
     Magic,
     Start(Start),
-    CommitBlock,
+    CommitArea,
     Record(RecordSpan),
 }
 
@@ -37,7 +37,7 @@ pub struct Walk {
     pub seed: Seed,
     /// Where the last whole member ends.
     pub members_end: usize,
-    /// Where the commit block says that the run's members end, and an unfinished append.
+    /// Where the commit area says that the run's members end, and an unfinished append.
     pub committed_end: usize,
     reserved_end: Option<usize>,
     magic_offset: usize,
@@ -69,7 +69,7 @@ impl Walk {
         self.due == Due::Seam && self.offset == bytes.len() && self.offset >= self.committed_end
     }
 
-    /// Whether a member has been appended here, of which the commit block does not know.
+    /// Whether a member has been appended here, of which the commit area does not know.
     pub fn faces_uncommitted(&self, bytes: &[u8]) -> bool {
         let is_behind_run = self.due == Due::Seam && self.offset >= self.committed_end;
         is_behind_run && bytes[self.offset..].starts_with(&APPENDED_MAGIC)
@@ -88,20 +88,20 @@ impl Walk {
                 let span = sound_record(bytes, self.offset, Seed::OF_START)?;
                 let start = Start::decode(&bytes[span.payload.clone()]).ok()?;
                 let has_block = opens_run && start.version == Version::Two;
-                self.due = if has_block { Due::CommitBlock } else { Due::Record };
+                self.due = if has_block { Due::CommitArea } else { Due::Record };
                 self.seed = Seed { version: start.version, previous: span.stored_check(bytes) };
                 self.offset = span.end();
                 Some(Passed::Start(start))
             }
-            Due::CommitBlock => {
-                let block = bytes[self.offset..].first_chunk()?;
-                let (commit, _) = Commit::read(block, self.seed.previous).ok()?;
+            Due::CommitArea => {
+                let area = bytes[self.offset..].first_chunk()?;
+                let (commit, _) = Commit::read(area, self.seed.previous).ok()?;
                 let reserved_len = Some(commit.reserved_len as usize).filter(|&len| len > 0);
                 self.committed_end = self.magic_offset + commit.members_len as usize;
                 self.reserved_end = reserved_len.map(|len| self.magic_offset + len);
                 self.due = Due::Record;
-                self.offset += BLOCK_LEN;
-                Some(Passed::CommitBlock)
+                self.offset += AREA_LEN;
+                Some(Passed::CommitArea)
             }
             Due::Record => self.step_over_record(bytes),
         }

@@ -53,7 +53,7 @@ class Descent:
 def decode_run(records: Records, start: Start, offset: int, descent: Descent) -> Iterator[bytes]:
     """`records` has read `start`, behind the magic at `offset`."""
     archive = records.archive
-    slot = read_commit_block(archive, records.check)
+    slot = read_commit_area(archive, records.check)
     yield from decode_body(records, start, descent)
     while archive.at < offset + slot.committed:
         require(archive.take(4) == APPENDED, "an appended member lacks its magic")
@@ -76,10 +76,10 @@ def decode_run(records: Records, start: Start, offset: int, descent: Descent) ->
             ignore_rest(archive)
 
 
-def read_commit_block(archive: Reader, seed: int) -> Slot:
+def read_commit_area(archive: Reader, seed: int) -> Slot:
     state, first, second = archive.byte(), archive.take(17), archive.take(17)
     is_sound = state in (FIRST_SLOT, SECOND_SLOT) or state == BOTH_SLOTS and first == second
-    require(is_sound, "the commit block has no slot in force")
+    require(is_sound, "the commit area has no slot in force")
     slot = Reader(second if state == SECOND_SLOT else first, "a slot")
     fields = Slot(slot.unsigned(6), slot.unsigned(6), slot.byte())
     check = xxh3_64_intdigest(slot.data[:13], seed) % 2**32

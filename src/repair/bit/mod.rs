@@ -7,7 +7,7 @@ mod xxh3;
 
 use super::budget::SearchBudget;
 use super::walk::{Due, Walk};
-use crate::container::commit::BLOCK_LEN;
+use crate::container::commit::AREA_LEN;
 use crate::container::record::RecordSpan;
 use crate::container::{Checksum, Version};
 use crate::support::runtime::Runtime;
@@ -50,7 +50,7 @@ pub fn mend(
     budget: &mut SearchBudget,
     runtime: &Runtime,
 ) -> bool {
-    let tried_len = if walk.due == Due::CommitBlock { BLOCK_LEN } else { MAX_HEAD_LEN };
+    let tried_len = if walk.due == Due::CommitArea { AREA_LEN } else { MAX_HEAD_LEN };
     let mut bits = 8 * walk.offset..8 * bytes.len().min(walk.offset + tried_len);
     let mut tries = |bytes: &mut [u8], bit: usize| {
         bytes[bit / 8] ^= 1 << (bit % 8);

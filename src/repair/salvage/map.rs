@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::search::{WayOn, find_way_on};
-use crate::container::commit::BLOCK_LEN;
+use crate::container::commit::AREA_LEN;
 use crate::container::parity::find_packets;
 use crate::container::record::{MAGIC, RecordSpan, check_before, kind};
 use crate::container::{
@@ -19,7 +19,7 @@ use crate::repair::walk::{Due, Passed, Walk};
 use crate::support::error::Result;
 use crate::support::varbyte::Cursor;
 
-/// The most that a magic, a start without bases and a commit block take. No whole member fits too.
+/// The most that a magic, a start without bases and a commit area take. No whole member fits too.
 const MAX_OPENING_LEN: usize = 64;
 /// The most that an end record takes. A member with any content takes more.
 const MAX_END_LEN: usize = 32;
@@ -165,7 +165,7 @@ impl Mapper<'_> {
     fn take(&mut self, passed: Passed, offset: usize, walk: &Walk, follows_gap: bool) {
         match passed {
             Passed::Start(start) => {
-                let body = walk.offset + if walk.due == Due::CommitBlock { BLOCK_LEN } else { 0 };
+                let body = walk.offset + if walk.due == Due::CommitArea { AREA_LEN } else { 0 };
                 let reach = offset.saturating_sub(MAGIC.len())..walk.offset;
                 let version = start.version;
                 let member =
@@ -174,7 +174,7 @@ impl Mapper<'_> {
                 self.owner = Some(body);
             }
             Passed::Record(span) => self.take_record(span, walk.seed.version, follows_gap),
-            Passed::Filler | Passed::Magic | Passed::CommitBlock => {}
+            Passed::Filler | Passed::Magic | Passed::CommitArea => {}
         }
     }
 

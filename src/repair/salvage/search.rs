@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use memchr::memmem;
 
-use crate::container::commit::BLOCK_LEN;
+use crate::container::commit::AREA_LEN;
 use crate::container::record::{APPENDED_MAGIC, MAGIC, RecordSpan, Seed, check_before, kind};
 use crate::container::{End, Frame, FrameSizes, IndexPage, Start, Version};
 use crate::repair::budget::SearchBudget;
@@ -111,8 +111,8 @@ fn resumes_at(bytes: &[u8], offset: usize, walk: &mut Walk, budget: &mut SearchB
     let is_start = span.kind == kind::START;
     let checks_before = match is_start {
         true => [Some(Seed::OF_START.previous), None],
-        // A commit block may stand between a record and the check before it.
-        false => [0, BLOCK_LEN].map(|len| check_before(bytes, offset.checked_sub(len)?)),
+        // A commit area may stand between a record and the check before it.
+        false => [0, AREA_LEN].map(|len| check_before(bytes, offset.checked_sub(len)?)),
     };
     for version in [Version::Two, Version::One].into_iter().filter(|&version| parses(version)) {
         for previous in checks_before.into_iter().flatten() {
