@@ -7,6 +7,6 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let &[index_len, ref rest @ ..] = data else { return };
     let (index, frame) = rest.split_at(rest.len().min(index_len.into()));
     let len = declared_len(frame);
-    let records = [(FRAME, frame), (INDEX, index)];
-    ssszip_fuzz::read_both_ways(member(&records[..1 + usize::from(index_len > 0)], len, 0), len);
+    let blocks = [(FRAME, frame), (INDEX, index)];
+    ssszip_fuzz::read_both_ways(member(&blocks[..1 + usize::from(index_len > 0)], len, 0), len);
 });

@@ -37,9 +37,9 @@ pub fn member(frame: &[u8]) -> (Vec<u8>, u64) {
     let opening = [&b"\x89SSZ"[..], &start, &check.to_le_bytes(), &[0x3c], &slot, &slot].concat();
 
     let mut seal = |kind: u8, payload: &[u8]| {
-        let record = [&[kind], &varbytes(&[payload.len() as u64])[..], payload].concat();
-        check = checksum(CrcAlgorithm::Crc64Nvme, &[&check.to_le_bytes(), &record[..]].concat());
-        [&record[..], &check.to_le_bytes()].concat()
+        let block = [&[kind], &varbytes(&[payload.len() as u64])[..], payload].concat();
+        check = checksum(CrcAlgorithm::Crc64Nvme, &[&check.to_le_bytes(), &block[..]].concat());
+        [&block[..], &check.to_le_bytes()].concat()
     };
     let body = seal(FRAME, &with_sizes_check(frame));
     let len = declared_len(frame);

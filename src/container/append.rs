@@ -13,10 +13,10 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::os::unix::fs::FileExt;
 
+use super::block::{APPENDED_MAGIC, BlockSpan, MAGIC, kind};
 use super::commit::{AREA_LEN, Commit, InForce, MemberRun};
 use super::parity::{self, Geometry};
 use super::reader::Reader;
-use super::record::{APPENDED_MAGIC, MAGIC, RecordSpan, kind};
 use super::start::Version;
 use super::tail::Tail;
 use crate::files::sync_file;
@@ -51,7 +51,7 @@ impl Disk for &File {
 }
 
 impl Tail {
-    /// Reads an archive from its start, and checks all of its records.
+    /// Reads an archive from its start, and checks all of its blocks.
     pub fn find(archive: impl Read, memory: &Memory) -> Result<Self> {
         Reader::new(archive, memory).read_to_tail()
     }
@@ -87,13 +87,12 @@ pub fn append_member(
 
 /// `member` with the other magic, and without its commit area and parity. No check covers those.
 fn as_appended(member: &[u8], memory: &Memory) -> Result<Store<u8>> {
-    let record_at =
-        |offset| RecordSpan::at(member, offset).ok_or_else(|| damaged("a member is cut"));
-    let start = record_at(MAGIC.len())?;
+    let block_at = |offset| BlockSpan::at(member, offset).ok_or_else(|| damaged("a member is cut"));
+    let start = block_at(MAGIC.len())?;
     let body_start = start.end() + AREA_LEN;
-    let mut last = record_at(body_start)?;
+    let mut last = block_at(body_start)?;
     while last.kind != kind::END {
-        last = record_at(last.end())?;
+        last = block_at(last.end())?;
     }
     let mut appended = memory.store();
     appended.extend(&APPENDED_MAGIC)?;

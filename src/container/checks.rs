@@ -26,7 +26,7 @@ fn check_count(len: usize) -> usize {
     (len / BYTES_PER_CHECK).max(for_small_frames).min(MAX_CHECKS)
 }
 
-/// The first `count` parts of `len` bytes. What follows them has only the record's check.
+/// The first `count` parts of `len` bytes. What follows them has only the block's check.
 fn parts(len: usize, count: usize) -> impl Iterator<Item = Range<usize>> {
     let front = len - len / 8;
     let coarse = count / 2 + 1;
@@ -38,7 +38,7 @@ fn parts(len: usize, count: usize) -> impl Iterator<Item = Range<usize>> {
     (0..count).map(move |number| edge(number)..edge(number + 1))
 }
 
-/// The `previous` record's check is the seed, so that no frame passes in another place.
+/// The `previous` block's check is the seed, so that no frame passes in another place.
 fn part_check(part: &[u8], previous: u64) -> [u8; PART_CHECK_LEN] {
     (xxh3_64_with_seed(part, previous) as u32).to_le_bytes()
 }
@@ -54,7 +54,7 @@ pub(super) fn part_checks(covered: &[u8], vital_len: usize, previous: u64) -> Ve
     parts(covered.len(), count).flat_map(|part| part_check(&covered[part], previous)).collect()
 }
 
-/// How many bytes of a frame's payload its checks confirm, if it has any checks. The record gave
+/// How many bytes of a frame's payload its checks confirm, if it has any checks. The block gave
 /// the payload `stated_len` bytes, and `rest` is the archive from the first of them on.
 pub fn sound_len(rest: &[u8], stated_len: usize, previous: u64) -> Option<usize> {
     let payload = &rest[..stated_len.min(rest.len())];

@@ -1,7 +1,7 @@
 //! The commit area, which says how far a *run* reaches: a member of format 2 that opens with the
 //! ordinary magic, and the members that were appended to it in place.
 //!
-//! The area follows the run's first start record, and is the only part of an archive that is ever
+//! The area follows the run's first start block, and is the only part of an archive that is ever
 //! overwritten while it counts. It has two slots, and a byte that says which of them is in force.
 //! A change is written to the other slot and takes effect through that one byte, so no write needs
 //! to be atomic. At rest both slots are in force and equal, so that every bit is checked.
@@ -48,7 +48,7 @@ pub struct Commit {
 }
 
 impl Commit {
-    /// The slot, tied to its run by the check of the start record.
+    /// The slot, tied to its run by the check of the start block.
     pub fn slot(self, start_check: u64) -> Vec<u8> {
         let mut slot = Vec::with_capacity(SLOT_LEN);
         slot.extend(&self.members_len.to_le_bytes()[..OFFSET_LEN]);

@@ -1,11 +1,11 @@
-//! The payload of an end record.
+//! The payload of an end block.
 
 use super::fields::read_u64;
 use super::start::Version;
 use crate::support::error::Result;
 use crate::support::varbyte::{self, Cursor};
 
-/// The last record of a member.
+/// The last block of a member.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct End {
     pub content_len: u64,
@@ -14,8 +14,8 @@ pub struct End {
 }
 
 impl End {
-    /// Format 2 adds `body_len`: the bytes of the member's records between its start and its end.
-    /// It tells whose end this is when the records before it are lost.
+    /// Format 2 adds `body_len`: the bytes of the member's blocks between its start and its end.
+    /// It tells whose end this is when the blocks before it are lost.
     pub fn encode(&self, body_len: Option<u64>) -> Vec<u8> {
         let mut payload = Vec::new();
         varbyte::push(&mut payload, self.content_len);

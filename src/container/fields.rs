@@ -1,4 +1,4 @@
-//! What the payloads of several kinds of record have in common.
+//! What the payloads of several kinds of block have in common.
 
 use crate::support::error::Result;
 use crate::support::varbyte::Cursor;

@@ -1,4 +1,4 @@
-//! The payload of a frame record: its sizes, and its streams.
+//! The payload of a frame block: its sizes, and its streams.
 //!
 //! Both formats are read into one shape, that of format 2: the one text of format 1 is lane Bases.
 
@@ -57,7 +57,7 @@ pub struct FrameSizes {
     /// Of the frame's content. Format 1 has none.
     pub checksum: Option<Checksum>,
     pub lanes: PerLane<LaneSizes>,
-    /// Whether the frame is known to end its member's content. That helps if the end record is lost.
+    /// Whether the frame is known to end its member's content. That helps if the end block is lost.
     pub is_last: bool,
 }
 

@@ -1,4 +1,4 @@
-//! The payload of an index record: the names and lengths of a member's files.
+//! The payload of an index block: the names and lengths of a member's files.
 //!
 //! It is a row of *pages*, each a blob of names and a blob of lengths, so that a reader needs the
 //! memory for one page however many files there are. Format 1 has a single page.
@@ -57,7 +57,7 @@ pub struct IndexPage<'a> {
 }
 
 impl<'a> IndexPage<'a> {
-    /// Shows `visit` the pages of an index record.
+    /// Shows `visit` the pages of an index block.
     pub fn each(payload: &'a [u8], mut visit: impl FnMut(Self) -> Result<()>) -> Result<()> {
         let mut cursor = Cursor(payload);
         let mut names_len = 0;

@@ -1,8 +1,8 @@
-//! Takes bytes and single records from an input, and counts them.
+//! Takes bytes and single blocks from an input, and counts them.
 
 use std::io::{self, BufRead, BufReader, Read, Seek};
 
-use super::record::{MAX_PAYLOAD, Seed};
+use super::block::{MAX_PAYLOAD, Seed};
 use crate::support::error::{Error, Result, ensure};
 use crate::support::memory::{Memory, Store};
 use crate::support::varbyte;
@@ -10,32 +10,32 @@ use crate::support::varbyte;
 /// A payload grows by this much at a time, so a false length allocates no more than is there.
 const READ_STEP: usize = 1 << 20;
 
-/// What precedes a record's payload.
-pub struct RecordHead {
+/// What precedes a block's payload.
+pub struct BlockHead {
     /// The kind and the length, as they are stored.
     pub bytes: Vec<u8>,
     pub payload_len: usize,
     seed: Seed,
 }
 
-impl RecordHead {
+impl BlockHead {
     pub fn kind(&self) -> u8 {
         self.bytes[0]
     }
 
     pub fn verify(&self, payload: &[u8], check: u64) -> Result<()> {
-        ensure(self.seed.check(&self.bytes, payload) == check, "a record fails its checksum")
+        ensure(self.seed.check(&self.bytes, payload) == check, "a block fails its checksum")
     }
 }
 
-pub struct RecordInput<R> {
+pub struct BlockInput<R> {
     buffered: BufReader<R>,
     pub memory: Memory,
     /// Bytes taken so far.
     pub offset: u64,
 }
 
-impl<R: Read> RecordInput<R> {
+impl<R: Read> BlockInput<R> {
     pub fn new(input: R, memory: &Memory) -> Self {
         Self { buffered: BufReader::new(input), memory: memory.clone(), offset: 0 }
     }
@@ -99,16 +99,16 @@ impl<R: Read> RecordInput<R> {
         Ok(())
     }
 
-    pub fn head(&mut self, seed: Seed) -> Result<RecordHead> {
+    pub fn head(&mut self, seed: Seed) -> Result<BlockHead> {
         let mut bytes = self.array::<1>()?.to_vec();
         let len =
             varbyte::read(|| self.array().map(|[byte]| byte).inspect(|&byte| bytes.push(byte)))?;
-        ensure(len <= MAX_PAYLOAD as u64, "a record is longer than 1 GiB")?;
-        Ok(RecordHead { bytes, payload_len: len as usize, seed })
+        ensure(len <= MAX_PAYLOAD as u64, "a block is longer than 1 GiB")?;
+        Ok(BlockHead { bytes, payload_len: len as usize, seed })
     }
 
     /// The payload that follows `head`, verified, and its check.
-    pub fn payload(&mut self, head: &RecordHead) -> Result<(Store<u8>, u64)> {
+    pub fn payload(&mut self, head: &BlockHead) -> Result<(Store<u8>, u64)> {
         let mut payload = self.memory.store();
         while payload.len() < head.payload_len {
             self.fill(payload.grow(READ_STEP.min(head.payload_len - payload.len()))?)?;
@@ -119,7 +119,7 @@ impl<R: Read> RecordInput<R> {
     }
 }
 
-impl<R: Read + Seek> RecordInput<R> {
+impl<R: Read + Seek> BlockInput<R> {
     /// Passes over `len` bytes without reading them. At least one more must follow.
     pub fn hop(&mut self, len: u64) -> Result<()> {
         self.buffered.seek_relative(len as i64)?;

@@ -1,12 +1,12 @@
 //! The `.sssz` container: `format-spec.md` as code.
 //!
-//! An archive is a row of members. A member is a magic and then records: a start, frames, an
-//! optional index and an end. Each record's check is seeded with the one before, so a record that
+//! An archive is a row of members. A member is a magic and then blocks: a start, frames, an
+//! optional index and an end. Each block's check is seeded with the one before, so a block that
 //! is lost, repeated or moved shows like any other damage.
 //!
 //! | files | job |
 //! |---|---|
-//! | `record`, `input` | the framing of one record, in memory and from an input |
+//! | `block`, `input` | the framing of one block, in memory and from an input |
 //! | `start`, `frame`, `streams`, `position`, `index`, `end` | the payloads |
 //! | `order`, `checks`, `torn` | keeping the beginning of a damaged frame usable |
 //! | `reader`, `seam`, `writer` | whole members, and what lies between them |
@@ -14,6 +14,7 @@
 //! | `parity` | the means to mend damage |
 
 mod append;
+pub mod block;
 mod checks;
 mod checksum;
 pub mod commit;
@@ -26,7 +27,6 @@ mod order;
 pub mod parity;
 mod position;
 mod reader;
-pub mod record;
 mod seam;
 mod start;
 mod streams;
@@ -39,6 +39,7 @@ mod torn;
 mod writer;
 
 pub use append::append_member;
+pub use block::MAGIC;
 pub use checks::{CHECKS_STREAM, sound_len};
 pub use checksum::Checksum;
 pub use end::End;
@@ -50,7 +51,6 @@ pub use index::{IndexEntry, IndexPage, check_index_size, index_pages, visit_page
 pub use order::is_in_text_order;
 pub use position::{FramePosition, POSITION_STREAM};
 pub use reader::{FrameLocation, Part, Reader};
-pub use record::MAGIC;
 pub use start::{BaseId, Start, Version};
 pub use streams::LaneStream;
 pub use tail::Tail;

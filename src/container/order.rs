@@ -51,7 +51,7 @@ fn rank(number: u8, blob: Blob) -> StreamRank {
     }
 }
 
-/// The payload of `frame` with its `position`, for a record behind one with the check `previous`.
+/// The payload of `frame` with its `position`, for a block behind one with the check `previous`.
 pub(super) fn arranged(frame: &Frame, position: &[u8], previous: u64) -> Vec<u8> {
     let mut streams = Vec::from_iter(frame.blobs());
     streams.sort_by_key(|&(number, blob)| rank(number, blob));

@@ -14,7 +14,7 @@ pub const POSITION_STREAM: u8 = 255;
 /// What precedes a frame.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct FramePosition {
-    /// The bytes of the member's records, from the first after its start.
+    /// The bytes of the member's blocks, from the first after its start.
     pub body_len: usize,
     /// Of the member.
     pub content_len: usize,

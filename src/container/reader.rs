@@ -1,15 +1,15 @@
-//! Reads the records of an archive, and checks each one and their order.
+//! Reads the blocks of an archive, and checks each one and their order.
 
 use std::io::{Read, Seek};
 use std::ops::Range;
 
+use super::block::{MAGIC, Seed, kind};
 use super::commit::{Commit, MemberRun};
 use super::end::End;
 use super::fields::MAX_CONTENT;
 use super::frame::FrameSizes;
-use super::input::{RecordHead, RecordInput};
+use super::input::{BlockHead, BlockInput};
 use super::parity::{Geometry, Packet};
-use super::record::{MAGIC, Seed, kind};
 use super::seam::{Beyond, Hop, Seam};
 use super::start::{Start, Version};
 use super::tail::Tail;
@@ -17,7 +17,7 @@ use crate::support::error::{Error, Result, damaged, ensure, locate};
 use crate::support::memory::{Memory, Store};
 use crate::support::varbyte::Cursor;
 
-/// A record of a member, where `F` is what is read of a frame.
+/// A block of a member, where `F` is what is read of a frame.
 pub enum Part<F> {
     Start(Start),
     /// A frame, after `offset` bytes of its member's content.
@@ -34,7 +34,7 @@ pub enum Part<F> {
     End(End),
 }
 
-/// Which records may come next.
+/// Which blocks may come next.
 #[derive(Clone, Copy, PartialEq)]
 enum Expecting {
     Member,
@@ -44,15 +44,15 @@ enum Expecting {
 }
 
 pub struct Reader<R> {
-    input: RecordInput<R>,
+    input: BlockInput<R>,
     expecting: Expecting,
     seed: Seed,
-    record_offset: u64,
+    block_offset: u64,
     /// The last checks of the latest whole member and of those it descends from, oldest first.
     line: Vec<u64>,
     /// A shard is sound in itself, though it cannot be decoded alone.
     accepts_lone_shards: bool,
-    /// Where the records of the member start that follow its start and commit area.
+    /// Where the blocks of the member start that follow its start and commit area.
     body_start: u64,
     member_content: u64,
     total_content: u64,
@@ -62,10 +62,10 @@ pub struct Reader<R> {
 impl<R: Read> Reader<R> {
     pub fn new(input: R, memory: &Memory) -> Self {
         Self {
-            input: RecordInput::new(input, memory),
+            input: BlockInput::new(input, memory),
             expecting: Expecting::Member,
             seed: Seed::OF_START,
-            record_offset: 0,
+            block_offset: 0,
             line: Vec::new(),
             accepts_lone_shards: false,
             body_start: 0,
@@ -85,12 +85,12 @@ impl<R: Read> Reader<R> {
         self.input.offset
     }
 
-    /// Where the last record starts.
-    pub fn record_offset(&self) -> u64 {
-        self.record_offset
+    /// Where the last block starts.
+    pub fn block_offset(&self) -> u64 {
+        self.block_offset
     }
 
-    /// The check of the last record.
+    /// The check of the last block.
     pub fn last_check(&self) -> u64 {
         self.seed.previous
     }
@@ -100,15 +100,15 @@ impl<R: Read> Reader<R> {
         &self.tail
     }
 
-    /// Checks the remaining records, and tells how the archive ends.
+    /// Checks the remaining blocks, and tells how the archive ends.
     pub fn read_to_tail(&mut self) -> Result<Tail> {
         self.accepts_lone_shards = true;
-        while self.next_record()?.is_some() {}
+        while self.next_block()?.is_some() {}
         Ok(self.tail.clone())
     }
 
-    /// The next record, or `None` at a proper end of the archive.
-    pub fn next_record(&mut self) -> Result<Option<Part<Store<u8>>>> {
+    /// The next block, or `None` at a proper end of the archive.
+    pub fn next_block(&mut self) -> Result<Option<Part<Store<u8>>>> {
         self.next_by(None, |reader, head| {
             let payload = reader.read_payload(&head)?;
             Ok((FrameSizes::read(&mut Cursor(&payload), reader.seed.version)?, payload))
@@ -118,7 +118,7 @@ impl<R: Read> Reader<R> {
     fn next_by<F>(
         &mut self,
         hop: Option<Hop<R>>,
-        read_frame: impl Fn(&mut Self, RecordHead) -> Result<(FrameSizes, F)>,
+        read_frame: impl Fn(&mut Self, BlockHead) -> Result<(FrameSizes, F)>,
     ) -> Result<Option<Part<F>>> {
         match self.expecting {
             Expecting::Nothing => return Ok(None),
@@ -126,8 +126,8 @@ impl<R: Read> Reader<R> {
             Expecting::Frames | Expecting::End => {}
         }
         loop {
-            self.record_offset = self.offset();
-            let part = self.read_record(&read_frame).map_err(locate(self.record_offset))?;
+            self.block_offset = self.offset();
+            let part = self.read_block(&read_frame).map_err(locate(self.block_offset))?;
             if part.is_some() {
                 return Ok(part);
             }
@@ -149,9 +149,9 @@ impl<R: Read> Reader<R> {
             self.expecting = Expecting::Nothing;
             return Ok(None);
         }
-        self.record_offset = self.offset();
+        self.block_offset = self.offset();
         let is_appended = beyond == Beyond::AppendedMember;
-        self.read_start(is_appended).map(Some).map_err(locate(self.record_offset))
+        self.read_start(is_appended).map(Some).map_err(locate(self.block_offset))
     }
 
     fn read_start(&mut self, is_appended: bool) -> Result<Start> {
@@ -185,9 +185,9 @@ impl<R: Read> Reader<R> {
         Ok(MemberRun { offset, area_offset, start_check, commit, in_force })
     }
 
-    /// Where the member starts whose start record is being read.
+    /// Where the member starts whose start block is being read.
     fn member_offset(&self) -> u64 {
-        self.record_offset - MAGIC.len() as u64
+        self.block_offset - MAGIC.len() as u64
     }
 
     /// Follows the link of `start`, and counts the members that it descends from.
@@ -213,10 +213,10 @@ impl<R: Read> Reader<R> {
         Ok(ancestors)
     }
 
-    /// Reads one record after the start. An optional one gives `None`.
-    fn read_record<F>(
+    /// Reads one block after the start. An optional one gives `None`.
+    fn read_block<F>(
         &mut self,
-        read_frame: impl Fn(&mut Self, RecordHead) -> Result<(FrameSizes, F)>,
+        read_frame: impl Fn(&mut Self, BlockHead) -> Result<(FrameSizes, F)>,
     ) -> Result<Option<Part<F>>> {
         let head = self.input.head(self.seed)?;
         let kind = head.kind();
@@ -235,28 +235,28 @@ impl<R: Read> Reader<R> {
                 Ok(Some(Part::Index { payload, content_len: self.member_content }))
             }
             kind::END => self.end_member(&payload).map(|end| Some(Part::End(end))),
-            kind::START | kind::FRAME | kind::INDEX => Err(damaged("a record is out of place")),
+            kind::START | kind::FRAME | kind::INDEX => Err(damaged("a block is out of place")),
             kind::FIRST_OPTIONAL.. => {
                 if let Some(geometry) = self.wrapped_parity(kind, &payload) {
                     self.tail.add_parity(geometry);
                 }
                 Ok(None)
             }
-            _ => Err(Error::Unsupported(format!("record kind {kind} needs a newer ssszip"))),
+            _ => Err(Error::Unsupported(format!("block kind {kind} needs a newer ssszip"))),
         }
     }
 
-    /// The parity that this record opens, in format 1, where it has a member to itself.
+    /// The parity that this block opens, in format 1, where it has a member to itself.
     fn wrapped_parity(&self, kind: u8, payload: &[u8]) -> Option<Geometry> {
         let packet = Packet::parse(payload).ok().filter(|_| kind == kind::PARITY)?;
-        let opens = self.record_offset == self.tail.members_end + packet.geometry.lead_len() as u64;
+        let opens = self.block_offset == self.tail.members_end + packet.geometry.lead_len() as u64;
         (opens && packet.number == 0).then_some(packet.geometry)
     }
 
     fn end_member(&mut self, payload: &[u8]) -> Result<End> {
         let (end, body_len) = End::decode(payload, self.seed.version)?;
-        let is_placed = body_len.is_none_or(|len| len == self.record_offset - self.body_start);
-        ensure(is_placed, "the records do not add up to the member's length")?;
+        let is_placed = body_len.is_none_or(|len| len == self.block_offset - self.body_start);
+        ensure(is_placed, "the blocks do not add up to the member's length")?;
         let adds_up = end.content_len == self.member_content;
         ensure(adds_up, "the frames do not add up to the member's length")?;
         self.line.push(self.last_check());
@@ -265,7 +265,7 @@ impl<R: Read> Reader<R> {
         Ok(end)
     }
 
-    fn read_payload(&mut self, head: &RecordHead) -> Result<Store<u8>> {
+    fn read_payload(&mut self, head: &BlockHead) -> Result<Store<u8>> {
         let (payload, check) = self.input.payload(head)?;
         self.seed.previous = check;
         Ok(payload)
@@ -274,13 +274,13 @@ impl<R: Read> Reader<R> {
 
 /// A frame that has been passed over.
 pub struct FrameLocation {
-    head: RecordHead,
+    head: BlockHead,
     payload_offset: u64,
     check: u64,
 }
 
 impl FrameLocation {
-    pub fn record_offset(&self) -> u64 {
+    pub fn block_offset(&self) -> u64 {
         self.payload_offset - self.head.bytes.len() as u64
     }
 
@@ -295,9 +295,9 @@ impl FrameLocation {
 }
 
 impl<R: Read + Seek> Reader<R> {
-    /// Like [`Reader::next_record`], but reads only the sizes of a frame, unchecked.
-    pub fn skim_record(&mut self) -> Result<Option<Part<FrameLocation>>> {
-        self.next_by(Some(RecordInput::hop), |reader, head| {
+    /// Like [`Reader::next_block`], but reads only the sizes of a frame, unchecked.
+    pub fn skim_block(&mut self) -> Result<Option<Part<FrameLocation>>> {
+        self.next_by(Some(BlockInput::hop), |reader, head| {
             let payload_offset = reader.offset();
             let mut opening = vec![0; head.payload_len.min(FrameSizes::MAX_ENCODED_LEN)];
             reader.input.fill(&mut opening)?;

@@ -8,10 +8,10 @@ use std::io::Read;
 
 use memchr::memmem;
 
+use super::block::{APPENDED_MAGIC, MAGIC, Seed, kind};
 use super::commit::MemberRun;
-use super::input::RecordInput;
+use super::input::BlockInput;
 use super::parity::{self, Geometry, Packet};
-use super::record::{APPENDED_MAGIC, MAGIC, Seed, kind};
 use crate::support::error::{Error, Result, ensure, locate};
 
 /// The rest of an input is searched in pieces of this length.
@@ -21,7 +21,7 @@ const OPENING: [u8; 5] = [MAGIC[0], MAGIC[1], MAGIC[2], MAGIC[3], kind::START];
 const JOINED_TO_COPY: &str = "an archive is joined to a copy that was made during an append";
 
 /// Passes over bytes without reading them, in an input that can seek.
-pub type Hop<R> = fn(&mut RecordInput<R>, u64) -> Result<()>;
+pub type Hop<R> = fn(&mut BlockInput<R>, u64) -> Result<()>;
 
 /// What comes after a seam.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -33,7 +33,7 @@ pub enum Beyond {
 
 /// The crossing from the end of a member, or from the start of the archive, past the next magic.
 pub struct Seam<'a, R> {
-    pub input: &'a mut RecordInput<R>,
+    pub input: &'a mut BlockInput<R>,
     pub hop: Option<Hop<R>>,
     /// The parity that was passed.
     pub parity: Option<Geometry>,
@@ -42,7 +42,7 @@ pub struct Seam<'a, R> {
 }
 
 impl<R: Read> Seam<'_, R> {
-    /// Crosses behind a member of `run`, whose last record left `seed`.
+    /// Crosses behind a member of `run`, whose last block left `seed`.
     pub fn cross_in_run(&mut self, run: &MemberRun, seed: Seed) -> Result<Beyond> {
         let offset = self.input.offset;
         let members_end = run.offset + run.commit.members_len;

@@ -1,4 +1,4 @@
-//! The payload of a start record: a member's format, and what it builds on.
+//! The payload of a start block: a member's format, and what it builds on.
 //!
 //! Every format opens its start with the version, under the same check, so that any release can
 //! tell a newer archive from a damaged one.
@@ -53,7 +53,7 @@ impl BaseId {
     }
 }
 
-/// The first record of a member.
+/// The first block of a member.
 #[derive(Clone, Debug, Default)]
 pub struct Start {
     pub version: Version,

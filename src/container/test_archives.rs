@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::append::Disk;
-use super::record::{MAGIC, Seed, kind};
+use super::block::{MAGIC, Seed, kind};
 use super::{
     Checksum, End, FrameSizes, MemberWriter, Opening, Part, Protection, Reader, Start, Tail,
     append_member,
@@ -25,7 +25,7 @@ pub fn member(id: usize, filling: &[u8], link: Option<u64>, percent: u8) -> Vec<
     let opening = Opening { link, protection, ..Opening::default() };
     let mut writer = MemberWriter::start(Vec::new(), opening).unwrap();
     let sizes = FrameSizes::new(id, Checksum::default(), PerLane::default());
-    writer.record(kind::FRAME, &[&sizes.encode(), filling].concat()).unwrap();
+    writer.block(kind::FRAME, &[&sizes.encode(), filling].concat()).unwrap();
     writer.finish(None, End { content_len: id as u64, checksum: 0 }).unwrap().0
 }
 
@@ -46,7 +46,7 @@ pub fn tail(archive: &[u8]) -> Tail {
 pub fn ids(archive: impl Read) -> Result<Vec<u64>> {
     let mut reader = Reader::new(archive, &Memory::unlimited());
     let mut ids = Vec::new();
-    while let Some(part) = reader.next_record()? {
+    while let Some(part) = reader.next_block()? {
         if let Part::End(end) = part {
             ids.push(end.content_len);
         }

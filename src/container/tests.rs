@@ -10,7 +10,7 @@ use crate::support::memory::Memory;
 fn seen(archive: &[u8]) -> Vec<u64> {
     let mut reader = Reader::new(Cursor::new(archive), &Memory::unlimited());
     let mut skimmed = Vec::new();
-    while let Some(part) = reader.skim_record().unwrap() {
+    while let Some(part) = reader.skim_block().unwrap() {
         if let Part::End(end) = part {
             skimmed.push(end.content_len);
         }
@@ -137,7 +137,7 @@ fn shards_continue_any_ancestor_and_do_not_stand_alone() {
 
     let joined = [&base[..], &left, &below_left, &right].concat();
     let mut reader = Reader::new(&joined[..], &Memory::unlimited());
-    let parts = std::iter::from_fn(|| reader.next_record().unwrap());
+    let parts = std::iter::from_fn(|| reader.next_block().unwrap());
     let starts =
         parts.filter_map(|part| if let Part::Start(start) = part { Some(start) } else { None });
     assert_eq!(starts.map(|start| start.ancestors).collect::<Vec<_>>(), [0, 1, 2, 1]);

@@ -2,13 +2,13 @@
 
 use std::io::Write;
 
+use super::block::{MAGIC, MAX_PAYLOAD, Seed, kind};
 use super::commit::Commit;
 use super::end::End;
 use super::frame::Frame;
 use super::order::arranged;
 use super::parity::{self, Geometry, check_percent};
 use super::position::FramePosition;
-use super::record::{MAGIC, MAX_PAYLOAD, Seed, kind};
 use super::start::{BaseId, MAX_BASES, Start, Version};
 use crate::support::error::{Error, Result};
 use crate::support::memory::{Memory, Store};
@@ -66,7 +66,7 @@ impl<W: Write> MemberWriter<W> {
         };
         let start = Start { version: Version::Two, continues, ancestors: 0, level, tau, bases };
         let mut seed = Seed::OF_START;
-        let start_record = seed.seal(kind::START, &start.encode());
+        let start_block = seed.seal(kind::START, &start.encode());
         let mut writer = Self {
             output,
             seed: Seed { version: Version::Two, ..seed },
@@ -74,7 +74,7 @@ impl<W: Write> MemberWriter<W> {
             position: FramePosition { body_len: 0, ..position },
             kept: protection.map(|protection| (protection.memory.store(), protection)),
         };
-        writer.put(&[&MAGIC[..], &start_record, &commit.area(seed.previous)].concat())?;
+        writer.put(&[&MAGIC[..], &start_block, &commit.area(seed.previous)].concat())?;
         Ok(writer)
     }
 
@@ -83,7 +83,7 @@ impl<W: Write> MemberWriter<W> {
         let mut frame = Frame::parse_as(payload, Version::Two)?;
         frame.sizes.is_last = is_last;
         let position = self.position.stream(&frame.sizes);
-        self.record(kind::FRAME, &arranged(&frame, &position, self.seed.previous))?;
+        self.block(kind::FRAME, &arranged(&frame, &position, self.seed.previous))?;
         self.position.advance(&frame.sizes);
         Ok(self.output.flush()?)
     }
@@ -96,9 +96,9 @@ impl<W: Write> MemberWriter<W> {
     /// Ends the member, and returns the output and the number of bytes written to it.
     pub fn finish(mut self, index: Option<&[u8]>, end: End) -> Result<(W, u64)> {
         if let Some(index) = index {
-            self.record(kind::INDEX, index)?;
+            self.block(kind::INDEX, index)?;
         }
-        self.record(kind::END, &end.encode(Some(self.position.body_len as u64)))?;
+        self.block(kind::END, &end.encode(Some(self.position.body_len as u64)))?;
         if let Some((member, Protection { percent, memory })) = self.kept.take() {
             let geometry = Geometry::choose(Version::Two, member.len(), 0, percent)?;
             self.put(&parity::encode(&member, geometry, &memory)?)?;
@@ -107,13 +107,13 @@ impl<W: Write> MemberWriter<W> {
         Ok((self.output, self.written))
     }
 
-    pub(super) fn record(&mut self, kind: u8, payload: &[u8]) -> Result<()> {
+    pub(super) fn block(&mut self, kind: u8, payload: &[u8]) -> Result<()> {
         if payload.len() > MAX_PAYLOAD {
-            return Err(Error::Invalid("a record would exceed the limit of 1 GiB".into()));
+            return Err(Error::Invalid("a block would exceed the limit of 1 GiB".into()));
         }
-        let record = self.seed.seal(kind, payload);
-        self.position.body_len += record.len();
-        self.put(&record)
+        let block = self.seed.seal(kind, payload);
+        self.position.body_len += block.len();
+        self.put(&block)
     }
 
     fn put(&mut self, bytes: &[u8]) -> Result<()> {

@@ -43,7 +43,7 @@ impl<'a> ContentWriter<'a> {
         Self { runtime, output, hasher: Xxh3::new(), checksum, written: 0, spare: Mutex::default() }
     }
 
-    /// Writes a frame whose texts start at `text_starts` of `chain`, and whose record ends after
+    /// Writes a frame whose texts start at `text_starts` of `chain`, and whose block ends after
     /// `read` bytes of the archive. A frame of format 2 states its `checksum`.
     pub fn frame(
         &mut self,

@@ -11,7 +11,7 @@ const SHARE_OF_BOUND: usize = 2;
 /// What an [`IndexEntry`] takes beside its name: its place in a growing list, and an allocation.
 const ENTRY_BYTES: usize = 2 * size_of::<IndexEntry>() + 32;
 
-/// Shows `visit` the name and length of each file of an index record, and checks that they add up
+/// Shows `visit` the name and length of each file of an index block, and checks that they add up
 /// to `content_len`. It takes the memory of one page.
 pub fn visit_index(
     payload: &[u8],
@@ -27,7 +27,7 @@ pub fn visit_index(
     ensure(left == 0, "the index does not add up to the member's length")
 }
 
-/// All entries of an index record at once.
+/// All entries of an index block at once.
 pub fn decode_index(payload: &[u8], content_len: u64, memory: &Memory) -> Result<Vec<IndexEntry>> {
     let mut needed = 0;
     IndexPage::each(payload, |page| {

@@ -46,12 +46,12 @@ pub fn decode_with(
 }
 
 /// The last chain of the archive `input`. No content is made, so the time follows the archive's
-/// size, and only the checks of the records are verified.
+/// size, and only the checks of the blocks are verified.
 pub fn load_chain(input: &mut dyn Read, open_bases: OpenBases, runtime: &Runtime) -> Result<Chain> {
     Ok(runtime.stage("load", || replay(input, None, open_bases, runtime))?.1)
 }
 
-/// A record, with the work done that needs no earlier one.
+/// A block, with the work done that needs no earlier one.
 enum Step {
     Start(Start),
     Frame { texts: Unpacked, outline: Option<Box<frame::Outline>>, checksum: Option<Checksum> },
@@ -59,7 +59,7 @@ enum Step {
     End(End),
 }
 
-/// Where a record lies, and its check.
+/// Where a block lies, and its check.
 #[derive(Clone, Copy)]
 struct Extent {
     start: u64,
@@ -67,9 +67,9 @@ struct Extent {
     check: u64,
 }
 
-fn prepare(record: Part<Store<u8>>, makes_content: bool, runtime: &Runtime) -> Result<Step> {
+fn prepare(block: Part<Store<u8>>, makes_content: bool, runtime: &Runtime) -> Result<Step> {
     let memory = &runtime.memory;
-    Ok(match record {
+    Ok(match block {
         Part::Start(start) => Step::Start(start),
         Part::Frame { offset, payload, version, .. } => {
             let frame = Frame::parse_as(&payload, version)?;
@@ -106,20 +106,20 @@ fn replay(
     let mut failed = false;
     // A failure to read takes its place in the queue, so all that is sound before it is written.
     let jobs = std::iter::from_fn(|| {
-        let record = if failed { None } else { reader.next_record().transpose() }?;
-        let record = record.and_then(|record| {
-            if let Part::Frame { sizes, .. } = record {
+        let block = if failed { None } else { reader.next_block().transpose() }?;
+        let block = block.and_then(|block| {
+            if let Part::Frame { sizes, .. } = block {
                 declared += sizes.content_len as u64;
             }
-            runtime.check_output(declared).map(|()| record)
+            runtime.check_output(declared).map(|()| block)
         });
-        failed = record.is_err();
+        failed = block.is_err();
         let extent = Extent {
-            start: reader.record_offset(),
+            start: reader.block_offset(),
             end: reader.offset(),
             check: reader.last_check(),
         };
-        Some(move || (extent, record.and_then(|record| prepare(record, makes_content, runtime))))
+        Some(move || (extent, block.and_then(|block| prepare(block, makes_content, runtime))))
     });
 
     let clock = CpuClock::start();

@@ -92,7 +92,7 @@ impl Draft {
         }
     }
 
-    /// The payload of the frame's record. Without an `effort`, its streams are stored.
+    /// The payload of the frame's block. Without an `effort`, its streams are stored.
     pub fn pack(&self, effort: Option<Effort>, resources: Resources) -> Result<Vec<u8>> {
         let lane = |lane: Lane| {
             let LaneDraft { text, phrases, literals, codec, .. } = &self.lanes[lane];

@@ -1,14 +1,14 @@
 //! Takes what is sound from each of several damaged copies.
 //!
-//! A record may be megabytes long, so every copy may be damaged in it. Then the stretches in which
-//! the copies differ are tried in all combinations, until the record's check holds.
+//! A block may be megabytes long, so every copy may be damaged in it. Then the stretches in which
+//! the copies differ are tried in all combinations, until the block's check holds.
 
 use std::ops::Range;
 
 use super::budget::SearchBudget;
 use super::walk::{Due, Walk};
+use crate::container::block::{BlockSpan, MAGIC};
 use crate::container::commit::AREA_LEN;
-use crate::container::record::{MAGIC, RecordSpan};
 use crate::support::error::{Error, Result};
 use crate::support::memory::{Memory, Store};
 
@@ -50,14 +50,14 @@ pub fn mend(bytes: &mut [u8], walk: Walk, copies: &[&[u8]], budget: &mut SearchB
         return false;
     }
     let stated_ends =
-        copies.iter().filter_map(|copy| Some(RecordSpan::at(copy, walk.offset)?.end()));
+        copies.iter().filter_map(|copy| Some(BlockSpan::at(copy, walk.offset)?.end()));
     let mut ends: Vec<_> = match walk.due {
         Due::CommitArea => vec![walk.offset + AREA_LEN],
         Due::Seam => stated_ends.chain([walk.offset + MAGIC.len()]).collect(),
-        Due::Start { .. } | Due::Record => stated_ends.collect(),
+        Due::Start { .. } | Due::Block => stated_ends.collect(),
     };
     // A copy that is cut may hold the only sound length.
-    ends.extend(RecordSpan::at(bytes, walk.offset).map(|span| span.end()));
+    ends.extend(BlockSpan::at(bytes, walk.offset).map(|span| span.end()));
     ends.sort_unstable();
     ends.dedup();
     ends.retain(|&end| end <= bytes.len());
@@ -124,7 +124,7 @@ fn try_combinations(
         }
         // The choices count up like the digits of a number.
         let has_more = |&digit: &usize| choices[digit] + 1 < disputes[digit].readings.len();
-        let cost = RecordSpan::at(bytes, walk.offset).map_or(0, |span| span.payload.len());
+        let cost = BlockSpan::at(bytes, walk.offset).map_or(0, |span| span.payload.len());
         let reach = disputes.last().map_or(0, |last| last.stretch.end - walk.offset);
         match (0..disputes.len()).find(has_more) {
             Some(digit) if budget.spend(cost.max(reach)) => {

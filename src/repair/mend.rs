@@ -11,7 +11,7 @@ use crate::support::error::{Error, Result};
 use crate::support::memory::Store;
 use crate::support::runtime::Runtime;
 
-/// Parity may cover other parity, and a search may try a record some dozens of times.
+/// Parity may cover other parity, and a search may try a block some dozens of times.
 const PASSES: usize = 64;
 
 /// The outcome of [`mend`].
@@ -20,7 +20,7 @@ pub struct Mending {
     pub bytes: Store<u8>,
     /// The first damage that remains.
     pub damage: Option<Error>,
-    /// Whether that lies in a record which a glance has not searched.
+    /// Whether that lies in a block which a glance has not searched.
     pub is_unsearched: bool,
 }
 
@@ -76,7 +76,7 @@ fn furthest_commit(copies: &[&[u8]]) -> u64 {
     if copies.len() < 2 { 0 } else { copies.iter().map(committed_end).max().unwrap_or(0) }
 }
 
-/// The container's own verdict on all records, whose members must reach `committed_end`. Unless
+/// The container's own verdict on all blocks, whose members must reach `committed_end`. Unless
 /// the archive `is_as_given`, only its commit area can excuse bytes that the reader ignores.
 fn first_damage(
     bytes: &[u8],

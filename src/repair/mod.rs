@@ -5,7 +5,7 @@
 //!
 //! | file | job |
 //! |---|---|
-//! | `walk` | goes through the sound records, up to the first fault |
+//! | `walk` | goes through the sound blocks, up to the first fault |
 //! | `mend` | tries each remedy on each fault: `parity`, `recommit`, `copies` and `bit` |
 //! | `salvage` | decodes around the faults that remain |
 

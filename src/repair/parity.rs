@@ -8,8 +8,8 @@ use reed_solomon_simd::ReedSolomonDecoder;
 
 use super::budget::SearchBudget;
 use super::walk::Walk;
+use crate::container::block::{APPENDED_MAGIC, BlockSpan, MAGIC, Seed, kind};
 use crate::container::parity::{self, Geometry, Packet, find_packets, shard_check};
-use crate::container::record::{APPENDED_MAGIC, MAGIC, RecordSpan, Seed, kind};
 use crate::container::{Reader, Version};
 use crate::support::error::Result;
 use crate::support::memory::Store;
@@ -243,7 +243,7 @@ fn would_bury_member(bytes: &[u8], offset: usize, parity: &[u8]) -> bool {
     let rest = &bytes[offset..];
     let place = &rest[..rest.len().min(parity.len() + MAGIC.len() - 1)];
     let is_foreign_start = |at: usize| {
-        let start = RecordSpan::at(rest, at + MAGIC.len()).filter(|span| span.kind == kind::START);
+        let start = BlockSpan::at(rest, at + MAGIC.len()).filter(|span| span.kind == kind::START);
         start.is_some_and(|start| {
             let opening = at..start.end();
             parity.get(opening.clone()) != Some(&rest[opening])

@@ -4,8 +4,8 @@
 use std::ops::Range;
 
 use super::{Diligence, mend};
+use crate::container::block::CHECK_LEN;
 use crate::container::parity::{self, Geometry};
-use crate::container::record::CHECK_LEN;
 use crate::container::test_archives::{FakeDisk, member, noise, tail};
 use crate::container::{Version, test_archives};
 use crate::support::options::Options;
@@ -158,7 +158,7 @@ fn damage_beyond_the_parity_is_refused() {
 }
 
 #[test]
-fn without_parity_any_one_bit_is_mended_and_one_in_each_record() {
+fn without_parity_any_one_bit_is_mended_and_one_in_each_block() {
     let new = appended(&member(1, &noise(40, 1), None, 0), 20);
     let old = test_archives::member_of_format_1(&noise(40, 2));
     let archive = [&new[..], &[0; 9], &old].concat();
@@ -173,7 +173,7 @@ fn without_parity_any_one_bit_is_mended_and_one_in_each_record() {
 }
 
 #[test]
-fn copies_mend_each_other_within_one_record_too() {
+fn copies_mend_each_other_within_one_block_too() {
     let archive = appended(&member(1, &noise(100_000, 1), None, 0), 5000);
     let first = overwritten(&overwritten(&archive, 0..500, false), 60_000..64_096, true);
     let second = flipped(&overwritten(&archive, 900..1500, false), &[80_000, 700_000, 700_900]);

@@ -4,8 +4,8 @@
 //! and can try again once the bytes have changed. It judges checks, and leaves the rules of order
 //! to the reader.
 
+use crate::container::block::{APPENDED_MAGIC, BlockSpan, MAGIC, Seed, kind};
 use crate::container::commit::{AREA_LEN, Commit};
-use crate::container::record::{APPENDED_MAGIC, MAGIC, RecordSpan, Seed, kind};
 use crate::container::{Start, Version};
 
 /// The kind of unit that comes next.
@@ -17,7 +17,7 @@ pub enum Due {
         opens_run: bool,
     },
     CommitArea,
-    Record,
+    Block,
 }
 
 /// What a step has passed.
@@ -27,7 +27,7 @@ pub enum Passed {
     Magic,
     Start(Start),
     CommitArea,
-    Record(RecordSpan),
+    Block(BlockSpan),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -85,10 +85,10 @@ impl Walk {
         match self.due {
             Due::Seam => self.step_in_seam(bytes),
             Due::Start { opens_run } => {
-                let span = sound_record(bytes, self.offset, Seed::OF_START)?;
+                let span = sound_block(bytes, self.offset, Seed::OF_START)?;
                 let start = Start::decode(&bytes[span.payload.clone()]).ok()?;
                 let has_block = opens_run && start.version == Version::Two;
-                self.due = if has_block { Due::CommitArea } else { Due::Record };
+                self.due = if has_block { Due::CommitArea } else { Due::Block };
                 self.seed = Seed { version: start.version, previous: span.stored_check(bytes) };
                 self.offset = span.end();
                 Some(Passed::Start(start))
@@ -99,11 +99,11 @@ impl Walk {
                 let reserved_len = Some(commit.reserved_len as usize).filter(|&len| len > 0);
                 self.committed_end = self.magic_offset + commit.members_len as usize;
                 self.reserved_end = reserved_len.map(|len| self.magic_offset + len);
-                self.due = Due::Record;
+                self.due = Due::Block;
                 self.offset += AREA_LEN;
                 Some(Passed::CommitArea)
             }
-            Due::Record => self.step_over_record(bytes),
+            Due::Block => self.step_over_block(bytes),
         }
     }
 
@@ -118,7 +118,7 @@ impl Walk {
             return None;
         }
         self.offset = match *rest {
-            [kind::PARITY, ..] => return self.step_over_record(bytes),
+            [kind::PARITY, ..] => return self.step_over_block(bytes),
             [0, ..] => self.offset + rest.iter().take_while(|&&byte| byte == 0).count(),
             [mark, ..] if mark == APPENDED_MAGIC[0] => {
                 let reserved_end = self.reserved_end?.clamp(self.offset + 1, bytes.len());
@@ -129,18 +129,18 @@ impl Walk {
         Some(Passed::Filler)
     }
 
-    fn step_over_record(&mut self, bytes: &[u8]) -> Option<Passed> {
-        let span = sound_record(bytes, self.offset, self.seed)?;
+    fn step_over_block(&mut self, bytes: &[u8]) -> Option<Passed> {
+        let span = sound_block(bytes, self.offset, self.seed)?;
         self.seed.previous = span.stored_check(bytes);
         self.offset = span.end();
         if span.kind == kind::END {
             self.due = Due::Seam;
             self.members_end = self.offset;
         }
-        Some(Passed::Record(span))
+        Some(Passed::Block(span))
     }
 
-    /// The seed of the record that is due.
+    /// The seed of the block that is due.
     pub fn due_seed(&self) -> Seed {
         if matches!(self.due, Due::Start { .. }) { Seed::OF_START } else { self.seed }
     }
@@ -154,6 +154,6 @@ impl Walk {
     }
 }
 
-fn sound_record(bytes: &[u8], offset: usize, seed: Seed) -> Option<RecordSpan> {
-    RecordSpan::at(bytes, offset).filter(|span| span.is_sound(bytes, seed))
+fn sound_block(bytes: &[u8], offset: usize, seed: Seed) -> Option<BlockSpan> {
+    BlockSpan::at(bytes, offset).filter(|span| span.is_sound(bytes, seed))
 }

@@ -174,7 +174,7 @@ pub(crate) fn ensure(condition: bool, reason: &'static str) -> Result<()> {
     if condition { Ok(()) } else { Err(damaged(reason)) }
 }
 
-/// Gives damage the offset of the record in which it was found.
+/// Gives damage the offset of the block in which it was found.
 pub(crate) fn locate(offset: u64) -> impl Fn(Error) -> Error {
     move |error| match error {
         Error::Damaged { offset: 0, reason } => Error::Damaged { offset, reason },

@@ -89,7 +89,7 @@ pub struct StreamInfo {
     pub stored_len: u64,
 }
 
-/// Reads an archive and checks its records, without decoding its content.
+/// Reads an archive and checks its blocks, without decoding its content.
 ///
 /// ```
 /// let options = ssszip::Options::new().level(1);
@@ -106,9 +106,9 @@ pub fn info(mut archive: impl Read, options: &Options) -> Result<Info> {
     let mut info = Info::default();
     let mut known_bases = HashSet::new();
     let mut start = Start::default();
-    while let Some(record) = reader.next_record()? {
-        let here = locate(reader.record_offset());
-        match record {
+    while let Some(block) = reader.next_block()? {
+        let here = locate(reader.block_offset());
+        match block {
             Part::Start(next) => start = next,
             Part::Frame { version, payload, .. } => {
                 info.add_frame(&Frame::parse_as(&payload, version).map_err(here)?)

@@ -83,19 +83,19 @@ pub fn repair(
     Ok(Repaired { archive_len, mended_len: archive_len - kept as u64 })
 }
 
-/// Decodes an archive whose records are sound. Where that cannot be done, as without its base,
-/// the checks of the records are proof enough.
+/// Decodes an archive whose blocks are sound. Where that cannot be done, as without its base,
+/// the checks of the blocks are proof enough.
 fn damage_in_content(mut archive: &[u8], runtime: &Runtime) -> Option<Error> {
     let error = decode_any(&mut archive, &mut io::sink(), runtime).err()?;
     if !is_damage(&error) {
-        let notice = format!("all records are sound, but the content was not decoded: {error}");
+        let notice = format!("all blocks are sound, but the content was not decoded: {error}");
         runtime.options.report(Event::Notice(&notice));
     }
     is_damage(&error).then_some(error)
 }
 
 /// Tries a repair of the file `archive` in memory. `None` means that the file does not look like
-/// an `.sssz` archive, or that its records are sound.
+/// an `.sssz` archive, or that its blocks are sound.
 pub fn prognosis(archive: impl AsRef<Path>, options: &Options) -> Result<Option<Prognosis>> {
     let path = archive.as_ref();
     if !path.is_file() || !resembles_archive(&File::open(path).in_file(path)?).in_file(path)? {

@@ -11,7 +11,7 @@ use std::io::{self, Read, Write};
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
-use crate::container::record::MAGIC;
+use crate::container::block::MAGIC;
 use crate::container::{BaseId, Checksum, Part, Reader, Version};
 use crate::decode::{self, Chain};
 use crate::encode::{Earlier, TextBuilder};
@@ -140,7 +140,7 @@ fn identify(path: &Path, runtime: &Runtime) -> Result<BaseId> {
         };
         let mut reader = Reader::new(file, &runtime.memory);
         let mut id = BaseId::default();
-        while let Some(part) = reader.skim_record()? {
+        while let Some(part) = reader.skim_block()? {
             match part {
                 Part::Start(start) if start.version == Version::One => return Ok(None),
                 Part::End(end) => {

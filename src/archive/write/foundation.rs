@@ -33,7 +33,7 @@ fn bases_of(archive: &Existing, runtime: &Runtime) -> Result<Vec<BaseId>> {
     let mut bases = Vec::new();
     let mut seen = HashSet::new();
     let mut reader = Reader::new(archive.rewound()?, &runtime.memory);
-    while let Some(part) = reader.skim_record()? {
+    while let Some(part) = reader.skim_block()? {
         if let Part::Start(start) = part {
             bases.extend(start.bases.into_iter().filter(|id| seen.insert((id.len, id.checksum))));
         }

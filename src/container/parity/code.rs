@@ -5,8 +5,8 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::geometry::Geometry;
 use super::packet::Packet;
+use crate::container::block::{MAGIC, Seed, check_before, kind};
 use crate::container::end::End;
-use crate::container::record::{MAGIC, Seed, check_before, kind};
 use crate::container::start::{Start, Version};
 use crate::support::error::Result;
 use crate::support::memory::{Memory, Store};

@@ -2,8 +2,8 @@
 
 use std::ops::{Range, RangeInclusive};
 
+use crate::container::block::{CHECK_LEN, MAGIC, sealed_len};
 use crate::container::fields::MAX_CONTENT;
-use crate::container::record::{CHECK_LEN, MAGIC, sealed_len};
 use crate::container::start::Version;
 use crate::support::error::{Error, Result, ensure};
 use crate::support::varbyte::{self, Cursor};
@@ -148,7 +148,7 @@ impl Geometry {
         self.groups() * self.recovery_rows
     }
 
-    /// The length of a packet's whole record.
+    /// The length of a packet's whole block.
     pub fn packet_len(&self) -> usize {
         sealed_len(self.encode().len() + NUMBER_LEN + self.share_len() + self.shard_len())
     }

@@ -1,7 +1,7 @@
-//! The payload of a parity record, and the search for such records among damage.
+//! The payload of a parity block, and the search for such blocks among damage.
 
 use super::geometry::{Geometry, MAX_PACKET_LEN, NUMBER_LEN};
-use crate::container::record::{RecordSpan, Seed, check_before, kind, sealed_len};
+use crate::container::block::{BlockSpan, Seed, check_before, kind, sealed_len};
 use crate::support::error::{Result, ensure};
 use crate::support::varbyte::Cursor;
 
@@ -34,7 +34,7 @@ impl<'a> Packet<'a> {
     }
 }
 
-/// A sound packet, and where its record starts.
+/// A sound packet, and where its block starts.
 pub struct FoundPacket<'a> {
     pub offset: usize,
     pub packet: Packet<'a>,
@@ -45,7 +45,7 @@ pub fn find_packets(bytes: &[u8]) -> impl Iterator<Item = FoundPacket<'_>> {
     // Real packets do not overlap. Forged ones that do must not be able to ask for endless hashing.
     let mut allowance = 4 * bytes.len() + MAX_PACKET_LEN;
     memchr::memchr_iter(kind::PARITY, bytes).filter_map(move |offset| {
-        let span = RecordSpan::at(bytes, offset)?;
+        let span = BlockSpan::at(bytes, offset)?;
         let packet = Packet::parse(&bytes[span.payload.clone()]).ok()?;
         allowance = allowance.checked_sub(span.payload.len())?;
         let previous = check_before(bytes, offset)?;

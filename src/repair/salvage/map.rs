@@ -1,16 +1,16 @@
-//! Finds the sound records of a damaged archive, and the sound beginnings of its other frames, and
+//! Finds the sound blocks of a damaged archive, and the sound beginnings of its other frames, and
 //! tells which member each belongs to.
 //!
 //! In format 2 a frame and an end state their distance from the start of their member. In format 1
-//! a record behind a fault has an owner only if lengths lead to it.
+//! a block behind a fault has an owner only if lengths lead to it.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::search::{WayOn, find_way_on};
+use crate::container::block::{BlockSpan, MAGIC, check_before, kind};
 use crate::container::commit::AREA_LEN;
 use crate::container::parity::find_packets;
-use crate::container::record::{MAGIC, RecordSpan, check_before, kind};
 use crate::container::{
     End, Frame, FramePosition, FrameSizes, Start, TornFrame, Version, sound_len,
 };
@@ -21,9 +21,9 @@ use crate::support::varbyte::Cursor;
 
 /// The most that a magic, a start without bases and a commit area take. No whole member fits too.
 const MAX_OPENING_LEN: usize = 64;
-/// The most that an end record takes. A member with any content takes more.
+/// The most that an end block takes. A member with any content takes more.
 const MAX_END_LEN: usize = 32;
-/// A record is hashed under each format and each check that may precede it, and then once more.
+/// A block is hashed under each format and each check that may precede it, and then once more.
 const SEARCH_PASSES: usize = 8;
 
 pub struct MappedFrame {
@@ -31,7 +31,7 @@ pub struct MappedFrame {
     pub payload: Range<usize>,
     /// Whether that is only its beginning.
     pub is_torn: bool,
-    /// Whether records before it may be lost.
+    /// Whether blocks before it may be lost.
     pub follows_gap: bool,
 }
 
@@ -53,9 +53,9 @@ pub struct MappedMember {
     pub start: Option<Start>,
     pub frames: Vec<MappedFrame>,
     pub index: Option<Range<usize>>,
-    /// With the check of its record.
+    /// With the check of its block.
     pub end: Option<(End, u64)>,
-    /// Whether records between the last frame and the end may be lost.
+    /// Whether blocks between the last frame and the end may be lost.
     pub has_last_gap: bool,
     /// Whether whole members may be lost between the one before and this one.
     pub follows_lost_members: bool,
@@ -63,7 +63,7 @@ pub struct MappedMember {
     pub has_last_frame: bool,
     /// Whether another archive begins within one of its frames.
     is_cut_off: bool,
-    /// From its magic, or else from its body, to the end of its last usable record, which may lie
+    /// From its magic, or else from its body, to the end of its last usable block, which may lie
     /// beyond a cut.
     reach: Range<usize>,
 }
@@ -124,14 +124,14 @@ struct Mapper<'a> {
     bytes: &'a [u8],
     /// By the offset of their bodies.
     members: BTreeMap<usize, MappedMember>,
-    /// The member of the last record.
+    /// The member of the last block.
     owner: Option<usize>,
     /// An index whose member only the end behind it can tell.
     index: Option<Range<usize>>,
 }
 
 impl Mapper<'_> {
-    /// Takes in all sound records, and returns the offsets of the faults between them.
+    /// Takes in all sound blocks, and returns the offsets of the faults between them.
     fn take_all(&mut self, walk: &mut Walk) -> Vec<usize> {
         let mut budget = SearchBudget::new(self.bytes.len(), SEARCH_PASSES);
         let mut faults = Vec::new();
@@ -173,7 +173,7 @@ impl Mapper<'_> {
                 self.members.insert(body, member);
                 self.owner = Some(body);
             }
-            Passed::Record(span) => self.take_record(span, walk.seed.version, follows_gap),
+            Passed::Block(span) => self.take_block(span, walk.seed.version, follows_gap),
             Passed::Filler | Passed::Magic | Passed::CommitArea => {}
         }
     }
@@ -182,7 +182,7 @@ impl Mapper<'_> {
     /// that part ends.
     fn take_torn_frame(&mut self, offset: usize, previous: u64) -> Option<usize> {
         let member = self.members.get_mut(&self.owner?)?;
-        let span = RecordSpan::stated_at(self.bytes, offset)?;
+        let span = BlockSpan::stated_at(self.bytes, offset)?;
         let start = span.payload.start;
         let payload = start..start + sound_len(&self.bytes[start..], span.payload.len(), previous)?;
         let sound_end = payload.end;
@@ -193,7 +193,7 @@ impl Mapper<'_> {
         Some(sound_end)
     }
 
-    /// Ends the member of the last record at `offset`, where another archive begins.
+    /// Ends the member of the last block at `offset`, where another archive begins.
     fn cut_member(&mut self, offset: usize) {
         if let Some(member) = self.owner.take().and_then(|body| self.members.get_mut(&body)) {
             member.reach.end = member.reach.end.min(offset);
@@ -201,7 +201,7 @@ impl Mapper<'_> {
         }
     }
 
-    fn take_record(&mut self, span: RecordSpan, version: Version, follows_gap: bool) {
+    fn take_block(&mut self, span: BlockSpan, version: Version, follows_gap: bool) {
         let payload = &self.bytes[span.payload.clone()];
         let end = End::decode(payload, version).ok().filter(|_| span.kind == kind::END);
         if self.owner.is_none() && version == Version::Two {

@@ -1,14 +1,14 @@
-//! Finds the next sound record behind a fault.
+//! Finds the next sound block behind a fault.
 //!
-//! Lengths are followed as long as they look right, and then each byte is tried. A record's check
+//! Lengths are followed as long as they look right, and then each byte is tried. A block's check
 //! depends only on the check before it, so it can be verified wherever it is found.
 
 use std::ops::Range;
 
 use memchr::memmem;
 
+use crate::container::block::{APPENDED_MAGIC, BlockSpan, MAGIC, Seed, check_before, kind};
 use crate::container::commit::AREA_LEN;
-use crate::container::record::{APPENDED_MAGIC, MAGIC, RecordSpan, Seed, check_before, kind};
 use crate::container::{End, Frame, FrameSizes, IndexPage, Start, Version};
 use crate::repair::budget::SearchBudget;
 use crate::repair::walk::{Due, Passed, Walk};
@@ -18,7 +18,7 @@ use crate::support::varbyte::Cursor;
 /// What parsing a page of an index is charged. Zeros read as pages, at under the budget's rate.
 const PAGE_COST: usize = 32;
 
-/// How the next sound record was found.
+/// How the next sound block was found.
 pub enum WayOn {
     /// Over damaged frames of the same member.
     ByLengths,
@@ -28,7 +28,7 @@ pub enum WayOn {
     None,
 }
 
-/// Moves `walk` from a fault to the next sound record. `pass_frame` is told where each damaged
+/// Moves `walk` from a fault to the next sound block. `pass_frame` is told where each damaged
 /// frame starts that lengths lead over, and says where its sound beginning ends, if it has one.
 pub fn find_way_on(
     bytes: &[u8],
@@ -39,9 +39,9 @@ pub fn find_way_on(
     let mut search_start = walk.offset + 1;
     let mut offset = walk.offset;
     // A frame may hold a whole archive as it is, so the search keeps out of those that it can.
-    while walk.due == Due::Record && opens_frame(&bytes[offset..], walk.seed.version) {
+    while walk.due == Due::Block && opens_frame(&bytes[offset..], walk.seed.version) {
         let sound_end = pass_frame(offset).unwrap_or(offset);
-        let Some(span) = RecordSpan::stated_at(bytes, offset) else { return WayOn::None };
+        let Some(span) = BlockSpan::stated_at(bytes, offset) else { return WayOn::None };
         if let Some(joined) = find_joined(bytes, sound_end..span.end(), budget) {
             *walk = joined;
             return WayOn::AtCut;
@@ -76,8 +76,8 @@ fn find_joined(bytes: &[u8], doubtful: Range<usize>, budget: &mut SearchBudget) 
                 return Some(joined);
             }
         }
-        let is_due = |span: &RecordSpan| ahead.due != Due::Seam || span.kind == kind::PARITY;
-        let hashed_in_vain = RecordSpan::at(bytes, ahead.offset).filter(is_due);
+        let is_due = |span: &BlockSpan| ahead.due != Due::Seam || span.kind == kind::PARITY;
+        let hashed_in_vain = BlockSpan::at(bytes, ahead.offset).filter(is_due);
         if hashed_in_vain.is_some_and(|span| !budget.spend(span.payload.len())) {
             return None;
         }
@@ -92,10 +92,10 @@ fn opens_frame(bytes: &[u8], version: Version) -> bool {
         && FrameSizes::read(&mut cursor, version).is_ok()
 }
 
-/// Puts `walk` at `offset` if a sound record starts there.
+/// Puts `walk` at `offset` if a sound block starts there.
 fn resumes_at(bytes: &[u8], offset: usize, walk: &mut Walk, budget: &mut SearchBudget) -> bool {
     let is_known = bytes.get(offset).is_some_and(|byte| (kind::START..=kind::END).contains(byte));
-    let Some(span) = is_known.then(|| RecordSpan::at(bytes, offset)).flatten() else {
+    let Some(span) = is_known.then(|| BlockSpan::at(bytes, offset)).flatten() else {
         return false;
     };
     let payload = &bytes[span.payload.clone()];
@@ -111,7 +111,7 @@ fn resumes_at(bytes: &[u8], offset: usize, walk: &mut Walk, budget: &mut SearchB
     let is_start = span.kind == kind::START;
     let checks_before = match is_start {
         true => [Some(Seed::OF_START.previous), None],
-        // A commit area may stand between a record and the check before it.
+        // A commit area may stand between a block and the check before it.
         false => [0, AREA_LEN].map(|len| check_before(bytes, offset.checked_sub(len)?)),
     };
     for version in [Version::Two, Version::One].into_iter().filter(|&version| parses(version)) {
@@ -120,7 +120,7 @@ fn resumes_at(bytes: &[u8], offset: usize, walk: &mut Walk, budget: &mut SearchB
             if budget.spend(payload.len()) && span.is_sound(bytes, seed) {
                 let due = match is_start {
                     true => Due::Start { opens_run: !lacks_block(bytes, &span, walk) },
-                    false => Due::Record,
+                    false => Due::Block,
                 };
                 walk.resume(offset, due, seed);
                 return true;
@@ -131,10 +131,10 @@ fn resumes_at(bytes: &[u8], offset: usize, walk: &mut Walk, budget: &mut SearchB
 }
 
 /// Whether the member that opens with `start` was appended in place. Any of the signs may be lost.
-fn lacks_block(bytes: &[u8], start: &RecordSpan, walk: &Walk) -> bool {
+fn lacks_block(bytes: &[u8], start: &BlockSpan, walk: &Walk) -> bool {
     let seed = Seed { version: Version::Two, previous: start.stored_check(bytes) };
     // An archive may be joined to a run that is cut short of its committed length.
     start.start < walk.committed_end && !bytes[..start.start].ends_with(&MAGIC)
         || bytes[..start.start].ends_with(&APPENDED_MAGIC)
-        || RecordSpan::at(bytes, start.end()).is_some_and(|next| next.is_sound(bytes, seed))
+        || BlockSpan::at(bytes, start.end()).is_some_and(|next| next.is_sound(bytes, seed))
 }

@@ -1,4 +1,4 @@
-//! The frames and files of an archive, found by hopping from record to record.
+//! The frames and files of an archive, found by hopping from block to block.
 //!
 //! The frames of a chain form a tree: each continues the text of one earlier frame, mostly the one
 //! just before it. A frame's *line* is itself and all that it descends from.
@@ -95,7 +95,7 @@ impl Catalog {
         let mut line: Vec<Option<usize>> = Vec::new();
         let mut has_index = false;
         let mut unnamed = 0;
-        while let Some(part) = reader.skim_record()? {
+        while let Some(part) = reader.skim_block()? {
             match part {
                 Part::Start(start) => {
                     line.truncate(start.ancestors);
@@ -116,7 +116,7 @@ impl Catalog {
                 }
                 Part::Index { payload, content_len } => {
                     let added = catalog.add_named(&payload, content_len, allowance, memory);
-                    added.map_err(locate(reader.record_offset()))?;
+                    added.map_err(locate(reader.block_offset()))?;
                     has_index = true;
                 }
                 Part::End(_) if has_index => {}

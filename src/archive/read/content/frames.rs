@@ -193,7 +193,7 @@ impl Frames {
 
     /// Gives damage the place of the frame `number`.
     pub fn locate(&self, number: usize) -> impl Fn(Error) -> Error {
-        locate(self.catalog.frames[number].location.record_offset())
+        locate(self.catalog.frames[number].location.block_offset())
     }
 
     pub fn outline(&self, number: usize) -> Result<&Outline> {
@@ -221,7 +221,7 @@ impl Frames {
     }
 
     /// Makes sure of what the phrases of the frame `number` rest on. In format 1, only a frame's
-    /// whole record vouches for the length of its text, and only its layout counts its anchors.
+    /// whole block vouches for the length of its text, and only its layout counts its anchors.
     pub fn prepare_line(&self, number: usize) -> Result<()> {
         match self.catalog.frames[number].version {
             Version::One => self.prepare_outlines(self.catalog.line_of(number)),

@@ -1,4 +1,4 @@
-//! The framing of a record: kind, length, payload and check.
+//! The framing of a block: kind, length, payload and check.
 
 use std::ops::Range;
 
@@ -13,26 +13,26 @@ pub const MAGIC: [u8; 4] = *b"\x89SSZ";
 /// Opens a member that was appended in place, which counts only once it is committed. It shares no
 /// byte with [`MAGIC`], so that damage cannot well turn a member into one that is ignored.
 pub const APPENDED_MAGIC: [u8; 4] = *b"\xa6add";
-/// The longest payload of a record.
+/// The longest payload of a block.
 pub const MAX_PAYLOAD: usize = 1 << 30;
 pub const CHECK_LEN: usize = 8;
 
-/// The kinds of record.
+/// The kinds of block.
 pub mod kind {
     pub const START: u8 = 1;
     pub const FRAME: u8 = 2;
     pub const INDEX: u8 = 3;
     pub const END: u8 = 4;
-    /// A reader skips the records from this kind on that it does not know.
+    /// A reader skips the blocks from this kind on that it does not know.
     pub const FIRST_OPTIONAL: u8 = 0x80;
     pub const PARITY: u8 = 0x81;
 }
 
-/// What the next record's check depends on.
+/// What the next block's check depends on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Seed {
     pub version: Version,
-    /// The check of the record before.
+    /// The check of the block before.
     pub previous: u64,
 }
 
@@ -40,7 +40,7 @@ impl Seed {
     /// A start is checked as in format 1, since the format is known only after it.
     pub const OF_START: Self = Self { version: Version::One, previous: 0 };
 
-    /// The check of the record whose kind and length are stored as `head`.
+    /// The check of the block whose kind and length are stored as `head`.
     pub fn check(self, head: &[u8], payload: &[u8]) -> u64 {
         let parts = [&self.previous.to_le_bytes(), head, payload];
         match self.version {
@@ -57,19 +57,19 @@ impl Seed {
         }
     }
 
-    /// The bytes of the next record. The seed moves on past it.
+    /// The bytes of the next block. The seed moves on past it.
     pub fn seal(&mut self, kind: u8, payload: &[u8]) -> Vec<u8> {
-        let mut record = Vec::with_capacity(sealed_len(payload.len()));
-        record.push(kind);
-        varbyte::push(&mut record, payload.len() as u64);
-        self.previous = self.check(&record, payload);
-        record.extend_from_slice(payload);
-        record.extend(self.previous.to_le_bytes());
-        record
+        let mut block = Vec::with_capacity(sealed_len(payload.len()));
+        block.push(kind);
+        varbyte::push(&mut block, payload.len() as u64);
+        self.previous = self.check(&block, payload);
+        block.extend_from_slice(payload);
+        block.extend(self.previous.to_le_bytes());
+        block
     }
 }
 
-/// The length of a record with a payload of `payload_len` bytes.
+/// The length of a block with a payload of `payload_len` bytes.
 pub fn sealed_len(payload_len: usize) -> usize {
     let length_len = (payload_len | 1).ilog2() as usize / 7 + 1;
     1 + length_len + payload_len + CHECK_LEN
@@ -80,21 +80,21 @@ pub fn check_before(bytes: &[u8], end: usize) -> Option<u64> {
     Some(u64::from_le_bytes(*bytes.get(..end)?.last_chunk()?))
 }
 
-/// Where a record lies in an archive that is held in memory, going by its unchecked length.
+/// Where a block lies in an archive that is held in memory, going by its unchecked length.
 #[derive(Clone, Debug)]
-pub struct RecordSpan {
+pub struct BlockSpan {
     pub kind: u8,
     pub start: usize,
     pub payload: Range<usize>,
 }
 
-impl RecordSpan {
-    /// `None` if no record that starts at `start` fits into `bytes`.
+impl BlockSpan {
+    /// `None` if no block that starts at `start` fits into `bytes`.
     pub fn at(bytes: &[u8], start: usize) -> Option<Self> {
         Self::stated_at(bytes, start).filter(|span| span.end() <= bytes.len())
     }
 
-    /// The same for a record whose payload may reach beyond `bytes`.
+    /// The same for a block whose payload may reach beyond `bytes`.
     pub fn stated_at(bytes: &[u8], start: usize) -> Option<Self> {
         let mut cursor = Cursor(bytes.get(start..)?);
         let kind = cursor.byte().ok()?;
