@@ -2,6 +2,6 @@
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|frame: &[u8]| {
-    let (archive, len) = ssszip_fuzz::format2::member(frame);
+    let (archive, len) = ssszip_fuzz::format2::segment(frame);
     ssszip_fuzz::read_both_ways(archive, len);
 });

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use ssszip::{Archive, Options, RegionWriter};
 use ssszip_fuzz::MAX_OUTPUT;
-use ssszip_fuzz::forge::{FRAME, INDEX, declared_len, member};
+use ssszip_fuzz::forge::{FRAME, INDEX, declared_len, segment};
 
 const MEMORY: u64 = 64 << 20;
 /// Many times what the slowest coder takes, instrumented, for the work that the limit allows.
@@ -43,7 +43,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let (first, second) = frames.split_at(frames.len().min(first_len.into()));
     let records = [(FRAME, first), (FRAME, second), (INDEX, index)];
     let records: Vec<_> = records.into_iter().filter(|(_, payload)| !payload.is_empty()).collect();
-    read_all_ways(member(&records, declared_len(first).wrapping_add(declared_len(second)), 0));
+    read_all_ways(segment(&records, declared_len(first).wrapping_add(declared_len(second)), 0));
     // The same bytes as content try the syntax of records and of tar, in today's format.
     read_all_ways(ssszip::compress(data, &Options::new().threads(1).level(1)).unwrap());
     assert!(started.elapsed() < MAX_TIME);

@@ -1,4 +1,4 @@
-//! Any damage to an archive of several members, and any bytes at all. Salvage gives only true
+//! Any damage to an archive of several segments, and any bytes at all. Salvage gives only true
 //! records, and keeps within the limit on output. The same damage is also done beneath the checks of
 //! a frame's parts, so that the decoding of a torn frame meets any bytes.
 #![no_main]
@@ -11,9 +11,9 @@ use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 mod damage;
 
-/// The records of each member. The first frame ends with literals, the second with tokens, and the
+/// The records of each segment. The first frame ends with literals, the second with tokens, and the
 /// others are too short for checks of parts.
-const MEMBERS: [Range<usize>; 4] = [0..1, 1..7, 7..8, 8..9];
+const SEGMENTS: [Range<usize>; 4] = [0..1, 1..7, 7..8, 8..9];
 const RECORDS: Range<usize> = 0..9;
 const COMMIT_BLOCK_LEN: usize = 35;
 /// The number of the stream `checks`, and its backend.
@@ -26,10 +26,10 @@ static ONE_FRAME: LazyLock<Vec<u8>> =
 static ARCHIVE: LazyLock<Vec<u8>> = LazyLock::new(|| {
     let folder = tempfile::tempdir().unwrap();
     let archive = folder.path().join("all");
-    for (member, records) in MEMBERS.into_iter().enumerate() {
-        let file = folder.path().join(member.to_string());
+    for (segment, records) in SEGMENTS.into_iter().enumerate() {
+        let file = folder.path().join(segment.to_string());
         std::fs::write(&file, damage::records(records)).unwrap();
-        match member {
+        match segment {
             0 => ssszip::create(&archive, [file], &options()).unwrap(),
             _ => ssszip::append(&archive, [file], &options()).unwrap(),
         };

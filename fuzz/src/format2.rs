@@ -28,8 +28,8 @@ fn with_sizes_check(payload: &[u8]) -> Vec<u8> {
     [&payload[..len], &check, &payload[len + check.len()..]].concat()
 }
 
-/// A member with one `frame`, and the length of its content. Only the content's checks are wrong.
-pub fn member(frame: &[u8]) -> (Vec<u8>, u64) {
+/// A segment with one `frame`, and the length of its content. Only the content's checks are wrong.
+pub fn segment(frame: &[u8]) -> (Vec<u8>, u64) {
     let start = [START, 4, 2, 2, 6, 8];
     let mut check = xxh3_64(&[&[0; 8][..], &start].concat());
     let fields = [0; 13];

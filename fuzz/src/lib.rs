@@ -53,7 +53,7 @@ pub fn decode_blob(backends: &[u8], data: &[u8]) {
     let len = 1 + usize::from(u16::from_le_bytes([low, high]) % 8192) + long;
     let blob = forge::blob(backends[usize::from(choice) % backends.len()], len, coded);
     let frame = forge::literal_frame(len, &blob);
-    let (content, result) = decode(&forge::member(&[(forge::FRAME, &frame)], len as u64, 0));
+    let (content, result) = decode(&forge::segment(&[(forge::FRAME, &frame)], len as u64, 0));
     assert!(content.is_empty() || content.len() == len);
     // The content's checksum is wrong, if nothing else is.
     assert!(matches!(result, Err(Error::Damaged { .. } | Error::Unsupported(_))));

@@ -9,7 +9,7 @@ use crate::archive::base;
 use crate::archive::read::{Archive, Entry};
 use crate::archive::seams::SeamWatch;
 use crate::decode;
-use crate::encode::{self, MemberEncoder};
+use crate::encode::{self, SegmentEncoder};
 use crate::files::{self, ArchiveLock, InputFile, OutputFile, Signature, check_not_a_base};
 use crate::foreign;
 use crate::support::error::{Error, InFile, Result};
@@ -214,7 +214,7 @@ fn encode_one(input: &mut dyn Read, output: &mut dyn Write, runtime: &Runtime) -
         runtime.options.report(Event::Notice(&notice));
         runtime.options.report(Event::Remedy(Remedy::Create));
     }
-    let mut encoder = MemberEncoder::new(output, base::earlier(runtime)?, runtime)?;
+    let mut encoder = SegmentEncoder::new(output, base::earlier(runtime)?, runtime)?;
     encoder.add(&mut input)?;
     Ok(encoder.finish(None)?.1)
 }

@@ -1,20 +1,20 @@
-//! Adds a member to an archive in place.
+//! Adds a segment to an archive in place.
 //!
 //! Wherever this stops, by a kill or a loss of power, the file reads as the old archive or as the
 //! new one. Each step is on the disk before the next begins:
 //!
 //! 1. The commit area announces how long the run will become.
-//! 2. The file gets that length, and the place of the new member gets the first byte of its magic.
+//! 2. The file gets that length, and the place of the new segment gets the first byte of its magic.
 //!    So a reader knows how much to ignore, even if another archive is later joined on.
-//! 3. The member is written, and new parity for the whole archive if it is protected.
-//! 4. The commit area takes in the member.
+//! 3. The segment is written, and new parity for the whole archive if it is protected.
+//! 4. The commit area takes in the segment.
 
 use std::fs::File;
 use std::io::{self, Read};
 use std::os::unix::fs::FileExt;
 
 use super::block::{APPENDED_MAGIC, BlockSpan, MAGIC, kind};
-use super::commit::{AREA_LEN, Commit, InForce, MemberRun};
+use super::commit::{AREA_LEN, Commit, InForce, SegmentRun};
 use super::parity::{self, Geometry};
 use super::reader::Reader;
 use super::start::Version;
@@ -57,37 +57,42 @@ impl Tail {
     }
 }
 
-/// Appends `member`, as [`MemberWriter`](super::MemberWriter) wrote it, and returns the archive's
+/// Appends `segment`, as [`SegmentWriter`](super::SegmentWriter) wrote it, and returns the archive's
 /// new length. A `protection` of 0 keeps the archive's own. The caller keeps other writers away.
-pub fn append_member(
+pub fn append_segment(
     disk: &mut dyn Disk,
     tail: &Tail,
-    member: &[u8],
+    segment: &[u8],
     protection: u8,
     memory: &Memory,
 ) -> Result<u64> {
     let refusal = || Error::Invalid("an archive of format 1 cannot grow in place".into());
     let run = tail.run.ok_or_else(refusal)?;
     let protection = if protection == 0 { tail.protection } else { protection };
-    let member = as_appended(member, memory)?;
-    let parity = renewed_parity(disk, tail, &member, protection, memory)?;
-    let mut old_parity = memory.zeros((tail.end() - tail.members_end) as usize)?;
-    disk.read_exact_at(&mut old_parity, tail.members_end)?;
+    let segment = as_appended(segment, memory)?;
+    let parity = renewed_parity(disk, tail, &segment, protection, memory)?;
+    let mut old_parity = memory.zeros((tail.end() - tail.segments_end) as usize)?;
+    disk.read_exact_at(&mut old_parity, tail.segments_end)?;
 
     let mut growth = Growth { disk, tail, run, has_touched_parity: false };
-    if let Err(error) = growth.write_uncommitted(&member, &parity) {
+    if let Err(error) = growth.write_uncommitted(&segment, &parity) {
         // The old archive is readable as it is. This gives it back its parity, and frees the room.
         growth.roll_back(&old_parity).ok();
         return Err(error.into());
     }
-    let members_end = tail.members_end + member.len() as u64;
-    growth.settle(Commit { members_len: members_end - run.offset, reserved_len: 0, protection })?;
-    Ok(members_end + parity.len() as u64)
+    let segments_end = tail.segments_end + segment.len() as u64;
+    growth.settle(Commit {
+        segments_len: segments_end - run.offset,
+        reserved_len: 0,
+        protection,
+    })?;
+    Ok(segments_end + parity.len() as u64)
 }
 
-/// `member` with the other magic, and without its commit area and parity. No check covers those.
-fn as_appended(member: &[u8], memory: &Memory) -> Result<Store<u8>> {
-    let block_at = |offset| BlockSpan::at(member, offset).ok_or_else(|| damaged("a member is cut"));
+/// `segment` with the other magic, and without its commit area and parity. No check covers those.
+fn as_appended(segment: &[u8], memory: &Memory) -> Result<Store<u8>> {
+    let block_at =
+        |offset| BlockSpan::at(segment, offset).ok_or_else(|| damaged("a segment is cut"));
     let start = block_at(MAGIC.len())?;
     let body_start = start.end() + AREA_LEN;
     let mut last = block_at(body_start)?;
@@ -96,45 +101,45 @@ fn as_appended(member: &[u8], memory: &Memory) -> Result<Store<u8>> {
     }
     let mut appended = memory.store();
     appended.extend(&APPENDED_MAGIC)?;
-    appended.extend(&member[start.start..start.end()])?;
-    appended.extend(&member[body_start..last.end()])?;
+    appended.extend(&segment[start.start..start.end()])?;
+    appended.extend(&segment[body_start..last.end()])?;
     Ok(appended)
 }
 
-/// The parity of the archive as it will be. Parity of the new member alone would not do: a burst
+/// The parity of the archive as it will be. Parity of the new segment alone would not do: a burst
 /// that the archive is meant to survive could wipe out both.
 fn renewed_parity(
     disk: &mut dyn Disk,
     tail: &Tail,
-    member: &[u8],
+    segment: &[u8],
     protection: u8,
     memory: &Memory,
 ) -> Result<Store<u8>> {
     if protection == 0 {
         return Ok(memory.store());
     }
-    let mut members = memory.zeros(tail.members_end as usize)?;
-    disk.read_exact_at(&mut members, 0)?;
-    members.extend(member)?;
-    tail.settle(&mut members, protection);
+    let mut segments = memory.zeros(tail.segments_end as usize)?;
+    disk.read_exact_at(&mut segments, 0)?;
+    segments.extend(segment)?;
+    tail.settle(&mut segments, protection);
     let run_offset = tail.run.map_or(0, |run| run.offset as usize);
-    let geometry = Geometry::choose(Version::Two, members.len(), run_offset, protection)?;
-    parity::encode(&members, geometry, memory)
+    let geometry = Geometry::choose(Version::Two, segments.len(), run_offset, protection)?;
+    parity::encode(&segments, geometry, memory)
 }
 
 struct Growth<'a> {
     disk: &'a mut dyn Disk,
     tail: &'a Tail,
     /// Its `in_force` follows the disk.
-    run: MemberRun,
+    run: SegmentRun,
     /// Whether old parity may have been overwritten or cut off.
     has_touched_parity: bool,
 }
 
 impl Growth<'_> {
-    fn write_uncommitted(&mut self, member: &[u8], parity: &[u8]) -> io::Result<()> {
-        let member_start = self.tail.members_end;
-        let parity_start = member_start + member.len() as u64;
+    fn write_uncommitted(&mut self, segment: &[u8], parity: &[u8]) -> io::Result<()> {
+        let segment_start = self.tail.segments_end;
+        let parity_start = segment_start + segment.len() as u64;
         let new_end = parity_start + parity.len() as u64;
         // Padding goes, and what an earlier append left unfinished.
         self.resize(self.tail.end())?;
@@ -143,27 +148,27 @@ impl Growth<'_> {
             // Zeros behind the old parity read as padding, so it stays sound until it is replaced.
             self.resize(new_end)?;
             self.has_touched_parity = true;
-            self.write(&APPENDED_MAGIC[..1], member_start)?;
+            self.write(&APPENDED_MAGIC[..1], segment_start)?;
         } else {
             self.has_touched_parity = true;
-            self.resize(member_start)?;
+            self.resize(segment_start)?;
             self.mark_and_extend(new_end)?;
         }
         // The parity comes first, since it tells a reader in the old parity what has happened.
         self.disk.write_all_at(parity, parity_start)?;
-        self.write(member, member_start)
+        self.write(segment, segment_start)
     }
 
     /// Puts the old parity back by the steps of an append. So a file with a mark always ends at the
     /// mark or at the reserved length, and the room is free before anything is written.
     fn roll_back(&mut self, old_parity: &[u8]) -> io::Result<()> {
-        let members_end = self.tail.members_end;
+        let segments_end = self.tail.segments_end;
         if let Some((first, rest)) = old_parity.split_first().filter(|_| self.has_touched_parity) {
-            self.resize(members_end)?;
+            self.resize(segments_end)?;
             self.reserve(self.tail.end())?;
             self.mark_and_extend(self.tail.end())?;
-            self.write(rest, members_end + 1)?;
-            self.write(&[*first], members_end)?;
+            self.write(rest, segments_end + 1)?;
+            self.write(&[*first], segments_end)?;
         }
         self.resize(self.tail.end())?;
         self.settle(self.run.commit)
@@ -175,7 +180,7 @@ impl Growth<'_> {
 
     /// The mark comes first, lest a reader take the zeros for padding and then meet data.
     fn mark_and_extend(&mut self, end: u64) -> io::Result<()> {
-        self.write(&APPENDED_MAGIC[..1], self.tail.members_end)?;
+        self.write(&APPENDED_MAGIC[..1], self.tail.segments_end)?;
         self.resize(end)
     }
 

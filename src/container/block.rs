@@ -8,10 +8,10 @@ use super::checksum::Checksum;
 use super::start::Version;
 use crate::support::varbyte::{self, Cursor};
 
-/// Opens a member that can stand at the start of a file.
+/// Opens a segment that can stand at the start of a file.
 pub const MAGIC: [u8; 4] = *b"\x89SSZ";
-/// Opens a member that was appended in place, which counts only once it is committed. It shares no
-/// byte with [`MAGIC`], so that damage cannot well turn a member into one that is ignored.
+/// Opens a segment that was appended in place, which counts only once it is committed. It shares no
+/// byte with [`MAGIC`], so that damage cannot well turn a segment into one that is ignored.
 pub const APPENDED_MAGIC: [u8; 4] = *b"\xa6add";
 /// The longest payload of a block.
 pub const MAX_PAYLOAD: usize = 1 << 30;

@@ -1,5 +1,5 @@
-//! The commit area, which says how far a *run* reaches: a member of format 2 that opens with the
-//! ordinary magic, and the members that were appended to it in place.
+//! The commit area, which says how far a *run* reaches: a segment of format 2 that opens with the
+//! ordinary magic, and the segments that were appended to it in place.
 //!
 //! The area follows the run's first start block, and is the only part of an archive that is ever
 //! overwritten while it counts. It has two slots, and a byte that says which of them is in force.
@@ -38,12 +38,12 @@ impl InForce {
 /// What a slot says. Lengths count from the run's magic.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Commit {
-    /// The length of the run's members. 0 stands for the first alone, since a writer to a pipe
+    /// The length of the run's segments. 0 stands for the first alone, since a writer to a pipe
     /// does not know its length in time.
-    pub members_len: u64,
+    pub segments_len: u64,
     /// While an append is under way, the length that it will give the run. Otherwise 0.
     pub reserved_len: u64,
-    /// The percentage of the parity that follows the members, or 0.
+    /// The percentage of the parity that follows the segments, or 0.
     pub protection: u8,
 }
 
@@ -51,7 +51,7 @@ impl Commit {
     /// The slot, tied to its run by the check of the start block.
     pub fn slot(self, start_check: u64) -> Vec<u8> {
         let mut slot = Vec::with_capacity(SLOT_LEN);
-        slot.extend(&self.members_len.to_le_bytes()[..OFFSET_LEN]);
+        slot.extend(&self.segments_len.to_le_bytes()[..OFFSET_LEN]);
         slot.extend(&self.reserved_len.to_le_bytes()[..OFFSET_LEN]);
         slot.push(self.protection);
         let check = xxh3_64_with_seed(&slot, start_check) as u32;
@@ -72,7 +72,7 @@ impl Commit {
             slot[at..at + OFFSET_LEN].iter().rfold(0, |len, &byte| len << 8 | u64::from(byte))
         };
         let commit = Self {
-            members_len: length_at(0),
+            segments_len: length_at(0),
             reserved_len: length_at(OFFSET_LEN),
             protection: slot[2 * OFFSET_LEN],
         };
@@ -96,7 +96,7 @@ impl Commit {
 
 /// A run, as a reader has found it.
 #[derive(Clone, Copy, Debug)]
-pub struct MemberRun {
+pub struct SegmentRun {
     /// Where its magic and its commit area lie in the archive.
     pub offset: u64,
     pub area_offset: u64,

@@ -5,7 +5,7 @@ use super::start::Version;
 use crate::support::error::Result;
 use crate::support::varbyte::{self, Cursor};
 
-/// The last block of a member.
+/// The last block of a segment.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct End {
     pub content_len: u64,
@@ -14,7 +14,7 @@ pub struct End {
 }
 
 impl End {
-    /// Format 2 adds `body_len`: the bytes of the member's blocks between its start and its end.
+    /// Format 2 adds `body_len`: the bytes of the segment's blocks between its start and its end.
     /// It tells whose end this is when the blocks before it are lost.
     pub fn encode(&self, body_len: Option<u64>) -> Vec<u8> {
         let mut payload = Vec::new();

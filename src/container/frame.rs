@@ -24,7 +24,7 @@ const MAX_TEXT_EXPANSION: usize = 4;
 /// ask for a long decoding.
 pub(super) const MAX_STREAM_EXPANSION: usize = 32;
 
-/// The bit beside those of the lanes that marks a member's last frame.
+/// The bit beside those of the lanes that marks a segment's last frame.
 const LAST_FRAME_BIT: u8 = 0x80;
 /// The bit that says that each lane states its number of substitutions.
 const SUBSTITUTIONS_BIT: u8 = 0x40;
@@ -57,7 +57,7 @@ pub struct FrameSizes {
     /// Of the frame's content. Format 1 has none.
     pub checksum: Option<Checksum>,
     pub lanes: PerLane<LaneSizes>,
-    /// Whether the frame is known to end its member's content. That helps if the end block is lost.
+    /// Whether the frame is known to end its segment's content. That helps if the end block is lost.
     pub is_last: bool,
 }
 

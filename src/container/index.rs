@@ -1,4 +1,4 @@
-//! The payload of an index block: the names and lengths of a member's files.
+//! The payload of an index block: the names and lengths of a segment's files.
 //!
 //! It is a row of *pages*, each a blob of names and a blob of lengths, so that a reader needs the
 //! memory for one page however many files there are. Format 1 has a single page.
@@ -9,7 +9,7 @@ use crate::support::varbyte::{self, Cursor};
 
 /// A page is closed once its names take this much. It fits under the least memory bound.
 const PAGE_NAMES_LEN: usize = 4 << 20;
-/// The most that the names of a member take: ten million files with names of 400 bytes.
+/// The most that the names of a segment take: ten million files with names of 400 bytes.
 const MAX_NAMES_LEN: usize = 1 << 32;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -64,7 +64,7 @@ impl<'a> IndexPage<'a> {
         loop {
             let page = Self { names: Blob::read(&mut cursor)?, lens: Blob::read(&mut cursor)? };
             names_len += page.names.len;
-            ensure(names_len <= MAX_NAMES_LEN, "the names of a member exceed 4 GiB")?;
+            ensure(names_len <= MAX_NAMES_LEN, "the names of a segment exceed 4 GiB")?;
             let fits = page.lens.len <= varbyte::MAX_LEN * page.most_files();
             ensure(fits, "the index has more lengths than names")?;
             visit(page)?;
@@ -81,7 +81,7 @@ impl<'a> IndexPage<'a> {
 }
 
 /// Shows `visit` the name and length of each file in a decoded page. `left` is the content that the
-/// files so far leave of the member.
+/// files so far leave of the segment.
 pub fn visit_page(
     names: &[u8],
     lens: &[u8],

@@ -1,6 +1,6 @@
 //! The `.sssz` container: `format-spec.md` as code.
 //!
-//! An archive is a row of members. A member is a magic and then blocks: a start, frames, an
+//! An archive is a row of segments. A segment is a magic and then blocks: a start, frames, an
 //! optional index and an end. Each block's check is seeded with the one before, so a block that
 //! is lost, repeated or moved shows like any other damage.
 //!
@@ -9,7 +9,7 @@
 //! | `block`, `input` | the framing of one block, in memory and from an input |
 //! | `start`, `frame`, `streams`, `position`, `index`, `end` | the payloads |
 //! | `order`, `checks`, `torn` | keeping the beginning of a damaged frame usable |
-//! | `reader`, `seam`, `writer` | whole members, and what lies between them |
+//! | `reader`, `seam`, `writer` | whole segments, and what lies between them |
 //! | `commit`, `tail`, `append` | growing in place |
 //! | `parity` | the means to mend damage |
 
@@ -38,7 +38,7 @@ mod tests;
 mod torn;
 mod writer;
 
-pub use append::append_member;
+pub use append::append_segment;
 pub use block::MAGIC;
 pub use checks::{CHECKS_STREAM, sound_len};
 pub use checksum::Checksum;
@@ -55,4 +55,4 @@ pub use start::{BaseId, Start, Version};
 pub use streams::LaneStream;
 pub use tail::Tail;
 pub use torn::{CutStream, TornFrame};
-pub use writer::{MemberWriter, Opening, Protection};
+pub use writer::{Opening, Protection, SegmentWriter};

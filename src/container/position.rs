@@ -1,4 +1,4 @@
-//! Where a frame lies in its member and its chain.
+//! Where a frame lies in its segment and its chain.
 //!
 //! A decoder knows this from the frames before. A frame states it nonetheless, in an optional
 //! stream, so that it can still be placed when some of those are lost.
@@ -14,9 +14,9 @@ pub const POSITION_STREAM: u8 = 255;
 /// What precedes a frame.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct FramePosition {
-    /// The bytes of the member's blocks, from the first after its start.
+    /// The bytes of the segment's blocks, from the first after its start.
     pub body_len: usize,
-    /// Of the member.
+    /// Of the segment.
     pub content_len: usize,
     /// Of the chain.
     pub text_lens: PerLane<usize>,

@@ -4,7 +4,7 @@ use std::io::{Read, Seek};
 use std::ops::Range;
 
 use super::block::{MAGIC, Seed, kind};
-use super::commit::{Commit, MemberRun};
+use super::commit::{Commit, SegmentRun};
 use super::end::End;
 use super::fields::MAX_CONTENT;
 use super::frame::FrameSizes;
@@ -17,10 +17,10 @@ use crate::support::error::{Error, Result, damaged, ensure, locate};
 use crate::support::memory::{Memory, Store};
 use crate::support::varbyte::Cursor;
 
-/// A block of a member, where `F` is what is read of a frame.
+/// A block of a segment, where `F` is what is read of a frame.
 pub enum Part<F> {
     Start(Start),
-    /// A frame, after `offset` bytes of its member's content.
+    /// A frame, after `offset` bytes of its segment's content.
     Frame {
         version: Version,
         sizes: FrameSizes,
@@ -37,7 +37,7 @@ pub enum Part<F> {
 /// Which blocks may come next.
 #[derive(Clone, Copy, PartialEq)]
 enum Expecting {
-    Member,
+    Segment,
     Frames,
     End,
     Nothing,
@@ -48,13 +48,13 @@ pub struct Reader<R> {
     expecting: Expecting,
     seed: Seed,
     block_offset: u64,
-    /// The last checks of the latest whole member and of those it descends from, oldest first.
+    /// The last checks of the latest whole segment and of those it descends from, oldest first.
     line: Vec<u64>,
     /// A shard is sound in itself, though it cannot be decoded alone.
     accepts_lone_shards: bool,
-    /// Where the blocks of the member start that follow its start and commit area.
+    /// Where the blocks of the segment start that follow its start and commit area.
     body_start: u64,
-    member_content: u64,
+    segment_content: u64,
     total_content: u64,
     tail: Tail,
 }
@@ -63,13 +63,13 @@ impl<R: Read> Reader<R> {
     pub fn new(input: R, memory: &Memory) -> Self {
         Self {
             input: BlockInput::new(input, memory),
-            expecting: Expecting::Member,
+            expecting: Expecting::Segment,
             seed: Seed::OF_START,
             block_offset: 0,
             line: Vec::new(),
             accepts_lone_shards: false,
             body_start: 0,
-            member_content: 0,
+            segment_content: 0,
             total_content: 0,
             tail: Tail::default(),
         }
@@ -122,7 +122,7 @@ impl<R: Read> Reader<R> {
     ) -> Result<Option<Part<F>>> {
         match self.expecting {
             Expecting::Nothing => return Ok(None),
-            Expecting::Member => return Ok(self.next_member(hop)?.map(Part::Start)),
+            Expecting::Segment => return Ok(self.next_segment(hop)?.map(Part::Start)),
             Expecting::Frames | Expecting::End => {}
         }
         loop {
@@ -134,7 +134,7 @@ impl<R: Read> Reader<R> {
         }
     }
 
-    fn next_member(&mut self, hop: Option<Hop<R>>) -> Result<Option<Start>> {
+    fn next_segment(&mut self, hop: Option<Hop<R>>) -> Result<Option<Start>> {
         let mut seam = Seam { input: &mut self.input, hop, parity: None, is_interrupted: false };
         let beyond = match &self.tail.run {
             Some(run) => seam.cross_in_run(run, self.seed)?,
@@ -150,54 +150,54 @@ impl<R: Read> Reader<R> {
             return Ok(None);
         }
         self.block_offset = self.offset();
-        let is_appended = beyond == Beyond::AppendedMember;
+        let is_appended = beyond == Beyond::AppendedSegment;
         self.read_start(is_appended).map(Some).map_err(locate(self.block_offset))
     }
 
     fn read_start(&mut self, is_appended: bool) -> Result<Start> {
         let head = self.input.head(Seed::OF_START)?;
         let payload = self.read_payload(&head)?;
-        ensure(head.kind() == kind::START, "a member lacks its start")?;
+        ensure(head.kind() == kind::START, "a segment lacks its start")?;
         let mut start = Start::decode(&payload)?;
         if is_appended {
-            ensure(start.version == Version::Two, "an appended member is of format 1")?;
+            ensure(start.version == Version::Two, "an appended segment is of format 1")?;
         } else {
             self.tail.run = (start.version == Version::Two).then(|| self.read_run()).transpose()?;
         }
-        if self.tail.members == 0 {
+        if self.tail.segments == 0 {
             self.tail.level = start.level;
         }
         start.ancestors = self.ancestors_of(&start)?;
         self.line.truncate(start.ancestors);
         self.seed.version = start.version;
         self.body_start = self.offset();
-        self.member_content = 0;
+        self.segment_content = 0;
         self.expecting = Expecting::Frames;
         Ok(start)
     }
 
-    fn read_run(&mut self) -> Result<MemberRun> {
-        let offset = self.member_offset();
+    fn read_run(&mut self) -> Result<SegmentRun> {
+        let offset = self.segment_offset();
         let area_offset = self.offset();
         let start_check = self.last_check();
         let (commit, in_force) = Commit::read(&self.input.array()?, start_check)?;
         self.tail.protection = self.tail.protection.max(commit.protection);
-        Ok(MemberRun { offset, area_offset, start_check, commit, in_force })
+        Ok(SegmentRun { offset, area_offset, start_check, commit, in_force })
     }
 
-    /// Where the member starts whose start block is being read.
-    fn member_offset(&self) -> u64 {
+    /// Where the segment starts whose start block is being read.
+    fn segment_offset(&self) -> u64 {
         self.block_offset - MAGIC.len() as u64
     }
 
-    /// Follows the link of `start`, and counts the members that it descends from.
+    /// Follows the link of `start`, and counts the segments that it descends from.
     fn ancestors_of(&self, start: &Start) -> Result<usize> {
         let Some(link) = start.continues else { return Ok(0) };
         let parent = self.line.iter().rposition(|&check| check == link);
         let ancestors = parent.map(|parent| parent + 1);
         if start.version == Version::One {
             let follows = ancestors == Some(self.line.len());
-            ensure(follows, "a member does not follow the one it continues")?;
+            ensure(follows, "a segment does not follow the one it continues")?;
         }
         if ancestors.is_none() && self.accepts_lone_shards {
             return Ok(0);
@@ -206,10 +206,10 @@ impl<R: Read> Reader<R> {
             Error::Invalid(format!(
                 "the shard at byte {} continues an archive that does not come before it: \
                  join the two, that archive first",
-                self.member_offset()
+                self.segment_offset()
             ))
         })?;
-        ensure(start.version == self.seed.version, "a member continues one of another format")?;
+        ensure(start.version == self.seed.version, "a segment continues one of another format")?;
         Ok(ancestors)
     }
 
@@ -222,8 +222,8 @@ impl<R: Read> Reader<R> {
         let kind = head.kind();
         if kind == kind::FRAME && self.expecting == Expecting::Frames {
             let (sizes, payload) = read_frame(self, head)?;
-            let offset = self.member_content as usize;
-            self.member_content += sizes.content_len as u64;
+            let offset = self.segment_content as usize;
+            self.segment_content += sizes.content_len as u64;
             self.total_content += sizes.content_len as u64;
             ensure(self.total_content <= MAX_CONTENT, "the content exceeds 128 TiB")?;
             return Ok(Some(Part::Frame { version: self.seed.version, sizes, offset, payload }));
@@ -232,9 +232,9 @@ impl<R: Read> Reader<R> {
         match kind {
             kind::INDEX if self.expecting == Expecting::Frames => {
                 self.expecting = Expecting::End;
-                Ok(Some(Part::Index { payload, content_len: self.member_content }))
+                Ok(Some(Part::Index { payload, content_len: self.segment_content }))
             }
-            kind::END => self.end_member(&payload).map(|end| Some(Part::End(end))),
+            kind::END => self.end_segment(&payload).map(|end| Some(Part::End(end))),
             kind::START | kind::FRAME | kind::INDEX => Err(damaged("a block is out of place")),
             kind::FIRST_OPTIONAL.. => {
                 if let Some(geometry) = self.wrapped_parity(kind, &payload) {
@@ -246,22 +246,22 @@ impl<R: Read> Reader<R> {
         }
     }
 
-    /// The parity that this block opens, in format 1, where it has a member to itself.
+    /// The parity that this block opens, in format 1, where it has a segment to itself.
     fn wrapped_parity(&self, kind: u8, payload: &[u8]) -> Option<Geometry> {
         let packet = Packet::parse(payload).ok().filter(|_| kind == kind::PARITY)?;
-        let opens = self.block_offset == self.tail.members_end + packet.geometry.lead_len() as u64;
+        let opens = self.block_offset == self.tail.segments_end + packet.geometry.lead_len() as u64;
         (opens && packet.number == 0).then_some(packet.geometry)
     }
 
-    fn end_member(&mut self, payload: &[u8]) -> Result<End> {
+    fn end_segment(&mut self, payload: &[u8]) -> Result<End> {
         let (end, body_len) = End::decode(payload, self.seed.version)?;
         let is_placed = body_len.is_none_or(|len| len == self.block_offset - self.body_start);
-        ensure(is_placed, "the blocks do not add up to the member's length")?;
-        let adds_up = end.content_len == self.member_content;
-        ensure(adds_up, "the frames do not add up to the member's length")?;
+        ensure(is_placed, "the blocks do not add up to the segment's length")?;
+        let adds_up = end.content_len == self.segment_content;
+        ensure(adds_up, "the frames do not add up to the segment's length")?;
         self.line.push(self.last_check());
-        self.tail.add_member(self.offset(), self.last_check(), end.content_len);
-        self.expecting = Expecting::Member;
+        self.tail.add_segment(self.offset(), self.last_check(), end.content_len);
+        self.expecting = Expecting::Segment;
         Ok(end)
     }
 

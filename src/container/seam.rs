@@ -1,4 +1,4 @@
-//! What lies between members and after the last: parity, padding, and unfinished appends.
+//! What lies between segments and after the last: parity, padding, and unfinished appends.
 //!
 //! A reader takes the commit area once, so it sees the archive as it was at that moment, whatever
 //! an append does meanwhile. What lies beyond the committed length is ignored only on evidence that
@@ -9,7 +9,7 @@ use std::io::Read;
 use memchr::memmem;
 
 use super::block::{APPENDED_MAGIC, MAGIC, Seed, kind};
-use super::commit::MemberRun;
+use super::commit::SegmentRun;
 use super::input::BlockInput;
 use super::parity::{self, Geometry, Packet};
 use crate::support::error::{Error, Result, ensure, locate};
@@ -27,11 +27,11 @@ pub type Hop<R> = fn(&mut BlockInput<R>, u64) -> Result<()>;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Beyond {
     Nothing,
-    Member,
-    AppendedMember,
+    Segment,
+    AppendedSegment,
 }
 
-/// The crossing from the end of a member, or from the start of the archive, past the next magic.
+/// The crossing from the end of a segment, or from the start of the archive, past the next magic.
 pub struct Seam<'a, R> {
     pub input: &'a mut BlockInput<R>,
     pub hop: Option<Hop<R>>,
@@ -42,17 +42,17 @@ pub struct Seam<'a, R> {
 }
 
 impl<R: Read> Seam<'_, R> {
-    /// Crosses behind a member of `run`, whose last block left `seed`.
-    pub fn cross_in_run(&mut self, run: &MemberRun, seed: Seed) -> Result<Beyond> {
+    /// Crosses behind a segment of `run`, whose last block left `seed`.
+    pub fn cross_in_run(&mut self, run: &SegmentRun, seed: Seed) -> Result<Beyond> {
         let offset = self.input.offset;
-        let members_end = run.offset + run.commit.members_len;
-        if offset < members_end {
+        let segments_end = run.offset + run.commit.segments_len;
+        if offset < segments_end {
             let is_there = self.input.array()? == APPENDED_MAGIC;
-            ensure(is_there, "an appended member is missing").map_err(locate(offset))?;
-            return Ok(Beyond::AppendedMember);
+            ensure(is_there, "an appended segment is missing").map_err(locate(offset))?;
+            return Ok(Beyond::AppendedSegment);
         }
-        let is_exact = offset == members_end || run.commit.members_len == 0;
-        ensure(is_exact, "a member exceeds the committed length").map_err(locate(offset))?;
+        let is_exact = offset == segments_end || run.commit.segments_len == 0;
+        ensure(is_exact, "a segment exceeds the committed length").map_err(locate(offset))?;
         match self.leave_run(run, seed) {
             Err(Error::Damaged { .. } | Error::Truncated { .. })
                 if run.commit.protection > 0 && self.is_overtaken(run, offset)? =>
@@ -64,7 +64,7 @@ impl<R: Read> Seam<'_, R> {
         }
     }
 
-    fn leave_run(&mut self, run: &MemberRun, seed: Seed) -> Result<Beyond> {
+    fn leave_run(&mut self, run: &SegmentRun, seed: Seed) -> Result<Beyond> {
         let is_appending = run.commit.reserved_len > 0;
         self.is_interrupted = is_appending;
         let next = self.input.peek()?;
@@ -90,7 +90,7 @@ impl<R: Read> Seam<'_, R> {
         let found = self.input.take_up_to(MAGIC.len() as u64)?;
         let agreeing = found.iter().zip(MAGIC).filter(|(found, wanted)| **found == *wanted).count();
         match found.len() {
-            _ if agreeing == MAGIC.len() => Ok(Beyond::Member),
+            _ if agreeing == MAGIC.len() => Ok(Beyond::Segment),
             0 if is_first => Err(Error::NotAnArchive("not an ssszip archive: it is empty".into())),
             0 => Ok(Beyond::Nothing),
             len if agreeing == len => Err(Error::Truncated { offset: self.input.offset }),
@@ -138,7 +138,7 @@ impl<R: Read> Seam<'_, R> {
 
     /// Passes what an append wrote beyond the committed length. It has written the first byte of
     /// its magic alone, or has given the file the whole length that it reserved.
-    fn pass_uncommitted(&mut self, run: &MemberRun) -> Result<Beyond> {
+    fn pass_uncommitted(&mut self, run: &SegmentRun) -> Result<Beyond> {
         let offset = self.input.offset;
         self.input.array::<1>()?;
         if run.commit.reserved_len == 0 {
@@ -153,7 +153,7 @@ impl<R: Read> Seam<'_, R> {
         }
         // Old parity behind the mark may start like the magic, but never has all of it.
         if *self.input.take_up_to(MAGIC.len() as u64)? == MAGIC {
-            return Ok(Beyond::Member);
+            return Ok(Beyond::Segment);
         }
         let reserved_end = run.offset + run.commit.reserved_len;
         self.input.drop_up_to(reserved_end.saturating_sub(self.input.offset))?;
@@ -173,8 +173,8 @@ impl<R: Read> Seam<'_, R> {
     }
 
     /// Whether an append has overwritten the run's parity while it was being read. Then the rest of
-    /// the input holds parity for the same run, grown beyond `members_end`, and no other archive.
-    fn is_overtaken(&mut self, run: &MemberRun, members_end: u64) -> Result<bool> {
+    /// the input holds parity for the same run, grown beyond `segments_end`, and no other archive.
+    fn is_overtaken(&mut self, run: &SegmentRun, segments_end: u64) -> Result<bool> {
         let mut has_grown = false;
         let holds_archive = self.search_rest(&[], parity::MAX_PACKET_LEN, |bytes, offset| {
             let mut packets = parity::find_packets(bytes);
@@ -185,10 +185,10 @@ impl<R: Read> Seam<'_, R> {
                     let before_packet = (found.packet.number * geometry.packet_len()) as u64;
                     let is_ours =
                         run.offset + run_len + before_packet == offset + found.offset as u64;
-                    is_ours && run.offset + run_len > members_end
+                    is_ours && run.offset + run_len > segments_end
                 });
         })?;
-        ensure(!(has_grown && holds_archive), JOINED_TO_COPY).map_err(locate(members_end))?;
+        ensure(!(has_grown && holds_archive), JOINED_TO_COPY).map_err(locate(segments_end))?;
         Ok(has_grown)
     }
 

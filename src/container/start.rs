@@ -1,4 +1,4 @@
-//! The payload of a start block: a member's format, and what it builds on.
+//! The payload of a start block: a segment's format, and what it builds on.
 //!
 //! Every format opens its start with the version, under the same check, so that any release can
 //! tell a newer archive from a damaged one.
@@ -9,19 +9,19 @@ use crate::support::error::{Error, Result, ensure};
 use crate::support::varbyte::{self, Cursor};
 
 // The required features, a bit each.
-/// The member's phrases may refer to the text of an earlier member.
+/// The segment's phrases may refer to the text of an earlier segment.
 const CONTINUES: u64 = 1;
-/// Its frames keep their text in lanes. Every member of format 2 says so.
+/// Its frames keep their text in lanes. Every segment of format 2 says so.
 const LANES: u64 = 2;
 /// Its phrases may refer to files outside the archive.
 const BASES: u64 = 4;
 
-/// The most bases of one member: centuries of monthly updates.
+/// The most bases of one segment: centuries of monthly updates.
 pub const MAX_BASES: usize = 4096;
 /// The longest name of a base. A longer one is cut, since it is only a hint.
 const MAX_BASE_NAME: usize = 4096;
 
-/// The format of a member.
+/// The format of a segment.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Version {
     #[default]
@@ -29,7 +29,7 @@ pub enum Version {
     Two = 2,
 }
 
-/// Content outside the archive, which a member's phrases refer to.
+/// Content outside the archive, which a segment's phrases refer to.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct BaseId {
     pub len: u64,
@@ -53,14 +53,14 @@ impl BaseId {
     }
 }
 
-/// The first block of a member.
+/// The first block of a segment.
 #[derive(Clone, Debug, Default)]
 pub struct Start {
     pub version: Version,
-    /// The link: the last check of the member that this one continues.
+    /// The link: the last check of the segment that this one continues.
     pub continues: Option<u64>,
-    /// How many members this one descends from, which the reader works out from the link. They
-    /// are the first so many of the line of descent that ends with the member before.
+    /// How many segments this one descends from, which the reader works out from the link. They
+    /// are the first so many of the line of descent that ends with the segment before.
     pub ancestors: usize,
     /// The settings, for people: decoding does not need them.
     pub level: u64,

@@ -2,16 +2,16 @@
 
 use std::ops::Range;
 
-use super::commit::{Commit, MemberRun};
+use super::commit::{Commit, SegmentRun};
 use super::parity::Geometry;
 use super::start::Version;
 
 /// What a reader has learnt of an archive's envelope.
 #[derive(Clone, Debug, Default)]
 pub struct Tail {
-    /// The check of the last member's end, which a new member links to.
+    /// The check of the last segment's end, which a new segment links to.
     pub last_check: u64,
-    /// The level of the first member.
+    /// The level of the first segment.
     pub level: u64,
     /// The highest percentage of parity in the archive, or 0.
     pub protection: u8,
@@ -19,34 +19,34 @@ pub struct Tail {
     pub is_interrupted: bool,
     /// Whether such bytes follow the last run.
     pub ignores_rest: bool,
-    /// The number of members, without those that only hold parity.
-    pub members: u64,
+    /// The number of segments, without those that only hold parity.
+    pub segments: u64,
     /// The bytes that all parity takes.
     pub parity_len: u64,
     /// The parts of the archive that have parity, and the longest burst that each survives.
     covered: Vec<(Range<u64>, u64)>,
-    /// Where the last member ends.
-    pub members_end: u64,
+    /// Where the last segment ends.
+    pub segments_end: u64,
     /// The parity that follows it.
     pub parity: Option<Geometry>,
     /// The run that it belongs to. Format 1 has none.
-    pub run: Option<MemberRun>,
+    pub run: Option<SegmentRun>,
 }
 
 impl Tail {
-    /// Whether a member can be added in place.
+    /// Whether a segment can be added in place.
     pub fn is_appendable(&self) -> bool {
         self.run.is_some()
     }
 
-    /// The format of the last member.
+    /// The format of the last segment.
     pub fn version(&self) -> Version {
         if self.run.is_some() { Version::Two } else { Version::One }
     }
 
     /// Where the archive ends, without padding and unfinished appends.
     pub fn end(&self) -> u64 {
-        self.members_end + self.parity.map_or(0, |parity| parity.stored_len() as u64)
+        self.segments_end + self.parity.map_or(0, |parity| parity.stored_len() as u64)
     }
 
     /// The longest damage in one piece that parity is sure to mend, wherever it lies.
@@ -56,33 +56,33 @@ impl Tail {
         weakest.filter(|_| covered_len >= self.end()).unwrap_or(0)
     }
 
-    /// Gives `members`, which are all that is to stay of the archive, a commit area that says so.
-    pub fn settle(&self, members: &mut [u8], protection: u8) {
+    /// Gives `segments`, which are all that is to stay of the archive, a commit area that says so.
+    pub fn settle(&self, segments: &mut [u8], protection: u8) {
         let Some(run) = self.run else { return };
-        let is_unchanged = members.len() as u64 == self.members_end;
-        let members_len =
-            if is_unchanged { run.commit.members_len } else { members.len() as u64 - run.offset };
-        let area = Commit { members_len, reserved_len: 0, protection }.area(run.start_check);
-        members[run.area_offset as usize..][..area.len()].copy_from_slice(&area);
+        let is_unchanged = segments.len() as u64 == self.segments_end;
+        let segments_len =
+            if is_unchanged { run.commit.segments_len } else { segments.len() as u64 - run.offset };
+        let area = Commit { segments_len, reserved_len: 0, protection }.area(run.start_check);
+        segments[run.area_offset as usize..][..area.len()].copy_from_slice(&area);
     }
 
-    /// Notes parity that starts where the last member ends.
+    /// Notes parity that starts where the last segment ends.
     pub(super) fn add_parity(&mut self, geometry: Geometry) {
         self.parity = Some(geometry);
-        let start = self.members_end.saturating_sub(geometry.data_len as u64);
+        let start = self.segments_end.saturating_sub(geometry.data_len as u64);
         while self.covered.pop_if(|(part, _)| part.start >= start).is_some() {}
         self.covered.push((start..self.end(), geometry.longest_burst() as u64));
         self.parity_len += geometry.stored_len() as u64;
         self.protection = self.protection.max(geometry.percent);
     }
 
-    /// Notes a member that ends at `end`.
-    pub(super) fn add_member(&mut self, end: u64, last_check: u64, content_len: u64) {
+    /// Notes a segment that ends at `end`.
+    pub(super) fn add_segment(&mut self, end: u64, last_check: u64, content_len: u64) {
         self.last_check = last_check;
         let holds_parity = content_len == 0 && end == self.end();
         if !holds_parity {
-            self.members += 1;
-            self.members_end = end;
+            self.segments += 1;
+            self.segments_end = end;
             self.parity = None;
         }
     }

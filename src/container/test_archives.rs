@@ -7,8 +7,8 @@ use xxhash_rust::xxh3::xxh3_64_with_seed;
 use super::append::Disk;
 use super::block::{MAGIC, Seed, kind};
 use super::{
-    Checksum, End, FrameSizes, MemberWriter, Opening, Part, Protection, Reader, Start, Tail,
-    append_member,
+    Checksum, End, FrameSizes, Opening, Part, Protection, Reader, SegmentWriter, Start, Tail,
+    append_segment,
 };
 use crate::support::error::Result;
 use crate::support::memory::Memory;
@@ -19,18 +19,18 @@ pub fn noise(len: usize, seed: u64) -> Vec<u8> {
     words.flat_map(u64::to_le_bytes).take(len).collect()
 }
 
-/// A member of one frame, whose content length is `id` and whose payload ends with `filling`.
-pub fn member(id: usize, filling: &[u8], link: Option<u64>, percent: u8) -> Vec<u8> {
+/// A segment of one frame, whose content length is `id` and whose payload ends with `filling`.
+pub fn segment(id: usize, filling: &[u8], link: Option<u64>, percent: u8) -> Vec<u8> {
     let protection = Protection::new(percent, &Memory::unlimited());
     let opening = Opening { link, protection, ..Opening::default() };
-    let mut writer = MemberWriter::start(Vec::new(), opening).unwrap();
+    let mut writer = SegmentWriter::start(Vec::new(), opening).unwrap();
     let sizes = FrameSizes::new(id, Checksum::default(), PerLane::default());
     writer.block(kind::FRAME, &[&sizes.encode(), filling].concat()).unwrap();
     writer.finish(None, End { content_len: id as u64, checksum: 0 }).unwrap().0
 }
 
-/// A member of format 1, whose one frame ends with `filling`.
-pub fn member_of_format_1(filling: &[u8]) -> Vec<u8> {
+/// A segment of format 1, whose one frame ends with `filling`.
+pub fn segment_of_format_1(filling: &[u8]) -> Vec<u8> {
     let mut seed = Seed::OF_START;
     let start = seed.seal(kind::START, &Start::default().encode());
     let frame = seed.seal(kind::FRAME, &[&[1, 0, 0], filling].concat());
@@ -42,7 +42,7 @@ pub fn tail(archive: &[u8]) -> Tail {
     Tail::find(archive, &Memory::unlimited()).unwrap()
 }
 
-/// The ids of the members that a reader sees.
+/// The ids of the segments that a reader sees.
 pub fn ids(archive: impl Read) -> Result<Vec<u64>> {
     let mut reader = Reader::new(archive, &Memory::unlimited());
     let mut ids = Vec::new();
@@ -73,11 +73,11 @@ impl FakeDisk {
         Self { bytes: bytes.to_vec(), synced: bytes.to_vec(), ..Self::default() }
     }
 
-    /// Appends a member that continues the last one.
+    /// Appends a segment that continues the last one.
     pub fn append(&mut self, id: usize, filling: &[u8]) -> Result<u64> {
         let tail = tail(&self.bytes);
-        let member = member(id, filling, Some(tail.last_check), 0);
-        append_member(self, &tail, &member, 0, &Memory::unlimited())
+        let segment = segment(id, filling, Some(tail.last_check), 0);
+        append_segment(self, &tail, &segment, 0, &Memory::unlimited())
     }
 
     fn count_call(&mut self) -> io::Result<()> {

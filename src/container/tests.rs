@@ -2,7 +2,7 @@
 
 use std::io::{Cursor, Read};
 
-use super::test_archives::{FakeDisk, ids, member, noise, tail};
+use super::test_archives::{FakeDisk, ids, noise, segment, tail};
 use super::*;
 use crate::support::error::Error;
 use crate::support::memory::Memory;
@@ -28,8 +28,8 @@ fn appended(archive: &[u8], id: usize) -> Vec<u8> {
 
 /// Archives to append to: plain, protected, appended to, joined and padded.
 fn beginnings() -> Vec<Vec<u8>> {
-    let plain = member(1, &noise(500, 1), None, 0);
-    let protected = member(2, &noise(500, 2), None, 5);
+    let plain = segment(1, &noise(500, 1), None, 0);
+    let protected = segment(2, &noise(500, 2), None, 5);
     vec![
         appended(&plain, 3),
         appended(&protected, 3),
@@ -42,7 +42,7 @@ fn beginnings() -> Vec<Vec<u8>> {
 
 #[test]
 fn a_crash_leaves_the_old_or_the_new_archive_ready_for_use() {
-    let other = member(7, b"joined on", None, 0);
+    let other = segment(7, b"joined on", None, 0);
     for old in beginnings() {
         let mut disk = FakeDisk::holding(&old);
         // An archive among the appended bytes must not be taken for one that was joined on.
@@ -70,14 +70,14 @@ fn a_reader_that_an_append_overtakes_sees_the_old_or_the_new_archive() {
         disk.append(9, &noise(900, 9)).unwrap();
         let before = seen(&old);
         let after = [&before[..], &[9]].concat();
-        let members_end = tail(&old).members_end as usize;
+        let segments_end = tail(&old).segments_end as usize;
         for (time, early) in disk.visible.iter().enumerate() {
             for late in &disk.visible[time..] {
-                let left = ids(early[..members_end - 1].chain(&late[members_end - 1..])).unwrap();
+                let left = ids(early[..segments_end - 1].chain(&late[segments_end - 1..])).unwrap();
                 assert!(left == before || left == after);
             }
         }
-        for pause in (members_end..old.len()).step_by(61) {
+        for pause in (segments_end..old.len()).step_by(61) {
             assert_eq!(ids(old[..pause].chain(&disk.bytes[pause..])).unwrap(), before);
         }
     }
@@ -105,7 +105,7 @@ fn a_failed_write_leaves_the_old_archive_to_the_byte_or_one_that_can_go_on() {
 #[test]
 fn every_cut_and_every_flipped_bit_shows() {
     for percent in [0, 5] {
-        let archive = appended(&appended(&member(1, b"first", None, percent), 2), 3);
+        let archive = appended(&appended(&segment(1, b"first", None, percent), 2), 3);
         for at in 1..archive.len() {
             let error = ids(&archive[..at]).unwrap_err();
             assert!(matches!(error, Error::Truncated { offset } if offset == at as u64), "{error}");
@@ -118,7 +118,7 @@ fn every_cut_and_every_flipped_bit_shows() {
 
 #[test]
 fn an_archive_behind_a_copy_that_was_made_during_an_append_is_not_dropped() {
-    let old = member(1, b"first", None, 0);
+    let old = segment(1, b"first", None, 0);
     let new = appended(&old, 2);
     for len in old.len() + 1..=new.len() {
         let copy = [&old[..], &new[old.len()..len]].concat();
@@ -129,8 +129,8 @@ fn an_archive_behind_a_copy_that_was_made_during_an_append_is_not_dropped() {
 
 #[test]
 fn shards_continue_any_ancestor_and_do_not_stand_alone() {
-    let child = |parents: &[u8], id| member(id, b"", Some(tail(parents).last_check), 0);
-    let base = member(1, b"", None, 5);
+    let child = |parents: &[u8], id| segment(id, b"", Some(tail(parents).last_check), 0);
+    let base = segment(1, b"", None, 5);
     let left = child(&base, 2);
     let below_left = child(&[&base[..], &left].concat(), 3);
     let right = child(&base, 4);

@@ -1,4 +1,4 @@
-//! Writes one member, in one pass.
+//! Writes one segment, in one pass.
 
 use std::io::Write;
 
@@ -13,13 +13,13 @@ use super::start::{BaseId, MAX_BASES, Start, Version};
 use crate::support::error::{Error, Result};
 use crate::support::memory::{Memory, Store};
 
-/// What a new member says about itself.
+/// What a new segment says about itself.
 #[derive(Clone, Debug, Default)]
 pub struct Opening {
     /// The settings, for people: decoding does not need them.
     pub level: u64,
     pub tau: u64,
-    /// The last check of the member that this one continues.
+    /// The last check of the segment that this one continues.
     pub link: Option<u64>,
     pub bases: Vec<BaseId>,
     /// The texts that the chain has already, from the link and the bases.
@@ -27,7 +27,7 @@ pub struct Opening {
     pub protection: Option<Protection>,
 }
 
-/// The wish for parity behind a member.
+/// The wish for parity behind a segment.
 #[derive(Clone, Debug)]
 pub struct Protection {
     percent: u8,
@@ -35,14 +35,14 @@ pub struct Protection {
 }
 
 impl Protection {
-    /// `None` for 0 percent. The member is kept within `memory` until its parity is written.
+    /// `None` for 0 percent. The segment is kept within `memory` until its parity is written.
     pub fn new(percent: u8, memory: &Memory) -> Option<Self> {
         (percent > 0).then(|| Self { percent, memory: memory.clone() })
     }
 }
 
-/// Writes a member of format 2.
-pub struct MemberWriter<W> {
+/// Writes a segment of format 2.
+pub struct SegmentWriter<W> {
     output: W,
     seed: Seed,
     written: u64,
@@ -51,7 +51,7 @@ pub struct MemberWriter<W> {
     kept: Option<(Store<u8>, Protection)>,
 }
 
-impl<W: Write> MemberWriter<W> {
+impl<W: Write> SegmentWriter<W> {
     pub fn start(output: W, opening: Opening) -> Result<Self> {
         let Opening { level, tau, link: continues, bases, position, protection } = opening;
         if let Some(protection) = &protection {
@@ -93,15 +93,15 @@ impl<W: Write> MemberWriter<W> {
         self.written
     }
 
-    /// Ends the member, and returns the output and the number of bytes written to it.
+    /// Ends the segment, and returns the output and the number of bytes written to it.
     pub fn finish(mut self, index: Option<&[u8]>, end: End) -> Result<(W, u64)> {
         if let Some(index) = index {
             self.block(kind::INDEX, index)?;
         }
         self.block(kind::END, &end.encode(Some(self.position.body_len as u64)))?;
-        if let Some((member, Protection { percent, memory })) = self.kept.take() {
-            let geometry = Geometry::choose(Version::Two, member.len(), 0, percent)?;
-            self.put(&parity::encode(&member, geometry, &memory)?)?;
+        if let Some((segment, Protection { percent, memory })) = self.kept.take() {
+            let geometry = Geometry::choose(Version::Two, segment.len(), 0, percent)?;
+            self.put(&parity::encode(&segment, geometry, &memory)?)?;
         }
         self.output.flush()?;
         Ok((self.output, self.written))
@@ -119,6 +119,6 @@ impl<W: Write> MemberWriter<W> {
     fn put(&mut self, bytes: &[u8]) -> Result<()> {
         self.output.write_all(bytes)?;
         self.written += bytes.len() as u64;
-        self.kept.as_mut().map_or(Ok(()), |(member, _)| member.extend(bytes))
+        self.kept.as_mut().map_or(Ok(()), |(segment, _)| segment.extend(bytes))
     }
 }

@@ -7,16 +7,16 @@ use crate::support::memory::{Memory, Store};
 use crate::text::lane::{Lane, PerLane};
 use crate::text::{Text, TextMark};
 
-/// The texts of a member and of those that it descends from.
+/// The texts of a segment and of those that it descends from.
 pub struct Chain {
     pub texts: PerLane<Text>,
     /// Where records start in each text.
     pub anchors: PerLane<Store<usize>>,
     pub version: Version,
-    /// The last check of the latest whole member, by which another can continue it.
+    /// The last check of the latest whole segment, by which another can continue it.
     pub link: Option<u64>,
-    /// The state at the end of each member of the line of descent.
-    member_ends: Vec<PerLane<LaneMark>>,
+    /// The state at the end of each segment of the line of descent.
+    segment_ends: Vec<PerLane<LaneMark>>,
 }
 
 #[derive(Clone, Copy)]
@@ -32,7 +32,7 @@ impl Chain {
             anchors: PerLane::from_fn(|_| memory.store()),
             version: Version::Two,
             link: None,
-            member_ends: Vec::new(),
+            segment_ends: Vec::new(),
         }
     }
 
@@ -63,20 +63,20 @@ impl Chain {
         Ok(())
     }
 
-    /// Notes that a member ends here, with the check `link`.
-    pub fn end_member(&mut self, link: u64) {
+    /// Notes that a segment ends here, with the check `link`.
+    pub fn end_segment(&mut self, link: u64) {
         let mark = |lane| LaneMark {
             text: self.texts[lane].mark(),
             anchor_count: self.anchors[lane].len(),
         };
-        self.member_ends.push(PerLane::from_fn(mark));
+        self.segment_ends.push(PerLane::from_fn(mark));
         self.link = Some(link);
     }
 
-    /// Goes back to the end of the first `members` of the line of descent, which are at least one.
-    pub fn keep(&mut self, members: usize) {
-        self.member_ends.truncate(members);
-        let marks = self.member_ends[members - 1];
+    /// Goes back to the end of the first `segments` of the line of descent, which are at least one.
+    pub fn keep(&mut self, segments: usize) {
+        self.segment_ends.truncate(segments);
+        let marks = self.segment_ends[segments - 1];
         for lane in Lane::ALL {
             self.texts[lane].roll_back(marks[lane].text);
             self.anchors[lane].truncate(marks[lane].anchor_count);

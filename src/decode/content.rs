@@ -21,9 +21,9 @@ const MISMATCH: &str = "the content fails its checksum";
 pub struct ContentWriter<'a> {
     runtime: &'a Runtime,
     output: &'a mut dyn Write,
-    /// Of the member so far, in format 1.
+    /// Of the segment so far, in format 1.
     hasher: Xxh3,
-    /// Of the member so far, in format 2.
+    /// Of the segment so far, in format 2.
     checksum: Checksum,
     pub written: u64,
     /// Buffers that have been written, and whose pages are mapped and cached.
@@ -96,8 +96,8 @@ impl<'a> ContentWriter<'a> {
         ensure(checksum.is_none_or(|stated| stated == found), MISMATCH)
     }
 
-    /// Checks the content of the member that ends here against the `stated` checksum.
-    pub fn end_member(&mut self, version: Version, stated: u64) -> Result<()> {
+    /// Checks the content of the segment that ends here against the `stated` checksum.
+    pub fn end_segment(&mut self, version: Version, stated: u64) -> Result<()> {
         let hash = std::mem::take(&mut self.hasher).digest();
         let checksum = std::mem::take(&mut self.checksum);
         ensure(stated == if version == Version::One { hash } else { checksum.0 }, MISMATCH)?;

@@ -46,7 +46,7 @@ pub struct Outline {
 }
 
 impl Outline {
-    /// Decodes the layout of a frame that follows `offset` bytes of its member's content.
+    /// Decodes the layout of a frame that follows `offset` bytes of its segment's content.
     pub fn decode(frame: &Frame, offset: usize, memory: &Memory) -> Result<Self> {
         let streams = layout_streams(frame, |_| true, memory)?;
         let dialect = if frame.version == Version::One { Dialect::One } else { Dialect::Two };

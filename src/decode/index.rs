@@ -1,4 +1,4 @@
-//! Decodes the names and lengths of a member's files, within the memory bound.
+//! Decodes the names and lengths of a segment's files, within the memory bound.
 //!
 //! The sizes that an index declares are weighed before any of it is decoded.
 
@@ -24,7 +24,7 @@ pub fn visit_index(
     IndexPage::each(payload, |page| {
         visit_page(&page.names.decode(memory)?, &page.lens.decode(memory)?, &mut left, visit)
     })?;
-    ensure(left == 0, "the index does not add up to the member's length")
+    ensure(left == 0, "the index does not add up to the segment's length")
 }
 
 /// All entries of an index block at once.

@@ -149,9 +149,9 @@ fn replay(
             Step::Index => {}
             Step::End(end) => {
                 if let Some(content) = &mut content {
-                    content.end_member(chain.version, end.checksum)?;
+                    content.end_segment(chain.version, end.checksum)?;
                 }
-                chain.end_member(extent.check);
+                chain.end_segment(extent.check);
             }
         }
         Ok(())

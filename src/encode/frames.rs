@@ -52,7 +52,7 @@ pub struct FrameBuilder {
     level: Level,
     memory: Memory,
     anchors: SharedAnchors,
-    /// The content of the member before the open frame.
+    /// The content of the segment before the open frame.
     offset: usize,
     /// The literals of lane Bases in the frames before the open one.
     literal_bases: usize,

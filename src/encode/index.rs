@@ -1,4 +1,4 @@
-//! Codes the names and lengths of a member's files.
+//! Codes the names and lengths of a segment's files.
 
 use crate::backend::{Codec, Resources, write_blob};
 use crate::container::{IndexEntry, index_pages};

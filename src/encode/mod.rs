@@ -1,4 +1,4 @@
-//! Writes one member, chunk by chunk, while its content still comes.
+//! Writes one segment, chunk by chunk, while its content still comes.
 //!
 //! | step | file | runs |
 //! |---|---|---|
@@ -7,7 +7,7 @@
 //! | find, plan and parse | `lanes`, `plan`, `density` | as a job for each batch, parallel within |
 //! | gather chunks into frames | `frames` | at the end of that job |
 //! | code a frame | `pack`, `literals` | as a job for each frame |
-//! | write it | `member` | on the caller's thread |
+//! | write it | `segment` | on the caller's thread |
 //!
 //! The queues between the steps are bounded. No choice depends on the number of threads, or on the
 //! portions in which the input arrives.
@@ -21,12 +21,12 @@ mod intake;
 mod lanes;
 mod levels;
 mod literals;
-mod member;
 mod pack;
 mod phrases;
 mod plain;
 mod plain_prices;
 mod plan;
+mod segment;
 mod survey_rule;
 
 use crate::backend::{self, Codec};
@@ -34,8 +34,8 @@ use crate::support::error::Result;
 use crate::support::options::{Backend, Options};
 pub use builder::TextBuilder;
 use levels::Level;
-pub use member::{Earlier, MemberEncoder};
 pub use plain::{PlainChunk, parse_plain};
+pub use segment::{Earlier, SegmentEncoder};
 
 /// Fails on options that cannot work, so that no input is read in vain.
 pub fn check_options(options: &Options) -> Result<()> {

@@ -25,7 +25,7 @@ pub type SharedAnchors = Arc<RwLock<PerLane<Store<usize>>>>;
 
 /// A frame before its coding.
 pub struct Draft {
-    /// The content of the member before the frame.
+    /// The content of the segment before the frame.
     pub offset: usize,
     pub content_len: usize,
     pub checksum: Checksum,

@@ -5,7 +5,7 @@ use std::io::Read;
 use super::front::{Collector, Front};
 use super::lanes::{Chunk, Parsed, Recipe};
 use super::levels::Level;
-use super::member::Earlier;
+use super::segment::Earlier;
 use crate::support::error::Result;
 use crate::support::options::{Backend, Format};
 use crate::support::runtime::Runtime;

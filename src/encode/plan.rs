@@ -136,7 +136,7 @@ pub struct Planner {
     lane: Lane,
     level: Level,
     backend: Backend,
-    /// The text before the member, which no coder of its literals sees.
+    /// The text before the segment, which no coder of its literals sees.
     earlier_len: usize,
     gaps: Trial,
     recent_text_len: usize,

@@ -20,7 +20,7 @@ const MAX_PRELUDE: usize = 8 * TAR_BLOCK;
 /// Where a chunk lies, and how it is to be read.
 #[derive(Clone, Copy, Debug)]
 pub struct ChunkPlace<'a> {
-    /// The content of the member before the chunk.
+    /// The content of the segment before the chunk.
     pub offset: usize,
     /// Where files start within the chunk, rising. No operation spans such a place.
     pub file_starts: &'a [usize],
@@ -69,7 +69,7 @@ struct ChunkSplitter<'a> {
 }
 
 impl ChunkSplitter<'_> {
-    /// Splits what the chunk has of one file, which starts `offset` bytes into the member.
+    /// Splits what the chunk has of one file, which starts `offset` bytes into the segment.
     fn split_file(&mut self, content: &[u8], offset: usize, carry: Carry) {
         if self.format == Format::Raw {
             return self.out.push_verbatim(content);

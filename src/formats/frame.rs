@@ -25,7 +25,7 @@ const MIN_PROTEIN_SPACING: usize = 32;
 pub struct FrameLayout<'a> {
     pub streams: Streams<&'a [u8]>,
     pub dialect: Dialect,
-    /// The content of the member before the frame.
+    /// The content of the segment before the frame.
     pub offset: usize,
 }
 

@@ -65,7 +65,7 @@ pub fn mend(copies: &[&[u8]], diligence: Diligence, runtime: &Runtime) -> Result
     Ok(Mending { bytes, damage, is_unsearched })
 }
 
-/// How far the members reach by the word of any of several copies, which may be of different ages.
+/// How far the segments reach by the word of any of several copies, which may be of different ages.
 fn furthest_commit(copies: &[&[u8]]) -> u64 {
     let committed_end = |copy: &&[u8]| {
         let mut walk = Walk::new();
@@ -76,7 +76,7 @@ fn furthest_commit(copies: &[&[u8]]) -> u64 {
     if copies.len() < 2 { 0 } else { copies.iter().map(committed_end).max().unwrap_or(0) }
 }
 
-/// The container's own verdict on all blocks, whose members must reach `committed_end`. Unless
+/// The container's own verdict on all blocks, whose segments must reach `committed_end`. Unless
 /// the archive `is_as_given`, only its commit area can excuse bytes that the reader ignores.
 fn first_damage(
     bytes: &[u8],
@@ -91,7 +91,7 @@ fn first_damage(
     };
     let is_announced = tail.run.is_some_and(|run| run.commit.reserved_len > 0);
     let ignores_tail = tail.ignores_rest && !is_announced;
-    let drops_members = tail.members_end < committed_end || ignores_tail && !is_as_given;
+    let drops_segments = tail.segments_end < committed_end || ignores_tail && !is_as_given;
     let reason = "what was appended here is not whole";
-    Ok(drops_members.then_some(Error::Damaged { offset: tail.members_end, reason }))
+    Ok(drops_segments.then_some(Error::Damaged { offset: tail.segments_end, reason }))
 }

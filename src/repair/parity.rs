@@ -185,11 +185,11 @@ impl<'a> FoundParity<'a> {
     }
 }
 
-/// Whether `data` is a row of sound members.
+/// Whether `data` is a row of sound segments.
 fn is_whole(data: &[u8]) -> bool {
     let mut walk = Walk::new();
     walk.run(data);
-    walk.members_end == data.len()
+    walk.segments_end == data.len()
 }
 
 /// Uses up the first of `parities` that covers the place where `walk` has stopped, and mends it.
@@ -204,7 +204,8 @@ pub fn mend(
     // Only those are tried, so the parity of an archive that is stored in this one is left alone.
     let is_concerned = |parity: &FoundParity| {
         let end = parity.covered.end + parity.geometry.stored_len();
-        (parity.covered.start..end).contains(&walk.offset) || parity.covered.end == walk.members_end
+        (parity.covered.start..end).contains(&walk.offset)
+            || parity.covered.end == walk.segments_end
     };
     while let Some(place) = parities.iter().position(is_concerned) {
         let parity = parities.remove(place);
@@ -220,7 +221,7 @@ pub fn mend(
     Ok(false)
 }
 
-/// Writes the parity of the `covered` bytes behind them, unless a member stands in its place.
+/// Writes the parity of the `covered` bytes behind them, unless a segment stands in its place.
 fn write_anew(
     bytes: &mut Store<u8>,
     covered: Range<usize>,
@@ -228,7 +229,7 @@ fn write_anew(
     runtime: &Runtime,
 ) -> Result<()> {
     let parity = parity::encode(&bytes[covered.clone()], geometry, &runtime.memory)?;
-    if would_bury_member(bytes, covered.end, &parity) {
+    if would_bury_segment(bytes, covered.end, &parity) {
         return Ok(());
     }
     let missing = (covered.end + parity.len()).saturating_sub(bytes.len());
@@ -237,9 +238,9 @@ fn write_anew(
     Ok(())
 }
 
-/// Whether a member starts where `parity` would go, at `offset`, as one does that was joined to a cut
+/// Whether a segment starts where `parity` would go, at `offset`, as one does that was joined to a cut
 /// archive. Parity may itself hold a start: in format 1, and where it repeats a tiny archive.
-fn would_bury_member(bytes: &[u8], offset: usize, parity: &[u8]) -> bool {
+fn would_bury_segment(bytes: &[u8], offset: usize, parity: &[u8]) -> bool {
     let rest = &bytes[offset..];
     let place = &rest[..rest.len().min(parity.len() + MAGIC.len() - 1)];
     let is_foreign_start = |at: usize| {
@@ -261,15 +262,15 @@ pub fn replace_lost(bytes: &mut Store<u8>, runtime: &Runtime) -> Result<()> {
     let mut reader = Reader::new(&bytes[..], &runtime.memory);
     let is_sound = reader.read_to_tail().is_ok();
     let tail = reader.tail().clone();
-    let lacks_parity = !is_sound && tail.members > 0 && tail.parity.is_none();
+    let lacks_parity = !is_sound && tail.segments > 0 && tail.parity.is_none();
     let Some(run) = tail.run.filter(|run| lacks_parity && run.offset == 0) else { return Ok(()) };
-    let members_end = tail.members_end as usize;
-    if run.commit.protection == 0 || tail.members_end < run.commit.members_len {
+    let segments_end = tail.segments_end as usize;
+    if run.commit.protection == 0 || tail.segments_end < run.commit.segments_len {
         return Ok(());
     }
-    let geometry = Geometry::choose(Version::Two, members_end, 0, run.commit.protection)?;
-    if bytes.len() <= members_end + geometry.stored_len() {
-        write_anew(bytes, 0..members_end, geometry, runtime)?;
+    let geometry = Geometry::choose(Version::Two, segments_end, 0, run.commit.protection)?;
+    if bytes.len() <= segments_end + geometry.stored_len() {
+        write_anew(bytes, 0..segments_end, geometry, runtime)?;
     }
     Ok(())
 }

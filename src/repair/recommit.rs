@@ -1,28 +1,28 @@
 //! Brings up to date a commit area that was taken from an older copy.
 //!
-//! An append changes no other byte of the members before it. So a backup from before the append
-//! mends all of those, but its area would make the later members read as an unfinished append.
+//! An append changes no other byte of the segments before it. So a backup from before the append
+//! mends all of those, but its area would make the later segments read as an unfinished append.
 
 use super::budget::SearchBudget;
 use super::walk::Walk;
 use crate::container::Reader;
 use crate::support::memory::Memory;
 
-/// Commits the whole members in front of `walk`, if there are any.
+/// Commits the whole segments in front of `walk`, if there are any.
 pub fn mend(bytes: &mut [u8], walk: Walk, budget: &mut SearchBudget, memory: &Memory) -> bool {
     let mut ahead = walk;
     ahead.committed_end = usize::MAX;
     ahead.run(bytes);
-    if ahead.members_end == walk.members_end || !budget.spend(ahead.members_end) {
+    if ahead.segments_end == walk.segments_end || !budget.spend(ahead.segments_end) {
         return false;
     }
     let mut reader = Reader::new(&bytes[..walk.offset], memory);
     // A protected run lacks its parity here, which the reader finds out last.
     reader.read_to_tail().ok();
     let tail = reader.tail().clone();
-    let Some(run) = tail.run.filter(|_| tail.members_end == walk.offset as u64) else {
+    let Some(run) = tail.run.filter(|_| tail.segments_end == walk.offset as u64) else {
         return false;
     };
-    tail.settle(&mut bytes[..ahead.members_end], run.commit.protection);
+    tail.settle(&mut bytes[..ahead.segments_end], run.commit.protection);
     true
 }

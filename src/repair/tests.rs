@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::{Diligence, mend};
 use crate::container::block::CHECK_LEN;
 use crate::container::parity::{self, Geometry};
-use crate::container::test_archives::{FakeDisk, member, noise, tail};
+use crate::container::test_archives::{FakeDisk, noise, segment, tail};
 use crate::container::{Version, test_archives};
 use crate::support::options::Options;
 use crate::support::runtime::Runtime;
@@ -51,13 +51,13 @@ fn appended(archive: &[u8], len: usize) -> Vec<u8> {
 
 /// Archives of about `len` bytes with 5% parity: plain, appended to, joined, and of format 1.
 fn protected(len: usize) -> Vec<Vec<u8>> {
-    let half = |id, percent| member(id, &noise(len / 2, id as u64), None, percent);
-    let old = test_archives::member_of_format_1(&noise(len, 4));
+    let half = |id, percent| segment(id, &noise(len / 2, id as u64), None, percent);
+    let old = test_archives::segment_of_format_1(&noise(len, 4));
     let geometry = Geometry::choose(Version::One, old.len(), 0, 5).unwrap();
     let old_parity = parity::encode(&old, geometry, &crate::support::memory::Memory::unlimited());
     vec![
-        member(1, &noise(len, 1), None, 5),
-        appended(&member(1, &noise(len, 1), None, 5), 300),
+        segment(1, &noise(len, 1), None, 5),
+        appended(&segment(1, &noise(len, 1), None, 5), 300),
         appended(&[half(2, 5), half(3, 0)].concat(), 300),
         [&old[..], &old_parity.unwrap()].concat(),
     ]
@@ -86,7 +86,7 @@ fn parity_mends_a_burst_anywhere_and_a_lost_tail() {
 #[test]
 fn parity_mends_a_burst_that_runs_into_it_however_short_the_last_shard() {
     for len in (50_000..50_600).step_by(59) {
-        let archive = member(1, &noise(len, 1), None, 5);
+        let archive = segment(1, &noise(len, 1), None, 5);
         let geometry = tail(&archive).parity.unwrap();
         let packet_len = geometry.packet_len();
         for overlap in [1, 8, 9, packet_len + 1, packet_len + 9, 4 * packet_len + 1] {
@@ -100,7 +100,7 @@ fn parity_mends_a_burst_that_runs_into_it_however_short_the_last_shard() {
 
 #[test]
 fn parity_mends_a_shard_that_passes_its_short_check() {
-    let archive = member(1, &noise(30_000, 1), None, 5);
+    let archive = segment(1, &noise(30_000, 1), None, 5);
     let shard = tail(&archive).parity.unwrap().shard(0, 9);
     let check = |bytes: &[u8]| parity::shard_check(bytes)[..2].to_vec();
     let mut forgeries = (0..).map(|seed| noise(shard.len(), seed));
@@ -130,8 +130,8 @@ fn parity_mends_scattered_sectors_and_bits() {
 
 #[test]
 fn each_of_joined_archives_is_mended_by_its_own_parity() {
-    let first = member(1, &noise(200_000, 1), None, 5);
-    let archive = [&first[..], &member(2, &noise(90_000, 2), None, 5)].concat();
+    let first = segment(1, &noise(200_000, 1), None, 5);
+    let archive = [&first[..], &segment(2, &noise(90_000, 2), None, 5)].concat();
     for start in [0, first.len() - 3000, first.len(), archive.len() - 6000] {
         for with_zeros in [false, true] {
             assert!(is_restored(&overwritten(&archive, start..start + 6000, with_zeros), &archive));
@@ -142,7 +142,7 @@ fn each_of_joined_archives_is_mended_by_its_own_parity() {
 #[test]
 fn parity_that_is_wholly_lost_is_made_again() {
     for archive in &protected(30_000)[..2] {
-        assert!(is_restored(&archive[..tail(archive).members_end as usize], archive));
+        assert!(is_restored(&archive[..tail(archive).segments_end as usize], archive));
     }
 }
 
@@ -159,14 +159,14 @@ fn damage_beyond_the_parity_is_refused() {
 
 #[test]
 fn without_parity_any_one_bit_is_mended_and_one_in_each_block() {
-    let new = appended(&member(1, &noise(40, 1), None, 0), 20);
-    let old = test_archives::member_of_format_1(&noise(40, 2));
+    let new = appended(&segment(1, &noise(40, 1), None, 0), 20);
+    let old = test_archives::segment_of_format_1(&noise(40, 2));
     let archive = [&new[..], &[0; 9], &old].concat();
     for bit in 0..8 * archive.len() {
         assert!(is_restored(&flipped(&archive, &[bit]), &archive), "{bit}");
     }
-    let old = test_archives::member_of_format_1(&noise(100_000, 2));
-    let archive = [old, member(1, &noise(100_000, 1), None, 0)].concat();
+    let old = test_archives::segment_of_format_1(&noise(100_000, 2));
+    let archive = [old, segment(1, &noise(100_000, 1), None, 0)].concat();
     assert!(is_restored(&flipped(&archive, &[50, 7777, 900_001]), &archive));
     assert!(!is_restored(&flipped(&archive, &[7777, 8888]), &archive));
     assert!(!is_restored(&flipped(&archive, &[900_001, 900_002]), &archive));
@@ -174,7 +174,7 @@ fn without_parity_any_one_bit_is_mended_and_one_in_each_block() {
 
 #[test]
 fn copies_mend_each_other_within_one_block_too() {
-    let archive = appended(&member(1, &noise(100_000, 1), None, 0), 5000);
+    let archive = appended(&segment(1, &noise(100_000, 1), None, 0), 5000);
     let first = overwritten(&overwritten(&archive, 0..500, false), 60_000..64_096, true);
     let second = flipped(&overwritten(&archive, 900..1500, false), &[80_000, 700_000, 700_900]);
     assert!(mended(&[&first[..102_000], &second]).unwrap() == archive);
@@ -183,5 +183,5 @@ fn copies_mend_each_other_within_one_block_too() {
     let noisy = [1, 2, 3].map(|seed| flipped(&archive, &places(30, 8 * archive.len(), seed)));
     assert!(mended(&[&noisy[0], &noisy[1], &noisy[2]]).unwrap() == archive);
     assert!(mended(&[&first, &first]).is_none());
-    assert!(mended(&[&first, &member(1, &noise(100_000, 7), None, 0)]).is_none());
+    assert!(mended(&[&first, &segment(1, &noise(100_000, 7), None, 0)]).is_none());
 }

@@ -35,9 +35,9 @@ pub struct Walk {
     pub offset: usize,
     pub due: Due,
     pub seed: Seed,
-    /// Where the last whole member ends.
-    pub members_end: usize,
-    /// Where the commit area says that the run's members end, and an unfinished append.
+    /// Where the last whole segment ends.
+    pub segments_end: usize,
+    /// Where the commit area says that the run's segments end, and an unfinished append.
     pub committed_end: usize,
     reserved_end: Option<usize>,
     magic_offset: usize,
@@ -49,7 +49,7 @@ impl Walk {
             offset: 0,
             due: Due::Seam,
             seed: Seed::OF_START,
-            members_end: 0,
+            segments_end: 0,
             committed_end: 0,
             reserved_end: None,
             magic_offset: 0,
@@ -69,7 +69,7 @@ impl Walk {
         self.due == Due::Seam && self.offset == bytes.len() && self.offset >= self.committed_end
     }
 
-    /// Whether a member has been appended here, of which the commit area does not know.
+    /// Whether a segment has been appended here, of which the commit area does not know.
     pub fn faces_uncommitted(&self, bytes: &[u8]) -> bool {
         let is_behind_run = self.due == Due::Seam && self.offset >= self.committed_end;
         is_behind_run && bytes[self.offset..].starts_with(&APPENDED_MAGIC)
@@ -97,7 +97,7 @@ impl Walk {
                 let area = bytes[self.offset..].first_chunk()?;
                 let (commit, _) = Commit::read(area, self.seed.previous).ok()?;
                 let reserved_len = Some(commit.reserved_len as usize).filter(|&len| len > 0);
-                self.committed_end = self.magic_offset + commit.members_len as usize;
+                self.committed_end = self.magic_offset + commit.segments_len as usize;
                 self.reserved_end = reserved_len.map(|len| self.magic_offset + len);
                 self.due = Due::Block;
                 self.offset += AREA_LEN;
@@ -135,7 +135,7 @@ impl Walk {
         self.offset = span.end();
         if span.kind == kind::END {
             self.due = Due::Seam;
-            self.members_end = self.offset;
+            self.segments_end = self.offset;
         }
         Some(Passed::Block(span))
     }

@@ -1,6 +1,6 @@
 //! Archives that ask for much work or memory.
 
-use crate::forge::{FRAME, INDEX, blob, member, stored, varbytes};
+use crate::forge::{FRAME, INDEX, blob, segment, stored, varbytes};
 use crate::{Folder, compressed};
 
 const ZSTD: u8 = 1;
@@ -10,8 +10,8 @@ fn streams_that_would_expand_are_refused_before_they_are_decoded() {
     let huge = blob(ZSTD, 128 << 20, b"");
     let frame = [varbytes(&[1 << 30, 0, 0]), vec![0], huge.clone()].concat();
     let folder = Folder::with(&[
-        ("index.sssz", &member(&[(INDEX, &[huge, stored(b"")].concat())], 0, 0)),
-        ("frame.sssz", &member(&[(FRAME, &frame)], 1 << 30, 0)),
+        ("index.sssz", &segment(&[(INDEX, &[huge, stored(b"")].concat())], 0, 0)),
+        ("frame.sssz", &segment(&[(FRAME, &frame)], 1 << 30, 0)),
     ]);
     folder.refuses("ssszip list --memory 64M index.sssz", "--memory");
     for command in ["list index.sssz", "list --records frame.sssz", "get frame.sssz --bytes 0:1"] {

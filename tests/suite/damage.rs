@@ -72,12 +72,12 @@ fn a_forged_archive_is_sound_if_its_parts_are() {
         [forge::stored(b"name\n"), forge::stored(&[3])].concat(),
     );
     let archive =
-        forge::member(&[(FRAME, &frame), (INDEX, &index)], 3, xxhash_rust::xxh3::xxh3_64(b"abc"));
+        forge::segment(&[(FRAME, &frame), (INDEX, &index)], 3, xxhash_rust::xxh3::xxh3_64(b"abc"));
     assert_eq!(ssszip::decompress(&archive, &options()).unwrap(), b"abc");
 }
 
 fn is_refused(frame: &[u8]) -> bool {
-    let archive = forge::member(&[(FRAME, frame)], forge::declared_len(frame), 0);
+    let archive = forge::segment(&[(FRAME, frame)], forge::declared_len(frame), 0);
     let result = ssszip::decompress(&archive, &options());
     matches!(result, Err(Error::Damaged { .. } | Error::Unsupported(_) | Error::OutputLimit(_)))
 }

@@ -32,14 +32,14 @@ pub fn literal_frame(len: usize, literals: &[u8]) -> Vec<u8> {
     [&sizes[..], &[0], &shapes, &[1], &counts, &[10], literals].concat()
 }
 
-/// A member with `records` between its start and its end.
-pub fn member(records: &[(u8, &[u8])], content_len: u64, checksum: u64) -> Vec<u8> {
+/// A segment with `blocks` between its start and its end.
+pub fn segment(blocks: &[(u8, &[u8])], content_len: u64, checksum: u64) -> Vec<u8> {
     let end = [varbytes(&[content_len]), checksum.to_le_bytes().to_vec()].concat();
     let (mut bytes, mut check) = (b"\x89SSZ".to_vec(), [0; 8]);
-    for (kind, payload) in [&[(1, &[1, 0, 6, 8][..])], records, &[(4, &end[..])]].concat() {
-        let record = [&[kind], &varbytes(&[payload.len() as u64])[..], payload].concat();
-        check = xxh3_64(&[&check[..], &record].concat()).to_le_bytes();
-        bytes.extend(record.into_iter().chain(check));
+    for (kind, payload) in [&[(1, &[1, 0, 6, 8][..])], blocks, &[(4, &end[..])]].concat() {
+        let block = [&[kind], &varbytes(&[payload.len() as u64])[..], payload].concat();
+        check = xxh3_64(&[&check[..], &block].concat()).to_le_bytes();
+        bytes.extend(block.into_iter().chain(check));
     }
     bytes
 }

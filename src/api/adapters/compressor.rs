@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use crossbeam_channel::{Receiver, Sender, unbounded};
 
 use crate::archive::base;
-use crate::encode::{self, MemberEncoder};
+use crate::encode::{self, SegmentEncoder};
 use crate::support::error::{Error, Result};
 use crate::support::options::Options;
 use crate::support::runtime::Runtime;
@@ -40,7 +40,7 @@ const MAX_WRITE: usize = 4 << 20;
 /// ```
 #[must_use = "the archive is whole only after `finish`"]
 pub struct Compressor<W> {
-    encoder: MemberEncoder<Outbox>,
+    encoder: SegmentEncoder<Outbox>,
     /// What the encoder has written and `output` has yet to get.
     outbox: Receiver<Vec<u8>>,
     output: W,
@@ -72,7 +72,7 @@ impl<W: Write> Compressor<W> {
         let runtime = Runtime::new(options, None)?;
         let (sender, outbox) = unbounded();
         let earlier = base::earlier(&runtime)?;
-        let encoder = MemberEncoder::new(Outbox(sender), earlier, &runtime)?;
+        let encoder = SegmentEncoder::new(Outbox(sender), earlier, &runtime)?;
         // With its start written, an unfinished archive shows even behind a whole one.
         pass_on(&outbox, &mut output)?;
         Ok(Self { encoder, outbox, output, is_broken: false })
@@ -107,7 +107,7 @@ impl<W: Write> Compressor<W> {
 
     fn attempt(
         &mut self,
-        step: impl FnOnce(&mut MemberEncoder<Outbox>) -> Result<()>,
+        step: impl FnOnce(&mut SegmentEncoder<Outbox>) -> Result<()>,
     ) -> io::Result<()> {
         self.check()?;
         self.is_broken = true;
@@ -128,7 +128,7 @@ impl<W: Write> Write for Compressor<W> {
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.attempt(MemberEncoder::flush)?;
+        self.attempt(SegmentEncoder::flush)?;
         self.output.flush()
     }
 }

@@ -26,7 +26,7 @@ pub struct Info {
     pub content_len: u64,
     /// Bytes of archive.
     pub archive_len: u64,
-    /// The number of members: one for each `compress`, `create` or `append` that went into it.
+    /// The number of segments: one for each `compress`, `create` or `append` that went into it.
     pub members: u64,
     /// The number of frames.
     pub frames: u64,
@@ -34,9 +34,9 @@ pub struct Info {
     pub files: u64,
     /// The number of phrases.
     pub phrases: u64,
-    /// The level of the last member.
+    /// The level of the last segment.
     pub level: u64,
-    /// The τ of the last member.
+    /// The τ of the last segment.
     pub tau: u64,
     /// The sums for each pair of stream and backend.
     pub streams: Vec<StreamInfo>,
@@ -120,11 +120,11 @@ pub fn info(mut archive: impl Read, options: &Options) -> Result<Info> {
                 };
                 visit_index(&payload, content_len, &runtime.memory, &mut count).map_err(here)?;
             }
-            // A member that only holds parity does not count.
-            Part::End(_) if reader.tail().members == info.members => {}
+            // A segment that only holds parity does not count.
+            Part::End(_) if reader.tail().segments == info.members => {}
             Part::End(_) => {
                 start.bases.retain(|base| known_bases.insert((base.len, base.checksum)));
-                info.add_member(&start);
+                info.add_segment(&start);
             }
         }
     }
@@ -140,7 +140,7 @@ pub fn info(mut archive: impl Read, options: &Options) -> Result<Info> {
 }
 
 impl Info {
-    fn add_member(&mut self, start: &Start) {
+    fn add_segment(&mut self, start: &Start) {
         self.members += 1;
         self.version = self.version.max(start.version as u64);
         self.level = start.level;

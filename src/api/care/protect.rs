@@ -34,17 +34,17 @@ fn replace_with_protected(
     let mut output = OutputFile::replacement(&real_path, &lock.file().metadata()?)?;
     let (signature, mut input) = files::sniff(lock.file())?;
     signature.refuse()?;
-    let mut members = runtime.memory.store();
-    members.read_from(&mut input)?;
+    let mut segments = runtime.memory.store();
+    segments.read_from(&mut input)?;
 
-    let tail = Tail::find(&members[..], &runtime.memory)?;
-    members.truncate(tail.members_end as usize);
+    let tail = Tail::find(&segments[..], &runtime.memory)?;
+    segments.truncate(tail.segments_end as usize);
     let run_offset = tail.run.map_or(0, |run| run.offset as usize);
-    let geometry = Geometry::choose(tail.version(), members.len(), run_offset, percent)?;
-    tail.settle(&mut members, percent);
-    let parity = parity::encode(&members, geometry, &runtime.memory)?;
-    output.write_all(&members)?;
+    let geometry = Geometry::choose(tail.version(), segments.len(), run_offset, percent)?;
+    tail.settle(&mut segments, percent);
+    let parity = parity::encode(&segments, geometry, &runtime.memory)?;
+    output.write_all(&segments)?;
     output.write_all(&parity)?;
     output.commit(true)?;
-    Ok((members.len() + parity.len()) as u64)
+    Ok((segments.len() + parity.len()) as u64)
 }

@@ -179,7 +179,7 @@ fn choose(all: Vec<PathBuf>, wanted: Option<&[PathBuf]>) -> Result<Vec<Option<Pa
 
 fn report(remains: &Remains, chosen: Vec<Option<PathBuf>>) -> Salvaged {
     let mut salvaged =
-        Salvaged { has_unknown_losses: remains.lacks_members(), ..Salvaged::default() };
+        Salvaged { has_unknown_losses: remains.lacks_segments(), ..Salvaged::default() };
     for (file, name) in remains.files.iter().zip(chosen) {
         let Some(name) = name else { continue };
         salvaged.whole_files += u64::from(file.is_whole());

@@ -1,6 +1,6 @@
 //! Adding files to an archive.
 //!
-//! The new member is made in full beside the archive, and only then written behind its end, so the
+//! The new segment is made in full beside the archive, and only then written behind its end, so the
 //! archive is touched for a moment and a failure before that changes nothing.
 
 use std::collections::HashSet;
@@ -15,8 +15,8 @@ use super::rewrite::{Rewrite, commit_replacement, with_settings_of};
 use crate::archive::base;
 use crate::archive::names::unpacked_name;
 use crate::archive::read::Entry;
-use crate::container::append_member;
-use crate::encode::{self, MemberEncoder};
+use crate::container::append_segment;
+use crate::encode::{self, SegmentEncoder};
 use crate::files::{restrict, spill_folder};
 use crate::support::error::{Error, InFile, Remedy, Result, shown};
 use crate::support::options::{Event, Options};
@@ -87,7 +87,7 @@ struct Addition<'a> {
 }
 
 impl Addition<'_> {
-    /// Puts one more member behind the others.
+    /// Puts one more segment behind the others.
     fn grow(&self) -> Result<Added> {
         let Self { old, runtime, .. } = self;
         // Parity is made afterwards, for the whole archive.
@@ -98,18 +98,18 @@ impl Addition<'_> {
             true => base::earlier(runtime)?,
             false => foundation::continuing(old, runtime)?,
         };
-        let mut encoder = MemberEncoder::new(runtime.memory.store(), earlier, &unprotected)?;
+        let mut encoder = SegmentEncoder::new(runtime.memory.store(), earlier, &unprotected)?;
         let fed = feed(self.inputs, runtime, &mut |content| encoder.add(content))?;
         check_free(&self.taken, fed.names())?;
-        let (member, _) = encoder.finish(Some(&fed.files))?;
+        let (segment, _) = encoder.finish(Some(&fed.files))?;
         if runtime.options.verify {
-            foundation::verify(&mut old.rewound()?.chain(&member[..]), runtime)?;
+            foundation::verify(&mut old.rewound()?.chain(&segment[..]), runtime)?;
         }
 
         let write_to = |mut file| {
             self.keep_private(file)?;
             let protection = runtime.options.protection;
-            append_member(&mut file, &old.tail, &member, protection, &runtime.memory)
+            append_segment(&mut file, &old.tail, &segment, protection, &runtime.memory)
         };
         if old.is_locked() {
             return Ok(fed.added(write_to(old.rewound()?)?));

@@ -10,7 +10,7 @@ use super::feed::{Added, feed};
 use super::foundation;
 use super::inputs::{Input, check_free, gather};
 use crate::archive::base;
-use crate::encode::{self, Earlier, MemberEncoder};
+use crate::encode::{self, Earlier, SegmentEncoder};
 use crate::files::{Audience, OutputFile, check_not_a_base, is_archive, restrict, spill_folder};
 use crate::support::error::{Error, InFile, Result};
 use crate::support::options::Options;
@@ -44,7 +44,7 @@ pub fn create(
         None => base::earlier(&runtime)?,
     };
     let added = output.write_with(|output| {
-        let mut encoder = MemberEncoder::new(output, earlier, &runtime)?;
+        let mut encoder = SegmentEncoder::new(output, earlier, &runtime)?;
         let fed = feed(&inputs, &runtime, &mut |content| encoder.add(content))?;
         check_free(&taken, fed.names())?;
         Ok(fed.added(encoder.finish(Some(&fed.files))?.1.archive_len))

@@ -1,4 +1,4 @@
-//! The earlier text that a new member builds on, and the check of a member that builds on it.
+//! The earlier text that a new segment builds on, and the check of a segment that builds on it.
 
 use std::collections::HashSet;
 use std::io::{self, Read};
@@ -11,7 +11,7 @@ use crate::encode::Earlier;
 use crate::support::error::Result;
 use crate::support::runtime::Runtime;
 
-/// For a member that continues the last one of `archive`, which is of format 2.
+/// For a segment that continues the last one of `archive`, which is of format 2.
 pub fn continuing(archive: &Existing, runtime: &Runtime) -> Result<Earlier> {
     let chain = decode::load_chain(&mut archive.rewound()?, base::open, runtime)?;
     let nothing = Earlier::nothing(&runtime.memory);

@@ -5,7 +5,7 @@
 //! | `create`, `append`, `remove`, `repack` | the operations |
 //! | `inputs`, `packed`, `feed` | find the new files, and read them |
 //! | `existing`, `rewrite` | hold an old archive, and stream its files into a new one |
-//! | `foundation` | the earlier text that a new member builds on |
+//! | `foundation` | the earlier text that a new segment builds on |
 
 mod append;
 mod create;

@@ -12,7 +12,7 @@ use crate::support::options::Options;
 use crate::support::runtime::Runtime;
 use crate::support::summary::Summary;
 
-/// Compresses the files of `archive` anew, as one member in the newest format that needs no base.
+/// Compresses the files of `archive` anew, as one segment in the newest format that needs no base.
 /// It keeps the level and the parity, unless `options` have their own.
 ///
 /// The result goes to `target`. With `None` it takes the place of `archive`, once it is tested and

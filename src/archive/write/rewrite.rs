@@ -13,7 +13,7 @@ use crate::archive::base;
 use crate::archive::read::Entry;
 use crate::container::IndexEntry;
 use crate::decode;
-use crate::encode::{self, Earlier, MemberEncoder};
+use crate::encode::{self, Earlier, SegmentEncoder};
 use crate::files::OutputFile;
 use crate::support::error::{Error, InFile, Result};
 use crate::support::options::{Event, Options};
@@ -22,7 +22,7 @@ use crate::support::summary::Summary;
 
 /// The encoder of a new archive, and the files that it has got.
 pub struct Rewrite<'a> {
-    pub encoder: MemberEncoder<&'a mut dyn Write>,
+    pub encoder: SegmentEncoder<&'a mut dyn Write>,
     pub files: Vec<IndexEntry>,
     /// Content that had no name gets none, unless named files join it.
     pub has_names: bool,
@@ -54,7 +54,7 @@ impl<'a> Rewrite<'a> {
         let kept_len: u64 = kept().map(|entry| entry.len).sum();
         let mut encoding = runtime.clone();
         encoding.options.input_len = runtime.options.input_len.map(|new_len| kept_len + new_len);
-        let mut encoder = MemberEncoder::new(output, earlier, &encoding)?;
+        let mut encoder = SegmentEncoder::new(output, earlier, &encoding)?;
 
         let mut filter = FileFilter {
             entries: old.entries.iter(),
@@ -104,7 +104,7 @@ fn changed() -> Error {
 struct FileFilter<'a, W> {
     entries: std::slice::Iter<'a, Entry>,
     keeps: &'a dyn Fn(&Entry) -> bool,
-    encoder: &'a mut MemberEncoder<W>,
+    encoder: &'a mut SegmentEncoder<W>,
     /// The bytes of the file at hand that are yet to come.
     left: u64,
     is_kept: bool,

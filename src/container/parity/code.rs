@@ -20,7 +20,7 @@ pub fn shard_check(shard: &[u8]) -> [u8; 4] {
     (xxh3_64(shard) as u32).to_le_bytes()
 }
 
-/// The bytes that follow `data` as its parity. `data` ends with a member.
+/// The bytes that follow `data` as its parity. `data` ends with a segment.
 pub fn encode(data: &[u8], geometry: Geometry, memory: &Memory) -> Result<Store<u8>> {
     let mut recovery = memory.zeros(geometry.packet_count() * geometry.shard_len())?;
     let mut shares = memory.zeros(geometry.packet_count() * geometry.share_len())?;
@@ -30,9 +30,9 @@ pub fn encode(data: &[u8], geometry: Geometry, memory: &Memory) -> Result<Store<
     }
 
     let mut parity = memory.store();
-    let last_check = check_before(data, data.len()).expect("a member ends with a check");
+    let last_check = check_before(data, data.len()).expect("a segment ends with a check");
     let mut seed = Seed { version: Version::Two, previous: last_check };
-    // Every reader of format 1 accepts a member that adds nothing to its chain.
+    // Every reader of format 1 accepts a segment that adds nothing to its chain.
     if geometry.version == Version::One {
         let start = Start { continues: Some(last_check), ..Start::default() };
         seed = Seed::OF_START;

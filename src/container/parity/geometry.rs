@@ -34,7 +34,7 @@ const WANTED_ROWS: usize = 24;
 const WANTED_YIELD: usize = 810;
 const AMPLE_YIELD: usize = 900;
 
-/// In format 1 the packets have a member to themselves, whose start and end take these lengths.
+/// In format 1 the packets have a segment to themselves, whose start and end take these lengths.
 const WRAPPER_LEAD_LEN: usize = MAGIC.len() + 2 + 12 + CHECK_LEN;
 const WRAPPER_CLOSE_LEN: usize = (2 + 6 + CHECK_LEN) + (2 + 9 + CHECK_LEN);
 
@@ -48,7 +48,7 @@ pub fn check_percent(percent: u8) -> Result<()> {
 /// All that is needed to find and use a parity.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Geometry {
-    /// The format of the member before the parity.
+    /// The format of the segment before the parity.
     pub version: Version,
     /// The number of covered bytes, which end where the parity starts.
     pub data_len: usize,

@@ -33,7 +33,7 @@ pub struct LinesDone {
     pub sequence_len: usize,
 }
 
-/// Splits `block`, which starts `offset` bytes into its member's content. It stops before a line,
+/// Splits `block`, which starts `offset` bytes into its segment's content. It stops before a line,
 /// but not the first, if `stops_at` holds for the content from there on.
 pub fn split_lines(
     block: &[u8],

@@ -31,7 +31,7 @@ pub struct OpPosition {
 pub struct Ops<'a> {
     streams: Streams<&'a [u8]>,
     dialect: Dialect,
-    /// The content of the member before the frame, which padding depends on.
+    /// The content of the segment before the frame, which padding depends on.
     frame_offset: usize,
     position: OpPosition,
 }

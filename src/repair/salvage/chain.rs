@@ -26,7 +26,7 @@ pub struct HoledChain<'a> {
     pub chain: Chain,
     /// Its anchors too are marks: whether that anchor is lost.
     pub shadow: Chain,
-    /// The last checks of the whole members in the line of descent.
+    /// The last checks of the whole segments in the line of descent.
     links: Vec<u64>,
     /// Whether frames may be missing, so that the next one must say where it lies.
     pub is_adrift: bool,
@@ -53,8 +53,8 @@ impl<'a> HoledChain<'a> {
         *self = Self { is_adrift: true, ..Self::new(self.runtime) };
     }
 
-    /// Begins a member, whose `start` may be lost.
-    pub fn begin_member(&mut self, start: Option<&Start>, open_bases: OpenBases) -> Result<()> {
+    /// Begins a segment, whose `start` may be lost.
+    pub fn begin_segment(&mut self, start: Option<&Start>, open_bases: OpenBases) -> Result<()> {
         let link = start.and_then(|start| start.continues);
         if let Some(parent) = self.links.iter().rposition(|&check| Some(check) == link) {
             self.links.truncate(parent + 1);
@@ -77,10 +77,10 @@ impl<'a> HoledChain<'a> {
         Ok(())
     }
 
-    pub fn end_member(&mut self, check: u64) {
+    pub fn end_segment(&mut self, check: u64) {
         self.links.push(check);
-        self.chain.end_member(check);
-        self.shadow.end_member(check);
+        self.chain.end_segment(check);
+        self.shadow.end_segment(check);
     }
 
     /// Leaves holes up to `position`. The anchors in them are taken off `spare_anchors`.

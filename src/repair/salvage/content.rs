@@ -1,4 +1,4 @@
-//! Makes the content of a damaged member, and says which bytes of it are lost.
+//! Makes the content of a damaged segment, and says which bytes of it are lost.
 //!
 //! A frame that copies nothing from a hole is checked against its checksum. In one that does, each
 //! section is joined once for each base that could stand in the holes. A byte that comes out the
@@ -7,7 +7,7 @@
 use xxhash_rust::xxh3::Xxh3;
 
 use super::chain::{HoledChain, LOST};
-use super::map::{MappedFrame, MappedMember};
+use super::map::{MappedFrame, MappedSegment};
 use super::prefix::unpack_torn;
 use crate::container::{Checksum, FramePosition, Version};
 use crate::decode::OpenBases;
@@ -20,7 +20,7 @@ use crate::text::lane::{Lane, PerLane};
 /// All four bases, since a translation may not tell two of them apart, and one that is none.
 const STAND_INS: [u8; 5] = *b"ACGTN";
 
-/// The next bytes of a member's content.
+/// The next bytes of a segment's content.
 #[derive(Clone, Copy)]
 pub enum Outcome<'a> {
     Good(&'a [u8]),
@@ -57,16 +57,16 @@ pub struct Salvager<'a> {
     open_bases: OpenBases,
     runtime: &'a Runtime,
     chain: HoledChain<'a>,
-    /// The content that has been made, of all members.
+    /// The content that has been made, of all segments.
     made: u64,
-    /// How many more lost anchors may be made up, in all members. Any tiny frame can ask for them.
+    /// How many more lost anchors may be made up, in all segments. Any tiny frame can ask for them.
     spare_anchors: usize,
 }
 
 /// A frame whose texts have been added to the chain.
 struct Replayed {
     outline: Outline,
-    /// The member's content before it.
+    /// The segment's content before it.
     offset: u64,
     text_starts: PerLane<usize>,
     checksum: Option<Checksum>,
@@ -78,15 +78,15 @@ impl<'a> Salvager<'a> {
         Self { bytes, open_bases, runtime, chain: HoledChain::new(runtime), made: 0, spare_anchors }
     }
 
-    /// Shows `take` the content of the next member, up to its last usable frame. Returns false if
-    /// that turns out to contradict the member's checksum.
-    pub fn member(&mut self, member: &MappedMember, take: &mut Take) -> Result<bool> {
-        self.chain.begin_member(member.start.as_ref(), self.open_bases)?;
+    /// Shows `take` the content of the next segment, up to its last usable frame. Returns false if
+    /// that turns out to contradict the segment's checksum.
+    pub fn segment(&mut self, segment: &MappedSegment, take: &mut Take) -> Result<bool> {
+        self.chain.begin_segment(segment.start.as_ref(), self.open_bases)?;
         let mut hasher = Xxh3::new();
         let mut shown = 0;
-        for mapped in &member.frames {
+        for mapped in &segment.frames {
             self.chain.is_adrift |= mapped.follows_gap;
-            let replayed = match self.replay(mapped, member.version, shown) {
+            let replayed = match self.replay(mapped, segment.version, shown) {
                 Err(Error::Damaged { .. }) => {
                     self.chain.is_adrift = true;
                     continue;
@@ -100,7 +100,7 @@ impl<'a> Salvager<'a> {
                 let len = section.content_len as u64;
                 match is_trusted.then(|| self.join(&replayed, section)).flatten() {
                     Some((content, differences)) if differences.is_empty() => {
-                        hasher.update(if member.version == Version::One { &content } else { &[] });
+                        hasher.update(if segment.version == Version::One { &content } else { &[] });
                         take(Outcome::Good(&content))?;
                     }
                     Some((content, differences)) => show_mixed(&content, &differences, take)?,
@@ -111,14 +111,14 @@ impl<'a> Salvager<'a> {
                 self.runtime.progress("salvaging", mapped.payload.end as u64, 0)?;
             }
         }
-        let Some((end, check)) = member.end else {
+        let Some((end, check)) = segment.end else {
             self.chain.is_adrift = true;
             return Ok(true);
         };
-        self.chain.end_member(check);
+        self.chain.end_segment(check);
         self.chain.is_adrift |= shown != end.content_len;
-        // Format 1 has no checksums of frames, and one of the member.
-        let is_checkable = member.version == Version::One && shown == end.content_len;
+        // Format 1 has no checksums of frames, and one of the segment.
+        let is_checkable = segment.version == Version::One && shown == end.content_len;
         Ok(shown <= end.content_len && (!is_checkable || hasher.digest() == end.checksum))
     }
 

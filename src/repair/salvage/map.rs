@@ -1,7 +1,7 @@
 //! Finds the sound blocks of a damaged archive, and the sound beginnings of its other frames, and
-//! tells which member each belongs to.
+//! tells which segment each belongs to.
 //!
-//! In format 2 a frame and an end state their distance from the start of their member. In format 1
+//! In format 2 a frame and an end state their distance from the start of their segment. In format 1
 //! a block behind a fault has an owner only if lengths lead to it.
 
 use std::collections::BTreeMap;
@@ -19,9 +19,9 @@ use crate::repair::walk::{Due, Passed, Walk};
 use crate::support::error::Result;
 use crate::support::varbyte::Cursor;
 
-/// The most that a magic, a start without bases and a commit area take. No whole member fits too.
+/// The most that a magic, a start without bases and a commit area take. No whole segment fits too.
 const MAX_OPENING_LEN: usize = 64;
-/// The most that an end block takes. A member with any content takes more.
+/// The most that an end block takes. A segment with any content takes more.
 const MAX_END_LEN: usize = 32;
 /// A block is hashed under each format and each check that may precede it, and then once more.
 const SEARCH_PASSES: usize = 8;
@@ -46,9 +46,9 @@ impl MappedFrame {
     }
 }
 
-/// What is left of a member.
+/// What is left of a segment.
 #[derive(Default)]
-pub struct MappedMember {
+pub struct MappedSegment {
     pub version: Version,
     pub start: Option<Start>,
     pub frames: Vec<MappedFrame>,
@@ -57,8 +57,8 @@ pub struct MappedMember {
     pub end: Option<(End, u64)>,
     /// Whether blocks between the last frame and the end may be lost.
     pub has_last_gap: bool,
-    /// Whether whole members may be lost between the one before and this one.
-    pub follows_lost_members: bool,
+    /// Whether whole segments may be lost between the one before and this one.
+    pub follows_lost_segments: bool,
     /// Whether the last of `frames` says that none follows.
     pub has_last_frame: bool,
     /// Whether another archive begins within one of its frames.
@@ -68,7 +68,7 @@ pub struct MappedMember {
     reach: Range<usize>,
 }
 
-impl MappedMember {
+impl MappedSegment {
     /// Whether its content is known to end. If not, what is lost behind it counts as its own.
     fn is_closed(&self) -> bool {
         self.end.is_some() || self.index.is_some() || self.has_last_frame
@@ -76,41 +76,41 @@ impl MappedMember {
 }
 
 pub struct ArchiveMap {
-    pub members: Vec<MappedMember>,
-    /// Whether whole members may be lost behind the last.
+    pub segments: Vec<MappedSegment>,
+    /// Whether whole segments may be lost behind the last.
     pub has_lost_end: bool,
 }
 
 impl ArchiveMap {
     pub fn of(bytes: &[u8]) -> Self {
-        let mut mapper = Mapper { bytes, members: BTreeMap::new(), owner: None, index: None };
+        let mut mapper = Mapper { bytes, segments: BTreeMap::new(), owner: None, index: None };
         let mut walk = Walk::new();
         let faults = mapper.take_all(&mut walk);
-        let mut members: Vec<MappedMember> = Vec::new();
+        let mut segments: Vec<MappedSegment> = Vec::new();
         let mut reached = 0;
-        let hides_members = |between: Range<usize>| {
+        let hides_segments = |between: Range<usize>| {
             let first = faults.partition_point(|&fault| fault < between.start);
             let has_fault = faults.get(first).is_some_and(|&fault| fault <= between.end);
             has_fault && between.len() > parity_len(&bytes[between]) + MAX_OPENING_LEN
         };
-        for mut member in mapper.members.into_values() {
-            // A member within another is an archive that was stored in it.
-            if member.reach.start >= reached {
-                let is_closed = members.last().is_none_or(MappedMember::is_closed);
-                let follows_cut = members.last().is_some_and(|last| last.is_cut_off);
-                member.follows_lost_members =
-                    is_closed && (follows_cut || hides_members(reached..member.reach.start));
-                reached = member.reach.end;
-                members.push(member);
+        for mut segment in mapper.segments.into_values() {
+            // A segment within another is an archive that was stored in it.
+            if segment.reach.start >= reached {
+                let is_closed = segments.last().is_none_or(MappedSegment::is_closed);
+                let follows_cut = segments.last().is_some_and(|last| last.is_cut_off);
+                segment.follows_lost_segments =
+                    is_closed && (follows_cut || hides_segments(reached..segment.reach.start));
+                reached = segment.reach.end;
+                segments.push(segment);
             }
         }
-        let is_closed = members.last().is_none_or(MappedMember::is_closed);
+        let is_closed = segments.last().is_none_or(MappedSegment::is_closed);
         let is_cut_in_frame = reached > bytes.len();
         let is_short =
-            reached + MAX_END_LEN < walk.committed_end || is_cut_in_frame || members.is_empty();
+            reached + MAX_END_LEN < walk.committed_end || is_cut_in_frame || segments.is_empty();
         Self {
-            members,
-            has_lost_end: is_closed && (is_short || hides_members(reached..bytes.len())),
+            segments,
+            has_lost_end: is_closed && (is_short || hides_segments(reached..bytes.len())),
         }
     }
 }
@@ -123,10 +123,10 @@ fn parity_len(seam: &[u8]) -> usize {
 struct Mapper<'a> {
     bytes: &'a [u8],
     /// By the offset of their bodies.
-    members: BTreeMap<usize, MappedMember>,
-    /// The member of the last block.
+    segments: BTreeMap<usize, MappedSegment>,
+    /// The segment of the last block.
     owner: Option<usize>,
-    /// An index whose member only the end behind it can tell.
+    /// An index whose segment only the end behind it can tell.
     index: Option<Range<usize>>,
 }
 
@@ -154,7 +154,7 @@ impl Mapper<'_> {
             match find_way_on(bytes, walk, &mut budget, pass_frame) {
                 WayOn::ByLengths => {}
                 WayOn::BySearch => self.owner = None,
-                WayOn::AtCut => self.cut_member(walk.offset - MAGIC.len()),
+                WayOn::AtCut => self.cut_segment(walk.offset - MAGIC.len()),
                 WayOn::None => break,
             }
         }
@@ -168,9 +168,9 @@ impl Mapper<'_> {
                 let body = walk.offset + if walk.due == Due::CommitArea { AREA_LEN } else { 0 };
                 let reach = offset.saturating_sub(MAGIC.len())..walk.offset;
                 let version = start.version;
-                let member =
-                    MappedMember { version, start: Some(start), reach, ..Default::default() };
-                self.members.insert(body, member);
+                let segment =
+                    MappedSegment { version, start: Some(start), reach, ..Default::default() };
+                self.segments.insert(body, segment);
                 self.owner = Some(body);
             }
             Passed::Block(span) => self.take_block(span, walk.seed.version, follows_gap),
@@ -181,23 +181,24 @@ impl Mapper<'_> {
     /// Takes in the damaged frame at `offset`, if enough of it is sound to be of use. Returns where
     /// that part ends.
     fn take_torn_frame(&mut self, offset: usize, previous: u64) -> Option<usize> {
-        let member = self.members.get_mut(&self.owner?)?;
+        let segment = self.segments.get_mut(&self.owner?)?;
         let span = BlockSpan::stated_at(self.bytes, offset)?;
         let start = span.payload.start;
         let payload = start..start + sound_len(&self.bytes[start..], span.payload.len(), previous)?;
         let sound_end = payload.end;
         let mapped = MappedFrame { payload, is_torn: true, follows_gap: true };
-        member.has_last_frame = mapped.parse(self.bytes, member.version).ok()?.frame.sizes.is_last;
-        member.frames.push(mapped);
-        member.reach.end = span.end();
+        segment.has_last_frame =
+            mapped.parse(self.bytes, segment.version).ok()?.frame.sizes.is_last;
+        segment.frames.push(mapped);
+        segment.reach.end = span.end();
         Some(sound_end)
     }
 
-    /// Ends the member of the last block at `offset`, where another archive begins.
-    fn cut_member(&mut self, offset: usize) {
-        if let Some(member) = self.owner.take().and_then(|body| self.members.get_mut(&body)) {
-            member.reach.end = member.reach.end.min(offset);
-            member.is_cut_off = true;
+    /// Ends the segment of the last block at `offset`, where another archive begins.
+    fn cut_segment(&mut self, offset: usize) {
+        if let Some(segment) = self.owner.take().and_then(|body| self.segments.get_mut(&body)) {
+            segment.reach.end = segment.reach.end.min(offset);
+            segment.is_cut_off = true;
         }
     }
 
@@ -218,25 +219,25 @@ impl Mapper<'_> {
             self.index = (span.kind == kind::INDEX).then_some(span.payload);
             return;
         };
-        let headless = || MappedMember { version, reach: body..body, ..Default::default() };
-        let member = self.members.entry(body).or_insert_with(headless);
-        member.reach.end = span.end();
-        member.has_last_gap |= follows_gap || self.index.is_some();
+        let headless = || MappedSegment { version, reach: body..body, ..Default::default() };
+        let segment = self.segments.entry(body).or_insert_with(headless);
+        segment.reach.end = span.end();
+        segment.has_last_gap |= follows_gap || self.index.is_some();
         match span.kind {
             kind::FRAME => {
-                let follows_gap = std::mem::take(&mut member.has_last_gap);
+                let follows_gap = std::mem::take(&mut segment.has_last_gap);
                 let sizes = FrameSizes::read(&mut Cursor(payload), version);
-                member.has_last_frame = sizes.is_ok_and(|sizes| sizes.is_last);
-                member.frames.push(MappedFrame {
+                segment.has_last_frame = sizes.is_ok_and(|sizes| sizes.is_last);
+                segment.frames.push(MappedFrame {
                     payload: span.payload,
                     is_torn: false,
                     follows_gap,
                 });
             }
-            kind::INDEX => member.index = Some(span.payload),
+            kind::INDEX => segment.index = Some(span.payload),
             kind::END => {
-                member.index = self.index.take().or(member.index.take());
-                member.end = end.map(|(end, _)| (end, span.stored_check(self.bytes)));
+                segment.index = self.index.take().or(segment.index.take());
+                segment.end = end.map(|(end, _)| (end, span.stored_check(self.bytes)));
                 self.owner = None;
             }
             _ => {}

@@ -20,12 +20,12 @@ use crate::text::lane::Lane;
 use content::{Outcome, Salvager};
 use losses::LossWatch;
 pub use losses::LostRange;
-use map::{ArchiveMap, MappedMember};
+use map::{ArchiveMap, MappedSegment};
 
-/// A file of a damaged archive. A member without a readable index counts as one file.
+/// A file of a damaged archive. A segment without a readable index counts as one file.
 pub struct FileRemains {
     pub name: Option<Vec<u8>>,
-    /// Whether the member may have had an index.
+    /// Whether the segment may have had an index.
     pub may_lack_names: bool,
     /// What is left out, in order.
     pub lost: Vec<LostRange>,
@@ -51,7 +51,7 @@ pub struct Remains<'a> {
     runtime: &'a Runtime,
     map: ArchiveMap,
     pub files: Vec<FileRemains>,
-    /// The files of each member.
+    /// The files of each segment.
     files_of: Vec<Range<usize>>,
 }
 
@@ -61,26 +61,27 @@ impl<'a> Remains<'a> {
         let mut salvager = Salvager::new(bytes, open_bases, runtime);
         let mut files = Vec::new();
         let mut files_of = Vec::new();
-        for member in &map.members {
+        for segment in &map.segments {
             let first = files.len();
-            files.extend(survey_member(bytes, member, &mut salvager, runtime)?);
+            files.extend(survey_segment(bytes, segment, &mut salvager, runtime)?);
             files_of.push(first..files.len());
         }
         Ok(Self { bytes, open_bases, runtime, map, files, files_of })
     }
 
-    /// Whether members may be lost of which nothing is known.
-    pub fn lacks_members(&self) -> bool {
-        self.map.has_lost_end || self.map.members.iter().any(|member| member.follows_lost_members)
+    /// Whether segments may be lost of which nothing is known.
+    pub fn lacks_segments(&self) -> bool {
+        self.map.has_lost_end
+            || self.map.segments.iter().any(|segment| segment.follows_lost_segments)
     }
 
     /// Shows `take` all bytes that are not left out, in order, each with the number of its file.
     pub fn deliver(&self, take: &mut dyn FnMut(usize, &[u8]) -> Result<()>) -> Result<()> {
         let mut salvager = Salvager::new(self.bytes, self.open_bases, self.runtime);
-        for (member, numbers) in self.map.members.iter().zip(&self.files_of) {
+        for (segment, numbers) in self.map.segments.iter().zip(&self.files_of) {
             let files = &self.files[numbers.clone()];
             let mut dealer = Dealer::new(files);
-            salvager.member(member, &mut |outcome| {
+            salvager.segment(segment, &mut |outcome| {
                 dealer.deal(outcome, |file, offset, outcome| {
                     let Outcome::Good(bytes) = outcome else { return Ok(()) };
                     for_each_kept(bytes, offset, &files[file].lost, |kept| {
@@ -93,14 +94,14 @@ impl<'a> Remains<'a> {
     }
 }
 
-fn survey_member(
+fn survey_segment(
     bytes: &[u8],
-    member: &MappedMember,
+    segment: &MappedSegment,
     salvager: &mut Salvager,
     runtime: &Runtime,
 ) -> Result<Vec<FileRemains>> {
-    let (reach, has_sequence) = measure(bytes, member);
-    let mut files = list_files(bytes, member, reach, runtime)?;
+    let (reach, has_sequence) = measure(bytes, segment);
+    let mut files = list_files(bytes, segment, reach, runtime)?;
     let mut dealer = Dealer::new(&files);
     let mut watch = LossWatch::new(has_sequence);
     let mut losses = Vec::new();
@@ -115,7 +116,7 @@ fn survey_member(
             Ok(())
         })
     };
-    let agrees = salvager.member(member, &mut see)?;
+    let agrees = salvager.segment(segment, &mut see)?;
     see(Outcome::Lost(u64::MAX))?;
     losses.push(watch.finish(files.last().is_some_and(|file| file.is_cut)));
     for (file, lost) in files.iter_mut().zip(losses) {
@@ -125,31 +126,31 @@ fn survey_member(
     Ok(files)
 }
 
-/// How far the usable frames of `member` reach into its content, and whether they hold sequences.
-fn measure(bytes: &[u8], member: &MappedMember) -> (u64, bool) {
+/// How far the usable frames of `segment` reach into its content, and whether they hold sequences.
+fn measure(bytes: &[u8], segment: &MappedSegment) -> (u64, bool) {
     let mut reach = 0;
     let mut has_sequence = false;
-    for mapped in &member.frames {
-        let Ok(TornFrame { frame, .. }) = mapped.parse(bytes, member.version) else {
+    for mapped in &segment.frames {
+        let Ok(TornFrame { frame, .. }) = mapped.parse(bytes, segment.version) else {
             continue;
         };
         let position = FramePosition::of(&frame).ok().flatten();
         reach = position.map_or(reach, |position| position.content_len) + frame.sizes.content_len;
         let has_text = |lane| frame.sizes.lanes[lane].text_len > 0;
-        has_sequence |= member.version == Version::Two
+        has_sequence |= segment.version == Version::Two
             && [Lane::Bases, Lane::Residues].into_iter().any(has_text);
     }
     (reach as u64, has_sequence)
 }
 
-/// The files of `member`, as yet without losses.
+/// The files of `segment`, as yet without losses.
 fn list_files(
     bytes: &[u8],
-    member: &MappedMember,
+    segment: &MappedSegment,
     reach: u64,
     runtime: &Runtime,
 ) -> Result<Vec<FileRemains>> {
-    let len = member.end.map_or(reach, |(end, _)| end.content_len);
+    let len = segment.end.map_or(reach, |(end, _)| end.content_len);
     let whole = |name, len| FileRemains {
         name,
         may_lack_names: false,
@@ -157,22 +158,23 @@ fn list_files(
         is_cut: false,
         len,
     };
-    let index = member.index.clone().map(|index| decode_index(&bytes[index], len, &runtime.memory));
+    let index =
+        segment.index.clone().map(|index| decode_index(&bytes[index], len, &runtime.memory));
     match index {
         Some(Ok(entries)) => {
             Ok(entries.into_iter().map(|entry| whole(Some(entry.name), entry.len)).collect())
         }
         Some(Err(Error::Damaged { .. })) | None => {
-            let is_cut = member.end.is_none() && !member.has_last_frame;
+            let is_cut = segment.end.is_none() && !segment.has_last_frame;
             let may_lack_names =
-                member.end.is_none() || member.has_last_gap || member.index.is_some();
+                segment.end.is_none() || segment.has_last_gap || segment.index.is_some();
             Ok(vec![FileRemains { may_lack_names, is_cut, ..whole(None, len) }])
         }
         Some(Err(error)) => Err(error),
     }
 }
 
-/// Deals the content of a member to its files.
+/// Deals the content of a segment to its files.
 struct Dealer<'a> {
     files: &'a [FileRemains],
     file: usize,

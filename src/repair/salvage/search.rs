@@ -20,7 +20,7 @@ const PAGE_COST: usize = 32;
 
 /// How the next sound block was found.
 pub enum WayOn {
-    /// Over damaged frames of the same member.
+    /// Over damaged frames of the same segment.
     ByLengths,
     BySearch,
     /// It starts an archive that was joined on within the stated length of a frame.
@@ -130,7 +130,7 @@ fn resumes_at(bytes: &[u8], offset: usize, walk: &mut Walk, budget: &mut SearchB
     false
 }
 
-/// Whether the member that opens with `start` was appended in place. Any of the signs may be lost.
+/// Whether the segment that opens with `start` was appended in place. Any of the signs may be lost.
 fn lacks_block(bytes: &[u8], start: &BlockSpan, walk: &Walk) -> bool {
     let seed = Seed { version: Version::Two, previous: start.stored_check(bytes) };
     // An archive may be joined to a run that is cut short of its committed length.

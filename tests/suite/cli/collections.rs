@@ -89,7 +89,7 @@ fn no_stored_name_leads_outside() {
         let frame = forge::literal_frame(1, &forge::stored(b"x"));
         folder.write(
             "a.sssz",
-            &forge::member(
+            &forge::segment(
                 &[(FRAME, &frame), (INDEX, &index)],
                 1,
                 xxhash_rust::xxh3::xxh3_64(b"x"),

@@ -57,8 +57,8 @@ pub struct FrameEntry {
     pub location: FrameLocation,
     pub version: Version,
     pub sizes: FrameSizes,
-    /// The content before the frame: of its member, and of the whole archive.
-    pub member_offset: usize,
+    /// The content before the frame: of its segment, and of the whole archive.
+    pub segment_offset: usize,
     pub content_start: u64,
     pub chain: usize,
     /// The frame whose text this one continues.
@@ -91,7 +91,7 @@ impl Catalog {
         files::sniff(medium.at(0))?.0.refuse()?;
         let mut reader = Reader::new(medium.at(0), memory);
         let mut catalog = Self::default();
-        // The last frame so far of each member of the line of descent.
+        // The last frame so far of each segment of the line of descent.
         let mut line: Vec<Option<usize>> = Vec::new();
         let mut has_index = false;
         let mut unnamed = 0;
@@ -110,7 +110,7 @@ impl Catalog {
                 }
                 Part::Frame { version, sizes, offset, payload } => {
                     allowance.hold("the table of frames", FRAME_ENTRY_BYTES)?;
-                    let latest = line.last_mut().expect("a member opens with its start");
+                    let latest = line.last_mut().expect("a segment opens with its start");
                     let previous = latest.replace(catalog.frames.len());
                     catalog.add_frame(payload, version, sizes, offset, previous);
                 }
@@ -131,7 +131,7 @@ impl Catalog {
         location: FrameLocation,
         version: Version,
         sizes: FrameSizes,
-        member_offset: usize,
+        segment_offset: usize,
         previous: Option<usize>,
     ) {
         let number = self.frames.len();
@@ -154,8 +154,8 @@ impl Catalog {
         self.frames.push(FrameEntry {
             version,
             sizes,
-            member_offset,
-            content_start: self.content_len + member_offset as u64,
+            segment_offset,
+            content_start: self.content_len + segment_offset as u64,
             chain: self.bases.len() - 1,
             previous,
             branch_start: adjacent.map_or(number, |before| before.branch_start),
@@ -183,7 +183,7 @@ impl Catalog {
         })
     }
 
-    /// Unnamed members in a row are one file, as they are for `decompress`.
+    /// Unnamed segments in a row are one file, as they are for `decompress`.
     /// `count` counts such files.
     fn add_unnamed(&mut self, archive: &Path, len: u64, count: &mut usize) {
         if let Some(last) = self.entries.last_mut().filter(|last| !last.is_named) {

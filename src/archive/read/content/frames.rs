@@ -198,7 +198,7 @@ impl Frames {
 
     pub fn outline(&self, number: usize) -> Result<&Outline> {
         get_or_make(&self.frames[number].outline, || {
-            let offset = self.catalog.frames[number].member_offset;
+            let offset = self.catalog.frames[number].segment_offset;
             let mut outline =
                 self.with_frame(number, |frame| Outline::decode(frame, offset, self.memory()))?;
             let anchors = std::mem::take(&mut outline.survey.anchors);
@@ -241,7 +241,7 @@ impl Frames {
             return Ok(&[]);
         }
         let decode =
-            |frame: &Frame| frame::decode_anchors(frame, entry.member_offset, self.memory());
+            |frame: &Frame| frame::decode_anchors(frame, entry.segment_offset, self.memory());
         let make = || self.stored(self.with_frame(number, decode)?);
         Ok(&get_or_make(&self.frames[number].anchors, make)?[lane])
     }

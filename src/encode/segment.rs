@@ -1,4 +1,4 @@
-//! Writes one member from content that is pushed into it.
+//! Writes one segment from content that is pushed into it.
 
 use std::collections::VecDeque;
 use std::io::{Read, Write};
@@ -13,7 +13,7 @@ use super::pack::{Draft, LaneDraft};
 use super::plan::effort;
 use crate::backend::Resources;
 use crate::container::{
-    BaseId, Checksum, End, FramePosition, IndexEntry, MemberWriter, Opening, Protection,
+    BaseId, Checksum, End, FramePosition, IndexEntry, Opening, Protection, SegmentWriter,
 };
 use crate::matching::Usage;
 use crate::support::clock::CpuClock;
@@ -26,7 +26,7 @@ use crate::support::workers::Pending;
 use crate::text::Text;
 use crate::text::lane::PerLane;
 
-/// Of the text that a member continues, at least the last so many bytes are indexed whole, and
+/// Of the text that a segment continues, at least the last so many bytes are indexed whole, and
 /// this many more for each byte of its store. The latest genomes are the likeliest relatives of
 /// new ones, and the time still follows the archive and not its content.
 const MIN_TAIL_LEN: usize = 32 << 20;
@@ -34,12 +34,12 @@ const TAIL_PER_STORED_BYTE: usize = 4;
 /// Sorting a block takes this many times its size.
 const SORT_FACTOR: usize = 7;
 
-/// What a new member builds on.
+/// What a new segment builds on.
 pub struct Earlier {
     pub texts: PerLane<Text>,
     /// Where records start in each text.
     pub anchors: PerLane<Store<usize>>,
-    /// The last check of the member that it continues.
+    /// The last check of the segment that it continues.
     pub link: Option<u64>,
     /// The files that the texts were made of, if it starts a chain on those.
     pub bases: Vec<BaseId>,
@@ -68,19 +68,19 @@ struct FrameJob {
     is_last: bool,
 }
 
-/// Compresses what it is given to one member. Without [`MemberEncoder::finish`] that has no end.
-pub struct MemberEncoder<W> {
+/// Compresses what it is given to one segment. Without [`SegmentEncoder::finish`] that has no end.
+pub struct SegmentEncoder<W> {
     runtime: Runtime,
     recipe: Recipe,
     front: Front<FrameBuilder>,
     packing: VecDeque<FrameJob>,
-    writer: MemberWriter<W>,
+    writer: SegmentWriter<W>,
     checksum: Checksum,
     started: Instant,
     clock: CpuClock,
 }
 
-impl<W: Write> MemberEncoder<W> {
+impl<W: Write> SegmentEncoder<W> {
     pub fn new(output: W, earlier: Earlier, runtime: &Runtime) -> Result<Self> {
         let Earlier { texts, anchors, link, bases, index_all } = earlier;
         let level = Level::of(&runtime.options)?.within(&runtime.memory);
@@ -103,7 +103,7 @@ impl<W: Write> MemberEncoder<W> {
             position,
         };
         Ok(Self {
-            writer: MemberWriter::start(output, opening)?,
+            writer: SegmentWriter::start(output, opening)?,
             runtime: runtime.clone(),
             recipe,
             front: Front::new(texts, tail_lens, recipe, builder, runtime),
@@ -145,7 +145,7 @@ impl<W: Write> MemberEncoder<W> {
         self.write_frames(|_| true)
     }
 
-    /// Ends the member, with an index if it is made of `files`, and gives the output back.
+    /// Ends the segment, with an index if it is made of `files`, and gives the output back.
     pub fn finish(mut self, files: Option<&[IndexEntry]>) -> Result<(W, Summary)> {
         // The indexes go before the last frames are coded, which keeps the peak of memory low.
         let baton = self.drain()?;
