@@ -11,7 +11,7 @@ use super::lanes::{Chunk, Parsed};
 use super::levels::{Effort, Level};
 use super::pack::{Draft, LaneDraft, SharedAnchors};
 use super::plan::Plan;
-use super::survey_rule::SurveyRule;
+use super::variant_rule::VariantRule;
 use crate::backend::{Codec, MAX_STREAM_LEN};
 use crate::container::{MAX_FRAME_CONTENT, MAX_FRAME_SUBSTITUTIONS, MAX_FRAME_TOKENS};
 use crate::formats::{Dialect, FrameLayout};
@@ -21,7 +21,7 @@ use crate::support::memory::{Memory, Store};
 use crate::text::lane::{Lane, PerLane};
 use crate::text::phrase::Phrase;
 use crate::text::substitution::{Substitution, suit, within};
-use crate::tokens::sites::MAX_SURVEYED_EVENTS;
+use crate::tokens::sites::MAX_COUNTED_EVENTS;
 
 /// About what a phrase takes between the parser and the coder.
 pub const PHRASE_BYTES: usize = 128;
@@ -37,7 +37,7 @@ const MANY_LITERALS: usize = 256 << 10;
 /// region depends on so few of them that it is read faster.
 const LARGE_GENOME: usize = 32 << 20;
 
-/// The phrases and substitutions that a survey decodes in about a tenth of a second.
+/// The phrases and substitutions that variant counts decode in about a tenth of a second.
 const QUICK_EVENTS: usize = 96 << 10;
 
 /// When a lane of a frame is full.
@@ -95,7 +95,7 @@ impl FrameBuilder {
             _ => (1 << 18, literals),
         };
         let affordable = self.memory.limit() / 8 / PHRASE_BYTES;
-        let events = if is_strong { MAX_SURVEYED_EVENTS } else { 3 * phrases };
+        let events = if is_strong { MAX_COUNTED_EVENTS } else { 3 * phrases };
         LaneLimits {
             phrases: phrases.min(affordable),
             events: events.min(4 * affordable),
@@ -137,17 +137,17 @@ impl FrameBuilder {
             && Lane::ALL.into_iter().all(lane_has_room)
     }
 
-    fn survey_rule(&self, lane: &LaneDraft, is_last: bool) -> SurveyRule {
-        // No read of a lone frame waits for more than this one survey.
+    fn variant_rule(&self, lane: &LaneDraft, is_last: bool) -> VariantRule {
+        // No read of a lone frame waits for more than these variant counts.
         let is_quick = is_last && lane.text.start == 0 && lane.events() <= QUICK_EVENTS;
-        // Once the store has a fifth of the memory, a survey's tables would make it spill.
+        // Once the store has a fifth of the memory, the variant counts would make it spill.
         let is_crowded = self.events * STORED_EVENT_BYTES > self.memory.limit() / 5;
         if is_crowded || self.literal_bases >= LARGE_GENOME {
-            SurveyRule::Never
-        } else if self.level.surveys_freely || is_quick {
-            SurveyRule::AmongAny
+            VariantRule::Never
+        } else if self.level.counts_variants_freely || is_quick {
+            VariantRule::AmongAny
         } else {
-            SurveyRule::AmongMany
+            VariantRule::AmongMany
         }
     }
 
@@ -170,7 +170,7 @@ impl FrameBuilder {
         for ((lane, own), all) in full.lanes.0.iter_mut().zip(own.0).zip(&mut all.0) {
             own.iter().try_for_each(|anchor| all.push(lane.text.start + anchor))?;
             lane.anchors = own;
-            lane.survey_rule = self.survey_rule(lane, is_last);
+            lane.variant_rule = self.variant_rule(lane, is_last);
         }
         full.offset = self.offset;
         self.offset += full.content_len;

@@ -39,8 +39,8 @@ pub struct Level {
     pub index_gaps: bool,
     /// How many recent sources the parser tries after each phrase.
     pub recent_sources: usize,
-    /// Whether a survey is made even where it gains only a percent or two.
-    pub surveys_freely: bool,
+    /// Whether variants are counted even where that gains only a percent or two.
+    pub counts_variants_freely: bool,
     /// A frame ends at about this many literals, unless they are bases under the fast model.
     pub block_len: usize,
     /// For the fast levels, and for the backend `zstd`.
@@ -59,7 +59,7 @@ const BALANCED: Level = Level {
     first_doubled: 3,
     index_gaps: true,
     recent_sources: 2,
-    surveys_freely: false,
+    counts_variants_freely: false,
     block_len: 32 * MIB,
     zstd_level: 9,
 };
@@ -76,7 +76,7 @@ const THOROUGH: Level = Level {
     tight_tau: 0,
     first_doubled: 1,
     recent_sources: 16,
-    surveys_freely: true,
+    counts_variants_freely: true,
     block_len: 64 * MIB,
     ..BALANCED
 };

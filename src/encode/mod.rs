@@ -27,7 +27,7 @@ mod plain;
 mod plain_prices;
 mod plan;
 mod segment;
-mod survey_rule;
+mod variant_rule;
 
 use crate::backend::{self, Codec};
 use crate::support::error::Result;

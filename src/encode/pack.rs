@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::levels::Effort;
 use super::literals::{Gaps, pack_literals};
 use super::phrases::{Subject, pack_phrases};
-use super::survey_rule::SurveyRule;
+use super::variant_rule::VariantRule;
 use crate::backend::{Codec, Resources, write_blob};
 use crate::container::{Checksum, FrameSizes, LaneSizes};
 use crate::formats::{self, Dialect, FrameLayout, STREAM_COUNT, Streams, names};
@@ -45,7 +45,7 @@ pub struct LaneDraft {
     pub literals: Store<u8>,
     /// The coder for the literals, if they can be compressed at all.
     pub codec: Codec,
-    pub survey_rule: SurveyRule,
+    pub variant_rule: VariantRule,
 }
 
 impl LaneDraft {
@@ -59,7 +59,7 @@ impl LaneDraft {
         if !is_sequence {
             return Subject::Other;
         }
-        match self.survey_rule.admits(&self.phrases, &self.text) {
+        match self.variant_rule.admits(&self.phrases, &self.text) {
             true => Subject::Population,
             false => Subject::LongSequences,
         }
@@ -80,7 +80,7 @@ impl Draft {
             substitutions: Vec::new(),
             literals: memory.store(),
             codec: Codec::Stored,
-            survey_rule: SurveyRule::Never,
+            variant_rule: VariantRule::Never,
         };
         Self {
             offset: 0,

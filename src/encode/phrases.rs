@@ -8,24 +8,24 @@ use crate::container::LaneStream;
 use crate::support::error::Result;
 use crate::text::lane::Lane;
 use crate::tokens::model::{self, FrameFacts};
-use crate::tokens::sites::{self, MAX_SURVEYED_EVENTS, SiteStyle};
+use crate::tokens::sites::{self, MAX_COUNTED_EVENTS, SiteStyle};
 use crate::tokens::{TokenList, varbytes};
 
 /// A strong model has more to learn, so it can lose on fewer events than this. Both are tried then.
 const FEW_EVENTS: usize = 16 << 10;
-/// A survey takes about as long for each event as all else does for a kilobyte of text. So it is
-/// made only where events lie this far apart, on average. The strong levels try it from closer on.
-const MIN_SURVEYED_SPACING: usize = 400;
+/// Counting variants takes about as long for each event as all else does for a kilobyte of text. So
+/// it is done only where events lie this far apart, on average. The strong levels try it sooner.
+const MIN_COUNTED_SPACING: usize = 400;
 const MIN_TRIED_SPACING: usize = 32;
-/// Under a lower memory bound, a survey's tables would crowd out the indexes.
-const MIN_SURVEYING_MEMORY: usize = 128 << 20;
+/// Under a lower memory bound, the tables of variant counts would crowd out the indexes.
+const MIN_COUNTING_MEMORY: usize = 128 << 20;
 
 /// What the phrases of a lane are of.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Subject {
-    /// Sequences of which a frame has enough relatives for a survey to be worth its time.
+    /// Sequences of which a frame has enough relatives for variant counts to be worth their time.
     Population,
-    /// Sequences with fewer relatives in the frame, from which a survey would learn little.
+    /// Sequences with fewer relatives in the frame, from which variant counts would learn little.
     LongSequences,
     Other,
 }
@@ -77,18 +77,19 @@ fn codings_to_try(
     let events = list.tokens.len() + list.substitutions.len();
     let spacing = facts.text_len / events;
     let is_sequence = subject != Subject::Other;
-    let may_survey = events <= MAX_SURVEYED_EVENTS && facts.memory.limit() >= MIN_SURVEYING_MEMORY;
-    let surveys = may_survey && subject == Subject::Population && spacing >= MIN_SURVEYED_SPACING;
+    let may_count = events <= MAX_COUNTED_EVENTS && facts.memory.limit() >= MIN_COUNTING_MEMORY;
+    let counts_variants =
+        may_count && subject == Subject::Population && spacing >= MIN_COUNTED_SPACING;
     let usual = |is_strong| match is_sequence {
-        true => TokenCoding::Sites(SiteStyle { is_strong, surveys }),
+        true => TokenCoding::Sites(SiteStyle { is_strong, counts_variants }),
         false => TokenCoding::Plain { is_strong },
     };
     let mut codings = vec![usual(is_strong)];
     if is_strong && events <= FEW_EVENTS {
         codings.push(usual(false));
     }
-    if is_strong && may_survey && spacing >= MIN_TRIED_SPACING && !surveys {
-        codings.push(TokenCoding::Sites(SiteStyle { is_strong, surveys: true }));
+    if is_strong && may_count && spacing >= MIN_TRIED_SPACING && !counts_variants {
+        codings.push(TokenCoding::Sites(SiteStyle { is_strong, counts_variants: true }));
     }
     codings
 }

@@ -153,7 +153,7 @@ mod tests {
             phrases in phrases(),
             spacing in prop_oneof![1..9usize, 1..900usize],
             is_strong: bool,
-            surveys: bool,
+            counts_variants: bool,
         ) {
             let anchors: Vec<usize> = (0..100).map(|record| START - 5000 + 1000 * record).collect();
             let copies = phrases.iter().filter(|phrase| !matches!(phrase.source, Source::Fill(_)));
@@ -166,7 +166,7 @@ mod tests {
             let text_len = phrases.last().map_or(0, |last| last.end() - START);
             let own: Vec<usize> = (0..text_len).step_by(1000).collect();
             let frame = model::FrameFacts { anchors: &own, text_len, memory: &Memory::unlimited() };
-            let coded = sites::encode(&list, frame, sites::SiteStyle { is_strong, surveys }).unwrap();
+            let coded = sites::encode(&list, frame, sites::SiteStyle { is_strong, counts_variants }).unwrap();
             let decoded = sites::decode(&coded, list.tokens.len(), list.substitutions.len(), frame);
             prop_assert_eq!(decoded.unwrap(), list);
         }

@@ -1,7 +1,7 @@
 //! A run of a phrase, and the event that ends it.
 
 use super::runs::{AFTER_SUBSTITUTION, FILL, RunPrelude, STATES};
-use super::survey::RunPlace;
+use super::variants::RunPlace;
 use super::walk::{RunEnd, SiteWalk};
 use crate::entropy::{Coder, digits, hash};
 use crate::text::phrase::Source;
@@ -26,19 +26,19 @@ impl<C: Coder, const N: usize, const STRONG: bool> SiteWalk<'_, C, N, STRONG> {
 
         let ends_record = len == room;
         self.run_end = RunEnd::default();
-        if let Some((survey, _)) = &mut self.survey {
-            let column = survey.end(self.position);
+        if let Some((variants, _)) = &mut self.variants {
+            let column = variants.end(self.position);
             if !ends_record {
-                let weight_digits = digits(survey.weights.of(column).into());
-                self.run_end = RunEnd { column, site: *survey.site(column), weight_digits };
+                let weight_digits = digits(variants.weights.of(column).into());
+                self.run_end = RunEnd { column, site: *variants.site(column), weight_digits };
             }
         }
         let may_change = cause != FILL && !self.substitutions.is_empty();
         let change = next.map_or(0, Substitution::change);
         let change = if may_change { self.code_change(cause, ends_record, change) } else { 0 };
         self.changes = self.changes << 2 | u32::from(change);
-        if let Some((survey, _)) = self.survey.as_mut().filter(|_| !ends_record) {
-            survey.note_event(self.position, self.run_end.column, change);
+        if let Some((variants, _)) = self.variants.as_mut().filter(|_| !ends_record) {
+            variants.note_event(self.position, self.run_end.column, change);
         }
         if change != 0 {
             let slot = self.substitutions.split_off_first_mut().expect("some are left");
@@ -48,7 +48,7 @@ impl<C: Coder, const N: usize, const STRONG: bool> SiteWalk<'_, C, N, STRONG> {
         change != 0
     }
 
-    /// Codes the length of a run as the end of the record, or by the survey, or in codons.
+    /// Codes the length of a run as the end of the record, or by variant counts, or in codons.
     #[inline(always)]
     fn code_len(&mut self, source: Source, cause: usize, room: usize, len: usize) -> usize {
         let place = RunPlace {
@@ -57,18 +57,18 @@ impl<C: Coder, const N: usize, const STRONG: bool> SiteWalk<'_, C, N, STRONG> {
             source: self.place(source),
             is_fill: cause == FILL,
         };
-        if let Some((survey, _)) = &mut self.survey {
-            survey.begin(place);
+        if let Some((variants, _)) = &mut self.variants {
+            variants.begin(place);
         }
         let own = cause as u32 * 64 + digits(room as u64);
         let contexts = self.contexts(own, own);
         if self.fields.flag(TokenField::EndsRecord, contexts, len == room) {
             return room;
         }
-        match &mut self.survey {
-            Some((survey, runs)) => {
+        match &mut self.variants {
+            Some((variants, runs)) => {
                 let history = RunPrelude { cause, paces: self.paces };
-                runs.code(self.fields.coder, survey, history, room, len)
+                runs.code(self.fields.coder, variants, history, room, len)
             }
             None => self.code_codons(cause, len),
         }

@@ -3,8 +3,8 @@
 //! A phrase is a row of *runs*. Each ends with an *event*: a substitution, or the end of the phrase.
 //! The model has two ways to tell where.
 //!
-//! - Close relatives differ seldom, and in the same *sites* again and again. A [`survey`] aligns the
-//!   frame's records from their phrases, and counts the events in each column.
+//! - Close relatives differ seldom, and in the same *sites* again and again. The *variant
+//!   counts* align the frame's records by their phrases, and count the events in each column.
 //! - Distant relatives differ every few bases, mostly in the third of a codon. Their runs are coded
 //!   in codons, which takes a fraction of the time.
 //!
@@ -15,7 +15,7 @@ mod events;
 mod names;
 mod pages;
 mod runs;
-mod survey;
+mod variants;
 mod walk;
 mod weights;
 
@@ -25,7 +25,7 @@ use super::{ORIGIN, Token, TokenList};
 use crate::entropy::{Coder, RangeDecoder, RangeEncoder, digits};
 use crate::support::error::{Result, ensure};
 use crate::text::substitution::Substitution;
-use survey::SiteSurvey;
+use variants::VariantCounts;
 use walk::SiteWalk;
 
 /// The tables have this many counters and columns for each event, as a power of two.
@@ -36,16 +36,16 @@ const MAX_STRONG_TABLE_BITS: u32 = 21;
 /// A column takes a little over six bytes, once it is touched.
 const MAX_COLUMN_BITS: u32 = 22;
 
-/// A survey is allowed for so many tokens and substitutions, which bounds its memory.
-pub const MAX_SURVEYED_EVENTS: usize = 1 << 20;
+/// Variant counts are allowed for this many tokens and substitutions, which bounds their memory.
+pub const MAX_COUNTED_EVENTS: usize = 1 << 20;
 
 /// The encoder's choices, which open the stream.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct SiteStyle {
     /// Whether several contexts are mixed.
     pub is_strong: bool,
-    /// Whether runs are coded by a survey, and not in codons.
-    pub surveys: bool,
+    /// Whether runs are coded by variant counts, and not in codons.
+    pub counts_variants: bool,
 }
 
 pub fn encode(list: &TokenList, frame: FrameFacts, style: SiteStyle) -> Result<Vec<u8>> {
@@ -77,23 +77,27 @@ fn code<C: Coder>(
 ) -> Result<()> {
     let TokenList { tokens, substitutions } = list;
     let is_strong = coder.plain_bits(1, style.is_strong.into()) == 1;
-    let surveys = coder.plain_bits(1, style.surveys.into()) == 1;
+    let counts_variants = coder.plain_bits(1, style.counts_variants.into()) == 1;
     let events = tokens.len() + substitutions.len();
-    ensure(!surveys || events <= MAX_SURVEYED_EVENTS, "a frame has too much to survey")?;
+    ensure(
+        !counts_variants || events <= MAX_COUNTED_EVENTS,
+        "a frame has too many variants to count",
+    )?;
     let room_bits = digits(events as u64) + LOG2_ROOM_PER_EVENT;
     let max_table_bits = if is_strong { MAX_STRONG_TABLE_BITS } else { MAX_FAST_TABLE_BITS };
     let mut counters = frame.memory.zeros(1 << room_bits.min(max_table_bits))?;
-    let survey = || SiteSurvey::new(room_bits.min(MAX_COLUMN_BITS), frame.memory);
-    let survey = surveys.then(survey).transpose()?;
+    let new_counts = || VariantCounts::new(room_bits.min(MAX_COLUMN_BITS), frame.memory);
+    let variants = counts_variants.then(new_counts).transpose()?;
     let anchors: Vec<usize> = frame.anchors.iter().map(|anchor| ORIGIN + anchor).collect();
     let end = frame.text_len;
     let unused = if is_strong {
         let fields = FieldCoder::new(coder, &mut counters);
-        SiteWalk::<C, CONTEXTS, true>::new(fields, survey, &anchors, end, substitutions)
+        SiteWalk::<C, CONTEXTS, true>::new(fields, variants, &anchors, end, substitutions)
             .code_all(tokens)
     } else {
         let fields = FieldCoder::new(coder, &mut counters);
-        SiteWalk::<C, 1, false>::new(fields, survey, &anchors, end, substitutions).code_all(tokens)
+        SiteWalk::<C, 1, false>::new(fields, variants, &anchors, end, substitutions)
+            .code_all(tokens)
     };
     substitutions.truncate(substitutions.len() - unused);
     Ok(())

@@ -89,7 +89,7 @@ impl<C: Coder, const N: usize, const STRONG: bool> SiteWalk<'_, C, N, STRONG> {
     #[inline(always)]
     fn shift_that_lines_up(&self, token: &Token) -> i64 {
         let find = || {
-            let columns = &self.survey.as_ref()?.0.columns;
+            let columns = &self.variants.as_ref()?.0.columns;
             let unshifted = Token { shift: 0, ..*token };
             let place = self.place(self.sources.source(&unshifted, ORIGIN + self.position)?)?;
             let column = columns.latest().column(self.position);
@@ -104,19 +104,19 @@ impl<C: Coder, const N: usize, const STRONG: bool> SiteWalk<'_, C, N, STRONG> {
     /// earlier frames can tell.
     #[inline(always)]
     pub(super) fn enter(&mut self, token: &Token, opens_record: bool) -> Source {
-        if self.survey.is_none() {
+        if self.variants.is_none() {
             return Source::Fill(0);
         }
         let source = self.sources.resolve_or(token, ORIGIN + self.position, Source::Fill(0));
         let is_far = self.place(source).is_none() && !token.is_fill();
         let offset = self.offset();
-        let (survey, _) = self.survey.as_mut().expect("there is one");
+        let (variants, _) = self.variants.as_mut().expect("there is one");
         if !opens_record {
-            survey.site(self.run_end.column).opens = token.class() as u8 + 1;
+            variants.site(self.run_end.column).opens = token.class() as u8 + 1;
         }
         if is_far {
             let starts_anew = opens_record || token.gap >= LONG_GAP;
-            let latest = survey.columns.latest();
+            let latest = variants.columns.latest();
             let diagonal = match source {
                 Source::Forward { distance } if starts_anew => {
                     Diagonal::through(distance, 0, false)
@@ -132,7 +132,7 @@ impl<C: Coder, const N: usize, const STRONG: bool> SiteWalk<'_, C, N, STRONG> {
                 }
                 _ => latest,
             };
-            survey.columns.push(Leg { start: self.position, diagonal });
+            variants.columns.push(Leg { start: self.position, diagonal });
         }
         source
     }

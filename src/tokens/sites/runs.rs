@@ -4,7 +4,7 @@
 //! growing *buckets*, and then in which half, again and again. Each answer leans towards the range
 //! whose columns have seen more events, and towards the events of the source itself.
 
-use super::survey::{EventsPassed, SiteSurvey};
+use super::variants::{EventsPassed, VariantCounts};
 use crate::entropy::{Coder, Counter, Mixer, digits, stretch};
 
 /// Bucket k has 2^(2k + 2) lengths. The last reaches beyond any frame.
@@ -62,12 +62,12 @@ impl<const STRONG: bool> RunLengthModel<STRONG> {
         }
     }
 
-    /// Codes `len`, the length of the run that `survey` has begun. `room` is left of its record.
+    /// Codes `len`, the length of the run that `variants` has begun. `room` is left of its record.
     #[inline(always)]
     pub fn code(
         &mut self,
         coder: &mut impl Coder,
-        survey: &mut SiteSurvey,
+        variants: &mut VariantCounts,
         history: RunPrelude,
         room: usize,
         len: usize,
@@ -75,8 +75,8 @@ impl<const STRONG: bool> RunLengthModel<STRONG> {
         let mut low = EventsPassed::default();
         let mut bucket = 0;
         let mut high = loop {
-            let high = survey.passed(low.len + (4 << (2 * bucket)));
-            let question = in_bucket(history, bucket, [low, high], room, survey.weights.total);
+            let high = variants.passed(low.len + (4 << (2 * bucket)));
+            let question = in_bucket(history, bucket, [low, high], room, variants.weights.total);
             if bucket == BUCKETS - 1 || self.ask(coder, 0, question, len < high.len) {
                 break high;
             }
@@ -90,7 +90,7 @@ impl<const STRONG: bool> RunLengthModel<STRONG> {
                 let rest = len.wrapping_sub(low.len) as u64;
                 return low.len + coder.plain_bits(level as u32 + 1, rest) as usize;
             }
-            let middle = survey.passed(low.len + (1 << level));
+            let middle = variants.passed(low.len + (1 << level));
             let question = in_lower_half(history, bucket, node, level, [low, middle, high], room);
             let is_lower = self.ask(coder, 1, question, len < middle.len);
             (low, high) = std::hint::select_unpredictable(is_lower, (low, middle), (middle, high));

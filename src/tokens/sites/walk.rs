@@ -5,7 +5,7 @@
 
 use super::columns::SourcePlace;
 use super::runs::{AFTER_SUBSTITUTION, FILL, RunLengthModel, STATES};
-use super::survey::{Site, SiteSurvey};
+use super::variants::{Site, VariantCounts};
 use crate::entropy::{Coder, hash};
 use crate::text::phrase::Source;
 use crate::text::substitution::Substitution;
@@ -13,7 +13,7 @@ use crate::tokens::fields::{CONTEXTS, FieldCoder};
 use crate::tokens::naming::KnownSources;
 use crate::tokens::{ORIGIN, Token, TokenKind};
 
-/// Where the last run has ended. Without a survey, and at the start of a record, nothing is known.
+/// Where the last run has ended. Nothing is known without variant counts, or at a record's start.
 #[derive(Clone, Copy, Default)]
 pub struct RunEnd {
     pub(super) column: u64,
@@ -26,7 +26,7 @@ pub struct RunEnd {
 pub struct SiteWalk<'a, C, const N: usize, const STRONG: bool> {
     pub(super) fields: FieldCoder<'a, C, N>,
     pub(super) sources: KnownSources<'a>,
-    pub(super) survey: Option<(SiteSurvey, RunLengthModel<STRONG>)>,
+    pub(super) variants: Option<(VariantCounts, RunLengthModel<STRONG>)>,
     /// How far the frame's text has come. Not even a damaged token takes it beyond `end`.
     pub(super) position: usize,
     end: usize,
@@ -46,7 +46,7 @@ impl<'a, C: Coder, const N: usize, const STRONG: bool> SiteWalk<'a, C, N, STRONG
     /// A walk over a text of `end` bytes, whose `anchors` count from [`ORIGIN`].
     pub fn new(
         fields: FieldCoder<'a, C, N>,
-        survey: Option<SiteSurvey>,
+        variants: Option<VariantCounts>,
         anchors: &'a [usize],
         end: usize,
         substitutions: &'a mut [Substitution],
@@ -54,7 +54,7 @@ impl<'a, C: Coder, const N: usize, const STRONG: bool> SiteWalk<'a, C, N, STRONG
         Self {
             fields,
             sources: KnownSources::new(ORIGIN, anchors),
-            survey: survey.map(|survey| (survey, RunLengthModel::new())),
+            variants: variants.map(|variants| (variants, RunLengthModel::new())),
             position: 0,
             end,
             last: Token::default(),

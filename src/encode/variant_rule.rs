@@ -1,15 +1,15 @@
-//! Which frames of sequences are worth a survey.
+//! Which frames of sequences are worth variant counts.
 //!
-//! A survey makes a frame's phrases several times as slow to decode, and reading one region decodes
-//! those of many frames. It saves a tenth of the archive where a frame has thousands of relatives,
-//! as of a virus, and a fiftieth where it has a hundred.
+//! Variant counts make a frame's phrases several times as slow to decode, and reading one region
+//! decodes those of many frames. They save a tenth of the archive where a frame has thousands of
+//! relatives, as of a virus, and a fiftieth where it has a hundred.
 
 use std::ops::Range;
 
 use crate::text::phrase::{Phrase, Source};
 
 #[derive(Clone, Copy)]
-pub enum SurveyRule {
+pub enum VariantRule {
     Never,
     /// If the frame has many hundreds of relatives.
     AmongMany,
@@ -17,8 +17,8 @@ pub enum SurveyRule {
     AmongAny,
 }
 
-impl SurveyRule {
-    /// Whether to survey a frame that has these `phrases` in its `text`.
+impl VariantRule {
+    /// Whether to count the variants of a frame that has these `phrases` in its `text`.
     pub fn admits(self, phrases: &[Phrase], text: &Range<usize>) -> bool {
         match self {
             Self::Never => false,
@@ -59,12 +59,12 @@ mod tests {
         let copy = |number| Phrase { start: start + number * genome_len, len: genome_len, source };
         let phrases: Vec<_> = (1..20).map(copy).collect();
         let text = start..start + 20 * genome_len;
-        [SurveyRule::Never, SurveyRule::AmongMany, SurveyRule::AmongAny]
+        [VariantRule::Never, VariantRule::AmongMany, VariantRule::AmongAny]
             .map(|rule| rule.admits(&phrases, &text))
     }
 
     #[test]
-    fn long_genomes_are_surveyed_only_under_the_freest_rule() {
+    fn long_genomes_get_variant_counts_only_under_the_freest_rule() {
         assert_eq!(verdicts(0, 30_000, 30_000), [false, true, true]);
         assert_eq!(verdicts(0, 2_000_000, 2_000_000), [false, false, true]);
     }

@@ -43,7 +43,7 @@ pub struct EventsPassed {
     pub source_events: usize,
 }
 
-pub struct SiteSurvey {
+pub struct VariantCounts {
     pub columns: Columns,
     pub weights: ColumnWeights,
     sites: Store<Site>,
@@ -61,8 +61,8 @@ pub struct SiteSurvey {
     source_events: [usize; MAX_SOURCE_EVENTS],
 }
 
-impl SiteSurvey {
-    /// A survey of a ring of 2 to the power of `column_bits` columns.
+impl VariantCounts {
+    /// Empty counts for a ring of 2 to the power of `column_bits` columns.
     pub fn new(column_bits: u32, memory: &Memory) -> Result<Self> {
         Ok(Self {
             columns: Columns::new(),
