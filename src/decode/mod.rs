@@ -3,6 +3,7 @@
 //! Workers unpack frames ahead. The caller's thread adds each to the texts of its chain, and
 //! writes the content that the workers then join from them.
 
+pub mod access;
 mod chain;
 mod content;
 pub mod frame;

@@ -6,11 +6,11 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, OnceLock};
 
-use super::content::{Entry, Frames, Medium, Walker};
 use super::records::{Record, RecordFinder};
 use super::tar::visit_members;
 use crate::archive::base;
 use crate::decode;
+use crate::decode::access::{Entry, Frames, Medium, Walker};
 use crate::files::ArchiveLock;
 use crate::support::error::{Error, InFile, Result};
 use crate::support::options::Options;
@@ -93,7 +93,7 @@ impl Archive {
 
     fn new(medium: Medium, path: &Path, options: &Options) -> Result<Self> {
         let runtime = Runtime::new(options, None)?;
-        let frames = Frames::open(medium, path, &runtime).in_file(path)?;
+        let frames = Frames::open(medium, path, base::open, &runtime).in_file(path)?;
         Ok(Self {
             path: path.to_owned(),
             runtime,

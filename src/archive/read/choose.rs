@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 use glob::Pattern;
 
 use super::archive::Archive;
-use super::content::Entry;
 use crate::archive::names::stored_readings;
+use crate::decode::access::Entry;
 use crate::support::error::{Error, Result, shown};
 use crate::support::options::Event;
 

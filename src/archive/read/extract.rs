@@ -7,10 +7,10 @@ use std::path::{Path, PathBuf};
 
 use super::archive::Archive;
 use super::bgzf;
-use super::content::Entry;
 use super::targets::TargetFolder;
 use crate::archive::names::check_distinct;
 use crate::archive::seams::SeamWatch;
+use crate::decode::access::Entry;
 use crate::files::{self, ArchiveLock};
 use crate::support::error::{Error, InFile, Result};
 

@@ -5,8 +5,8 @@ use std::path::Path;
 
 use super::archive::Archive;
 use super::choose::Among;
-use super::content::{Entry, Walker};
 use super::records::{Record, RecordTable, append_bases};
+use crate::decode::access::{Entry, Walker};
 use crate::support::error::{Error, InFile, Remedy, Result, printable, shown};
 use crate::support::options::Event;
 

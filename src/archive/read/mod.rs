@@ -1,12 +1,11 @@
 //! Reads files, records and ranges from an archive, without decoding all of it.
 //!
-//! `content` gives any range of the content. `tar` and `records` find what lies in it. `archive`
-//! holds these together, and the other files each add one kind of request to it.
+//! `decode::access` gives any range of the content. `tar` and `records` find what lies in it.
+//! `archive` holds these together, and the other files each add one kind of request to it.
 
 mod archive;
 mod bgzf;
 mod choose;
-mod content;
 mod extract;
 mod lookup;
 mod positions;
@@ -15,8 +14,8 @@ mod regions;
 mod tar;
 mod targets;
 
+pub use crate::decode::access::Entry;
 pub use archive::Archive;
-pub use content::Entry;
 pub use records::Record;
 pub use regions::RegionWriter;
 pub use targets::TargetFolder;

@@ -7,11 +7,11 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use super::archive::Archive;
-use super::content::{Entry, Walker};
 use super::lookup::as_scope;
 use super::positions::parse_positions;
 use super::records::{Record, append_bases, full_header};
 use crate::archive::names::readings;
+use crate::decode::access::{Entry, Walker};
 use crate::support::error::{Error, InFile, Result, printable};
 use crate::support::options::Event;
 

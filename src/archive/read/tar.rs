@@ -5,8 +5,8 @@ use std::ops::Range;
 use std::os::unix::ffi::OsStringExt;
 use std::path::PathBuf;
 
-use super::content::{Entry, Walker, WorkMeter};
 use crate::archive::names::stored_name;
+use crate::decode::access::{Entry, Walker, WorkMeter};
 use crate::formats::Op;
 use crate::support::error::Result;
 

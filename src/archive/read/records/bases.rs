@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::record::Record;
-use crate::archive::read::content::Walker;
+use crate::decode::access::Walker;
 use crate::formats::Op;
 use crate::support::error::Result;
 

@@ -4,7 +4,7 @@ use std::ops::{ControlFlow, Range};
 
 use super::record::Record;
 use super::scanner::{MIN_SEQUENCE_LEN, RecordScanner, Stage};
-use crate::archive::read::content::{Walker, WorkMeter};
+use crate::decode::access::{Walker, WorkMeter};
 use crate::formats::Op;
 use crate::formats::names::NameLine;
 use crate::support::error::Result;

@@ -11,7 +11,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 use super::record::Record;
 use super::summaries::{search, summary_of};
 use super::table::RecordTable;
-use crate::archive::read::content::{Entry, Frames};
+use crate::decode::access::{Entry, Frames};
 use crate::formats::names::may_hold;
 use crate::support::error::Result;
 

@@ -8,7 +8,7 @@ use std::ops::{ControlFlow, Range};
 
 use super::record::Record;
 use super::scan::scan;
-use crate::archive::read::content::{Frames, Walker, read_text};
+use crate::decode::access::{Frames, Walker, read_text};
 use crate::formats::Op;
 use crate::formats::names::{self, MAX_SUMMARY_LEN, NameLine, SUMMARY_STREAM};
 use crate::support::blob::Codec;

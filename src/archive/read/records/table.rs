@@ -7,8 +7,8 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::record::{Bookmark, Record};
 use super::scan::scan;
-use crate::archive::read::content::{Entry, Frames, Walker, WorkMeter};
 use crate::archive::read::tar::visit_members;
+use crate::decode::access::{Entry, Frames, Walker, WorkMeter};
 use crate::files::Signature;
 use crate::support::error::{Error, Result, shown};
 use crate::support::memory::Store;

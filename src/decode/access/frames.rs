@@ -10,10 +10,9 @@ use super::allowance::Allowance;
 use super::catalog::Catalog;
 use super::links::{Links, drop_unnamed_anchors};
 use super::medium::Medium;
-use crate::archive::base;
 use crate::container::{Frame, Version};
 use crate::decode::frame::{self, Outline};
-use crate::decode::{Chain, FRAME_BYTES};
+use crate::decode::{Chain, FRAME_BYTES, OpenBases};
 use crate::support::error::{Error, Result, damaged, ensure, locate};
 use crate::support::memory::{Memory, Store};
 use crate::support::runtime::Runtime;
@@ -68,6 +67,7 @@ pub struct Frames {
     pub medium: Medium,
     pub catalog: Catalog,
     pub allowance: Allowance,
+    open_bases: OpenBases,
     /// Without a limit on the output, for which the allowance stands.
     runtime: Runtime,
     /// The workers, and the process in which they run.
@@ -77,7 +77,12 @@ pub struct Frames {
 }
 
 impl Frames {
-    pub fn open(medium: Medium, path: &Path, runtime: &Runtime) -> Result<Self> {
+    pub fn open(
+        medium: Medium,
+        path: &Path,
+        open_bases: OpenBases,
+        runtime: &Runtime,
+    ) -> Result<Self> {
         let allowance = Allowance::new(medium.len()?, runtime);
         let catalog = Catalog::read(&medium, path, &allowance, &runtime.memory)?;
         let mut runtime = runtime.clone();
@@ -85,6 +90,7 @@ impl Frames {
         Ok(Self {
             medium,
             allowance,
+            open_bases,
             workers: Mutex::new((std::process::id(), runtime.workers.clone())),
             runtime,
             frames: catalog.frames.iter().map(|_| FrameCache::default()).collect(),
@@ -147,7 +153,7 @@ impl Frames {
         get_or_make(&self.chains[chain], || {
             let start = match &self.catalog.bases[chain][..] {
                 [] => Chain::new(self.memory()),
-                bases => base::open(bases, &self.runtime()?)?,
+                bases => (self.open_bases)(bases, &self.runtime()?)?,
             };
             Ok(ChainCache {
                 base_lens: start.text_lens(),
