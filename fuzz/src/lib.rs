@@ -1,6 +1,6 @@
 //! What the fuzz targets share. They use the public API alone.
 
-#[path = "../../tests/suite/forge.rs"]
+#[path = "../../tests/suite/common/forge.rs"]
 pub mod forge;
 pub mod format2;
 

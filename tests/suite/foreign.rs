@@ -2,8 +2,8 @@
 
 use ssszip::{AlzLayout, Error, Options};
 
-use crate::data::*;
-use crate::forge::varbytes;
+use crate::common::data::*;
+use crate::common::forge::varbytes;
 
 fn decompress(archive: &[u8]) -> ssszip::Result<Vec<u8>> {
     ssszip::decompress(archive, &Options::new().threads(1))

@@ -1,16 +1,18 @@
 //! Tests of the library and the program as their users see them. All data is generated.
-
-mod damage;
-mod data;
-mod diverged;
-mod fasta_forms;
-mod fixtures;
-mod foreign;
-mod forge;
-mod lz77;
-mod random_access;
-mod round_trips;
-mod streaming;
+//!
+//! Each topic has one module, and what several of them need is in `common`. They are one crate so
+//! that the library is linked once. A name selects a topic: `cargo test --test suite repair::`.
 
 #[cfg(feature = "cli")]
 mod cli;
+#[cfg(feature = "cli")]
+mod collections;
+mod common;
+mod compression;
+mod factorization;
+mod fixtures;
+mod foreign;
+mod reading;
+#[cfg(feature = "cli")]
+mod repair;
+mod safety;

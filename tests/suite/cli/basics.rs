@@ -1,7 +1,7 @@
 //! `compress`, `decompress`, `test` and `info`.
 
-use super::Folder;
-use crate::data::*;
+use crate::common::data::*;
+use crate::common::folder::Folder;
 
 fn folder() -> Folder {
     Folder::with(&[("a.fa", &fasta(20, 5000, 1)), ("b.txt", &versions(9, 900, 2))])

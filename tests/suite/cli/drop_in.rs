@@ -1,7 +1,7 @@
 //! The habits of gzip, zstd, tar, alz and the paper's tool.
 
-use super::{Folder, PROGRAM};
-use crate::data::*;
+use crate::common::data::*;
+use crate::common::folder::{Folder, PROGRAM};
 use crate::foreign::paper;
 
 fn folder() -> Folder {

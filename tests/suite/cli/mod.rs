@@ -1,10 +1,5 @@
-//! The program, run in a folder of its own.
+//! The command line: its basic commands, its arguments, and the habits of other tools.
 
+mod arguments;
 mod basics;
-mod collections;
 mod drop_in;
-mod factorize;
-mod folder;
-mod safety;
-
-pub use folder::{Folder, PROGRAM};

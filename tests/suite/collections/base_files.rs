@@ -1,0 +1,106 @@
+//! Archives that are made against files which the reader has already.
+
+use crate::common::data::{genomes, records};
+use crate::common::folder::{Folder, stored};
+
+/// Well below the 10,000 bytes that the bases of one genome take.
+const SMALL: usize = 1500;
+
+/// Four related genomes, as 0.fa to 3.fa.
+fn related_files() -> Folder {
+    let files = records(&genomes(4, 40_000, 1));
+    Folder::with(&[
+        ("0.fa", &files[0]),
+        ("1.fa", &files[1]),
+        ("2.fa", &files[2]),
+        ("3.fa", &files[3]),
+    ])
+}
+
+#[test]
+fn the_same_content_in_any_form_is_the_same_base() {
+    let folder = related_files();
+    folder.bytes("gzip -k 0.fa; ssszip -1 0.fa; ssszip create named 0.fa");
+    let forms = ["0.fa", "0.fa.gz", "0.fa.sssz", "named"];
+    for written_with in forms {
+        folder.bytes(&format!("ssszip -f --verify --patch-from={written_with} 1.fa -o new"));
+        assert!(folder.read("new").len() < SMALL);
+        for read_with in forms {
+            folder.bytes(&format!("ssszip -dc new --base {read_with} | cmp - 1.fa"));
+        }
+    }
+    folder.bytes("cat 1.fa | ssszip --base 0.fa | ssszip test --base <(cat 0.fa)");
+}
+
+#[test]
+fn a_missing_or_wrong_base_is_refused_before_any_output() {
+    let folder = related_files();
+    folder.bytes("ssszip create new.sssz 1.fa --base 0.fa; rm 1.fa");
+    assert!(folder.text("ssszip info new.sssz").contains("0.fa"));
+    for command in ["test new.sssz", "-d --rm new.sssz", "append new.sssz 2.fa", "repack new.sssz"]
+    {
+        folder.refuses(&format!("ssszip {command}"), "needs the base that was called 0.fa");
+        folder.refuses(&format!("ssszip {command} --base 3.fa"), "no given base has that");
+    }
+    assert_eq!(folder.text("ssszip -dc new.sssz --base 2.fa || true"), "");
+}
+
+#[test]
+fn updates_form_a_chain() {
+    let folder = related_files();
+    folder.bytes(
+        "ssszip 0.fa -o may; ssszip 1.fa -o june --base may
+         ssszip 2.fa -o july --base may --base june
+         ssszip -dc july --base june --base may | cmp - 2.fa
+         ssszip -dc july --base 0.fa --base 1.fa | cmp - 2.fa",
+    );
+    assert!(folder.read("july").len() < SMALL);
+    folder.refuses("ssszip test july --base may", "june");
+}
+
+#[test]
+fn changes_keep_the_base_and_repack_drops_it() {
+    let folder = related_files();
+    for change in
+        ["create new 1.fa", "append new 2.fa 3.fa", "remove new 1.fa", "append --replace new 2.fa"]
+    {
+        folder.bytes(&format!("ssszip {change} --base 0.fa"));
+        assert!(folder.read("new").len() < 2 * SMALL, "{change}");
+    }
+    folder.bytes("ssszip repack new --base 0.fa; rm 0.fa; ssszip -dc new | cmp - <(cat 3.fa 2.fa)");
+}
+
+#[test]
+fn only_an_append_makes_an_archive_depend_on_a_base() {
+    let folder = related_files();
+    folder.bytes(
+        "echo a >a; echo b >b; ssszip create all a b
+         ssszip remove all b --base 0.fa; ssszip test all",
+    );
+    folder.says("ssszip append all 1.fa --base 0.fa", 0, "from now on");
+    assert!(folder.read("all").len() < SMALL);
+    assert_eq!(stored(&folder, "all"), "a 1.fa");
+    folder.bytes("ssszip -dc all --base 0.fa | cmp - <(cat a 1.fa)");
+}
+
+#[test]
+fn no_command_changes_a_base() {
+    let folder = related_files();
+    folder.bytes("ssszip create base 0.fa 1.fa; ln base link; ssszip 2.fa --base base");
+    let before = folder.read("base");
+    for command in [
+        "--rm link",
+        "-f 2.fa -o link",
+        "-f -o base <2.fa",
+        "-df 2.fa.sssz -o base",
+        "-df -o base <2.fa.sssz",
+        "create -f base 2.fa",
+        "append link 2.fa",
+        "remove base 0.fa",
+        "repack -f 2.fa.sssz -o base",
+    ] {
+        folder.refuses(&format!("ssszip {command} --base base"), "is a base");
+    }
+    folder.refuses("ssszip -c 2.fa --base base >>base", "the output is the input");
+    assert!(folder.read("base") == before);
+}

@@ -1,0 +1,7 @@
+//! Archives of many files: how they are made and changed, and what they depend on.
+
+mod base_files;
+mod changes;
+mod files;
+mod inputs;
+mod shards;
