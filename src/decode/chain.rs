@@ -15,7 +15,7 @@ pub struct Chain {
     pub version: Version,
     /// The last check of the latest whole segment, by which another can continue it.
     pub link: Option<u64>,
-    /// The state at the end of each segment of the line of descent.
+    /// The state at the end of each segment of the lineage.
     segment_ends: Vec<PerLane<LaneMark>>,
 }
 
@@ -73,7 +73,7 @@ impl Chain {
         self.link = Some(link);
     }
 
-    /// Goes back to the end of the first `segments` of the line of descent, which are at least one.
+    /// Goes back to the end of the first `segments` of the lineage, which are at least one.
     pub fn keep(&mut self, segments: usize) {
         self.segment_ends.truncate(segments);
         let marks = self.segment_ends[segments - 1];

@@ -6,7 +6,7 @@ use std::sync::Mutex;
 use xxhash_rust::xxh3::Xxh3;
 
 use super::chain::Chain;
-use super::frame::Outline;
+use super::frame::Layout;
 use crate::container::{Checksum, Version};
 use crate::support::error::{Result, ensure};
 use crate::support::runtime::Runtime;
@@ -47,7 +47,7 @@ impl<'a> ContentWriter<'a> {
     /// `read` bytes of the archive. A frame of format 2 states its `checksum`.
     pub fn frame(
         &mut self,
-        outline: &Outline,
+        layout: &Layout,
         checksum: Option<Checksum>,
         chain: &Chain,
         text_starts: PerLane<usize>,
@@ -59,7 +59,7 @@ impl<'a> ContentWriter<'a> {
             Ok(())
         };
         let mut hasher = Relay::new(std::mem::take(&mut self.hasher));
-        let jobs = outline.survey.sections.iter().map(|section| {
+        let jobs = layout.survey.sections.iter().map(|section| {
             // The hash of format 1 cannot be combined, so its sections take turns.
             let turn = checksum.is_none().then(|| hasher.next_turn());
             move || {
@@ -67,7 +67,7 @@ impl<'a> ContentWriter<'a> {
                 let mut buffer = spare().pop().unwrap_or_default();
                 buffer.resize(len.max(buffer.len()), 0);
                 let content = &mut buffer[..len];
-                let joined = outline.layout().join(section, content, read_text);
+                let joined = layout.view().join(section, content, read_text);
                 let mut checksum = Checksum::default();
                 match turn {
                     Some(turn) => turn.take(|hasher| hasher.update(content)),
@@ -76,7 +76,7 @@ impl<'a> ContentWriter<'a> {
                 joined.map(|()| Joined { buffer, len, checksum })
             }
         });
-        let longest = outline.survey.sections.iter().map(|section| section.content_len).max();
+        let longest = layout.survey.sections.iter().map(|section| section.content_len).max();
         let depth = self.runtime.depth(SECTION_BYTES.max(longest.unwrap_or(0)));
         let mut found = Checksum::default();
         let mut content_len = 0;

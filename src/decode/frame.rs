@@ -38,25 +38,25 @@ pub struct LanePart {
 pub struct Unpacked(pub Vec<LanePart>);
 
 /// The decoded layout of a frame, checked.
-pub struct Outline {
+pub struct Layout {
     streams: Streams<Store<u8>>,
     dialect: Dialect,
     offset: usize,
     pub survey: Survey,
 }
 
-impl Outline {
+impl Layout {
     /// Decodes the layout of a frame that follows `offset` bytes of its segment's content.
     pub fn decode(frame: &Frame, offset: usize, memory: &Memory) -> Result<Self> {
         let streams = layout_streams(frame, |_| true, memory)?;
         let dialect = if frame.version == Version::One { Dialect::One } else { Dialect::Two };
-        let layout = FrameLayout { streams: streams.as_slices(), dialect, offset };
-        let survey = layout.survey(frame.sizes.content_len, text_lens(frame))?;
+        let view = FrameLayout { streams: streams.as_slices(), dialect, offset };
+        let survey = view.survey(frame.sizes.content_len, text_lens(frame))?;
         check_anchor_counts(frame, &survey.anchors)?;
         Ok(Self { streams, dialect, offset, survey })
     }
 
-    pub fn layout(&self) -> FrameLayout<'_> {
+    pub fn view(&self) -> FrameLayout<'_> {
         FrameLayout {
             streams: self.streams.as_slices(),
             dialect: self.dialect,
@@ -87,7 +87,7 @@ pub fn decode_anchors(
     memory: &Memory,
 ) -> Result<PerLane<Vec<usize>>> {
     if frame.version == Version::One {
-        return Ok(Outline::decode(frame, offset, memory)?.survey.anchors);
+        return Ok(Layout::decode(frame, offset, memory)?.survey.anchors);
     }
     let streams = layout_streams(frame, |stream| ANCHOR_STREAMS.contains(&stream), memory)?;
     let layout = FrameLayout { streams: streams.as_slices(), dialect: Dialect::Two, offset };
@@ -186,18 +186,18 @@ pub fn lane_phrases(
     Ok(phrases)
 }
 
-/// Decodes the tokens and literals of all lanes, while `outline` gives the anchors and whatever
+/// Decodes the tokens and literals of all lanes, while `layout` gives the anchors and whatever
 /// else the caller wants of the layout.
 pub fn unpack<T: Send>(
     frame: &Frame,
     memory: &Memory,
-    outline: impl FnOnce() -> Result<(PerLane<Vec<usize>>, T)> + Send,
+    layout: impl FnOnce() -> Result<(PerLane<Vec<usize>>, T)> + Send,
 ) -> Result<(Unpacked, T)> {
     let all_literals = || -> Result<Vec<_>> {
         Lane::ALL.par_iter().map(|&lane| decode_literals(frame, lane, memory)).collect()
     };
     let all_tokens = || {
-        let (anchors, rest) = outline()?;
+        let (anchors, rest) = layout()?;
         let decode = |&lane: &Lane| decode_tokens(frame, lane, &anchors[lane], memory);
         let tokens = Lane::ALL.par_iter().map(decode).collect::<Result<Vec<_>>>()?;
         Result::<_>::Ok((anchors, tokens, rest))

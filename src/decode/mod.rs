@@ -29,18 +29,18 @@ pub use unroll::Unroller;
 pub const FRAME_BYTES: usize = 16 << 20;
 
 /// Gives the texts with which a chain starts that names these bases.
-pub type OpenBases = fn(&[BaseId], &Runtime) -> Result<Chain>;
+pub type OpenBaseFiles = fn(&[BaseId], &Runtime) -> Result<Chain>;
 
 /// Writes the content of the archive `input`, and returns its last chain.
 pub fn decode_with(
     input: &mut dyn Read,
     output: &mut dyn Write,
-    open_bases: impl Fn(&[BaseId], &Runtime) -> Result<Chain>,
+    open_base_files: impl Fn(&[BaseId], &Runtime) -> Result<Chain>,
     runtime: &Runtime,
 ) -> Result<(Summary, Chain)> {
     let mut content = ContentWriter::new(output, runtime);
     let (archive_len, chain) =
-        runtime.stage("decode", || replay(input, Some(&mut content), open_bases, runtime))?;
+        runtime.stage("decode", || replay(input, Some(&mut content), open_base_files, runtime))?;
     runtime.progress("decoding", archive_len, content.written)?;
     runtime.report_spill();
     Ok((Summary { content_len: content.written, archive_len }, chain))
@@ -48,14 +48,18 @@ pub fn decode_with(
 
 /// The last chain of the archive `input`. No content is made, so the time follows the archive's
 /// size, and only the checks of the blocks are verified.
-pub fn load_chain(input: &mut dyn Read, open_bases: OpenBases, runtime: &Runtime) -> Result<Chain> {
-    Ok(runtime.stage("load", || replay(input, None, open_bases, runtime))?.1)
+pub fn load_chain(
+    input: &mut dyn Read,
+    open_base_files: OpenBaseFiles,
+    runtime: &Runtime,
+) -> Result<Chain> {
+    Ok(runtime.stage("load", || replay(input, None, open_base_files, runtime))?.1)
 }
 
 /// A block, with the work done that needs no earlier one.
 enum Step {
     Start(Start),
-    Frame { texts: Unpacked, outline: Option<Box<frame::Outline>>, checksum: Option<Checksum> },
+    Frame { texts: Unpacked, layout: Option<Box<frame::Layout>>, checksum: Option<Checksum> },
     Index,
     End(End),
 }
@@ -75,14 +79,14 @@ fn prepare(block: Part<Store<u8>>, makes_content: bool, runtime: &Runtime) -> Re
         Part::Frame { offset, payload, version, .. } => {
             let frame = Frame::parse_as(&payload, version)?;
             frame::check_limits(&frame, runtime)?;
-            let (texts, outline) = frame::unpack(&frame, memory, || {
+            let (texts, layout) = frame::unpack(&frame, memory, || {
                 if !makes_content {
                     return Ok((frame::decode_anchors(&frame, offset, memory)?, None));
                 }
-                let mut outline = frame::Outline::decode(&frame, offset, memory)?;
-                Ok((std::mem::take(&mut outline.survey.anchors), Some(Box::new(outline))))
+                let mut layout = frame::Layout::decode(&frame, offset, memory)?;
+                Ok((std::mem::take(&mut layout.survey.anchors), Some(Box::new(layout))))
             })?;
-            Step::Frame { texts, outline, checksum: frame.sizes.checksum }
+            Step::Frame { texts, layout, checksum: frame.sizes.checksum }
         }
         Part::Index { payload, content_len } => {
             if makes_content {
@@ -98,7 +102,7 @@ fn prepare(block: Part<Store<u8>>, makes_content: bool, runtime: &Runtime) -> Re
 fn replay(
     input: &mut dyn Read,
     mut content: Option<&mut ContentWriter>,
-    open_bases: impl Fn(&[BaseId], &Runtime) -> Result<Chain>,
+    open_base_files: impl Fn(&[BaseId], &Runtime) -> Result<Chain>,
     runtime: &Runtime,
 ) -> Result<(u64, Chain)> {
     let makes_content = content.is_some();
@@ -133,16 +137,16 @@ fn replay(
                 // The old chain goes first, so that the two are never held at once.
                 chain = Chain::new(&runtime.memory);
                 if !start.bases.is_empty() {
-                    chain = open_bases(&start.bases, runtime)?;
+                    chain = open_base_files(&start.bases, runtime)?;
                 }
                 chain.version = start.version;
             }
-            Step::Frame { texts, outline, checksum } => {
+            Step::Frame { texts, layout, checksum } => {
                 let text_starts = chain.text_lens();
                 timed(&mut storing_time, || chain.extend(texts))?;
-                match (&mut content, outline) {
-                    (Some(content), Some(outline)) => {
-                        content.frame(&outline, checksum, &chain, text_starts, extent.end)?
+                match (&mut content, layout) {
+                    (Some(content), Some(layout)) => {
+                        content.frame(&layout, checksum, &chain, text_starts, extent.end)?
                     }
                     _ => runtime.progress("loading", extent.end, 0)?,
                 }

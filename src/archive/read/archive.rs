@@ -123,7 +123,7 @@ impl Archive {
 
     fn find_members(&self) -> Result<Vec<Entry>> {
         let allowance = &self.frames.allowance;
-        self.frames.prepare_outlines(0..self.frames.catalog.frames.len())?;
+        self.frames.prepare_layouts(0..self.frames.catalog.frames.len())?;
         let walker = &mut Walker::new(&self.frames);
         let work = &allowance.work.anew();
         let mut members = Vec::new();
@@ -175,7 +175,7 @@ impl Archive {
             ranges.iter().flat_map(|range| self.frames.catalog.frames_of(range)).collect();
         numbers.sort_unstable();
         numbers.dedup();
-        self.frames.prepare_outlines(numbers).in_file(&self.path)?;
+        self.frames.prepare_layouts(numbers).in_file(&self.path)?;
         let mut walker = Walker::new(&self.frames);
         for (number, range) in ranges.iter().enumerate() {
             walker.read(range.clone(), &mut |bytes| sink(number, bytes)).in_file(&self.path)?;

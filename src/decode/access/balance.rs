@@ -1,13 +1,13 @@
-//! Adds the frames of a line to their chain's [`Text`], where a read takes time that follows its
-//! length however long the line of descent.
+//! Adds the frames of a lineage to their chain's [`Text`], where a read takes time that follows its
+//! length however long the lineage.
 //!
 //! One text serves all branches of a chain, so that what they share is held once. A frame may
-//! therefore lie elsewhere in it than in its line, and then its phrases are moved to match.
+//! therefore lie elsewhere in it than in its lineage, and then its phrases are moved to match.
 
 use std::ops::Range;
 
 use super::frames::{ChainCache, Frames};
-use super::links::Links;
+use super::phrases::PhraseTable;
 use crate::support::error::Result;
 use crate::text::Text;
 use crate::text::lane::Lane;
@@ -16,9 +16,9 @@ use crate::text::phrase::Source;
 /// Adds `lane` of the frame `number` and of those that it descends from.
 pub fn balance(frames: &Frames, number: usize, lane: Lane) -> Result<()> {
     let chain = frames.chain(number)?;
-    frames.prepare_line(number)?;
+    frames.prepare_lineage(number)?;
     let is_missing = |&number: &usize| frames.lane(number, lane).balanced_at.get().is_none();
-    let mut missing: Vec<_> = frames.catalog.line_of(number).take_while(is_missing).collect();
+    let mut missing: Vec<_> = frames.catalog.lineage_of(number).take_while(is_missing).collect();
     missing.reverse();
 
     // What is decoded only for this is not kept, since the text holds it.
@@ -26,26 +26,26 @@ pub fn balance(frames: &Frames, number: usize, lane: Lane) -> Result<()> {
         let cache = frames.lane(number, lane);
         let has_text = frames.catalog.frames[number].sizes.lanes[lane].text_len > 0;
         let lacks = |is_kept: bool| has_text && !is_kept && is_missing(&number);
-        let (links, literals) = rayon::join(
-            || lacks(cache.links.get().is_some()).then(|| frames.decode_links(number, lane)),
+        let (phrases, literals) = rayon::join(
+            || lacks(cache.phrases.get().is_some()).then(|| frames.decode_phrases(number, lane)),
             || lacks(cache.literals.get().is_some()).then(|| frames.decode_literals(number, lane)),
         );
-        Ok((number, links.transpose()?, literals.transpose()?))
+        Ok((number, phrases.transpose()?, literals.transpose()?))
     };
-    frames.in_parallel(missing, decode, |(number, links, literals)| {
+    frames.in_parallel(missing, decode, |(number, phrases, literals)| {
         let mut text = chain.texts[lane].write().expect("no reader panicked");
         if !is_missing(&number) {
             return Ok(());
         }
         let cache = frames.lane(number, lane);
-        let links = links.as_ref().or(cache.links.get().map(Box::as_ref));
+        let phrases = phrases.as_ref().or(cache.phrases.get().map(Box::as_ref));
         let literals = literals.as_ref().or(cache.literals.get().map(Box::as_ref));
         let mark = text.mark();
         let at = text.len();
-        if let Some((links, literals)) = links.zip(literals) {
+        if let Some((phrases, literals)) = phrases.zip(literals) {
             let own = frames.text_of(number, lane, chain);
             let mut replay = Replay { frames, chain, number, lane, own, at, text: &mut text };
-            replay.run(links, literals).inspect_err(|_| text.roll_back(mark))?;
+            replay.run(phrases, literals).inspect_err(|_| text.roll_back(mark))?;
         }
         cache.balanced_at.get_or_init(|| at);
         Ok(())
@@ -58,7 +58,7 @@ struct Replay<'a> {
     chain: &'a ChainCache,
     number: usize,
     lane: Lane,
-    /// The frame's text in its line.
+    /// The frame's text in its lineage.
     own: Range<usize>,
     /// Where it starts in `text`.
     at: usize,
@@ -66,24 +66,24 @@ struct Replay<'a> {
 }
 
 impl Replay<'_> {
-    fn run(&mut self, links: &Links, literals: &[u8]) -> Result<()> {
-        // Then the text holds this line and nothing else.
+    fn run(&mut self, phrases: &PhraseTable, literals: &[u8]) -> Result<()> {
+        // Then the text holds this lineage and nothing else.
         let is_in_place = self.at == self.own.start;
         let mut end = self.own.start;
-        for link in links.all.iter() {
-            self.text.push_bytes(&literals[link.literal_at(end)..][..link.start - end])?;
+        for phrase in phrases.all.iter() {
+            self.text.push_bytes(&literals[phrase.literal_at(end)..][..phrase.start - end])?;
             let footprint = self.text.footprint();
-            end = link.start;
-            while end < link.end() {
+            end = phrase.start;
+            while end < phrase.end() {
                 let (source, len) = match is_in_place {
-                    true => (link.source(), link.end() - end),
-                    false => self.moved(link.source(), end..link.end()),
+                    true => (phrase.source(), phrase.end() - end),
+                    false => self.moved(phrase.source(), end..phrase.end()),
                 };
                 let within_frame = end - self.own.start..end + len - self.own.start;
                 self.text.push_changed(
                     source,
                     within_frame,
-                    links.substitutions_in(end..end + len),
+                    phrases.substitutions_in(end..end + len),
                 )?;
                 end += len;
             }
@@ -111,15 +111,15 @@ impl Replay<'_> {
         }
     }
 
-    /// The line's text around `position` that is in one piece in `text`, and its place there.
+    /// The lineage's text around `position` that is in one piece in `text`, and its place there.
     fn place_of(&self, position: usize) -> (Range<usize>, usize) {
-        let base_len = self.chain.base_lens[self.lane];
-        let Some(in_frames) = position.checked_sub(base_len) else {
-            return (0..base_len, position);
+        let base_file_len = self.chain.base_file_lens[self.lane];
+        let Some(in_frames) = position.checked_sub(base_file_len) else {
+            return (0..base_file_len, position);
         };
         let holder = self.frames.catalog.frame_with_text(self.number, self.lane, in_frames);
         let around = self.frames.text_of(holder, self.lane, self.chain);
-        // Of its line, only the frame at hand has no place yet.
+        // Of its lineage, only the frame at hand has no place yet.
         let at = self.frames.lane(holder, self.lane).balanced_at.get().unwrap_or(&self.at);
         let place = at + position - around.start;
         (around, place)

@@ -1,7 +1,7 @@
 //! The frames and files of an archive, found by hopping from block to block.
 //!
 //! The frames of a chain form a tree: each continues the text of one earlier frame, mostly the one
-//! just before it. A frame's *line* is itself and all that it descends from.
+//! just before it. A frame's *lineage* is itself and all that it descends from.
 
 use std::ffi::OsStr;
 use std::ops::Range;
@@ -65,10 +65,10 @@ pub struct FrameEntry {
     pub previous: Option<usize>,
     /// From that frame up to this one, each continues the one just before it.
     branch_start: usize,
-    /// The text of the earlier frames of its line. That of the chain's bases is not counted.
+    /// The text of the earlier frames of its lineage. That of the chain's bases is not counted.
     pub text_before: PerLane<usize>,
-    /// About what it costs to decode a lane of the whole line, in tokens.
-    pub line_cost: PerLane<usize>,
+    /// About what it costs to decode a lane of the whole lineage, in tokens.
+    pub lineage_cost: PerLane<usize>,
 }
 
 #[derive(Default)]
@@ -77,7 +77,7 @@ pub struct Catalog {
     pub frames: Vec<FrameEntry>,
     pub content_len: u64,
     /// The bases of each chain.
-    pub bases: Vec<Vec<BaseId>>,
+    pub base_files: Vec<Vec<BaseId>>,
 }
 
 impl Catalog {
@@ -91,26 +91,26 @@ impl Catalog {
         files::sniff(medium.at(0))?.0.refuse()?;
         let mut reader = Reader::new(medium.at(0), memory);
         let mut catalog = Self::default();
-        // The last frame so far of each segment of the line of descent.
-        let mut line: Vec<Option<usize>> = Vec::new();
+        // The last frame so far of each segment of the lineage.
+        let mut lineage: Vec<Option<usize>> = Vec::new();
         let mut has_index = false;
         let mut unnamed = 0;
         while let Some(part) = reader.skim_block()? {
             match part {
                 Part::Start(start) => {
-                    line.truncate(start.ancestors);
-                    if line.is_empty() {
-                        let bases_bytes = start.bases.iter().map(|base| 64 + base.name.len());
-                        let bytes = CHAIN_BYTES + bases_bytes.sum::<usize>();
+                    lineage.truncate(start.ancestors);
+                    if lineage.is_empty() {
+                        let id_bytes = start.bases.iter().map(|id| 64 + id.name.len());
+                        let bytes = CHAIN_BYTES + id_bytes.sum::<usize>();
                         allowance.hold("the table of frames", bytes)?;
-                        catalog.bases.push(start.bases);
+                        catalog.base_files.push(start.bases);
                     }
-                    line.push(line.last().copied().flatten());
+                    lineage.push(lineage.last().copied().flatten());
                     has_index = false;
                 }
                 Part::Frame { version, sizes, offset, payload } => {
                     allowance.hold("the table of frames", FRAME_ENTRY_BYTES)?;
-                    let latest = line.last_mut().expect("a segment opens with its start");
+                    let latest = lineage.last_mut().expect("a segment opens with its start");
                     let previous = latest.replace(catalog.frames.len());
                     catalog.add_frame(payload, version, sizes, offset, previous);
                 }
@@ -140,10 +140,10 @@ impl Catalog {
             before.map_or(0, |before| before.text_before[lane] + before.sizes.lanes[lane].text_len)
         };
         let payload = location.payload();
-        let line_cost = |lane: Lane| {
+        let lineage_cost = |lane: Lane| {
             let own = sizes.lanes[lane];
             let literal_bytes = own.text_len.min((payload.end - payload.start) as usize);
-            let earlier = before.map_or(0, |before| before.line_cost[lane]);
+            let earlier = before.map_or(0, |before| before.lineage_cost[lane]);
             earlier
                 + 1
                 + own.token_count
@@ -156,11 +156,11 @@ impl Catalog {
             sizes,
             segment_offset,
             content_start: self.content_len + segment_offset as u64,
-            chain: self.bases.len() - 1,
+            chain: self.base_files.len() - 1,
             previous,
             branch_start: adjacent.map_or(number, |before| before.branch_start),
             text_before: PerLane::from_fn(text_before),
-            line_cost: PerLane::from_fn(line_cost),
+            lineage_cost: PerLane::from_fn(lineage_cost),
             location,
         });
     }
@@ -213,18 +213,18 @@ impl Catalog {
         first..self.frames.partition_point(|frame| frame.content_start < content.end)
     }
 
-    /// The line of the frame `number`, from that frame back.
-    pub fn line_of(&self, number: usize) -> impl Iterator<Item = usize> {
+    /// The lineage of the frame `number`, from that frame back.
+    pub fn lineage_of(&self, number: usize) -> impl Iterator<Item = usize> {
         std::iter::successors(Some(number), |&later| self.frames[later].previous)
     }
 
-    /// The frame of the line of `number` whose text holds `position`, counted as `text_before` is.
+    /// The frame of the lineage of `number` whose text holds `position`, counted as `text_before` is.
     pub fn frame_with_text(&self, mut number: usize, lane: Lane, position: usize) -> usize {
         loop {
             let first = self.frames[number].branch_start;
             let branch = &self.frames[first..=number];
             match branch.partition_point(|frame| frame.text_before[lane] <= position) {
-                0 => number = branch[0].previous.expect("a line's text starts at 0"),
+                0 => number = branch[0].previous.expect("a lineage's text starts at 0"),
                 begun => return first + begun - 1,
             }
         }

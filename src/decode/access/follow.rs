@@ -1,14 +1,14 @@
 //! Reads text by following its phrases back to literals, which opens only the frames on the way.
 //!
 //! It goes in waves: all that can be followed is, and then the parts of frames that held up the
-//! rest are decoded in parallel. The steps grow with the line of descent, so they are rationed.
+//! rest are decoded in parallel. The steps grow with the lineage, so they are rationed.
 
 use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::frames::{ChainCache, Frames};
-use super::links::{Link, Links};
+use super::phrases::{PackedPhrase, PhraseTable};
 use crate::support::error::Result;
 use crate::text::Text;
 use crate::text::lane::Lane;
@@ -16,20 +16,20 @@ use crate::text::phrase::Source;
 use crate::text::strand::{complement, reverse_complement};
 use crate::text::substitution::changed;
 
-/// Idle workers guess at up to this many frames, which is of use where descent is a plain line.
+/// Idle workers guess at up to this many frames, which is of use where descent is a plain lineage.
 const MAX_GUESSES: usize = 8;
 /// So much of a frame's text seldom has no literals, so those are decoded beside its phrases.
 const LIKELY_WITH_LITERALS: usize = 4 << 10;
 
 /// Text that is still to be put at `out`: as it is, or as its reverse complement.
 #[derive(Clone)]
-struct Errand {
+struct PendingRead {
     text: Range<usize>,
     out: usize,
     is_reversed: bool,
 }
 
-impl Errand {
+impl PendingRead {
     /// Splits off the text before `end`, which may be none or all.
     fn take_until(&mut self, end: usize) -> Self {
         let text = self.text.start..end.clamp(self.text.start, self.text.end);
@@ -69,13 +69,13 @@ impl Errand {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Need {
     Literals(usize),
-    Links(usize),
-    /// Links that may never be used, so that their damage is no error.
+    Phrases(usize),
+    /// PhraseTable that may never be used, so that their damage is no error.
     Guess(usize),
 }
 
 /// What is left to do in the output, once the errands that came of it are done.
-enum Touch {
+enum Fixup {
     /// A stretch repeats its first bytes.
     Repeat {
         place: Range<usize>,
@@ -90,19 +90,19 @@ enum Touch {
 struct Follower<'a> {
     frames: &'a Frames,
     chain: &'a ChainCache,
-    /// The frame whose line is followed.
+    /// The frame whose lineage is followed.
     number: usize,
     lane: Lane,
     out: &'a mut [u8],
-    ready: Vec<Errand>,
-    held_up: Vec<Errand>,
+    ready: Vec<PendingRead>,
+    waiting: Vec<PendingRead>,
     needs: BTreeSet<Need>,
-    touches: Vec<Touch>,
+    fixups: Vec<Fixup>,
     steps: usize,
 }
 
 /// Fills `out` with the text of the frame `number`, from `start` within it on. Returns false
-/// instead once the chain's steps have cost as much as balancing the frame's line would.
+/// instead once the chain's steps have cost as much as balancing the frame's lineage would.
 pub fn follow(
     frames: &Frames,
     number: usize,
@@ -112,48 +112,48 @@ pub fn follow(
 ) -> Result<bool> {
     let chain = frames.chain(number)?;
     let start = frames.text_of(number, lane, chain).start + start;
-    let line_cost = frames.catalog.frames[number].line_cost[lane];
-    let max_steps = line_cost.saturating_sub(chain.steps[lane].load(Relaxed));
+    let lineage_cost = frames.catalog.frames[number].lineage_cost[lane];
+    let max_steps = lineage_cost.saturating_sub(chain.steps[lane].load(Relaxed));
     let mut follower = Follower {
         frames,
         chain,
         number,
         lane,
-        ready: vec![Errand { text: start..start + out.len(), out: 0, is_reversed: false }],
+        ready: vec![PendingRead { text: start..start + out.len(), out: 0, is_reversed: false }],
         out,
-        held_up: Vec::new(),
+        waiting: Vec::new(),
         needs: BTreeSet::new(),
-        touches: Vec::new(),
+        fixups: Vec::new(),
         steps: 0,
     };
-    let is_done = follower.run(max_steps);
+    let is_done = follower.follow_all(max_steps);
     chain.steps[lane].fetch_add(follower.steps, Relaxed);
     is_done
 }
 
 impl Follower<'_> {
-    fn run(&mut self, max_steps: usize) -> Result<bool> {
+    fn follow_all(&mut self, max_steps: usize) -> Result<bool> {
         loop {
             let balanced = self.chain.texts[self.lane].read().expect("no reader panicked");
-            while let Some(errand) = self.ready.pop() {
+            while let Some(pending) = self.ready.pop() {
                 if self.steps >= max_steps {
                     return Ok(false);
                 }
-                self.advance(errand, &balanced);
+                self.advance(pending, &balanced);
             }
             drop(balanced);
-            if self.held_up.is_empty() {
+            if self.waiting.is_empty() {
                 break;
             }
             self.decode_needs()?;
-            std::mem::swap(&mut self.ready, &mut self.held_up);
+            std::mem::swap(&mut self.ready, &mut self.waiting);
         }
-        // A later touch lies in what an earlier one works on, or apart from it.
-        for touch in self.touches.drain(..).rev() {
-            match touch {
-                Touch::Repeat { place, period } => (place.start + period..place.end)
+        // A later fixup lies in what an earlier one works on, or apart from it.
+        for fixup in self.fixups.drain(..).rev() {
+            match fixup {
+                Fixup::Repeat { place, period } => (place.start + period..place.end)
                     .for_each(|at| self.out[at] = self.out[at - period]),
-                Touch::Substitute { place, change } => {
+                Fixup::Substitute { place, change } => {
                     self.out[place] = changed(self.out[place], change)
                 }
             }
@@ -161,18 +161,19 @@ impl Follower<'_> {
         Ok(true)
     }
 
-    /// Takes one step back with the part of `errand` that lies in one frame.
-    fn advance(&mut self, mut errand: Errand, balanced: &Text) {
+    /// Takes one step back with the part of `pending` that lies in one frame.
+    fn advance(&mut self, mut pending: PendingRead, balanced: &Text) {
         self.steps += 1;
-        let base_len = self.chain.base_lens[self.lane];
+        let base_file_len = self.chain.base_file_lens[self.lane];
         let holder =
-            errand.text.start.checked_sub(base_len).map(|position| {
+            pending.text.start.checked_sub(base_file_len).map(|position| {
                 self.frames.catalog.frame_with_text(self.number, self.lane, position)
             });
-        let text = holder.map_or(0..base_len, |at| self.frames.text_of(at, self.lane, self.chain));
-        let part = errand.take_until(text.end);
-        if !errand.text.is_empty() {
-            self.ready.push(errand);
+        let text =
+            holder.map_or(0..base_file_len, |at| self.frames.text_of(at, self.lane, self.chain));
+        let part = pending.take_until(text.end);
+        if !pending.text.is_empty() {
+            self.ready.push(pending);
         }
         let Some(holder) = holder else {
             return part.fulfil(self.out, |out| balanced.read(part.text.start, out));
@@ -180,65 +181,71 @@ impl Follower<'_> {
         let cache = self.frames.lane(holder, self.lane);
         if let Some(at) = cache.balanced_at.get() {
             part.fulfil(self.out, |out| balanced.read(at + part.text.start - text.start, out));
-        } else if let Some(links) = cache.links.get() {
-            self.pass_links(part, holder, links);
+        } else if let Some(phrases) = cache.phrases.get() {
+            self.pass_phrases(part, holder, phrases);
         } else {
             if part.text.len() >= LIKELY_WITH_LITERALS && cache.literals.get().is_none() {
                 self.needs.insert(Need::Literals(holder));
             }
-            self.hold_up(part, Need::Links(holder));
+            self.wait_for(part, Need::Phrases(holder));
         }
     }
 
-    fn hold_up(&mut self, errand: Errand, need: Need) {
-        self.held_up.push(errand);
+    fn wait_for(&mut self, pending: PendingRead, need: Need) {
+        self.waiting.push(pending);
         self.needs.insert(need);
     }
 
-    fn pass_links(&mut self, mut errand: Errand, holder: usize, links: &Links) {
+    fn pass_phrases(&mut self, mut pending: PendingRead, holder: usize, phrases: &PhraseTable) {
         let literals = self.frames.lane(holder, self.lane).literals.get();
-        for link in links.ending_after(errand.text.start) {
-            let gap = errand.take_until(link.start);
+        for phrase in phrases.ending_after(pending.text.start) {
+            let gap = pending.take_until(phrase.start);
             match literals {
                 _ if gap.text.is_empty() => {}
                 Some(literals) => gap.fulfil(self.out, |out| {
-                    out.copy_from_slice(&literals[link.literal_at(gap.text.start)..][..out.len()]);
+                    out.copy_from_slice(
+                        &literals[phrase.literal_at(gap.text.start)..][..out.len()],
+                    );
                 }),
-                None => self.hold_up(gap, Need::Literals(holder)),
+                None => self.wait_for(gap, Need::Literals(holder)),
             }
-            let copy = errand.take_until(link.end());
+            let copy = pending.take_until(phrase.end());
             if copy.text.is_empty() {
                 break;
             }
-            for substitution in links.substitutions_in(copy.text.clone()) {
-                let place = copy.place_of(links.text_start + substitution.position());
-                self.touches.push(Touch::Substitute { place, change: substitution.change() });
+            for substitution in phrases.substitutions_in(copy.text.clone()) {
+                let place = copy.place_of(phrases.text_start + substitution.position());
+                self.fixups.push(Fixup::Substitute { place, change: substitution.change() });
                 self.steps += 1;
             }
-            self.pass_copy(copy, link);
+            self.pass_copy(copy, phrase);
         }
     }
 
-    /// Replaces `copy`, which lies in `link`, with its source.
-    fn pass_copy(&mut self, copy: Errand, link: &Link) {
-        match link.source() {
+    /// Replaces `copy`, which lies in `phrase`, with its source.
+    fn pass_copy(&mut self, copy: PendingRead, phrase: &PackedPhrase) {
+        match phrase.source() {
             Source::Fill(byte) => {
                 self.steps += 1;
                 self.out[copy.place()].fill(if copy.is_reversed { complement(byte) } else { byte });
             }
             Source::Reverse { mirror } => {
                 let text = mirror - copy.text.end..mirror - copy.text.start;
-                self.ready.push(Errand { text, out: copy.out, is_reversed: !copy.is_reversed });
+                self.ready.push(PendingRead {
+                    text,
+                    out: copy.out,
+                    is_reversed: !copy.is_reversed,
+                });
             }
             Source::Forward { distance } => {
                 // A copy that overlaps itself is periodic: fetch the period that `out` has first.
                 let len = copy.text.len().min(distance);
                 let first = if copy.is_reversed { copy.text.end - len } else { copy.text.start };
-                let source = link.start - distance + (first - link.start) % distance;
+                let source = phrase.start - distance + (first - phrase.start) % distance;
                 if len < copy.text.len() {
-                    self.touches.push(Touch::Repeat { place: copy.place(), period: distance });
+                    self.fixups.push(Fixup::Repeat { place: copy.place(), period: distance });
                 }
-                self.ready.push(Errand { text: source..source + len, ..copy });
+                self.ready.push(PendingRead { text: source..source + len, ..copy });
             }
         }
     }
@@ -247,21 +254,21 @@ impl Follower<'_> {
         let (frames, lane) = (self.frames, self.lane);
         let needs = std::mem::take(&mut self.needs);
         let mut guesses = Vec::new();
-        if let Some(&Need::Links(latest)) = needs.last() {
-            frames.prepare_line(latest)?;
+        if let Some(&Need::Phrases(latest)) = needs.last() {
+            frames.prepare_lineage(latest)?;
             let idle = needs.len().next_multiple_of(frames.width()) - needs.len();
             let is_closed = |&number: &usize| {
                 let cache = frames.lane(number, lane);
-                let is_open = cache.links.get().is_some() || cache.balanced_at.get().is_some();
-                !is_open && !needs.contains(&Need::Links(number))
+                let is_open = cache.phrases.get().is_some() || cache.balanced_at.get().is_some();
+                !is_open && !needs.contains(&Need::Phrases(number))
             };
-            let closed = frames.catalog.line_of(latest).filter(is_closed);
+            let closed = frames.catalog.lineage_of(latest).filter(is_closed);
             guesses.extend(closed.take(idle.min(MAX_GUESSES)).map(Need::Guess));
         }
         let decode = |need| match need {
             Need::Literals(number) => frames.keep_literals(number, lane),
-            Need::Links(number) => frames.keep_links(number, lane),
-            Need::Guess(number) => frames.keep_links(number, lane).or(Ok(())),
+            Need::Phrases(number) => frames.keep_phrases(number, lane),
+            Need::Guess(number) => frames.keep_phrases(number, lane).or(Ok(())),
         };
         frames.in_parallel(needs.into_iter().chain(guesses), decode, Ok)
     }

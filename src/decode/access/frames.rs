@@ -8,11 +8,11 @@ use std::sync::{Mutex, OnceLock, PoisonError, RwLock};
 
 use super::allowance::Allowance;
 use super::catalog::Catalog;
-use super::links::{Links, drop_unnamed_anchors};
 use super::medium::Medium;
+use super::phrases::{PhraseTable, drop_unnamed_anchors};
 use crate::container::{Frame, Version};
-use crate::decode::frame::{self, Outline};
-use crate::decode::{Chain, FRAME_BYTES, OpenBases};
+use crate::decode::frame::{self, Layout};
+use crate::decode::{Chain, FRAME_BYTES, OpenBaseFiles};
 use crate::support::error::{Error, Result, damaged, ensure, locate};
 use crate::support::memory::{Memory, Store};
 use crate::support::runtime::Runtime;
@@ -37,7 +37,7 @@ fn get_or_make<T>(lazy: &Lazy<T>, make: impl FnOnce() -> Result<T>) -> Result<&T
 /// What is kept of one lane of a frame.
 #[derive(Default)]
 pub struct LaneCache {
-    pub links: Lazy<Links>,
+    pub phrases: Lazy<PhraseTable>,
     pub literals: Lazy<Store<u8>>,
     /// Where its text starts in the chain's [`ChainCache::texts`], once it is there.
     pub balanced_at: OnceLock<usize>,
@@ -47,16 +47,16 @@ pub struct LaneCache {
 struct FrameCache {
     /// Whether its streams have been counted as work.
     is_counted: AtomicBool,
-    outline: Lazy<Outline>,
+    layout: Lazy<Layout>,
     /// Counted from the start of the frame's text.
     anchors: Lazy<PerLane<Store<usize>>>,
     lanes: PerLane<LaneCache>,
 }
 
 pub struct ChainCache {
-    /// The text of the chain's bases, with which each of its lines starts.
-    pub base_lens: PerLane<usize>,
-    base_anchors: PerLane<Store<usize>>,
+    /// The text of the chain's bases, with which each of its lineages starts.
+    pub base_file_lens: PerLane<usize>,
+    base_file_anchors: PerLane<Store<usize>>,
     /// The text of the bases, and then that of frames, in the order in which they were added.
     pub texts: PerLane<RwLock<Text>>,
     /// The steps that following phrases has taken so far.
@@ -67,7 +67,7 @@ pub struct Frames {
     pub medium: Medium,
     pub catalog: Catalog,
     pub allowance: Allowance,
-    open_bases: OpenBases,
+    open_base_files: OpenBaseFiles,
     /// Without a limit on the output, for which the allowance stands.
     runtime: Runtime,
     /// The workers, and the process in which they run.
@@ -80,7 +80,7 @@ impl Frames {
     pub fn open(
         medium: Medium,
         path: &Path,
-        open_bases: OpenBases,
+        open_base_files: OpenBaseFiles,
         runtime: &Runtime,
     ) -> Result<Self> {
         let allowance = Allowance::new(medium.len()?, runtime);
@@ -90,11 +90,11 @@ impl Frames {
         Ok(Self {
             medium,
             allowance,
-            open_bases,
+            open_base_files,
             workers: Mutex::new((std::process::id(), runtime.workers.clone())),
             runtime,
             frames: catalog.frames.iter().map(|_| FrameCache::default()).collect(),
-            chains: catalog.bases.iter().map(|_| Lazy::new()).collect(),
+            chains: catalog.base_files.iter().map(|_| Lazy::new()).collect(),
             catalog,
         })
     }
@@ -151,23 +151,23 @@ impl Frames {
     pub fn chain(&self, number: usize) -> Result<&ChainCache> {
         let chain = self.catalog.frames[number].chain;
         get_or_make(&self.chains[chain], || {
-            let start = match &self.catalog.bases[chain][..] {
+            let start = match &self.catalog.base_files[chain][..] {
                 [] => Chain::new(self.memory()),
-                bases => (self.open_bases)(bases, &self.runtime()?)?,
+                ids => (self.open_base_files)(ids, &self.runtime()?)?,
             };
             Ok(ChainCache {
-                base_lens: start.text_lens(),
-                base_anchors: start.anchors,
+                base_file_lens: start.text_lens(),
+                base_file_anchors: start.anchors,
                 texts: PerLane(start.texts.0.map(RwLock::new)),
                 steps: PerLane::default(),
             })
         })
     }
 
-    /// Where the frame's text lies in that of its line.
+    /// Where the frame's text lies in that of its lineage.
     pub fn text_of(&self, number: usize, lane: Lane, chain: &ChainCache) -> Range<usize> {
         let entry = &self.catalog.frames[number];
-        let start = chain.base_lens[lane] + entry.text_before[lane];
+        let start = chain.base_file_lens[lane] + entry.text_before[lane];
         start..start + entry.sizes.lanes[lane].text_len
     }
 
@@ -202,35 +202,34 @@ impl Frames {
         locate(self.catalog.frames[number].location.block_offset())
     }
 
-    pub fn outline(&self, number: usize) -> Result<&Outline> {
-        get_or_make(&self.frames[number].outline, || {
+    pub fn layout(&self, number: usize) -> Result<&Layout> {
+        get_or_make(&self.frames[number].layout, || {
             let offset = self.catalog.frames[number].segment_offset;
-            let mut outline =
-                self.with_frame(number, |frame| Outline::decode(frame, offset, self.memory()))?;
-            let anchors = std::mem::take(&mut outline.survey.anchors);
+            let mut layout =
+                self.with_frame(number, |frame| Layout::decode(frame, offset, self.memory()))?;
+            let anchors = std::mem::take(&mut layout.survey.anchors);
             get_or_make(&self.frames[number].anchors, || self.stored(anchors))?;
-            self.allowance
-                .hold("the table of frames", size_of_val(&outline.survey.sections[..]))?;
-            Ok(outline)
+            self.allowance.hold("the table of frames", size_of_val(&layout.survey.sections[..]))?;
+            Ok(layout)
         })
     }
 
-    /// Decodes the outlines of these frames in parallel.
-    pub fn prepare_outlines(&self, numbers: impl IntoIterator<Item = usize>) -> Result<()> {
+    /// Decodes the layouts of these frames in parallel.
+    pub fn prepare_layouts(&self, numbers: impl IntoIterator<Item = usize>) -> Result<()> {
         let missing =
-            numbers.into_iter().filter(|&number| self.frames[number].outline.get().is_none());
+            numbers.into_iter().filter(|&number| self.frames[number].layout.get().is_none());
         let mut missing = missing.peekable();
         if missing.peek().is_none() {
             return Ok(());
         }
-        self.in_parallel(missing, |number| self.outline(number).map(drop), Ok)
+        self.in_parallel(missing, |number| self.layout(number).map(drop), Ok)
     }
 
     /// Makes sure of what the phrases of the frame `number` rest on. In format 1, only a frame's
     /// whole block vouches for the length of its text, and only its layout counts its anchors.
-    pub fn prepare_line(&self, number: usize) -> Result<()> {
+    pub fn prepare_lineage(&self, number: usize) -> Result<()> {
         match self.catalog.frames[number].version {
-            Version::One => self.prepare_outlines(self.catalog.line_of(number)),
+            Version::One => self.prepare_layouts(self.catalog.lineage_of(number)),
             Version::Two => Ok(()),
         }
     }
@@ -257,7 +256,7 @@ impl Frames {
         let chain = self.chain(number)?;
         let mut found = Vec::new();
         let mut passed = 0;
-        for earlier in self.catalog.line_of(number).skip(1) {
+        for earlier in self.catalog.lineage_of(number).skip(1) {
             if backs.is_empty() {
                 break;
             }
@@ -274,16 +273,16 @@ impl Frames {
             backs = further;
         }
         for back in backs {
-            let anchor = chain.base_anchors[lane].iter().nth_back((back - passed) as usize);
+            let anchor = chain.base_file_anchors[lane].iter().nth_back((back - passed) as usize);
             found.push(*anchor.ok_or_else(|| damaged("a phrase has no valid source"))?);
         }
         Ok(found)
     }
 
-    pub fn decode_links(&self, number: usize, lane: Lane) -> Result<Links> {
+    pub fn decode_phrases(&self, number: usize, lane: Lane) -> Result<PhraseTable> {
         let text = self.text_of(number, lane, self.chain(number)?);
         if self.catalog.frames[number].sizes.lanes[lane].token_count == 0 {
-            return Links::new(&[], &[], text, self.memory());
+            return PhraseTable::new(&[], &[], text, self.memory());
         }
         let own = self.anchors(number, lane)?;
         self.with_frame(number, |frame| {
@@ -295,7 +294,7 @@ impl Frames {
             own.iter().try_for_each(|anchor| anchors.push(text.start + anchor))?;
             let literal_len = frame::literal_len(frame, lane);
             let phrases = frame::lane_phrases(&list, text.clone(), &anchors, literal_len)?;
-            Links::new(&phrases, &list.substitutions, text, self.memory())
+            PhraseTable::new(&phrases, &list.substitutions, text, self.memory())
         })
     }
 
@@ -310,8 +309,9 @@ impl Frames {
         })
     }
 
-    pub fn keep_links(&self, number: usize, lane: Lane) -> Result<()> {
-        get_or_make(&self.lane(number, lane).links, || self.decode_links(number, lane)).map(drop)
+    pub fn keep_phrases(&self, number: usize, lane: Lane) -> Result<()> {
+        get_or_make(&self.lane(number, lane).phrases, || self.decode_phrases(number, lane))
+            .map(drop)
     }
 
     pub fn keep_literals(&self, number: usize, lane: Lane) -> Result<()> {

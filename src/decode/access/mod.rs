@@ -4,7 +4,7 @@
 //! |---|---|
 //! | `medium`, `catalog` | the archive's bytes, and where its frames and files lie |
 //! | `allowance` | the bounds on work and on tables |
-//! | `frames`, `links` | the parts of each frame, decoded when they are first wanted |
+//! | `frames`, `phrases` | the parts of each frame, decoded when they are first wanted |
 //! | `follow`, `balance` | the two ways to a lane's text, between which `text` chooses |
 //! | `walk`, `lines` | from text to content, operation by operation |
 //!
@@ -17,8 +17,8 @@ mod catalog;
 mod follow;
 mod frames;
 mod lines;
-mod links;
 mod medium;
+mod phrases;
 mod text;
 mod walk;
 

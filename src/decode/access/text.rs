@@ -1,6 +1,6 @@
 //! Reads a frame's text in the cheaper of two ways.
 //!
-//! Following phrases costs nothing up front, and balancing a line makes every later read cheap.
+//! Following phrases costs nothing up front, and balancing a lineage makes every later read cheap.
 //! Which pays is not known beforehand, so phrases are followed until that has cost as much as
 //! balancing would. No series of reads then costs more than about twice the better choice.
 
@@ -10,7 +10,7 @@ use super::frames::Frames;
 use crate::support::error::Result;
 use crate::text::lane::Lane;
 
-/// Following may hold an errand for each byte, so it takes one part in this many of the memory
+/// Following may hold an pending for each byte, so it takes one part in this many of the memory
 /// bound at a time.
 const FOLLOWING_SHARE: usize = 512;
 

@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::frames::Frames;
 use super::lines;
 use super::text::read_text;
-use crate::decode::frame::Outline;
+use crate::decode::frame::Layout;
 use crate::formats::{Lines, Op, OpPosition, Section};
 use crate::support::error::Result;
 use crate::text::lane::Lane;
@@ -23,7 +23,7 @@ pub struct PlacedOp<'a> {
     pub content: Range<u64>,
     frames: &'a Frames,
     number: usize,
-    outline: &'a Outline,
+    layout: &'a Layout,
     /// The operation alone.
     section: Section,
 }
@@ -55,7 +55,7 @@ impl PlacedOp<'_> {
                 out.resize(old_len + self.section.content_len, 0);
                 let read =
                     |lane, at, out: &mut [u8]| read_text(self.frames, self.number, lane, at, out);
-                let joined = self.outline.layout().join(&self.section, &mut out[old_len..], read);
+                let joined = self.layout.view().join(&self.section, &mut out[old_len..], read);
                 out.truncate(old_len + wanted.end);
                 out.drain(old_len..old_len + wanted.start);
                 joined
@@ -104,15 +104,15 @@ impl<'a> Walker<'a> {
         let number = frames.catalog.frames_of(&(position..position + 1)).start;
         let frame_start = frames.catalog.frames[number].content_start;
         let wanted = (position - frame_start) as usize;
-        let outline = frames.outline(number)?;
-        let sections = &outline.survey.sections;
+        let layout = frames.layout(number)?;
+        let sections = &layout.survey.sections;
         let mut section =
             sections[sections.partition_point(|section| section.content().end <= wanted)];
         let is_same_frame = self.last.as_ref().is_some_and(|last| last.number == number);
         if is_same_frame && (section.start.content..=wanted).contains(&self.next.content) {
             section.start = self.next;
         }
-        let mut ops = outline.layout().ops(section.start);
+        let mut ops = layout.view().ops(section.start);
         let mut op = ops.next_op()?;
         while ops.position().content <= wanted {
             section.start = ops.position();
@@ -122,7 +122,7 @@ impl<'a> Walker<'a> {
         let start = frame_start + section.start.content as u64;
         let content = start..start + section.content_len as u64;
         self.next = ops.position();
-        self.last = Some(PlacedOp { op, content, frames, number, outline, section });
+        self.last = Some(PlacedOp { op, content, frames, number, layout, section });
         Ok(())
     }
 
@@ -142,7 +142,7 @@ impl<'a> Walker<'a> {
         mut range: Range<u64>,
         sink: &mut dyn FnMut(&[u8]) -> Result<()>,
     ) -> Result<()> {
-        self.frames.prepare_outlines(self.frames.catalog.frames_of(&range))?;
+        self.frames.prepare_layouts(self.frames.catalog.frames_of(&range))?;
         let mut buffer = Vec::new();
         while !range.is_empty() {
             let placed = self.op_at(range.start)?;

@@ -6,7 +6,7 @@
 
 use crate::container::{FramePosition, Start, Version};
 use crate::decode::frame::{LanePart, MISPLACED_SUBSTITUTION, Unpacked};
-use crate::decode::{Chain, OpenBases};
+use crate::decode::{Chain, OpenBaseFiles};
 use crate::support::error::{Result, ensure};
 use crate::support::runtime::Runtime;
 use crate::text::Text;
@@ -26,7 +26,7 @@ pub struct HoledChain<'a> {
     pub chain: Chain,
     /// Its anchors too are marks: whether that anchor is lost.
     pub shadow: Chain,
-    /// The last checks of the whole segments in the line of descent.
+    /// The last checks of the whole segments in the lineage.
     links: Vec<u64>,
     /// Whether frames may be missing, so that the next one must say where it lies.
     pub is_adrift: bool,
@@ -54,7 +54,11 @@ impl<'a> HoledChain<'a> {
     }
 
     /// Begins a segment, whose `start` may be lost.
-    pub fn begin_segment(&mut self, start: Option<&Start>, open_bases: OpenBases) -> Result<()> {
+    pub fn begin_segment(
+        &mut self,
+        start: Option<&Start>,
+        open_base_files: OpenBaseFiles,
+    ) -> Result<()> {
         let link = start.and_then(|start| start.continues);
         if let Some(parent) = self.links.iter().rposition(|&check| Some(check) == link) {
             self.links.truncate(parent + 1);
@@ -65,7 +69,7 @@ impl<'a> HoledChain<'a> {
         } else if let Some(start) = start.filter(|_| link.is_none()) {
             *self = Self::new(self.runtime);
             if !start.bases.is_empty() {
-                self.chain = open_bases(&start.bases, self.runtime)?;
+                self.chain = open_base_files(&start.bases, self.runtime)?;
                 let lens = self.chain.text_lens();
                 let counts = PerLane::from_fn(|lane| self.chain.anchors[lane].len());
                 pad(&mut self.shadow, lens, counts, KNOWN, |_| KNOWN.into())?;

@@ -10,8 +10,8 @@ use super::chain::{HoledChain, LOST};
 use super::map::{MappedFrame, MappedSegment};
 use super::prefix::unpack_torn;
 use crate::container::{Checksum, FramePosition, Version};
-use crate::decode::OpenBases;
-use crate::decode::frame::{self, Outline};
+use crate::decode::OpenBaseFiles;
+use crate::decode::frame::{self, Layout};
 use crate::formats::Section;
 use crate::support::error::{Error, Result, damaged, ensure};
 use crate::support::runtime::Runtime;
@@ -54,7 +54,7 @@ type Take<'a> = dyn FnMut(Outcome) -> Result<()> + 'a;
 
 pub struct Salvager<'a> {
     bytes: &'a [u8],
-    open_bases: OpenBases,
+    open_base_files: OpenBaseFiles,
     runtime: &'a Runtime,
     chain: HoledChain<'a>,
     /// The content that has been made, of all segments.
@@ -65,7 +65,7 @@ pub struct Salvager<'a> {
 
 /// A frame whose texts have been added to the chain.
 struct Replayed {
-    outline: Outline,
+    layout: Layout,
     /// The segment's content before it.
     offset: u64,
     text_starts: PerLane<usize>,
@@ -73,15 +73,22 @@ struct Replayed {
 }
 
 impl<'a> Salvager<'a> {
-    pub fn new(bytes: &'a [u8], open_bases: OpenBases, runtime: &'a Runtime) -> Self {
+    pub fn new(bytes: &'a [u8], open_base_files: OpenBaseFiles, runtime: &'a Runtime) -> Self {
         let spare_anchors = runtime.memory.limit() / size_of::<usize>() / 8;
-        Self { bytes, open_bases, runtime, chain: HoledChain::new(runtime), made: 0, spare_anchors }
+        Self {
+            bytes,
+            open_base_files,
+            runtime,
+            chain: HoledChain::new(runtime),
+            made: 0,
+            spare_anchors,
+        }
     }
 
     /// Shows `take` the content of the next segment, up to its last usable frame. Returns false if
     /// that turns out to contradict the segment's checksum.
     pub fn segment(&mut self, segment: &MappedSegment, take: &mut Take) -> Result<bool> {
-        self.chain.begin_segment(segment.start.as_ref(), self.open_bases)?;
+        self.chain.begin_segment(segment.start.as_ref(), self.open_base_files)?;
         let mut hasher = Xxh3::new();
         let mut shown = 0;
         for mapped in &segment.frames {
@@ -96,7 +103,7 @@ impl<'a> Salvager<'a> {
             take(Outcome::Lost(replayed.offset - shown))?;
             shown = replayed.offset;
             let is_trusted = self.is_trusted(&replayed);
-            for section in &replayed.outline.survey.sections {
+            for section in &replayed.layout.survey.sections {
                 let len = section.content_len as u64;
                 match is_trusted.then(|| self.join(&replayed, section)).flatten() {
                     Some((content, differences)) if differences.is_empty() => {
@@ -137,28 +144,28 @@ impl<'a> Salvager<'a> {
             self.chain.move_to(&position, &mut self.spare_anchors)?;
         }
         let memory = &self.runtime.memory;
-        let decode_outline = || {
-            let mut outline = Outline::decode(frame, offset as usize, memory)?;
-            Ok((std::mem::take(&mut outline.survey.anchors), outline))
+        let decode_layout = || {
+            let mut layout = Layout::decode(frame, offset as usize, memory)?;
+            Ok((std::mem::take(&mut layout.survey.anchors), layout))
         };
-        let (texts, outline) = self.runtime.workers.run(|| {
+        let (texts, layout) = self.runtime.workers.run(|| {
             if !mapped.is_torn {
-                return frame::unpack(frame, memory, decode_outline);
+                return frame::unpack(frame, memory, decode_layout);
             }
-            let (anchors, outline) = decode_outline()?;
-            Ok((unpack_torn(&parsed, anchors, memory)?, outline))
+            let (anchors, layout) = decode_layout()?;
+            Ok((unpack_torn(&parsed, anchors, memory)?, layout))
         })?;
         let text_starts = self.chain.chain.text_lens();
         // A failure here leaves a part of the frame in the texts.
         self.chain.extend(texts, mapped.is_torn).inspect_err(|_| self.chain.forget())?;
-        Ok(Replayed { outline, offset, text_starts, checksum: frame.sizes.checksum })
+        Ok(Replayed { layout, offset, text_starts, checksum: frame.sizes.checksum })
     }
 
     /// Whether the bytes of a frame that do not depend on holes are true.
     fn is_trusted(&self, replayed: &Replayed) -> bool {
         let Some(stated) = replayed.checksum else { return true };
         let mut found = Checksum::default();
-        for section in &replayed.outline.survey.sections {
+        for section in &replayed.layout.survey.sections {
             match self.join_with(replayed, section, STAND_INS[0]) {
                 Ok((content, false)) => {
                     found = found.then(Checksum::of(&content), content.len() as u64)
@@ -178,7 +185,7 @@ impl<'a> Salvager<'a> {
         section: &Section,
         take: &mut Take,
     ) -> Result<()> {
-        let mut ops = replayed.outline.layout().ops(section.start);
+        let mut ops = replayed.layout.view().ops(section.start);
         let mut single = *section;
         while single.start.content < section.content().end {
             single.content_len = ops.next_op()?.content_len();
@@ -215,7 +222,7 @@ impl<'a> Salvager<'a> {
         let mut content = vec![0; section.content_len];
         let mut meets_hole = false;
         let mut marks = Vec::new();
-        replayed.outline.layout().join(section, &mut content, |lane, at, text| {
+        replayed.layout.view().join(section, &mut content, |lane, at, text| {
             let start = replayed.text_starts[lane] + at;
             self.chain.chain.texts[lane].read(start, text);
             marks.resize(if self.chain.has_holes { text.len() } else { 0 }, 0);
@@ -237,9 +244,9 @@ impl<'a> Salvager<'a> {
 
 /// Shows `take` all of `content`, of which the bytes that have `differences` are lost.
 fn show_mixed(mut content: &[u8], differences: &[bool], take: &mut Take) -> Result<()> {
-    for run in differences.chunk_by(|left, right| left == right) {
-        let (bytes, rest) = content.split_at(run.len());
-        take(if run[0] { Outcome::Lost(run.len() as u64) } else { Outcome::Good(bytes) })?;
+    for stretch in differences.chunk_by(|left, right| left == right) {
+        let (bytes, rest) = content.split_at(stretch.len());
+        take(if stretch[0] { Outcome::Lost(stretch.len() as u64) } else { Outcome::Good(bytes) })?;
         content = rest;
     }
     take(Outcome::Good(content))

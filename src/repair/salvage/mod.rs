@@ -13,7 +13,7 @@ mod search;
 use std::ops::Range;
 
 use crate::container::{FramePosition, TornFrame, Version};
-use crate::decode::{OpenBases, decode_index};
+use crate::decode::{OpenBaseFiles, decode_index};
 use crate::support::error::{Error, Result};
 use crate::support::runtime::Runtime;
 use crate::text::lane::Lane;
@@ -47,7 +47,7 @@ impl FileRemains {
 /// What can be had from a damaged archive.
 pub struct Remains<'a> {
     bytes: &'a [u8],
-    open_bases: OpenBases,
+    open_bases: OpenBaseFiles,
     runtime: &'a Runtime,
     map: ArchiveMap,
     pub files: Vec<FileRemains>,
@@ -56,7 +56,11 @@ pub struct Remains<'a> {
 }
 
 impl<'a> Remains<'a> {
-    pub fn survey(bytes: &'a [u8], open_bases: OpenBases, runtime: &'a Runtime) -> Result<Self> {
+    pub fn survey(
+        bytes: &'a [u8],
+        open_bases: OpenBaseFiles,
+        runtime: &'a Runtime,
+    ) -> Result<Self> {
         let map = ArchiveMap::of(bytes);
         let mut salvager = Salvager::new(bytes, open_bases, runtime);
         let mut files = Vec::new();

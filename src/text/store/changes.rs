@@ -12,7 +12,7 @@ use crate::text::phrase::Source;
 use crate::text::substitution::{Substitution, changed, take_before};
 
 /// A shorter run takes no more room as bytes than as the two pieces that it would add.
-const MIN_COPIED_RUN: usize = 64;
+const MIN_COPIED_LEN: usize = 64;
 /// The most that is changed in one step.
 const STEP: usize = 1 << 16;
 
@@ -31,14 +31,14 @@ impl Text {
         }
         let mut unwritten = substitutions;
         let mut written = range.start;
-        let mut run_start = range.start;
-        for run_end in substitutions.iter().map(|next| next.position()).chain([range.end]) {
-            if run_end >= run_start + MIN_COPIED_RUN {
-                self.pool_changed(source, written..run_start, &mut unwritten)?;
-                self.push_phrase(source, run_end - run_start)?;
-                written = run_end;
+        let mut unchanged_start = range.start;
+        for unchanged_end in substitutions.iter().map(|next| next.position()).chain([range.end]) {
+            if unchanged_end >= unchanged_start + MIN_COPIED_LEN {
+                self.pool_changed(source, written..unchanged_start, &mut unwritten)?;
+                self.push_phrase(source, unchanged_end - unchanged_start)?;
+                written = unchanged_end;
             }
-            run_start = run_end + 1;
+            unchanged_start = unchanged_end + 1;
         }
         self.pool_changed(source, written..range.end, &mut unwritten)
     }

@@ -102,16 +102,16 @@ impl Text {
     ) -> Result<()> {
         let mut parts = Vec::new();
         while !numbers.is_empty() {
-            let run_end = match self.table.first_as_deep(numbers.clone(), max_depth) {
+            let part_end = match self.table.first_as_deep(numbers.clone(), max_depth) {
                 Some(deep) => deep.max(numbers.start + 1),
                 // The tiers overstated the depth. Halves make progress all the same.
                 None if parts.is_empty() => numbers.start + numbers.len() / 2,
                 None => numbers.end,
             };
             let pieces = self.table.pieces();
-            let part = from.within(pieces[numbers.start].start..pieces[run_end].start);
-            parts.push((part, if from.falling { run_end - 1 } else { numbers.start }));
-            numbers.start = run_end;
+            let part = from.within(pieces[numbers.start].start..pieces[part_end].start);
+            parts.push((part, if from.falling { part_end - 1 } else { numbers.start }));
+            numbers.start = part_end;
         }
         if from.falling {
             parts.reverse();

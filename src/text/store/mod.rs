@@ -6,7 +6,7 @@
 //! of which points at a stretch of the pool or of the text before it, on either strand. So a copy
 //! usually takes one piece, however long it is and however many pieces lie under it.
 //!
-//! Pieces that point at pieces could make a chain as long as the line of descent. [`copy`] keeps
+//! Pieces that point at pieces could make a chain as long as the lineage. [`copy`] keeps
 //! every chain logarithmic, so a read takes time that follows its length.
 
 mod changes;
@@ -28,12 +28,12 @@ pub use piece::Stretch;
 use table::PieceTable;
 
 /// A periodic phrase is spelled out in the pool up to about this length, and then doubled.
-const RUN_LEN: usize = 4 << 10;
+const SEED_LEN: usize = 4 << 10;
 
 pub struct Text {
     pool: Store<u8>,
     table: PieceTable,
-    /// For each byte, where the pool has [`RUN_LEN`] of it.
+    /// For each byte, where the pool has [`SEED_LEN`] of it.
     runs: Vec<Option<usize>>,
     /// Bytes on their way from the text into the pool.
     scratch: Vec<u8>,
@@ -123,14 +123,14 @@ impl Text {
                 self.copy(Stretch::rising(start - distance, len))
             }
             Source::Forward { distance } => {
-                if distance < RUN_LEN {
-                    self.spell_period(distance, len.min(RUN_LEN.next_multiple_of(distance)))?;
+                if distance < SEED_LEN {
+                    self.spell_period(distance, len.min(SEED_LEN.next_multiple_of(distance)))?;
                 }
                 self.repeat(start - distance, start + len)
             }
             Source::Fill(byte) => {
                 let place = self.run_of(byte)?;
-                self.push_pooled(Stretch::rising(place, len.min(RUN_LEN)))?;
+                self.push_pooled(Stretch::rising(place, len.min(SEED_LEN)))?;
                 self.repeat(start, start + len)
             }
         }
@@ -146,7 +146,7 @@ impl Text {
             return Ok(place);
         }
         let place = self.pool.len();
-        self.pool.grow(RUN_LEN)?.fill(byte);
+        self.pool.grow(SEED_LEN)?.fill(byte);
         self.runs[usize::from(byte)] = Some(place);
         Ok(place)
     }

@@ -68,7 +68,7 @@ pub fn search(
     name: &[u8],
     is_wanted: &dyn Fn(u64) -> bool,
 ) -> Result<Option<Option<Record>>> {
-    frames.prepare_outlines(numbers.iter().copied())?;
+    frames.prepare_layouts(numbers.iter().copied())?;
     let walker = &mut Walker::new(frames);
     let work = &frames.allowance.work.anew();
     let mut found = None;

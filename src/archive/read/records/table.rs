@@ -55,7 +55,7 @@ impl RecordTable {
             hidden: None,
         };
         let mut prepared = 0;
-        frames.prepare_outlines(entries.clone().flat_map(|entry| {
+        frames.prepare_layouts(entries.clone().flat_map(|entry| {
             let numbers = catalog.frames_of(&catalog.entries[entry].range());
             let new = numbers.start.max(prepared)..numbers.end;
             prepared = prepared.max(numbers.end);

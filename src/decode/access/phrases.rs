@@ -1,6 +1,6 @@
 //! The phrases of one frame, made without the other frames.
 //!
-//! A token may name its source by an earlier record, which can lie in any frame of the line. Only
+//! A token may name its source by an earlier record, which can lie in any frame of the lineage. Only
 //! the anchors that are named are fetched, so the frames between stay closed.
 
 use std::ops::Range;
@@ -16,14 +16,14 @@ use crate::tokens::{Token, TokenKind};
 /// A phrase in a form that a [`Store`] can hold.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub struct Link {
+pub struct PackedPhrase {
     pub start: usize,
     len: u32,
     literals_before: u32,
     source: usize,
 }
 
-impl Link {
+impl PackedPhrase {
     pub fn end(&self) -> usize {
         self.start + self.len as usize
     }
@@ -32,16 +32,16 @@ impl Link {
         Source::unpack(self.source)
     }
 
-    /// Where the frame's literals hold the text from `start` on, which lies just before the link.
+    /// Where the frame's literals hold the text from `start` on, which lies just before the phrase.
     pub fn literal_at(&self, start: usize) -> usize {
         self.literals_before as usize - (self.start - start)
     }
 }
 
 /// The phrases of one lane of a frame, and an empty one at its end.
-pub struct Links {
-    pub all: Store<Link>,
-    /// For each page of the text, the number of the first link that ends after its start.
+pub struct PhraseTable {
+    pub all: Store<PackedPhrase>,
+    /// For each page of the text, the number of the first phrase that ends after its start.
     pages: Store<u32>,
     page_bits: u32,
     /// Counted from `text_start`.
@@ -49,8 +49,8 @@ pub struct Links {
     pub text_start: usize,
 }
 
-impl Links {
-    /// The links of the frame whose text is `text`.
+impl PhraseTable {
+    /// The phrases of the frame whose text is `text`.
     pub fn new(
         phrases: &[Phrase],
         substitutions: &[Substitution],
@@ -59,13 +59,13 @@ impl Links {
     ) -> Result<Self> {
         let last = Phrase { start: text.end, len: 0, source: Source::Fill(0) };
         let mut all = memory.zeros(phrases.len() + 1)?;
-        // About a page for each link, so that a search mostly ends where it starts.
+        // About a page for each phrase, so that a search mostly ends where it starts.
         let page_bits = (text.len() / all.len()).next_power_of_two().ilog2();
         let mut pages = memory.zeros(text.len().div_ceil(1 << page_bits) + 1)?;
         let mut paged = 0;
         let mut copied = 0;
         for (number, phrase) in phrases.iter().chain([&last]).enumerate() {
-            all[number] = Link {
+            all[number] = PackedPhrase {
                 start: phrase.start,
                 len: phrase.len as u32,
                 literals_before: (phrase.start - text.start - copied) as u32,
@@ -90,12 +90,12 @@ impl Links {
         )
     }
 
-    /// The links that end after `position`, which lies in the frame.
-    pub fn ending_after(&self, position: usize) -> &[Link] {
+    /// The phrases that end after `position`, which lies in the frame.
+    pub fn ending_after(&self, position: usize) -> &[PackedPhrase] {
         let page = (position - self.text_start) >> self.page_bits;
         let first = self.pages[page] as usize;
         let on_page = &self.all[first..self.pages[page + 1] as usize];
-        &self.all[first + on_page.partition_point(|link| link.end() <= position)..]
+        &self.all[first + on_page.partition_point(|phrase| phrase.end() <= position)..]
     }
 }
 
