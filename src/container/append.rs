@@ -17,11 +17,11 @@ use super::block::{APPENDED_MAGIC, BlockSpan, MAGIC, kind};
 use super::commit::{AREA_LEN, Commit, InForce, SegmentRun};
 use super::parity::{self, Geometry};
 use super::reader::Reader;
-use super::start::Version;
 use super::tail::Tail;
 use crate::files::sync_file;
 use crate::support::error::{Error, Result, damaged};
 use crate::support::memory::{Memory, Store};
+use crate::support::version::Version;
 
 /// The file that grows. Tests put in one that fails.
 pub trait Disk {

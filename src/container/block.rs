@@ -5,8 +5,8 @@ use std::ops::Range;
 use xxhash_rust::xxh3::Xxh3;
 
 use super::checksum::Checksum;
-use super::start::Version;
 use crate::support::varbyte::{self, Cursor};
+use crate::support::version::Version;
 
 /// Opens a segment that can stand at the start of a file.
 pub const MAGIC: [u8; 4] = *b"\x89SSZ";

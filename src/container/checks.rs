@@ -8,9 +8,9 @@ use std::ops::Range;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::frame::FrameSizes;
-use super::start::Version;
 use crate::support::blob::Blob;
 use crate::support::varbyte::Cursor;
+use crate::support::version::Version;
 
 pub const CHECKS_STREAM: u8 = 254;
 const PART_CHECK_LEN: usize = size_of::<u32>();

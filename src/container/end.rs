@@ -1,9 +1,9 @@
 //! The payload of an end block.
 
 use super::fields::read_u64;
-use super::start::Version;
 use crate::support::error::Result;
 use crate::support::varbyte::{self, Cursor};
+use crate::support::version::Version;
 
 /// The last block of a segment.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

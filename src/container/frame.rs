@@ -6,11 +6,11 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::checksum::Checksum;
 use super::fields::read_u64;
-use super::start::Version;
 use super::streams::{FIRST_LANE_STREAM, FIRST_OPTIONAL_STREAM, LaneStream, renumbered};
 use crate::support::blob::Blob;
 use crate::support::error::{Error, Result, ensure};
 use crate::support::varbyte::{self, Cursor};
+use crate::support::version::Version;
 use crate::text::lane::{Lane, PerLane};
 
 pub const MAX_FRAME_CONTENT: usize = 1 << 30;

@@ -11,11 +11,12 @@ use super::frame::FrameSizes;
 use super::input::{BlockHead, BlockInput};
 use super::parity::{Geometry, Packet};
 use super::seam::{Beyond, Hop, Seam};
-use super::start::{Start, Version};
+use super::start::Start;
 use super::tail::Tail;
 use crate::support::error::{Error, Result, damaged, ensure, locate};
 use crate::support::memory::{Memory, Store};
 use crate::support::varbyte::Cursor;
+use crate::support::version::Version;
 
 /// A block of a segment, where `F` is what is read of a frame.
 pub enum Part<F> {

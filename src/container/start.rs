@@ -7,6 +7,7 @@ use super::checksum::Checksum;
 use super::fields::{MAX_CONTENT, read_u64};
 use crate::support::error::{Error, Result, ensure};
 use crate::support::varbyte::{self, Cursor};
+use crate::support::version::Version;
 
 // The required features, a bit each.
 /// The segment's phrases may refer to the text of an earlier segment.
@@ -20,14 +21,6 @@ const BASES: u64 = 4;
 pub const MAX_BASES: usize = 4096;
 /// The longest name of a base. A longer one is cut, since it is only a hint.
 const MAX_BASE_NAME: usize = 4096;
-
-/// The format of a segment.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Version {
-    #[default]
-    One = 1,
-    Two = 2,
-}
 
 /// Content outside the archive, which a segment's phrases refer to.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

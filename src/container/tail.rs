@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::commit::{Commit, SegmentRun};
 use super::parity::Geometry;
-use super::start::Version;
+use crate::support::version::Version;
 
 /// What a reader has learnt of an archive's envelope.
 #[derive(Clone, Debug, Default)]

@@ -2,11 +2,11 @@
 
 use super::checks::CHECKS_STREAM;
 use super::frame::{Frame, FrameSizes};
-use super::start::Version;
 use super::streams::{FIRST_LANE_STREAM, LaneStream};
 use crate::support::blob::{Blob, Codec, MAX_STREAM_LEN};
 use crate::support::error::{Result, ensure};
 use crate::support::varbyte::Cursor;
+use crate::support::version::Version;
 use crate::text::lane::Lane;
 
 /// A frame of format 2 that has all of its layout, but may lack streams of its lanes.

@@ -9,9 +9,10 @@ use super::frame::Frame;
 use super::order::arranged;
 use super::parity::{self, Geometry, check_percent};
 use super::position::FramePosition;
-use super::start::{BaseId, MAX_BASES, Start, Version};
+use super::start::{BaseId, MAX_BASES, Start};
 use crate::support::error::{Error, Result};
 use crate::support::memory::{Memory, Store};
+use crate::support::version::Version;
 
 /// What a new segment says about itself.
 #[derive(Clone, Debug, Default)]

@@ -1,9 +1,9 @@
 //! What the frames of a chain leave behind for later ones to refer to.
 
 use super::frame::{Unpacked, lane_phrases};
-use crate::container::Version;
 use crate::support::error::Result;
 use crate::support::memory::{Memory, Store};
+use crate::support::version::Version;
 use crate::text::lane::{Lane, PerLane};
 use crate::text::{Text, TextMark};
 

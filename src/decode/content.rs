@@ -7,9 +7,10 @@ use xxhash_rust::xxh3::Xxh3;
 
 use super::chain::Chain;
 use super::frame::Layout;
-use crate::container::{Checksum, Version};
+use crate::container::Checksum;
 use crate::support::error::{Result, ensure};
 use crate::support::runtime::Runtime;
+use crate::support::version::Version;
 use crate::support::workers::Relay;
 use crate::text::lane::{Lane, PerLane};
 

@@ -6,13 +6,14 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use crate::backend::{Codec, Machine, Stride};
-use crate::container::{Frame, LaneStream, Version};
-use crate::formats::{ANCHOR_STREAMS, Dialect, FrameLayout, STREAM_COUNT, Streams, Survey};
+use crate::container::{Frame, LaneStream};
+use crate::formats::{ANCHOR_STREAMS, FrameLayout, STREAM_COUNT, Streams, Survey};
 use crate::support::blob::Blob;
 use crate::support::error::{Error, Result, ensure};
 use crate::support::memory::{Memory, Store};
 use crate::support::runtime::Runtime;
 use crate::support::varbyte;
+use crate::support::version::Version;
 use crate::text::lane::{Lane, PerLane};
 use crate::text::phrase::Phrase;
 use crate::text::substitution::{self, Substitution};
@@ -40,7 +41,7 @@ pub struct Unpacked(pub Vec<LanePart>);
 /// The decoded layout of a frame, checked.
 pub struct Layout {
     streams: Streams<Store<u8>>,
-    dialect: Dialect,
+    version: Version,
     offset: usize,
     pub survey: Survey,
 }
@@ -49,17 +50,17 @@ impl Layout {
     /// Decodes the layout of a frame that follows `offset` bytes of its segment's content.
     pub fn decode(frame: &Frame, offset: usize, memory: &Memory) -> Result<Self> {
         let streams = layout_streams(frame, |_| true, memory)?;
-        let dialect = if frame.version == Version::One { Dialect::One } else { Dialect::Two };
-        let view = FrameLayout { streams: streams.as_slices(), dialect, offset };
+        let version = frame.version;
+        let view = FrameLayout { streams: streams.as_slices(), version, offset };
         let survey = view.survey(frame.sizes.content_len, text_lens(frame))?;
         check_anchor_counts(frame, &survey.anchors)?;
-        Ok(Self { streams, dialect, offset, survey })
+        Ok(Self { streams, version, offset, survey })
     }
 
     pub fn view(&self) -> FrameLayout<'_> {
         FrameLayout {
             streams: self.streams.as_slices(),
-            dialect: self.dialect,
+            version: self.version,
             offset: self.offset,
         }
     }
@@ -90,7 +91,7 @@ pub fn decode_anchors(
         return Ok(Layout::decode(frame, offset, memory)?.survey.anchors);
     }
     let streams = layout_streams(frame, |stream| ANCHOR_STREAMS.contains(&stream), memory)?;
-    let layout = FrameLayout { streams: streams.as_slices(), dialect: Dialect::Two, offset };
+    let layout = FrameLayout { streams: streams.as_slices(), version: Version::Two, offset };
     let anchors = layout.anchors(text_lens(frame))?;
     check_anchor_counts(frame, &anchors)?;
     Ok(anchors)

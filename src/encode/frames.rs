@@ -14,10 +14,11 @@ use super::plan::Plan;
 use super::variant_rule::VariantRule;
 use crate::backend::{Codec, MAX_STREAM_LEN};
 use crate::container::{MAX_FRAME_CONTENT, MAX_FRAME_SUBSTITUTIONS, MAX_FRAME_TOKENS};
-use crate::formats::{Dialect, FrameLayout};
+use crate::formats::FrameLayout;
 use crate::matching::{Alignment, Alphabet};
 use crate::support::error::Result;
 use crate::support::memory::{Memory, Store};
+use crate::support::version::Version;
 use crate::text::lane::{Lane, PerLane};
 use crate::text::phrase::Phrase;
 use crate::text::substitution::{Substitution, suit, within};
@@ -164,7 +165,7 @@ impl FrameBuilder {
         let next = Draft::new(text_ends, &self.anchors, &self.memory);
         let mut full = std::mem::replace(&mut self.open, next);
         let streams = full.streams.as_slices();
-        let layout = FrameLayout { streams, dialect: Dialect::Two, offset: self.offset };
+        let layout = FrameLayout { streams, version: Version::Two, offset: self.offset };
         let own = layout.anchors(PerLane::from_fn(|lane| full.lanes[lane].text.len()))?;
         let mut all = self.anchors.write().expect("no worker panicked");
         for ((lane, own), all) in full.lanes.0.iter_mut().zip(own.0).zip(&mut all.0) {

@@ -11,9 +11,10 @@ use super::phrases::{Subject, pack_phrases};
 use super::variant_rule::VariantRule;
 use crate::backend::{Codec, Resources, write_blob};
 use crate::container::{Checksum, FrameSizes, LaneSizes};
-use crate::formats::{self, Dialect, FrameLayout, STREAM_COUNT, Streams, names};
+use crate::formats::{self, FrameLayout, STREAM_COUNT, Streams, names};
 use crate::support::error::Result;
 use crate::support::memory::{Memory, Store};
+use crate::support::version::Version;
 use crate::text::lane::{Lane, PerLane};
 use crate::text::phrase::Phrase;
 use crate::text::substitution::Substitution;
@@ -131,7 +132,7 @@ impl Draft {
 
     fn pack_summary(&self, resources: Resources) -> Result<Vec<u8>> {
         let streams = self.streams.as_slices();
-        let layout = FrameLayout { streams, dialect: Dialect::Two, offset: self.offset };
+        let layout = FrameLayout { streams, version: Version::Two, offset: self.offset };
         let summary = names::summarize(&layout, self.content_len)?;
         pack_stream(names::SUMMARY_STREAM, &summary, &[], resources)
     }

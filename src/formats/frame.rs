@@ -3,11 +3,10 @@
 use std::ops::Range;
 
 use super::notes;
-use super::ops::{
-    COUNTS, Dialect, Op, OpPosition, Ops, SHAPES, Streams, opens_record, read_outline,
-};
+use super::ops::{COUNTS, Op, OpPosition, Ops, SHAPES, Streams, opens_record, read_outline};
 use crate::support::error::{Result, ensure};
 use crate::support::varbyte::Cursor;
+use crate::support::version::Version;
 use crate::text::lane::{Lane, PerLane};
 
 /// The streams that [`FrameLayout::anchors`] reads.
@@ -24,7 +23,7 @@ const MIN_PROTEIN_SPACING: usize = 32;
 #[derive(Clone, Copy, Debug)]
 pub struct FrameLayout<'a> {
     pub streams: Streams<&'a [u8]>,
-    pub dialect: Dialect,
+    pub version: Version,
     /// The content of the segment before the frame.
     pub offset: usize,
 }
@@ -48,14 +47,14 @@ impl Section {
 #[derive(Debug, Default)]
 pub struct Survey {
     pub sections: Vec<Section>,
-    /// Where records start in each text. In dialect Two, a lane without text has none.
+    /// Where records start in each text. In version Two, a lane without text has none.
     pub anchors: PerLane<Vec<usize>>,
 }
 
 impl<'a> FrameLayout<'a> {
     /// The operations from `start` on.
     pub fn ops(&self, start: OpPosition) -> Ops<'a> {
-        Ops::new(self.streams, self.dialect, self.offset, start)
+        Ops::new(self.streams, self.version, self.offset, start)
     }
 
     /// Checks that the layout turns texts of `text_lens` into `content_len` bytes.
@@ -66,7 +65,7 @@ impl<'a> FrameLayout<'a> {
         let mut ops = self.ops(start);
         let mut at = start;
         while at.content < content_len {
-            finder.see(self.dialect, &ops.next_op()?, at.text);
+            finder.see(self.version, &ops.next_op()?, at.text);
             at = ops.position();
             if at.content - start.content >= SECTION_LEN || at.content == content_len {
                 let content_len = at.content - start.content;
@@ -79,16 +78,16 @@ impl<'a> FrameLayout<'a> {
         Ok(Survey { sections, anchors: finder.anchors })
     }
 
-    /// The anchors of a survey in dialect Two, from the [`ANCHOR_STREAMS`] alone: the other
+    /// The anchors of a survey in version Two, from the [`ANCHOR_STREAMS`] alone: the other
     /// streams may be left empty. They rise, and lie within the `text_lens`.
     pub fn anchors(&self, text_lens: PerLane<usize>) -> Result<PerLane<Vec<usize>>> {
-        debug_assert_eq!(self.dialect, Dialect::Two);
+        debug_assert_eq!(self.version, Version::Two);
         let [mut shapes, mut counts] = ANCHOR_STREAMS.map(|stream| Cursor(self.streams.0[stream]));
         let mut finder = AnchorFinder::default();
         let mut text = PerLane::default();
         while !shapes.is_empty() {
-            let (_, op) = read_outline(self.dialect, &mut shapes, &mut counts)?;
-            finder.see(self.dialect, &op, text);
+            let (_, op) = read_outline(self.version, &mut shapes, &mut counts)?;
+            finder.see(self.version, &op, text);
             op.pass_text(&mut text);
         }
         ensure(text == text_lens && counts.is_empty(), "the layout does not fit its frame")?;
@@ -149,12 +148,12 @@ struct AnchorFinder {
 impl AnchorFinder {
     /// Takes in `op`, which comes after `text`.
     #[inline]
-    fn see(&mut self, dialect: Dialect, op: &Op, text: PerLane<usize>) {
+    fn see(&mut self, version: Version, op: &Op, text: PerLane<usize>) {
         match op {
-            Op::Header { line: [b'>', ..], .. } if dialect == Dialect::One => {
+            Op::Header { line: [b'>', ..], .. } if version == Version::One => {
                 self.add(Lane::Bases, text)
             }
-            Op::Header { line, .. } if dialect == Dialect::Two => {
+            Op::Header { line, .. } if version == Version::Two => {
                 self.awaits_sequence |= opens_record(line)
             }
             Op::Lines(lane, lines) | Op::Uneven(lane, lines, _)

@@ -22,4 +22,4 @@ mod tests;
 pub use chunk::{ChunkPlace, split};
 pub use cut::{CHUNK_LEN, Carry, Cutter};
 pub use frame::{ANCHOR_STREAMS, FrameLayout, Section, Survey};
-pub use ops::{Dialect, Gap, Lines, Op, OpPosition, STREAM_COUNT, STREAMS, Split, Streams, codecs};
+pub use ops::{Gap, Lines, Op, OpPosition, STREAM_COUNT, STREAMS, Split, Streams, codecs};

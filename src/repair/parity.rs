@@ -8,12 +8,13 @@ use reed_solomon_simd::ReedSolomonDecoder;
 
 use super::budget::SearchBudget;
 use super::walk::Walk;
+use crate::container::Reader;
 use crate::container::block::{APPENDED_MAGIC, BlockSpan, MAGIC, Seed, kind};
 use crate::container::parity::{self, Geometry, Packet, find_packets, shard_check};
-use crate::container::{Reader, Version};
 use crate::support::error::Result;
 use crate::support::memory::Store;
 use crate::support::runtime::Runtime;
+use crate::support::version::Version;
 
 const IS_SUPPORTED: &str = "a geometry keeps within what the code supports";
 /// One decoding takes about as long as hashing this many bytes, however small it is.

@@ -6,10 +6,11 @@ use std::ops::Range;
 use super::{Diligence, mend};
 use crate::container::block::CHECK_LEN;
 use crate::container::parity::{self, Geometry};
+use crate::container::test_archives;
 use crate::container::test_archives::{FakeDisk, noise, segment, tail};
-use crate::container::{Version, test_archives};
 use crate::support::options::Options;
 use crate::support::runtime::Runtime;
+use crate::support::version::Version;
 
 const SECTOR: usize = 4096;
 

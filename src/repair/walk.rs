@@ -4,9 +4,10 @@
 //! and can try again once the bytes have changed. It judges checks, and leaves the rules of order
 //! to the reader.
 
+use crate::container::Start;
 use crate::container::block::{APPENDED_MAGIC, BlockSpan, MAGIC, Seed, kind};
 use crate::container::commit::{AREA_LEN, Commit};
-use crate::container::{Start, Version};
+use crate::support::version::Version;
 
 /// The kind of unit that comes next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -11,4 +11,5 @@ pub mod summary;
 #[cfg(test)]
 pub mod test_texts;
 pub mod varbyte;
+pub mod version;
 pub mod workers;

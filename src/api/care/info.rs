@@ -6,13 +6,12 @@ use std::io::Read;
 use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
 
-use crate::container::{
-    CHECKS_STREAM, Frame, LaneStream, POSITION_STREAM, Part, Reader, Start, Version,
-};
+use crate::container::{CHECKS_STREAM, Frame, LaneStream, POSITION_STREAM, Part, Reader, Start};
 use crate::decode::visit_index;
 use crate::support::error::{Result, locate};
 use crate::support::options::Options;
 use crate::support::runtime::Runtime;
+use crate::support::version::Version;
 use crate::text::lane::Lane;
 use crate::{files, formats};
 

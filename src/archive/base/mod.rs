@@ -12,13 +12,14 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
 use crate::container::block::MAGIC;
-use crate::container::{BaseId, Checksum, Part, Reader, Version};
+use crate::container::{BaseId, Checksum, Part, Reader};
 use crate::decode::{self, Chain};
 use crate::encode::{Earlier, TextBuilder};
 use crate::files::{self, InputFile, Signature, Unpacker, is_archive};
 use crate::support::error::{Error, InFile, Result, printable};
 use crate::support::options::Options;
 use crate::support::runtime::Runtime;
+use crate::support::version::Version;
 use crate::text::lane::{Lane, PerLane};
 use sieve::Sieve;
 

@@ -7,9 +7,10 @@ use super::geometry::Geometry;
 use super::packet::Packet;
 use crate::container::block::{MAGIC, Seed, check_before, kind};
 use crate::container::end::End;
-use crate::container::start::{Start, Version};
+use crate::container::start::Start;
 use crate::support::error::Result;
 use crate::support::memory::{Memory, Store};
+use crate::support::version::Version;
 
 const IS_SUPPORTED: &str = "a geometry keeps within what the code supports";
 /// An index without files: two stored blobs of no bytes.

@@ -4,9 +4,9 @@ use std::ops::{Range, RangeInclusive};
 
 use crate::container::block::{CHECK_LEN, MAGIC, sealed_len};
 use crate::container::fields::MAX_CONTENT;
-use crate::container::start::Version;
 use crate::support::error::{Error, Result, ensure};
 use crate::support::varbyte::{self, Cursor};
+use crate::support::version::Version;
 
 /// The code works on 64 bytes at a time, and disks lose 4 KiB at a time.
 const SHARD_LOGS: RangeInclusive<u8> = 6..=12;

@@ -10,11 +10,12 @@ use std::path::{Path, PathBuf};
 
 use super::allowance::Allowance;
 use super::medium::Medium;
-use crate::container::{BaseId, FrameLocation, FrameSizes, IndexPage, Part, Reader, Version};
+use crate::container::{BaseId, FrameLocation, FrameSizes, IndexPage, Part, Reader};
 use crate::decode::visit_index;
 use crate::files;
 use crate::support::error::{Result, locate};
 use crate::support::memory::Memory;
+use crate::support::version::Version;
 use crate::text::lane::{Lane, PerLane};
 
 /// About what a frame and a chain take, here and in the caches, before any of them is decoded.

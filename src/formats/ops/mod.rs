@@ -18,6 +18,6 @@ pub use breaks::Breaks;
 pub use lines::{GAP_BYTES, Gap, Lines, MAX_OP_CONTENT};
 pub use numbered::{Margin, NUMBERED_WIDTH, Numbering};
 pub use op::{MAX_ENDING, Op, TAR_BLOCK, opens_record};
-pub use read::{Dialect, OpPosition, Ops, read_outline};
+pub use read::{OpPosition, Ops, read_outline};
 pub use streams::{COUNTS, SHAPES, STREAM_COUNT, STREAMS, Streams, codecs};
 pub use write::Split;

@@ -8,15 +8,8 @@ use super::op::{MAX_ENDING, Op, TAR_BLOCK, opens_record, tag};
 use super::streams::{STREAM_COUNT, Streams};
 use crate::support::error::{Result, damaged, ensure};
 use crate::support::varbyte::Cursor;
+use crate::support::version::Version;
 use crate::text::lane::{Lane, PerLane};
-
-/// The rules of a format's layouts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Dialect {
-    /// Format 1: there is only FASTA, and every operation takes its text from lane Bases.
-    One,
-    Two,
-}
 
 /// A place between two operations of a frame. The default is the frame's start.
 #[derive(Clone, Copy, Debug, Default)]
@@ -30,7 +23,7 @@ pub struct OpPosition {
 /// Reads operations one by one.
 pub struct Ops<'a> {
     streams: Streams<&'a [u8]>,
-    dialect: Dialect,
+    version: Version,
     /// The content of the segment before the frame, which padding depends on.
     frame_offset: usize,
     position: OpPosition,
@@ -39,11 +32,11 @@ pub struct Ops<'a> {
 impl<'a> Ops<'a> {
     pub fn new(
         streams: Streams<&'a [u8]>,
-        dialect: Dialect,
+        version: Version,
         frame_offset: usize,
         position: OpPosition,
     ) -> Self {
-        Self { streams, dialect, frame_offset, position }
+        Self { streams, version, frame_offset, position }
     }
 
     pub fn position(&self) -> OpPosition {
@@ -59,14 +52,14 @@ impl<'a> Ops<'a> {
         let mut cursors =
             std::array::from_fn(|stream| Cursor(&self.streams.0[stream][at.streams[stream]..]));
         let [shapes, counts, marks, headers, steps] = &mut cursors;
-        let (tag, mut op) = read_outline(self.dialect, shapes, counts)?;
+        let (tag, mut op) = read_outline(self.version, shapes, counts)?;
         match &mut op {
             Op::Verbatim(..) => {}
             Op::Padding(len) => *len = TAR_BLOCK - (self.frame_offset + at.content) % TAR_BLOCK,
             Op::Header { line, .. } => {
                 *line = headers.until(b'\n')?;
                 let agrees = (tag & tag::RECORD != 0) == opens_record(line);
-                ensure(agrees || self.dialect == Dialect::One, "a header is not as its tag says")?;
+                ensure(agrees || self.version == Version::One, "a header is not as its tag says")?;
             }
             Op::Lines(_, lines) => read_marks(tag, lines, marks)?,
             Op::Uneven(_, lines, breaks) => {
@@ -91,32 +84,32 @@ impl<'a> Ops<'a> {
 /// A header's line is a lone `>` if it opens a record, and else empty.
 #[inline]
 pub fn read_outline<'a>(
-    dialect: Dialect,
+    version: Version,
     shapes: &mut Cursor<'a>,
     counts: &mut Cursor,
 ) -> Result<(u8, Op<'a>)> {
     let mut tag = shapes.byte()?;
     let mut lane = Lane::Bases;
     let mut numbering = None;
-    if dialect == Dialect::Two && tag == tag::OF_RESIDUES {
+    if version == Version::Two && tag == tag::OF_RESIDUES {
         lane = Lane::Residues;
         tag = shapes.byte()?;
     }
-    if dialect == Dialect::Two && tag == tag::UNEVEN {
+    if version == Version::Two && tag == tag::UNEVEN {
         let ending = read_ending(tag::ODD_ENDING, shapes)?;
         tag = shapes.byte()?;
         ensure(tag & tag::KIND == tag::LINES, "unknown layout operation")?;
         let lines = read_lines(tag, None, shapes, counts)?;
         return Ok((tag, Op::Uneven(lane, lines, Breaks { ending, ..Breaks::default() })));
     }
-    if dialect == Dialect::Two && matches!(tag, tag::NUMBERED_LEFT | tag::NUMBERED_RIGHT) {
+    if version == Version::Two && matches!(tag, tag::NUMBERED_LEFT | tag::NUMBERED_RIGHT) {
         let margin = if tag == tag::NUMBERED_LEFT { Margin::Left } else { Margin::Right };
         numbering = Some(Numbering { margin, first: counts.size(NUMBER_LIMIT)? });
         tag = shapes.byte()?;
     }
-    let (verbatim_lane, header_flags) = match dialect {
-        Dialect::One => (Lane::Bases, tag::ODD_ENDING),
-        Dialect::Two => (Lane::Bytes, tag::ODD_ENDING | tag::RECORD),
+    let (verbatim_lane, header_flags) = match version {
+        Version::One => (Lane::Bases, tag::ODD_ENDING),
+        Version::Two => (Lane::Bytes, tag::ODD_ENDING | tag::RECORD),
     };
     let op = match tag {
         _ if tag & tag::KIND == tag::LINES => {
@@ -127,7 +120,7 @@ pub fn read_outline<'a>(
         }
         tag::VERBATIM => Op::Verbatim(verbatim_lane, counts.size(MAX_OP_CONTENT)?),
         tag::PADDING => Op::Padding(0),
-        tag::NOTES if dialect == Dialect::Two => Op::Notes(NotesBlock {
+        tag::NOTES if version == Version::Two => Op::Notes(NotesBlock {
             style: Style::from_byte(shapes.byte()?)?,
             content_len: counts.size(MAX_OP_CONTENT)?,
             notes_len: counts.size(MAX_BLOCK_NOTES)?,

@@ -9,6 +9,7 @@ use super::*;
 use crate::support::error::Result;
 use crate::support::options::Format;
 use crate::support::test_texts::random_bases;
+use crate::support::version::Version;
 use crate::text::lane::{Lane, PerLane};
 
 /// The split of `content` as one chunk, after a check that it joins again.
@@ -23,7 +24,7 @@ fn split_and_check(content: &[u8], format: Format) -> Split {
 /// The content that `parts` make.
 fn join(parts: &Split, content_len: usize) -> Result<Vec<u8>> {
     let layout =
-        FrameLayout { streams: parts.streams.as_slices(), dialect: Dialect::Two, offset: 0 };
+        FrameLayout { streams: parts.streams.as_slices(), version: Version::Two, offset: 0 };
     let text_lens = PerLane::from_fn(|lane| parts.texts[lane].len());
     let survey = layout.survey(content_len, text_lens)?;
     assert_eq!(layout.anchors(text_lens).unwrap(), survey.anchors);

@@ -7,10 +7,11 @@ mod xxh3;
 
 use super::budget::SearchBudget;
 use super::walk::{Due, Walk};
+use crate::container::Checksum;
 use crate::container::block::BlockSpan;
 use crate::container::commit::AREA_LEN;
-use crate::container::{Checksum, Version};
 use crate::support::runtime::Runtime;
+use crate::support::version::Version;
 
 /// A magic, or a block's kind and length. A flip there moves the check, so each is simply tried.
 const MAX_HEAD_LEN: usize = 6;

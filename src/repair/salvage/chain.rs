@@ -4,11 +4,12 @@
 //! A lost frame leaves a hole in both. Later phrases are replayed in the shadow as in the text, so
 //! whatever is copied from a hole is marked, however many copies away.
 
-use crate::container::{FramePosition, Start, Version};
+use crate::container::{FramePosition, Start};
 use crate::decode::frame::{LanePart, MISPLACED_SUBSTITUTION, Unpacked};
 use crate::decode::{Chain, OpenBaseFiles};
 use crate::support::error::{Result, ensure};
 use crate::support::runtime::Runtime;
+use crate::support::version::Version;
 use crate::text::Text;
 use crate::text::lane::{Lane, PerLane};
 use crate::text::phrase::{Phrase, Source};

@@ -9,12 +9,13 @@ use xxhash_rust::xxh3::Xxh3;
 use super::chain::{HoledChain, LOST};
 use super::map::{MappedFrame, MappedSegment};
 use super::prefix::unpack_torn;
-use crate::container::{Checksum, FramePosition, Version};
+use crate::container::{Checksum, FramePosition};
 use crate::decode::OpenBaseFiles;
 use crate::decode::frame::{self, Layout};
 use crate::formats::Section;
 use crate::support::error::{Error, Result, damaged, ensure};
 use crate::support::runtime::Runtime;
+use crate::support::version::Version;
 use crate::text::lane::{Lane, PerLane};
 
 /// All four bases, since a translation may not tell two of them apart, and one that is none.

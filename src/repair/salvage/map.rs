@@ -11,13 +11,12 @@ use super::search::{WayOn, find_way_on};
 use crate::container::block::{BlockSpan, MAGIC, check_before, kind};
 use crate::container::commit::AREA_LEN;
 use crate::container::parity::find_packets;
-use crate::container::{
-    End, Frame, FramePosition, FrameSizes, Start, TornFrame, Version, sound_len,
-};
+use crate::container::{End, Frame, FramePosition, FrameSizes, Start, TornFrame, sound_len};
 use crate::repair::budget::SearchBudget;
 use crate::repair::walk::{Due, Passed, Walk};
 use crate::support::error::Result;
 use crate::support::varbyte::Cursor;
+use crate::support::version::Version;
 
 /// The most that a magic, a start without bases and a commit area take. No whole segment fits too.
 const MAX_OPENING_LEN: usize = 64;

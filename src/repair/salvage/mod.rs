@@ -12,10 +12,11 @@ mod search;
 
 use std::ops::Range;
 
-use crate::container::{FramePosition, TornFrame, Version};
+use crate::container::{FramePosition, TornFrame};
 use crate::decode::{OpenBaseFiles, decode_index};
 use crate::support::error::{Error, Result};
 use crate::support::runtime::Runtime;
+use crate::support::version::Version;
 use crate::text::lane::Lane;
 use content::{Outcome, Salvager};
 use losses::LossWatch;

@@ -9,11 +9,12 @@ use memchr::memmem;
 
 use crate::container::block::{APPENDED_MAGIC, BlockSpan, MAGIC, Seed, check_before, kind};
 use crate::container::commit::AREA_LEN;
-use crate::container::{End, Frame, FrameSizes, IndexPage, Start, Version};
+use crate::container::{End, Frame, FrameSizes, IndexPage, Start};
 use crate::repair::budget::SearchBudget;
 use crate::repair::walk::{Due, Passed, Walk};
 use crate::support::error::ensure;
 use crate::support::varbyte::Cursor;
+use crate::support::version::Version;
 
 /// What parsing a page of an index is charged. Zeros read as pages, at under the budget's rate.
 const PAGE_COST: usize = 32;
