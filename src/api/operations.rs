@@ -5,12 +5,12 @@ mod verify;
 use std::io::{Read, Write};
 use std::path::Path;
 
-use crate::archive::base;
+use crate::archive::base_file;
 use crate::archive::read::{Archive, Entry};
 use crate::archive::seams::SeamWatch;
 use crate::decode;
 use crate::encode::{self, SegmentEncoder};
-use crate::files::{self, ArchiveLock, InputFile, OutputFile, Signature, check_not_a_base};
+use crate::files::{self, ArchiveLock, InputFile, OutputFile, Signature, check_not_a_base_file};
 use crate::foreign;
 use crate::support::error::{Error, InFile, Result};
 use crate::support::options::{Event, Options};
@@ -110,7 +110,7 @@ pub fn compress_to_file(
     options: &Options,
 ) -> Result<Summary> {
     let archive = archive.as_ref();
-    check_not_a_base(archive, options)?;
+    check_not_a_base_file(archive, options)?;
     let mut output = OutputFile::create(archive, options.overwrite, None)?;
     if options.verify {
         output.check_verifiable()?;
@@ -181,7 +181,7 @@ fn lock_for_removal(source: &Path, options: &Options) -> Result<Option<ArchiveLo
     if !options.remove_source {
         return Ok(None);
     }
-    check_not_a_base(source, options)?;
+    check_not_a_base_file(source, options)?;
     ArchiveLock::if_archive(source, options)
 }
 
@@ -191,7 +191,7 @@ fn convert_file(
     options: &Options,
     convert: impl FnOnce(&mut InputFile, &mut OutputFile, &Runtime) -> Result<Summary>,
 ) -> Result<Summary> {
-    check_not_a_base(to, options)?;
+    check_not_a_base_file(to, options)?;
     let mut output = OutputFile::create(to, options.overwrite, Some(input.metadata()))?;
     let runtime = Runtime::new(options, output.folder())?;
     let summary = convert(&mut input, &mut output, &runtime).in_file(input.path())?;
@@ -214,7 +214,7 @@ fn encode_one(input: &mut dyn Read, output: &mut dyn Write, runtime: &Runtime) -
         runtime.options.report(Event::Notice(&notice));
         runtime.options.report(Event::Remedy(Remedy::Create));
     }
-    let mut encoder = SegmentEncoder::new(output, base::earlier(runtime)?, runtime)?;
+    let mut encoder = SegmentEncoder::new(output, base_file::earlier(runtime)?, runtime)?;
     encoder.add(&mut input)?;
     Ok(encoder.finish(None)?.1)
 }
@@ -226,7 +226,7 @@ pub(crate) fn decode_any(
 ) -> Result<Summary> {
     match files::sniff(input)? {
         (Signature::Unknown, mut input) => {
-            Ok(decode::decode_with(&mut input, output, base::open, runtime)?.0)
+            Ok(decode::decode_with(&mut input, output, base_file::open, runtime)?.0)
         }
         (signature, input) => foreign::decode(signature, input, output, runtime),
     }

@@ -1,6 +1,6 @@
 //! Archives of named files, and random access to any archive.
 
-pub mod base;
+pub mod base_file;
 pub mod names;
 pub mod read;
 pub mod seams;

@@ -51,7 +51,7 @@ pub use index::{IndexEntry, IndexPage, check_index_size, index_pages, visit_page
 pub use order::is_in_text_order;
 pub use position::{FramePosition, POSITION_STREAM};
 pub use reader::{FrameLocation, Part, Reader};
-pub use start::{BaseId, Start};
+pub use start::{BaseFileId, Start};
 pub use streams::LaneStream;
 pub use tail::Tail;
 pub use torn::{CutStream, TornFrame};

@@ -15,33 +15,33 @@ const CONTINUES: u64 = 1;
 /// Its frames keep their text in lanes. Every segment of format 2 says so.
 const LANES: u64 = 2;
 /// Its phrases may refer to files outside the archive.
-const BASES: u64 = 4;
+const BASE_FILES: u64 = 4;
 
 /// The most bases of one segment: centuries of monthly updates.
-pub const MAX_BASES: usize = 4096;
+pub const MAX_BASE_FILES: usize = 4096;
 /// The longest name of a base. A longer one is cut, since it is only a hint.
-const MAX_BASE_NAME: usize = 4096;
+const MAX_BASE_FILE_NAME: usize = 4096;
 
 /// Content outside the archive, which a segment's phrases refer to.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct BaseId {
+pub struct BaseFileId {
     pub len: u64,
     pub checksum: Checksum,
     /// A hint for people. It comes from the archive, so it is never opened.
     pub name: Vec<u8>,
 }
 
-impl BaseId {
+impl BaseFileId {
     fn encode(&self, payload: &mut Vec<u8>) {
         varbyte::push(payload, self.len);
         payload.extend(self.checksum.0.to_le_bytes());
-        varbyte::push_bytes(payload, &self.name[..self.name.len().min(MAX_BASE_NAME)]);
+        varbyte::push_bytes(payload, &self.name[..self.name.len().min(MAX_BASE_FILE_NAME)]);
     }
 
     fn read(cursor: &mut Cursor) -> Result<Self> {
         let len = cursor.size(MAX_CONTENT as usize)? as u64;
         let checksum = Checksum(read_u64(cursor)?);
-        let name_len = cursor.size(MAX_BASE_NAME)?;
+        let name_len = cursor.size(MAX_BASE_FILE_NAME)?;
         Ok(Self { len, checksum, name: cursor.take(name_len)?.to_vec() })
     }
 }
@@ -58,22 +58,22 @@ pub struct Start {
     /// The settings, for people: decoding does not need them.
     pub level: u64,
     pub tau: u64,
-    pub bases: Vec<BaseId>,
+    pub base_files: Vec<BaseFileId>,
 }
 
 impl Start {
     pub(super) fn encode(&self) -> Vec<u8> {
         let features = (CONTINUES * u64::from(self.continues.is_some()))
             | (LANES * u64::from(self.version == Version::Two))
-            | (BASES * u64::from(!self.bases.is_empty()));
+            | (BASE_FILES * u64::from(!self.base_files.is_empty()));
         let mut payload = Vec::new();
         for number in [self.version as u64, features, self.level, self.tau] {
             varbyte::push(&mut payload, number);
         }
         payload.extend(self.continues.iter().flat_map(|check| check.to_le_bytes()));
-        if !self.bases.is_empty() {
-            varbyte::push(&mut payload, self.bases.len() as u64);
-            self.bases.iter().for_each(|base| base.encode(&mut payload));
+        if !self.base_files.is_empty() {
+            varbyte::push(&mut payload, self.base_files.len() as u64);
+            self.base_files.iter().for_each(|base| base.encode(&mut payload));
         }
         payload
     }
@@ -84,11 +84,13 @@ impl Start {
         let level = cursor.number()?;
         let tau = cursor.number()?;
         let continues = (features & CONTINUES != 0).then(|| read_u64(&mut cursor)).transpose()?;
-        let base_count = if features & BASES == 0 { 0 } else { cursor.size(MAX_BASES)? };
-        ensure((base_count > 0) == (features & BASES != 0), "a list of bases is empty")?;
-        let bases = (0..base_count).map(|_| BaseId::read(&mut cursor)).collect::<Result<_>>()?;
+        let base_count =
+            if features & BASE_FILES == 0 { 0 } else { cursor.size(MAX_BASE_FILES)? };
+        ensure((base_count > 0) == (features & BASE_FILES != 0), "a list of bases is empty")?;
+        let base_files =
+            (0..base_count).map(|_| BaseFileId::read(&mut cursor)).collect::<Result<_>>()?;
         cursor.finish()?;
-        Ok(Self { version, continues, ancestors: 0, level, tau, bases })
+        Ok(Self { version, continues, ancestors: 0, level, tau, base_files })
     }
 }
 
@@ -100,7 +102,7 @@ fn read_format(cursor: &mut Cursor) -> Result<(Version, u64)> {
     let has_lanes = features.as_ref().is_ok_and(|features| features & LANES != 0);
     let (version, known) = match number {
         1 => (Version::One, CONTINUES),
-        2 if has_lanes => (Version::Two, CONTINUES | LANES | BASES),
+        2 if has_lanes => (Version::Two, CONTINUES | LANES | BASE_FILES),
         2 => return Err(newer("format version 2 without lanes".into())),
         _ => return Err(newer(format!("format version {number}"))),
     };

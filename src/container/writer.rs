@@ -9,7 +9,7 @@ use super::frame::Frame;
 use super::order::arranged;
 use super::parity::{self, Geometry, check_percent};
 use super::position::FramePosition;
-use super::start::{BaseId, MAX_BASES, Start};
+use super::start::{BaseFileId, MAX_BASE_FILES, Start};
 use crate::support::error::{Error, Result};
 use crate::support::memory::{Memory, Store};
 use crate::support::version::Version;
@@ -22,7 +22,7 @@ pub struct Opening {
     pub tau: u64,
     /// The last check of the segment that this one continues.
     pub link: Option<u64>,
-    pub bases: Vec<BaseId>,
+    pub base_files: Vec<BaseFileId>,
     /// The texts that the chain has already, from the link and the bases.
     pub position: FramePosition,
     pub protection: Option<Protection>,
@@ -54,18 +54,19 @@ pub struct SegmentWriter<W> {
 
 impl<W: Write> SegmentWriter<W> {
     pub fn start(output: W, opening: Opening) -> Result<Self> {
-        let Opening { level, tau, link: continues, bases, position, protection } = opening;
+        let Opening { level, tau, link: continues, base_files, position, protection } = opening;
         if let Some(protection) = &protection {
             check_percent(protection.percent)?;
         }
-        if bases.len() > MAX_BASES {
-            return Err(Error::Invalid(format!("an archive has at most {MAX_BASES} bases")));
+        if base_files.len() > MAX_BASE_FILES {
+            return Err(Error::Invalid(format!("an archive has at most {MAX_BASE_FILES} bases")));
         }
         let commit = Commit {
             protection: protection.as_ref().map_or(0, |protection| protection.percent),
             ..Commit::default()
         };
-        let start = Start { version: Version::Two, continues, ancestors: 0, level, tau, bases };
+        let start =
+            Start { version: Version::Two, continues, ancestors: 0, level, tau, base_files };
         let mut seed = Seed::OF_START;
         let start_block = seed.seal(kind::START, &start.encode());
         let mut writer = Self {

@@ -13,7 +13,7 @@ mod unroll;
 use std::io::{Read, Write};
 use std::time::Duration;
 
-use crate::container::{BaseId, Checksum, End, Frame, Part, Reader, Start};
+use crate::container::{BaseFileId, Checksum, End, Frame, Part, Reader, Start};
 use crate::support::clock::{CpuClock, timed};
 use crate::support::error::{Result, locate};
 use crate::support::memory::Store;
@@ -29,13 +29,13 @@ pub use unroll::Unroller;
 pub const FRAME_BYTES: usize = 16 << 20;
 
 /// Gives the texts with which a chain starts that names these bases.
-pub type OpenBaseFiles = fn(&[BaseId], &Runtime) -> Result<Chain>;
+pub type OpenBaseFiles = fn(&[BaseFileId], &Runtime) -> Result<Chain>;
 
 /// Writes the content of the archive `input`, and returns its last chain.
 pub fn decode_with(
     input: &mut dyn Read,
     output: &mut dyn Write,
-    open_base_files: impl Fn(&[BaseId], &Runtime) -> Result<Chain>,
+    open_base_files: impl Fn(&[BaseFileId], &Runtime) -> Result<Chain>,
     runtime: &Runtime,
 ) -> Result<(Summary, Chain)> {
     let mut content = ContentWriter::new(output, runtime);
@@ -102,7 +102,7 @@ fn prepare(block: Part<Store<u8>>, makes_content: bool, runtime: &Runtime) -> Re
 fn replay(
     input: &mut dyn Read,
     mut content: Option<&mut ContentWriter>,
-    open_base_files: impl Fn(&[BaseId], &Runtime) -> Result<Chain>,
+    open_base_files: impl Fn(&[BaseFileId], &Runtime) -> Result<Chain>,
     runtime: &Runtime,
 ) -> Result<(u64, Chain)> {
     let makes_content = content.is_some();
@@ -136,8 +136,8 @@ fn replay(
             Step::Start(start) => {
                 // The old chain goes first, so that the two are never held at once.
                 chain = Chain::new(&runtime.memory);
-                if !start.bases.is_empty() {
-                    chain = open_base_files(&start.bases, runtime)?;
+                if !start.base_files.is_empty() {
+                    chain = open_base_files(&start.base_files, runtime)?;
                 }
                 chain.version = start.version;
             }

@@ -13,7 +13,7 @@ use super::pack::{Draft, LaneDraft};
 use super::plan::effort;
 use crate::backend::Resources;
 use crate::container::{
-    BaseId, Checksum, End, FramePosition, IndexEntry, Opening, Protection, SegmentWriter,
+    BaseFileId, Checksum, End, FramePosition, IndexEntry, Opening, Protection, SegmentWriter,
 };
 use crate::matching::Usage;
 use crate::support::clock::CpuClock;
@@ -42,7 +42,7 @@ pub struct Earlier {
     /// The last check of the segment that it continues.
     pub link: Option<u64>,
     /// The files that the texts were made of, if it starts a chain on those.
-    pub bases: Vec<BaseId>,
+    pub base_files: Vec<BaseFileId>,
     /// Whether all of the texts is worth indexing, however long that takes.
     pub index_all: bool,
 }
@@ -53,7 +53,7 @@ impl Earlier {
             texts: PerLane::from_fn(|_| Text::new(memory)),
             anchors: PerLane::from_fn(|_| memory.store()),
             link: None,
-            bases: Vec::new(),
+            base_files: Vec::new(),
             index_all: false,
         }
     }
@@ -82,7 +82,7 @@ pub struct SegmentEncoder<W> {
 
 impl<W: Write> SegmentEncoder<W> {
     pub fn new(output: W, earlier: Earlier, runtime: &Runtime) -> Result<Self> {
-        let Earlier { texts, anchors, link, bases, index_all } = earlier;
+        let Earlier { texts, anchors, link, base_files, index_all } = earlier;
         let level = Level::of(&runtime.options)?.within(&runtime.memory);
         let recipe = Recipe { level, backend: runtime.options.backend, plain_copies: false };
         let tail_lens = PerLane::from_fn(|lane| match index_all {
@@ -98,7 +98,7 @@ impl<W: Write> SegmentEncoder<W> {
             level: level.number.into(),
             tau: level.tau as u64,
             link,
-            bases,
+            base_files,
             protection,
             position,
         };

@@ -2,7 +2,7 @@
 //! noticed, and an output appears only when it is complete.
 
 mod access;
-mod bases;
+mod base_files;
 mod input;
 mod lock;
 mod output;
@@ -19,7 +19,7 @@ use std::path::Path;
 use crate::support::error::{InFile, Result};
 use crate::support::options::Options;
 pub use access::{Audience, restrict};
-pub use bases::check_not_a_base;
+pub use base_files::check_not_a_base_file;
 pub use input::InputFile;
 pub use lock::ArchiveLock;
 pub use output::{OutputFile, already_exists, spill_folder};
@@ -47,7 +47,7 @@ pub fn write_file<T>(
     options: &Options,
     write: impl FnOnce(&mut dyn Write) -> Result<T>,
 ) -> Result<T> {
-    check_not_a_base(path.as_ref(), options)?;
+    check_not_a_base_file(path.as_ref(), options)?;
     let mut output = OutputFile::create(path.as_ref(), options.overwrite, None)?;
     let result = output.write_with(write)?;
     output.commit(false)?;

@@ -107,7 +107,7 @@ pub struct Options {
     pub(crate) format: Format,
     pub(crate) tau: Option<usize>,
     pub(crate) protection: u8,
-    pub(crate) bases: Vec<PathBuf>,
+    pub(crate) base_files: Vec<PathBuf>,
     pub(crate) continue_from: Option<PathBuf>,
     pub(crate) threads: usize,
     pub(crate) memory: Option<u64>,
@@ -162,7 +162,7 @@ impl Options {
     /// Reading the archive takes the same content as its base: plain, packed or as an archive.
     /// No operation changes, replaces or removes a base.
     pub fn base(mut self, path: impl Into<PathBuf>) -> Self {
-        self.bases.push(path.into());
+        self.base_files.push(path.into());
         self
     }
 

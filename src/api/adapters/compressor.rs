@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use crossbeam_channel::{Receiver, Sender, unbounded};
 
-use crate::archive::base;
+use crate::archive::base_file;
 use crate::encode::{self, SegmentEncoder};
 use crate::support::error::{Error, Result};
 use crate::support::options::Options;
@@ -71,7 +71,7 @@ impl<W: Write> Compressor<W> {
         encode::check_options(options)?;
         let runtime = Runtime::new(options, None)?;
         let (sender, outbox) = unbounded();
-        let earlier = base::earlier(&runtime)?;
+        let earlier = base_file::earlier(&runtime)?;
         let encoder = SegmentEncoder::new(Outbox(sender), earlier, &runtime)?;
         // With its start written, an unfinished archive shows even behind a whole one.
         pass_on(&outbox, &mut output)?;

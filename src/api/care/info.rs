@@ -122,7 +122,7 @@ pub fn info(mut archive: impl Read, options: &Options) -> Result<Info> {
             // A segment that only holds parity does not count.
             Part::End(_) if reader.tail().segments == info.members => {}
             Part::End(_) => {
-                start.bases.retain(|base| known_bases.insert((base.len, base.checksum)));
+                start.base_files.retain(|base| known_bases.insert((base.len, base.checksum)));
                 info.add_segment(&start);
             }
         }
@@ -144,7 +144,7 @@ impl Info {
         self.version = self.version.max(start.version as u64);
         self.level = start.level;
         self.tau = start.tau;
-        self.bases.extend(start.bases.iter().map(|base| BaseInfo {
+        self.bases.extend(start.base_files.iter().map(|base| BaseInfo {
             name: OsStr::from_bytes(&base.name).into(),
             len: base.len,
             checksum: base.checksum.0,

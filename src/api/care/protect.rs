@@ -5,7 +5,7 @@ use std::path::Path;
 
 use crate::container::Tail;
 use crate::container::parity::{self, Geometry};
-use crate::files::{self, ArchiveLock, OutputFile, check_not_a_base, folder_of};
+use crate::files::{self, ArchiveLock, OutputFile, check_not_a_base_file, folder_of};
 use crate::support::error::{InFile, Result};
 use crate::support::options::Options;
 use crate::support::runtime::Runtime;
@@ -17,7 +17,7 @@ use crate::support::runtime::Runtime;
 /// stays readable by every release.
 pub fn protect(archive: impl AsRef<Path>, percent: u8, options: &Options) -> Result<u64> {
     let path = archive.as_ref();
-    check_not_a_base(path, options)?;
+    check_not_a_base_file(path, options)?;
     let lock = ArchiveLock::acquire(path, options)?;
     replace_with_protected(path, &lock, percent, options).in_file(path)
 }

@@ -9,7 +9,7 @@ use super::load::load;
 use crate::api::operations::decode_any;
 use crate::container::MAGIC;
 use crate::container::parity::{MAX_PACKET_LEN, find_packets};
-use crate::files::{OutputFile, check_not_a_base, is_same_file, spill_folder};
+use crate::files::{OutputFile, check_not_a_base_file, is_same_file, spill_folder};
 use crate::repair::{Diligence, is_damage, mend};
 use crate::support::error::{Error, InFile, Remedy, Result};
 use crate::support::options::{Event, Options};
@@ -58,7 +58,7 @@ pub fn repair(
     options: &Options,
 ) -> Result<Repaired> {
     let output_path = output.as_ref();
-    check_not_a_base(output_path, options)?;
+    check_not_a_base_file(output_path, options)?;
     let runtime = Runtime::new(options, spill_folder(output_path))?;
     let paths: Vec<_> = copies.into_iter().collect();
     let first_path = paths.first().ok_or_else(|| Error::Invalid("no archive is given".into()))?;

@@ -7,7 +7,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use super::load::load;
-use crate::archive::base;
+use crate::archive::base_file;
 use crate::archive::names::{check_distinct, stored_readings};
 use crate::archive::read::TargetFolder;
 use crate::files::{self, OutputFile};
@@ -128,7 +128,7 @@ fn salvage(
         let mending = mend(&[&bytes], Diligence::Glance, &runtime)?;
         let was_mended = *mending.bytes != *bytes;
         drop(bytes);
-        let remains = Remains::survey(&mending.bytes, base::open, &runtime)?;
+        let remains = Remains::survey(&mending.bytes, base_file::open, &runtime)?;
         if let Some(damage @ Error::NotAnArchive(_)) =
             mending.damage.as_ref().filter(|_| remains.files.is_empty())
         {

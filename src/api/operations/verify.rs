@@ -2,7 +2,7 @@
 
 use std::io::{self, Read, Write};
 
-use crate::archive::base;
+use crate::archive::base_file;
 use crate::decode;
 use crate::files::{InputFile, OutputFile};
 use crate::support::error::Result;
@@ -18,12 +18,12 @@ pub fn verify(
     let mut archive = archive.read_back()?;
     runtime.stage("verify", || {
         let Some(source) = source.filter(|source| source.metadata().is_file()) else {
-            return decode::decode_with(&mut archive, &mut io::sink(), base::open, runtime)
+            return decode::decode_with(&mut archive, &mut io::sink(), base_file::open, runtime)
                 .map(drop);
         };
         source.rewind()?;
         let mut comparison = Comparison { source, buffer: Vec::new() };
-        decode::decode_with(&mut archive, &mut comparison, base::open, runtime)?;
+        decode::decode_with(&mut archive, &mut comparison, base_file::open, runtime)?;
         if source.read(&mut [0])? == 0 { Ok(()) } else { Err(mismatch().into()) }
     })
 }

@@ -8,7 +8,7 @@ use std::sync::{Mutex, OnceLock};
 
 use super::records::{Record, RecordFinder};
 use super::tar::visit_members;
-use crate::archive::base;
+use crate::archive::base_file;
 use crate::decode;
 use crate::decode::access::{Entry, Frames, Medium, Walker};
 use crate::files::ArchiveLock;
@@ -93,7 +93,7 @@ impl Archive {
 
     fn new(medium: Medium, path: &Path, options: &Options) -> Result<Self> {
         let runtime = Runtime::new(options, None)?;
-        let frames = Frames::open(medium, path, base::open, &runtime).in_file(path)?;
+        let frames = Frames::open(medium, path, base_file::open, &runtime).in_file(path)?;
         Ok(Self {
             path: path.to_owned(),
             runtime,
@@ -168,7 +168,7 @@ impl Archive {
             let mut filter = RangeFilter { ranges, number: 0, position: 0, sink };
             let input = &mut self.frames.medium.at(0);
             let decoded =
-                decode::decode_with(input, &mut filter, base::open, &self.frames.runtime()?);
+                decode::decode_with(input, &mut filter, base_file::open, &self.frames.runtime()?);
             return decoded.map(drop).in_file(&self.path);
         }
         let mut numbers: Vec<_> =

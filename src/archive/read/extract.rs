@@ -105,7 +105,7 @@ impl Archive {
         let options = &self.runtime.options;
         let removes = options.remove_source && names.is_none() && self.metadata.is_some();
         if removes {
-            files::check_not_a_base(&self.path, options)?;
+            files::check_not_a_base_file(&self.path, options)?;
         }
         let mut chosen = self.choose_within_limit(names)?;
         let mut seen = HashSet::new();

@@ -69,7 +69,7 @@ impl<'a> TargetFolder<'a> {
             name.set_file_name(OsString::from_iter([last, suffix.as_ref()]));
         }
         let target = check_target(self.folder, &name, self.source, self.options.overwrite)?;
-        files::check_not_a_base(&target, self.options)?;
+        files::check_not_a_base_file(&target, self.options)?;
         Ok(target)
     }
 

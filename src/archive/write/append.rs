@@ -12,7 +12,7 @@ use super::feed::{Added, feed};
 use super::foundation;
 use super::inputs::{Input, InputKind, check_free, gather};
 use super::rewrite::{Rewrite, commit_replacement, with_settings_of};
-use crate::archive::base;
+use crate::archive::base_file;
 use crate::archive::names::unpacked_name;
 use crate::archive::read::Entry;
 use crate::container::append_segment;
@@ -95,7 +95,7 @@ impl Addition<'_> {
             Runtime { options: runtime.options.clone().protect(0), ..runtime.clone() };
         // Only the start of a chain names bases.
         let earlier = match self.has_new_bases {
-            true => base::earlier(runtime)?,
+            true => base_file::earlier(runtime)?,
             false => foundation::continuing(old, runtime)?,
         };
         let mut encoder = SegmentEncoder::new(runtime.memory.store(), earlier, &unprotected)?;
@@ -131,7 +131,7 @@ impl Addition<'_> {
             runtime.options.report(Event::Notice(&notice));
         }
         let earlier = match self.has_new_bases {
-            true => base::earlier(runtime)?,
+            true => base_file::earlier(runtime)?,
             false => foundation::replacing(self.old, runtime)?,
         };
         let mut output = self.old.replacement(&runtime.options)?;

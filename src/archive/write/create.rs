@@ -9,9 +9,11 @@ use super::existing::Existing;
 use super::feed::{Added, feed};
 use super::foundation;
 use super::inputs::{Input, check_free, gather};
-use crate::archive::base;
+use crate::archive::base_file;
 use crate::encode::{self, Earlier, SegmentEncoder};
-use crate::files::{Audience, OutputFile, check_not_a_base, is_archive, restrict, spill_folder};
+use crate::files::{
+    Audience, OutputFile, check_not_a_base_file, is_archive, restrict, spill_folder,
+};
 use crate::support::error::{Error, InFile, Result};
 use crate::support::options::Options;
 use crate::support::runtime::Runtime;
@@ -29,7 +31,7 @@ pub fn create(
 ) -> Result<Added> {
     let path = archive.as_ref();
     encode::check_options(options)?;
-    check_not_a_base(path, options)?;
+    check_not_a_base_file(path, options)?;
     let mut runtime = Runtime::new(options, spill_folder(path))?;
     let inputs = gather(inputs, path, &mut runtime)?;
     let open_first = |first| Existing::open_to_continue(first, &runtime);
@@ -41,7 +43,7 @@ pub fn create(
     let mut output = private_output(path, &inputs, options)?;
     let earlier = match &first_shard {
         Some(first) => continuing(first, &runtime).in_file(&first.path)?,
-        None => base::earlier(&runtime)?,
+        None => base_file::earlier(&runtime)?,
     };
     let added = output.write_with(|output| {
         let mut encoder = SegmentEncoder::new(output, earlier, &runtime)?;

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use crate::archive::read::{Archive, Entry};
 use crate::container::Tail;
-use crate::files::{ArchiveLock, OutputFile, check_not_a_base};
+use crate::files::{ArchiveLock, OutputFile, check_not_a_base_file};
 use crate::support::error::{InFile, Result, shown};
 use crate::support::options::{Event, Options};
 use crate::support::runtime::Runtime;
@@ -24,7 +24,7 @@ pub struct Existing {
 
 impl Existing {
     pub fn open_to_change(path: &Path, runtime: &Runtime) -> Result<Self> {
-        check_not_a_base(path, &runtime.options)?;
+        check_not_a_base_file(path, &runtime.options)?;
         Self::open(path, Some(ArchiveLock::acquire(path, &runtime.options)?), runtime)
     }
 

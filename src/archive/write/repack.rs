@@ -6,7 +6,7 @@ use super::existing::Existing;
 use super::foundation;
 use super::rewrite::{Rewrite, commit_replacement, with_settings_of};
 use crate::encode::{self, Earlier};
-use crate::files::{OutputFile, check_not_a_base, spill_folder};
+use crate::files::{OutputFile, check_not_a_base_file, spill_folder};
 use crate::support::error::{InFile, Result};
 use crate::support::options::Options;
 use crate::support::runtime::Runtime;
@@ -32,7 +32,7 @@ pub fn repack(
         commit_replacement(output, &runtime).in_file(path)?;
         return Ok(summary);
     };
-    check_not_a_base(target, options)?;
+    check_not_a_base_file(target, options)?;
     let old = Existing::open_to_copy(path, &runtime)?;
     let mut output = OutputFile::create(target, options.overwrite, Some(&old.metadata))?;
     if options.verify {

@@ -9,7 +9,7 @@ use std::io::{self, Write};
 use super::existing::Existing;
 use super::feed::index_entry;
 use super::foundation;
-use crate::archive::base;
+use crate::archive::base_file;
 use crate::archive::read::Entry;
 use crate::container::IndexEntry;
 use crate::decode;
@@ -65,7 +65,7 @@ impl<'a> Rewrite<'a> {
         };
         let decoding = Runtime { options: without_progress(&runtime.options), ..runtime.clone() };
         let (decoded, _) =
-            decode::decode_with(&mut old.rewound()?, &mut filter, base::open, &decoding)
+            decode::decode_with(&mut old.rewound()?, &mut filter, base_file::open, &decoding)
                 .in_file(&old.path)?;
         if decoded.content_len != old.entries.iter().map(|entry| entry.len).sum() {
             return Err(changed().in_file(&old.path));

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 
 use super::allowance::Allowance;
 use super::medium::Medium;
-use crate::container::{BaseId, FrameLocation, FrameSizes, IndexPage, Part, Reader};
+use crate::container::{BaseFileId, FrameLocation, FrameSizes, IndexPage, Part, Reader};
 use crate::decode::visit_index;
 use crate::files;
 use crate::support::error::{Result, locate};
@@ -78,7 +78,7 @@ pub struct Catalog {
     pub frames: Vec<FrameEntry>,
     pub content_len: u64,
     /// The bases of each chain.
-    pub base_files: Vec<Vec<BaseId>>,
+    pub base_files: Vec<Vec<BaseFileId>>,
 }
 
 impl Catalog {
@@ -101,10 +101,10 @@ impl Catalog {
                 Part::Start(start) => {
                     lineage.truncate(start.ancestors);
                     if lineage.is_empty() {
-                        let id_bytes = start.bases.iter().map(|id| 64 + id.name.len());
+                        let id_bytes = start.base_files.iter().map(|id| 64 + id.name.len());
                         let bytes = CHAIN_BYTES + id_bytes.sum::<usize>();
                         allowance.hold("the table of frames", bytes)?;
-                        catalog.base_files.push(start.bases);
+                        catalog.base_files.push(start.base_files);
                     }
                     lineage.push(lineage.last().copied().flatten());
                     has_index = false;

@@ -69,8 +69,8 @@ impl<'a> HoledChain<'a> {
             self.is_adrift |= start.is_some_and(|start| start.version == Version::Two);
         } else if let Some(start) = start.filter(|_| link.is_none()) {
             *self = Self::new(self.runtime);
-            if !start.bases.is_empty() {
-                self.chain = open_base_files(&start.bases, self.runtime)?;
+            if !start.base_files.is_empty() {
+                self.chain = open_base_files(&start.base_files, self.runtime)?;
                 let lens = self.chain.text_lens();
                 let counts = PerLane::from_fn(|lane| self.chain.anchors[lane].len());
                 pad(&mut self.shadow, lens, counts, KNOWN, |_| KNOWN.into())?;

@@ -48,7 +48,7 @@ impl FileRemains {
 /// What can be had from a damaged archive.
 pub struct Remains<'a> {
     bytes: &'a [u8],
-    open_bases: OpenBaseFiles,
+    open_base_files: OpenBaseFiles,
     runtime: &'a Runtime,
     map: ArchiveMap,
     pub files: Vec<FileRemains>,
@@ -59,11 +59,11 @@ pub struct Remains<'a> {
 impl<'a> Remains<'a> {
     pub fn survey(
         bytes: &'a [u8],
-        open_bases: OpenBaseFiles,
+        open_base_files: OpenBaseFiles,
         runtime: &'a Runtime,
     ) -> Result<Self> {
         let map = ArchiveMap::of(bytes);
-        let mut salvager = Salvager::new(bytes, open_bases, runtime);
+        let mut salvager = Salvager::new(bytes, open_base_files, runtime);
         let mut files = Vec::new();
         let mut files_of = Vec::new();
         for segment in &map.segments {
@@ -71,7 +71,7 @@ impl<'a> Remains<'a> {
             files.extend(survey_segment(bytes, segment, &mut salvager, runtime)?);
             files_of.push(first..files.len());
         }
-        Ok(Self { bytes, open_bases, runtime, map, files, files_of })
+        Ok(Self { bytes, open_base_files, runtime, map, files, files_of })
     }
 
     /// Whether segments may be lost of which nothing is known.
@@ -82,7 +82,7 @@ impl<'a> Remains<'a> {
 
     /// Shows `take` all bytes that are not left out, in order, each with the number of its file.
     pub fn deliver(&self, take: &mut dyn FnMut(usize, &[u8]) -> Result<()>) -> Result<()> {
-        let mut salvager = Salvager::new(self.bytes, self.open_bases, self.runtime);
+        let mut salvager = Salvager::new(self.bytes, self.open_base_files, self.runtime);
         for (segment, numbers) in self.map.segments.iter().zip(&self.files_of) {
             let files = &self.files[numbers.clone()];
             let mut dealer = Dealer::new(files);

@@ -12,7 +12,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
 use crate::container::block::MAGIC;
-use crate::container::{BaseId, Checksum, Part, Reader};
+use crate::container::{BaseFileId, Checksum, Part, Reader};
 use crate::decode::{self, Chain};
 use crate::encode::{Earlier, TextBuilder};
 use crate::files::{self, InputFile, Signature, Unpacker, is_archive};
@@ -26,26 +26,26 @@ use sieve::Sieve;
 /// What a new chain builds on: the bases that the options name, if any.
 pub fn earlier(runtime: &Runtime) -> Result<Earlier> {
     let mut loaded = Loaded::new(runtime);
-    for path in &runtime.options.bases {
+    for path in &runtime.options.base_files {
         loaded = loaded.add(path, runtime)?;
     }
     Ok(foundation(loaded.chain, loaded.ids))
 }
 
 /// Like [`earlier`], on just the `wanted` ones of those bases.
-pub fn earlier_on(wanted: Vec<BaseId>, runtime: &Runtime) -> Result<Earlier> {
+pub fn earlier_on(wanted: Vec<BaseFileId>, runtime: &Runtime) -> Result<Earlier> {
     let chain =
         if wanted.is_empty() { Chain::new(&runtime.memory) } else { open(&wanted, runtime)? };
     Ok(foundation(chain, wanted))
 }
 
-fn foundation(chain: Chain, bases: Vec<BaseId>) -> Earlier {
-    Earlier { texts: chain.texts, anchors: chain.anchors, link: None, bases, index_all: true }
+fn foundation(chain: Chain, base_files: Vec<BaseFileId>) -> Earlier {
+    Earlier { texts: chain.texts, anchors: chain.anchors, link: None, base_files, index_all: true }
 }
 
 /// The texts of the `wanted` bases, which must be among those that the options name, in any order.
-pub fn open(wanted: &[BaseId], runtime: &Runtime) -> Result<Chain> {
-    let given = &runtime.options.bases;
+pub fn open(wanted: &[BaseFileId], runtime: &Runtime) -> Result<Chain> {
+    let given = &runtime.options.base_files;
     // A lone base is read only once, so it may be a pipe.
     if let ([wanted], [path]) = (wanted, &given[..]) {
         let Loaded { chain, ids } = Loaded::new(runtime).add(path, runtime)?;
@@ -68,13 +68,14 @@ pub fn open(wanted: &[BaseId], runtime: &Runtime) -> Result<Chain> {
     Ok(loaded.chain)
 }
 
-fn is_same(one: &BaseId, other: &BaseId) -> bool {
+fn is_same(one: &BaseFileId, other: &BaseFileId) -> bool {
     (one.len, one.checksum) == (other.len, other.checksum)
 }
 
-fn missing(wanted: &BaseId, runtime: &Runtime) -> Error {
-    let BaseId { len, checksum: Checksum(checksum), name } = wanted;
-    let given = if runtime.options.bases.is_empty() { "" } else { ", and no given base has that" };
+fn missing(wanted: &BaseFileId, runtime: &Runtime) -> Error {
+    let BaseFileId { len, checksum: Checksum(checksum), name } = wanted;
+    let given =
+        if runtime.options.base_files.is_empty() { "" } else { ", and no given base has that" };
     Error::MissingBase(format!(
         "needs the base that was called {}, whose content has {len} bytes and the checksum \
          {checksum:016x}{given}",
@@ -85,7 +86,7 @@ fn missing(wanted: &BaseId, runtime: &Runtime) -> Error {
 /// The texts of some bases in a row.
 struct Loaded {
     chain: Chain,
-    ids: Vec<BaseId>,
+    ids: Vec<BaseFileId>,
 }
 
 impl Loaded {
@@ -95,14 +96,14 @@ impl Loaded {
 
     fn add(mut self, path: &Path, runtime: &Runtime) -> Result<Self> {
         // In a chain of updates, each needs just those before it, which are at hand.
-        let needs_these = |wanted: &[BaseId]| {
+        let needs_these = |wanted: &[BaseFileId]| {
             wanted.len() == self.ids.len()
                 && wanted.iter().zip(&self.ids).all(|(a, b)| is_same(a, b))
         };
         let may_be_archive =
             !path.is_file() || File::open(path).is_ok_and(|file| is_archive(&file));
         let these = may_be_archive.then(|| self.chain.duplicate(&runtime.memory)).transpose()?;
-        let open_own = |wanted: &[BaseId], runtime: &Runtime| match &these {
+        let open_own = |wanted: &[BaseFileId], runtime: &Runtime| match &these {
             Some(these) if needs_these(wanted) => these.duplicate(&runtime.memory),
             _ => open(wanted, runtime),
         };
@@ -133,14 +134,14 @@ impl Loaded {
 }
 
 /// The identity of the base at `path`. An archive of format 2 states it, and is not decoded.
-fn identify(path: &Path, runtime: &Runtime) -> Result<BaseId> {
+fn identify(path: &Path, runtime: &Runtime) -> Result<BaseFileId> {
     let stated = || {
         let Some(file) = path.is_file().then(|| File::open(path)).transpose()?.filter(is_archive)
         else {
             return Ok(None);
         };
         let mut reader = Reader::new(file, &runtime.memory);
-        let mut id = BaseId::default();
+        let mut id = BaseFileId::default();
         while let Some(part) = reader.skim_block()? {
             match part {
                 Part::Start(start) if start.version == Version::One => return Ok(None),
@@ -160,17 +161,18 @@ fn identify(path: &Path, runtime: &Runtime) -> Result<BaseId> {
 /// `open_own` gives those.
 fn read_content(
     path: &Path,
-    open_own: impl Fn(&[BaseId], &Runtime) -> Result<Chain>,
+    open_own: impl Fn(&[BaseFileId], &Runtime) -> Result<Chain>,
     runtime: &Runtime,
     see: &mut dyn FnMut(&[u8]) -> Result<()>,
-) -> Result<BaseId> {
+) -> Result<BaseFileId> {
     // No base is its own, and what the caller allows of its output does not concern this.
-    let others = runtime.options.bases.iter().filter(|other| *other != path).cloned().collect();
+    let others =
+        runtime.options.base_files.iter().filter(|other| *other != path).cloned().collect();
     let options =
-        Options { bases: others, max_output: None, observer: None, ..runtime.options.clone() };
+        Options { base_files: others, max_output: None, observer: None, ..runtime.options.clone() };
     let runtime = &Runtime { options, ..runtime.clone() };
     let name = path.file_name().unwrap_or_default().as_bytes().to_vec();
-    let mut content = Witness { id: BaseId { name, ..BaseId::default() }, see, runtime };
+    let mut content = Witness { id: BaseFileId { name, ..BaseFileId::default() }, see, runtime };
     let mut read = || {
         let (signature, mut input) = files::sniff(InputFile::open(path)?)?;
         let mut head = Vec::new();
@@ -192,7 +194,7 @@ fn read_content(
 
 /// Passes content on, and keeps its length and checksum.
 struct Witness<'a> {
-    id: BaseId,
+    id: BaseFileId,
     see: &'a mut dyn FnMut(&[u8]) -> Result<()>,
     runtime: &'a Runtime,
 }
