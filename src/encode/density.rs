@@ -9,7 +9,7 @@
 use std::ops::Range;
 
 use crate::backend::{Codec, Resources, write_blob};
-use crate::matching::{Alignment, Scene, Tuning};
+use crate::matching::{Alignment, ChunkView, Tuning};
 use crate::support::error::Result;
 use crate::text::phrase::{Phrase, Source};
 use crate::tokens::{self, model};
@@ -38,41 +38,41 @@ pub struct Challenge {
 }
 
 impl Challenge {
-    /// The `planned` phrases of the chunk in `scene`, or those of this parse if they are cheaper.
+    /// The `planned` phrases of the chunk in `view`, or those of this parse if they are cheaper.
     pub fn settle(
         self,
-        scene: Scene,
+        view: ChunkView,
         planned: Alignment,
         parse: &dyn Fn(Tuning) -> Alignment,
         resources: Resources,
     ) -> Result<Alignment> {
         let literal_len = |phrases: &[Phrase]| {
-            scene.own.len() - phrases.iter().map(|phrase| phrase.len).sum::<usize>()
+            view.own.len() - phrases.iter().map(|phrase| phrase.len).sum::<usize>()
         };
-        if literal_len(&planned.phrases) < MIN_LITERALS.max(scene.own.len() / MAX_LITERAL_SPACING) {
+        if literal_len(&planned.phrases) < MIN_LITERALS.max(view.own.len() / MAX_LITERAL_SPACING) {
             return Ok(planned);
         }
         let many = parse(self.tuning);
         if 100 * literal_len(&many.phrases) > MAX_LEFT_PERCENT * literal_len(&planned.phrases) {
             return Ok(planned);
         }
-        let sources = self.sources(scene, &many.phrases);
-        let cost = |phrases| self.sample_cost(scene, phrases, &sources, resources);
+        let sources = self.sources(view, &many.phrases);
+        let cost = |phrases| self.sample_cost(view, phrases, &sources, resources);
         let is_cheaper = cost(&many.phrases)? < cost(&planned.phrases)?;
         Ok(if is_cheaper { many } else { planned })
     }
 
     /// What the `phrases` of the sample copy. The backend would have seen that, and gain from it.
-    fn sources(self, scene: Scene, phrases: &[Phrase]) -> Vec<u8> {
+    fn sources(self, view: ChunkView, phrases: &[Phrase]) -> Vec<u8> {
         let mut sources = Vec::new();
         let mut buffer = [0; MAX_SOURCE_LEN + 2 * SOURCE_MARGIN];
-        for phrase in windows(scene).flat_map(|window| touching(phrases, &window)) {
+        for phrase in windows(view).flat_map(|window| touching(phrases, &window)) {
             if let Source::Forward { distance } = phrase.source
                 && phrase.start - distance >= self.seen_from
             {
                 let start = phrase.start.saturating_sub(SOURCE_MARGIN);
                 let wanted = phrase.len.min(MAX_SOURCE_LEN) + 2 * SOURCE_MARGIN;
-                let len = scene.predict(phrase.source, start, &mut buffer[..wanted]);
+                let len = view.predict(phrase.source, start, &mut buffer[..wanted]);
                 sources.extend_from_slice(&buffer[..len]);
             }
         }
@@ -82,41 +82,41 @@ impl Challenge {
     /// The bytes that the sample takes with these `phrases`, behind the `sources`.
     fn sample_cost(
         self,
-        scene: Scene,
+        view: ChunkView,
         phrases: &[Phrase],
         sources: &[u8],
         resources: Resources,
     ) -> Result<usize> {
         let mut literals = sources.to_vec();
         let mut phrase_count = 0;
-        for window in windows(scene) {
+        for window in windows(view) {
             let mut at = window.start;
             for phrase in touching(phrases, &window) {
-                literals.extend_from_slice(&scene.from(at)[..phrase.start.saturating_sub(at)]);
+                literals.extend_from_slice(&view.from(at)[..phrase.start.saturating_sub(at)]);
                 at = phrase.end().min(window.end);
                 phrase_count += usize::from(phrase.start >= window.start);
             }
-            literals.extend_from_slice(&scene.from(at)[..window.end - at]);
+            literals.extend_from_slice(&view.from(at)[..window.end - at]);
         }
         let mut blob = Vec::new();
         write_blob(&mut blob, &literals, &[self.codec], resources)?;
-        let tokens_len = tokens_len(scene, phrases, resources)?;
+        let tokens_len = tokens_len(view, phrases, resources)?;
         Ok(blob.len() + tokens_len * phrase_count / phrases.len().max(1))
     }
 }
 
 /// What all `phrases` of a chunk take. Their model would learn too little from a sample.
-fn tokens_len(scene: Scene, phrases: &[Phrase], resources: Resources) -> Result<usize> {
-    let tokens = tokens::to_tokens(phrases, scene.start, &[]);
+fn tokens_len(view: ChunkView, phrases: &[Phrase], resources: Resources) -> Result<usize> {
+    let tokens = tokens::to_tokens(phrases, view.start, &[]);
     let facts =
-        model::FrameFacts { anchors: &[], text_len: scene.own.len(), memory: resources.memory };
+        model::FrameFacts { anchors: &[], text_len: view.own.len(), memory: resources.memory };
     Ok(model::encode(&tokens, facts, false)?.len())
 }
 
-fn windows(scene: Scene) -> impl Iterator<Item = Range<usize>> {
-    let stride = scene.own.len() / WINDOWS;
+fn windows(view: ChunkView) -> impl Iterator<Item = Range<usize>> {
+    let stride = view.own.len() / WINDOWS;
     let len = MIN_WINDOW_LEN.max(stride / SAMPLE_SPACING).min(stride);
-    let first_end = scene.start + stride;
+    let first_end = view.start + stride;
     (0..WINDOWS).map(move |window| first_end + window * stride).map(move |end| end - len..end)
 }
 

@@ -100,13 +100,15 @@ impl LaneMatcher {
         };
         let plans: Vec<_> = covers.iter().zip(trials).map(plan).collect();
         let tunings: Vec<_> = plans.iter().map(|plan| plan.tuning).collect();
-        let found =
-            self.matcher.parse(&rungs, &covers, &tunings, |chunk, scene, planned, parse| {
-                match plans[chunk].challenge {
-                    Some(challenge) => challenge.settle(scene, planned, parse, resources),
-                    None => Ok(planned),
-                }
-            })?;
+        let found = self.matcher.parse(
+            &rungs,
+            &covers,
+            &tunings,
+            |chunk, view, planned, parse| match plans[chunk].challenge {
+                Some(challenge) => challenge.settle(view, planned, parse, resources),
+                None => Ok(planned),
+            },
+        )?;
         Ok(found
             .into_iter()
             .zip(plans)

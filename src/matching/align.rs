@@ -5,10 +5,10 @@
 //! a few bits for each base that differs. A relative that is too distant for any exact match is
 //! found from a *seed*: a hit of the gap index in what is still a gap.
 
+use super::chunk_view::ChunkView;
 use super::gap_index::{GapIndex, Scratch};
 use super::kmers::{Alphabet, BATCH};
 use super::parse::{BIT, new_source_price};
-use super::scene::Scene;
 use crate::text::phrase::{Phrase, Source};
 use crate::text::substitution::{Substitution, change_between, take_before};
 
@@ -99,7 +99,7 @@ impl Balance {
 }
 
 struct Aligner<'a> {
-    scene: Scene<'a>,
+    view: ChunkView<'a>,
     gap_index: Option<&'a GapIndex>,
     /// The first position for which the gap index has not been asked.
     scanned: usize,
@@ -110,28 +110,28 @@ struct Aligner<'a> {
 }
 
 /// Widens and joins the `exact` phrases of a chunk, and adds those that grow from seeds.
-pub fn align(scene: Scene, exact: &[Phrase], gap_index: Option<&GapIndex>) -> Alignment {
+pub fn align(view: ChunkView, exact: &[Phrase], gap_index: Option<&GapIndex>) -> Alignment {
     let mut aligner = Aligner {
-        scene,
+        view,
         gap_index,
-        scanned: scene.start,
+        scanned: view.start,
         seeds: Vec::new(),
         scratch: Scratch::new(),
         done: Alignment::default(),
     };
     for (number, &phrase) in exact.iter().enumerate() {
         if let Some(later) = exact.get(number + 4) {
-            scene.prepare(later.source, later.end());
+            view.prepare(later.source, later.end());
         }
         aligner.add(phrase);
     }
-    aligner.fill_gap(scene.end());
+    aligner.fill_gap(view.end());
     aligner.done
 }
 
 impl Aligner<'_> {
     fn covered(&self) -> usize {
-        self.done.phrases.last().map_or(self.scene.start, Phrase::end)
+        self.done.phrases.last().map_or(self.view.start, Phrase::end)
     }
 
     fn add(&mut self, phrase: Phrase) {
@@ -182,7 +182,7 @@ impl Aligner<'_> {
         let places =
             (last.end() + WORD / 2..end.saturating_sub(WORD)).step_by(WORD).take(SHIFT_TRIES);
         places.into_iter().any(|at| {
-            let Some(source) = self.scene.nearby(last.source, at) else { return false };
+            let Some(source) = self.view.nearby(last.source, at) else { return false };
             self.grow(source, at, end, SHIFTED_PRICE)
         })
     }
@@ -200,7 +200,7 @@ impl Aligner<'_> {
 
     /// The next hit of the gap index for a window that ends by `end`.
     fn next_seed(&mut self, end: usize) -> Option<(Source, usize)> {
-        let Scene { own, start, .. } = self.scene;
+        let ChunkView { own, start, .. } = self.view;
         let last_start = end.checked_sub(Alphabet::Bases.window())?;
         while self.seeds.is_empty() {
             let first = self.scanned.max(self.covered());
@@ -209,7 +209,7 @@ impl Aligner<'_> {
             self.scanned = starts.end;
             let hits =
                 self.gap_index?.look_up(own, start, starts, Alphabet::Bases, &mut self.scratch);
-            hits.iter().for_each(|&(source, at)| self.scene.prepare(source, at));
+            hits.iter().for_each(|&(source, at)| self.view.prepare(source, at));
             self.seeds.extend(hits.iter().rev());
         }
         self.seeds.pop()
@@ -240,8 +240,8 @@ impl Aligner<'_> {
         let mut balance = Balance::default();
         let mut block = [0; BLOCK];
         for at in (phrase.end()..end).step_by(BLOCK) {
-            let known = self.scene.predict(phrase.source, at, &mut block[..BLOCK.min(end - at)]);
-            if !balance.add(block[..known].iter().zip(self.scene.from(at))) || known < BLOCK {
+            let known = self.view.predict(phrase.source, at, &mut block[..BLOCK.min(end - at)]);
+            if !balance.add(block[..known].iter().zip(self.view.from(at))) || known < BLOCK {
                 break;
             }
         }
@@ -257,8 +257,8 @@ impl Aligner<'_> {
         while end > floor + 1 {
             let len = BLOCK.min(end - floor);
             end -= len;
-            let known = self.scene.predict(phrase.source, end, &mut block[..len]);
-            if known < len || !balance.add(block[..len].iter().zip(self.scene.from(end)).rev()) {
+            let known = self.view.predict(phrase.source, end, &mut block[..len]);
+            if known < len || !balance.add(block[..len].iter().zip(self.view.from(end)).rev()) {
                 break;
             }
         }
@@ -275,8 +275,8 @@ impl Aligner<'_> {
     fn note_substitutions(&mut self, source: Source, start: usize, end: usize) {
         let mut block = [0; BLOCK];
         for at in (start..end).step_by(BLOCK) {
-            let known = self.scene.predict(source, at, &mut block[..BLOCK.min(end - at)]);
-            let pairs = (at..).zip(&block[..known]).zip(self.scene.from(at));
+            let known = self.view.predict(source, at, &mut block[..BLOCK.min(end - at)]);
+            let pairs = (at..).zip(&block[..known]).zip(self.view.from(at));
             for ((position, &expected), &found) in pairs.filter(|((_, one), other)| one != other) {
                 let change =
                     change_between(expected, found).expect("a balance stops at other bytes");

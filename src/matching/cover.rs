@@ -4,8 +4,8 @@
 
 use std::ops::Range;
 
+use super::chunk_view::ChunkView;
 use super::ladder::{Climber, Rungs};
-use super::scene::Scene;
 use crate::text::phrase::Phrase;
 
 /// The gap index finds shorter matches too, and has more sources to choose from.
@@ -19,16 +19,16 @@ pub struct Cover {
 }
 
 impl Cover {
-    pub fn new(scene: Scene, rungs: &Rungs) -> Self {
+    pub fn new(view: ChunkView, rungs: &Rungs) -> Self {
         let mut phrases = Vec::new();
-        let mut climber = Climber::new(rungs, scene.start);
-        let mut covered = scene.start;
-        let mut probe = Some(scene.start);
-        while let Some(at) = probe.filter(|&at| at < scene.end()) {
+        let mut climber = Climber::new(rungs, view.start);
+        let mut covered = view.start;
+        let mut probe = Some(view.start);
+        while let Some(at) = probe.filter(|&at| at < view.end()) {
             climber.move_to(at);
             let found = climber.around().find_map(|lead| {
-                let ahead = Some(scene.ahead(lead.source, at)).filter(|&len| len > 0)?;
-                let start = at - scene.behind(lead.source, covered, at);
+                let ahead = Some(view.ahead(lead.source, at)).filter(|&len| len > 0)?;
+                let start = at - view.behind(lead.source, covered, at);
                 let phrase = Phrase { start, len: at + ahead - start, source: lead.source };
                 (phrase.len >= MIN_LEN.min(lead.end - lead.start)).then_some(phrase)
             });
@@ -36,7 +36,7 @@ impl Cover {
             covered = found.map_or(covered, |phrase| phrase.end());
             probe = found.map(|phrase| phrase.end()).or_else(|| climber.next_known());
         }
-        Self { phrases, range: scene.start..scene.end() }
+        Self { phrases, range: view.start..view.end() }
     }
 
     pub fn gaps(&self) -> impl Iterator<Item = Range<usize>> {

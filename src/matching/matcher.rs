@@ -6,12 +6,12 @@ use std::time::Duration;
 use rayon::prelude::*;
 
 use super::align::{Alignment, align};
+use super::chunk_view::ChunkView;
 use super::cover::Cover;
 use super::gap_index::{Demand, GapIndex};
 use super::kmers::Alphabet;
 use super::ladder::{Ladder, Rungs, Sampling};
 use super::parse::{Clues, Tuning, parse};
-use super::scene::Scene;
 use super::window::Window;
 use crate::support::error::Result;
 use crate::support::memory::Memory;
@@ -69,7 +69,7 @@ impl Matcher {
             || self.ladder.climb(starts.zip(rungs.iter_mut())),
         );
         appended.and(climbed)?;
-        let cover = |(range, rungs)| Cover::new(Scene::new(&self.window, range), rungs);
+        let cover = |(range, rungs)| Cover::new(ChunkView::new(&self.window, range), rungs);
         Ok(ranges.into_par_iter().zip(&*rungs).with_max_len(1).map(cover).collect())
     }
 
@@ -80,7 +80,7 @@ impl Matcher {
         rungs: &[Rungs],
         covers: &[Cover],
         tunings: &[Tuning],
-        revise: impl Fn(usize, Scene, Alignment, Reparse) -> Result<Alignment> + Sync,
+        revise: impl Fn(usize, ChunkView, Alignment, Reparse) -> Result<Alignment> + Sync,
     ) -> Result<Vec<Alignment>> {
         let shape_for = |(cover, tuning): (&Cover, &Tuning)| {
             let add = || self.demand.add(cover.gaps().count(), cover.gap_len(), tuning.alphabet);
@@ -91,12 +91,12 @@ impl Matcher {
         // A chunk must meet the index in its own shape, however the chunks were batched.
         for alike in shapes.chunk_by(|one, other| one == other) {
             let chunks = (parsed.len()..parsed.len() + alike.len()).into_par_iter().with_max_len(1);
-            let scene = |chunk: usize| Scene::new(&self.window, covers[chunk].range.clone());
+            let view = |chunk: usize| ChunkView::new(&self.window, covers[chunk].range.clone());
             if let Some(shape) = alike[0] {
                 self.gap_index.reshape(shape)?;
                 let inserter = self.gap_index.inserter();
                 chunks.clone().for_each(|chunk| {
-                    let Scene { own, start, .. } = scene(chunk);
+                    let ChunkView { own, start, .. } = view(chunk);
                     inserter.insert(own, start, covers[chunk].gaps(), tunings[chunk].alphabet);
                 });
             }
@@ -104,13 +104,13 @@ impl Matcher {
             let phrases = chunks.map(|chunk| {
                 let clues = Clues { rungs: &rungs[chunk], cover: &covers[chunk], gap_index };
                 let parse = |tuning: Tuning| {
-                    let exact = parse(scene(chunk), clues, tuning);
+                    let exact = parse(view(chunk), clues, tuning);
                     match tuning.substitutes {
-                        true => align(scene(chunk), &exact, gap_index),
+                        true => align(view(chunk), &exact, gap_index),
                         false => Alignment { phrases: exact, substitutions: Vec::new() },
                     }
                 };
-                revise(chunk, scene(chunk), parse(tunings[chunk]), &parse)
+                revise(chunk, view(chunk), parse(tunings[chunk]), &parse)
             });
             parsed.extend(phrases.collect::<Result<Vec<_>>>()?);
         }

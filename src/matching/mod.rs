@@ -12,6 +12,7 @@
 //! [`lpf`] has the exact neighbours of all samples of a text in memory, for the factorizations.
 
 mod align;
+mod chunk_view;
 mod cover;
 mod gap_index;
 mod kmers;
@@ -19,16 +20,15 @@ mod ladder;
 pub mod lpf;
 mod matcher;
 mod parse;
-mod scene;
 pub mod sync;
 #[cfg(test)]
 mod tests;
 mod window;
 
 pub use align::Alignment;
+pub use chunk_view::ChunkView;
 pub use cover::Cover;
 pub use kmers::Alphabet;
 pub use ladder::{Rungs, Sampling};
 pub use matcher::{Matcher, Usage};
 pub use parse::{BIT, Tuning};
-pub use scene::Scene;

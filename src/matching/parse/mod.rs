@@ -8,11 +8,11 @@ mod prices;
 mod proposals;
 mod search;
 
+use super::chunk_view::ChunkView;
 use super::cover::Cover;
 use super::gap_index::GapIndex;
 use super::kmers::Alphabet;
 use super::ladder::Rungs;
-use super::scene::Scene;
 use crate::text::phrase::Phrase;
 pub use prices::{BIT, new_source as new_source_price};
 use proposals::Proposals;
@@ -56,9 +56,9 @@ pub struct Clues<'a> {
 }
 
 /// The phrases of a chunk, in order. Their sources may lie anywhere before them.
-pub fn parse(scene: Scene, clues: Clues, tuning: Tuning) -> Vec<Phrase> {
-    let mut search = Search::new(scene, tuning);
-    let mut proposals = Proposals::new(scene, clues, tuning);
+pub fn parse(view: ChunkView, clues: Clues, tuning: Tuning) -> Vec<Phrase> {
+    let mut search = Search::new(view, tuning);
+    let mut proposals = Proposals::new(view, clues, tuning);
     loop {
         if let Some(arrival) = search.advance() {
             proposals.after_phrase(&mut search, arrival);

@@ -2,10 +2,10 @@
 
 use super::search::{Arrival, Search};
 use super::{Clues, Tuning};
+use crate::matching::chunk_view::{ChunkView, MAX_INDEL};
 use crate::matching::gap_index::{GapIndex, Scratch};
 use crate::matching::kmers::{Alphabet, BATCH};
 use crate::matching::ladder::Climber;
-use crate::matching::scene::{MAX_INDEL, Scene};
 use crate::text::lce;
 use crate::text::phrase::{Phrase, Source};
 
@@ -20,7 +20,7 @@ const SEQUENCE_REACH: usize = 32;
 const TEXT_REACH: usize = 128;
 
 pub struct Proposals<'a> {
-    scene: Scene<'a>,
+    view: ChunkView<'a>,
     tuning: Tuning,
     gap_index: Option<&'a GapIndex>,
     /// The phrases of the cover (longest previous factors, LPF) that have not been offered yet.
@@ -34,14 +34,14 @@ pub struct Proposals<'a> {
 }
 
 impl<'a> Proposals<'a> {
-    pub fn new(scene: Scene<'a>, clues: Clues<'a>, tuning: Tuning) -> Self {
+    pub fn new(view: ChunkView<'a>, clues: Clues<'a>, tuning: Tuning) -> Self {
         Self {
-            scene,
+            view,
             tuning,
             gap_index: clues.gap_index,
             factors: &clues.cover.phrases,
-            climber: Climber::new(clues.rungs, scene.start),
-            scanned: scene.start,
+            climber: Climber::new(clues.rungs, view.start),
+            scanned: view.start,
             leads: Vec::new(),
             scratch: Scratch::new(),
         }
@@ -50,12 +50,12 @@ impl<'a> Proposals<'a> {
     /// Offers the ways to go on where a phrase ends.
     pub fn after_phrase(&mut self, search: &mut Search, arrival: Arrival) {
         let position = arrival.position;
-        let Some(&byte) = self.scene.from(position).first() else {
+        let Some(&byte) = self.view.from(position).first() else {
             self.scanned = position;
             return;
         };
         // All sources are fetched before any is compared, so that their cache misses overlap.
-        arrival.recent().skip(1).for_each(|source| self.scene.prepare(source, position));
+        arrival.recent().skip(1).for_each(|source| self.view.prepare(source, position));
         if self.tuning.recent_sources > 1 {
             self.ask_ladder(position);
         }
@@ -82,7 +82,7 @@ impl<'a> Proposals<'a> {
 
     /// Offers the matches in the next stretch of a gap. Returns false at the end of the chunk.
     pub fn further_on(&mut self, search: &mut Search) -> bool {
-        let end = self.scene.end();
+        let end = self.view.end();
         if self.scanned == end {
             return false;
         }
@@ -102,8 +102,8 @@ impl<'a> Proposals<'a> {
         };
         // The source is read once, since it may lie deep in the store.
         let mut predicted = [0; TEXT_REACH + MIN_LEN];
-        let known = self.scene.predict(source, position, &mut predicted[..reach + MIN_LEN]);
-        let own = self.scene.from(position);
+        let known = self.view.predict(source, position, &mut predicted[..reach + MIN_LEN]);
+        let own = self.view.from(position);
         let mut passed = 0;
         while passed < known.min(reach) {
             let mut len = lce::forward(&predicted[passed..known], &own[passed..]);
@@ -116,7 +116,7 @@ impl<'a> Proposals<'a> {
             passed += len + 1;
         }
         for at in [position + 4, position + MAX_INDEL] {
-            let shifted = self.scene.nearby(source, at);
+            let shifted = self.view.nearby(source, at);
             if shifted.is_some_and(|shifted| search.propose(shifted, at, MIN_LEN) >= CONVINCING_LEN)
             {
                 return;
@@ -133,7 +133,7 @@ impl<'a> Proposals<'a> {
             self.climber.ahead().map(|lead| (lead.source, lead.start.min(position + MAX_INDEL)));
         for (source, at) in around.chain(ahead) {
             if self.leads.iter().all(|&(known, _)| known != source) {
-                self.scene.prepare(source, at);
+                self.view.prepare(source, at);
                 self.leads.push((source, at));
             }
         }
@@ -145,8 +145,8 @@ impl<'a> Proposals<'a> {
             && factor.start < end
         {
             if let Some(later) = rest.get(1) {
-                self.scene.prepare(later.source, later.start);
-                self.scene.prepare(later.source, later.end());
+                self.view.prepare(later.source, later.start);
+                self.view.prepare(later.source, later.end());
             }
             if factor.end() > self.scanned {
                 search.add(factor.source, factor.start, factor.end());
@@ -158,23 +158,23 @@ impl<'a> Proposals<'a> {
     /// Offers the LPF phrases, runs and hits of the gap index that start before `end`.
     fn scan_to(&mut self, search: &mut Search, end: usize) {
         self.offer_factors(search, end);
-        let scene = self.scene;
-        let range = self.scanned..end.min(scene.end());
+        let view = self.view;
+        let range = self.scanned..end.min(view.end());
         if range.is_empty() {
             return;
         }
         self.scanned = range.end;
         let Some(gap_index) = self.gap_index else { return };
         for at in range.clone().step_by(8) {
-            if let Some(word) = scene.from(at).first_chunk::<8>()
+            if let Some(word) = view.from(at).first_chunk::<8>()
                 && *word == [word[0]; 8]
             {
                 search.propose(Source::Fill(word[0]), at, MIN_LEN);
             }
         }
         let alphabet = self.tuning.alphabet;
-        let hits = gap_index.look_up(scene.own, scene.start, range, alphabet, &mut self.scratch);
-        hits.iter().for_each(|&(source, at)| scene.prepare(source, at));
+        let hits = gap_index.look_up(view.own, view.start, range, alphabet, &mut self.scratch);
+        hits.iter().for_each(|&(source, at)| view.prepare(source, at));
         for &(source, at) in hits {
             search.propose_if_further(source, at, MIN_LEN);
         }

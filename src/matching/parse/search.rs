@@ -4,7 +4,7 @@
 //! the ends of matches. They are visited from left to right.
 
 use super::{Tuning, prices};
-use crate::matching::scene::{MAX_INDEL, Scene};
+use crate::matching::chunk_view::{ChunkView, MAX_INDEL};
 use crate::text::phrase::{Phrase, Source};
 
 /// The limit on how many recent sources a path remembers.
@@ -68,7 +68,7 @@ struct Candidate {
 }
 
 pub struct Search<'t> {
-    scene: Scene<'t>,
+    view: ChunkView<'t>,
     tuning: Tuning,
     /// Sorted by falling end.
     candidates: Vec<Candidate>,
@@ -79,10 +79,10 @@ pub struct Search<'t> {
 }
 
 impl<'t> Search<'t> {
-    pub fn new(scene: Scene<'t>, tuning: Tuning) -> Self {
+    pub fn new(view: ChunkView<'t>, tuning: Tuning) -> Self {
         let recent = [0; MAX_RECENT];
-        let start = Arrival { position: scene.start, price: 0, step: START, recent, recent_len: 0 };
-        Self { scene, tuning, candidates: Vec::new(), arrivals: vec![start], steps: Vec::new() }
+        let start = Arrival { position: view.start, price: 0, step: START, recent, recent_len: 0 };
+        Self { view, tuning, candidates: Vec::new(), arrivals: vec![start], steps: Vec::new() }
     }
 
     /// Each arrival beats literals from the one before, so a gap is cheapest from the latest.
@@ -101,7 +101,7 @@ impl<'t> Search<'t> {
         if let Some(known) = self.candidates.iter().find(covers) {
             return known.span.1 - position;
         }
-        let len = self.scene.ahead(source, position);
+        let len = self.view.ahead(source, position);
         if len >= min_len {
             self.add(source, position, position + len);
         }
@@ -126,7 +126,7 @@ impl<'t> Search<'t> {
         let furthest = self.long_match_at(position);
         let falls_short = furthest.is_some_and(|known| {
             self.latest().rank_near(source.pack(), prices::MAX_SHIFT).is_none()
-                && self.scene.ahead_up_to(source, known.span.1, 1) == 0
+                && self.view.ahead_up_to(source, known.span.1, 1) == 0
         });
         if !falls_short {
             self.propose(source, position, min_len);
@@ -152,7 +152,7 @@ impl<'t> Search<'t> {
             return;
         }
         let start =
-            position - self.scene.behind(source, self.arrivals[first_open].position, position);
+            position - self.view.behind(source, self.arrivals[first_open].position, position);
         let new_price = prices::new_source(source, start);
         let mut candidate =
             Candidate { span: (start, end), source: packed, new_price, price: u64::MAX, from: 0 };

@@ -11,18 +11,18 @@ use crate::text::phrase::Source;
 use crate::text::strand::{self, reverse_complement};
 use crate::text::{Stretch, lce};
 
-/// The longest insertion or deletion that [`Scene::nearby`] finds.
+/// The longest insertion or deletion that [`ChunkView::nearby`] finds.
 pub const MAX_INDEL: usize = 32;
 
 #[derive(Clone, Copy)]
-pub struct Scene<'a> {
+pub struct ChunkView<'a> {
     window: &'a Window,
     /// The chunk's text.
     pub own: &'a [u8],
     pub start: usize,
 }
 
-impl<'a> Scene<'a> {
+impl<'a> ChunkView<'a> {
     /// The chunk at `range`, which was among the last to be appended to `window`.
     pub fn new(window: &'a Window, range: Range<usize>) -> Self {
         let (lap, lap_start) = window.lap_at(range.start).expect("the chunk is in the ring");
@@ -91,7 +91,7 @@ impl<'a> Scene<'a> {
         len
     }
 
-    /// Starts to load what [`Scene::ahead`] will compare first, if that is in the ring.
+    /// Starts to load what [`ChunkView::ahead`] will compare first, if that is in the ring.
     #[inline]
     pub fn prepare(&self, source: Source, at: usize) {
         let first = match source {
