@@ -1,4 +1,4 @@
-//! Puts text into a store without coding it, as a base needs.
+//! Puts text into a store without coding it, as a base file needs.
 //!
 //! Only the LPF phrases are looked for. That is enough for the store to follow the novel content,
 //! and a short text needs not even those.

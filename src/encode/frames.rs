@@ -84,7 +84,7 @@ impl FrameBuilder {
     }
 
     fn limits(&self, plan: &Plan) -> LaneLimits {
-        let literals = self.level.block_len;
+        let literals = self.level.sort_block_len;
         let is_strong = self.level.effort == Effort::Strong;
         let (phrases, literals) = match plan.literals {
             Codec::Dna if self.literal_bases >= LARGE_GENOME => (1 << 14, 4 << 20),
@@ -131,7 +131,7 @@ impl FrameBuilder {
         } else {
             self.offset.clamp(USUAL_FRAME_CONTENT, 2 * USUAL_FRAME_CONTENT)
         };
-        let max_layout_len = self.level.block_len.min(self.max_stream_len());
+        let max_layout_len = self.level.sort_block_len.min(self.max_stream_len());
         let mut streams = self.open.streams.0.iter().zip(&chunk.split.streams.0);
         self.open.content_len + chunk.content_len <= max_content
             && streams.all(|(open, added)| open.len() + added.len() <= max_layout_len)

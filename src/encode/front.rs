@@ -10,7 +10,7 @@ use std::io::{ErrorKind, Read};
 use std::time::Duration;
 
 use super::intake::Intake;
-use super::lanes::{Chunk, LaneMatcher, Parsed, Recipe, parse_batch};
+use super::lanes::{Chunk, LaneMatcher, MatchSettings, Parsed, parse_batch};
 use crate::formats::Split;
 use crate::support::clock::timed;
 use crate::support::error::{Error, Result};
@@ -38,7 +38,7 @@ pub trait Collector: Send + 'static {
 }
 
 /// What passes from the job of one batch to that of the next.
-pub struct Baton<C: Collector> {
+pub struct BatchState<C: Collector> {
     pub lanes: Vec<LaneMatcher>,
     pub collector: C,
     pub collecting_time: Duration,
@@ -48,13 +48,13 @@ pub struct Baton<C: Collector> {
 
 pub struct Front<C: Collector> {
     runtime: Runtime,
-    recipe: Recipe,
+    settings: MatchSettings,
     intake: Intake,
     /// Each job gives its chunk, and the buffer of its content back.
     splitting: VecDeque<Pending<(Chunk, Vec<u8>)>>,
     batch: Vec<Chunk>,
-    /// The job that has the baton. It is missing after a failure.
-    matching: Option<Pending<Result<Baton<C>>>>,
+    /// The job that holds the batch state. It is missing after a failure.
+    matching: Option<Pending<Result<BatchState<C>>>>,
     /// For the caller to take.
     pub yields: Vec<C::Yield>,
     // Buffers that are used again have no page faults.
@@ -67,16 +67,16 @@ impl<C: Collector> Front<C> {
     pub fn new(
         earlier: PerLane<Text>,
         tail_lens: PerLane<usize>,
-        recipe: Recipe,
+        settings: MatchSettings,
         collector: C,
         runtime: &Runtime,
     ) -> Self {
         let memory = runtime.memory.clone();
         let start = move || {
             let matcher =
-                |(lane, text)| LaneMatcher::new(lane, text, tail_lens[lane], recipe, &memory);
+                |(lane, text)| LaneMatcher::new(lane, text, tail_lens[lane], settings, &memory);
             let lanes = Lane::ALL.into_iter().zip(earlier.0).map(matcher).collect::<Result<_>>()?;
-            Ok(Baton {
+            Ok(BatchState {
                 lanes,
                 collector,
                 collecting_time: Duration::ZERO,
@@ -86,7 +86,7 @@ impl<C: Collector> Front<C> {
         };
         Self {
             runtime: runtime.clone(),
-            recipe,
+            settings,
             intake: Intake::new(runtime.options.format, &runtime.memory),
             splitting: VecDeque::new(),
             batch: Vec::new(),
@@ -121,16 +121,16 @@ impl<C: Collector> Front<C> {
         self.intake.end_file();
     }
 
-    /// Parses all content so far, and gives the baton. [`Front::resume`] takes it back.
-    pub fn drain(&mut self) -> Result<Baton<C>> {
+    /// Parses all content so far, and gives the state. [`Front::resume`] takes it back.
+    pub fn drain(&mut self) -> Result<BatchState<C>> {
         self.start_chunks(true)?;
         self.gather_chunks(0)?;
         self.start_batch()?;
-        self.take_baton()
+        self.take_state()
     }
 
-    pub fn resume(&mut self, baton: Baton<C>) {
-        self.matching = Some(self.runtime.workers.spawn(|| Ok(baton)));
+    pub fn resume(&mut self, state: BatchState<C>) {
+        self.matching = Some(self.runtime.workers.spawn(|| Ok(state)));
     }
 
     fn start_chunks(&mut self, at_end: bool) -> Result<()> {
@@ -139,7 +139,7 @@ impl<C: Collector> Front<C> {
         {
             self.runtime.options.check_cancelled()?;
             let split = self.spare_splits.pop().unwrap_or_default();
-            let level = self.recipe.level;
+            let level = self.settings.level;
             // A long chunk counts as several.
             let depth = self.runtime.depth(3 * raw.content().len().max(self.intake.step));
             let job = move || (Chunk::new(&raw, split, level), raw.buffer);
@@ -166,27 +166,27 @@ impl<C: Collector> Front<C> {
     }
 
     fn start_batch(&mut self) -> Result<()> {
-        let mut baton = self.take_baton()?;
+        let mut state = self.take_state()?;
         let mut chunks = std::mem::take(&mut self.batch);
         let job = move || {
-            let parsed = parse_batch(&mut baton.lanes, &mut chunks)?;
+            let parsed = parse_batch(&mut state.lanes, &mut chunks)?;
             for (chunk, parsed) in chunks.into_iter().zip(parsed) {
-                timed(&mut baton.collecting_time, || {
-                    baton.collector.add(&chunk, parsed, &mut baton.yields)
+                timed(&mut state.collecting_time, || {
+                    state.collector.add(&chunk, parsed, &mut state.yields)
                 })?;
-                baton.spare_splits.push(chunk.split);
+                state.spare_splits.push(chunk.split);
             }
-            Ok(baton)
+            Ok(state)
         };
         self.matching = Some(self.runtime.workers.spawn(job));
         Ok(())
     }
 
-    fn take_baton(&mut self) -> Result<Baton<C>> {
+    fn take_state(&mut self) -> Result<BatchState<C>> {
         let failed = || Error::Invalid("the compression has failed before".into());
-        let mut baton = self.matching.take().ok_or_else(failed)?.wait()?;
-        self.yields.append(&mut baton.yields);
-        self.spare_splits.append(&mut baton.spare_splits);
-        Ok(baton)
+        let mut state = self.matching.take().ok_or_else(failed)?.wait()?;
+        self.yields.append(&mut state.yields);
+        self.spare_splits.append(&mut state.spare_splits);
+        Ok(state)
     }
 }

@@ -48,7 +48,7 @@ pub struct Parsed {
 
 /// How to match.
 #[derive(Clone, Copy)]
-pub struct Recipe {
+pub struct MatchSettings {
     pub level: Level,
     pub backend: Backend,
     /// Whether the phrases are for a format that has only plain copies.
@@ -57,7 +57,7 @@ pub struct Recipe {
 
 pub struct LaneMatcher {
     lane: Lane,
-    recipe: Recipe,
+    settings: MatchSettings,
     matcher: Matcher,
     planner: Planner,
     memory: Memory,
@@ -69,16 +69,16 @@ impl LaneMatcher {
         lane: Lane,
         earlier: Text,
         tail_len: usize,
-        recipe: Recipe,
+        settings: MatchSettings,
         memory: &Memory,
     ) -> Result<Self> {
-        let planner = Planner::new(lane, recipe.level, recipe.backend, earlier.len());
+        let planner = Planner::new(lane, settings.level, settings.backend, earlier.len());
         let trial = Trial::of(&glance(&earlier), Resources { memory, zstd_level: 1 })?;
         let gap_alphabet = planner.indexes_gaps().then(|| trial.alphabet(lane));
         let ring_len = MAX_RING_LEN.min(memory.limit() / RING_SHARE);
         let mut matcher = Matcher::new(earlier, ring_len, memory);
-        matcher.seed(recipe.level.sampling(lane), gap_alphabet, tail_len)?;
-        Ok(Self { lane, recipe, matcher, planner, memory: memory.clone() })
+        matcher.seed(settings.level.sampling(lane), gap_alphabet, tail_len)?;
+        Ok(Self { lane, settings, matcher, planner, memory: memory.clone() })
     }
 
     pub fn matcher(&self) -> &Matcher {
@@ -92,8 +92,8 @@ impl LaneMatcher {
         let trials: Vec<_> = texts.par_iter().zip(&covers).map(trial).collect::<Result<_>>()?;
         let plan = |(cover, trial)| {
             let plan = self.planner.plan(cover, trial);
-            if self.recipe.plain_copies {
-                for_plain_copies(plan, self.recipe.level.tau)
+            if self.settings.plain_copies {
+                for_plain_copies(plan, self.settings.level.tau)
             } else {
                 plan
             }

@@ -42,7 +42,7 @@ pub struct Level {
     /// Whether variants are counted even where that gains only a percent or two.
     pub counts_variants_freely: bool,
     /// A frame ends at about this many literals, unless they are bases under the fast model.
-    pub block_len: usize,
+    pub sort_block_len: usize,
     /// For the fast levels, and for the backend `zstd`.
     pub zstd_level: i32,
 }
@@ -60,7 +60,7 @@ const BALANCED: Level = Level {
     index_gaps: true,
     recent_sources: 2,
     counts_variants_freely: false,
-    block_len: 32 * MIB,
+    sort_block_len: 32 * MIB,
     zstd_level: 9,
 };
 const FAST: Level = Level {
@@ -69,7 +69,7 @@ const FAST: Level = Level {
     byte_tau: 512,
     thinning: 2,
     first_doubled: 4,
-    block_len: 16 * MIB,
+    sort_block_len: 16 * MIB,
     ..BALANCED
 };
 const THOROUGH: Level = Level {
@@ -77,22 +77,22 @@ const THOROUGH: Level = Level {
     first_doubled: 1,
     recent_sources: 16,
     counts_variants_freely: true,
-    block_len: 64 * MIB,
+    sort_block_len: 64 * MIB,
     ..BALANCED
 };
 const STRONG: Level = Level { effort: Effort::Strong, ..THOROUGH };
 
 #[rustfmt::skip]
 const LEVELS: [Level; 9] = [
-    Level { number: 1, index_gaps: false, recent_sources: 1, block_len: 4 * MIB, zstd_level: 3, ..FAST },
+    Level { number: 1, index_gaps: false, recent_sources: 1, sort_block_len: 4 * MIB, zstd_level: 3, ..FAST },
     Level { number: 2, zstd_level: 5, ..FAST },
     Level { number: 3, recent_sources: 4, ..FAST },
-    Level { number: 4, tau: 2048, thinning: 2, block_len: 16 * MIB, ..BALANCED },
-    Level { number: 5, tau: 512, block_len: 24 * MIB, ..BALANCED },
+    Level { number: 4, tau: 2048, thinning: 2, sort_block_len: 16 * MIB, ..BALANCED },
+    Level { number: 5, tau: 512, sort_block_len: 24 * MIB, ..BALANCED },
     BALANCED,
     Level { number: 7, tau: 128, zstd_level: 15, ..THOROUGH },
     Level { number: 8, tau: 256, zstd_level: 17, ..STRONG },
-    Level { number: 9, mixes: true, tau: 64, byte_tau: 64, block_len: 96 * MIB, zstd_level: 19, ..STRONG },
+    Level { number: 9, mixes: true, tau: 64, byte_tau: 64, sort_block_len: 96 * MIB, zstd_level: 19, ..STRONG },
 ];
 
 impl Level {

@@ -3,7 +3,7 @@
 use std::io::Read;
 
 use super::front::{Collector, Front};
-use super::lanes::{Chunk, Parsed, Recipe};
+use super::lanes::{Chunk, MatchSettings, Parsed};
 use super::levels::Level;
 use super::segment::Earlier;
 use crate::support::error::Result;
@@ -45,9 +45,9 @@ pub fn parse_plain(
     let runtime =
         Runtime { options: runtime.options.clone().format(Format::Raw), ..runtime.clone() };
     let level = Level::of(&runtime.options)?.with_one_tau().within(&runtime.memory);
-    let recipe = Recipe { level, backend: Backend::Bwt, plain_copies: true };
+    let settings = MatchSettings { level, backend: Backend::Bwt, plain_copies: true };
     let texts = Earlier::nothing(&runtime.memory).texts;
-    let mut front = Front::new(texts, PerLane::default(), recipe, PassOn, &runtime);
+    let mut front = Front::new(texts, PerLane::default(), settings, PassOn, &runtime);
     while front.read_from(input)? > 0 {
         front.yields.drain(..).try_for_each(&mut sink)?;
     }

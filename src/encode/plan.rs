@@ -206,7 +206,8 @@ impl Planner {
             ..planned
         };
         let codec = if literals == Codec::Zstd { Codec::Zstd } else { Codec::Bwt };
-        let block_start = cover.range.start.saturating_sub(TEXT_PER_BLOCK * self.level.block_len);
+        let block_start =
+            cover.range.start.saturating_sub(TEXT_PER_BLOCK * self.level.sort_block_len);
         Challenge { tuning, codec, seen_from: block_start.max(self.earlier_len) }
     }
 

@@ -5,9 +5,9 @@ use std::io::{Read, Write};
 use std::time::{Duration, Instant};
 
 use super::frames::{FrameBuilder, PHRASE_BYTES};
-use super::front::{Baton, Front};
+use super::front::{BatchState, Front};
 use super::index::encode_index;
-use super::lanes::Recipe;
+use super::lanes::MatchSettings;
 use super::levels::Level;
 use super::pack::{Draft, LaneDraft};
 use super::plan::effort;
@@ -71,7 +71,7 @@ struct FrameJob {
 /// Compresses what it is given to one segment. Without [`SegmentEncoder::finish`] that has no end.
 pub struct SegmentEncoder<W> {
     runtime: Runtime,
-    recipe: Recipe,
+    settings: MatchSettings,
     front: Front<FrameBuilder>,
     packing: VecDeque<FrameJob>,
     writer: SegmentWriter<W>,
@@ -84,7 +84,8 @@ impl<W: Write> SegmentEncoder<W> {
     pub fn new(output: W, earlier: Earlier, runtime: &Runtime) -> Result<Self> {
         let Earlier { texts, anchors, link, base_files, index_all } = earlier;
         let level = Level::of(&runtime.options)?.within(&runtime.memory);
-        let recipe = Recipe { level, backend: runtime.options.backend, plain_copies: false };
+        let settings =
+            MatchSettings { level, backend: runtime.options.backend, plain_copies: false };
         let tail_lens = PerLane::from_fn(|lane| match index_all {
             true => texts[lane].len(),
             false => MIN_TAIL_LEN + TAIL_PER_STORED_BYTE * texts[lane].footprint(),
@@ -105,8 +106,8 @@ impl<W: Write> SegmentEncoder<W> {
         Ok(Self {
             writer: SegmentWriter::start(output, opening)?,
             runtime: runtime.clone(),
-            recipe,
-            front: Front::new(texts, tail_lens, recipe, builder, runtime),
+            settings,
+            front: Front::new(texts, tail_lens, settings, builder, runtime),
             packing: VecDeque::new(),
             checksum: Checksum::default(),
             started: Instant::now(),
@@ -139,8 +140,8 @@ impl<W: Write> SegmentEncoder<W> {
 
     /// Ends the frame, so that all content so far is in the output. That costs size.
     pub fn flush(&mut self) -> Result<()> {
-        let baton = self.drain()?;
-        self.front.resume(baton);
+        let state = self.drain()?;
+        self.front.resume(state);
         self.pass_on()?;
         self.write_frames(|_| true)
     }
@@ -148,9 +149,9 @@ impl<W: Write> SegmentEncoder<W> {
     /// Ends the segment, with an index if it is made of `files`, and gives the output back.
     pub fn finish(mut self, files: Option<&[IndexEntry]>) -> Result<(W, Summary)> {
         // The indexes go before the last frames are coded, which keeps the peak of memory low.
-        let baton = self.drain()?;
-        let storing_time = self.report_usage(&baton);
-        drop(baton);
+        let state = self.drain()?;
+        let storing_time = self.report_usage(&state);
+        drop(state);
         self.start_packing_all()?;
         if let Some(frame) = self.packing.back_mut() {
             frame.is_last = true;
@@ -172,10 +173,10 @@ impl<W: Write> SegmentEncoder<W> {
         Ok((output, Summary { content_len, archive_len }))
     }
 
-    fn drain(&mut self) -> Result<Baton<FrameBuilder>> {
-        let mut baton = self.front.drain()?;
-        self.front.yields.extend(baton.collector.finish()?);
-        Ok(baton)
+    fn drain(&mut self) -> Result<BatchState<FrameBuilder>> {
+        let mut state = self.front.drain()?;
+        self.front.yields.extend(state.collector.finish()?);
+        Ok(state)
     }
 
     /// Starts to code the frames that are full, and writes those that are coded.
@@ -210,7 +211,7 @@ impl<W: Write> SegmentEncoder<W> {
         })?;
 
         self.checksum = self.checksum.then(draft.checksum, draft.content_len as u64);
-        let Recipe { level, backend, .. } = self.recipe;
+        let MatchSettings { level, backend, .. } = self.settings;
         let memory = self.runtime.memory.clone();
         let payload = self.runtime.workers.spawn(move || {
             let resources = Resources { memory: &memory, zstd_level: level.zstd_level };
@@ -235,8 +236,8 @@ impl<W: Write> SegmentEncoder<W> {
     }
 
     /// Tells what the matchers have taken, and returns the time of the batches' serial steps.
-    fn report_usage(&self, baton: &Baton<FrameBuilder>) -> Duration {
-        let usages: Vec<_> = baton.lanes.iter().map(|lane| lane.matcher().usage()).collect();
+    fn report_usage(&self, state: &BatchState<FrameBuilder>) -> Duration {
+        let usages: Vec<_> = state.lanes.iter().map(|lane| lane.matcher().usage()).collect();
         let mib =
             |part: fn(&Usage) -> usize| usages.iter().map(part).sum::<usize>().div_ceil(1 << 20);
         self.runtime.detail(&format!(
@@ -245,6 +246,6 @@ impl<W: Write> SegmentEncoder<W> {
             mib(|usage| usage.ladder_bytes),
             mib(|usage| usage.gap_index_bytes),
         ));
-        baton.collecting_time + usages.iter().map(|usage| usage.storing_time).sum::<Duration>()
+        state.collecting_time + usages.iter().map(|usage| usage.storing_time).sum::<Duration>()
     }
 }

@@ -30,7 +30,7 @@ const MIN_GAP: usize = 20;
 const SHIFT_TRIES: usize = 8;
 const WORD: usize = 8;
 /// Bases that are fetched from the source at once.
-const BLOCK: usize = 64;
+const FETCH_LEN: usize = 64;
 
 /// The phrases of a text, and the bases in which they differ from their sources. Both rise.
 #[derive(Clone, Debug, Default)]
@@ -54,7 +54,7 @@ impl Alignment {
     }
 
     /// The exact stretches between the substitutions. Some may be empty.
-    pub fn runs(&self) -> impl Iterator<Item = Phrase> {
+    pub fn exact_copies(&self) -> impl Iterator<Item = Phrase> {
         let mut later = &self.substitutions[..];
         self.phrases.iter().flat_map(move |&phrase| {
             let own = take_before(&mut later, phrase.end()).iter().map(|own| own.position());
@@ -238,10 +238,11 @@ impl Aligner<'_> {
     fn ahead(&self, phrase: Phrase, end: usize) -> Balance {
         let end = end.min(phrase.start + phrase.max_len_with_substitutions());
         let mut balance = Balance::default();
-        let mut block = [0; BLOCK];
-        for at in (phrase.end()..end).step_by(BLOCK) {
-            let known = self.view.predict(phrase.source, at, &mut block[..BLOCK.min(end - at)]);
-            if !balance.add(block[..known].iter().zip(self.view.from(at))) || known < BLOCK {
+        let mut fetched = [0; FETCH_LEN];
+        for at in (phrase.end()..end).step_by(FETCH_LEN) {
+            let known =
+                self.view.predict(phrase.source, at, &mut fetched[..FETCH_LEN.min(end - at)]);
+            if !balance.add(fetched[..known].iter().zip(self.view.from(at))) || known < FETCH_LEN {
                 break;
             }
         }
@@ -252,13 +253,13 @@ impl Aligner<'_> {
     fn behind(&self, phrase: Phrase, floor: usize) -> Extension {
         let floor = floor.max(phrase.earliest_start_with_substitutions());
         let mut balance = Balance::default();
-        let mut block = [0; BLOCK];
+        let mut fetched = [0; FETCH_LEN];
         let mut end = phrase.start;
         while end > floor + 1 {
-            let len = BLOCK.min(end - floor);
+            let len = FETCH_LEN.min(end - floor);
             end -= len;
-            let known = self.view.predict(phrase.source, end, &mut block[..len]);
-            if known < len || !balance.add(block[..len].iter().zip(self.view.from(end)).rev()) {
+            let known = self.view.predict(phrase.source, end, &mut fetched[..len]);
+            if known < len || !balance.add(fetched[..len].iter().zip(self.view.from(end)).rev()) {
                 break;
             }
         }
@@ -273,10 +274,10 @@ impl Aligner<'_> {
     }
 
     fn note_substitutions(&mut self, source: Source, start: usize, end: usize) {
-        let mut block = [0; BLOCK];
-        for at in (start..end).step_by(BLOCK) {
-            let known = self.view.predict(source, at, &mut block[..BLOCK.min(end - at)]);
-            let pairs = (at..).zip(&block[..known]).zip(self.view.from(at));
+        let mut fetched = [0; FETCH_LEN];
+        for at in (start..end).step_by(FETCH_LEN) {
+            let known = self.view.predict(source, at, &mut fetched[..FETCH_LEN.min(end - at)]);
+            let pairs = (at..).zip(&fetched[..known]).zip(self.view.from(at));
             for ((position, &expected), &found) in pairs.filter(|((_, one), other)| one != other) {
                 let change =
                     change_between(expected, found).expect("a balance stops at other bytes");

@@ -55,9 +55,9 @@ impl Shape {
 /// A position, a tag and a strand, from high to low. All bits are flipped, so that an empty slot
 /// is zero and the leftmost window is the greatest.
 #[derive(Clone, Copy)]
-struct Occupant(u64);
+struct Entry(u64);
 
-impl Occupant {
+impl Entry {
     const TAG_AND_STRAND: u64 = (2 << TAG_BITS) - 1;
 
     #[inline]
@@ -77,7 +77,7 @@ impl Occupant {
 }
 
 /// Says which shape the index needs as the gaps add up.
-pub struct Demand {
+pub struct Sizer {
     shape: Shape,
     /// The windows that would be picked without thinning.
     windows: usize,
@@ -85,7 +85,7 @@ pub struct Demand {
     max_bytes: usize,
 }
 
-impl Demand {
+impl Sizer {
     pub fn new(memory: &Memory) -> Self {
         let shape = Shape { slot_bits: FIRST_SLOT_BITS, thinning: 0 };
         Self { shape, windows: 0, gap_len: 0, max_bytes: memory.limit() / 16 }
@@ -98,7 +98,7 @@ impl Demand {
         let max_bytes = self.max_bytes.min(FREE_BYTES + self.gap_len / 2);
         while self.shape.prefix_bits() < MAX_PREFIX_BITS {
             let slots = 1 << self.shape.slot_bits;
-            let bytes = slots * size_of::<Occupant>();
+            let bytes = slots * size_of::<Entry>();
             let picked = self.windows >> self.shape.thinning;
             let slots_wanted = picked * if bytes < SMALL_TABLE { SMALL_TABLE_ROOM } else { 1 };
             if slots_wanted > slots && 2 * bytes <= max_bytes {
@@ -168,9 +168,9 @@ impl GapIndex {
         scratch.hits.clear();
         for kmer in picked {
             let at = text_start + kmer.start as usize;
-            let occupant = Occupant(slots[self.shape.slot(kmer)]);
-            let earlier = occupant.position();
-            let source = match (occupant.0 ^ Occupant::new(kmer, 0).0) & Occupant::TAG_AND_STRAND {
+            let entry = Entry(slots[self.shape.slot(kmer)]);
+            let earlier = entry.position();
+            let source = match (entry.0 ^ Entry::new(kmer, 0).0) & Entry::TAG_AND_STRAND {
                 _ if earlier >= at => continue,
                 0 => Source::Forward { distance: at - earlier },
                 1 => Source::Reverse { mirror: earlier + alphabet.window() + at },
@@ -200,7 +200,7 @@ fn spread(slots: &mut [u64], prefix_bits: u32) {
 
 #[inline]
 fn placed(old: u64, prefix_bits: u32) -> [u64; 2] {
-    let goes_second = Occupant(old).hash_bit(prefix_bits) as u64;
+    let goes_second = Entry(old).hash_bit(prefix_bits) as u64;
     [old * (1 - goes_second), old * goes_second]
 }
 
@@ -222,7 +222,7 @@ impl Inserter<'_> {
         let mut buffer = [Kmer::default(); BATCH + 1];
         // Entries wait here while their slots are fetched.
         let mut waiting = VecDeque::with_capacity(2 * BATCH);
-        let insert = |(slot, Occupant(entry)): (usize, Occupant)| {
+        let insert = |(slot, Entry(entry)): (usize, Entry)| {
             if self.slots[slot].load(Relaxed) < entry {
                 self.slots[slot].fetch_max(entry, Relaxed);
             }
@@ -237,8 +237,7 @@ impl Inserter<'_> {
                 for kmer in kmers::pick(text, starts, alphabet, self.shape.thinning, &mut buffer) {
                     let slot = self.shape.slot(kmer);
                     prefetch(self.slots, slot);
-                    waiting
-                        .push_back((slot, Occupant::new(kmer, text_start + kmer.start as usize)));
+                    waiting.push_back((slot, Entry::new(kmer, text_start + kmer.start as usize)));
                 }
                 waiting.drain(..due).for_each(insert);
             }

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::align::{Alignment, align};
 use super::chunk_view::ChunkView;
 use super::cover::Cover;
-use super::gap_index::{Demand, GapIndex};
+use super::gap_index::{GapIndex, Sizer};
 use super::kmers::Alphabet;
 use super::ladder::{Ladder, Rungs, Sampling};
 use super::parse::{Clues, Tuning, parse};
@@ -39,7 +39,7 @@ pub struct Matcher {
     window: Window,
     ladder: Ladder,
     gap_index: GapIndex,
-    demand: Demand,
+    sizer: Sizer,
     max_ring_len: usize,
 }
 
@@ -50,7 +50,7 @@ impl Matcher {
             window: Window::new(earlier, ring_len, memory),
             ladder: Ladder::new(memory),
             gap_index: GapIndex::new(memory),
-            demand: Demand::new(memory),
+            sizer: Sizer::new(memory),
             max_ring_len: (RING_GROWTH * ring_len).min(memory.limit() / 16),
         }
     }
@@ -83,7 +83,7 @@ impl Matcher {
         revise: impl Fn(usize, ChunkView, Alignment, Reparse) -> Result<Alignment> + Sync,
     ) -> Result<Vec<Alignment>> {
         let shape_for = |(cover, tuning): (&Cover, &Tuning)| {
-            let add = || self.demand.add(cover.gaps().count(), cover.gap_len(), tuning.alphabet);
+            let add = || self.sizer.add(cover.gaps().count(), cover.gap_len(), tuning.alphabet);
             tuning.index_gaps.then(add)
         };
         let shapes: Vec<_> = covers.iter().zip(tunings).map(shape_for).collect();
@@ -115,7 +115,7 @@ impl Matcher {
             parsed.extend(phrases.collect::<Result<Vec<_>>>()?);
         }
         for (cover, alignment) in covers.iter().zip(&parsed) {
-            self.window.settle(cover.range.end, alignment.runs());
+            self.window.settle(cover.range.end, alignment.exact_copies());
             self.window.widen(2 * cover.gap_len(), self.max_ring_len);
         }
         Ok(parsed)
@@ -155,11 +155,7 @@ impl Matcher {
 
         let Some(alphabet) = alphabet.filter(|_| text.len() > 0) else { return Ok(()) };
         let novel_len = text.novel_ranges().map(|novel| novel.len()).sum();
-        self.gap_index.reshape(self.demand.add(
-            text.novel_ranges().count(),
-            novel_len,
-            alphabet,
-        ))?;
+        self.gap_index.reshape(self.sizer.add(text.novel_ranges().count(), novel_len, alphabet))?;
         let inserter = self.gap_index.inserter();
         for_batches(text.novel_ranges().flat_map(in_parts), |batch| {
             batch.par_iter().for_each(|gap| {

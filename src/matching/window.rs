@@ -20,7 +20,7 @@ use crate::text::{Stretch, Text};
 const MIN_STORED_PHRASE: usize = 48;
 
 /// A chunk in the ring, and its phrases.
-struct Held {
+struct RingChunk {
     start: usize,
     end: usize,
     phrases: Vec<Phrase>,
@@ -37,7 +37,7 @@ pub struct Window {
     /// The length of the store, and of all text.
     stored_len: usize,
     len: usize,
-    held: VecDeque<Held>,
+    held: VecDeque<RingChunk>,
     /// What the moves to the store have taken, which cannot be done in parallel.
     pub storing_time: Duration,
 }
@@ -102,7 +102,7 @@ impl Window {
     pub fn settle(&mut self, end: usize, phrases: impl Iterator<Item = Phrase>) {
         let start = self.held.back().map_or(self.stored_len, |last| last.end);
         let long = phrases.filter(|phrase| phrase.len >= MIN_STORED_PHRASE);
-        self.held.push_back(Held { start, end, phrases: long.collect() });
+        self.held.push_back(RingChunk { start, end, phrases: long.collect() });
     }
 
     /// All text, in the store.
@@ -114,7 +114,7 @@ impl Window {
     /// Moves the chunks that start before `position` to the store.
     fn store_before(&mut self, position: usize) -> Result<()> {
         while self.stored_len < position {
-            let Held { start, end, phrases } = self.held.pop_front().expect("it was settled");
+            let RingChunk { start, end, phrases } = self.held.pop_front().expect("it was settled");
             let lap =
                 if start >= self.lap_start { self.lap_start } else { self.previous_lap_start };
             for phrase in phrases {

@@ -8,10 +8,10 @@ use bytemuck::cast;
 
 use super::{Alphabet, BASE_BITS, BATCH, COUNTED, Kmer, SPREAD};
 
-const LANES: usize = 8;
+const VECTOR_LEN: usize = 8;
 const WINDOW: usize = Alphabet::Bases.window();
-/// The first window ends just behind so many bytes, which are whole groups of [`LANES`].
-const LEAD_IN: usize = (WINDOW - 1).next_multiple_of(LANES);
+/// The first window ends just behind so many bytes, which are whole groups of [`VECTOR_LEN`].
+const LEAD_IN: usize = (WINDOW - 1).next_multiple_of(VECTOR_LEN);
 /// The two bits of each byte that tell the bases apart.
 const BASE_OF_EACH_BYTE: u64 = 0x0606_0606_0606_0606;
 /// The upper bit of each of eight bases, which flips with the strand.
@@ -43,17 +43,18 @@ fn pick(text: &[u8], starts: Range<usize>, thinning: u32, out: &mut [Kmer]) -> u
     let splat = |value: u64| _mm512_set1_epi64(value as i64);
     let sparseness = Alphabet::Bases.sparseness();
     let greatest = splat(u64::MAX >> (sparseness + thinning));
-    // Lane i takes the eight bases that end with the i-th of a group, out of two groups.
+    // Element i takes the eight bases that end with the i-th of a group, out of two groups.
     let forward_shifts: __m512i = cast([14u64, 12, 10, 8, 6, 4, 2, 0]);
     let reverse_shifts: __m512i = cast([2u64, 4, 6, 8, 10, 12, 14, 16]);
     let mut forward_pair = 0;
     let mut reverse_pair = 0;
     let mut forward = _mm512_setzero_si512();
     let mut reverse = _mm512_setzero_si512();
-    let mut hashes = [[0u64; LANES]; BATCH / LANES];
-    let mut picked = [0u8; BATCH / LANES];
-    let mut reversed = [0u8; BATCH / LANES];
-    let groups = padded.as_chunks::<LANES>().0.iter().take((LEAD_IN + windows).div_ceil(LANES));
+    let mut hashes = [[0u64; VECTOR_LEN]; BATCH / VECTOR_LEN];
+    let mut picked = [0u8; BATCH / VECTOR_LEN];
+    let mut reversed = [0u8; BATCH / VECTOR_LEN];
+    let groups =
+        padded.as_chunks::<VECTOR_LEN>().0.iter().take((LEAD_IN + windows).div_ceil(VECTOR_LEN));
     for (number, &group) in groups.enumerate() {
         forward_pair = forward_pair << 16 | _pext_u64(u64::from_be_bytes(group), BASE_OF_EACH_BYTE);
         let partners = _pext_u64(u64::from_le_bytes(group), BASE_OF_EACH_BYTE) ^ OTHER_STRAND;
@@ -65,7 +66,7 @@ fn pick(text: &[u8], starts: Range<usize>, thinning: u32, out: &mut [Kmer]) -> u
         let latest =
             _mm512_slli_epi64::<{ BASE_BITS as u32 - 16 }>(eight(reverse_pair, reverse_shifts));
         reverse = _mm512_or_si512(_mm512_srli_epi64::<16>(reverse), latest);
-        let Some(place) = number.checked_sub(LEAD_IN / LANES) else { continue };
+        let Some(place) = number.checked_sub(LEAD_IN / VECTOR_LEN) else { continue };
 
         let ours = _mm512_and_si512(forward, splat(COUNTED));
         let theirs = _mm512_and_si512(reverse, splat(COUNTED));
@@ -84,7 +85,7 @@ fn pick(text: &[u8], starts: Range<usize>, thinning: u32, out: &mut [Kmer]) -> u
         *kmer = Kmer {
             hash: hashes.as_flattened()[at] << sparseness,
             start: (starts.start + at) as u32,
-            is_reversed: reversed[at / LANES] >> (at % LANES) & 1 == 1,
+            is_reversed: reversed[at / VECTOR_LEN] >> (at % VECTOR_LEN) & 1 == 1,
         };
     }
     count

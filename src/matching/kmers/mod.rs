@@ -57,9 +57,8 @@ pub struct Kmer {
     pub is_reversed: bool,
 }
 
-/// The picked windows among those of `text` that start in `starts`, which are at most
-/// [`BATCH`]. `thinning` halves their share
-/// so many times more. `buffer` needs room for all, and one more.
+/// The picked windows among those of `text` that start in `starts`, which are at most [`BATCH`].
+/// `thinning` halves their share so many times more. `buffer` needs room for all, and one more.
 #[inline]
 pub fn pick<'a>(
     text: &[u8],

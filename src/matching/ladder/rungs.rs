@@ -30,7 +30,7 @@ pub struct Sampling {
 
 /// A stretch, counted within its chunk, and the number of its query.
 #[derive(Clone, Copy)]
-struct Foothold {
+struct RungEntry {
     start: u32,
     query: u32,
 }
@@ -38,7 +38,7 @@ struct Foothold {
 #[derive(Default)]
 pub struct Rungs {
     /// From rung 0 up, each by rising start.
-    rungs: Vec<Vec<Foothold>>,
+    rungs: Vec<Vec<RungEntry>>,
     /// Grouped by shard. After those come the periodic stretches, which need no index.
     queries: Vec<Query>,
     shard_lens: [usize; SHARDS],
@@ -166,17 +166,17 @@ impl Rungs {
             let place = &mut next_places[shard_of(query.word)];
             queries[*place] = *query;
             *place += 1;
-            Foothold { start: query.start, query: *place as u32 - 1 }
+            RungEntry { start: query.start, query: *place as u32 - 1 }
         };
         let mut rungs: Vec<Vec<_>> =
             stretches.iter().map(|rung| rung.iter().map(&mut place).collect()).collect();
 
         for query in sampling.periodic(text, &samples) {
-            rungs[0].push(Foothold { start: query.start, query: queries.len() as u32 });
+            rungs[0].push(RungEntry { start: query.start, query: queries.len() as u32 });
             queries.push(query);
         }
         if queries.len() > total {
-            rungs[0].sort_by_key(|foothold| foothold.start);
+            rungs[0].sort_by_key(|entry| entry.start);
         }
         Self { rungs, queries, shard_lens }
     }
@@ -213,7 +213,7 @@ impl<'a> Climber<'a> {
         self.position = position;
         let within = (position - self.chunk_start) as u32;
         for (next, rung) in self.next.iter_mut().zip(&self.rungs.rungs) {
-            *next += rung[*next..].iter().take_while(|foothold| foothold.start <= within).count();
+            *next += rung[*next..].iter().take_while(|entry| entry.start <= within).count();
         }
     }
 

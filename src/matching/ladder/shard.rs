@@ -41,9 +41,9 @@ pub fn shard_of(key: u64) -> usize {
 /// A tag, a strand and a position, from high to low. All zeros is an empty place.
 #[derive(Clone, Copy, Default, PartialEq, Pod, Zeroable)]
 #[repr(transparent)]
-struct Visit(u64);
+struct Entry(u64);
 
-impl Visit {
+impl Entry {
     const POSITION_MASK: u64 = (1 << POSITION_BITS) - 1;
 
     fn new(key: u64, position: usize) -> Self {
@@ -63,7 +63,7 @@ impl Visit {
     /// rungs would name the same source. So a share of the keys seldom moves on.
     fn yields_to_earlier(self) -> bool {
         const SLOW_KEY_SHARE: u64 = 2;
-        /// A slow key moves on at one visit in 2 to this power.
+        /// A slow key moves on at one look-up in 2 to this power.
         const SLOWNESS: u32 = 3;
         let chance = self.0.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (u64::BITS - SLOWNESS);
         self.tag().is_multiple_of(SLOW_KEY_SHARE) & (chance != 0)
@@ -75,7 +75,7 @@ impl Visit {
 }
 
 /// Its entries stand at the front.
-type Bucket = [Visit; BUCKET_LEN];
+type Bucket = [Entry; BUCKET_LEN];
 
 pub struct Shard {
     buckets: Store<Bucket>,
@@ -106,14 +106,14 @@ impl Shard {
                 }
                 let query = &mut queries[at];
                 let start = chunk_start + query.start as usize;
-                let visit = Visit::new(query.word, start);
-                let replaced = enter(&mut buckets[home(query)], visit);
-                self.entries += usize::from(replaced == Visit::default());
-                let distance = replaced.distance_to(visit);
-                let is_known = replaced != Visit::default() && replaced.tag() == visit.tag();
+                let entry = Entry::new(query.word, start);
+                let replaced = enter(&mut buckets[home(query)], entry);
+                self.entries += usize::from(replaced == Entry::default());
+                let distance = replaced.distance_to(entry);
+                let is_known = replaced != Entry::default() && replaced.tag() == entry.tag();
                 let source = match is_known && (1..=start).contains(&distance) {
                     false => None,
-                    true if replaced.is_on_strand_of(visit) => Some(Source::Forward { distance }),
+                    true if replaced.is_on_strand_of(entry) => Some(Source::Forward { distance }),
                     true => {
                         Some(Source::Reverse { mirror: 2 * start - distance + query.len as usize })
                     }
@@ -139,9 +139,9 @@ impl Shard {
         for old in (0..count).rev() {
             let mut halves = [Bucket::default(); 2];
             let mut lens = [0; 2];
-            for visit in buckets[old].into_iter().filter(|&visit| visit != Visit::default()) {
-                let half = (visit.tag() >> next_bit & 1) as usize;
-                halves[half][lens[half]] = visit;
+            for entry in buckets[old].into_iter().filter(|&entry| entry != Entry::default()) {
+                let half = (entry.tag() >> next_bit & 1) as usize;
+                halves[half][lens[half]] = entry;
                 lens[half] += 1;
             }
             buckets[2 * old..][..2].copy_from_slice(&halves);
@@ -150,20 +150,20 @@ impl Shard {
     }
 }
 
-/// Puts `visit` in the place of its own tag, or else an empty one, or else the oldest, and returns
+/// Puts `entry` in the place of its own tag, or else an empty one, or else the oldest, and returns
 /// what was there.
 #[inline]
-fn enter(bucket: &mut Bucket, visit: Visit) -> Visit {
+fn enter(bucket: &mut Bucket, entry: Entry) -> Entry {
     // All places are tested without a branch, since which one fits cannot be foreseen.
-    let fits = |known: &Visit| (known.tag() == visit.tag()) | (*known == Visit::default());
+    let fits = |known: &Entry| (known.tag() == entry.tag()) | (*known == Entry::default());
     let fitting = bucket.iter().rev().fold(0u32, |bits, known| bits << 1 | u32::from(fits(known)));
     let place = match fitting {
-        0 => (0..BUCKET_LEN).max_by_key(|&place| bucket[place].distance_to(visit)).unwrap_or(0),
+        0 => (0..BUCKET_LEN).max_by_key(|&place| bucket[place].distance_to(entry)).unwrap_or(0),
         _ => fitting.trailing_zeros() as usize,
     };
     let known = bucket[place];
-    if known == Visit::default() || known.tag() != visit.tag() || !visit.yields_to_earlier() {
-        bucket[place] = visit;
+    if known == Entry::default() || known.tag() != entry.tag() || !entry.yields_to_earlier() {
+        bucket[place] = entry;
     }
     known
 }

@@ -1,7 +1,7 @@
 //! Gives each sample a number, such that the sequence of numbers sorts as the text does.
 //!
-//! A sample's *segment* runs to 2τ bytes past the next sample. No segment is a proper prefix of
-//! another but for the last, so ranking the segments is enough. Few of them differ in a
+//! A sample's *substring* reaches to 2τ bytes past the next sample. No substring is a proper prefix of
+//! another but for the last, so ranking the substrings is enough. Few of them differ in a
 //! repetitive text, so they are grouped by hash and only one of each group is sorted. A hash
 //! collision could cost a match, but never make a wrong one, since matches compare bytes.
 
@@ -32,28 +32,28 @@ const HASH_PREFETCH_LINES: usize = 16;
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
 struct SortEntry {
-    /// First the segment's leading bytes, then a [`Parting`] for each pivot. In the end it is 1 if
-    /// the segment differs from the one before, and else 0.
+    /// First the substring's leading bytes, then a [`Parting`] for each pivot. In the end it is 1 if
+    /// the substring differs from the one before, and else 0.
     key: u64,
     sample: usize,
 }
 
-/// Where and how a segment leaves a pivot, as a number that sorts as the segments do.
+/// Where and how a substring leaves a pivot, as a number that sorts as the substrings do.
 ///
-/// Of the segments below the pivot, those that leave it earlier are smaller. Of those above it,
+/// Of the substrings below the pivot, those that leave it earlier are smaller. Of those above it,
 /// they are greater. Those that leave it at the same place sort by their byte there.
 #[derive(Clone, Copy)]
 struct Parting(u64);
 
 impl Parting {
-    /// The place of the pivot itself. No segment is this long.
+    /// The place of the pivot itself. No substring is this long.
     const EQUAL: u64 = 1 << 48;
-    /// The low bits hold one more than the byte that differs, or 0 if the segment has ended.
+    /// The low bits hold one more than the byte that differs, or 0 if the substring has ended.
     const BYTE_BITS: u32 = 9;
 
-    fn new(segment: &[u8], pivot: &[u8]) -> Self {
-        let agreed = lce::forward(segment, pivot);
-        let byte = segment.get(agreed);
+    fn new(substring: &[u8], pivot: &[u8]) -> Self {
+        let agreed = lce::forward(substring, pivot);
+        let byte = substring.get(agreed);
         let place = match byte.cmp(&pivot.get(agreed)) {
             Ordering::Less => agreed as u64,
             Ordering::Equal => Self::EQUAL,
@@ -62,20 +62,20 @@ impl Parting {
         Self(place << Self::BYTE_BITS | byte.map_or(0, |&byte| u64::from(byte) + 1))
     }
 
-    /// The bytes that the segment shares with the pivot, or `None` if it equals the pivot.
+    /// The bytes that the substring shares with the pivot, or `None` if it equals the pivot.
     fn agreed(self) -> Option<usize> {
         let place = self.0 >> Self::BYTE_BITS;
         (place != Self::EQUAL).then(|| place.min(2 * Self::EQUAL - place) as usize)
     }
 }
 
-struct SampleSegments<'a> {
+struct SampleSubstrings<'a> {
     text: &'a [u8],
     tau: usize,
     samples: &'a [u64],
 }
 
-impl SampleSegments<'_> {
+impl SampleSubstrings<'_> {
     /// Where the sample of this number lies, or the text's end beyond the last.
     fn position(&self, sample: usize) -> usize {
         self.samples.get(sample).map_or(self.text.len(), |&position| position as usize)
@@ -85,17 +85,17 @@ impl SampleSegments<'_> {
         self.text.len().min(self.position(sample + 1) + 2 * self.tau)
     }
 
-    fn segment(&self, sample: usize) -> &[u8] {
+    fn substring(&self, sample: usize) -> &[u8] {
         &self.text[self.position(sample)..self.end(sample)]
     }
 
-    /// Sorts a group of entries whose segments share their first `shared` bytes, and sets each
-    /// entry's key to whether its segment differs from the one before.
+    /// Sorts a group of entries whose substrings share their first `shared` bytes, and sets each
+    /// entry's key to whether its substring differs from the one before.
     ///
-    /// The segments of a group are mostly variants of one. So each is read once, to find where it
+    /// The substrings of a group are mostly variants of one. So each is read once, to find where it
     /// leaves that one, and numbers are sorted in place of long, nearly equal strings.
     fn sort(&self, group: &mut [SortEntry], shared: usize, rounds_left: u32) {
-        let rest = |entry: &SortEntry| &self.segment(entry.sample)[shared..];
+        let rest = |entry: &SortEntry| &self.substring(entry.sample)[shared..];
         if group.len() <= 2 || rounds_left == 0 {
             group.sort_unstable_by_key(rest);
             for at in 0..group.len() {
@@ -119,14 +119,14 @@ impl SampleSegments<'_> {
         for part in group.chunk_by_mut(|a, b| a.key == b.key) {
             match Parting(part[0].key).agreed() {
                 Some(agreed) => self.sort(part, shared + agreed, rounds_left - 1),
-                // Hashes span a little more than segments, so equal segments can still meet here.
+                // Hashes span a little more than substrings, so equal substrings can still meet here.
                 None => (0..).zip(part).for_each(|(at, entry)| entry.key = u64::from(at == 0)),
             }
         }
     }
 
-    /// Hashes the segments from `first` on. Segments overlap fivefold, so each stretch between
-    /// two samples is hashed once, and a segment hashes the hashes of the stretches that it spans.
+    /// Hashes the substrings from `first` on. Segments overlap fivefold, so each stretch between
+    /// two samples is hashed once, and a substring hashes the hashes of the stretches that it spans.
     fn hash(&self, first: usize, hashes: &mut [u64]) {
         let mut stretches: Vec<u64> = Vec::with_capacity(2 * hashes.len());
         for (offset, hash) in hashes.iter_mut().enumerate() {
@@ -145,12 +145,12 @@ impl SampleSegments<'_> {
     }
 }
 
-/// The rank of each sample's segment among the distinct segments.
+/// The rank of each sample's substring among the distinct substrings.
 pub fn name(text: &[u8], tau: usize, samples: &[u64], memory: &Memory) -> Result<Store<i32>> {
-    let segments = SampleSegments { text, tau, samples };
+    let substrings = SampleSubstrings { text, tau, samples };
     let mut hashes = memory.zeros::<u64>(samples.len())?;
     let tasks = hashes.par_chunks_mut(TASK).enumerate();
-    tasks.for_each(|(task, hashes)| segments.hash(task * TASK, hashes));
+    tasks.for_each(|(task, hashes)| substrings.hash(task * TASK, hashes));
     let leaders = leaders(&hashes, memory)?;
     drop(hashes);
 
@@ -161,11 +161,11 @@ pub fn name(text: &[u8], tau: usize, samples: &[u64], memory: &Memory) -> Result
     // Most comparisons need only the first eight bytes.
     sorted.par_iter_mut().with_min_len(TASK).for_each(|entry| {
         let leading = text[samples[entry.sample] as usize..].first_chunk();
-        entry.key = u64::from_be_bytes(*leading.expect("a segment has 2τ bytes"));
+        entry.key = u64::from_be_bytes(*leading.expect("a substring has 2τ bytes"));
     });
     sorted.par_sort_unstable_by_key(|entry| entry.key);
     let groups = sorted.par_chunk_by_mut(|a, b| a.key == b.key);
-    groups.for_each(|group| segments.sort(group, 0, MAX_ROUNDS));
+    groups.for_each(|group| substrings.sort(group, 0, MAX_ROUNDS));
 
     let mut leader_names = memory.zeros::<i32>(samples.len())?;
     let mut rank = -1;

@@ -173,9 +173,9 @@ impl<'t> Search<'t> {
     pub fn advance(&mut self) -> Option<Arrival> {
         let best = loop {
             let next = self.candidates.pop()?;
-            let base = self.latest();
+            let latest = self.latest();
             let as_literals =
-                base.price + (next.span.1 - base.position) as u64 * self.tuning.literal_price;
+                latest.price + (next.span.1 - latest.position) as u64 * self.tuning.literal_price;
             let is_beaten = |other: &Candidate| other.price <= next.price;
             if next.price < as_literals && !self.candidates.iter().any(is_beaten) {
                 break next;

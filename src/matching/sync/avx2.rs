@@ -7,7 +7,7 @@ use std::ops::Range;
 use bytemuck::cast;
 
 use super::scalar::Scalar;
-use super::{BASE_CODES, BASE_SHIFT, CODE_SUM, HIGH_MIX, Kernel, LOW_MIX, Strands, WORD};
+use super::{BASE_CODES, CODE_SUM, HIGH_MIX, Kernel, LOW_MIX, RADIX_SHIFT, Strands, WORD};
 use crate::support::prefetch::prefetch;
 
 /// Proof that the CPU has AVX2: only [`Avx2::detect`] makes one.
@@ -31,9 +31,9 @@ impl Kernel for Avx2 {
         }
     }
 
-    fn first_echo(self, text: &[u8], places: Range<usize>) -> Option<usize> {
+    fn first_repeat(self, text: &[u8], places: Range<usize>) -> Option<usize> {
         // SAFETY: `self` proves that the CPU has AVX2.
-        unsafe { first_echo(text, places) }
+        unsafe { first_repeat(text, places) }
     }
 
     fn identify(self, starts: &[u32], ends: &[u32], power: u32, ids: &mut [u32]) {
@@ -59,7 +59,7 @@ impl Kernel for Avx2 {
 
 #[target_feature(enable = "avx2")]
 fn roll<const BOTH: bool>(text: &[u8], sums: &mut [u32]) {
-    // Lane i takes the bytes i..i + 4 of a 16-byte load for its low half, and the next four
+    // Element i takes the bytes i..i + 4 of a 16-byte load for its low half, and the next four
     // for its high half: backwards, if the word is to be folded.
     let low_bytes: __m256i = cast(std::array::from_fn::<u8, 32, _>(|at| (at / 4 + at % 4) as u8));
     let high_byte = |at: usize| (at / 4 + if BOTH { 7 - at % 4 } else { 4 + at % 4 }) as u8;
@@ -88,7 +88,7 @@ fn roll<const BOTH: bool>(text: &[u8], sums: &mut [u32]) {
         let mixed = _mm256_add_epi32(low, high);
         let mixed = _mm256_xor_si256(mixed, _mm256_srli_epi32::<15>(mixed));
         let shifted =
-            if BOTH { _mm256_setzero_si256() } else { _mm256_slli_epi32::<BASE_SHIFT>(sum) };
+            if BOTH { _mm256_setzero_si256() } else { _mm256_slli_epi32::<RADIX_SHIFT>(sum) };
         sum = _mm256_add_epi32(_mm256_add_epi32(sum, mixed), shifted);
         *sum_out = cast(sum);
         done += WORD;
@@ -97,12 +97,12 @@ fn roll<const BOTH: bool>(text: &[u8], sums: &mut [u32]) {
 }
 
 #[target_feature(enable = "avx2")]
-fn first_echo(text: &[u8], places: Range<usize>) -> Option<usize> {
+fn first_repeat(text: &[u8], places: Range<usize>) -> Option<usize> {
     const GROUP: usize = 32;
     let word: [__m256i; WORD] = std::array::from_fn(|byte| _mm256_set1_epi8(text[byte] as i8));
     for start in places.clone().step_by(GROUP) {
         let Some(ahead) = text[start..].first_chunk::<{ GROUP + WORD }>() else {
-            return Scalar.first_echo(text, start..places.end);
+            return Scalar.first_repeat(text, start..places.end);
         };
         let mut agreed = _mm256_set1_epi8(-1);
         for (byte, wanted) in word.into_iter().enumerate() {
@@ -137,8 +137,11 @@ fn first<const EXACT: bool>(values: &[u32], bound: u32) -> Option<usize> {
     let bound: __m256i = cast([bound; 8]);
     let first_in = |group: &[u32; GROUP]| {
         let [a, b, c, d]: [__m256i; 4] = cast(*group);
-        let fits = |lanes| {
-            _mm256_cmpeq_epi32(if EXACT { lanes } else { _mm256_max_epu32(lanes, bound) }, bound)
+        let fits = |elements| {
+            _mm256_cmpeq_epi32(
+                if EXACT { elements } else { _mm256_max_epu32(elements, bound) },
+                bound,
+            )
         };
         let (a, b, c, d) = (fits(a), fits(b), fits(c), fits(d));
         let any = _mm256_or_si256(_mm256_or_si256(a, b), _mm256_or_si256(c, d));

@@ -33,10 +33,10 @@ pub const TAU_RANGE: RangeInclusive<usize> = WORD..=1 << 16;
 /// Bytes in a word. An identifier is a polynomial in every eighth word of its window, so that
 /// eight neighbouring identifiers roll on in one vector.
 const WORD: usize = 8;
-/// The polynomial's base. A plain sum would give the same value to every shift of a lone byte
+/// The polynomial's radix. A plain sum would give the same value to every shift of a lone byte
 /// among zeros, and flood the set. Multiplying by this one takes a shift and an add.
-const BASE: u32 = (1 << BASE_SHIFT) + 1;
-const BASE_SHIFT: i32 = 5;
+const RADIX: u32 = (1 << RADIX_SHIFT) + 1;
+const RADIX_SHIFT: i32 = 5;
 /// Odd multipliers with well-spread bits, for the two halves of a word.
 const LOW_MIX: u32 = 0x9e37_79b1;
 const HIGH_MIX: u32 = 0x85eb_ca77;
@@ -59,8 +59,8 @@ pub enum Strands {
 }
 
 impl Strands {
-    fn base(self) -> u32 {
-        if self == Strands::One { BASE } else { 1 }
+    fn radix(self) -> u32 {
+        if self == Strands::One { RADIX } else { 1 }
     }
 
     /// The nearest τ that suits these identifiers.
@@ -78,13 +78,13 @@ pub struct Sample {
 
 /// The vector operations of the scan.
 trait Kernel: Copy + Sync {
-    /// Sets `sums[i + WORD]` to `sums[i]` times the base of `strands`, plus the mix of the word at
+    /// Sets `sums[i + WORD]` to `sums[i]` times the radix of `strands`, plus the mix of the word at
     /// `text[i]`, for all of `sums`.
     fn roll(self, strands: Strands, text: &[u8], sums: &mut [u32]);
     /// Sets `ids[i]` to `(ends[i] - starts[i] * power) >> 1`.
     fn identify(self, starts: &[u32], ends: &[u32], power: u32, ids: &mut [u32]);
     /// The first of `places` at which `text` holds its first word again.
-    fn first_echo(self, text: &[u8], places: Range<usize>) -> Option<usize>;
+    fn first_repeat(self, text: &[u8], places: Range<usize>) -> Option<usize>;
     fn minimum(self, values: &[u32]) -> u32;
     fn first_at_most(self, values: &[u32], bound: u32) -> Option<usize>;
     fn first_equal(self, values: &[u32], wanted: u32) -> Option<usize>;

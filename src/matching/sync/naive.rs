@@ -9,7 +9,7 @@ pub fn is_periodic(stretch: &[u8], max_period: usize) -> bool {
 pub fn samples(text: &[u8], tau: usize, strands: Strands) -> Vec<u64> {
     let identify = |window: &[u8]| {
         let mixes = window.chunks_exact(WORD).map(|word| scalar::mix(strands, word));
-        mixes.fold(0, |sum: u32, mix| sum.wrapping_mul(strands.base()).wrapping_add(mix)) >> 1
+        mixes.fold(0, |sum: u32, mix| sum.wrapping_mul(strands.radix()).wrapping_add(mix)) >> 1
     };
     let ids: Vec<Option<u32>> = text
         .windows(tau)

@@ -7,7 +7,7 @@ use std::ops::Range;
 use bytemuck::cast;
 
 use super::scalar::Scalar;
-use super::{BASE_CODES, BASE_SHIFT, CODE_SUM, HIGH_MIX, Kernel, LOW_MIX, Strands, WORD};
+use super::{BASE_CODES, CODE_SUM, HIGH_MIX, Kernel, LOW_MIX, RADIX_SHIFT, Strands, WORD};
 use crate::support::prefetch::prefetch;
 
 /// Bytes in a register, and so the places that one comparison covers.
@@ -36,9 +36,9 @@ impl Kernel for Neon {
         }
     }
 
-    fn first_echo(self, text: &[u8], places: Range<usize>) -> Option<usize> {
+    fn first_repeat(self, text: &[u8], places: Range<usize>) -> Option<usize> {
         // SAFETY: this file is compiled only for targets with NEON.
-        unsafe { first_echo(text, places) }
+        unsafe { first_repeat(text, places) }
     }
 
     /// The compiler turns this and the next into NEON by itself.
@@ -82,7 +82,7 @@ fn mix<const BOTH: bool, const FIRST: u8>(bytes: uint8x16_t) -> uint32x4_t {
 
 #[target_feature(enable = "neon")]
 fn roll<const BOTH: bool>(text: &[u8], sums: &mut [u32]) {
-    let times_base = |sum| if BOTH { sum } else { vaddq_u32(sum, vshlq_n_u32::<BASE_SHIFT>(sum)) };
+    let times_base = |sum| if BOTH { sum } else { vaddq_u32(sum, vshlq_n_u32::<RADIX_SHIFT>(sum)) };
     let (carried, later_sums) =
         sums.split_first_chunk_mut::<WORD>().expect("sums start with a word");
     let [mut early, mut late]: [uint32x4_t; 2] = cast(*carried);
@@ -102,28 +102,28 @@ fn roll<const BOTH: bool>(text: &[u8], sums: &mut [u32]) {
     Scalar.roll(if BOTH { Strands::Both } else { Strands::One }, &text[done..], &mut sums[done..]);
 }
 
-/// The first lane of a comparison that is true. Narrowing leaves four bits of each lane.
+/// The first element of a comparison that is true. Narrowing leaves four bits of each element.
 #[target_feature(enable = "neon")]
 #[inline]
-fn first_true(lanes: uint8x16_t) -> Option<usize> {
-    let nibbles: u64 = cast(vshrn_n_u16::<4>(vreinterpretq_u16_u8(lanes)));
+fn first_true(elements: uint8x16_t) -> Option<usize> {
+    let nibbles: u64 = cast(vshrn_n_u16::<4>(vreinterpretq_u16_u8(elements)));
     (nibbles != 0).then(|| nibbles.trailing_zeros() as usize / 4)
 }
 
 #[target_feature(enable = "neon")]
-fn first_echo(text: &[u8], places: Range<usize>) -> Option<usize> {
+fn first_repeat(text: &[u8], places: Range<usize>) -> Option<usize> {
     let word: [uint8x16_t; WORD] = std::array::from_fn(|byte| vdupq_n_u8(text[byte]));
     for start in places.clone().step_by(GROUP) {
         let Some(ahead) = text[start..].first_chunk::<{ GROUP + WORD }>() else {
-            return Scalar.first_echo(text, start..places.end);
+            return Scalar.first_repeat(text, start..places.end);
         };
         let mut agreed = vdupq_n_u8(u8::MAX);
         for (byte, wanted) in word.into_iter().enumerate() {
             let found: [u8; GROUP] = *ahead[byte..].first_chunk().expect("it has a word to spare");
             agreed = vandq_u8(agreed, vceqq_u8(cast(found), wanted));
         }
-        if let Some(lane) = first_true(agreed) {
-            return Some(start + lane).filter(|&at| at < places.end);
+        if let Some(element) = first_true(agreed) {
+            return Some(start + element).filter(|&at| at < places.end);
         }
     }
     None
@@ -136,8 +136,8 @@ fn first<const EXACT: bool>(values: &[u32], bound: u32) -> Option<usize> {
         return values.iter().position(|&value| value == bound || !EXACT && value < bound);
     };
     let bound = vdupq_n_u32(bound);
-    let fits = |lanes| -> uint8x16_t {
-        cast(if EXACT { vceqq_u32(lanes, bound) } else { vcleq_u32(lanes, bound) })
+    let fits = |elements| -> uint8x16_t {
+        cast(if EXACT { vceqq_u32(elements, bound) } else { vcleq_u32(elements, bound) })
     };
     let first_in = |group: &[u32; GROUP]| {
         let [a, b, c, d]: [uint32x4_t; 4] = cast(*group);

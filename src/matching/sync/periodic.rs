@@ -33,11 +33,11 @@ fn shortest_among(
 fn suspects(kernel: impl Kernel, text: &[u8], tau: usize) -> impl Iterator<Item = usize> {
     let third = tau / 3;
     let reach = tau.min(third + WORD);
-    let echoes = move |&probe: &usize| {
-        third < WORD || kernel.first_echo(&text[probe..], third / 2 + 1..third + 1).is_some()
+    let repeats = move |&probe: &usize| {
+        third < WORD || kernel.first_repeat(&text[probe..], third / 2 + 1..third + 1).is_some()
     };
     let mut next = 0;
-    (0..=text.len() - reach).step_by(tau - reach + 1).filter(echoes).flat_map(move |probe| {
+    (0..=text.len() - reach).step_by(tau - reach + 1).filter(repeats).flat_map(move |probe| {
         let end = (probe + tau).min(text.len()) / third - 1;
         let first =
             std::mem::replace(&mut next, end).max((probe + reach).saturating_sub(tau) / third);
@@ -51,24 +51,24 @@ fn suspects(kernel: impl Kernel, text: &[u8], tau: usize) -> impl Iterator<Item 
 /// are tested, and a period can only lie where the first word comes again.
 pub(super) fn mark(kernel: impl Kernel, text: &[u8], tau: usize, ids: &mut [u32]) {
     let third = tau / 3;
-    let mut run_end = 0;
+    let mut stretch_end = 0;
     for anchor in suspects(kernel, text, tau) {
-        if anchor + 2 * third <= run_end {
+        if anchor + 2 * third <= stretch_end {
             continue;
         }
         let next_candidate = |least: usize| {
             if third < WORD {
                 return Some(least);
             }
-            kernel.first_echo(&text[anchor..], least..third + 1)
+            kernel.first_repeat(&text[anchor..], least..third + 1)
         };
         let Some(period) = shortest_among(&text[anchor..anchor + 2 * third], next_candidate) else {
             continue;
         };
-        let run_start = anchor - lce::backward(&text[..anchor], &text[..anchor + period]);
-        run_end = anchor + period + lce::forward(&text[anchor..], &text[anchor + period..]);
-        if run_end - run_start >= tau {
-            ids[run_start..=run_end - tau].fill(PERIODIC);
+        let stretch_start = anchor - lce::backward(&text[..anchor], &text[..anchor + period]);
+        stretch_end = anchor + period + lce::forward(&text[anchor..], &text[anchor + period..]);
+        if stretch_end - stretch_start >= tau {
+            ids[stretch_start..=stretch_end - tau].fill(PERIODIC);
         }
     }
 }

@@ -44,13 +44,13 @@ impl Kernel for Scalar {
     fn roll(self, strands: Strands, text: &[u8], sums: &mut [u32]) {
         for (at, word) in (WORD..sums.len()).zip(text.windows(WORD)) {
             sums[at] =
-                sums[at - WORD].wrapping_mul(strands.base()).wrapping_add(mix(strands, word));
+                sums[at - WORD].wrapping_mul(strands.radix()).wrapping_add(mix(strands, word));
         }
     }
 
-    fn first_echo(self, text: &[u8], places: Range<usize>) -> Option<usize> {
+    fn first_repeat(self, text: &[u8], places: Range<usize>) -> Option<usize> {
         const GROUP: usize = 16;
-        let may_echo = |start: &usize| {
+        let may_repeat = |start: &usize| {
             text[*start..].first_chunk::<{ GROUP + WORD }>().is_none_or(|ahead| {
                 let agrees = |at: usize| {
                     (0..WORD).fold(true, |all, byte| all & (ahead[at + byte] == text[byte]))
@@ -58,7 +58,7 @@ impl Kernel for Scalar {
                 (0..GROUP).fold(false, |any, at| any | agrees(at))
             })
         };
-        let start = places.clone().step_by(GROUP).find(may_echo)?;
+        let start = places.clone().step_by(GROUP).find(may_repeat)?;
         (start..places.end).find(|&at| text[at..].starts_with(&text[..WORD]))
     }
 

@@ -48,7 +48,7 @@ impl<K: Kernel> Sampler<K> {
         let ids = &mut self.ids[..tile.len() + 1 - self.tau];
         let span = self.tau / WORD * WORD;
         let step = step_len(self.tau);
-        let power = self.strands.base().wrapping_pow((span / WORD) as u32);
+        let power = self.strands.radix().wrapping_pow((span / WORD) as u32);
         self.kernel.roll(self.strands, tile, &mut self.sums[..span]);
         for (start, ids) in (span - WORD..).step_by(step).zip(ids.chunks_mut(step)) {
             let sums = &mut self.sums[..span + ids.len()];
