@@ -1,4 +1,4 @@
-//! How a block is cut into pieces, which are sorted apart, and chains, which are inverted apart.
+//! How a sort block is cut into pieces, which are sorted apart, and chains, which are inverted apart.
 //!
 //! The rows of the transform are the suffixes of all pieces in sorted order, the empty ones
 //! included. Of two equal suffixes, that of the earlier piece comes first.
@@ -6,16 +6,16 @@
 /// Enough chains for four threads to keep 16 cache misses each in flight, at four bytes a chain.
 const MAX_CHAINS: usize = 64;
 
-/// A block below this is inverted within the cache, where one chain is fast enough.
+/// A sort block below this is inverted within the cache, where one chain is fast enough.
 const MIN_STRIDE: usize = 1 << 16;
 
 /// With fewer chains, sorting takes too little time to be worth a second thread.
 const MIN_CHAINS_TO_SPLIT: usize = 16;
 
-/// The cuts of one block. They follow from its length alone.
+/// The cuts of one sort block. They follow from its length alone.
 #[derive(Clone, Copy, Debug)]
-pub struct BlockCuts {
-    /// The length of the block, which is not 0.
+pub struct Cuts {
+    /// The length of the sort block, which is not 0.
     pub len: usize,
     /// The length of every chain but the last: a power of two, as libsais requires.
     pub stride: usize,
@@ -23,7 +23,7 @@ pub struct BlockCuts {
     pub second_piece: Option<usize>,
 }
 
-impl BlockCuts {
+impl Cuts {
     pub fn new(len: usize) -> Self {
         let stride = (len.next_power_of_two() / MAX_CHAINS).max(MIN_STRIDE);
         let chains = len.div_ceil(stride);

@@ -7,7 +7,7 @@ use std::io;
 
 use libsais::BwtConstruction;
 
-use super::cuts::BlockCuts;
+use super::cuts::Cuts;
 use super::gaps::RankGaps;
 use super::merge::merge;
 use super::occurrences::Occurrences;
@@ -16,7 +16,7 @@ use crate::support::error::Result;
 use crate::support::memory::Memory;
 
 /// Transforms `text`, which is not empty.
-pub fn transform(text: &[u8], cuts: BlockCuts, memory: &Memory) -> Result<Transform> {
+pub fn transform(text: &[u8], cuts: Cuts, memory: &Memory) -> Result<Transform> {
     let Some(chain) = cuts.second_piece else {
         return sort(text, cuts.stride, &mut memory.zeros(text.len())?, memory);
     };

@@ -2,7 +2,7 @@
 //!
 //! A row leads to the row of its suffix with the column's byte put in front (the LF mapping). Two
 //! neighbouring rows *part* when their bytes differ. The *width* of a parting grades the number of
-//! rows since the lower row's byte last occurred in the lane. Neighbours within a run lead to
+//! rows since the lower row's byte last occurred in the stripe. Neighbours within a run lead to
 //! neighbours, and such pairs tend to stay together; where they parted one step earlier or later, a
 //! run is likely to end. A hint tells how near the parting is and how wide.
 
@@ -37,7 +37,7 @@ impl Targets {
     }
 }
 
-/// How far the hints of one lane have been published.
+/// How far the hints of one stripe have been published.
 pub struct Publisher {
     targets: Targets,
     /// For each byte, the row after its latest one.

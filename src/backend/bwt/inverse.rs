@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
-use super::cuts::BlockCuts;
+use super::cuts::Cuts;
 use super::transform::Transform;
 use super::{MAX_CHAINS_PER_TASK, TILE, chains_per_task, histogram};
 use crate::support::error::Result;
@@ -16,12 +16,7 @@ use crate::support::memory::Memory;
 const TASK_ROWS: usize = if cfg!(test) { 100 } else { 1 << 19 };
 
 /// Restores the text of `transform` into `out`.
-pub fn restore(
-    transform: &Transform,
-    cuts: BlockCuts,
-    out: &mut [u8],
-    memory: &Memory,
-) -> Result<()> {
+pub fn restore(transform: &Transform, cuts: Cuts, out: &mut [u8], memory: &Memory) -> Result<()> {
     let mut successors = memory.zeros::<u32>(cuts.rows())?;
     let initials = Initials::new(link(transform, cuts, successors.as_atomic()));
     let successors = &successors[..];
@@ -34,7 +29,7 @@ pub fn restore(
 
 /// Gives each row the row of its suffix without the first byte. Returns for each byte where the
 /// rows that start with it end.
-fn link(transform: &Transform, cuts: BlockCuts, successors: &[AtomicU32]) -> [u32; 256] {
+fn link(transform: &Transform, cuts: Cuts, successors: &[AtomicU32]) -> [u32; 256] {
     let mut holes: Vec<_> = cuts.holes(&transform.starts).collect();
     holes.sort_unstable();
     // Each task takes a span of rows without a hole.

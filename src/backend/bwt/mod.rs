@@ -1,20 +1,20 @@
 //! Block sorting: the Burrows-Wheeler transform, whose column is coded as runs of equal bytes.
 //!
-//! Sort all suffixes of a block, and call each a *row*. The *column* lists the byte before each
+//! Sort all suffixes of a sort block, and call each a *row*. The *column* lists the byte before each
 //! row's suffix. Similar suffixes are neighbours and tend to follow the same byte, so the column is
 //! made of long runs. The text can be restored from it, because the k-th occurrence of a byte in
 //! the column belongs to the k-th row that starts with that byte.
 //!
-//! Sorting and restoring are both bound by cache misses, so a block is cut in two ways ([`cuts`]):
+//! Sorting and restoring are both bound by cache misses, so a sort block is cut in two ways ([`cuts`]):
 //! into up to two *pieces*, which two threads sort, and into *chains*, which are restored side by
-//! side. The payload is the row at which each chain starts; then, for a block long enough for the
-//! strong model, 1 for lanes or 0 for segments; and then the coded column.
+//! side. The payload is the row at which each chain starts; then, for a sort block long enough for the
+//! strong model, 1 for stripes or 0 for slices; and then the coded column.
 //!
 //! | step | modules |
 //! |---|---|
 //! | sort the pieces, and merge their columns | [`forward`], with [`occurrences`], [`gaps`] and [`merge`] |
-//! | code the column fast, run by run | [`segments`], with [`run_model`] |
-//! | or code it strongly, row by row | [`lanes`], with [`row_model`] and [`hints`] |
+//! | code the column fast, run by run | [`slices`], with [`run_model`] |
+//! | or code it strongly, row by row | [`stripes`], with [`row_model`] and [`hints`] |
 //! | what both models share | [`history`], [`mixing`] |
 //! | restore the text | [`inverse`] |
 //! | other backends, for programs and tables | [`parts`], [`pairs`] |
@@ -27,7 +27,6 @@ mod gaps;
 mod hints;
 mod history;
 mod inverse;
-mod lanes;
 mod merge;
 mod mixing;
 mod occurrences;
@@ -36,8 +35,9 @@ mod parts;
 mod row_model;
 mod run_model;
 mod runs;
-mod segments;
 mod simd;
+mod slices;
+mod stripes;
 #[cfg(test)]
 mod tests;
 mod transform;
@@ -46,12 +46,12 @@ use super::{Coding, Resources};
 use crate::support::error::{Result, ensure};
 use crate::support::memory::Memory;
 use crate::support::varbyte::{self, Cursor};
-use cuts::BlockCuts;
+use cuts::Cuts;
 pub use pairs::PairSort;
 pub use parts::InParts;
 use transform::Transform;
 
-/// The longest block, which keeps every row well within the 31 bits that libsais has.
+/// The longest sort block, which keeps every row well within the 31 bits that libsais has.
 const MAX_LEN: usize = 1 << 30;
 
 /// About as many cache misses as one core keeps in flight.
@@ -61,7 +61,7 @@ const MAX_CHAINS_PER_TASK: usize = 32;
 /// read and written this many bytes at a time.
 const TILE: usize = 128;
 
-/// On a shorter block the strong model gains less than its counts cost, so it is never used.
+/// On a shorter sort block the strong model gains less than its counts cost, so it is never used.
 const MIN_STRONG_LEN: usize = 1 << 16;
 
 /// Runs that are longer than this on average cost next to nothing in the fast model too.
@@ -83,11 +83,11 @@ impl Coding for Bwt {
 }
 
 fn encode(data: &[u8], strong: bool, memory: &Memory) -> Result<Vec<u8>> {
-    assert!(data.len() <= MAX_LEN, "a block is too long to sort");
+    assert!(data.len() <= MAX_LEN, "a sort block is too long to sort");
     if data.is_empty() {
         return Ok(Vec::new());
     }
-    let transform = forward::transform(data, BlockCuts::new(data.len()), memory)?;
+    let transform = forward::transform(data, Cuts::new(data.len()), memory)?;
     code_transform(transform, data.len(), strong, memory)
 }
 
@@ -98,16 +98,16 @@ fn code_transform(
     strong: bool,
     memory: &Memory,
 ) -> Result<Vec<u8>> {
-    let cuts = BlockCuts::new(len);
+    let cuts = Cuts::new(len);
     let mut payload = Vec::new();
     transform.starts.iter().for_each(|&row| varbyte::push(&mut payload, row.into()));
-    let may_use_lanes = strong && len >= MIN_STRONG_LEN;
-    let in_lanes = may_use_lanes && suits_lanes(&transform.column);
-    payload.extend(may_use_lanes.then_some(u8::from(in_lanes)));
-    if in_lanes {
-        lanes::encode(&mut transform, cuts, &mut payload, memory)?;
+    let may_use_stripes = strong && len >= MIN_STRONG_LEN;
+    let in_stripes = may_use_stripes && suits_stripes(&transform.column);
+    payload.extend(may_use_stripes.then_some(u8::from(in_stripes)));
+    if in_stripes {
+        stripes::encode(&mut transform, cuts, &mut payload, memory)?;
     } else {
-        segments::encode(&transform.column, &mut payload);
+        slices::encode(&transform.column, &mut payload);
     }
     Ok(payload)
 }
@@ -117,26 +117,26 @@ fn decode(payload: &[u8], out: &mut [u8], strong: bool, memory: &Memory) -> Resu
     if out.is_empty() {
         return cursor.finish();
     }
-    ensure(out.len() <= MAX_LEN, "a sorted block is too long")?;
-    let cuts = BlockCuts::new(out.len());
+    ensure(out.len() <= MAX_LEN, "a sort block is too long")?;
+    let cuts = Cuts::new(out.len());
     let starts = (0..cuts.chains()).map(|_| Ok(cursor.size(cuts.rows() - 1)? as u32));
     let starts = starts.collect::<Result<Vec<_>>>()?;
     let distinct = cuts.second_piece.is_none_or(|chain| starts[chain] != starts[0]);
     ensure(distinct, "two sorted pieces start in the same row")?;
-    let may_use_lanes = strong && out.len() >= MIN_STRONG_LEN;
-    let in_lanes = may_use_lanes && cursor.size(1)? == 1;
+    let may_use_stripes = strong && out.len() >= MIN_STRONG_LEN;
+    let in_stripes = may_use_stripes && cursor.size(1)? == 1;
     let mut transform = Transform { column: memory.zeros(cuts.rows())?, starts };
-    if in_lanes {
-        lanes::decode(cursor, &mut transform, cuts, memory)?;
+    if in_stripes {
+        stripes::decode(cursor, &mut transform, cuts, memory)?;
     } else {
-        segments::decode(cursor, &mut transform.column)?;
+        slices::decode(cursor, &mut transform.column)?;
     }
     inverse::restore(&transform, cuts, out, memory)
 }
 
 /// The strong model pays for every row, which is in vain on noise and on very long runs.
-fn suits_lanes(column: &[u8]) -> bool {
-    runs::count_runs(column) > column.len() / MAX_STRONG_RUN_LEN && !segments::is_noise(column)
+fn suits_stripes(column: &[u8]) -> bool {
+    runs::count_runs(column) > column.len() / MAX_STRONG_RUN_LEN && !slices::is_noise(column)
 }
 
 /// How many of `chains` one task follows at once. The result of the work does not depend on it.

@@ -30,7 +30,7 @@ pub struct Occurrences<'a> {
     checkpoints: &'a [Checkpoints],
     /// For each section and byte, the rows that are empty, start with a smaller byte, or are led
     /// to by this byte from an earlier section.
-    bases: Vec<[u32; 256]>,
+    section_offsets: Vec<[u32; 256]>,
     rows: usize,
 }
 
@@ -51,21 +51,22 @@ impl<'a> Occurrences<'a> {
 
         let (tables, _) = bytemuck::cast_slice_mut::<_, u16>(space).as_chunks_mut();
         let checkpoints: &mut [Checkpoints] = tables.as_chunks_mut().0;
-        let mut bases: Vec<_> = (checkpoints[..section_count(rows)].par_iter_mut().enumerate())
-            .map(|(index, checkpoints)| {
-                let rest = column.get(index * SECTION..).unwrap_or_default();
-                count_section(&rest[..rest.len().min(SECTION)], checkpoints)
-            })
-            .collect();
+        let mut section_offsets: Vec<_> =
+            (checkpoints[..section_count(rows)].par_iter_mut().enumerate())
+                .map(|(index, checkpoints)| {
+                    let rest = column.get(index * SECTION..).unwrap_or_default();
+                    count_section(&rest[..rest.len().min(SECTION)], checkpoints)
+                })
+                .collect();
         // The counts become running sums. The empty suffix is row 0, and the hole is no occurrence.
         let mut next = 1;
         for byte in 0..256 {
-            for base in &mut bases {
-                next += std::mem::replace(&mut base[byte], next);
+            for offset in &mut section_offsets {
+                next += std::mem::replace(&mut offset[byte], next);
             }
             next -= u32::from(byte == usize::from(hole_byte));
         }
-        Self { lines, last_line, hole, hole_byte, checkpoints, bases, rows }
+        Self { lines, last_line, hole, hole_byte, checkpoints, section_offsets, rows }
     }
 
     pub fn rows(&self) -> usize {
@@ -77,7 +78,8 @@ impl<'a> Occurrences<'a> {
     #[inline(always)]
     pub fn step(&self, rank: usize, byte: u8) -> usize {
         let (line, section, count) = self.locate(rank, byte);
-        let at_checkpoint = self.bases[section][usize::from(byte)] as usize + usize::from(*count);
+        let at_checkpoint =
+            self.section_offsets[section][usize::from(byte)] as usize + usize::from(*count);
         let (above, all) = count_equal(line, byte, rank % LINE);
         let padding =
             if rank / LINE == self.lines.len() && byte == 0 { LINE - self.rows % LINE } else { 0 };

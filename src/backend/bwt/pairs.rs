@@ -3,9 +3,9 @@
 //! Bytes with the same pair keep their order. In a table of numbers that rise or drift, the nearest
 //! entry says more than the one that goes on alike for longest, so this beats a full sort there.
 //!
-//! The block is taken as a ring. The payload is its first two bytes, and then the coded column.
+//! The sort block is taken as a ring. The payload is its first two bytes, and then the coded column.
 
-use super::{histogram, segments};
+use super::{histogram, slices};
 use crate::backend::{Coding, Resources};
 use crate::support::error::{Result, damaged, ensure};
 use crate::support::memory::{Memory, Store};
@@ -28,7 +28,7 @@ impl Coding for PairSort {
         let mut cursor = Cursor(payload);
         let mut pair = u16::from_be_bytes([cursor.byte()?, cursor.byte()?]);
         let mut column = memory.zeros(out.len())?;
-        segments::decode(cursor, &mut column)?;
+        slices::decode(cursor, &mut column)?;
 
         // The rows are sorted by the byte that follows, so the column's own bytes tell that one.
         let mut counts = vec![0; PAIRS];
@@ -50,7 +50,7 @@ impl Coding for PairSort {
 
 pub fn payload(data: &[u8], column: &[u8]) -> Vec<u8> {
     let mut payload = data[..2].to_vec();
-    segments::encode(column, &mut payload);
+    slices::encode(column, &mut payload);
     payload
 }
 

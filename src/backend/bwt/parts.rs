@@ -5,9 +5,9 @@
 
 use rayon::prelude::*;
 
-use super::cuts::BlockCuts;
+use super::cuts::Cuts;
 use super::pairs::{self, PairSort};
-use super::{Bwt, code_transform, forward, segments};
+use super::{Bwt, code_transform, forward, slices};
 use crate::backend::{Blob, Codec, Coding, Resources};
 use crate::support::error::{Result, damaged, ensure};
 use crate::support::memory::Memory;
@@ -21,7 +21,7 @@ const MIN_PART_LEN: usize = 64 << 10;
 pub struct InParts;
 
 fn encode_part(part: &[u8], memory: &Memory) -> Result<Vec<u8>> {
-    let transform = forward::transform(part, BlockCuts::new(part.len()), memory)?;
+    let transform = forward::transform(part, Cuts::new(part.len()), memory)?;
     let by_pairs = pairs::column(part, memory)?;
     let (codec, payload) = if sample_cost(&by_pairs) < sample_cost(&transform.column) {
         (Codec::Pairs, pairs::payload(part, &by_pairs))
@@ -38,7 +38,7 @@ fn sample_cost(column: &[u8]) -> usize {
     const PIECE_LEN: usize = 512;
     const SPACING: usize = 48 * PIECE_LEN;
     let pieces = column.chunks_exact(SPACING).map(|rows| &rows[SPACING / 2..][..PIECE_LEN]);
-    segments::encode_runs(&pieces.collect::<Vec<_>>().concat()).len()
+    slices::encode_runs(&pieces.collect::<Vec<_>>().concat()).len()
 }
 
 impl Coding for InParts {

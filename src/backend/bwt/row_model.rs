@@ -11,7 +11,7 @@ use super::mixing::{BitContexts, Predictor, by};
 use crate::backend::tree::ByteTree;
 use crate::entropy::Coder;
 
-/// Low, since the sets of weights add up their steps and a lane is long.
+/// Low, since the sets of weights add up their steps and a stripe is long.
 const LEARNING_RATE: i32 = 32;
 
 /// The memory of counters whose contexts mean the same all over the column.

@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use super::*;
 
 /// The transform by its definition, with `None` in the holes.
-fn naive_transform(text: &[u8], cuts: BlockCuts) -> (Vec<Option<u8>>, Vec<u32>) {
+fn naive_transform(text: &[u8], cuts: Cuts) -> (Vec<Option<u8>>, Vec<u32>) {
     let split = cuts.second_piece.map_or(text.len(), |chain| chain * cuts.stride);
     let mut rows = Vec::new();
     for piece in [0..split, split..text.len()].into_iter().take(cuts.pieces()) {
@@ -19,12 +19,12 @@ fn naive_transform(text: &[u8], cuts: BlockCuts) -> (Vec<Option<u8>>, Vec<u32>) 
     (rows.iter().map(|row| row.2).collect(), starts.collect())
 }
 
-/// Texts with few or many different bytes, cut far finer than a real block.
-fn texts_with_cuts() -> impl Strategy<Value = (Vec<u8>, BlockCuts)> {
+/// Texts with few or many different bytes, cut far finer than a real sort block.
+fn texts_with_cuts() -> impl Strategy<Value = (Vec<u8>, Cuts)> {
     let texts = prop_oneof![Just(0), Just(1), Just(3), Just(255_u8)]
         .prop_flat_map(|top| vec(0..=top, 1..1000));
     (texts, 4..9_u32, any::<Option<usize>>()).prop_map(|(text, shift, split)| {
-        let mut cuts = BlockCuts { len: text.len(), stride: 1_usize << shift, second_piece: None };
+        let mut cuts = Cuts { len: text.len(), stride: 1_usize << shift, second_piece: None };
         let borders = cuts.chains() - 1;
         cuts.second_piece = split.filter(|_| borders > 0).map(|split| 1 + split % borders);
         (text, cuts)
@@ -70,13 +70,13 @@ proptest! {
     }
 
     #[test]
-    fn lanes_restore_the_column((text, cuts) in texts_with_cuts()) {
+    fn stripes_restore_the_column((text, cuts) in texts_with_cuts()) {
         let (memory, mut payload) = (Memory::unlimited(), Vec::new());
         let mut transform = forward::transform(&text, cuts, &memory).unwrap();
         let column = transform.column.to_vec();
-        lanes::encode(&mut transform, cuts, &mut payload, &memory).unwrap();
+        stripes::encode(&mut transform, cuts, &mut payload, &memory).unwrap();
         transform.column.fill(0);
-        lanes::decode(Cursor(&payload), &mut transform, cuts, &memory).unwrap();
+        stripes::decode(Cursor(&payload), &mut transform, cuts, &memory).unwrap();
         prop_assert_eq!(&transform.column[..], column);
     }
 

@@ -23,7 +23,7 @@ pub fn count_equal(line: &[u8; 64], byte: u8, limit: usize) -> (usize, usize) {
     neon! {
         let byte = vdupq_n_u8(byte);
         let limit = vdupq_n_u8(limit as u8);
-        // A match is -1 in its lane, so subtracting counts it.
+        // A match is -1 in its element, so subtracting counts it.
         let mut early = vdupq_n_u8(0);
         let mut all = vdupq_n_u8(0);
         for (bytes, places) in line.into_iter().zip(places) {
@@ -35,13 +35,13 @@ pub fn count_equal(line: &[u8; 64], byte: u8, limit: usize) -> (usize, usize) {
     }
 }
 
-/// A bit for each lane of a comparison. NEON has no instruction for it, so each lane keeps a bit
+/// A bit for each element of a comparison. NEON has no instruction for it, so each element keeps a bit
 /// of its own, and the halves are summed.
 #[inline(always)]
-fn to_bits(lanes: uint8x16_t) -> u32 {
+fn to_bits(elements: uint8x16_t) -> u32 {
     const BITS: [[u8; 8]; 2] = [[1, 2, 4, 8, 16, 32, 64, 128]; 2];
     neon! {
-        let bits = vandq_u8(lanes, cast(BITS));
+        let bits = vandq_u8(elements, cast(BITS));
         u32::from(vaddv_u8(vget_low_u8(bits))) | u32::from(vaddv_u8(vget_high_u8(bits))) << 8
     }
 }

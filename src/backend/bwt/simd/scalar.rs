@@ -22,12 +22,12 @@ pub fn equal(bytes: [u8; 16], byte: u8) -> u32 {
 
 /// The wrapping sums.
 pub fn add(left: Quad, right: Quad) -> Quad {
-    from_fn(|lane| left[lane].wrapping_add(right[lane]))
+    from_fn(|element| left[element].wrapping_add(right[element]))
 }
 
 /// Each input, which fits 16 bits, times the high half of its weight.
 pub fn weigh(inputs: Quad, weights: Quad) -> Quad {
-    from_fn(|lane| inputs[lane] * (weights[lane] >> 16))
+    from_fn(|element| inputs[element] * (weights[element] >> 16))
 }
 
 /// Each input, which fits 16 bits, times a quarter of `factor`.
@@ -45,9 +45,9 @@ pub fn odds(counters: Quad) -> Quad {
 /// Moves both 15-bit halves of each counter toward those of its goal, by as many 65536ths of the
 /// way as its low half says.
 pub fn approach(counters: Quad, goals: Quad) -> Quad {
-    from_fn(|lane| {
-        let counter = counters[lane];
-        let goal = goals[lane];
+    from_fn(|element| {
+        let counter = counters[element];
+        let goal = goals[element];
         let rate = counter & 0xffff;
         let step = |from: i32, to: i32| from + (((to - from) * rate) >> 16);
         step(counter >> 16, goal >> 16) << 16 | step(rate, goal & 0xffff)

@@ -23,7 +23,7 @@ pub fn count_equal(line: &[u8; 64], byte: u8, limit: usize) -> (usize, usize) {
         let byte = _mm_set1_epi8(byte as i8);
         let limit = _mm_set1_epi8(limit as i8);
         let zero = _mm_setzero_si128();
-        // A match is -1 in its lane, so subtracting counts it.
+        // A match is -1 in its element, so subtracting counts it.
         let mut early = zero;
         let mut all = zero;
         for (bytes, places) in line.into_iter().zip(places) {

@@ -1,6 +1,6 @@
-//! The fast coding of a column: independent segments, so that threads can share the work.
+//! The fast coding of a column: independent slices, so that threads can share the work.
 //!
-//! Each segment but the last starts with its number of units and of bytes. The last starts with a 0
+//! Each slice but the last starts with its number of units and of bytes. The last starts with a 0
 //! if it is longer than one unit, and takes the rest of the payload. One that does not shrink is
 //! stored, which shows in its having as many bytes as rows.
 
@@ -13,16 +13,16 @@ use crate::entropy::{RangeDecoder, RangeEncoder};
 use crate::support::error::{Result, ensure};
 use crate::support::varbyte::{self, Cursor};
 
-/// Segments start at multiples of this many rows, which bounds the set-up work for a row.
+/// Slices start at multiples of this many rows, which bounds the set-up work for a row.
 const UNIT: usize = 1 << 16;
 
-/// A segment takes a kilobyte or two to learn, which is about 0.2% of what this many runs cost.
-const RUNS_PER_SEGMENT: usize = 1 << 20;
+/// A slice takes a kilobyte or two to learn, which is about 0.2% of what this many runs cost.
+const RUNS_PER_SLICE: usize = 1 << 20;
 
 /// With fewer runs, a second thread would save only a hundredth of a second.
 const MIN_RUNS_TO_SPLIT: usize = 1 << 17;
 
-/// A shorter segment uses the flat tree.
+/// A shorter slice uses the flat tree.
 const MIN_ROWS_FOR_TREE: usize = 1 << 8;
 
 /// In random bytes, one row in 256 repeats the one above. This leaves a margin for chance.
@@ -55,18 +55,18 @@ pub fn encode(column: &[u8], payload: &mut Vec<u8>) {
 
 /// Fills `column` from all that is left of `payload`.
 pub fn decode(mut payload: Cursor, mut column: &mut [u8]) -> Result<()> {
-    let mut segments = Vec::new();
+    let mut slices = Vec::new();
     while column.len() > UNIT {
         let units = payload.size((column.len() - 1) / UNIT)?;
         if units == 0 {
             break;
         }
         let (rows, rest) = column.split_at_mut(units * UNIT);
-        segments.push((payload.bytes()?, rows));
+        slices.push((payload.bytes()?, rows));
         column = rest;
     }
-    segments.push((payload.0, column));
-    segments.into_par_iter().with_max_len(1).try_for_each(|(bytes, rows)| {
+    slices.push((payload.0, column));
+    slices.into_par_iter().with_max_len(1).try_for_each(|(bytes, rows)| {
         if bytes.len() != rows.len() {
             return decode_runs(bytes, rows);
         }
@@ -83,25 +83,25 @@ pub fn is_noise(rows: &[u8]) -> bool {
         && encode_runs(&rows[rows.len() / 2..][..UNIT]).len() >= UNIT
 }
 
-/// Cuts `column` into a power of two of segments. Runs take the time, so each has about as many.
+/// Cuts `column` into a power of two of slices. Runs take the time, so each has about as many.
 fn cut(mut column: &[u8]) -> Vec<&[u8]> {
     let runs: Vec<_> = column.par_chunks(UNIT).map(count_runs).collect();
     let total: usize = runs.iter().sum();
     let least = if total < MIN_RUNS_TO_SPLIT { 1 } else { 2 };
-    let count = total.div_ceil(RUNS_PER_SEGMENT).next_power_of_two().max(least);
+    let count = total.div_ceil(RUNS_PER_SLICE).next_power_of_two().max(least);
     let share = total.div_ceil(count);
-    let mut segments = Vec::new();
+    let mut slices = Vec::new();
     let mut runs_so_far = 0;
     let mut rows = 0;
     for unit_runs in &runs[..runs.len() - 1] {
         runs_so_far += unit_runs;
         rows += UNIT;
-        if runs_so_far >= share * (segments.len() + 1) {
-            segments.extend(column.split_off(..std::mem::take(&mut rows)));
+        if runs_so_far >= share * (slices.len() + 1) {
+            slices.extend(column.split_off(..std::mem::take(&mut rows)));
         }
     }
-    segments.push(column);
-    segments
+    slices.push(column);
+    slices
 }
 
 pub fn encode_runs(rows: &[u8]) -> Vec<u8> {
@@ -123,7 +123,7 @@ fn decode_runs(bytes: &[u8], mut rows: &mut [u8]) -> Result<()> {
     let mut model = RunModel::new(tree);
     while !rows.is_empty() {
         let (byte, len) = model.code(&mut coder, 0, 1);
-        ensure(len <= rows.len(), "a run passes the end of its segment")?;
+        ensure(len <= rows.len(), "a run passes the end of its slice")?;
         // Most runs are short, and a fixed width spares them a call and its branches.
         match rows.first_chunk_mut::<16>() {
             Some(chunk) if len <= chunk.len() => chunk.fill(byte),
