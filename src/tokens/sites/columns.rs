@@ -8,8 +8,8 @@ use super::pages::PositionPages;
 
 /// Steps towards the place of a column. Each gets past the indels that the one before has met.
 const SEEKING_STEPS: usize = 4;
-/// Further legs are ignored, which bounds the memory.
-const MAX_KEPT_LEGS: usize = 1 << 20;
+/// Further spans are ignored, which bounds the memory.
+const MAX_KEPT_SPANS: usize = 1 << 20;
 
 /// Columns along a stretch of text.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -43,7 +43,7 @@ impl Diagonal {
 
 /// The diagonal that holds from `start` on.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Leg {
+pub struct Span {
     pub start: usize,
     pub diagonal: Diagonal,
 }
@@ -57,65 +57,65 @@ pub struct SourcePlace {
 
 pub struct Columns {
     /// By rising start, from 0. Neighbours differ.
-    legs: Vec<Leg>,
+    spans: Vec<Span>,
     pages: PositionPages,
 }
 
 impl Columns {
     pub fn new() -> Self {
-        let mut columns = Self { legs: Vec::new(), pages: PositionPages::default() };
-        columns.push(Leg::default());
+        let mut columns = Self { spans: Vec::new(), pages: PositionPages::default() };
+        columns.push(Span::default());
         columns
     }
 
     /// The diagonal at the end of the text.
     #[inline]
     pub fn latest(&self) -> Diagonal {
-        self.legs[self.legs.len() - 1].diagonal
+        self.spans[self.spans.len() - 1].diagonal
     }
 
-    /// Adds `leg`, which starts no earlier than the last.
+    /// Adds `span`, which starts no earlier than the last.
     #[inline]
-    pub fn push(&mut self, leg: Leg) {
-        self.legs.pop_if(|last| last.start == leg.start);
-        let is_new = self.legs.last().is_none_or(|last| last.diagonal != leg.diagonal);
-        if is_new && self.legs.len() < MAX_KEPT_LEGS {
-            self.pages.note(leg.start, self.legs.len());
-            self.legs.push(leg);
+    pub fn push(&mut self, span: Span) {
+        self.spans.pop_if(|last| last.start == span.start);
+        let is_new = self.spans.last().is_none_or(|last| last.diagonal != span.diagonal);
+        if is_new && self.spans.len() < MAX_KEPT_SPANS {
+            self.pages.note(span.start, self.spans.len());
+            self.spans.push(span);
         }
     }
 
     #[inline]
-    fn leg_at(&self, position: usize) -> usize {
-        let near = self.pages.around(position, self.legs.len());
-        near.start + self.legs[near].partition_point(|leg| leg.start <= position) - 1
+    fn span_at(&self, position: usize) -> usize {
+        let near = self.pages.around(position, self.spans.len());
+        near.start + self.spans[near].partition_point(|span| span.start <= position) - 1
     }
 
-    /// Fills `legs` with the first ones of a copy from `place` that starts at `start`. Returns how
+    /// Fills `spans` with the first ones of a copy from `place` that starts at `start`. Returns how
     /// many there are.
     #[inline]
-    pub fn copy_legs(&self, place: SourcePlace, start: usize, legs: &mut [Leg]) -> usize {
-        let first = self.leg_at(place.position);
-        let known = if place.is_reverse { first + 1 } else { self.legs.len() - first };
-        for (step, leg) in (0..known).zip(legs.iter_mut()) {
+    pub fn copy_spans(&self, place: SourcePlace, start: usize, spans: &mut [Span]) -> usize {
+        let first = self.span_at(place.position);
+        let known = if place.is_reverse { first + 1 } else { self.spans.len() - first };
+        for (step, span) in (0..known).zip(spans.iter_mut()) {
             let number = if place.is_reverse { first - step } else { first + step };
             let entry = match step {
                 0 => place.position,
-                _ if place.is_reverse => self.legs[number + 1].start - 1,
-                _ => self.legs[number].start,
+                _ if place.is_reverse => self.spans[number + 1].start - 1,
+                _ => self.spans[number].start,
             };
             let start = start + entry.abs_diff(place.position);
-            let theirs = self.legs[number].diagonal;
+            let theirs = self.spans[number].diagonal;
             let falls = theirs.falls != place.is_reverse;
-            *leg = Leg { start, diagonal: Diagonal::through(start, theirs.column(entry), falls) };
+            *span = Span { start, diagonal: Diagonal::through(start, theirs.column(entry), falls) };
         }
-        known.min(legs.len())
+        known.min(spans.len())
     }
 
     /// A position before `end` that has `column`, if one is found from `position` on.
     pub fn seek(&self, mut position: usize, column: u64, end: usize) -> Option<usize> {
         for _ in 0..SEEKING_STEPS {
-            let diagonal = self.legs[self.leg_at(position)].diagonal;
+            let diagonal = self.spans[self.span_at(position)].diagonal;
             let lacking = column.wrapping_sub(diagonal.column(position)) as isize;
             if lacking == 0 {
                 return Some(position);

@@ -1,8 +1,8 @@
-//! A run of a phrase, and the event that ends it.
+//! A match of a phrase, and the event that ends it.
 
-use super::runs::{AFTER_SUBSTITUTION, FILL, RunPrelude, STATES};
-use super::variants::RunPlace;
-use super::walk::{RunEnd, SiteWalk};
+use super::lengths::{AFTER_SUBSTITUTION, FILL, History, STATES};
+use super::variants::MatchStart;
+use super::walk::{MatchEnd, SiteWalk};
 use crate::entropy::{Coder, digits, hash};
 use crate::text::phrase::Source;
 use crate::text::substitution::{Substitution, TRANSITION};
@@ -14,9 +14,9 @@ const CODONS_DEPTH: u32 = 2;
 const CHANGES: [u8; 3] = [TRANSITION, 1, 3];
 
 impl<C: Coder, const N: usize, const STRONG: bool> SiteWalk<'_, C, N, STRONG> {
-    /// Codes a run of a phrase that ends at `end`, and returns whether a substitution follows it.
+    /// Codes a match of a phrase that ends at `end`, and returns whether a substitution follows it.
     #[inline(always)]
-    pub(super) fn code_run(&mut self, source: Source, cause: usize, end: usize) -> bool {
+    pub(super) fn code_match(&mut self, source: Source, cause: usize, end: usize) -> bool {
         let next = self.substitutions.first().copied().filter(|next| next.position() < end);
         let len = next.map_or(end, Substitution::position).wrapping_sub(self.position);
         let room = self.room();
@@ -25,12 +25,12 @@ impl<C: Coder, const N: usize, const STRONG: bool> SiteWalk<'_, C, N, STRONG> {
         self.paces = [(digits(len as u64) as usize).min(STATES - 1), self.paces[0]];
 
         let ends_record = len == room;
-        self.run_end = RunEnd::default();
+        self.match_end = MatchEnd::default();
         if let Some((variants, _)) = &mut self.variants {
             let column = variants.end(self.position);
             if !ends_record {
                 let weight_digits = digits(variants.weights.of(column).into());
-                self.run_end = RunEnd { column, site: *variants.site(column), weight_digits };
+                self.match_end = MatchEnd { column, site: *variants.site(column), weight_digits };
             }
         }
         let may_change = cause != FILL && !self.substitutions.is_empty();
@@ -38,7 +38,7 @@ impl<C: Coder, const N: usize, const STRONG: bool> SiteWalk<'_, C, N, STRONG> {
         let change = if may_change { self.code_change(cause, ends_record, change) } else { 0 };
         self.changes = self.changes << 2 | u32::from(change);
         if let Some((variants, _)) = self.variants.as_mut().filter(|_| !ends_record) {
-            variants.note_event(self.position, self.run_end.column, change);
+            variants.note_event(self.position, self.match_end.column, change);
         }
         if change != 0 {
             let slot = self.substitutions.split_off_first_mut().expect("some are left");
@@ -48,10 +48,10 @@ impl<C: Coder, const N: usize, const STRONG: bool> SiteWalk<'_, C, N, STRONG> {
         change != 0
     }
 
-    /// Codes the length of a run as the end of the record, or by variant counts, or in codons.
+    /// Codes the length of a match as the end of the record, or by variant counts, or in codons.
     #[inline(always)]
     fn code_len(&mut self, source: Source, cause: usize, room: usize, len: usize) -> usize {
-        let place = RunPlace {
+        let place = MatchStart {
             position: self.position,
             room,
             source: self.place(source),
@@ -66,9 +66,9 @@ impl<C: Coder, const N: usize, const STRONG: bool> SiteWalk<'_, C, N, STRONG> {
             return room;
         }
         match &mut self.variants {
-            Some((variants, runs)) => {
-                let history = RunPrelude { cause, paces: self.paces };
-                runs.code(self.fields.coder, variants, history, room, len)
+            Some((variants, lengths)) => {
+                let history = History { cause, paces: self.paces };
+                lengths.code(self.fields.coder, variants, history, room, len)
             }
             None => self.code_codons(cause, len),
         }
@@ -108,10 +108,10 @@ impl<C: Coder, const N: usize, const STRONG: bool> SiteWalk<'_, C, N, STRONG> {
         (codons as usize).wrapping_mul(3).wrapping_add(phase).wrapping_sub(1)
     }
 
-    /// Codes the `change` at the end of a run, which is 0 if the phrase ends there.
+    /// Codes the `change` at the end of a match, which is 0 if the phrase ends there.
     #[inline(always)]
     fn code_change(&mut self, cause: usize, ends_record: bool, change: u8) -> u8 {
-        let RunEnd { column, site, weight_digits } = self.run_end;
+        let MatchEnd { column, site, weight_digits } = self.match_end;
         let known = u32::from(site.changes);
         let pace = self.paces[0] as u32;
         // What the last event here was, if there was one.

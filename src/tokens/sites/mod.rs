@@ -1,20 +1,20 @@
 //! Tokens and substitutions, coded by a model of how genomes vary.
 //!
-//! A phrase is a row of *runs*. Each ends with an *event*: a substitution, or the end of the phrase.
+//! A phrase is a row of *matches*. Each ends with an *event*: a substitution, or the end of the phrase.
 //! The model has two ways to tell where.
 //!
 //! - Close relatives differ seldom, and in the same *sites* again and again. The *variant
 //!   counts* align the frame's records by their phrases, and count the events in each column.
-//! - Distant relatives differ every few bases, mostly in the third of a codon. Their runs are coded
+//! - Distant relatives differ every few bases, mostly in the third of a codon. Their matches are coded
 //!   in codons, which takes a fraction of the time.
 //!
 //! Neither needs the text, nor another frame. All of it is part of the format, down to the constants.
 
 mod columns;
 mod events;
+mod lengths;
 mod names;
 mod pages;
-mod runs;
 mod variants;
 mod walk;
 mod weights;
@@ -44,7 +44,7 @@ pub const MAX_COUNTED_EVENTS: usize = 1 << 20;
 pub struct SiteStyle {
     /// Whether several contexts are mixed.
     pub is_strong: bool,
-    /// Whether runs are coded by variant counts, and not in codons.
+    /// Whether matches are coded by variant counts, and not in codons.
     pub counts_variants: bool,
 }
 

@@ -1,6 +1,6 @@
-//! The fields of a token that come before its runs: the gap, and the name of the source.
+//! The fields of a token that come before its matches: the gap, and the name of the source.
 
-use super::columns::{Diagonal, Leg};
+use super::columns::{Diagonal, Span};
 use super::walk::SiteWalk;
 use crate::entropy::{Coder, digits, hash};
 use crate::text::phrase::Source;
@@ -26,7 +26,7 @@ impl<C: Coder, const N: usize, const STRONG: bool> SiteWalk<'_, C, N, STRONG> {
 
     #[inline(always)]
     pub(super) fn code_gap(&mut self, token: &mut Token, opens_record: bool) {
-        let first = u32::from(self.run_end.site.opens) * 16 + self.situation(opens_record);
+        let first = u32::from(self.match_end.site.opens) * 16 + self.situation(opens_record);
         let contexts = self.contexts(first, self.last.is_fill().into());
         token.gap = self.fields.number(TokenField::Gap, contexts, GAP_DEPTH, token.gap);
     }
@@ -36,7 +36,7 @@ impl<C: Coder, const N: usize, const STRONG: bool> SiteWalk<'_, C, N, STRONG> {
     pub(super) fn code_name(&mut self, token: &mut Token, opens_record: bool) {
         let size = token.gap_size();
         // One more than the kind of the last token that started in this column.
-        let precedent = u32::from(self.run_end.site.opens).div_ceil(8);
+        let precedent = u32::from(self.match_end.site.opens).div_ceil(8);
         let contexts =
             self.contexts((precedent * 16 + self.situation(opens_record)) * 4 + size, size);
         let kinds = &TokenKind::ALL[TokenKind::Shifted as usize..];
@@ -59,8 +59,8 @@ impl<C: Coder, const N: usize, const STRONG: bool> SiteWalk<'_, C, N, STRONG> {
         let contexts = self.contexts(class * 16 + digits(lining_up.unsigned_abs()).min(8), class);
         let is_nearer = token.shift.abs_diff(lining_up) < token.shift.unsigned_abs();
         let lines_up = lining_up != 0 && self.fields.flag(TokenField::LinesUp, contexts, is_nearer);
-        let base = if lines_up { lining_up } else { 0 };
-        let rest = token.shift.wrapping_sub(base);
+        let expected = if lines_up { lining_up } else { 0 };
+        let rest = token.shift.wrapping_sub(expected);
 
         let own = class * 4 + u32::from(lines_up) * 2 + u32::from(opens_record);
         let scale = match (resumes, lines_up) {
@@ -79,7 +79,7 @@ impl<C: Coder, const N: usize, const STRONG: bool> SiteWalk<'_, C, N, STRONG> {
         let contexts =
             self.contexts(own * 2 + u32::from(size == token.gap), hash(own, size as u32));
         let is_negative = size > 0 && self.fields.flag(TokenField::Sign, contexts, rest < 0);
-        token.shift = base.wrapping_add(if is_negative { -(size as i64) } else { size as i64 });
+        token.shift = expected.wrapping_add(if is_negative { -(size as i64) } else { size as i64 });
         if token.kind == TokenKind::Shifted && token.shift == 0 {
             token.kind = TokenKind::Recent;
         }
@@ -112,7 +112,7 @@ impl<C: Coder, const N: usize, const STRONG: bool> SiteWalk<'_, C, N, STRONG> {
         let offset = self.offset();
         let (variants, _) = self.variants.as_mut().expect("there is one");
         if !opens_record {
-            variants.site(self.run_end.column).opens = token.class() as u8 + 1;
+            variants.site(self.match_end.column).opens = token.class() as u8 + 1;
         }
         if is_far {
             let starts_anew = opens_record || token.gap >= LONG_GAP;
@@ -132,7 +132,7 @@ impl<C: Coder, const N: usize, const STRONG: bool> SiteWalk<'_, C, N, STRONG> {
                 }
                 _ => latest,
             };
-            variants.columns.push(Leg { start: self.position, diagonal });
+            variants.columns.push(Span { start: self.position, diagonal });
         }
         source
     }

@@ -1,20 +1,20 @@
-//! Where runs have ended so far, by column and by position, and what lies ahead of the next one.
+//! Where matches have ended so far, by column and by position, and what lies ahead of the next one.
 
-use super::columns::{Columns, Leg, SourcePlace};
+use super::columns::{Columns, SourcePlace, Span};
 use super::pages::PositionPages;
 use super::weights::ColumnWeights;
 use crate::support::error::Result;
 use crate::support::memory::{Memory, Store};
 
-/// The most legs and the most events of its source that a run takes in, which bounds its time.
-const MAX_LEGS: usize = 16;
+/// The most spans and the most events of its source that a match takes in, which bounds its time.
+const MAX_SPANS: usize = 16;
 const MAX_SOURCE_EVENTS: usize = 8;
 /// Fills end elsewhere than copies do, so they count their events this far away.
 const FILL_OFFSET: u64 = 0x5555_5555;
 
-/// Where a run starts, and where it comes from.
+/// Where a match starts, and where it comes from.
 #[derive(Clone, Copy)]
-pub struct RunPlace {
+pub struct MatchStart {
     pub position: usize,
     /// The bytes that are left of the record.
     pub room: usize,
@@ -33,7 +33,7 @@ pub struct Site {
     pub opens: u8,
 }
 
-/// The events that a run passes before it has `len` bytes.
+/// The events that a match passes before it has `len` bytes.
 #[derive(Clone, Copy, Default)]
 pub struct EventsPassed {
     pub len: usize,
@@ -50,14 +50,14 @@ pub struct VariantCounts {
     /// The positions of all events, rising.
     events: Vec<usize>,
     event_pages: PositionPages,
-    /// The run at hand, and its legs.
-    run: RunPlace,
-    legs: [Leg; MAX_LEGS],
-    leg_count: usize,
-    /// For the first legs, what turns a sum of `weights` into the weight that the run has passed.
-    bases: [u32; MAX_LEGS],
-    base_count: usize,
-    /// The lengths at which the run meets the events of its source, and then some that it never has.
+    /// The match at hand, and its spans.
+    start: MatchStart,
+    spans: [Span; MAX_SPANS],
+    span_count: usize,
+    /// For the first spans, what turns a sum of `weights` into the weight that the match has passed.
+    sum_offsets: [u32; MAX_SPANS],
+    offset_count: usize,
+    /// The lengths at which the match meets the events of its source, and then some that it never has.
     source_events: [usize; MAX_SOURCE_EVENTS],
 }
 
@@ -70,11 +70,11 @@ impl VariantCounts {
             sites: memory.zeros(1 << column_bits)?,
             events: Vec::new(),
             event_pages: PositionPages::default(),
-            run: RunPlace { position: 0, room: 0, source: None, is_fill: false },
-            legs: Default::default(),
-            leg_count: 0,
-            bases: Default::default(),
-            base_count: 0,
+            start: MatchStart { position: 0, room: 0, source: None, is_fill: false },
+            spans: Default::default(),
+            span_count: 0,
+            sum_offsets: Default::default(),
+            offset_count: 0,
             source_events: Default::default(),
         })
     }
@@ -85,15 +85,15 @@ impl VariantCounts {
         &mut self.sites[column as usize & mask]
     }
 
-    /// Turns to the next run.
+    /// Turns to the next match.
     #[inline]
-    pub fn begin(&mut self, run: RunPlace) {
-        self.run = run;
-        self.legs[0] = Leg { start: run.position, diagonal: self.columns.latest() };
-        self.leg_count = 1;
+    pub fn begin(&mut self, start: MatchStart) {
+        self.start = start;
+        self.spans[0] = Span { start: start.position, diagonal: self.columns.latest() };
+        self.span_count = 1;
         self.source_events = [usize::MAX; MAX_SOURCE_EVENTS];
-        if let Some(place) = run.source {
-            self.leg_count = self.columns.copy_legs(place, run.position, &mut self.legs);
+        if let Some(place) = start.source {
+            self.span_count = self.columns.copy_spans(place, start.position, &mut self.spans);
             if !place.is_reverse {
                 let near = self.event_pages.around(place.position, self.events.len());
                 let first =
@@ -103,34 +103,35 @@ impl VariantCounts {
                 }
             }
         }
-        self.bases[0] = self.sum_along(0, run.position).wrapping_neg();
-        self.base_count = 1;
+        self.sum_offsets[0] = self.sum_along(0, start.position).wrapping_neg();
+        self.offset_count = 1;
     }
 
-    /// What the run passes in its first `len` bytes. Nothing counts beyond its record.
+    /// What the match passes in its first `len` bytes. Nothing counts beyond its record.
     #[inline(always)]
     pub fn passed(&mut self, len: usize) -> EventsPassed {
-        let within = len.min(self.run.room);
-        let position = self.run.position + within;
-        while self.base_count < self.leg_count && self.legs[self.base_count].start < position {
-            let (last, start) = (self.base_count - 1, self.legs[self.base_count].start);
-            let so_far = self.bases[last].wrapping_add(self.sum_along(last, start));
-            self.bases[last + 1] = so_far.wrapping_sub(self.sum_along(last + 1, start));
-            self.base_count += 1;
+        let within = len.min(self.start.room);
+        let position = self.start.position + within;
+        while self.offset_count < self.span_count && self.spans[self.offset_count].start < position
+        {
+            let (last, start) = (self.offset_count - 1, self.spans[self.offset_count].start);
+            let so_far = self.sum_offsets[last].wrapping_add(self.sum_along(last, start));
+            self.sum_offsets[last + 1] = so_far.wrapping_sub(self.sum_along(last + 1, start));
+            self.offset_count += 1;
         }
-        let mut leg = self.base_count - 1;
-        while self.legs[leg].start > position {
-            leg -= 1;
+        let mut span = self.offset_count - 1;
+        while self.spans[span].start > position {
+            span -= 1;
         }
-        let weight = self.bases[leg].wrapping_add(self.sum_along(leg, position));
+        let weight = self.sum_offsets[span].wrapping_add(self.sum_along(span, position));
         let source_events = self.source_events.iter().filter(|&&event| event < within).count();
         EventsPassed { len, weight, source_events }
     }
 
-    /// A sum that grows by the weight of each column as `position` goes along a leg of the run.
+    /// A sum that grows by the weight of each column as `position` goes along a span of the match.
     #[inline(always)]
-    fn sum_along(&self, leg: usize, position: usize) -> u32 {
-        let diagonal = self.legs[leg].diagonal;
+    fn sum_along(&self, span: usize, position: usize) -> u32 {
+        let diagonal = self.spans[span].diagonal;
         let column = diagonal.column(position).wrapping_add(self.column_offset());
         let before = self.weights.before(column.wrapping_add(diagonal.falls.into()));
         if diagonal.falls { before.wrapping_neg() } else { before }
@@ -138,14 +139,15 @@ impl VariantCounts {
 
     #[inline(always)]
     fn column_offset(&self) -> u64 {
-        if self.run.is_fill { FILL_OFFSET } else { 0 }
+        if self.start.is_fill { FILL_OFFSET } else { 0 }
     }
 
-    /// Ends the run at `position`, and returns the column there.
+    /// Ends the match at `position`, and returns the column there.
     #[inline]
     pub fn end(&mut self, position: usize) -> u64 {
-        let reached = self.legs[..self.leg_count].iter().take_while(|leg| leg.start <= position);
-        reached.for_each(|&leg| self.columns.push(leg));
+        let reached =
+            self.spans[..self.span_count].iter().take_while(|span| span.start <= position);
+        reached.for_each(|&span| self.columns.push(span));
         self.columns.latest().column(position).wrapping_add(self.column_offset())
     }
 

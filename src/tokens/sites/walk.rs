@@ -4,7 +4,7 @@
 //! products, it only packs small numbers side by side. The same code encodes and decodes.
 
 use super::columns::SourcePlace;
-use super::runs::{AFTER_SUBSTITUTION, FILL, RunLengthModel, STATES};
+use super::lengths::{AFTER_SUBSTITUTION, FILL, LengthModel, STATES};
 use super::variants::{Site, VariantCounts};
 use crate::entropy::{Coder, hash};
 use crate::text::phrase::Source;
@@ -13,9 +13,9 @@ use crate::tokens::fields::{CONTEXTS, FieldCoder};
 use crate::tokens::naming::KnownSources;
 use crate::tokens::{ORIGIN, Token, TokenKind};
 
-/// Where the last run has ended. Nothing is known without variant counts, or at a record's start.
+/// Where the last match has ended. Nothing is known without variant counts, or at a record's start.
 #[derive(Clone, Copy, Default)]
-pub struct RunEnd {
+pub struct MatchEnd {
     pub(super) column: u64,
     /// As it was before this event.
     pub(super) site: Site,
@@ -26,16 +26,16 @@ pub struct RunEnd {
 pub struct SiteWalk<'a, C, const N: usize, const STRONG: bool> {
     pub(super) fields: FieldCoder<'a, C, N>,
     pub(super) sources: KnownSources<'a>,
-    pub(super) variants: Option<(VariantCounts, RunLengthModel<STRONG>)>,
+    pub(super) variants: Option<(VariantCounts, LengthModel<STRONG>)>,
     /// How far the frame's text has come. Not even a damaged token takes it beyond `end`.
     pub(super) position: usize,
     end: usize,
     pub(super) last: Token,
     before_last: Token,
-    pub(super) run_end: RunEnd,
-    /// The digits of the lengths of the last two runs.
+    pub(super) match_end: MatchEnd,
+    /// The digits of the lengths of the last two matches.
     pub(super) paces: [usize; 2],
-    /// Two bits for each run, the latest lowest: its phase, and its change or 0.
+    /// Two bits for each match, the latest lowest: its phase, and its change or 0.
     pub(super) phases: u32,
     pub(super) changes: u32,
     /// Those that have not been coded yet.
@@ -54,12 +54,12 @@ impl<'a, C: Coder, const N: usize, const STRONG: bool> SiteWalk<'a, C, N, STRONG
         Self {
             fields,
             sources: KnownSources::new(ORIGIN, anchors),
-            variants: variants.map(|variants| (variants, RunLengthModel::new())),
+            variants: variants.map(|variants| (variants, LengthModel::new())),
             position: 0,
             end,
             last: Token::default(),
             before_last: Token::default(),
-            run_end: RunEnd::default(),
+            match_end: MatchEnd::default(),
             paces: [0; 2],
             phases: 0,
             changes: 0,
@@ -87,7 +87,7 @@ impl<'a, C: Coder, const N: usize, const STRONG: bool> SiteWalk<'a, C, N, STRONG
         // A decoder's length means nothing.
         let end = start.wrapping_add(token.len as usize);
         let mut cause = cause(token, &self.last, opens_record);
-        while self.code_run(source, cause, end) {
+        while self.code_match(source, cause, end) {
             cause = AFTER_SUBSTITUTION;
         }
         token.len = (self.position - start) as u64;
@@ -115,7 +115,7 @@ impl<'a, C: Coder, const N: usize, const STRONG: bool> SiteWalk<'a, C, N, STRONG
     pub(super) fn contexts(&self, first: u32, own: u32) -> [u32; CONTEXTS] {
         let classes = self.last.class() * 64 + self.before_last.class();
         let paces = (self.paces[0] * STATES + self.paces[1]) as u32;
-        let RunEnd { column, site, .. } = self.run_end;
+        let MatchEnd { column, site, .. } = self.match_end;
         [
             first,
             hash(own, site.opens.into()),
@@ -139,7 +139,7 @@ impl<'a, C: Coder, const N: usize, const STRONG: bool> SiteWalk<'a, C, N, STRONG
     }
 }
 
-/// What the first run of `token` follows, below [`STATES`].
+/// What the first match of `token` follows, below [`STATES`].
 #[inline(always)]
 fn cause(token: &Token, last: &Token, opens_record: bool) -> usize {
     let has_gap = usize::from(token.gap > 0);

@@ -1,4 +1,4 @@
-//! The length of a run of copied bytes, from where other runs have ended.
+//! The length of a match of copied bytes, from where other matches have ended.
 //!
 //! The length is found by questions about ranges: first whether it lies in the next of a row of
 //! growing *buckets*, and then in which half, again and again. Each answer leans towards the range
@@ -9,9 +9,9 @@ use crate::entropy::{Coder, Counter, Mixer, digits, stretch};
 
 /// Bucket k has 2^(2k + 2) lengths. The last reaches beyond any frame.
 const BUCKETS: usize = 16;
-/// Each number of a [`RunPrelude`] is below this.
+/// Each number of a [`History`] is below this.
 pub const STATES: usize = 16;
-/// The causes of a run that are no kind of copy.
+/// The causes of a match that are no kind of copy.
 pub const AFTER_SUBSTITUTION: usize = 0;
 pub const FILL: usize = 1;
 /// The strong model mixes so many counters, and the lean.
@@ -21,15 +21,15 @@ const TABLE_LEN: usize = 1 << 14;
 const MIXER_SETS: usize = 64;
 const INERTIA: u32 = 15;
 const MEMORY: u8 = 255;
-/// The first halvings of a bucket follow the falling odds of longer runs. Later ones are even.
+/// The first halvings of a bucket follow the falling odds of longer matches. Later ones are even.
 const SKEWED_NODES: usize = 4;
 
-/// What came before a run.
+/// What came before a match.
 #[derive(Clone, Copy)]
-pub struct RunPrelude {
+pub struct History {
     /// A substitution, or else what kind of token it opens.
     pub cause: usize,
-    /// The digits of the lengths of the last two runs.
+    /// The digits of the lengths of the last two matches.
     pub paces: [usize; 2],
 }
 
@@ -41,7 +41,7 @@ struct Question {
     mixer_set: usize,
 }
 
-pub struct RunLengthModel<const STRONG: bool> {
+pub struct LengthModel<const STRONG: bool> {
     counters: Vec<Counter>,
     mixers: Vec<Mixer<{ COUNTERS + 1 }>>,
 }
@@ -53,7 +53,7 @@ fn log(value: u64) -> i32 {
     (exponent << 8) as i32 + (value << 8 >> exponent) as i32 - 256
 }
 
-impl<const STRONG: bool> RunLengthModel<STRONG> {
+impl<const STRONG: bool> LengthModel<STRONG> {
     pub fn new() -> Self {
         let tables = if STRONG { 2 * COUNTERS } else { 2 };
         Self {
@@ -62,13 +62,13 @@ impl<const STRONG: bool> RunLengthModel<STRONG> {
         }
     }
 
-    /// Codes `len`, the length of the run that `variants` has begun. `room` is left of its record.
+    /// Codes `len`, the length of the match that `variants` has begun. `room` is left of its record.
     #[inline(always)]
     pub fn code(
         &mut self,
         coder: &mut impl Coder,
         variants: &mut VariantCounts,
-        history: RunPrelude,
+        history: History,
         room: usize,
         len: usize,
     ) -> usize {
@@ -122,16 +122,16 @@ impl<const STRONG: bool> RunLengthModel<STRONG> {
     }
 }
 
-/// Whether a run that has come to `low` ends before `high`. All columns have had `total` events.
+/// Whether a match that has come to `low` ends before `high`. All columns have had `total` events.
 #[inline(always)]
 fn in_bucket(
-    history: RunPrelude,
+    history: History,
     bucket: usize,
     [low, high]: [EventsPassed; 2],
     room: usize,
     total: u32,
 ) -> Question {
-    let RunPrelude { cause, paces: [pace, earlier_pace] } = history;
+    let History { cause, paces: [pace, earlier_pace] } = history;
     let weight = u64::from(high.weight.wrapping_sub(low.weight));
     let rarity = digits(total.into()).saturating_sub(digits(weight)).min(14) as usize;
     let rarity = if weight == 0 { 15 } else { rarity };
@@ -154,17 +154,17 @@ fn in_bucket(
     Question { contexts, lean, mixer_set: bucket }
 }
 
-/// Whether a run that ends from `low` on and before `high` does so before `middle`.
+/// Whether a match that ends from `low` on and before `high` does so before `middle`.
 #[inline(always)]
 fn in_lower_half(
-    history: RunPrelude,
+    history: History,
     bucket: usize,
     node: usize,
     level: usize,
     [low, middle, high]: [EventsPassed; 3],
     room: usize,
 ) -> Question {
-    let RunPrelude { cause, paces: [pace, _] } = history;
+    let History { cause, paces: [pace, _] } = history;
     let lower = u64::from(middle.weight.wrapping_sub(low.weight));
     let upper = u64::from(high.weight.wrapping_sub(middle.weight));
     let lean = log(2 * lower + 1) - log(2 * upper + 1);
