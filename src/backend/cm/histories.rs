@@ -48,10 +48,10 @@ pub const TURNS_PER_SLOT: usize = 4;
 /// A check, and the histories of all forks within those turns.
 const SLOT_LEN: usize = 1 << TURNS_PER_SLOT;
 /// The two slots that a context may take, in one cache line.
-type SlotPair = [[BitHistory; SLOT_LEN]; 2];
+type Bucket = [[BitHistory; SLOT_LEN]; 2];
 
 pub struct HistoryTable {
-    buckets: Store<SlotPair>,
+    buckets: Store<Bucket>,
     bits: u32,
 }
 

@@ -1,9 +1,9 @@
-//! Predicts each turn in a byte's tree from the histories of its contexts and from the matches.
+//! Predicts each turn in a byte's tree from the histories of its contexts and from match models.
 
 use super::contexts::{CONTEXTS, ORDERS, Surroundings, WORDS, fold};
-use super::echo::{Echo, TRUSTS};
 use super::estimate::Estimate;
 use super::histories::{BitHistory, HistoryTable, TURNS_PER_SLOT};
+use super::match_model::{MatchModel, TRUSTS};
 use super::network::{CHOICES, INPUTS, Network, ROWS};
 use crate::backend::tree::{ByteTree, LEAF};
 use crate::entropy::{Coder, stretch};
@@ -11,9 +11,9 @@ use crate::support::error::Result;
 use crate::support::memory::Memory;
 
 /// A short seed finds the latest likeness, and a long one the better.
-const SEED_LENS: [usize; ECHOES] = [5, 12];
-const ECHOES: usize = 2;
-/// One for each context and echo, and one for the fork and the expected byte. Each gives two inputs.
+const SEED_LENS: [usize; MATCH_MODELS] = [5, 12];
+const MATCH_MODELS: usize = 2;
+/// One for each context and match model, and one for the fork and the expected byte. Each gives two inputs.
 const ESTIMATES: usize = INPUTS / 2;
 /// The last estimates are told apart by the expected byte and the fork.
 const ESTIMATE_COUNT: usize = (ESTIMATES - 1) * BitHistory::CLASSES + (1 << 16);
@@ -24,8 +24,8 @@ pub struct MixingModel {
     surroundings: Surroundings,
     contexts: [u64; CONTEXTS],
     table: HistoryTable,
-    echoes: [Echo; ECHOES],
-    /// [`BitHistory::CLASSES`] for each context and echo, and then one for each pair of bytes.
+    match_models: [MatchModel; MATCH_MODELS],
+    /// [`BitHistory::CLASSES`] for each context and match model, and then one for each pair of bytes.
     estimates: Vec<Estimate>,
     network: Network,
 }
@@ -37,18 +37,18 @@ struct Descent {
     /// The slot of each context, and the fork's place in those.
     slots: [usize; CONTEXTS],
     within: usize,
-    /// Whether the byte that each echo expects lies below the fork.
-    possible: [bool; ECHOES],
+    /// Whether the byte that each match model expects lies below the fork.
+    possible: [bool; MATCH_MODELS],
 }
 
 impl MixingModel {
     pub fn new(table_bits: u32, memory: &Memory) -> Result<Self> {
-        let [short, long] = SEED_LENS.map(|len| Echo::new(len, table_bits, memory));
+        let [short, long] = SEED_LENS.map(|len| MatchModel::new(len, table_bits, memory));
         Ok(Self {
             surroundings: Surroundings::new(),
             contexts: [0; CONTEXTS],
             table: HistoryTable::new(table_bits, memory)?,
-            echoes: [short?, long?],
+            match_models: [short?, long?],
             estimates: vec![Estimate::NEW; ESTIMATE_COUNT],
             network: Network::new(),
         })
@@ -62,7 +62,7 @@ impl MixingModel {
             depth: 0,
             slots: [0; CONTEXTS],
             within: 1,
-            possible: [true; ECHOES],
+            possible: [true; MATCH_MODELS],
         };
         if !past.is_empty() {
             self.contexts = self.surroundings.advance(past);
@@ -70,10 +70,10 @@ impl MixingModel {
         while descent.fork < LEAF.into() {
             if descent.depth.is_multiple_of(TURNS_PER_SLOT) {
                 let keys = self.prepare_slots(descent.fork);
-                // The echoes wait for memory too, so they do that meanwhile.
+                // The match models wait for memory too, so they do that meanwhile.
                 if descent.depth == 0 && !past.is_empty() {
-                    for echo in &mut self.echoes {
-                        echo.advance(past);
+                    for model in &mut self.match_models {
+                        model.advance(past);
                     }
                 }
                 for (slot, key) in descent.slots.iter_mut().zip(keys) {
@@ -114,13 +114,13 @@ impl MixingModel {
             *class = history.class();
         }
         // 0 for no opinion, 1 for the lower side and 2 for the upper.
-        let mut votes = [0; ECHOES];
-        for (number, echo) in self.echoes.iter().enumerate() {
-            let is_upper = usize::from(echo.expected) >= fork;
+        let mut votes = [0; MATCH_MODELS];
+        for (number, model) in self.match_models.iter().enumerate() {
+            let is_upper = usize::from(model.expected) >= fork;
             votes[number] = usize::from(possible[number]) << u8::from(is_upper);
-            classes[CONTEXTS + number] = (votes[number] * TRUSTS + echo.trust) as u16;
+            classes[CONTEXTS + number] = (votes[number] * TRUSTS + model.trust) as u16;
         }
-        classes[ESTIMATES - 1] = u16::from(self.echoes[0].expected) << 8 | fork as u16;
+        classes[ESTIMATES - 1] = u16::from(self.match_models[0].expected) << 8 | fork as u16;
 
         let tables = &mut self.estimates[..ESTIMATE_COUNT];
         let place = |number: usize| number * BitHistory::CLASSES + usize::from(classes[number]);
@@ -140,7 +140,7 @@ impl MixingModel {
             (known(orders) * 4 + known(words)) * 8 + depth.min(7),
             fork,
             self.surroundings.last as usize % ROWS,
-            (votes[0] * 3 + votes[1]) * 16 + self.echoes[0].trust / 8,
+            (votes[0] * 3 + votes[1]) * 16 + self.match_models[0].trust / 8,
         ];
         let turn = self.network.code(coder, &inputs, rows, turn);
 

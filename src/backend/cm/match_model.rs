@@ -6,10 +6,10 @@ use crate::support::memory::{Memory, Store};
 
 /// Matches are told apart up to this length.
 const MAX_LEN: usize = 31;
-/// How many values [`Echo::trust`] has.
+/// How many values [`MatchModel::trust`] has.
 pub const TRUSTS: usize = 4 * (MAX_LEN + 1);
 
-pub struct Echo {
+pub struct MatchModel {
     /// Where the byte after each seed last was, or 0.
     seeds: Store<u32>,
     bits: u32,
@@ -26,7 +26,7 @@ pub struct Echo {
     pub trust: usize,
 }
 
-impl Echo {
+impl MatchModel {
     pub fn new(seed_len: usize, bits: u32, memory: &Memory) -> Result<Self> {
         Ok(Self {
             seeds: memory.zeros(1 << bits)?,
