@@ -2,7 +2,7 @@
 //!
 //! The literals of a genome are nearly all A, C, G and T, and hardly repeat, since the parser has
 //! taken the repeats. General coders spend more than two bits on such a base. Here the data is split
-//! into the *bases*, the *other* bytes, and the lengths of the *runs* in which those two take turns.
+//! into the *bases*, the *other* bytes, and the lengths of the stretches in which those two take turns.
 //! The bases go to a model, [`fast`] or [`strong`], and are packed four to a byte if that is no larger.
 
 mod codons;
@@ -19,8 +19,8 @@ use crate::support::varbyte::{self, Cursor};
 
 /// The bases by their number. A base and its complement add up to 3.
 const BASES: &[u8; 4] = b"ACGT";
-/// Fewer bases between two other bytes are not worth a run of their own.
-const MIN_RUN: usize = 4;
+/// Fewer bases between two other bytes are not worth a stretch of their own.
+const MIN_STRETCH: usize = 4;
 /// Longer side streams go to block sorting, which is faster there.
 const MAX_MIXED_LEN: usize = 32 << 10;
 /// The first byte of the coded bases says which form they have.
@@ -43,9 +43,9 @@ pub fn base_percent(data: &[u8]) -> usize {
 
 impl Coding for Dna {
     fn encode(&self, data: &[u8], resources: Resources) -> Result<Option<Vec<u8>>> {
-        let Separated { mut bases, runs, others } = separate(data, resources.memory)?;
+        let Separated { mut bases, lengths, others } = separate(data, resources.memory)?;
         let mut out = Vec::new();
-        for side in [runs, others] {
+        for side in [lengths, others] {
             let codec = if side.len() <= MAX_MIXED_LEN { Codec::Mixed } else { Codec::Bwt };
             write_blob(&mut out, &side, &[codec], resources)?;
         }
@@ -65,12 +65,15 @@ impl Coding for Dna {
 
     fn decode(&self, payload: &[u8], out: &mut [u8], memory: &Memory) -> Result<()> {
         let mut cursor = Cursor(payload);
-        let runs = Blob::read(&mut cursor)?;
+        let lengths = Blob::read(&mut cursor)?;
         let others = Blob::read(&mut cursor)?;
         let nests = |side: &Blob| matches!(side.codec, Codec::Dna | Codec::DnaStrong);
-        let fits = others.len <= out.len() && runs.len <= 2 * out.len();
-        ensure(fits && !nests(&runs) && !nests(&others), "a dna stream has invalid side streams")?;
-        let runs = runs.decode(memory)?;
+        let fits = others.len <= out.len() && lengths.len <= 2 * out.len();
+        ensure(
+            fits && !nests(&lengths) && !nests(&others),
+            "a dna stream has invalid side streams",
+        )?;
+        let lengths = lengths.decode(memory)?;
         let others = others.decode(memory)?;
 
         // The bases are decoded into the end of `out`, and then move forward between the others.
@@ -85,7 +88,7 @@ impl Coding for Dna {
             _ => return Err(damaged("a dna stream has invalid bases")),
         }
         bases.iter_mut().for_each(|base| *base = BASES[usize::from(*base & 3)]);
-        interleave(Cursor(&runs), Cursor(&others), out)
+        interleave(Cursor(&lengths), Cursor(&others), out)
     }
 }
 
@@ -93,13 +96,13 @@ struct Separated {
     /// By their numbers.
     bases: Store<u8>,
     /// Pairs of varbytes: so many bases, and then so many others. The last bases are not counted.
-    runs: Vec<u8>,
+    lengths: Vec<u8>,
     others: Vec<u8>,
 }
 
 fn separate(mut data: &[u8], memory: &Memory) -> Result<Separated> {
     let mut bases = memory.store::<u8>();
-    let mut runs = Vec::new();
+    let mut lengths = Vec::new();
     let mut others = Vec::new();
     while !data.is_empty() {
         let base_count = data.iter().take_while(|byte| is_base(byte)).count();
@@ -109,26 +112,26 @@ fn separate(mut data: &[u8], memory: &Memory) -> Result<Separated> {
         }
         data = &data[base_count..];
         if !data.is_empty() {
-            let next_run = data.windows(MIN_RUN).position(|ahead| ahead.iter().all(is_base));
-            let other_count = next_run.unwrap_or(data.len());
-            varbyte::push(&mut runs, base_count as u64);
-            varbyte::push(&mut runs, other_count as u64);
+            let next_bases = data.windows(MIN_STRETCH).position(|ahead| ahead.iter().all(is_base));
+            let other_count = next_bases.unwrap_or(data.len());
+            varbyte::push(&mut lengths, base_count as u64);
+            varbyte::push(&mut lengths, other_count as u64);
             others.extend_from_slice(&data[..other_count]);
             data = &data[other_count..];
         }
     }
-    Ok(Separated { bases, runs, others })
+    Ok(Separated { bases, lengths, others })
 }
 
 /// Moves the bases, which fill the end of `out`, forward to make room for `others` between them.
-fn interleave(mut runs: Cursor, mut others: Cursor, out: &mut [u8]) -> Result<()> {
+fn interleave(mut lengths: Cursor, mut others: Cursor, out: &mut [u8]) -> Result<()> {
     let mut done = 0;
-    while !runs.is_empty() {
+    while !lengths.is_empty() {
         let next_base = done + others.0.len();
-        let base_count = runs.size(out.len() - next_base)?;
+        let base_count = lengths.size(out.len() - next_base)?;
         out.copy_within(next_base..next_base + base_count, done);
         done += base_count;
-        let other = others.take(runs.size(out.len())?)?;
+        let other = others.take(lengths.size(out.len())?)?;
         out[done..][..other.len()].copy_from_slice(other);
         done += other.len();
     }

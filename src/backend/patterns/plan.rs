@@ -1,7 +1,7 @@
 //! The form of a hole, and the choice of the numbers that become holes.
 //!
-//! Numbers in like places of their lines form a *series*. A hole names its series and a *base*,
-//! and its number is the last one of the base plus a difference. The base is the series itself for
+//! Numbers in like places of their lines form a *series*. A hole names its series and a *reference*,
+//! and its number is the last one of the reference plus a difference. The reference is the series itself for
 //! a counter, and another for a coordinate or a number that a line has twice.
 
 use std::ops::Range;
@@ -9,14 +9,14 @@ use std::ops::Range;
 use crate::entropy::digits;
 use crate::support::varbyte::zigzag;
 
-/// In a pattern: a hole, whose series, base and width follow, or twice this byte itself.
+/// In a pattern: a hole, whose series, reference and width follow, or twice this byte itself.
 pub const HOLE: u8 = 0xff;
 /// In a pattern, after the name: the line goes on with another pattern.
 pub const GOES_ON: [u8; 2] = [HOLE, b'+'];
-/// Series, base and width are written as this plus their value, so that none is a line feed.
+/// Series, reference and width are written as this plus their value, so that none is a line feed.
 pub const OPERAND_ZERO: u8 = b'0';
 pub const MAX_SERIES: usize = 15;
-/// The base that is the last hole of any series.
+/// The reference that is the last hole of any series.
 pub const PREVIOUS: usize = MAX_SERIES;
 pub const MAX_DIGITS: usize = 18;
 
@@ -33,8 +33,8 @@ pub fn max_part_len(len: usize) -> usize {
     2 * len + 64
 }
 
-/// A run of digits in a line.
-pub struct DigitRun {
+/// A number in a line: a stretch of digits.
+pub struct Number {
     pub place: Range<usize>,
     pub value: i64,
     /// What numbers in like places of other lines have too.
@@ -46,51 +46,55 @@ pub fn name_len(line: &[u8]) -> usize {
     memchr::memchr(b' ', line).unwrap_or(line.len())
 }
 
-/// Replaces `runs` with the numbers of `line`.
+/// Replaces `numbers` with the numbers of `line`.
 ///
 /// Those of the name are known by their order from its end. Others are known by the punctuation
 /// before them, and by their order among those with the same.
-pub fn find_numbers(line: &[u8], runs: &mut Vec<DigitRun>) {
+pub fn find_numbers(line: &[u8], numbers: &mut Vec<Number>) {
     /// Later numbers of a line stay in its pattern.
-    const MAX_RUNS: usize = 64;
+    const MAX_NUMBERS: usize = 64;
     const ORDER_SHIFT: u32 = 16;
-    runs.clear();
+    numbers.clear();
     let name_len = name_len(line);
     let mut at = 0;
     while let Some(skipped) = line[at..].iter().position(u8::is_ascii_digit) {
         let start = at + skipped;
         at = start + line[start..].iter().take_while(|byte| byte.is_ascii_digit()).count();
-        if at - start > MAX_DIGITS || runs.len() == MAX_RUNS {
+        if at - start > MAX_DIGITS || numbers.len() == MAX_NUMBERS {
             continue;
         }
         let class = |byte: &u8| u32::from(if byte.is_ascii_alphanumeric() { b'a' } else { *byte });
         let before = &line[start.saturating_sub(2)..start];
         let mut key = before.iter().fold(0, |key, byte| key << 8 | class(byte));
         if start < name_len {
-            runs.iter_mut().for_each(|earlier| earlier.key += 1 << ORDER_SHIFT);
+            numbers.iter_mut().for_each(|earlier| earlier.key += 1 << ORDER_SHIFT);
             key = 0;
         } else {
-            let alike = runs.iter().filter(|run| run.key % (1 << ORDER_SHIFT) == key).count();
+            let alike =
+                numbers.iter().filter(|number| number.key % (1 << ORDER_SHIFT) == key).count();
             key += (alike as u32) << ORDER_SHIFT;
         }
         let value =
             line[start..at].iter().fold(0, |value, digit| 10 * value + i64::from(digit - b'0'));
-        runs.push(DigitRun { place: start..at, value, key });
+        numbers.push(Number { place: start..at, value, key });
     }
 }
 
-/// The series that become holes: for each its key and its base.
+/// The series that become holes: for each its key and its reference.
 #[derive(Default)]
 pub struct HolePlan(Vec<(u32, usize)>);
 
 impl HolePlan {
     pub fn new(sample: &[&[u8]]) -> Self {
         let mut keys = common_keys(sample);
-        // A series that is dropped can be no base, so the rest are judged again.
+        // A series that is dropped can be no reference, so the rest are judged again.
         loop {
-            let bases = best_bases(sample, &keys);
-            let kept: Vec<_> =
-                keys.iter().zip(bases).filter_map(|(&key, base)| Some((key, base?))).collect();
+            let references = best_references(sample, &keys);
+            let kept: Vec<_> = keys
+                .iter()
+                .zip(references)
+                .filter_map(|(&key, reference)| Some((key, reference?)))
+                .collect();
             if kept.len() == keys.len() {
                 return Self(kept);
             }
@@ -102,47 +106,48 @@ impl HolePlan {
         self.0.len()
     }
 
-    /// The series of `run` and its base, if it becomes a hole.
-    pub fn hole(&self, run: &DigitRun) -> Option<(usize, usize)> {
-        let series = self.0.iter().position(|&(key, _)| key == run.key)?;
+    /// The series of `number` and its reference, if it becomes a hole.
+    pub fn hole(&self, number: &Number) -> Option<(usize, usize)> {
+        let series = self.0.iter().position(|&(key, _)| key == number.key)?;
         Some((series, self.0[series].1))
     }
 }
 
 fn common_keys(sample: &[&[u8]]) -> Vec<u32> {
-    let mut runs = Vec::new();
+    let mut numbers = Vec::new();
     let mut keys = Vec::new();
     for line in sample {
-        find_numbers(line, &mut runs);
-        keys.extend(runs.iter().map(|run| run.key));
+        find_numbers(line, &mut numbers);
+        keys.extend(numbers.iter().map(|number| number.key));
     }
     keys.sort_unstable();
     let common = keys.chunk_by(u32::eq).filter(|alike| alike.len() * MAX_RARITY >= sample.len());
     common.map(|alike| alike[0]).take(MAX_SERIES).collect()
 }
 
-/// For each of `keys`, the base that leaves the smallest differences, if they are small enough.
-fn best_bases(sample: &[&[u8]], keys: &[u32]) -> Vec<Option<usize>> {
-    let mut runs = Vec::new();
+/// For each of `keys`, the reference that leaves the smallest differences, if they are small enough.
+fn best_references(sample: &[&[u8]], keys: &[u32]) -> Vec<Option<usize>> {
+    let mut numbers = Vec::new();
     let mut last = [0; PREVIOUS + 1];
     let mut bits = [[0; PREVIOUS + 1]; MAX_SERIES];
     let mut digit_counts = [0; MAX_SERIES];
     for line in sample {
-        find_numbers(line, &mut runs);
-        for run in &runs {
-            let Some(series) = keys.iter().position(|&key| key == run.key) else { continue };
-            for (bits, base) in bits[series].iter_mut().zip(last) {
-                *bits += digits(zigzag(run.value - base)) as usize;
+        find_numbers(line, &mut numbers);
+        for number in &numbers {
+            let Some(series) = keys.iter().position(|&key| key == number.key) else { continue };
+            for (bits, reference) in bits[series].iter_mut().zip(last) {
+                *bits += digits(zigzag(number.value - reference)) as usize;
             }
-            digit_counts[series] += run.place.len();
-            last[series] = run.value;
-            last[PREVIOUS] = run.value;
+            digit_counts[series] += number.place.len();
+            last[series] = number.value;
+            last[PREVIOUS] = number.value;
         }
     }
     let best = |series: usize| {
-        let bases = [series, PREVIOUS].into_iter().chain(0..keys.len());
-        let base = bases.min_by_key(|&base| bits[series][base])?;
-        (10 * bits[series][base] <= MAX_TENTHS_PER_DIGIT * digit_counts[series]).then_some(base)
+        let references = [series, PREVIOUS].into_iter().chain(0..keys.len());
+        let reference = references.min_by_key(|&reference| bits[series][reference])?;
+        (10 * bits[series][reference] <= MAX_TENTHS_PER_DIGIT * digit_counts[series])
+            .then_some(reference)
     };
     (0..keys.len()).map(best).collect()
 }

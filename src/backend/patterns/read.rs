@@ -66,11 +66,13 @@ impl<'a> HoleFiller<'a> {
     }
 
     fn number(&mut self, operands: &[u8]) -> Result<()> {
-        let [series, base, width] =
+        let [series, reference, width] =
             [0, 1, 2].map(|at| usize::from(operands[at].wrapping_sub(OPERAND_ZERO)));
-        let is_sound = series < self.differences.len() && base <= PREVIOUS && width <= MAX_DIGITS;
+        let is_sound =
+            series < self.differences.len() && reference <= PREVIOUS && width <= MAX_DIGITS;
         ensure(is_sound, "a hole in a pattern is amiss")?;
-        let mut value = self.last[base].wrapping_add(unzigzag(self.differences[series].number()?));
+        let mut value =
+            self.last[reference].wrapping_add(unzigzag(self.differences[series].number()?));
         ensure(
             (0..10i64.pow(MAX_DIGITS as u32)).contains(&value),
             "a number in a pattern is amiss",

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use xxhash_rust::xxh3::Xxh3DefaultBuilder;
 
 use super::plan::{
-    DigitRun, GOES_ON, HOLE, HolePlan, OPERAND_ZERO, PREVIOUS, SAMPLE_LINES, find_numbers,
+    GOES_ON, HOLE, HolePlan, Number, OPERAND_ZERO, PREVIOUS, SAMPLE_LINES, find_numbers,
     max_part_len, name_len,
 };
 use crate::support::blob::MAX_STREAM_LEN;
@@ -67,31 +67,41 @@ struct HoleCutter<'a> {
     last: [i64; PREVIOUS + 1],
     /// For each series, as varbyte numbers.
     differences: Vec<Vec<u8>>,
-    runs: Vec<DigitRun>,
+    numbers: Vec<Number>,
     pattern: Vec<u8>,
 }
 
 impl<'a> HoleCutter<'a> {
     fn new(plan: &'a HolePlan) -> Self {
         let differences = vec![Vec::new(); plan.series_count()];
-        Self { plan, last: [0; PREVIOUS + 1], differences, runs: Vec::new(), pattern: Vec::new() }
+        Self {
+            plan,
+            last: [0; PREVIOUS + 1],
+            differences,
+            numbers: Vec::new(),
+            pattern: Vec::new(),
+        }
     }
 
     /// The pattern of `line`. No hole has a blank in it, so its name is that of the line.
     fn pattern(&mut self, line: &[u8]) -> &[u8] {
         self.pattern.clear();
-        find_numbers(line, &mut self.runs);
+        find_numbers(line, &mut self.numbers);
         let mut at = 0;
-        for run in &self.runs {
-            let Some((series, base)) = self.plan.hole(run) else { continue };
-            push_text(&mut self.pattern, &line[at..run.place.start]);
-            let width = if line[run.place.start] == b'0' { run.place.len() } else { 1 };
+        for number in &self.numbers {
+            let Some((series, reference)) = self.plan.hole(number) else { continue };
+            push_text(&mut self.pattern, &line[at..number.place.start]);
+            let width = if line[number.place.start] == b'0' { number.place.len() } else { 1 };
             self.pattern.push(HOLE);
-            self.pattern.extend([series, base, width].map(|operand| OPERAND_ZERO + operand as u8));
-            varbyte::push(&mut self.differences[series], zigzag(run.value - self.last[base]));
-            self.last[series] = run.value;
-            self.last[PREVIOUS] = run.value;
-            at = run.place.end;
+            self.pattern
+                .extend([series, reference, width].map(|operand| OPERAND_ZERO + operand as u8));
+            varbyte::push(
+                &mut self.differences[series],
+                zigzag(number.value - self.last[reference]),
+            );
+            self.last[series] = number.value;
+            self.last[PREVIOUS] = number.value;
+            at = number.place.end;
         }
         push_text(&mut self.pattern, &line[at..]);
         &self.pattern

@@ -14,7 +14,7 @@
 //! |---|---|---|
 //! | holds a synchronizing sample and 2τ bytes from it on | [`long`] | one |
 //! | does not, and is shorter than 3τ − 1 | [`short`], on the approximation's phrase starts | all |
-//! | does not, and is longer, and so periodic | [`runs`] | none |
+//! | does not, and is longer, and so periodic | [`periodic`] | none |
 //!
 //! A phrase starts where the one before ends, which is sequential. So threads parse *regions* from
 //! guessed starts. A wrong guess soon falls in step with the true parse, which takes it from there.
@@ -25,8 +25,8 @@
 mod contexts;
 mod intervals;
 mod long;
+mod periodic;
 mod plane;
-mod runs;
 mod short;
 mod side;
 
@@ -40,7 +40,7 @@ use crate::support::error::Result;
 use crate::support::memory::{Memory, Store};
 use crate::support::workers::Workers;
 use long::LongMatches;
-use runs::PeriodicRuns;
+use periodic::PeriodicStretches;
 use short::ShortMatches;
 
 /// Short matches cost time in proportion to τ, and the samples memory in inverse proportion.
@@ -123,7 +123,7 @@ struct MatchFinder<'a, P> {
     samples: &'a [u64],
     short: ShortMatches<'a, P>,
     long: LongMatches<'a, P>,
-    runs: PeriodicRuns<P>,
+    periodic: PeriodicStretches<P>,
 }
 
 impl<'a, P: Position> MatchFinder<'a, P> {
@@ -140,8 +140,8 @@ impl<'a, P: Position> MatchFinder<'a, P> {
         let sample_intervals = !options.low_memory;
         let short =
             ShortMatches::new(text, &approximation.starts, 3 * tau, sample_intervals, memory)?;
-        let runs = PeriodicRuns::new(text, tau, samples, memory)?;
-        Ok(Self { text, tau, approximation, samples, short, long, runs })
+        let periodic = PeriodicStretches::new(text, tau, samples, memory)?;
+        Ok(Self { text, tau, approximation, samples, short, long, periodic })
     }
 
     /// The phrases from `start` on that start before `end`.
@@ -174,7 +174,7 @@ impl<'a, P: Position> MatchFinder<'a, P> {
         let periodic_len = 3 * tau - 1;
         self.short.improve(&mut best, next_border, long_len.min(periodic_len));
         if (periodic_len..long_len).contains(&(best.len + 1))
-            && let Some(source) = self.runs.source(start)
+            && let Some(source) = self.periodic.source(start)
         {
             best.offer(text, source);
         }

@@ -1,7 +1,7 @@
-//! Matches within *runs*: the periodic stretches of at least 3τ − 1 bytes, which lack samples.
+//! Matches within *periodic stretches* of at least 3τ − 1 bytes, which lack samples.
 //!
-//! Past its first period, a run is its own best source. Within it, the best source is the earlier
-//! run that repeats the same bytes and goes on longest from the same phase.
+//! Past its first period, a stretch is its own best source. Within that period, the best source is
+//! the earlier stretch that repeats the same bytes and goes on longest from the same phase.
 
 use std::collections::HashMap;
 
@@ -10,21 +10,21 @@ use crate::matching::sync;
 use crate::support::error::Result;
 use crate::support::memory::{Memory, Store};
 
-struct PeriodicRun {
+struct PeriodicStretch {
     start: usize,
     period: usize,
     /// Where the sources of its first period are listed.
     first_source: usize,
 }
 
-pub struct PeriodicRuns<P> {
-    runs: Vec<PeriodicRun>,
+pub struct PeriodicStretches<P> {
+    stretches: Vec<PeriodicStretch>,
     sources: Store<P>,
 }
 
-impl<P: Position> PeriodicRuns<P> {
+impl<P: Position> PeriodicStretches<P> {
     pub fn new(text: &[u8], tau: usize, samples: &[u64], memory: &Memory) -> Result<Self> {
-        let mut runs = Vec::new();
+        let mut stretches = Vec::new();
         let mut sources = memory.store();
         // For the least rotation of each period, and each phase of it: a source and its length.
         let mut longest: HashMap<&[u8], Vec<[P; 2]>> = HashMap::new();
@@ -36,32 +36,34 @@ impl<P: Position> PeriodicRuns<P> {
             if sample < start + tau {
                 continue;
             }
-            let run = &text[start..sample + 2 * tau - 1];
-            let Some(period) = sync::shortest_period(&run[..tau]) else { continue };
-            let rotation = |shift: usize| &run[shift..shift + period];
+            let stretch = &text[start..sample + 2 * tau - 1];
+            let Some(period) = sync::shortest_period(&stretch[..tau]) else { continue };
+            let rotation = |shift: usize| &stretch[shift..shift + period];
             let least = (0..period).min_by_key(|&shift| rotation(shift)).unwrap_or(0);
             let phases =
                 longest.entry(rotation(least)).or_insert_with(|| vec![[P::MAX, P::new(0)]; period]);
-            runs.push(PeriodicRun { start, period, first_source: sources.len() });
+            stretches.push(PeriodicStretch { start, period, first_source: sources.len() });
             for offset in 0..period {
                 let [source, len] = &mut phases[(offset + period - least) % period];
                 sources.push(*source)?;
-                if run.len() - offset > len.get() {
+                if stretch.len() - offset > len.get() {
                     *source = P::new(start + offset);
-                    *len = P::new(run.len() - offset);
+                    *len = P::new(stretch.len() - offset);
                 }
             }
         }
-        Ok(Self { runs, sources })
+        Ok(Self { stretches, sources })
     }
 
-    /// The best source for the rest of the run in which `position` lies.
+    /// The best source for the rest of the stretch in which `position` lies.
     pub fn source(&self, position: usize) -> Option<usize> {
-        let run = self.runs[..self.runs.partition_point(|run| run.start <= position)].last()?;
-        let offset = position - run.start;
-        if offset >= run.period {
-            return Some(position - run.period);
+        let stretch = self.stretches
+            [..self.stretches.partition_point(|stretch| stretch.start <= position)]
+            .last()?;
+        let offset = position - stretch.start;
+        if offset >= stretch.period {
+            return Some(position - stretch.period);
         }
-        Some(self.sources[run.first_source + offset]).filter(|&at| at != P::MAX).map(P::get)
+        Some(self.sources[stretch.first_source + offset]).filter(|&at| at != P::MAX).map(P::get)
     }
 }
