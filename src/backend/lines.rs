@@ -13,7 +13,7 @@ use crate::support::memory::Memory;
 
 /// How far the pointer skips to find a separator.
 const MAX_SKIP: usize = 32;
-/// The values of [`LineField::misses`], each of which has its own mixers.
+/// The values of [`Field::misses`], each of which has its own mixers.
 const MISS_STATES: u32 = 4;
 /// The fields of a line that is no header are numbered from here, to keep their statistics apart.
 const FIRST_PLAIN_FIELD: u32 = 1 << 16;
@@ -52,7 +52,7 @@ impl EarlierLines {
 
 /// Where in its line a byte is. A field ends with a byte that is no letter or digit.
 #[derive(Default)]
-struct LineField {
+struct Field {
     number: u32,
     len: u32,
     hash: u32,
@@ -62,7 +62,7 @@ struct LineField {
     missed_earlier: bool,
 }
 
-impl LineField {
+impl Field {
     fn misses(&self) -> u32 {
         2 * u32::from(self.missed) + u32::from(self.missed_earlier)
     }
@@ -74,14 +74,14 @@ struct Guesser {
     line_start: usize,
     /// What is left of the model.
     ahead: Range<usize>,
-    field: LineField,
+    field: Field,
 }
 
 impl Guesser {
     fn new() -> Self {
         let by_initial = [const { [const { 0..0 }; 256] }; 2];
         let earlier = EarlierLines { latest: [0..0, 0..0], by_initial };
-        Self { earlier, line_start: 0, ahead: 0..0, field: LineField::default() }
+        Self { earlier, line_start: 0, ahead: 0..0, field: Field::default() }
     }
 
     /// The guess for the byte that comes after `skipped` more.
@@ -100,11 +100,11 @@ impl Guesser {
             self.earlier.add(bytes, self.line_start..at + 1);
             self.line_start = at + 1;
             self.ahead = self.earlier.latest[kind_of(b'>')].clone();
-            *field = LineField::default();
+            *field = Field::default();
         } else if at == self.line_start + kind {
             self.ahead = self.earlier.after(kind, byte);
             let number = if kind == 0 { FIRST_PLAIN_FIELD } else { 1 };
-            *field = LineField { number, len: 1, hash: byte.into(), ..LineField::default() };
+            *field = Field { number, len: 1, hash: byte.into(), ..Field::default() };
         } else if byte.is_ascii_alphanumeric() {
             if guess.is_ascii_alphanumeric() {
                 self.ahead.next();
@@ -117,7 +117,7 @@ impl Guesser {
             let separator = within_reach.position(|&other| other == byte);
             self.ahead.start += separator.map_or(0, |skipped| skipped + 1);
             let missed_earlier = field.missed_earlier || field.missed || !hit;
-            *field = LineField { number: field.number + 1, missed_earlier, ..LineField::default() };
+            *field = Field { number: field.number + 1, missed_earlier, ..Field::default() };
         }
     }
 }

@@ -41,7 +41,7 @@ impl Odds {
 
 /// What a stream is like.
 #[derive(Clone, Copy, PartialEq)]
-enum NumberForm {
+enum Form {
     Independent,
     /// Without this, counting in two halves only learns slower.
     Lists,
@@ -49,7 +49,7 @@ enum NumberForm {
 }
 
 struct NumberModel {
-    form: NumberForm,
+    form: Form,
     /// For the even and the odd numbers of a list.
     trees: Vec<[[Odds; 1 << COUNTED_DIGITS]; TREES]>,
     is_odd: bool,
@@ -60,8 +60,8 @@ struct NumberModel {
 
 impl NumberModel {
     /// Codes `form`, which opens the stream.
-    fn new(coder: &mut impl Coder, form: NumberForm) -> Self {
-        let forms = [NumberForm::Independent, NumberForm::Lists, NumberForm::Steps];
+    fn new(coder: &mut impl Coder, form: Form) -> Self {
+        let forms = [Form::Independent, Form::Lists, Form::Steps];
         let form = forms[(coder.plain_bits(2, form as u64) as usize).min(forms.len() - 1)];
         let trees = vec![[[Odds::default(); 1 << COUNTED_DIGITS]; TREES]; 2];
         Self { form, trees, is_odd: false, last: 0, step_lens: Default::default() }
@@ -69,7 +69,7 @@ impl NumberModel {
 
     /// Codes a number below [`LIMIT`].
     fn code(&mut self, coder: &mut impl Coder, number: u64) -> u64 {
-        if self.form != NumberForm::Steps {
+        if self.form != Form::Steps {
             return self.code_digits(coder, number);
         }
         let step = self.code_digits(coder, zigzag(self.last as i64 - number as i64));
@@ -81,7 +81,7 @@ impl NumberModel {
     fn code_digits(&mut self, coder: &mut impl Coder, number: u64) -> u64 {
         let trees = &mut self.trees[usize::from(self.is_odd)];
         let lens = match self.form {
-            NumberForm::Steps => &mut self.step_lens[digits(self.last) as usize][..],
+            Form::Steps => &mut self.step_lens[digits(self.last) as usize][..],
             _ => &mut trees[0][..],
         };
         let mut node = 1;
@@ -90,7 +90,7 @@ impl NumberModel {
             node = 2 * node + usize::from(bit);
         }
         let len = node - TREES;
-        self.is_odd = self.form == NumberForm::Lists && len > 0 && !self.is_odd;
+        self.is_odd = self.form == Form::Lists && len > 0 && !self.is_odd;
         let Some(lower) = (len as u32).checked_sub(1) else { return 0 };
         let uncounted = lower.saturating_sub(COUNTED_DIGITS);
         node = 1;
@@ -105,7 +105,7 @@ impl NumberModel {
 }
 
 /// `None` unless `data` is numbers below [`LIMIT`], each in its shortest form.
-fn encode_as(data: &[u8], form: NumberForm) -> Option<Vec<u8>> {
+fn encode_as(data: &[u8], form: Form) -> Option<Vec<u8>> {
     let mut encoder = RangeEncoder::new();
     let mut model = NumberModel::new(&mut encoder, form);
     let mut cursor = Cursor(data);
@@ -124,14 +124,14 @@ pub struct Numbers;
 
 impl Coding for Numbers {
     fn encode(&self, data: &[u8], _: Resources) -> Result<Option<Vec<u8>>> {
-        let plain = if data.ends_with(&[0]) { NumberForm::Lists } else { NumberForm::Independent };
-        let coded = [plain, NumberForm::Steps].map(|form| encode_as(data, form));
+        let plain = if data.ends_with(&[0]) { Form::Lists } else { Form::Independent };
+        let coded = [plain, Form::Steps].map(|form| encode_as(data, form));
         Ok(coded.into_iter().flatten().min_by_key(Vec::len))
     }
 
     fn decode(&self, payload: &[u8], mut out: &mut [u8], _: &Memory) -> Result<()> {
         let mut decoder = RangeDecoder::new(payload);
-        let mut model = NumberModel::new(&mut decoder, NumberForm::Independent);
+        let mut model = NumberModel::new(&mut decoder, Form::Independent);
         let mut bytes = Vec::new();
         while !out.is_empty() {
             bytes.clear();

@@ -23,7 +23,7 @@ const NODES_PER_COUNT: usize = 1031;
 
 /// What is being coded. Fields share neither contexts nor mixers. Their numbers are part of the format.
 #[derive(Clone, Copy)]
-pub enum TokenField {
+pub enum Field {
     Gap,
     Kind,
     Value,
@@ -48,19 +48,19 @@ pub struct FieldCoder<'a, C, const N: usize> {
 
 impl<'a, C: Coder, const N: usize> FieldCoder<'a, C, N> {
     pub fn new(coder: &'a mut C, counters: &'a mut [Counter]) -> Self {
-        let fields = TokenField::Change as usize + 1;
+        let fields = Field::Change as usize + 1;
         Self { coder, model: ContextModel::new(counters, SETS * fields) }
     }
 
     #[inline(always)]
-    fn slots(&self, field: TokenField, contexts: [u32; CONTEXTS]) -> Slots<N> {
+    fn slots(&self, field: Field, contexts: [u32; CONTEXTS]) -> Slots<N> {
         self.model.slots(std::array::from_fn(|input| hash(hash(0, field as u32), contexts[input])))
     }
 
     #[inline(always)]
     fn decide(
         &mut self,
-        field: TokenField,
+        field: Field,
         slots: Slots<N>,
         node: usize,
         set: usize,
@@ -73,7 +73,7 @@ impl<'a, C: Coder, const N: usize> FieldCoder<'a, C, N> {
     #[inline(always)]
     pub fn unary(
         &mut self,
-        field: TokenField,
+        field: Field,
         contexts: [u32; CONTEXTS],
         limit: usize,
         value: usize,
@@ -87,7 +87,7 @@ impl<'a, C: Coder, const N: usize> FieldCoder<'a, C, N> {
     }
 
     #[inline(always)]
-    pub fn flag(&mut self, field: TokenField, contexts: [u32; CONTEXTS], flag: bool) -> bool {
+    pub fn flag(&mut self, field: Field, contexts: [u32; CONTEXTS], flag: bool) -> bool {
         self.unary(field, contexts, 1, flag.into()) == 1
     }
 
@@ -96,7 +96,7 @@ impl<'a, C: Coder, const N: usize> FieldCoder<'a, C, N> {
     #[inline(always)]
     pub fn number(
         &mut self,
-        field: TokenField,
+        field: Field,
         contexts: [u32; CONTEXTS],
         depth: u32,
         value: u64,

@@ -8,7 +8,7 @@ use std::io;
 use libsais::BwtConstruction;
 
 use super::cuts::Cuts;
-use super::gaps::RankGaps;
+use super::gaps::Gaps;
 use super::merge::merge;
 use super::occurrences::Occurrences;
 use super::transform::Transform;
@@ -31,7 +31,7 @@ pub fn transform(text: &[u8], cuts: Cuts, memory: &Memory) -> Result<Transform> 
     let first_sorted = first_sorted?;
     let second_sorted = second_sorted?;
     let occurrences = Occurrences::new(&second_sorted, &mut second_space);
-    let gaps = RankGaps::new(first, cuts.stride, &occurrences, &mut first_space);
+    let gaps = Gaps::new(first, cuts.stride, &occurrences, &mut first_space);
     drop(second_space);
     merge(&first_sorted, &second_sorted, &gaps, memory)
 }

@@ -17,7 +17,7 @@ const PROBE: usize = 4096;
 /// Each task counts in a byte for each rank, and a suffix array has room for this many.
 const MAX_TASKS: usize = size_of::<u32>();
 
-pub struct RankGaps<'a> {
+pub struct Gaps<'a> {
     tallies: Vec<Tally<'a>>,
     /// The rank at the start of each chain of the first piece, and at its end.
     pub ranks: Vec<usize>,
@@ -41,7 +41,7 @@ impl Tally<'_> {
     }
 }
 
-impl<'a> RankGaps<'a> {
+impl<'a> Gaps<'a> {
     /// `first` consists of whole chains. `space` has more items than `second` has rows.
     pub fn new(first: &[u8], stride: usize, second: &Occurrences, space: &'a mut [u32]) -> Self {
         let ranks = rank_chains(first, stride, second);

@@ -5,7 +5,7 @@
 
 use rayon::prelude::*;
 
-use super::gaps::RankGaps;
+use super::gaps::Gaps;
 use super::transform::Transform;
 use crate::support::error::Result;
 use crate::support::memory::Memory;
@@ -19,7 +19,7 @@ const SHORT_GAP: usize = 16;
 pub fn merge(
     first: &Transform,
     second: &Transform,
-    gaps: &RankGaps,
+    gaps: &Gaps,
     memory: &Memory,
 ) -> Result<Transform> {
     let parts: Vec<_> = second.column.chunks(TASK_ROWS).collect();

@@ -82,9 +82,9 @@ pub fn find_numbers(line: &[u8], numbers: &mut Vec<Number>) {
 
 /// The series that become holes: for each its key and its reference.
 #[derive(Default)]
-pub struct HolePlan(Vec<(u32, usize)>);
+pub struct Plan(Vec<(u32, usize)>);
 
-impl HolePlan {
+impl Plan {
     pub fn new(sample: &[&[u8]]) -> Self {
         let mut keys = common_keys(sample);
         // A series that is dropped can be no reference, so the rest are judged again.

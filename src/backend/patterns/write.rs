@@ -5,8 +5,8 @@ use std::collections::{HashMap, HashSet};
 use xxhash_rust::xxh3::Xxh3DefaultBuilder;
 
 use super::plan::{
-    GOES_ON, HOLE, HolePlan, Number, OPERAND_ZERO, PREVIOUS, SAMPLE_LINES, find_numbers,
-    max_part_len, name_len,
+    GOES_ON, HOLE, Number, OPERAND_ZERO, PREVIOUS, Plan, SAMPLE_LINES, find_numbers, max_part_len,
+    name_len,
 };
 use crate::support::blob::MAX_STREAM_LEN;
 use crate::support::varbyte::{self, zigzag};
@@ -25,11 +25,11 @@ pub fn split(data: &[u8]) -> Option<[Vec<u8>; 3]> {
     }
     let sample: Vec<_> = lines.take(SAMPLE_LINES).collect();
     // A hole is longer than a short number, so lines that are unlike the sample may need none.
-    let plans = [HolePlan::new(&sample), HolePlan::default()];
+    let plans = [Plan::new(&sample), Plan::default()];
     plans.iter().find_map(|plan| split_by(data, plan, names_are_few(&sample, plan)))
 }
 
-fn split_by(data: &[u8], plan: &HolePlan, splits_names: bool) -> Option<[Vec<u8>; 3]> {
+fn split_by(data: &[u8], plan: &Plan, splits_names: bool) -> Option<[Vec<u8>; 3]> {
     let mut cutter = HoleCutter::new(plan);
     let mut book = PatternBook::default();
     let mut start = 0;
@@ -55,7 +55,7 @@ fn split_by(data: &[u8], plan: &HolePlan, splits_names: bool) -> Option<[Vec<u8>
     parts.iter().all(|part| part.len() <= limit).then_some(parts)
 }
 
-fn names_are_few(sample: &[&[u8]], plan: &HolePlan) -> bool {
+fn names_are_few(sample: &[&[u8]], plan: &Plan) -> bool {
     let mut cutter = HoleCutter::new(plan);
     let names = sample.iter().map(|line| cutter.pattern(&line[..name_len(line)]).to_vec());
     names.collect::<HashSet<_>>().len() * MIN_LINES_PER_NAME <= sample.len()
@@ -63,7 +63,7 @@ fn names_are_few(sample: &[&[u8]], plan: &HolePlan) -> bool {
 
 /// Cuts the planned numbers out of one line after another.
 struct HoleCutter<'a> {
-    plan: &'a HolePlan,
+    plan: &'a Plan,
     last: [i64; PREVIOUS + 1],
     /// For each series, as varbyte numbers.
     differences: Vec<Vec<u8>>,
@@ -72,7 +72,7 @@ struct HoleCutter<'a> {
 }
 
 impl<'a> HoleCutter<'a> {
-    fn new(plan: &'a HolePlan) -> Self {
+    fn new(plan: &'a Plan) -> Self {
         let differences = vec![Vec::new(); plan.series_count()];
         Self {
             plan,

@@ -22,14 +22,14 @@ const BUDGET: usize = 2;
 const BATCH: usize = 256;
 
 /// A hash's low bits, and the start and end of its ranks. An end of 0 marks a free slot.
-type IntervalSlot<P> = [P; 3];
+type Slot<P> = [P; 3];
 
 pub struct Intervals<P> {
     side: Side,
     count: usize,
     /// For each length, the longest sampled length up to it, or 0.
     sampled: [u8; MAX_LEN + 1],
-    slots: Store<IntervalSlot<P>>,
+    slots: Store<Slot<P>>,
 }
 
 impl<P: Position> Intervals<P> {
@@ -83,7 +83,7 @@ impl<P: Position> Intervals<P> {
     fn slot(&self, hash: u64) -> usize {
         let slots = &*self.slots;
         let mut slot = ((u128::from(hash) * slots.len() as u128) >> 64) as usize;
-        let is_anothers = |[tag, _, end]: IntervalSlot<P>| tag != Self::tag(hash) && end.get() != 0;
+        let is_anothers = |[tag, _, end]: Slot<P>| tag != Self::tag(hash) && end.get() != 0;
         while is_anothers(slots[slot]) {
             slot = if slot + 1 == slots.len() { 0 } else { slot + 1 };
         }

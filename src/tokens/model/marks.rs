@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 
 use crate::entropy::{Coder, digits, hash};
 use crate::text::phrase::Source;
-use crate::tokens::fields::{FieldCoder, TokenField};
+use crate::tokens::fields::{Field, FieldCoder};
 
 /// The most marks that one copy is followed over, which bounds the time for a token.
 const MAX_STEPS: usize = 64;
@@ -18,7 +18,7 @@ pub const STRONG_DEPTH: u32 = 10;
 
 /// What is known of the place between two bytes of the text.
 #[derive(Clone, Copy, Default)]
-struct EndMark {
+struct Mark {
     /// One more than the class of the token that starts its gap here, or 0.
     opens: u8,
     /// Whether each of the last seven copies that came here ended, the latest in the lowest bit.
@@ -26,7 +26,7 @@ struct EndMark {
     outcomes: u8,
 }
 
-impl EndMark {
+impl Mark {
     fn note(&mut self, ended: bool) {
         let outcomes = self.outcomes.max(1);
         let full = outcomes & 0x80;
@@ -55,7 +55,7 @@ pub enum Followed {
 
 /// The marks by their position in the text.
 #[derive(Default)]
-pub struct EndMarks(BTreeMap<usize, EndMark>);
+pub struct Marks(BTreeMap<usize, Mark>);
 
 /// Where the source of a copy has come to when the copy is at `position`.
 fn source_place(source: Source, position: usize) -> Option<usize> {
@@ -66,7 +66,7 @@ fn source_place(source: Source, position: usize) -> Option<usize> {
     }
 }
 
-impl EndMarks {
+impl Marks {
     /// Notes that a token of `class` starts its gap at `position`.
     pub fn note_token(&mut self, position: usize, class: u32) {
         self.0.entry(position).or_default().opens = class as u8 + 1;
@@ -114,10 +114,10 @@ impl EndMarks {
                 hash(between, hash(step, outcomes)),
                 hash(between, hash(class, pace)),
             ];
-            if between > 0 && fields.flag(TokenField::EndsBeforeMark, contexts, len < len_at_mark) {
+            if between > 0 && fields.flag(Field::EndsBeforeMark, contexts, len < len_at_mark) {
                 // A decoder's `len` means nothing, and neither does a damaged rest: both may wrap.
                 let rest = len.wrapping_sub(passed);
-                let rest = fields.number(TokenField::LenBeforeMark, contexts, STRONG_DEPTH, rest);
+                let rest = fields.number(Field::LenBeforeMark, contexts, STRONG_DEPTH, rest);
                 return Followed::Exactly(passed.wrapping_add(rest));
             }
 
@@ -128,7 +128,7 @@ impl EndMarks {
                 hash(hash(pace, so_far), opens),
                 hash(hash(outcomes, step), class),
             ];
-            if fields.flag(TokenField::EndsAtMark, contexts, len == len_at_mark) {
+            if fields.flag(Field::EndsAtMark, contexts, len == len_at_mark) {
                 return Followed::Exactly(len_at_mark);
             }
             mark.note(false);

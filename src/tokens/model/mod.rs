@@ -16,14 +16,14 @@
 
 mod marks;
 
-use super::fields::{CONTEXTS, FieldCoder, TokenField};
+use super::fields::{CONTEXTS, Field, FieldCoder};
 use super::naming::KnownSources;
 use super::{ORIGIN, Token, TokenKind};
 use crate::entropy::{Coder, RangeDecoder, RangeEncoder, digits, hash};
 use crate::support::error::Result;
 use crate::support::memory::Memory;
 use crate::text::phrase::Source;
-use marks::{EndMarks, Followed, OpenCopy, STRONG_DEPTH};
+use marks::{Followed, Marks, OpenCopy, STRONG_DEPTH};
 
 /// The table has about a thousand counters for each token, so that few contexts collide.
 const LOG2_COUNTERS_PER_TOKEN: u32 = 10;
@@ -102,7 +102,7 @@ struct PastTokens {
 struct TokenModel<'a, C, const N: usize> {
     fields: FieldCoder<'a, C, N>,
     sources: KnownSources<'a>,
-    marks: EndMarks,
+    marks: Marks,
     /// How far the text has come. Not even a damaged token takes it beyond `end`.
     position: usize,
     end: usize,
@@ -117,7 +117,7 @@ impl<'a, C: Coder, const N: usize> TokenModel<'a, C, N> {
         Self {
             fields,
             sources: KnownSources::new(ORIGIN, anchors),
-            marks: EndMarks::default(),
+            marks: Marks::default(),
             position: ORIGIN,
             end,
             last: Token::default(),
@@ -194,8 +194,7 @@ impl<'a, C: Coder, const N: usize> TokenModel<'a, C, N> {
             self.column(),
             hash(self.last.gap as u32, self.last.len as u32),
         ];
-        token.gap =
-            self.fields.number(TokenField::Gap, contexts, Self::depth(GAP_DEPTH), token.gap);
+        token.gap = self.fields.number(Field::Gap, contexts, Self::depth(GAP_DEPTH), token.gap);
     }
 
     #[inline(always)]
@@ -209,7 +208,7 @@ impl<'a, C: Coder, const N: usize> TokenModel<'a, C, N> {
             token.gap as u32,
         ];
         let last_kind = TokenKind::ALL.len() - 1;
-        let kind = self.fields.unary(TokenField::Kind, contexts, last_kind, token.kind as usize);
+        let kind = self.fields.unary(Field::Kind, contexts, last_kind, token.kind as usize);
         token.kind = TokenKind::ALL[kind];
     }
 
@@ -224,8 +223,7 @@ impl<'a, C: Coder, const N: usize> TokenModel<'a, C, N> {
             token.kind as u32,
         ];
         let depth = if token.kind == TokenKind::Fill { FILL_DEPTH } else { VALUE_DEPTH };
-        token.value =
-            self.fields.number(TokenField::Value, contexts, Self::depth(depth), token.value);
+        token.value = self.fields.number(Field::Value, contexts, Self::depth(depth), token.value);
     }
 
     /// Codes the size of the shift, and then its sign.
@@ -244,7 +242,7 @@ impl<'a, C: Coder, const N: usize> TokenModel<'a, C, N> {
             token.kind as u32,
         ];
         let size = token.shift.unsigned_abs();
-        let size = self.fields.number(TokenField::Shift, contexts, Self::depth(SHIFT_DEPTH), size);
+        let size = self.fields.number(Field::Shift, contexts, Self::depth(SHIFT_DEPTH), size);
 
         let contexts = [
             class * 2 + u32::from(size == token.gap),
@@ -253,7 +251,7 @@ impl<'a, C: Coder, const N: usize> TokenModel<'a, C, N> {
             hash(class, self.column()),
             size as u32,
         ];
-        let negative = size > 0 && self.fields.flag(TokenField::Sign, contexts, token.shift < 0);
+        let negative = size > 0 && self.fields.flag(Field::Sign, contexts, token.shift < 0);
         token.shift = if negative { -(size as i64) } else { size as i64 };
     }
 
@@ -269,7 +267,7 @@ impl<'a, C: Coder, const N: usize> TokenModel<'a, C, N> {
             self.column(),
             hash(digits(room), past.class),
         ];
-        if self.fields.flag(TokenField::EndsRecord, contexts, token.len == room) {
+        if self.fields.flag(Field::EndsRecord, contexts, token.len == room) {
             return room;
         }
 
@@ -293,6 +291,6 @@ impl<'a, C: Coder, const N: usize> TokenModel<'a, C, N> {
         ];
         let depth = if is_fill { FILL_DEPTH } else { LEN_DEPTH };
         let rest = token.len.wrapping_sub(passed);
-        passed + self.fields.number(TokenField::Len, contexts, Self::depth(depth), rest)
+        passed + self.fields.number(Field::Len, contexts, Self::depth(depth), rest)
     }
 }

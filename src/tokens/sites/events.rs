@@ -6,7 +6,7 @@ use super::walk::{MatchEnd, SiteWalk};
 use crate::entropy::{Coder, digits, hash};
 use crate::text::phrase::Source;
 use crate::text::substitution::{Substitution, TRANSITION};
-use crate::tokens::fields::TokenField;
+use crate::tokens::fields::Field;
 
 /// How many digits after the first are learned of a count of codons.
 const CODONS_DEPTH: u32 = 2;
@@ -62,7 +62,7 @@ impl<C: Coder, const N: usize, const STRONG: bool> SiteWalk<'_, C, N, STRONG> {
         }
         let own = cause as u32 * 64 + digits(room as u64);
         let contexts = self.contexts(own, own);
-        if self.fields.flag(TokenField::EndsRecord, contexts, len == room) {
+        if self.fields.flag(Field::EndsRecord, contexts, len == room) {
             return room;
         }
         match &mut self.variants {
@@ -88,7 +88,7 @@ impl<C: Coder, const N: usize, const STRONG: bool> SiteWalk<'_, C, N, STRONG> {
             hash(own, self.changes & 63),
             hash(own, self.last.class()),
         ];
-        let codons = self.fields.number(TokenField::Len, contexts, CODONS_DEPTH, step as u64 / 3);
+        let codons = self.fields.number(Field::Len, contexts, CODONS_DEPTH, step as u64 / 3);
 
         let own = if cause == AFTER_SUBSTITUTION {
             digits(codons).min(3)
@@ -103,7 +103,7 @@ impl<C: Coder, const N: usize, const STRONG: bool> SiteWalk<'_, C, N, STRONG> {
             hash(own, (phases & 15) * 16 + (self.changes & 15)),
             hash(codons as u32, (phases & 15) * 16 + pace),
         ];
-        let phase = self.fields.unary(TokenField::Phase, contexts, 2, step % 3);
+        let phase = self.fields.unary(Field::Phase, contexts, 2, step % 3);
         self.phases = self.phases << 2 | phase as u32;
         (codons as usize).wrapping_mul(3).wrapping_add(phase).wrapping_sub(1)
     }
@@ -124,7 +124,7 @@ impl<C: Coder, const N: usize, const STRONG: bool> SiteWalk<'_, C, N, STRONG> {
             hash(precedent, site.opens.into()),
             hash(self.changes & 255, self.phases & 3),
         ];
-        if !self.fields.flag(TokenField::Changes, contexts, change != 0) {
+        if !self.fields.flag(Field::Changes, contexts, change != 0) {
             return 0;
         }
         let contexts = [
@@ -136,6 +136,6 @@ impl<C: Coder, const N: usize, const STRONG: bool> SiteWalk<'_, C, N, STRONG> {
             hash(self.changes & 15, self.phases & 63),
         ];
         let wanted = CHANGES.iter().position(|&other| other == change).unwrap_or(0);
-        CHANGES[self.fields.unary(TokenField::Change, contexts, CHANGES.len() - 1, wanted)]
+        CHANGES[self.fields.unary(Field::Change, contexts, CHANGES.len() - 1, wanted)]
     }
 }

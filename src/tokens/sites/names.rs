@@ -4,7 +4,7 @@ use super::columns::{Diagonal, Span};
 use super::walk::SiteWalk;
 use crate::entropy::{Coder, digits, hash};
 use crate::text::phrase::Source;
-use crate::tokens::fields::TokenField;
+use crate::tokens::fields::Field;
 use crate::tokens::{ORIGIN, Token, TokenKind};
 
 /// How many digits after the first are learned of a number. The others are near random.
@@ -28,7 +28,7 @@ impl<C: Coder, const N: usize, const STRONG: bool> SiteWalk<'_, C, N, STRONG> {
     pub(super) fn code_gap(&mut self, token: &mut Token, opens_record: bool) {
         let first = u32::from(self.match_end.site.opens) * 16 + self.situation(opens_record);
         let contexts = self.contexts(first, self.last.is_fill().into());
-        token.gap = self.fields.number(TokenField::Gap, contexts, GAP_DEPTH, token.gap);
+        token.gap = self.fields.number(Field::Gap, contexts, GAP_DEPTH, token.gap);
     }
 
     /// Codes the kind and the value. A recent source counts as shifted until its shift is known.
@@ -41,13 +41,13 @@ impl<C: Coder, const N: usize, const STRONG: bool> SiteWalk<'_, C, N, STRONG> {
             self.contexts((precedent * 16 + self.situation(opens_record)) * 4 + size, size);
         let kinds = &TokenKind::ALL[TokenKind::Shifted as usize..];
         let wanted = kinds.iter().position(|&kind| kind == token.kind).unwrap_or(0);
-        token.kind = kinds[self.fields.unary(TokenField::Kind, contexts, kinds.len() - 1, wanted)];
+        token.kind = kinds[self.fields.unary(Field::Kind, contexts, kinds.len() - 1, wanted)];
 
         let own = token.kind as u32 * 4 + size;
         let first = own * 4 + u32::from(self.last.is_fill()) * 2 + u32::from(opens_record);
         let depth = if token.is_fill() { FILL_DEPTH } else { VALUE_DEPTH };
         token.value =
-            self.fields.number(TokenField::Value, self.contexts(first, own), depth, token.value);
+            self.fields.number(Field::Value, self.contexts(first, own), depth, token.value);
     }
 
     /// Codes whether the shift is near the one that lines the columns up, and how far off it is.
@@ -58,7 +58,7 @@ impl<C: Coder, const N: usize, const STRONG: bool> SiteWalk<'_, C, N, STRONG> {
         let lining_up = if opens_record || resumes { 0 } else { self.shift_that_lines_up(token) };
         let contexts = self.contexts(class * 16 + digits(lining_up.unsigned_abs()).min(8), class);
         let is_nearer = token.shift.abs_diff(lining_up) < token.shift.unsigned_abs();
-        let lines_up = lining_up != 0 && self.fields.flag(TokenField::LinesUp, contexts, is_nearer);
+        let lines_up = lining_up != 0 && self.fields.flag(Field::LinesUp, contexts, is_nearer);
         let expected = if lines_up { lining_up } else { 0 };
         let rest = token.shift.wrapping_sub(expected);
 
@@ -71,14 +71,14 @@ impl<C: Coder, const N: usize, const STRONG: bool> SiteWalk<'_, C, N, STRONG> {
         };
         let first = (own * 128 + scale) * 2 + u32::from(self.last.is_fill());
         let size = self.fields.number(
-            TokenField::Shift,
+            Field::Shift,
             self.contexts(first, own),
             SHIFT_DEPTH,
             rest.unsigned_abs(),
         );
         let contexts =
             self.contexts(own * 2 + u32::from(size == token.gap), hash(own, size as u32));
-        let is_negative = size > 0 && self.fields.flag(TokenField::Sign, contexts, rest < 0);
+        let is_negative = size > 0 && self.fields.flag(Field::Sign, contexts, rest < 0);
         token.shift = expected.wrapping_add(if is_negative { -(size as i64) } else { size as i64 });
         if token.kind == TokenKind::Shifted && token.shift == 0 {
             token.kind = TokenKind::Recent;
