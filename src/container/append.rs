@@ -3,7 +3,7 @@
 //! Wherever this stops, by a kill or a loss of power, the file reads as the old archive or as the
 //! new one. Each step is on the disk before the next begins:
 //!
-//! 1. The commit area announces how long the run will become.
+//! 1. The commit area announces how long the series will become.
 //! 2. The file gets that length, and the place of the new segment gets the first byte of its magic.
 //!    So a reader knows how much to ignore, even if another archive is later joined on.
 //! 3. The segment is written, and new parity for the whole archive if it is protected.
@@ -14,7 +14,7 @@ use std::io::{self, Read};
 use std::os::unix::fs::FileExt;
 
 use super::block::{APPENDED_MAGIC, BlockSpan, MAGIC, kind};
-use super::commit::{AREA_LEN, Commit, InForce, SegmentRun};
+use super::commit::{AREA_LEN, Commit, InForce, Series};
 use super::parity::{self, Geometry};
 use super::reader::Reader;
 use super::tail::Tail;
@@ -67,14 +67,14 @@ pub fn append_segment(
     memory: &Memory,
 ) -> Result<u64> {
     let refusal = || Error::Invalid("an archive of format 1 cannot grow in place".into());
-    let run = tail.run.ok_or_else(refusal)?;
+    let series = tail.series.ok_or_else(refusal)?;
     let protection = if protection == 0 { tail.protection } else { protection };
     let segment = as_appended(segment, memory)?;
     let parity = renewed_parity(disk, tail, &segment, protection, memory)?;
     let mut old_parity = memory.zeros((tail.end() - tail.segments_end) as usize)?;
     disk.read_exact_at(&mut old_parity, tail.segments_end)?;
 
-    let mut growth = Growth { disk, tail, run, has_touched_parity: false };
+    let mut growth = Growth { disk, tail, series, has_touched_parity: false };
     if let Err(error) = growth.write_uncommitted(&segment, &parity) {
         // The old archive is readable as it is. This gives it back its parity, and frees the room.
         growth.roll_back(&old_parity).ok();
@@ -82,7 +82,7 @@ pub fn append_segment(
     }
     let segments_end = tail.segments_end + segment.len() as u64;
     growth.settle(Commit {
-        segments_len: segments_end - run.offset,
+        segments_len: segments_end - series.offset,
         reserved_len: 0,
         protection,
     })?;
@@ -122,8 +122,8 @@ fn renewed_parity(
     disk.read_exact_at(&mut segments, 0)?;
     segments.extend(segment)?;
     tail.settle(&mut segments, protection);
-    let run_offset = tail.run.map_or(0, |run| run.offset as usize);
-    let geometry = Geometry::choose(Version::Two, segments.len(), run_offset, protection)?;
+    let series_offset = tail.series.map_or(0, |series| series.offset as usize);
+    let geometry = Geometry::choose(Version::Two, segments.len(), series_offset, protection)?;
     parity::encode(&segments, geometry, memory)
 }
 
@@ -131,7 +131,7 @@ struct Growth<'a> {
     disk: &'a mut dyn Disk,
     tail: &'a Tail,
     /// Its `in_force` follows the disk.
-    run: SegmentRun,
+    series: Series,
     /// Whether old parity may have been overwritten or cut off.
     has_touched_parity: bool,
 }
@@ -171,11 +171,11 @@ impl Growth<'_> {
             self.write(&[*first], segments_end)?;
         }
         self.resize(self.tail.end())?;
-        self.settle(self.run.commit)
+        self.settle(self.series.commit)
     }
 
     fn reserve(&mut self, end: u64) -> io::Result<()> {
-        self.switch(Commit { reserved_len: end - self.run.offset, ..self.run.commit })
+        self.switch(Commit { reserved_len: end - self.series.offset, ..self.series.commit })
     }
 
     /// The mark comes first, lest a reader take the zeros for padding and then meet data.
@@ -186,11 +186,11 @@ impl Growth<'_> {
 
     /// Puts `commit` in force, in one slot.
     fn switch(&mut self, commit: Commit) -> io::Result<()> {
-        if self.run.in_force == InForce::Both {
+        if self.series.in_force == InForce::Both {
             self.put_in_force(InForce::First)?;
         }
         self.write_free_slot(commit)?;
-        self.put_in_force(self.run.in_force.other())
+        self.put_in_force(self.series.in_force.other())
     }
 
     /// Puts `commit` in force, in both slots.
@@ -201,13 +201,13 @@ impl Growth<'_> {
     }
 
     fn write_free_slot(&mut self, commit: Commit) -> io::Result<()> {
-        let offset = self.run.area_offset + self.run.in_force.other().slot_offset() as u64;
-        self.write(&commit.slot(self.run.start_check), offset)
+        let offset = self.series.area_offset + self.series.in_force.other().slot_offset() as u64;
+        self.write(&commit.slot(self.series.start_check), offset)
     }
 
     fn put_in_force(&mut self, in_force: InForce) -> io::Result<()> {
-        self.disk.write_all_at(&[in_force as u8], self.run.area_offset)?;
-        self.run.in_force = in_force;
+        self.disk.write_all_at(&[in_force as u8], self.series.area_offset)?;
+        self.series.in_force = in_force;
         self.disk.sync()
     }
 

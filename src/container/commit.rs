@@ -1,7 +1,7 @@
-//! The commit area, which says how far a *run* reaches: a segment of format 2 that opens with the
+//! The commit area, which says how far a *series* reaches: a segment of format 2 that opens with the
 //! ordinary magic, and the segments that were appended to it in place.
 //!
-//! The area follows the run's first start block, and is the only part of an archive that is ever
+//! The area follows the series' first start block, and is the only part of an archive that is ever
 //! overwritten while it counts. It has two slots, and a byte that says which of them is in force.
 //! A change is written to the other slot and takes effect through that one byte, so no write needs
 //! to be atomic. At rest both slots are in force and equal, so that every bit is checked.
@@ -35,20 +35,20 @@ impl InForce {
     }
 }
 
-/// What a slot says. Lengths count from the run's magic.
+/// What a slot says. Lengths count from the series' magic.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Commit {
-    /// The length of the run's segments. 0 stands for the first alone, since a writer to a pipe
+    /// The length of the series' segments. 0 stands for the first alone, since a writer to a pipe
     /// does not know its length in time.
     pub segments_len: u64,
-    /// While an append is under way, the length that it will give the run. Otherwise 0.
+    /// While an append is under way, the length that it will give the series. Otherwise 0.
     pub reserved_len: u64,
     /// The percentage of the parity that follows the segments, or 0.
     pub protection: u8,
 }
 
 impl Commit {
-    /// The slot, tied to its run by the check of the start block.
+    /// The slot, tied to its series by the check of the start block.
     pub fn slot(self, start_check: u64) -> Vec<u8> {
         let mut slot = Vec::with_capacity(SLOT_LEN);
         slot.extend(&self.segments_len.to_le_bytes()[..OFFSET_LEN]);
@@ -94,9 +94,9 @@ impl Commit {
     }
 }
 
-/// A run, as a reader has found it.
+/// A series, as a reader has found it.
 #[derive(Clone, Copy, Debug)]
-pub struct SegmentRun {
+pub struct Series {
     /// Where its magic and its commit area lie in the archive.
     pub offset: u64,
     pub area_offset: u64,

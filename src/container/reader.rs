@@ -4,7 +4,7 @@ use std::io::{Read, Seek};
 use std::ops::Range;
 
 use super::block::{MAGIC, Seed, kind};
-use super::commit::{Commit, SegmentRun};
+use super::commit::{Commit, Series};
 use super::end::End;
 use super::fields::MAX_CONTENT;
 use super::frame::FrameSizes;
@@ -50,7 +50,7 @@ pub struct Reader<R> {
     seed: Seed,
     block_offset: u64,
     /// The last checks of the latest whole segment and of those it descends from, oldest first.
-    line: Vec<u64>,
+    lineage: Vec<u64>,
     /// A shard is sound in itself, though it cannot be decoded alone.
     accepts_lone_shards: bool,
     /// Where the blocks of the segment start that follow its start and commit area.
@@ -67,7 +67,7 @@ impl<R: Read> Reader<R> {
             expecting: Expecting::Segment,
             seed: Seed::OF_START,
             block_offset: 0,
-            line: Vec::new(),
+            lineage: Vec::new(),
             accepts_lone_shards: false,
             body_start: 0,
             segment_content: 0,
@@ -137,8 +137,8 @@ impl<R: Read> Reader<R> {
 
     fn next_segment(&mut self, hop: Option<Hop<R>>) -> Result<Option<Start>> {
         let mut seam = Seam { input: &mut self.input, hop, parity: None, is_interrupted: false };
-        let beyond = match &self.tail.run {
-            Some(run) => seam.cross_in_run(run, self.seed)?,
+        let beyond = match &self.tail.series {
+            Some(series) => seam.cross_in_series(series, self.seed)?,
             None => seam.cross()?,
         };
         self.tail.is_interrupted |= seam.is_interrupted;
@@ -163,13 +163,14 @@ impl<R: Read> Reader<R> {
         if is_appended {
             ensure(start.version == Version::Two, "an appended segment is of format 1")?;
         } else {
-            self.tail.run = (start.version == Version::Two).then(|| self.read_run()).transpose()?;
+            self.tail.series =
+                (start.version == Version::Two).then(|| self.read_series()).transpose()?;
         }
         if self.tail.segments == 0 {
             self.tail.level = start.level;
         }
         start.ancestors = self.ancestors_of(&start)?;
-        self.line.truncate(start.ancestors);
+        self.lineage.truncate(start.ancestors);
         self.seed.version = start.version;
         self.body_start = self.offset();
         self.segment_content = 0;
@@ -177,13 +178,13 @@ impl<R: Read> Reader<R> {
         Ok(start)
     }
 
-    fn read_run(&mut self) -> Result<SegmentRun> {
+    fn read_series(&mut self) -> Result<Series> {
         let offset = self.segment_offset();
         let area_offset = self.offset();
         let start_check = self.last_check();
         let (commit, in_force) = Commit::read(&self.input.array()?, start_check)?;
         self.tail.protection = self.tail.protection.max(commit.protection);
-        Ok(SegmentRun { offset, area_offset, start_check, commit, in_force })
+        Ok(Series { offset, area_offset, start_check, commit, in_force })
     }
 
     /// Where the segment starts whose start block is being read.
@@ -194,10 +195,10 @@ impl<R: Read> Reader<R> {
     /// Follows the link of `start`, and counts the segments that it descends from.
     fn ancestors_of(&self, start: &Start) -> Result<usize> {
         let Some(link) = start.continues else { return Ok(0) };
-        let parent = self.line.iter().rposition(|&check| check == link);
+        let parent = self.lineage.iter().rposition(|&check| check == link);
         let ancestors = parent.map(|parent| parent + 1);
         if start.version == Version::One {
-            let follows = ancestors == Some(self.line.len());
+            let follows = ancestors == Some(self.lineage.len());
             ensure(follows, "a segment does not follow the one it continues")?;
         }
         if ancestors.is_none() && self.accepts_lone_shards {
@@ -260,7 +261,7 @@ impl<R: Read> Reader<R> {
         ensure(is_placed, "the blocks do not add up to the segment's length")?;
         let adds_up = end.content_len == self.segment_content;
         ensure(adds_up, "the frames do not add up to the segment's length")?;
-        self.line.push(self.last_check());
+        self.lineage.push(self.last_check());
         self.tail.add_segment(self.offset(), self.last_check(), end.content_len);
         self.expecting = Expecting::Segment;
         Ok(end)

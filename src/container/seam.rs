@@ -9,7 +9,7 @@ use std::io::Read;
 use memchr::memmem;
 
 use super::block::{APPENDED_MAGIC, MAGIC, Seed, kind};
-use super::commit::SegmentRun;
+use super::commit::Series;
 use super::input::BlockInput;
 use super::parity::{self, Geometry, Packet};
 use crate::support::error::{Error, Result, ensure, locate};
@@ -42,20 +42,20 @@ pub struct Seam<'a, R> {
 }
 
 impl<R: Read> Seam<'_, R> {
-    /// Crosses behind a segment of `run`, whose last block left `seed`.
-    pub fn cross_in_run(&mut self, run: &SegmentRun, seed: Seed) -> Result<Beyond> {
+    /// Crosses behind a segment of `series`, whose last block left `seed`.
+    pub fn cross_in_series(&mut self, series: &Series, seed: Seed) -> Result<Beyond> {
         let offset = self.input.offset;
-        let segments_end = run.offset + run.commit.segments_len;
+        let segments_end = series.offset + series.commit.segments_len;
         if offset < segments_end {
             let is_there = self.input.array()? == APPENDED_MAGIC;
             ensure(is_there, "an appended segment is missing").map_err(locate(offset))?;
             return Ok(Beyond::AppendedSegment);
         }
-        let is_exact = offset == segments_end || run.commit.segments_len == 0;
+        let is_exact = offset == segments_end || series.commit.segments_len == 0;
         ensure(is_exact, "a segment exceeds the committed length").map_err(locate(offset))?;
-        match self.leave_run(run, seed) {
+        match self.leave_series(series, seed) {
             Err(Error::Damaged { .. } | Error::Truncated { .. })
-                if run.commit.protection > 0 && self.is_overtaken(run, offset)? =>
+                if series.commit.protection > 0 && self.is_overtaken(series, offset)? =>
             {
                 self.is_interrupted = true;
                 Ok(Beyond::Nothing)
@@ -64,22 +64,22 @@ impl<R: Read> Seam<'_, R> {
         }
     }
 
-    fn leave_run(&mut self, run: &SegmentRun, seed: Seed) -> Result<Beyond> {
-        let is_appending = run.commit.reserved_len > 0;
+    fn leave_series(&mut self, series: &Series, seed: Seed) -> Result<Beyond> {
+        let is_appending = series.commit.reserved_len > 0;
         self.is_interrupted = is_appending;
         let next = self.input.peek()?;
         if next == Some(APPENDED_MAGIC[0]) {
             self.is_interrupted = true;
-            return self.pass_uncommitted(run);
+            return self.pass_uncommitted(series);
         }
         // An append may have removed the parity already.
-        if run.commit.protection > 0 && (!is_appending || next == Some(kind::PARITY)) {
+        if series.commit.protection > 0 && (!is_appending || next == Some(kind::PARITY)) {
             self.parity = Some(self.pass_parity(seed)?);
         }
         self.cross()
     }
 
-    /// Crosses where no run says what comes next.
+    /// Crosses where no series says what comes next.
     pub fn cross(&mut self) -> Result<Beyond> {
         let is_first = self.input.offset == 0;
         if !is_first {
@@ -138,15 +138,15 @@ impl<R: Read> Seam<'_, R> {
 
     /// Passes what an append wrote beyond the committed length. It has written the first byte of
     /// its magic alone, or has given the file the whole length that it reserved.
-    fn pass_uncommitted(&mut self, run: &SegmentRun) -> Result<Beyond> {
+    fn pass_uncommitted(&mut self, series: &Series) -> Result<Beyond> {
         let offset = self.input.offset;
         self.input.array::<1>()?;
-        if run.commit.reserved_len == 0 {
+        if series.commit.reserved_len == 0 {
             // The append began after the area was read.
             let rest = self.input.take_up_to(APPENDED_MAGIC.len() as u64 - 1)?;
             let mut pairs = rest.iter().zip(&APPENDED_MAGIC[1..]);
             // Where it replaces parity, old bytes stand in place of the zeros.
-            let is_append = run.commit.protection > 0
+            let is_append = series.commit.protection > 0
                 || pairs.all(|(found, wanted)| found == wanted || *found == 0);
             ensure(is_append, "trailing garbage follows the archive").map_err(locate(offset))?;
             return self.ignore_rest(&rest, offset);
@@ -155,7 +155,7 @@ impl<R: Read> Seam<'_, R> {
         if *self.input.take_up_to(MAGIC.len() as u64)? == MAGIC {
             return Ok(Beyond::Segment);
         }
-        let reserved_end = run.offset + run.commit.reserved_len;
+        let reserved_end = series.offset + series.commit.reserved_len;
         self.input.drop_up_to(reserved_end.saturating_sub(self.input.offset))?;
         self.input.drop_zeros()?;
         match self.input.peek()? {
@@ -172,20 +172,20 @@ impl<R: Read> Seam<'_, R> {
         Ok(Beyond::Nothing)
     }
 
-    /// Whether an append has overwritten the run's parity while it was being read. Then the rest of
-    /// the input holds parity for the same run, grown beyond `segments_end`, and no other archive.
-    fn is_overtaken(&mut self, run: &SegmentRun, segments_end: u64) -> Result<bool> {
+    /// Whether an append has overwritten the series' parity while it was being read. Then the rest of
+    /// the input holds parity for the same series, grown beyond `segments_end`, and no other archive.
+    fn is_overtaken(&mut self, series: &Series, segments_end: u64) -> Result<bool> {
         let mut has_grown = false;
         let holds_archive = self.search_rest(&[], parity::MAX_PACKET_LEN, |bytes, offset| {
             let mut packets = parity::find_packets(bytes);
             has_grown = has_grown
                 || packets.any(|found| {
                     let geometry = found.packet.geometry;
-                    let run_len = (geometry.data_len - geometry.run_offset) as u64;
+                    let series_len = (geometry.data_len - geometry.series_offset) as u64;
                     let before_packet = (found.packet.number * geometry.packet_len()) as u64;
                     let is_ours =
-                        run.offset + run_len + before_packet == offset + found.offset as u64;
-                    is_ours && run.offset + run_len > segments_end
+                        series.offset + series_len + before_packet == offset + found.offset as u64;
+                    is_ours && series.offset + series_len > segments_end
                 });
         })?;
         ensure(!(has_grown && holds_archive), JOINED_TO_COPY).map_err(locate(segments_end))?;

@@ -53,7 +53,7 @@ pub struct Start {
     /// The link: the last check of the segment that this one continues.
     pub continues: Option<u64>,
     /// How many segments this one descends from, which the reader works out from the link. They
-    /// are the first so many of the line of descent that ends with the segment before.
+    /// are the first so many of the lineage that ends with the segment before.
     pub ancestors: usize,
     /// The settings, for people: decoding does not need them.
     pub level: u64,

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::commit::{Commit, SegmentRun};
+use super::commit::{Commit, Series};
 use super::parity::Geometry;
 use crate::support::version::Version;
 
@@ -17,7 +17,7 @@ pub struct Tail {
     pub protection: u8,
     /// Whether bytes of an append that did not finish were ignored.
     pub is_interrupted: bool,
-    /// Whether such bytes follow the last run.
+    /// Whether such bytes follow the last series.
     pub ignores_rest: bool,
     /// The number of segments, without those that only hold parity.
     pub segments: u64,
@@ -29,19 +29,19 @@ pub struct Tail {
     pub segments_end: u64,
     /// The parity that follows it.
     pub parity: Option<Geometry>,
-    /// The run that it belongs to. Format 1 has none.
-    pub run: Option<SegmentRun>,
+    /// The series that it belongs to. Format 1 has none.
+    pub series: Option<Series>,
 }
 
 impl Tail {
     /// Whether a segment can be added in place.
     pub fn is_appendable(&self) -> bool {
-        self.run.is_some()
+        self.series.is_some()
     }
 
     /// The format of the last segment.
     pub fn version(&self) -> Version {
-        if self.run.is_some() { Version::Two } else { Version::One }
+        if self.series.is_some() { Version::Two } else { Version::One }
     }
 
     /// Where the archive ends, without padding and unfinished appends.
@@ -58,12 +58,15 @@ impl Tail {
 
     /// Gives `segments`, which are all that is to stay of the archive, a commit area that says so.
     pub fn settle(&self, segments: &mut [u8], protection: u8) {
-        let Some(run) = self.run else { return };
+        let Some(series) = self.series else { return };
         let is_unchanged = segments.len() as u64 == self.segments_end;
-        let segments_len =
-            if is_unchanged { run.commit.segments_len } else { segments.len() as u64 - run.offset };
-        let area = Commit { segments_len, reserved_len: 0, protection }.area(run.start_check);
-        segments[run.area_offset as usize..][..area.len()].copy_from_slice(&area);
+        let segments_len = if is_unchanged {
+            series.commit.segments_len
+        } else {
+            segments.len() as u64 - series.offset
+        };
+        let area = Commit { segments_len, reserved_len: 0, protection }.area(series.start_check);
+        segments[series.area_offset as usize..][..area.len()].copy_from_slice(&area);
     }
 
     /// Notes parity that starts where the last segment ends.

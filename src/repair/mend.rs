@@ -89,7 +89,7 @@ fn first_damage(
         Err(error) if is_damage(&error) => return Ok(Some(error)),
         Err(error) => return Err(error),
     };
-    let is_announced = tail.run.is_some_and(|run| run.commit.reserved_len > 0);
+    let is_announced = tail.series.is_some_and(|series| series.commit.reserved_len > 0);
     let ignores_tail = tail.ignores_rest && !is_announced;
     let drops_segments = tail.segments_end < committed_end || ignores_tail && !is_as_given;
     let reason = "what was appended here is not whole";

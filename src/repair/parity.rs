@@ -258,18 +258,20 @@ fn would_bury_segment(bytes: &[u8], offset: usize, parity: &[u8]) -> bool {
         .any(|magic| memmem::find_iter(place, magic).any(is_foreign_start))
 }
 
-/// Gives an archive of one sound run its parity back, if not one packet is left at its end.
+/// Gives an archive of one sound series its parity back, if not one packet is left at its end.
 pub fn replace_lost(bytes: &mut Store<u8>, runtime: &Runtime) -> Result<()> {
     let mut reader = Reader::new(&bytes[..], &runtime.memory);
     let is_sound = reader.read_to_tail().is_ok();
     let tail = reader.tail().clone();
     let lacks_parity = !is_sound && tail.segments > 0 && tail.parity.is_none();
-    let Some(run) = tail.run.filter(|run| lacks_parity && run.offset == 0) else { return Ok(()) };
+    let Some(series) = tail.series.filter(|series| lacks_parity && series.offset == 0) else {
+        return Ok(());
+    };
     let segments_end = tail.segments_end as usize;
-    if run.commit.protection == 0 || tail.segments_end < run.commit.segments_len {
+    if series.commit.protection == 0 || tail.segments_end < series.commit.segments_len {
         return Ok(());
     }
-    let geometry = Geometry::choose(Version::Two, segments_end, 0, run.commit.protection)?;
+    let geometry = Geometry::choose(Version::Two, segments_end, 0, series.commit.protection)?;
     if bytes.len() <= segments_end + geometry.stored_len() {
         write_anew(bytes, 0..segments_end, geometry, runtime)?;
     }

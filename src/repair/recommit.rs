@@ -17,12 +17,12 @@ pub fn mend(bytes: &mut [u8], walk: Walk, budget: &mut SearchBudget, memory: &Me
         return false;
     }
     let mut reader = Reader::new(&bytes[..walk.offset], memory);
-    // A protected run lacks its parity here, which the reader finds out last.
+    // A protected series lacks its parity here, which the reader finds out last.
     reader.read_to_tail().ok();
     let tail = reader.tail().clone();
-    let Some(run) = tail.run.filter(|_| tail.segments_end == walk.offset as u64) else {
+    let Some(series) = tail.series.filter(|_| tail.segments_end == walk.offset as u64) else {
         return false;
     };
-    tail.settle(&mut bytes[..ahead.segments_end], run.commit.protection);
+    tail.settle(&mut bytes[..ahead.segments_end], series.commit.protection);
     true
 }

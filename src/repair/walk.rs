@@ -15,7 +15,7 @@ pub enum Due {
     /// A magic, parity, padding or the end.
     Seam,
     Start {
-        opens_run: bool,
+        opens_series: bool,
     },
     CommitArea,
     Block,
@@ -38,7 +38,7 @@ pub struct Walk {
     pub seed: Seed,
     /// Where the last whole segment ends.
     pub segments_end: usize,
-    /// Where the commit area says that the run's segments end, and an unfinished append.
+    /// Where the commit area says that the series' segments end, and an unfinished append.
     pub committed_end: usize,
     reserved_end: Option<usize>,
     magic_offset: usize,
@@ -72,8 +72,8 @@ impl Walk {
 
     /// Whether a segment has been appended here, of which the commit area does not know.
     pub fn faces_uncommitted(&self, bytes: &[u8]) -> bool {
-        let is_behind_run = self.due == Due::Seam && self.offset >= self.committed_end;
-        is_behind_run && bytes[self.offset..].starts_with(&APPENDED_MAGIC)
+        let is_behind_series = self.due == Due::Seam && self.offset >= self.committed_end;
+        is_behind_series && bytes[self.offset..].starts_with(&APPENDED_MAGIC)
     }
 
     /// Steps as far as the units are sound.
@@ -85,11 +85,11 @@ impl Walk {
     pub fn step(&mut self, bytes: &[u8]) -> Option<Passed> {
         match self.due {
             Due::Seam => self.step_in_seam(bytes),
-            Due::Start { opens_run } => {
+            Due::Start { opens_series } => {
                 let span = sound_block(bytes, self.offset, Seed::OF_START)?;
                 let start = Start::decode(&bytes[span.payload.clone()]).ok()?;
-                let has_block = opens_run && start.version == Version::Two;
-                self.due = if has_block { Due::CommitArea } else { Due::Block };
+                let has_commit_area = opens_series && start.version == Version::Two;
+                self.due = if has_commit_area { Due::CommitArea } else { Due::Block };
                 self.seed = Seed { version: start.version, previous: span.stored_check(bytes) };
                 self.offset = span.end();
                 Some(Passed::Start(start))
@@ -110,12 +110,16 @@ impl Walk {
 
     fn step_in_seam(&mut self, bytes: &[u8]) -> Option<Passed> {
         let rest = &bytes[self.offset..];
-        let is_in_run = self.offset < self.committed_end;
-        if rest.starts_with(if is_in_run { &APPENDED_MAGIC } else { &MAGIC }) {
-            self.resume(self.offset + MAGIC.len(), Due::Start { opens_run: !is_in_run }, self.seed);
+        let is_in_series = self.offset < self.committed_end;
+        if rest.starts_with(if is_in_series { &APPENDED_MAGIC } else { &MAGIC }) {
+            self.resume(
+                self.offset + MAGIC.len(),
+                Due::Start { opens_series: !is_in_series },
+                self.seed,
+            );
             return Some(Passed::Magic);
         }
-        if is_in_run || self.offset == 0 {
+        if is_in_series || self.offset == 0 {
             return None;
         }
         self.offset = match *rest {

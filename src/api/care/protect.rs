@@ -39,8 +39,8 @@ fn replace_with_protected(
 
     let tail = Tail::find(&segments[..], &runtime.memory)?;
     segments.truncate(tail.segments_end as usize);
-    let run_offset = tail.run.map_or(0, |run| run.offset as usize);
-    let geometry = Geometry::choose(tail.version(), segments.len(), run_offset, percent)?;
+    let series_offset = tail.series.map_or(0, |series| series.offset as usize);
+    let geometry = Geometry::choose(tail.version(), segments.len(), series_offset, percent)?;
     tail.settle(&mut segments, percent);
     let parity = parity::encode(&segments, geometry, &runtime.memory)?;
     output.write_all(&segments)?;

@@ -52,8 +52,8 @@ pub struct Geometry {
     pub version: Version,
     /// The number of covered bytes, which end where the parity starts.
     pub data_len: usize,
-    /// Where the last run starts among them. 0 in format 1.
-    pub run_offset: usize,
+    /// Where the last series starts among them. 0 in format 1.
+    pub series_offset: usize,
     /// What was asked for.
     pub percent: u8,
     shard_log: u8,
@@ -66,13 +66,14 @@ impl Geometry {
     pub fn choose(
         version: Version,
         data_len: usize,
-        run_offset: usize,
+        series_offset: usize,
         percent: u8,
     ) -> Result<Self> {
         check_percent(percent)?;
         let room = data_len * (10 * usize::from(percent) + EXTRA_PER_MILLE) / 1000 + EXTRA_BYTES;
         let fitted = SHARD_LOGS.rev().filter_map(|shard_log| {
-            Self { version, data_len, run_offset, percent, shard_log, recovery_rows: 0 }.fit(room)
+            Self { version, data_len, series_offset, percent, shard_log, recovery_rows: 0 }
+                .fit(room)
         });
         // Of equals the last is taken, which has the smallest shards.
         let best = fitted.max_by_key(|geometry| {
@@ -177,7 +178,7 @@ impl Geometry {
 
     pub(super) fn encode(&self) -> Vec<u8> {
         let mut bytes = vec![self.version as u8, self.percent, self.shard_log];
-        for number in [self.data_len, self.run_offset, self.recovery_rows] {
+        for number in [self.data_len, self.series_offset, self.recovery_rows] {
             varbyte::push(&mut bytes, number as u64);
         }
         bytes
@@ -189,7 +190,7 @@ impl Geometry {
         let percent = cursor.byte()?;
         let shard_log = cursor.byte()?;
         let data_len = cursor.size(MAX_CONTENT as usize)?;
-        let run_offset = cursor.size(data_len)?;
+        let series_offset = cursor.size(data_len)?;
         let recovery_rows = cursor.size(MAX_ROWS)?;
         let is_sound = version as u8 == version_number
             && check_percent(percent).is_ok()
@@ -197,7 +198,7 @@ impl Geometry {
             && data_len >= CHECK_LEN
             && recovery_rows >= 2;
         ensure(is_sound, "the sizes of the parity are impossible")?;
-        let geometry = Self { version, data_len, run_offset, percent, shard_log, recovery_rows };
+        let geometry = Self { version, data_len, series_offset, percent, shard_log, recovery_rows };
         // A repair writes all of the parity anew, which one forged packet must not make costly.
         let is_modest = geometry.stored_len() <= 2 * (data_len + EXTRA_BYTES);
         ensure(is_modest, "the parity is too long for what it covers")?;

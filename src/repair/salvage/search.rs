@@ -69,7 +69,7 @@ fn find_joined(bytes: &[u8], doubtful: Range<usize>, budget: &mut SearchBudget) 
     loop {
         let start = from + memmem::find(place.get(from..)?, &MAGIC)? + MAGIC.len();
         let mut joined = Walk::new();
-        joined.resume(start, Due::Start { opens_run: true }, Seed::OF_START);
+        joined.resume(start, Due::Start { opens_series: true }, Seed::OF_START);
         let mut ahead = joined;
         while let Some(passed) = ahead.step(bytes) {
             let leaves_frame = ahead.offset >= doubtful.end && !matches!(passed, Passed::Filler);
@@ -120,7 +120,7 @@ fn resumes_at(bytes: &[u8], offset: usize, walk: &mut Walk, budget: &mut SearchB
             let seed = Seed { version, previous };
             if budget.spend(payload.len()) && span.is_sound(bytes, seed) {
                 let due = match is_start {
-                    true => Due::Start { opens_run: !lacks_block(bytes, &span, walk) },
+                    true => Due::Start { opens_series: !lacks_commit_area(bytes, &span, walk) },
                     false => Due::Block,
                 };
                 walk.resume(offset, due, seed);
@@ -132,9 +132,9 @@ fn resumes_at(bytes: &[u8], offset: usize, walk: &mut Walk, budget: &mut SearchB
 }
 
 /// Whether the segment that opens with `start` was appended in place. Any of the signs may be lost.
-fn lacks_block(bytes: &[u8], start: &BlockSpan, walk: &Walk) -> bool {
+fn lacks_commit_area(bytes: &[u8], start: &BlockSpan, walk: &Walk) -> bool {
     let seed = Seed { version: Version::Two, previous: start.stored_check(bytes) };
-    // An archive may be joined to a run that is cut short of its committed length.
+    // An archive may be joined to a series that is cut short of its committed length.
     start.start < walk.committed_end && !bytes[..start.start].ends_with(&MAGIC)
         || bytes[..start.start].ends_with(&APPENDED_MAGIC)
         || BlockSpan::at(bytes, start.end()).is_some_and(|next| next.is_sound(bytes, seed))
