@@ -7,9 +7,9 @@ use std::collections::HashSet;
 use std::io::{self, Read};
 use std::path::Path;
 
+use super::earlier;
 use super::existing::Existing;
 use super::feed::{Added, feed};
-use super::foundation;
 use super::inputs::{Input, InputKind, check_free, gather};
 use super::rewrite::{Rewrite, commit_replacement, with_settings_of};
 use crate::archive::base_file;
@@ -42,7 +42,7 @@ pub fn append(
     let replaced = replaced_names(&old, &inputs, options)?;
     let taken: HashSet<_> = old.names().filter(|name| !replaced.contains(name)).collect();
     check_free(&taken, inputs.iter().map(|input| input.name.as_path())).in_file(path)?;
-    let has_new_bases = foundation::are_bases_new(&old, &runtime).in_file(path)?;
+    let has_new_bases = earlier::are_bases_new(&old, &runtime).in_file(path)?;
     if has_new_bases {
         options.report(Event::Notice(&format!("{} needs a base from now on", shown(path))));
     }
@@ -96,14 +96,14 @@ impl Addition<'_> {
         // Only the start of a chain names bases.
         let earlier = match self.has_new_bases {
             true => base_file::earlier(runtime)?,
-            false => foundation::continuing(old, runtime)?,
+            false => earlier::continuing(old, runtime)?,
         };
         let mut encoder = SegmentEncoder::new(runtime.memory.store(), earlier, &unprotected)?;
         let fed = feed(self.inputs, runtime, &mut |content| encoder.add(content))?;
         check_free(&self.taken, fed.names())?;
         let (segment, _) = encoder.finish(Some(&fed.files))?;
         if runtime.options.verify {
-            foundation::verify(&mut old.rewound()?.chain(&segment[..]), runtime)?;
+            earlier::verify(&mut old.rewound()?.chain(&segment[..]), runtime)?;
         }
 
         let write_to = |mut file| {
@@ -132,7 +132,7 @@ impl Addition<'_> {
         }
         let earlier = match self.has_new_bases {
             true => base_file::earlier(runtime)?,
-            false => foundation::replacing(self.old, runtime)?,
+            false => earlier::replacing(self.old, runtime)?,
         };
         let mut output = self.old.replacement(&runtime.options)?;
         self.keep_private(output.file())?;

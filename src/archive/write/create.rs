@@ -5,9 +5,9 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
+use super::earlier;
 use super::existing::Existing;
 use super::feed::{Added, feed};
-use super::foundation;
 use super::inputs::{Input, check_free, gather};
 use crate::archive::base_file;
 use crate::encode::{self, Earlier, SegmentEncoder};
@@ -55,8 +55,8 @@ pub fn create(
     if options.verify && output.is_regular() {
         let mut written = output.read_back()?;
         match &first_shard {
-            Some(first) => foundation::verify(&mut first.rewound()?.chain(written), &runtime),
-            None => foundation::verify(&mut written, &runtime),
+            Some(first) => earlier::verify(&mut first.rewound()?.chain(written), &runtime),
+            None => earlier::verify(&mut written, &runtime),
         }
         .in_file(path)?;
     }
@@ -69,7 +69,7 @@ fn continuing(first_shard: &Existing, runtime: &Runtime) -> Result<Earlier> {
         return Err(Error::Invalid("an archive of format 1 cannot be continued".into()));
     }
     // It is a spread of the whole collection, so any part of it may hold the nearest relative.
-    Ok(Earlier { index_all: true, ..foundation::continuing(first_shard, runtime)? })
+    Ok(Earlier { index_all: true, ..earlier::continuing(first_shard, runtime)? })
 }
 
 /// A new archive that is open to nobody from whom one of `inputs` is kept.

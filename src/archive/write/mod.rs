@@ -5,13 +5,13 @@
 //! | `create`, `append`, `remove`, `repack` | the operations |
 //! | `inputs`, `packed`, `feed` | find the new files, and read them |
 //! | `existing`, `rewrite` | hold an old archive, and stream its files into a new one |
-//! | `foundation` | the earlier text that a new segment builds on |
+//! | `earlier` | the earlier text that a new segment builds on |
 
 mod append;
 mod create;
+mod earlier;
 mod existing;
 mod feed;
-mod foundation;
 mod inputs;
 mod packed;
 mod remove;

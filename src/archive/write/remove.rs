@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
+use super::earlier;
 use super::existing::Existing;
-use super::foundation;
 use super::rewrite::{Rewrite, commit_replacement, with_settings_of};
 use crate::archive::names::{readings, stored_name, stored_readings};
 use crate::archive::read::Entry;
@@ -37,7 +37,7 @@ pub fn remove(
 
     let mut runtime = with_settings_of(&old, &runtime);
     runtime.options.input_len = Some(0);
-    let earlier = foundation::replacing(&old, &runtime).in_file(path)?;
+    let earlier = earlier::replacing(&old, &runtime).in_file(path)?;
     let mut output = old.replacement(options)?;
     output
         .write_with(|output| Rewrite::start(&old, &keeps, earlier, output, &runtime)?.finish())?;

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
+use super::earlier;
 use super::existing::Existing;
-use super::foundation;
 use super::rewrite::{Rewrite, commit_replacement, with_settings_of};
 use crate::encode::{self, Earlier};
 use crate::files::{OutputFile, check_not_a_base_file, spill_folder};
@@ -40,7 +40,7 @@ pub fn repack(
     }
     let summary = write_anew(&old, &mut output, &runtime)?;
     if options.verify {
-        foundation::verify(&mut output.read_back()?, &runtime).in_file(target)?;
+        earlier::verify(&mut output.read_back()?, &runtime).in_file(target)?;
     }
     output.commit(false)?;
     Ok(summary)

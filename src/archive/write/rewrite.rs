@@ -6,9 +6,9 @@
 
 use std::io::{self, Write};
 
+use super::earlier;
 use super::existing::Existing;
 use super::feed::index_entry;
-use super::foundation;
 use crate::archive::base_file;
 use crate::archive::read::Entry;
 use crate::container::IndexEntry;
@@ -82,7 +82,7 @@ impl<'a> Rewrite<'a> {
 
 /// Puts `output` in the place of what may be the only copy, once it is tested and on disk.
 pub fn commit_replacement(mut output: OutputFile, runtime: &Runtime) -> Result<()> {
-    foundation::verify(&mut output.read_back()?, runtime)?;
+    earlier::verify(&mut output.read_back()?, runtime)?;
     output.commit(true)
 }
 

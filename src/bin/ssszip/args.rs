@@ -7,11 +7,11 @@ use clap::{Args, CommandFactory, Parser, Subcommand};
 
 use crate::adding::Adding;
 use crate::alz::Alz;
-use crate::care::Care;
 use crate::changing::{RemoveArgs, RepackArgs};
 use crate::common::Common;
 use crate::convert::Files;
 use crate::factorize::{Expand, Factorize};
+use crate::maintenance::Maintenance;
 use crate::mistyped;
 use crate::reading::Reading;
 use crate::report::usage_error;
@@ -71,7 +71,7 @@ pub enum Command {
         common: Common,
     },
     #[command(flatten)]
-    Care(Care),
+    Maintenance(Maintenance),
     /// Make one archive of many files, unpacking gzip, xz, zstd and bzip2
     Create {
         #[command(flatten)]
@@ -138,7 +138,7 @@ impl Command {
             | Command::Remove(RemoveArgs { common, .. })
             | Command::Repack(RepackArgs { common, .. })
             | Command::Expand(Expand { common, .. }) => Some(common),
-            Command::Care(care) => Some(care.common()),
+            Command::Maintenance(maintenance) => Some(maintenance.common()),
             Command::Reading(reading) => Some(reading.common()),
             Command::Factorize(_)
             | Command::Alz(_)
@@ -198,9 +198,9 @@ impl Classic {
         let Self { files, tuning, common, verify, .. } = self;
         let files = Files { is_classic: true, ..files };
         if self.test {
-            Command::Care(Care::test(files.inputs, common))
+            Command::Maintenance(Maintenance::test(files.inputs, common))
         } else if self.list {
-            Command::Care(Care::info(files.inputs, common))
+            Command::Maintenance(Maintenance::info(files.inputs, common))
         } else if self.decompress {
             Command::Decompress { files, common }
         } else {

@@ -8,8 +8,8 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use ssszip::{Archive, Error, Options, Result, Summary};
 
-use crate::care::{self, Destination};
 use crate::endpoints::{self, input_name, is_standard};
+use crate::maintenance::{self, Destination};
 use crate::report::{Reporter, is_broken_pipe, ratio, usage_error};
 use crate::{reading, signals};
 
@@ -97,7 +97,7 @@ impl Job<'_> {
             None if self.files.stdout || is_standard(input) => Destination::Stream(Path::new("-")),
             None => Destination::Folder(&folder),
         };
-        care::salvage(input, None, to, &self.options, self.reporter)
+        maintenance::salvage(input, None, to, &self.options, self.reporter)
     }
 
     fn convert(&self, input: &Path) -> Result<()> {

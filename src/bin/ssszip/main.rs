@@ -5,7 +5,6 @@ mod advice;
 mod allocator;
 mod alz;
 mod args;
-mod care;
 mod changing;
 mod common;
 mod compat;
@@ -14,6 +13,7 @@ mod endpoints;
 mod factorize;
 mod hints;
 mod lists;
+mod maintenance;
 mod mistyped;
 mod peak;
 mod progress;
@@ -75,7 +75,7 @@ fn run(command: Command, reporter: &Reporter) -> ssszip::Result<()> {
             common.temp_dir.as_deref(),
             reporter,
         ),
-        Command::Care(care) => care.run(&options, reporter),
+        Command::Maintenance(maintenance) => maintenance.run(&options, reporter),
         Command::Reading(reading) => reading.run(options, reporter)?,
         Command::Create { adding, force, continue_from } => {
             let options = continue_from.into_iter().fold(options, Options::continue_from);

@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use ssszip::{Archive, Entry, Error, Options, Result};
 
-use crate::care::{self, Destination};
 use crate::common::Common;
 use crate::endpoints;
+use crate::maintenance::{self, Destination};
 use crate::report::{Reporter, count_files};
 
 #[derive(Args)]
@@ -45,7 +45,7 @@ pub fn extract(extract: &Extract, options: Options, reporter: &Reporter) -> Resu
             false => Destination::Folder(&extract.directory),
         };
         let options = options.overwrite(extract.force);
-        return care::salvage(&extract.archive, names, to, &options, reporter);
+        return maintenance::salvage(&extract.archive, names, to, &options, reporter);
     } else if extract.stdout {
         return write_in_a_row(extract, names, &options);
     }

@@ -17,7 +17,7 @@ use crate::sizes;
 pub use salvage::{Destination, salvage};
 
 #[derive(Subcommand)]
-pub enum Care {
+pub enum Maintenance {
     /// Decode archives and check them, writing nothing
     Test {
         /// The archives; none, or -, means standard input
@@ -66,7 +66,7 @@ pub enum Care {
     },
 }
 
-impl Care {
+impl Maintenance {
     /// What gzip's `-t` asks for.
     pub fn test(files: Vec<PathBuf>, common: Common) -> Self {
         Self::Test { files, common }
