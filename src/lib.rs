@@ -42,9 +42,20 @@ mod support;
 mod text;
 mod tokens;
 
-pub use api::*;
+pub use api::adapters::{Compressor, Decompressor};
+pub use api::expand::expand;
+pub use api::maintenance::{
+    BaseInfo, Info, Loss, ParityInfo, Prognosis, Repaired, Salvaged, StreamInfo, info, prognosis,
+    protect, repair, salvage_to_folder, salvage_to_stream,
+};
+pub use api::operations::{
+    compress, compress_file, compress_stream, compress_to_file, decompress, decompress_file,
+    decompress_from_file, decompress_stream,
+};
+pub use archive::read::{Archive, Entry, Record, RegionWriter};
+pub use archive::write::{Added, append, create, remove, repack};
 pub use foreign::{AlzLayout, AlzSummary, compress_alz};
-pub use support::error::{Error, Result};
+pub use support::error::{Error, Remedy, Result};
 pub use support::options::{Backend, Event, Format, Options};
 pub use support::summary::Summary;
 

@@ -1,15 +1,6 @@
-//! The public functions and types, by topic.
+//! The public functions and adapters that are built from several modules. `lib.rs` exports them.
 
-mod adapters;
-mod expand;
-mod maintenance;
-mod operations;
-mod reading;
-mod writing;
-
-pub use adapters::*;
-pub use expand::*;
-pub use maintenance::*;
-pub use operations::*;
-pub use reading::*;
-pub use writing::*;
+pub mod adapters;
+pub mod expand;
+pub mod maintenance;
+pub mod operations;

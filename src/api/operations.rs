@@ -12,13 +12,11 @@ use crate::decode;
 use crate::encode::{self, SegmentEncoder};
 use crate::files::{self, ArchiveLock, InputFile, OutputFile, Signature, check_not_a_base_file};
 use crate::foreign;
-use crate::support::error::{Error, InFile, Result};
+use crate::support::error::{Error, InFile, Remedy, Result};
 use crate::support::options::{Event, Options};
 use crate::support::runtime::Runtime;
 use crate::support::summary::Summary;
 use verify::verify;
-
-pub use crate::support::error::Remedy;
 
 /// Compresses `content` to an archive.
 ///

@@ -1,3 +1,0 @@
-//! Making and changing archives of named files.
-
-pub use crate::archive::write::{Added, append, create, remove, repack};
