@@ -60,7 +60,7 @@ impl<'a> ContentWriter<'a> {
             Ok(())
         };
         let mut hasher = Relay::new(std::mem::take(&mut self.hasher));
-        let jobs = layout.survey.sections.iter().map(|section| {
+        let jobs = layout.index.sections.iter().map(|section| {
             // The hash of format 1 cannot be combined, so its sections take turns.
             let turn = checksum.is_none().then(|| hasher.next_turn());
             move || {
@@ -77,7 +77,7 @@ impl<'a> ContentWriter<'a> {
                 joined.map(|()| Joined { buffer, len, checksum })
             }
         });
-        let longest = layout.survey.sections.iter().map(|section| section.content_len).max();
+        let longest = layout.index.sections.iter().map(|section| section.content_len).max();
         let depth = self.runtime.depth(SECTION_BYTES.max(longest.unwrap_or(0)));
         let mut found = Checksum::default();
         let mut content_len = 0;

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use crate::backend::{Codec, Machine, Stride};
 use crate::container::{Frame, LaneStream};
-use crate::formats::{ANCHOR_STREAMS, FrameLayout, STREAM_COUNT, Streams, Survey};
+use crate::formats::{ANCHOR_STREAMS, FrameLayout, LayoutIndex, STREAM_COUNT, Streams};
 use crate::support::blob::Blob;
 use crate::support::error::{Error, Result, ensure};
 use crate::support::memory::{Memory, Store};
@@ -43,7 +43,7 @@ pub struct Layout {
     streams: Streams<Store<u8>>,
     version: Version,
     offset: usize,
-    pub survey: Survey,
+    pub index: LayoutIndex,
 }
 
 impl Layout {
@@ -52,9 +52,9 @@ impl Layout {
         let streams = layout_streams(frame, |_| true, memory)?;
         let version = frame.version;
         let view = FrameLayout { streams: streams.as_slices(), version, offset };
-        let survey = view.survey(frame.sizes.content_len, text_lens(frame))?;
-        check_anchor_counts(frame, &survey.anchors)?;
-        Ok(Self { streams, version, offset, survey })
+        let index = view.build_index(frame.sizes.content_len, text_lens(frame))?;
+        check_anchor_counts(frame, &index.anchors)?;
+        Ok(Self { streams, version, offset, index })
     }
 
     pub fn view(&self) -> FrameLayout<'_> {
@@ -88,7 +88,7 @@ pub fn decode_anchors(
     memory: &Memory,
 ) -> Result<PerLane<Vec<usize>>> {
     if frame.version == Version::One {
-        return Ok(Layout::decode(frame, offset, memory)?.survey.anchors);
+        return Ok(Layout::decode(frame, offset, memory)?.index.anchors);
     }
     let streams = layout_streams(frame, |stream| ANCHOR_STREAMS.contains(&stream), memory)?;
     let layout = FrameLayout { streams: streams.as_slices(), version: Version::Two, offset };

@@ -84,7 +84,7 @@ fn prepare(block: Part<Store<u8>>, makes_content: bool, runtime: &Runtime) -> Re
                     return Ok((frame::decode_anchors(&frame, offset, memory)?, None));
                 }
                 let mut layout = frame::Layout::decode(&frame, offset, memory)?;
-                Ok((std::mem::take(&mut layout.survey.anchors), Some(Box::new(layout))))
+                Ok((std::mem::take(&mut layout.index.anchors), Some(Box::new(layout))))
             })?;
             Step::Frame { texts, layout, checksum: frame.sizes.checksum }
         }

@@ -45,9 +45,9 @@ impl Section {
 
 /// What one checked pass over a frame's layout finds.
 #[derive(Debug, Default)]
-pub struct Survey {
+pub struct LayoutIndex {
     pub sections: Vec<Section>,
-    /// Where records start in each text. In version Two, a lane without text has none.
+    /// Where records start in each text. In format 2, a lane without text has none.
     pub anchors: PerLane<Vec<usize>>,
 }
 
@@ -58,7 +58,11 @@ impl<'a> FrameLayout<'a> {
     }
 
     /// Checks that the layout turns texts of `text_lens` into `content_len` bytes.
-    pub fn survey(&self, content_len: usize, text_lens: PerLane<usize>) -> Result<Survey> {
+    pub fn build_index(
+        &self,
+        content_len: usize,
+        text_lens: PerLane<usize>,
+    ) -> Result<LayoutIndex> {
         let mut sections = Vec::new();
         let mut finder = AnchorFinder::default();
         let mut start = OpPosition::default();
@@ -75,10 +79,10 @@ impl<'a> FrameLayout<'a> {
         }
         let fits = at.content == content_len && at.text == text_lens && ops.is_at_end();
         ensure(fits, "the layout does not fit its frame")?;
-        Ok(Survey { sections, anchors: finder.anchors })
+        Ok(LayoutIndex { sections, anchors: finder.anchors })
     }
 
-    /// The anchors of a survey in version Two, from the [`ANCHOR_STREAMS`] alone: the other
+    /// The anchors of a frame of format 2, from the [`ANCHOR_STREAMS`] alone: the other
     /// streams may be left empty. They rise, and lie within the `text_lens`.
     pub fn anchors(&self, text_lens: PerLane<usize>) -> Result<PerLane<Vec<usize>>> {
         debug_assert_eq!(self.version, Version::Two);
@@ -94,10 +98,10 @@ impl<'a> FrameLayout<'a> {
         Ok(finder.anchors)
     }
 
-    /// Fills `out` with the content of `section`, which comes from a survey and is just as long.
+    /// Fills `out` with the content of `section`, which comes from the layout index and is just as long.
     ///
     /// `read_text(lane, position, buffer)` fills a buffer with the frame's text from there on.
-    /// The buffer never reaches beyond the lengths that were surveyed, but it may lie outside the
+    /// The buffer never reaches beyond the lengths that the index was built for, but it may lie outside the
     /// text that the section's operations take.
     pub fn join(
         &self,
@@ -111,7 +115,7 @@ impl<'a> FrameLayout<'a> {
             let text = ops.position().text;
             let op = ops.next_op()?;
             let content =
-                out.split_off_mut(..op.content_len()).expect("the survey cut between operations");
+                out.split_off_mut(..op.content_len()).expect("sections end between operations");
             match op {
                 Op::Verbatim(lane, _) => read_text(lane, text[lane], content)?,
                 Op::Padding(_) => content.fill(0),

@@ -21,5 +21,5 @@ mod tests;
 
 pub use chunk::{ChunkPlace, split};
 pub use cut::{CHUNK_LEN, Carry, Cutter};
-pub use frame::{ANCHOR_STREAMS, FrameLayout, Section, Survey};
+pub use frame::{ANCHOR_STREAMS, FrameLayout, LayoutIndex, Section};
 pub use ops::{Gap, Lines, Op, OpPosition, STREAM_COUNT, STREAMS, Split, Streams, codecs};

@@ -208,9 +208,9 @@ impl Frames {
             let offset = self.catalog.frames[number].segment_offset;
             let mut layout =
                 self.with_frame(number, |frame| Layout::decode(frame, offset, self.memory()))?;
-            let anchors = std::mem::take(&mut layout.survey.anchors);
+            let anchors = std::mem::take(&mut layout.index.anchors);
             get_or_make(&self.frames[number].anchors, || self.stored(anchors))?;
-            self.allowance.hold("the table of frames", size_of_val(&layout.survey.sections[..]))?;
+            self.allowance.hold("the table of frames", size_of_val(&layout.index.sections[..]))?;
             Ok(layout)
         })
     }

@@ -105,7 +105,7 @@ impl<'a> Walker<'a> {
         let frame_start = frames.catalog.frames[number].content_start;
         let wanted = (position - frame_start) as usize;
         let layout = frames.layout(number)?;
-        let sections = &layout.survey.sections;
+        let sections = &layout.index.sections;
         let mut section =
             sections[sections.partition_point(|section| section.content().end <= wanted)];
         let is_same_frame = self.last.as_ref().is_some_and(|last| last.number == number);

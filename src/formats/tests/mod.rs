@@ -26,10 +26,10 @@ fn join(parts: &Split, content_len: usize) -> Result<Vec<u8>> {
     let layout =
         FrameLayout { streams: parts.streams.as_slices(), version: Version::Two, offset: 0 };
     let text_lens = PerLane::from_fn(|lane| parts.texts[lane].len());
-    let survey = layout.survey(content_len, text_lens)?;
-    assert_eq!(layout.anchors(text_lens).unwrap(), survey.anchors);
+    let index = layout.build_index(content_len, text_lens)?;
+    assert_eq!(layout.anchors(text_lens).unwrap(), index.anchors);
     let mut joined = vec![0; content_len];
-    for section in &survey.sections {
+    for section in &index.sections {
         let read = |lane, at: usize, out: &mut [u8]| {
             out.copy_from_slice(&parts.texts[lane][at..][..out.len()]);
             Ok(())

@@ -104,7 +104,7 @@ impl<'a> Salvager<'a> {
             take(Outcome::Lost(replayed.offset - shown))?;
             shown = replayed.offset;
             let is_trusted = self.is_trusted(&replayed);
-            for section in &replayed.layout.survey.sections {
+            for section in &replayed.layout.index.sections {
                 let len = section.content_len as u64;
                 match is_trusted.then(|| self.join(&replayed, section)).flatten() {
                     Some((content, differences)) if differences.is_empty() => {
@@ -147,7 +147,7 @@ impl<'a> Salvager<'a> {
         let memory = &self.runtime.memory;
         let decode_layout = || {
             let mut layout = Layout::decode(frame, offset as usize, memory)?;
-            Ok((std::mem::take(&mut layout.survey.anchors), layout))
+            Ok((std::mem::take(&mut layout.index.anchors), layout))
         };
         let (texts, layout) = self.runtime.workers.run(|| {
             if !mapped.is_torn {
@@ -166,7 +166,7 @@ impl<'a> Salvager<'a> {
     fn is_trusted(&self, replayed: &Replayed) -> bool {
         let Some(stated) = replayed.checksum else { return true };
         let mut found = Checksum::default();
-        for section in &replayed.layout.survey.sections {
+        for section in &replayed.layout.index.sections {
             match self.join_with(replayed, section, STAND_INS[0]) {
                 Ok((content, false)) => {
                     found = found.then(Checksum::of(&content), content.len() as u64)
