@@ -107,15 +107,15 @@ fn late_opening(chunk: &[u8]) -> Option<usize> {
     starts.find(|&start| flat::starts_record(&chunk[start..]))
 }
 
-/// Where a full block is best ended: before a late header, or else after a late line.
-pub fn cut_point(block: &[u8]) -> usize {
+/// Where a full window is best ended: before a late header, or else after a late line.
+pub fn cut_point(window: &[u8]) -> usize {
     /// So many `>` within lines show that this is no FASTA.
     const MAX_TRIES: usize = 16;
-    let late_start = block.len() - block.len() / 8;
-    let late = &block[late_start..];
-    let after_line = |&at: &usize| matches!(block[late_start + at - 1], b'\n' | b'\r');
+    let late_start = window.len() - window.len() / 8;
+    let late = &window[late_start..];
+    let after_line = |&at: &usize| matches!(window[late_start + at - 1], b'\n' | b'\r');
     let before_header = memchr::memrchr_iter(b'>', late).take(MAX_TRIES).find(after_line);
     let line_end =
         || memchr::memrchr(b'\n', late).or_else(|| memchr::memrchr(b'\r', late)).map(|at| at + 1);
-    before_header.or_else(line_end).map_or(block.len(), |at| late_start + at)
+    before_header.or_else(line_end).map_or(window.len(), |at| late_start + at)
 }

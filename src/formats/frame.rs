@@ -28,7 +28,7 @@ pub struct FrameLayout<'a> {
     pub offset: usize,
 }
 
-/// A run of operations that can be joined without those before it.
+/// Consecutive operations that can be joined without those before it.
 #[derive(Clone, Copy, Debug)]
 pub struct Section {
     pub start: OpPosition,
@@ -130,11 +130,11 @@ impl<'a> FrameLayout<'a> {
                     breaks
                         .restore(&lines, content, |buffer| read_text(lane, text[lane], buffer))?;
                 }
-                Op::Notes(block) => {
+                Op::Notes(passage) => {
                     let sequence_len = section.bases_len - text[Lane::Bases];
                     let read =
                         |lane, at, buffer: &mut [u8]| read_text(lane, text[lane] + at, buffer);
-                    notes::restore(&block, content, sequence_len, read)?;
+                    notes::restore(&passage, content, sequence_len, read)?;
                 }
             }
         }

@@ -38,7 +38,7 @@ pub fn is_letter(byte: u8) -> bool {
     class(byte) & RESIDUE != 0
 }
 
-/// What a word, which is a run of bytes above the blank, seems to be.
+/// What a word, which is a row of bytes above the blank, seems to be.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Word {
     Nucleotides,
@@ -61,8 +61,8 @@ pub fn classify(word: &[u8]) -> Word {
     }
 }
 
-/// Whether some places in `block` look like bases. This spares plain text the split.
-fn may_hold_bases(block: &[u8]) -> bool {
+/// Whether some places in `window` look like bases. This spares plain text the split.
+fn may_hold_bases(window: &[u8]) -> bool {
     const PLACES: usize = 256;
     /// Fewer may be the start of a word under a row of dashes.
     const MIN_LETTERS: usize = 5;
@@ -71,7 +71,7 @@ fn may_hold_bases(block: &[u8]) -> bool {
         glance.iter().all(|&byte| class(byte) & (NUCLEOTIDE | SPACE) != 0)
             && glance.iter().filter(|byte| byte.is_ascii_alphabetic()).count() >= MIN_LETTERS
     };
-    block.len() < PLACES * GLANCE || block.chunks(block.len() / PLACES).any(has_bases)
+    window.len() < PLACES * GLANCE || window.chunks(window.len() / PLACES).any(has_bases)
 }
 
 /// Whether a word of letters has so few bases, and such other letters, that it is a protein.
@@ -81,21 +81,21 @@ pub fn is_protein(word: &[u8]) -> bool {
     4 * bases < 3 * glance.len() && glance.iter().any(|&byte| class(byte) & NUCLEOTIDE == 0)
 }
 
-/// Whether some places in `block` look like sequence. This spares plain text the split.
-pub fn may_hold_sequence(block: &[u8]) -> bool {
-    may_hold_bases(block) || may_hold_proteins(block)
+/// Whether some places in `window` look like sequence. This spares plain text the split.
+pub fn may_hold_sequence(window: &[u8]) -> bool {
+    may_hold_bases(window) || may_hold_proteins(window)
 }
 
-/// Whether some places in `block` look like proteins under FASTA headers.
-fn may_hold_proteins(block: &[u8]) -> bool {
+/// Whether some places in `window` look like proteins under FASTA headers.
+fn may_hold_proteins(window: &[u8]) -> bool {
     const PLACES: usize = 256;
     /// The header of a place is looked for this far behind it.
     const REACH: usize = 4 << 10;
     let has_protein = |start: usize| {
-        let glance = &block[start..block.len().min(start + GLANCE)];
+        let glance = &window[start..window.len().min(start + GLANCE)];
         glance.iter().all(|&byte| class(byte) & RESIDUE != 0)
-            && memchr::memchr(b'>', &block[start.saturating_sub(REACH)..start]).is_some()
+            && memchr::memchr(b'>', &window[start.saturating_sub(REACH)..start]).is_some()
             && is_protein(glance)
     };
-    (0..block.len()).step_by(GLANCE.max(block.len() / PLACES)).any(has_protein)
+    (0..window.len()).step_by(GLANCE.max(window.len() / PLACES)).any(has_protein)
 }

@@ -13,7 +13,7 @@ use crate::support::varbyte;
 use crate::text::lane::Lane;
 
 const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
-/// Shorter runs of letters that are no bases are taken for words, and not for a protein.
+/// Shorter rows of letters that are no bases are taken for words, and not for a protein.
 const MIN_RESIDUES: usize = 16;
 /// A longer line with a tar header in it holds other things too.
 const MAX_TAR_LINE: usize = 8 * TAR_BLOCK;
@@ -23,28 +23,28 @@ const OP_LETTERS: usize = 256 << 10;
 
 /// A longer line is no ragged one, and gets an operation of its own.
 const MAX_RAGGED_LINE: usize = 4 << 10;
-/// So many lines of one width end a run of ragged ones.
+/// So many lines of one width end a group of ragged ones.
 const MIN_WRAPPED_LINES: usize = 5;
 
-/// How much of a block was split.
+/// How much of a window was split.
 pub struct LinesDone {
     pub len: usize,
     /// So many of those bytes are lines of sequence within records.
     pub sequence_len: usize,
 }
 
-/// Splits `block`, which starts `offset` bytes into its segment's content. It stops before a line,
+/// Splits `window`, which starts `offset` bytes into its segment's content. It stops before a line,
 /// but not the first, if `stops_at` holds for the content from there on.
 pub fn split_lines(
-    block: &[u8],
+    window: &[u8],
     offset: usize,
     format: Format,
     stops_at: &dyn Fn(&[u8]) -> bool,
     out: &mut Split,
 ) -> LinesDone {
-    debug_assert!(block.len() <= MAX_OP_CONTENT);
+    debug_assert!(window.len() <= MAX_OP_CONTENT);
     let mut splitter = Splitter {
-        block,
+        window,
         offset,
         stops_at,
         at: 0,
@@ -57,12 +57,12 @@ pub fn split_lines(
         sequence_len: 0,
         break_marks: Vec::new(),
     };
-    splitter.run();
+    splitter.split();
     LinesDone { len: splitter.at, sequence_len: splitter.sequence_len }
 }
 
 struct Splitter<'a> {
-    block: &'a [u8],
+    window: &'a [u8],
     offset: usize,
     stops_at: &'a dyn Fn(&[u8]) -> bool,
     at: usize,
@@ -81,7 +81,7 @@ struct Splitter<'a> {
 }
 
 /// The lines that go into one operation.
-struct LineRun<'a> {
+struct LineGroup<'a> {
     lane: Lane,
     /// No line is added that starts here or later.
     op_end: usize,
@@ -95,9 +95,9 @@ struct LineRun<'a> {
 }
 
 impl<'a> Splitter<'a> {
-    fn run(&mut self) {
-        while self.at < self.block.len() {
-            let rest = &self.block[self.at..];
+    fn split(&mut self) {
+        while self.at < self.window.len() {
+            let rest = &self.window[self.at..];
             let word = &rest[..word_len(&rest[..rest.len().min(OP_LETTERS)])];
             if self.at > 0 && self.stops_before(rest, word.len()) {
                 break;
@@ -146,9 +146,9 @@ impl<'a> Splitter<'a> {
         self.lane = Some(lane);
         self.break_marks.clear();
         let start = self.out.texts[lane].len();
-        let op_end = self.block.len().min(self.at + OP_LETTERS);
+        let op_end = self.window.len().min(self.at + OP_LETTERS);
         let ending = self.take_sequence_line(lane, width);
-        let mut run = LineRun {
+        let mut group = LineGroup {
             lane,
             op_end,
             width,
@@ -157,57 +157,63 @@ impl<'a> Splitter<'a> {
             odd_ending: b"",
             breaks: 0,
         };
-        if self.is_ragged_ahead(&run) {
-            self.take_ragged(&mut run);
+        if self.is_ragged_ahead(&group) {
+            self.take_ragged(&mut group);
         } else {
-            self.take_wrapped(&mut run, start);
+            self.take_wrapped(&mut group, start);
         }
-        let LineRun { width, ending, last_ending, .. } = run;
+        let LineGroup { width, ending, last_ending, .. } = group;
         let width = if self.out.texts[lane].len() - start > width { width } else { 0 };
         let letters = normalize(&mut self.out.texts[lane], start, &mut self.marks);
         let lines = Lines { width, ending, last_ending, ..letters };
-        let breaks = Breaks { ending: run.odd_ending, marks: &self.break_marks, count: run.breaks };
-        self.out.push(if run.breaks == 0 {
+        let breaks =
+            Breaks { ending: group.odd_ending, marks: &self.break_marks, count: group.breaks };
+        self.out.push(if group.breaks == 0 {
             Op::Lines(lane, lines)
         } else {
             Op::Uneven(lane, lines, breaks)
         });
     }
 
-    /// Takes the lines that are wrapped like the first of `run`, whose text begins at `start`.
-    fn take_wrapped(&mut self, run: &mut LineRun<'a>, start: usize) {
-        let LineRun { lane, width, op_end, .. } = *run;
+    /// Takes the lines that are wrapped like the first of `group`, whose text begins at `start`.
+    fn take_wrapped(&mut self, group: &mut LineGroup<'a>, start: usize) {
+        let LineGroup { lane, width, op_end, .. } = *group;
         let mut stretch_start = start;
         let mut len = width;
         while len == width && self.at < op_end {
             let text = &mut self.out.texts[lane];
-            let is_odd = !same(run.last_ending, run.ending);
+            let is_odd = !same(group.last_ending, group.ending);
             if !is_odd {
-                self.at += take_full_lines(&self.block[self.at..op_end], width, run.ending, text);
+                self.at +=
+                    take_full_lines(&self.window[self.at..op_end], width, group.ending, text);
             }
             let text_len = text.len();
             let Some(next_len) = self.line_within(width) else { break };
             let lines = (text_len - stretch_start) / width;
-            if is_odd && run.breaks == 0 && lines == 2 && run.last_ending.len() < run.ending.len() {
+            if is_odd
+                && group.breaks == 0
+                && lines == 2
+                && group.last_ending.len() < group.ending.len()
+            {
                 // It was the first line that had the odd ending.
-                self.add_break(run, 1, run.ending);
-                run.ending = run.last_ending;
+                self.add_break(group, 1, group.ending);
+                group.ending = group.last_ending;
                 stretch_start += width;
-            } else if is_odd && (run.breaks == 0 || same(run.last_ending, run.odd_ending)) {
-                self.add_break(run, lines, run.last_ending);
+            } else if is_odd && (group.breaks == 0 || same(group.last_ending, group.odd_ending)) {
+                self.add_break(group, lines, group.last_ending);
                 stretch_start = text_len;
             } else if is_odd {
                 break;
             }
             len = next_len;
-            run.last_ending = self.take_sequence_line(lane, len);
+            group.last_ending = self.take_sequence_line(lane, len);
         }
     }
 
     /// The length of the next line, if it can go on with a sequence that is wrapped at `width`.
     #[inline]
     fn line_within(&self, width: usize) -> Option<usize> {
-        let rest = &self.block[self.at..];
+        let rest = &self.window[self.at..];
         let len = word_len(&rest[..rest.len().min(width + 1)]);
         // Full lines are the bulk of a file, so they get only a look at their first byte.
         let glance = if len == width { 1 } else { len };
@@ -215,45 +221,45 @@ impl<'a> Splitter<'a> {
         (is_sequence && !self.stops_before(rest, len)).then_some(len)
     }
 
-    /// The length of the line at `at`, if it is sequence of any width that `run` can take.
-    fn line_at(&self, at: usize, run: &LineRun) -> Option<usize> {
+    /// The length of the line at `at`, if it is sequence of any width that `group` can take.
+    fn line_at(&self, at: usize, group: &LineGroup) -> Option<usize> {
         let rest = self
-            .block
+            .window
             .get(at..)
             .filter(|rest| rest.first().is_some_and(|&byte| detect::is_letter(byte)))?;
         let len = word_len(&rest[..rest.len().min(MAX_RAGGED_LINE)]);
-        let fits = at < run.op_end && len < MAX_RAGGED_LINE && !self.stops_before(rest, len);
-        (fits && self.lane_of(&rest[..len]) == Some(run.lane)).then_some(len)
+        let fits = at < group.op_end && len < MAX_RAGGED_LINE && !self.stops_before(rest, len);
+        (fits && self.lane_of(&rest[..len]) == Some(group.lane)).then_some(len)
     }
 
-    /// Whether the next line has another width than the first of `run`, and is not the last.
-    fn is_ragged_ahead(&self, run: &LineRun) -> bool {
-        let is_followed = |len| self.line_at(self.at + len + run.ending.len(), run).is_some();
-        self.line_at(self.at, run).is_some_and(|len| len != run.width && is_followed(len))
+    /// Whether the next line has another width than the first of `group`, and is not the last.
+    fn is_ragged_ahead(&self, group: &LineGroup) -> bool {
+        let is_followed = |len| self.line_at(self.at + len + group.ending.len(), group).is_some();
+        self.line_at(self.at, group).is_some_and(|len| len != group.width && is_followed(len))
     }
 
-    /// Takes lines of any width that end like the first of `run`, until they become wrapped.
-    fn take_ragged(&mut self, run: &mut LineRun<'a>) {
-        let mut len = std::mem::take(&mut run.width);
-        while same(run.last_ending, run.ending)
-            && let Some(next_len) = self.line_at(self.at, run)
-            && !self.is_wrapped_ahead(next_len, run.ending)
+    /// Takes lines of any width that end like the first of `group`, until they become wrapped.
+    fn take_ragged(&mut self, group: &mut LineGroup<'a>) {
+        let mut len = std::mem::take(&mut group.width);
+        while same(group.last_ending, group.ending)
+            && let Some(next_len) = self.line_at(self.at, group)
+            && !self.is_wrapped_ahead(next_len, group.ending)
         {
-            self.add_break(run, len, run.ending);
+            self.add_break(group, len, group.ending);
             len = next_len;
-            run.last_ending = self.take_sequence_line(run.lane, len);
+            group.last_ending = self.take_sequence_line(group.lane, len);
         }
     }
 
-    fn add_break(&mut self, run: &mut LineRun<'a>, stretch: usize, ending: &'a [u8]) {
+    fn add_break(&mut self, group: &mut LineGroup<'a>, stretch: usize, ending: &'a [u8]) {
         varbyte::push(&mut self.break_marks, stretch as u64);
-        run.odd_ending = ending;
-        run.breaks += 1;
+        group.odd_ending = ending;
+        group.breaks += 1;
     }
 
     /// Whether enough lines of this form come next to pay for an operation that wraps them.
     fn is_wrapped_ahead(&self, width: usize, ending: &[u8]) -> bool {
-        let lines = self.block[self.at..].chunks_exact(width + ending.len());
+        let lines = self.window[self.at..].chunks_exact(width + ending.len());
         let is_alike = |line: &&[u8]| line.ends_with(ending) && word_len(line) == width;
         lines.take(MIN_WRAPPED_LINES).take_while(is_alike).count() == MIN_WRAPPED_LINES
     }
@@ -261,14 +267,14 @@ impl<'a> Splitter<'a> {
     /// Moves `len` bytes to the text, and returns the ending after them.
     #[inline]
     fn take_sequence_line(&mut self, lane: Lane, len: usize) -> &'a [u8] {
-        self.out.texts[lane].extend_from_slice(&self.block[self.at..][..len]);
+        self.out.texts[lane].extend_from_slice(&self.window[self.at..][..len]);
         self.at += len;
         self.take_ending()
     }
 
     #[inline]
     fn take_ending(&mut self) -> &'a [u8] {
-        let rest = &self.block[self.at..];
+        let rest = &self.window[self.at..];
         let len = rest.iter().take(MAX_ENDING).take_while(|&&byte| detect::is_space(byte)).count();
         self.at += len;
         &rest[..len]
@@ -317,7 +323,7 @@ impl<'a> Splitter<'a> {
     fn end_verbatim(&mut self) {
         if self.verbatim > 0 {
             let start = self.at - std::mem::take(&mut self.verbatim);
-            self.out.push_verbatim(&self.block[start..self.at]);
+            self.out.push_verbatim(&self.window[start..self.at]);
         }
     }
 }

@@ -36,7 +36,7 @@ impl FlatSplitter {
         let sequence_len = self.sequence.split(rest, syntax);
         let bases = &self.sequence.parts.texts[Lane::Bases];
         let sequence = Sequence { bases, jumps: &self.sequence.jumps };
-        table::write_blocks(table, &self.lines, syntax, sequence, out);
+        table::write_passages(table, &self.lines, syntax, sequence, out);
         out.append(&self.sequence.parts);
         names.len() + table.len() + sequence_len
     }

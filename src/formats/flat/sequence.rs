@@ -18,7 +18,7 @@ const MAX_LINES: usize = 8192;
 #[derive(Default)]
 pub struct SequenceSplit {
     pub parts: Split,
-    /// For each run of lines: its first position as its number gives it, and as it is in the text.
+    /// For each group of lines: its first position as its number gives it, and as it is in the text.
     pub jumps: Vec<(usize, usize)>,
     marks: LetterMarks,
 }
@@ -62,11 +62,11 @@ impl SequenceSplit {
         line.len() + empty
     }
 
-    /// Takes the run of lines in the usual form that `content` starts with. Returns its length.
+    /// Takes the group of lines in the usual form that `content` starts with. Returns its length.
     fn numbered_lines(&mut self, content: &[u8], margin: Margin, lane: Lane) -> usize {
         let text = &mut self.parts.texts[lane];
         let start = text.len();
-        let mut run = Lines { width: NUMBERED_WIDTH, ..Lines::default() };
+        let mut group = Lines { width: NUMBERED_WIDTH, ..Lines::default() };
         let mut letters = [0; NUMBERED_WIDTH];
         let mut len = 0;
         for line in lines_of(content).take(MAX_LINES) {
@@ -75,27 +75,27 @@ impl SequenceSplit {
                 break;
             };
             let follows =
-                run.numbering.is_none_or(|first| first.after(text.len() - start) == numbering);
+                group.numbering.is_none_or(|first| first.after(text.len() - start) == numbering);
             // A blank among the letters would be taken for a base when the record is read.
             let has_blank =
                 letters[..count].iter().fold(false, |found, &byte| found | (byte <= b' '));
             if !follows || has_blank || ending.len() > MAX_ENDING {
                 break;
             }
-            if run.numbering.is_none() {
-                run.numbering = Some(numbering);
-                run.ending = ending;
+            if group.numbering.is_none() {
+                group.numbering = Some(numbering);
+                group.ending = ending;
             }
             text.extend_from_slice(&letters[..count]);
-            run.last_ending = ending;
+            group.last_ending = ending;
             len += line.len();
-            if count < NUMBERED_WIDTH || !ending.iter().eq(run.ending) {
+            if count < NUMBERED_WIDTH || !ending.iter().eq(group.ending) {
                 break;
             }
         }
-        let Some(Numbering { first, .. }) = run.numbering else { return 0 };
+        let Some(Numbering { first, .. }) = group.numbering else { return 0 };
         self.jumps.push((first.saturating_sub(1), start));
-        let Lines { width, ending, last_ending, numbering, .. } = run;
+        let Lines { width, ending, last_ending, numbering, .. } = group;
         let letters = normalize_case(&mut text[start..], &mut self.marks);
         self.parts
             .push(Op::Lines(lane, Lines { width, ending, last_ending, numbering, ..letters }));

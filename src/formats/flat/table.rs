@@ -40,8 +40,8 @@ pub fn find_lines(content: &[u8], syntax: Syntax, lines: &mut Vec<TableLine>) ->
     lines.last().map_or(0, |line| line.end)
 }
 
-/// Adds the `lines` of `table` to `out`, in blocks that each fit an operation.
-pub fn write_blocks(
+/// Adds the `lines` of `table` to `out`, in passages that each fit an operation.
+pub fn write_passages(
     table: &[u8],
     mut lines: &[TableLine],
     syntax: Syntax,
@@ -56,25 +56,31 @@ pub fn write_blocks(
             count = last_feature.map_or(count, |index| index + 1);
         }
         let (taken, rest) = lines.split_at(count);
-        let block = TableBlock { content: &table[start..taken[count - 1].end], start };
+        let passage = TablePassage { content: &table[start..taken[count - 1].end], start };
         let parse = |writer: &mut NotesWriter| {
             let features = taken.chunk_by(|_, next| next.kind != LineKind::Feature);
-            features.for_each(|feature| block.write_feature(feature, writer));
+            features.for_each(|feature| passage.write_feature(feature, writer));
         };
-        NotesWriter::write_block(block.content, block.style(taken, syntax), sequence, out, parse);
+        NotesWriter::write_passage(
+            passage.content,
+            passage.style(taken, syntax),
+            sequence,
+            out,
+            parse,
+        );
         lines = rest;
     }
 }
 
 /// The lines that go into one operation.
-struct TableBlock<'a> {
+struct TablePassage<'a> {
     content: &'a [u8],
     /// Where it starts in the table.
     start: usize,
 }
 
-impl TableBlock<'_> {
-    /// The place in the block of what `lines` hold after `indent`, without the last ending.
+impl TablePassage<'_> {
+    /// The place in the passage of what `lines` hold after `indent`, without the last ending.
     fn text(&self, lines: &[TableLine], indent: usize) -> Range<usize> {
         let start = lines[0].start - self.start;
         let text = without_ending(&self.content[start..lines[lines.len() - 1].end - self.start]);

@@ -67,7 +67,7 @@ pub fn split_rows(content: &[u8], out: &mut Split) -> usize {
     for line in lines_of(content) {
         let start = end;
         end += line.len();
-        // Each file gets its own block, since it has its own stems and favourites.
+        // Each file gets its own passage, since it has its own stems and favourites.
         let is_next_file = start > 0 && line.starts_with(PRAGMA);
         if end > MAX_OP_CONTENT || is_next_file {
             break;
@@ -94,7 +94,7 @@ pub fn split_rows(content: &[u8], out: &mut Split) -> usize {
         }
     };
     if len > 0 {
-        NotesWriter::write_block(content, style, Sequence { bases: &[], jumps: &[] }, out, parse);
+        NotesWriter::write_passage(content, style, Sequence { bases: &[], jumps: &[] }, out, parse);
     }
     len
 }

@@ -46,7 +46,7 @@ pub const NUMBER: u8 = 15;
 pub const SAME: u8 = 16;
 /// The one before that.
 pub const EARLIER: u8 = 17;
-/// Its last number, plus the next of the block's steps.
+/// Its last number, plus the next of the passage's steps.
 pub const STEP: u8 = 18;
 
 // Coordinates.

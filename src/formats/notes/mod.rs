@@ -16,10 +16,10 @@
 //! Both keep the same [`recall::Recall`]. So a wrong parse costs size, never content.
 
 mod code;
+mod code_writer;
 mod fields;
 mod genetic_code;
 mod location;
-mod pen;
 mod read;
 mod recall;
 mod translation;

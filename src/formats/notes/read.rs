@@ -1,6 +1,6 @@
-//! Restores a block of annotation from its notes, which may be any bytes.
+//! Restores a passage of annotation from its notes, which may be any bytes.
 //!
-//! Each code does work in proportion to what it reads or makes, so no block takes long.
+//! Each code does work in proportion to what it reads or makes, so no passage takes long.
 
 use std::ops::Range;
 
@@ -8,17 +8,17 @@ use super::code::{self, Punctuation};
 use super::fields::FieldId;
 use super::recall::{MAX_DIGITS, NUMBER_END, Numeral, Recall};
 use super::translation::{OPENING_LEN, TranslationForm, TranslationSettings, Translator};
-use crate::formats::ops::{MAX_OP_CONTENT, NotesBlock};
+use crate::formats::ops::{MAX_OP_CONTENT, Passage};
 use crate::support::error::{Error, Result, damaged, ensure};
 use crate::support::varbyte::{Cursor, unzigzag};
 use crate::text::lane::Lane;
 
-/// Fills `content` with `block`.
+/// Fills `content` with `passage`.
 ///
-/// `read_text` counts positions from the block's own place in each lane. In lane Bases, where the
-/// block takes nothing, it may read the `sequence_len` bases that come after it.
+/// `read_text` counts positions from the passage's own place in each lane. In lane Bases, where the
+/// passage takes nothing, it may read the `sequence_len` bases that come after it.
 pub fn restore(
-    block: &NotesBlock,
+    passage: &Passage,
     content: &mut [u8],
     sequence_len: usize,
     mut read_text: impl FnMut(Lane, usize, &mut [u8]) -> Result<()>,
@@ -27,14 +27,14 @@ pub fn restore(
         let mut text = vec![0; len];
         if len > 0 { read_text(lane, 0, &mut text).map(|()| text) } else { Ok(text) }
     };
-    let notes = read_all(Lane::Notes, block.notes_len)?;
-    let residues = read_all(Lane::Residues, block.residues_len)?;
+    let notes = read_all(Lane::Notes, passage.notes_len)?;
+    let residues = read_all(Lane::Residues, passage.residues_len)?;
     let mut reader = NotesReader {
         notes: Cursor(&notes),
-        steps: Cursor(block.steps),
+        steps: Cursor(passage.steps),
         residues: Cursor(&residues),
         page: Page { content, len: 0 },
-        punctuation: Punctuation::of(block.style),
+        punctuation: Punctuation::of(passage.style),
         recall: Recall::new(),
         settings: TranslationSettings::FIRST,
         translator: Translator::default(),
@@ -54,10 +54,10 @@ pub fn restore(
         }
     }
     let is_spent = reader.steps.is_empty() && reader.residues.is_empty();
-    ensure(is_spent && reader.page.len == block.content_len, MISFIT)
+    ensure(is_spent && reader.page.len == passage.content_len, MISFIT)
 }
 
-const MISFIT: &str = "annotation does not fit its block";
+const MISFIT: &str = "annotation does not fit its passage";
 
 fn senseless() -> Error {
     damaged("a code in annotation makes no sense")

@@ -1,6 +1,6 @@
-//! What the writer and the reader of a block both remember of its content so far.
+//! What the writer and the reader of a passage both remember of its content so far.
 //!
-//! Text is remembered by its place. Each method that takes `content` takes all that the block has
+//! Text is remembered by its place. Each method that takes `content` takes all that the passage has
 //! made up to now.
 
 use std::ops::Range;
@@ -25,7 +25,7 @@ const OPENING_LEN: usize = 4;
 /// A prime, and enough for the exons of a large gene.
 const SUCCESSORS: usize = 1021;
 
-/// A place in a block's content.
+/// A place in a passage's content.
 #[derive(Clone, Copy, Default)]
 pub struct Excerpt {
     start: u32,

@@ -26,7 +26,7 @@ pub struct CodonReading {
     pub frame: u8,
 }
 
-/// What the translations of a block have in common, until the notes change it.
+/// What the translations of a passage have in common, until the notes change it.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct TranslationSettings {
     pub table: u64,

@@ -4,20 +4,20 @@
 //! *marks* where case, gaps and line breaks are odd, *headers* the lines that are in no text, and
 //! *steps* how far the counters in annotation move.
 
-mod block;
 mod breaks;
 mod lines;
 mod numbered;
 mod op;
+mod passage;
 mod read;
 mod streams;
 mod write;
 
-pub use block::{NotesBlock, Style, Syntax};
 pub use breaks::Breaks;
 pub use lines::{GAP_BYTES, Gap, Lines, MAX_OP_CONTENT};
 pub use numbered::{Margin, NUMBERED_WIDTH, Numbering};
 pub use op::{MAX_ENDING, Op, TAR_BLOCK, opens_record};
+pub use passage::{Passage, Style, Syntax};
 pub use read::{OpPosition, Ops, read_outline};
 pub use streams::{COUNTS, SHAPES, STREAM_COUNT, STREAMS, Streams, codecs};
 pub use write::Split;

@@ -27,7 +27,7 @@ pub enum Margin {
     Right,
 }
 
-/// How a run of lines is numbered.
+/// How a group of lines is numbered.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Numbering {
     pub margin: Margin,

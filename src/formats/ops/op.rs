@@ -1,8 +1,8 @@
 //! The kinds of operation, and their tags.
 
-use super::block::NotesBlock;
 use super::breaks::Breaks;
 use super::lines::Lines;
+use super::passage::Passage;
 use crate::text::lane::{Lane, PerLane};
 
 /// The longest white space after a line.
@@ -53,7 +53,7 @@ pub enum Op<'a> {
     /// This many zeros, which end at a multiple of [`TAR_BLOCK`].
     Padding(usize),
     /// Annotation, from lanes Notes and Residues. It may read the bases that come after it.
-    Notes(NotesBlock<'a>),
+    Notes(Passage<'a>),
 }
 
 /// Whether a header opens a record, of FASTA or of a flat file.
@@ -70,9 +70,9 @@ impl Op<'_> {
             Op::Lines(lane, lines) | Op::Uneven(lane, lines, _) => {
                 positions[*lane] += lines.text_len
             }
-            Op::Notes(block) => {
-                positions[Lane::Notes] += block.notes_len;
-                positions[Lane::Residues] += block.residues_len;
+            Op::Notes(passage) => {
+                positions[Lane::Notes] += passage.notes_len;
+                positions[Lane::Residues] += passage.residues_len;
             }
             Op::Header { .. } | Op::Padding(_) => {}
         }
@@ -85,7 +85,7 @@ impl Op<'_> {
             Op::Header { line, ending } => line.len() + ending.len(),
             Op::Lines(_, lines) => lines.content_len(),
             Op::Uneven(_, lines, breaks) => breaks.content_len(lines),
-            Op::Notes(block) => block.content_len,
+            Op::Notes(passage) => passage.content_len,
         }
     }
 }

@@ -1,10 +1,10 @@
 //! Reads operations from streams that may hold any bytes.
 
-use super::block::{MAX_BLOCK_NOTES, NotesBlock, Style};
 use super::breaks::Breaks;
 use super::lines::{Lines, MAX_OP_CONTENT};
 use super::numbered::{Margin, NUMBER_LIMIT, NUMBERED_WIDTH, Numbering};
 use super::op::{MAX_ENDING, Op, TAR_BLOCK, opens_record, tag};
+use super::passage::{MAX_PASSAGE_NOTES, Passage, Style};
 use super::streams::{STREAM_COUNT, Streams};
 use crate::support::error::{Result, damaged, ensure};
 use crate::support::varbyte::Cursor;
@@ -67,7 +67,7 @@ impl<'a> Ops<'a> {
                 breaks.marks = marks.until(0)?;
                 breaks.count_in(lines)?;
             }
-            Op::Notes(block) => block.steps = steps.until(0)?,
+            Op::Notes(passage) => passage.steps = steps.until(0)?,
         }
         let content_len = op.content_len();
         let fits = (1..=MAX_OP_CONTENT).contains(&content_len);
@@ -120,10 +120,10 @@ pub fn read_outline<'a>(
         }
         tag::VERBATIM => Op::Verbatim(verbatim_lane, counts.size(MAX_OP_CONTENT)?),
         tag::PADDING => Op::Padding(0),
-        tag::NOTES if version == Version::Two => Op::Notes(NotesBlock {
+        tag::NOTES if version == Version::Two => Op::Notes(Passage {
             style: Style::from_byte(shapes.byte()?)?,
             content_len: counts.size(MAX_OP_CONTENT)?,
-            notes_len: counts.size(MAX_BLOCK_NOTES)?,
+            notes_len: counts.size(MAX_PASSAGE_NOTES)?,
             residues_len: counts.size(MAX_OP_CONTENT)?,
             steps: &[],
         }),

@@ -78,12 +78,12 @@ impl Split {
                 headers.extend_from_slice(line);
                 headers.push(b'\n');
             }
-            Op::Notes(block) => {
-                shapes.extend([tag::NOTES, block.style.to_byte()]);
-                for len in [block.content_len, block.notes_len, block.residues_len] {
+            Op::Notes(passage) => {
+                shapes.extend([tag::NOTES, passage.style.to_byte()]);
+                for len in [passage.content_len, passage.notes_len, passage.residues_len] {
                     varbyte::push(counts, len as u64);
                 }
-                steps.extend_from_slice(block.steps);
+                steps.extend_from_slice(passage.steps);
                 steps.push(0);
             }
             Op::Lines(lane, lines) => self.push_lines(lane, &lines, None),

@@ -41,7 +41,9 @@ pub fn scan(
                 Op::Lines(_, lines) | Op::Uneven(_, lines, _)
                     if part == placed.content
                         && scanner.sequence(&lines, placed.op.content_len()) => {}
-                Op::Notes(block) if part == placed.content => scanner.annotation(block.content_len),
+                Op::Notes(passage) if part == placed.content => {
+                    scanner.annotation(passage.content_len)
+                }
                 op => {
                     if matches!(op, Op::Verbatim(..) | Op::Lines(..)) {
                         part.end = part.end.min(part.start + STEP);

@@ -1,8 +1,8 @@
 //! Writes a `/translation`: as what its bases predict, or else as letters in lane Residues.
 
 use crate::formats::notes::code;
+use crate::formats::notes::code_writer::CodeWriter;
 use crate::formats::notes::fields::FieldId;
-use crate::formats::notes::pen::Pen;
 use crate::formats::notes::translation::{
     CodonReading, OPENING_LEN, Sequence, TranslationForm, TranslationSettings, Translator,
 };
@@ -43,35 +43,35 @@ impl<'a> ProteinWriter<'a> {
     }
 
     /// Writes the letters of the quoted value that has just been opened, and ends at `end`.
-    pub fn write(&mut self, pen: &mut Pen, end: usize, reading: CodonReading) {
-        let indent = pen.punctuation.indent;
-        let Some(lines) = pen.content[pen.at..end].strip_prefix(b"\"") else { return };
+    pub fn write(&mut self, codes: &mut CodeWriter, end: usize, reading: CodonReading) {
+        let indent = codes.punctuation.indent;
+        let Some(lines) = codes.content[codes.at..end].strip_prefix(b"\"") else { return };
         let lines = lines.strip_suffix(b"\"").unwrap_or(lines);
         // After a full line, the closing quote may have a line of its own.
         let lines = lines.strip_suffix(indent).unwrap_or(lines);
         let Some(width) = self.unwrap(lines, indent) else { return };
-        pen.spell_to(pen.at + 1);
+        codes.spell_to(codes.at + 1);
 
         let stored = TranslationSettings { width, ..self.settings };
-        let location = &pen.content[pen.recall.latest(FieldId::LOCATION)];
+        let location = &codes.content[codes.recall.latest(FieldId::LOCATION)];
         let predicted = self.predict(
             location,
             TranslationSettings { table: reading.table, ..stored },
             reading.frame,
         );
-        self.change_settings(pen, predicted.map_or(stored, |(settings, _)| settings));
+        self.change_settings(codes, predicted.map_or(stored, |(settings, _)| settings));
         let Some((_, form)) = predicted else {
             self.residues.extend_from_slice(&self.letters);
-            return pen.put_with(code::PROTEIN, self.letters.len() as u64, lines.len());
+            return codes.put_with(code::PROTEIN, self.letters.len() as u64, lines.len());
         };
-        pen.put(code::TRANSLATION, lines.len());
-        pen.notes.push(form.to_byte());
+        codes.put(code::TRANSLATION, lines.len());
+        codes.notes.push(form.to_byte());
         if form.is_patched {
-            varbyte::push(pen.notes, self.patches.len() as u64);
+            varbyte::push(codes.notes, self.patches.len() as u64);
         }
         for &place in &self.patches {
-            varbyte::push(pen.notes, place as u64);
-            pen.notes.push(self.letters[place]);
+            varbyte::push(codes.notes, place as u64);
+            codes.notes.push(self.letters[place]);
         }
     }
 
@@ -145,11 +145,11 @@ impl<'a> ProteinWriter<'a> {
         pays.then_some(TranslationForm { is_patched: !self.patches.is_empty(), ..form })
     }
 
-    fn change_settings(&mut self, pen: &mut Pen, settings: TranslationSettings) {
+    fn change_settings(&mut self, codes: &mut CodeWriter, settings: TranslationSettings) {
         if std::mem::replace(&mut self.settings, settings) != settings {
-            pen.put_with(code::SETTINGS, settings.table, 0);
-            varbyte::push(pen.notes, settings.width as u64);
-            varbyte::push(pen.notes, varbyte::zigzag(settings.shift));
+            codes.put_with(code::SETTINGS, settings.table, 0);
+            varbyte::push(codes.notes, settings.width as u64);
+            varbyte::push(codes.notes, varbyte::zigzag(settings.shift));
         }
     }
 }

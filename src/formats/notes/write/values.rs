@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use crate::formats::notes::code;
+use crate::formats::notes::code_writer::CodeWriter;
 use crate::formats::notes::fields::{FieldId, Role};
-use crate::formats::notes::pen::Pen;
 use crate::formats::notes::recall::{MAX_DIGITS, Numeral, is_word_byte};
 use crate::support::varbyte;
 
@@ -17,13 +17,13 @@ const MAX_STEP: u64 = 100;
 /// RefSeq gives a protein one such accession in all genomes, so it is matched, not counted.
 const SHARED_STEM: &[u8] = b"WP_";
 /// A favourite gives way to a text that comes so many times in a row.
-const RIVAL_RUN: u32 = 3;
+const RIVAL_STREAK: u32 = 3;
 
 /// A text that has come in place of a favourite, without a break.
 #[derive(Clone, Default)]
 struct Rival {
     text: Range<usize>,
-    run: u32,
+    streak: u32,
 }
 
 /// The digits of a number, and where the word that holds them starts.
@@ -51,105 +51,106 @@ impl ValueWriter {
     }
 
     /// Writes the value that has just been opened, and ends at `end`.
-    pub fn write(&mut self, pen: &mut Pen, end: usize) {
-        let role = pen.recall.field.role();
-        if self.write_whole(pen, end, role) {
+    pub fn write(&mut self, codes: &mut CodeWriter, end: usize) {
+        let role = codes.recall.field.role();
+        if self.write_whole(codes, end, role) {
             return;
         }
         if role != Role::Describing {
-            let value = &pen.content[..end];
-            let mut number = next_number(value, pen.at);
+            let value = &codes.content[..end];
+            let mut number = next_number(value, codes.at);
             let head_end = match &number {
                 Some(number) if may_count(role, value, number) => number.digits.start,
                 Some(number) => number.word_start,
                 None => end,
             };
-            if role != Role::Citing && pen.recall.field != FieldId::FIRST_COLUMN {
-                self.write_head(pen, head_end);
+            if role != Role::Citing && codes.recall.field != FieldId::FIRST_COLUMN {
+                self.write_head(codes, head_end);
             }
             while let Some(place) = number {
-                pen.spell_to(place.digits.start);
-                self.write_number(pen, role, &place);
+                codes.spell_to(place.digits.start);
+                self.write_number(codes, role, &place);
                 number = next_number(value, place.digits.end);
             }
         }
-        pen.spell_to(end);
+        codes.spell_to(end);
     }
 
     /// Names the value as one that its feature or its gene has had, if it is such a one.
-    fn write_whole(&mut self, pen: &mut Pen, end: usize, role: Role) -> bool {
-        let value = &pen.content[pen.at..end];
-        let field = pen.recall.field;
+    fn write_whole(&mut self, codes: &mut CodeWriter, end: usize, role: Role) -> bool {
+        let value = &codes.content[codes.at..end];
+        let field = codes.recall.field;
         let in_gene = std::mem::replace(&mut self.gene_of[field.index()], self.gene) == self.gene;
         // That the gene before had the same product is chance, and will differ in the next genome.
         let may_recur =
             matches!(role, Role::Tag | Role::Naming) || in_gene && field != FieldId::COLUMN;
         let is_value =
-            |place: Range<usize>| place.len() == value.len() && pen.content[place] == *value;
+            |place: Range<usize>| place.len() == value.len() && codes.content[place] == *value;
         if value.len() < MIN_NAMED_LEN {
             return false;
         }
-        if let Some(index) = pen.recall.values.iter().position(|earlier| is_value(earlier.range()))
+        if let Some(index) =
+            codes.recall.values.iter().position(|earlier| is_value(earlier.range()))
         {
-            pen.put_with(code::ECHO, index as u64, value.len());
-        } else if may_recur && is_value(pen.recall.latest(field)) {
-            pen.put(code::AGAIN, value.len());
+            codes.put_with(code::ECHO, index as u64, value.len());
+        } else if may_recur && is_value(codes.recall.latest(field)) {
+            codes.put(code::AGAIN, value.len());
         }
-        pen.at == end
+        codes.at == end
     }
 
     /// Writes the value up to `end`, where its numbers start: as the favourite, or spelled out.
-    fn write_head(&mut self, pen: &mut Pen, end: usize) {
-        let head = pen.at..end;
+    fn write_head(&mut self, codes: &mut CodeWriter, end: usize) {
+        let head = codes.at..end;
         if head.len() < MIN_NAMED_LEN {
             return;
         }
-        let slot = pen.recall.kind * FieldId::COUNT + pen.recall.field.index();
+        let slot = codes.recall.kind * FieldId::COUNT + codes.recall.field.index();
         if self.rivals.len() <= slot {
             self.rivals.resize(slot + 1, Rival::default());
         }
         let rival = &mut self.rivals[slot];
-        let is_head = |place: Range<usize>| pen.content[place] == pen.content[head.clone()];
-        if is_head(pen.recall.favourite()) {
-            rival.run = 0;
-            return pen.put(code::FAVOURITE, head.len());
+        let is_head = |place: Range<usize>| codes.content[place] == codes.content[head.clone()];
+        if is_head(codes.recall.favourite()) {
+            rival.streak = 0;
+            return codes.put(code::FAVOURITE, head.len());
         }
-        let run = if is_head(rival.text.clone()) { rival.run + 1 } else { 1 };
-        *rival = Rival { text: head, run };
-        pen.spell_to(end);
-        if run >= RIVAL_RUN || pen.recall.favourite().is_empty() {
-            pen.put(code::KEEP, 0);
-            pen.recall.keep(end);
+        let streak = if is_head(rival.text.clone()) { rival.streak + 1 } else { 1 };
+        *rival = Rival { text: head, streak };
+        codes.spell_to(end);
+        if streak >= RIVAL_STREAK || codes.recall.favourite().is_empty() {
+            codes.put(code::KEEP, 0);
+            codes.recall.keep(end);
         }
     }
 
-    fn write_number(&mut self, pen: &mut Pen, role: Role, place: &NumberPlace) {
+    fn write_number(&mut self, codes: &mut CodeWriter, role: Role, place: &NumberPlace) {
         // Where a very long line was cut amid its digits, the reader would take them all.
-        if pen.content.get(place.digits.end).is_some_and(u8::is_ascii_digit) {
+        if codes.content.get(place.digits.end).is_some_and(u8::is_ascii_digit) {
             return;
         }
-        let digits = &pen.content[place.digits.clone()];
+        let digits = &codes.content[place.digits.clone()];
         let mut number = Numeral::of(digits);
-        let feature = pen.recall.first_coordinate..=pen.recall.last_coordinate;
+        let feature = codes.recall.first_coordinate..=codes.recall.last_coordinate;
         let is_bare = place.word_start == place.digits.start;
         if role == Role::Routine && is_bare && number.width == 1 && feature.contains(&number.value)
         {
-            return pen.put_with(code::INSIDE, number.value - feature.start(), digits.len());
+            return codes.put_with(code::INSIDE, number.value - feature.start(), digits.len());
         }
-        let key = pen.recall.stem_key(pen.so_far());
+        let key = codes.recall.stem_key(codes.so_far());
         let value = number.value;
         let written_like = |other: Numeral| Numeral { value, ..other }.len() == digits.len();
         let is_number = |other: Numeral| other.value == value && written_like(other);
         let is_near = |other: Numeral| role == Role::Tag || other.value.abs_diff(value) <= MAX_STEP;
-        let counts = may_count(role, pen.content, place);
-        match pen.recall.stem(key) {
+        let counts = may_count(role, codes.content, place);
+        match codes.recall.stem(key) {
             Some(stem) if is_number(stem.last) => {
                 number = stem.last;
-                pen.put(code::SAME, digits.len());
+                codes.put(code::SAME, digits.len());
             }
             Some(stem) if is_number(stem.earlier) => {
                 number = stem.earlier;
-                pen.put(code::EARLIER, digits.len());
+                codes.put(code::EARLIER, digits.len());
             }
             Some(stem) if counts && is_near(stem.last) && written_like(stem.last) => {
                 number.width = stem.last.width;
@@ -157,14 +158,14 @@ impl ValueWriter {
                     &mut self.steps,
                     varbyte::zigzag(value as i64 - stem.last.value as i64),
                 );
-                pen.put(code::STEP, digits.len());
+                codes.put(code::STEP, digits.len());
             }
             _ => {
-                pen.put(code::NUMBER, 0);
-                pen.spell_to(place.digits.end);
+                codes.put(code::NUMBER, 0);
+                codes.spell_to(place.digits.end);
             }
         }
-        pen.recall.count(key, number);
+        codes.recall.count(key, number);
     }
 }
 

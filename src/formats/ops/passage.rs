@@ -1,10 +1,10 @@
-//! A block of annotation, as far as the layout describes it. Its text is explained in `notes`.
+//! A passage of annotation, as far as the layout describes it. Its text is explained in `notes`.
 
 use super::lines::MAX_OP_CONTENT;
 use crate::support::error::{Result, damaged};
 
-/// The most text of lane Notes that one block may take. No byte of content needs more than four.
-pub const MAX_BLOCK_NOTES: usize = 8 * MAX_OP_CONTENT;
+/// The most text of lane Notes that one passage may take. No byte of content needs more than four.
+pub const MAX_PASSAGE_NOTES: usize = 8 * MAX_OP_CONTENT;
 
 /// The kind of file that annotation is written for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,7 +15,7 @@ pub enum Syntax {
     Gtf,
 }
 
-/// How a block spells what its notes only name.
+/// How a passage spells what its notes only name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Style {
     pub syntax: Syntax,
@@ -42,9 +42,9 @@ impl Style {
     }
 }
 
-/// Lines of annotation. They are restored without any other block.
+/// Lines of annotation. They are restored without any other passage.
 #[derive(Clone, Copy, Debug)]
-pub struct NotesBlock<'a> {
+pub struct Passage<'a> {
     pub style: Style,
     pub content_len: usize,
     /// The text that it takes from lane Notes.

@@ -1,4 +1,4 @@
-//! Writes the notes of a block from left to right, with the reader's memory kept in step.
+//! Writes the notes of a passage from left to right, with the reader's memory kept in step.
 //!
 //! The invariant: the notes so far make exactly `content[..at]`. A method that is offered a place
 //! checks what is there, and leaves it to be spelled out if its code would make anything else.
@@ -10,7 +10,7 @@ use super::fields::FieldId;
 use super::recall::{Numeral, Recall};
 use crate::support::varbyte;
 
-pub struct Pen<'a> {
+pub struct CodeWriter<'a> {
     pub content: &'a [u8],
     pub at: usize,
     pub punctuation: Punctuation,
@@ -18,7 +18,7 @@ pub struct Pen<'a> {
     pub notes: &'a mut Vec<u8>,
 }
 
-impl<'a> Pen<'a> {
+impl<'a> CodeWriter<'a> {
     /// The content that the notes make so far.
     pub fn so_far(&self) -> &'a [u8] {
         &self.content[..self.at]
