@@ -3,15 +3,10 @@
 use ssszip::{AlzLayout, Error, Options};
 
 use crate::common::data::*;
-use crate::common::forge::varbytes;
+use crate::common::forge::{paper, varbytes};
 
 fn decompress(archive: &[u8]) -> ssszip::Result<Vec<u8>> {
     ssszip::decompress(archive, &Options::new().threads(1))
-}
-
-/// The inner layer of the paper's tool, with `phrases` for a text of `len` bytes.
-pub fn paper(len: u64, phrases: &[u8]) -> Vec<u8> {
-    [&[0][..], &len.to_le_bytes(), phrases].concat()
 }
 
 fn zstd(content: &[u8]) -> Vec<u8> {

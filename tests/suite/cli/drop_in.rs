@@ -2,7 +2,7 @@
 
 use crate::common::data::*;
 use crate::common::folder::{Folder, PROGRAM};
-use crate::foreign::paper;
+use crate::common::forge::paper;
 
 fn folder() -> Folder {
     Folder::with(&[("a", &versions(30, 2000, 1))])

@@ -1,7 +1,10 @@
 //! `append`, `remove` and `repack`.
 
-use crate::common::data::{bases, record};
-use crate::common::folder::{Folder, stored, three_files};
+use std::io::Write;
+use std::process::Stdio;
+
+use crate::common::data::{bases, fasta, record};
+use crate::common::folder::{Folder, nested_files, stored, three_files};
 
 fn info(folder: &Folder, archive: &str) -> serde_json::Value {
     folder.json(&format!("ssszip info --json {archive}"))
@@ -139,4 +142,19 @@ fn a_rewrite_needs_no_base_that_the_archive_did_not_need() {
         folder.bytes(&format!("ssszip {change} --base surplus --base s1.fa"));
         folder.bytes("ssszip extract -c all s2.fa --base s1.fa | cmp - s2.fa");
     }
+}
+
+#[test]
+fn a_killed_append_loses_nothing_and_the_next_works() {
+    let folder = nested_files();
+    folder.bytes("ssszip create all in/a.fa");
+    let before = folder.read("all");
+    let mut child =
+        folder.shell("exec ssszip append all /dev/stdin").stdin(Stdio::piped()).spawn().unwrap();
+    child.stdin.as_mut().unwrap().write_all(&fasta(100, 30_000, 3)).unwrap();
+    child.kill().unwrap();
+    child.wait().unwrap();
+    assert_eq!((folder.names(), folder.read("all")), ("all in".into(), before));
+    folder.bytes("ssszip append all in/b.fa & ssszip append all in/sub; wait");
+    folder.bytes("ssszip extract all -C out; diff -r in out/in");
 }

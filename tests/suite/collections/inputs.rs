@@ -1,14 +1,21 @@
 //! Packed, piped and unreadable inputs.
 
 use std::io::Read;
+use std::io::Write;
 
 use crate::common::data::{fasta, versions};
-use crate::common::folder::{Folder, stored, three_files};
+use crate::common::folder::{Folder, nested_files, stored, three_files};
 
 fn bzip2(content: &[u8]) -> Vec<u8> {
     let mut packed = Vec::new();
     bzip2::read::BzEncoder::new(content, Default::default()).read_to_end(&mut packed).unwrap();
     packed
+}
+
+fn gzip(content: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), Default::default());
+    encoder.write_all(content).unwrap();
+    encoder.finish().unwrap()
 }
 
 #[test]
@@ -91,4 +98,40 @@ fn every_unreadable_input_is_named() {
     folder.bytes("ssszip -dc all | cmp - <(cat s?.fa)");
     folder.says("ssszip create --keep-going none cut.gz", 1, "no files to add");
     assert!(!folder.path("none").exists());
+}
+
+#[test]
+fn packed_inputs_are_stored_plain() {
+    let content = fasta(2, 3000, 2);
+    let folder = Folder::with(&[
+        ("in/a.fa.gz", &[gzip(&content[..99]), gzip(&content[99..]), gzip(b"")].concat()),
+        ("in/b.fa.xz", &liblzma::encode_all(&content[..], 1).unwrap()),
+        ("in/c.fa.zst", &zstd::encode_all(&content[..], 1).unwrap()),
+        ("in/d.gz", &gzip(b"")),
+        ("in/e.gz", b""),
+        ("in/f.bin", b"\0\x01 no FASTA"),
+        ("cut.gz", &gzip(&content)[..200]),
+    ]);
+    folder.says("ssszip create all.sssz in", 0, "6 files (4 unpacked");
+    assert_eq!(stored(&folder, "all.sssz"), "in/a.fa in/b.fa in/c.fa in/d in/e in/f.bin");
+    assert!(
+        folder.bytes("ssszip extract all.sssz -C out; cat out/in/*")
+            == [&content.repeat(3)[..], b"\0\x01 no FASTA"].concat()
+    );
+    folder.refuses(
+        "ssszip create bad.sssz in cut.gz",
+        "cut.gz: the gzip data is damaged or truncated",
+    );
+    folder.refuses("ssszip create bad.sssz in in/a.fa.gz", "the same name, in/a.fa");
+    folder.write("kept.rds", &gzip(b"gzip by definition"));
+    folder.bytes("ssszip create rds kept.rds; ssszip -dc rds | cmp - kept.rds");
+    folder.says("ssszip -c cut.gz | ssszip -d | cmp - cut.gz", 0, "ssszip create");
+}
+
+#[test]
+#[ignore = "needs bgzip"]
+fn bgzip_that_is_cut_between_blocks_is_refused() {
+    let folder = nested_files();
+    folder.bytes("bgzip -c in/a.fa | head -c -28 >cut.fa.gz");
+    folder.refuses("ssszip create all cut.fa.gz", "cut.fa.gz: the bgzip data is truncated");
 }

@@ -103,3 +103,10 @@ pub fn stored(folder: &Folder, archive: &str) -> String {
     let listed = folder.text(&format!("ssszip list {archive} | cut -f1"));
     listed.lines().collect::<Vec<_>>().join(" ")
 }
+
+/// Three files of two records each, in the folder `in`.
+pub fn nested_files() -> Folder {
+    let records = data::records(&data::genomes(6, 9000, 1));
+    let [a, b, c] = [0, 2, 4].map(|first| records[first..first + 2].concat());
+    Folder::with(&[("in/b.fa", &b), ("in/a.fa", &a), ("in/sub/c.fa", &c)])
+}

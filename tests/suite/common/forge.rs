@@ -49,3 +49,8 @@ pub fn declared_len(frame: &[u8]) -> u64 {
     let last = frame.iter().take(5).position(|&byte| byte < 0x80).unwrap_or(0);
     frame.iter().take(last + 1).rfold(0, |number, &byte| number << 7 | u64::from(byte & 0x7f))
 }
+
+/// The inner layer of the paper's tool, with `phrases` for a text of `len` bytes.
+pub fn paper(len: u64, phrases: &[u8]) -> Vec<u8> {
+    [&[0][..], &len.to_le_bytes(), phrases].concat()
+}

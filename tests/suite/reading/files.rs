@@ -1,8 +1,9 @@
 //! Choosing files and tar members, and extracting them.
 
 use super::collection;
-use crate::common::data::{fasta, random_bytes};
+use crate::common::data::{bases, fasta, lines, random_bytes, versions};
 use crate::common::folder::Folder;
+use crate::common::forge::{self, FRAME, INDEX};
 
 #[test]
 fn a_name_is_a_file_or_a_folder_before_it_is_a_pattern() {
@@ -87,4 +88,58 @@ fn holes_are_extracted_as_holes() {
     let blocks =
         |path| std::os::unix::fs::MetadataExt::blocks(&folder.path(path).metadata().unwrap());
     assert!(blocks("out/disk") <= blocks("disk") + 1024);
+}
+
+#[test]
+fn records_are_found_in_each_member_of_a_tar() {
+    let exact = [&b">exact\n"[..], &bases(505, 1)].concat();
+    let folder = Folder::with(&[
+        ("README", &versions(1, 9000, 2)),
+        ("exact.fa", &exact),
+        ("cat", &fasta(3, 90_000, 3)),
+        ("noise", &[&b"\0\n>no\n"[..], &random_bytes(99_000, 256, 4)].concat()),
+        (&"long".repeat(40), b">last\nACGT"),
+    ]);
+    for flags in ["--format=gnu -I ssszip", "--format=pax -I ssszip", "-I 'ssszip --format raw'"] {
+        folder.bytes(&format!("tar {flags} -cf all README exact.fa cat noise long*"));
+        assert_eq!(
+            folder.text("ssszip list --records all | cut -f1 | xargs"),
+            "exact g0 g1 g2 last\n"
+        );
+        assert!(
+            folder.bytes("ssszip get all exact")
+                == [&exact[..7], &lines(&exact[7..], 60, b"\n")].concat()
+        );
+    }
+}
+
+#[test]
+fn no_stored_name_leads_outside() {
+    let folder = Folder::with(&[("outside/keep", b"")]);
+    let forged = |name: &str| {
+        let index = [forge::stored(format!("{name}\n").as_bytes()), forge::stored(&[1])].concat();
+        let frame = forge::literal_frame(1, &forge::stored(b"x"));
+        folder.write(
+            "a.sssz",
+            &forge::segment(
+                &[(FRAME, &frame), (INDEX, &index)],
+                1,
+                xxhash_rust::xxh3::xxh3_64(b"x"),
+            ),
+        );
+    };
+    folder.bytes("mkdir out; ln -s ../outside out/link; ln -s ../outside/keep out/file");
+    for name in [
+        "../outside/x",
+        "a/../../outside/x",
+        folder.path("outside/x").to_str().unwrap(),
+        "link/x",
+        "file",
+    ] {
+        forged(name);
+        folder.refuses("ssszip extract -f a.sssz -C out", "lead");
+        assert_eq!(folder.text("ls outside; cat outside/keep"), "keep\n");
+    }
+    forged("red\x1b[31m\0.fa");
+    assert_eq!(folder.text("ssszip list a.sssz"), "red\\x1b[31m\\n.fa\t1\n");
 }

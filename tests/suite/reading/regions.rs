@@ -101,3 +101,15 @@ fn a_record_behind_a_long_text_is_both_listed_and_found() {
     assert_eq!(folder.text("ssszip -q a; ssszip list --records a.sssz"), "x\t6000\ta\n");
     assert_eq!(folder.bytes("ssszip get a.sssz x"), record);
 }
+
+#[test]
+fn get_asks_for_the_file_of_an_ambiguous_name() {
+    let folder = Folder::with(&[("a.fa", b">x\nACGT\n>y\nGG\n"), ("b.fa", b">x\nTTTTT\n")]);
+    assert_eq!(folder.text("ssszip create c a.fa b.fa; ssszip get c y"), ">y\nGG\n");
+    folder.refuses("ssszip get c x", "--file");
+    assert_eq!(folder.text("ssszip get c x:2-3 --file b.fa"), ">x:2-3\nTT\n");
+    assert_eq!(
+        folder.text("ssszip get c --bytes 11:5; ssszip get c --bytes 3:2 --file b.fa"),
+        "GG\n>xTT"
+    );
+}

@@ -2,7 +2,7 @@
 
 use std::os::unix::fs::MetadataExt;
 
-use crate::common::folder::three_files;
+use crate::common::folder::{nested_files, three_files};
 
 #[test]
 fn an_archive_closes_when_a_private_file_joins_it() {
@@ -65,4 +65,10 @@ fn tar_may_stop_reading_early() {
     let folder = three_files();
     folder.bytes("head -c 3000000 /dev/zero >rest; tar -I 'ssszip -1' -cf a s1.fa rest");
     folder.bytes("tar -I ssszip -xOf a --occurrence s1.fa | cmp - s1.fa");
+}
+
+#[test]
+fn a_private_file_stays_private() {
+    let line = "chmod 600 in/a.fa; ssszip create all in; ssszip extract all -C out";
+    assert_eq!(nested_files().text(&format!("{line}; stat -c %a all out/in/a.fa")), "600\n600\n");
 }
