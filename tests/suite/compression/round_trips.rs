@@ -30,14 +30,17 @@ fn edge_cases_under_every_coding() {
 
 #[test]
 fn higher_levels_are_smaller() {
-    for content in [fasta(150, 10_000, 1), versions(30, 20_000, 2), listing(5000, 3)] {
+    // The listing repeats less than the others do.
+    for (content, least_ratio) in
+        [(fasta(150, 10_000, 1), 20), (versions(30, 20_000, 2), 20), (listing(5000, 3), 10)]
+    {
         let sizes: Vec<_> =
             (1..=9).map(|level| round_trip(&content, &Options::new().level(level)).len()).collect();
         assert!(sizes[0] > sizes[5], "{sizes:?}");
         for (level, size) in sizes.iter().enumerate() {
             assert!(sizes[..level].iter().all(|lower| *size <= lower + lower / 100), "{sizes:?}");
         }
-        assert!(sizes[0] < content.len() / 10, "{sizes:?}");
+        assert!(sizes[0] < content.len() / least_ratio, "{sizes:?}");
     }
 }
 
