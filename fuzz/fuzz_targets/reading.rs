@@ -41,9 +41,9 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let started = Instant::now();
     let (index, frames) = rest.split_at(rest.len().min(index_len.into()));
     let (first, second) = frames.split_at(frames.len().min(first_len.into()));
-    let records = [(FRAME, first), (FRAME, second), (INDEX, index)];
-    let records: Vec<_> = records.into_iter().filter(|(_, payload)| !payload.is_empty()).collect();
-    read_all_ways(segment(&records, declared_len(first).wrapping_add(declared_len(second)), 0));
+    let blocks = [(FRAME, first), (FRAME, second), (INDEX, index)];
+    let blocks: Vec<_> = blocks.into_iter().filter(|(_, payload)| !payload.is_empty()).collect();
+    read_all_ways(segment(&blocks, declared_len(first).wrapping_add(declared_len(second)), 0));
     // The same bytes as content try the syntax of records and of tar, in today's format.
     read_all_ways(ssszip::compress(data, &Options::new().threads(1).level(1)).unwrap());
     assert!(started.elapsed() < MAX_TIME);

@@ -15,7 +15,7 @@ mod damage;
 /// others are too short for checks of parts.
 const SEGMENTS: [Range<usize>; 4] = [0..1, 1..7, 7..8, 8..9];
 const RECORDS: Range<usize> = 0..9;
-const COMMIT_BLOCK_LEN: usize = 35;
+const COMMIT_AREA_LEN: usize = 35;
 /// The number of the stream `checks`, and its backend.
 const CHECKS: [u8; 2] = [254, 0];
 
@@ -49,9 +49,9 @@ fn salvaged(archive: &[u8]) -> Vec<u8> {
 /// An archive that is cut within its frame, whose streams have had `edits` and yet pass their check.
 fn forged_torn_frame(edits: &[u8]) -> Vec<u8> {
     let start_end = 6 + usize::from(ONE_FRAME[5]) + 8;
-    let (opening, frame) = ONE_FRAME.split_at(start_end + COMMIT_BLOCK_LEN);
+    let (opening, frame) = ONE_FRAME.split_at(start_end + COMMIT_AREA_LEN);
     let seed = u64::from_le_bytes(*opening[..start_end].last_chunk().unwrap());
-    // The record's kind and length take three bytes.
+    // The block's kind and length take three bytes.
     let payload = &frame[3..];
     let is_checks = |head: &[u8]| head[..2] == CHECKS && head[2] == head[3];
     let (sizes, checks) = payload.split_at(payload.windows(4).position(is_checks).unwrap());

@@ -8,7 +8,7 @@ use std::io::{Cursor, sink};
 
 use ssszip::{Archive, Error, Options};
 
-/// Keeps each run short.
+/// Keeps each trial short.
 pub const MAX_OUTPUT: u64 = 1 << 17;
 
 pub fn options() -> Options {
@@ -48,7 +48,7 @@ pub fn read_both_ways(archive: Vec<u8>, len: u64) {
 /// Runs one of `backends` behind sound checks. Three bytes of `data` choose it and the length.
 pub fn decode_blob(backends: &[u8], data: &[u8]) {
     let &[choice, low, high, ref coded @ ..] = data else { return };
-    // Most lengths are short, to be fast. The lanes of `bwt-strong` need 64 KiB.
+    // Most lengths are short, to be fast. The stripes of `bwt-strong` need 64 KiB.
     let long = if choice == u8::MAX { 1 << 16 } else { 0 };
     let len = 1 + usize::from(u16::from_le_bytes([low, high]) % 8192) + long;
     let blob = forge::blob(backends[usize::from(choice) % backends.len()], len, coded);

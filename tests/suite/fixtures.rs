@@ -20,9 +20,9 @@ fn every_fixture_opens_as_its_table_says() {
     assert_eq!(rows.len() + 1, folder.read_dir().unwrap().count());
     for row in rows {
         let (name, expected) = (row[1], row[2]);
-        let base = row[3].split_once("`--base ").map(|(_, rest)| rest.trim_end_matches('`'));
+        let base_file = row[3].split_once("`--base ").map(|(_, rest)| rest.trim_end_matches('`'));
         let options =
-            base.iter().fold(Options::new(), |options, base| options.base(folder.join(base)));
+            base_file.iter().fold(Options::new(), |options, name| options.base(folder.join(name)));
         match (
             name.split('-').next().unwrap(),
             ssszip::decompress(&fs::read(folder.join(name)).unwrap(), &options),

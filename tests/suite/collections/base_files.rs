@@ -18,7 +18,7 @@ fn related_files() -> Folder {
 }
 
 #[test]
-fn the_same_content_in_any_form_is_the_same_base() {
+fn the_same_content_in_any_form_is_the_same_base_file() {
     let folder = related_files();
     folder.bytes("gzip -k 0.fa; ssszip -1 0.fa; ssszip create named 0.fa");
     let forms = ["0.fa", "0.fa.gz", "0.fa.sssz", "named"];
@@ -33,7 +33,7 @@ fn the_same_content_in_any_form_is_the_same_base() {
 }
 
 #[test]
-fn a_missing_or_wrong_base_is_refused_before_any_output() {
+fn a_missing_or_wrong_base_file_is_refused_before_any_output() {
     let folder = related_files();
     folder.bytes("ssszip create new.sssz 1.fa --base 0.fa; rm 1.fa");
     assert!(folder.text("ssszip info new.sssz").contains("0.fa"));
@@ -59,7 +59,7 @@ fn updates_form_a_chain() {
 }
 
 #[test]
-fn changes_keep_the_base_and_repack_drops_it() {
+fn changes_keep_the_base_file_and_repack_drops_it() {
     let folder = related_files();
     for change in
         ["create new 1.fa", "append new 2.fa 3.fa", "remove new 1.fa", "append --replace new 2.fa"]
@@ -71,7 +71,7 @@ fn changes_keep_the_base_and_repack_drops_it() {
 }
 
 #[test]
-fn only_an_append_makes_an_archive_depend_on_a_base() {
+fn only_an_append_makes_an_archive_depend_on_a_base_file() {
     let folder = related_files();
     folder.bytes(
         "echo a >a; echo b >b; ssszip create all a b
@@ -84,7 +84,7 @@ fn only_an_append_makes_an_archive_depend_on_a_base() {
 }
 
 #[test]
-fn no_command_changes_a_base() {
+fn no_command_changes_a_base_file() {
     let folder = related_files();
     folder.bytes("ssszip create base 0.fa 1.fa; ln base link; ssszip 2.fa --base base");
     let before = folder.read("base");

@@ -98,7 +98,7 @@ fn replace_takes_a_new_version_and_never_only_drops_the_old() {
 }
 
 #[test]
-fn repack_makes_one_member_of_joined_archives() {
+fn repack_makes_one_segment_of_joined_archives() {
     let folder = three_files();
     folder.bytes(
         "cp s1.fa again.fa; ssszip create -1 a s1.fa; ssszip create -1 b again.fa; cat a b >all",
@@ -134,7 +134,7 @@ fn parity_outlives_every_change() {
 }
 
 #[test]
-fn a_rewrite_needs_no_base_that_the_archive_did_not_need() {
+fn a_rewrite_needs_no_base_file_that_the_archive_did_not_need() {
     for change in ["remove all s3.fa", "append --replace all s3.fa"] {
         let folder = three_files();
         folder.write("surplus", b"not needed");

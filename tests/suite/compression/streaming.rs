@@ -12,19 +12,19 @@ const GENOME_LEN: usize = 1 << 20;
 const GENOMES: usize = 400;
 
 /// A stranger, many genomes that each descend from the one before, and the stranger's other strand.
-struct Lineage {
+struct Descendants {
     genome: Vec<u8>,
     made: usize,
     pending: io::Cursor<Vec<u8>>,
 }
 
-impl Lineage {
+impl Descendants {
     fn new() -> Self {
         Self { genome: bases(GENOME_LEN, 1), made: 0, pending: io::Cursor::default() }
     }
 }
 
-impl Read for Lineage {
+impl Read for Descendants {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         if self.pending.position() == self.pending.get_ref().len() as u64 {
             self.genome[random(self.made, 2) % GENOME_LEN] = b'N';
@@ -68,7 +68,7 @@ fn an_input_many_times_the_memory_bound_streams_without_a_spill() {
     let mut archive = Vec::new();
     let written = Cell::new(0);
     let mut written_at_the_end = 0;
-    let input = Lineage::new().chain(Spy(|_: &[u8]| written_at_the_end = written.get()));
+    let input = Descendants::new().chain(Spy(|_: &[u8]| written_at_the_end = written.get()));
     let output = Spy(|bytes: &[u8]| {
         archive.extend_from_slice(bytes);
         written.set(archive.len());
@@ -79,7 +79,7 @@ fn an_input_many_times_the_memory_bound_streams_without_a_spill() {
     // Two genomes are novel, at two bits a base.
     assert!(archive.len() < GENOME_LEN / 2 + 20_000, "{}", archive.len());
 
-    let mut expected = Lineage::new();
+    let mut expected = Descendants::new();
     let compare = Spy(|bytes: &[u8]| {
         let mut wanted = vec![0; bytes.len()];
         expected.read_exact(&mut wanted).unwrap();
@@ -111,12 +111,12 @@ fn the_coder_follows_the_data_when_its_kind_changes() {
 }
 
 #[test]
-fn a_long_base_gives_one_archive_on_any_threads() {
+fn a_long_base_file_gives_one_archive_on_any_threads() {
     let folder = tempfile::tempdir().unwrap();
     let records = records(&genomes(200, 60_000, 8));
-    let base = folder.path().join("base");
-    std::fs::write(&base, records[..190].concat()).unwrap();
-    let options = Options::new().memory(MEMORY).base(base);
+    let base_file = folder.path().join("base");
+    std::fs::write(&base_file, records[..190].concat()).unwrap();
+    let options = Options::new().memory(MEMORY).base(base_file);
     let archives = [1, 3]
         .map(|threads| round_trip(&records[190..].concat(), &options.clone().threads(threads)));
     assert!(archives[0] == archives[1]);

@@ -24,14 +24,14 @@ fn collection(genome_len: usize, count: usize, spacing: usize, seed: u64) -> Vec
     text
 }
 
-/// Runs of one period, with random phases and lengths, and a random byte after each.
-fn broken_runs(period: &[u8], count: usize, max_len: usize, seed: u64) -> Vec<u8> {
-    let run = |number: usize| {
+/// Stretches of one period, with random phases and lengths, and a random byte after each.
+fn periodic_stretches(period: &[u8], count: usize, max_len: usize, seed: u64) -> Vec<u8> {
+    let stretch = |number: usize| {
         let dice = random(number, seed);
         let bytes = period.iter().copied().cycle().skip(dice % period.len());
         bytes.take((dice >> 16) % max_len).chain([(dice >> 48) as u8 % 3])
     };
-    (0..count).flat_map(run).collect()
+    (0..count).flat_map(stretch).collect()
 }
 
 fn any_text() -> impl Strategy<Value = Vec<u8>> {
@@ -43,7 +43,7 @@ fn any_text() -> impl Strategy<Value = Vec<u8>> {
             .prop_map(|(len, count, spacing, seed)| collection(len, count, spacing, seed)),
         (1..14usize, alphabet(), 1..40usize, 1..300usize, any::<u64>()).prop_map(
             |(period, of, count, max_len, seed)| {
-                broken_runs(&random_bytes(period, of, seed % 2), count, max_len, seed)
+                periodic_stretches(&random_bytes(period, of, seed % 2), count, max_len, seed)
             }
         ),
     ];
@@ -153,7 +153,7 @@ fn hard_texts_factorize_exactly() {
         ("Fibonacci", fibonacci_word(LEN)),
         ("Thue-Morse", (0..LEN).map(|at| at.count_ones() as u8 % 2).collect()),
         ("growing runs", (0..2000).flat_map(|len| [vec![0; len], vec![1]].concat()).collect()),
-        ("broken runs", broken_runs(b"abaab", 1000, 4000, 4)),
+        ("periodic stretches", periodic_stretches(b"abaab", 1000, 4000, 4)),
         ("random bits", random_bytes(LEN / 4, 2, 5)),
         ("random bytes", random_bytes(LEN / 8, 256, 6)),
     ];

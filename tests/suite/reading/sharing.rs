@@ -103,7 +103,7 @@ fn shards_that_continue_one_archive_are_read_in_any_order() {
 }
 
 #[test]
-fn regions_are_read_through_a_base() {
+fn regions_are_read_through_a_base_file() {
     let genomes = genomes(12, 30_000, 9);
     let records = records(&genomes);
     let folder = Folder::with(&[("old.fa", &records[..6].concat()), ("new.fa", &records.concat())]);

@@ -54,11 +54,11 @@ fn protecting_later_gives_the_same_archive_within_the_stated_cost() {
 fn archives_of_format_1_and_joined_ones_can_be_protected() {
     let folder = samples();
     folder.write("old", OLD_ARCHIVE);
-    let members = folder.json("ssszip info --json old")["members"].clone();
+    let segments = folder.json("ssszip info --json old")["members"].clone();
     let files = folder.text("ssszip list old");
     folder.text("ssszip -c b | cat old - > joined && ssszip protect old old joined");
     assert!(folder.read("old").starts_with(OLD_ARCHIVE));
-    assert_eq!(folder.json("ssszip info --json old")["members"], members);
+    assert_eq!(folder.json("ssszip info --json old")["members"], segments);
     assert_eq!(folder.text("ssszip list old"), files);
     survives_bursts(&folder, "old");
     survives_bursts(&folder, "joined");
@@ -115,8 +115,8 @@ fn readers_say_whether_a_repair_will_work() {
 fn parity_is_not_written_over_an_archive_that_was_joined_to_a_cut_one() {
     let folder = samples();
     folder.text("ssszip b -o plain && ssszip --protect b -o all && echo small | ssszip > small");
-    let members_end = folder.read("plain").len();
-    for len in [members_end, members_end + 30, members_end + 2000] {
+    let segments_end = folder.read("plain").len();
+    for len in [segments_end, segments_end + 30, segments_end + 2000] {
         folder.text(&format!("head -c {len} all | cat - small > bad"));
         folder.refuses("ssszip repair -q bad -o good", "cannot be mended");
         folder.says("ssszip decompress --salvage -f bad -o left", 1, "");

@@ -16,7 +16,7 @@ struct Collection {
     folder: Folder,
     files: Vec<(String, Vec<u8>)>,
     archive: Vec<u8>,
-    /// Where each member ends.
+    /// Where each segment ends.
     ends: Vec<usize>,
 }
 
@@ -72,10 +72,10 @@ impl Collection {
         (salvaged, output)
     }
 
-    /// With zeros in the middle of a member.
-    fn holed(&self, member: usize) -> Vec<u8> {
+    /// With zeros in the middle of a segment.
+    fn holed(&self, segment: usize) -> Vec<u8> {
         let mut damaged = self.archive.clone();
-        damaged[self.ends[member] - 1000..][..100].fill(0);
+        damaged[self.ends[segment] - 1000..][..100].fill(0);
         damaged
     }
 }
@@ -95,7 +95,7 @@ fn only_records_that_descend_from_lost_bytes_are_lost() {
 }
 
 #[test]
-fn any_damage_leaves_true_records_and_all_members_before_it() {
+fn any_damage_leaves_true_records_and_all_segments_before_it() {
     let collection = Collection::of_two_families();
     let contents: Vec<_> = collection.files.iter().map(|(_, content)| &content[..]).collect();
     let (fasta, noise) = (contents[..4].concat(), contents[4]);
@@ -114,8 +114,8 @@ fn any_damage_leaves_true_records_and_all_members_before_it() {
         for damaged in [&zeroed[..], &garbled, &collection.archive[..start.max(9)]] {
             let (salvaged, output) = collection.salvage(damaged);
             assert_eq!(salvaged.is_damaged, damaged != collection.archive);
-            let sound_members = collection.ends.iter().filter(|&&end| end <= start).count();
-            assert!(output.starts_with(&contents[..sound_members].concat()), "{range:?}");
+            let sound_segments = collection.ends.iter().filter(|&&end| end <= start).count();
+            assert!(output.starts_with(&contents[..sound_segments].concat()), "{range:?}");
             let is_listed = !salvaged.losses.is_empty() || salvaged.has_unknown_losses;
             assert!(is_listed || output == contents.concat(), "{range:?}");
             let mut noise_starts = (0..=noise.len()).rev().map(|len| &noise[..len]);
@@ -129,7 +129,7 @@ fn any_damage_leaves_true_records_and_all_members_before_it() {
 }
 
 #[test]
-fn an_archive_that_is_stored_in_a_damaged_one_is_not_taken_for_a_member() {
+fn an_archive_that_is_stored_in_a_damaged_one_is_not_taken_for_a_segment() {
     let inner = ssszip::compress(&random_bytes(5000, 256, 1), &options()).unwrap();
     let outer = [&random_bytes(50_000, 256, 2)[..], &inner, &random_bytes(50_000, 256, 3)].concat();
     let collection = Collection::of(std::slice::from_ref(&outer));
@@ -213,7 +213,7 @@ fn records_behind_a_preamble_are_lost_whole() {
 
 #[test]
 fn forged_frames_cannot_each_ask_for_millions_of_lost_records() {
-    const BLOCK_LEN: usize = 35;
+    const COMMIT_AREA_LEN: usize = 35;
     let sound = ssszip::compress(b"sound", &options()).unwrap();
     let start_end = 6 + usize::from(sound[5]) + 8;
     let mut previous = sound[start_end - 8..start_end].to_vec();
@@ -222,7 +222,7 @@ fn forged_frames_cannot_each_ask_for_millions_of_lost_records() {
     let position = [&[255, 0, 6, 6, 0, 0, 0][..], &three_bytes(2_000_000)].concat();
     let payload = [&sizes[..], &sizes_check.to_le_bytes(), &position].concat();
     let frame = [&[2, payload.len() as u8][..], &payload].concat();
-    let mut forged = sound[..start_end + BLOCK_LEN].to_vec();
+    let mut forged = sound[..start_end + COMMIT_AREA_LEN].to_vec();
     for _ in 0..50_000 {
         let checked = [&previous[..], &frame].concat();
         let check = crc_fast::checksum(crc_fast::CrcAlgorithm::Crc64Nvme, &checked);

@@ -18,9 +18,9 @@ fn options() -> Options {
 /// An archive, and the files in it.
 struct Sample {
     archive: Vec<u8>,
-    /// A member without names counts as one file.
+    /// A segment without names counts as one file.
     files: Vec<Vec<u8>>,
-    /// The first file of the last member, which stands for all of them if their names are lost.
+    /// The first file of the last segment, which stands for all of them if their names are lost.
     last_group: usize,
 }
 
@@ -241,7 +241,7 @@ fn an_archive_that_is_joined_to_a_cut_one_comes_back() {
     let torn = Sample::of(random_bytes(20_000, 256, 1));
     let len = torn.archive.len();
     for joined in [b"small".to_vec(), random_bytes(30_000, 256, 2)].map(Sample::of) {
-        // Near the end, the stated length leads to each of the first records of the joined one.
+        // Near the end, the stated length leads to each of the first blocks of the joined one.
         for cut in (len - 90..len - 10).chain([200, len / 2, len - 1000]) {
             let folder =
                 Folder::with(&[("bad", &[&torn.archive[..cut], &joined.archive].concat())]);

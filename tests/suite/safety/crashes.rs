@@ -28,8 +28,8 @@ fn a_kill_or_a_failure_at_any_step_leaves_the_old_or_the_new_archive() {
     }
 }
 
-/// Where the members end in an archive of s1.fa.
-fn members_end(folder: &Folder) -> usize {
+/// Where the segments end in an archive of s1.fa.
+fn segments_end(folder: &Folder) -> usize {
     folder.bytes("ssszip create plain s1.fa; cat plain").len()
 }
 
@@ -46,7 +46,7 @@ fn step_count(folder: &Folder, flags: &str) -> usize {
 fn old_parity_behind_the_mark_is_not_taken_for_a_joined_archive() {
     let folder = three_files();
     folder.bytes("ssszip create --protect old s1.fa");
-    let mark = members_end(&folder);
+    let mark = segments_end(&folder);
     let mut marked = 0;
     for step in 1..=step_count(&folder, "") {
         let killed = ssszip_with(&format!("WATCHED=all KILL_AT={step}"));
@@ -66,7 +66,7 @@ fn old_parity_behind_the_mark_is_not_taken_for_a_joined_archive() {
 fn an_archive_behind_a_copy_that_an_append_overtook_is_not_dropped() {
     let folder = three_files();
     folder.bytes("ssszip create --protect old s1.fa; cp old new; ssszip append new s2.fa");
-    let pause = members_end(&folder) + 10;
+    let pause = segments_end(&folder) + 10;
     folder.write("copy", &[&folder.read("old")[..pause], &folder.read("new")[pause..]].concat());
     folder.bytes("ssszip -dc copy | cmp - s1.fa");
     folder.says("ssszip -c s3.fa | cat copy - | ssszip -dc", 1, "an archive is joined to a copy");
@@ -74,7 +74,7 @@ fn an_archive_behind_a_copy_that_an_append_overtook_is_not_dropped() {
 
 #[test]
 fn a_kill_while_a_failed_append_is_undone_hides_no_joined_archive() {
-    /// So many steps at the end put the member in force, and are not undone.
+    /// So many steps at the end put the segment in force, and are not undone.
     const COMMIT_STEPS: usize = 8;
     for flags in ["", "--protect=1"] {
         let folder = three_files();

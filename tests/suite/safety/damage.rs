@@ -35,7 +35,7 @@ fn every_cut_and_every_flipped_bit_is_found() {
                 damaged[bit / 8] ^= 1 << (bit % 8);
                 match refusal(&damaged, &content) {
                     Error::Damaged { offset, .. } => assert!(offset as usize <= bit / 8),
-                    // A record's length may have grown past the end.
+                    // A block's length may have grown past the end.
                     Error::Truncated { .. } => {}
                     other => panic!("bit {bit}: {other}"),
                 }
