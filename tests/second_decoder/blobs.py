@@ -65,9 +65,9 @@ def decode_blob(backend: int, coded: Reader, n: int) -> bytes:
     if backend in (BWT, BWT_STRONG):
         return decode_bwt(coded, n, strong=backend == BWT_STRONG)
     if backend in (DNA, DNA_STRONG):
-        runs = read_blob(coded, 2 * n, WITHIN_DNA)
+        stretches = read_blob(coded, 2 * n, WITHIN_DNA)
         others = read_blob(coded, n, WITHIN_DNA)
-        return decode_dna(runs, others, coded, n, strong=backend == DNA_STRONG)
+        return decode_dna(stretches, others, coded, n, strong=backend == DNA_STRONG)
     if backend == NUMBERS:
         return decode_numbers(coded.rest(), n)
     if backend == AMINO:

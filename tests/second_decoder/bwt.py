@@ -1,7 +1,7 @@
 """Section 10: the form of the backends `bwt` and `bwt-strong`, and the inverse."""
 
-from bwt_lanes import decode_lanes
-from bwt_segments import decode_segments
+from bwt_slices import decode_slices
+from bwt_stripes import decode_stripes
 from conventions import Reader, pow2, require
 
 
@@ -17,8 +17,8 @@ def decode_bwt(coded: Reader, n: int, strong: bool) -> bytes:
     starts = [coded.v(rows - 1) for _ in range(chains)]
     holes = {starts[0], starts[chains // 2]} if pieces == 2 else {starts[0]}
     require(len(holes) == pieces, "two pieces start in the same row")
-    in_lanes = strong and n >= 65536 and coded.v(1) == 1
-    column = decode_lanes(coded, rows, holes) if in_lanes else decode_segments(coded, rows)
+    in_stripes = strong and n >= 65536 and coded.v(1) == 1
+    column = decode_stripes(coded, rows, holes) if in_stripes else decode_slices(coded, rows)
 
     order = sorted((row for row in range(rows) if row not in holes), key=column.__getitem__)
     initial = [0] * pieces + [column[row] for row in order]

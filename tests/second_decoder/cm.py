@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from bwt_runs import Fork, Node, coded_tree
-from cm_contexts import Contexts, Echo, fold
+from cm_contexts import Contexts, MatchModel, fold
 from conventions import Reader, clamp, digits, log2, require, signed32
 from entropy import RangeDecoder, squash, stretch
 
@@ -21,8 +21,8 @@ def decode_cm(coded: Reader, n: int) -> bytes:
     for _ in range(n):
         out.append(model.byte())
         model.contexts.take(out)
-        for echo in model.echoes:
-            echo.take(out)
+        for match_model in model.match_models:
+            match_model.take(out)
     return bytes(out)
 
 
@@ -67,7 +67,7 @@ class CmModel:
         self.root = coded_tree(decoder).root
         require(height(self.root) <= 16, "the tree of a cm blob is too deep")
         self.contexts = Contexts()
-        self.echoes = Echo(5, t), Echo(12, t)
+        self.match_models = MatchModel(5, t), MatchModel(12, t)
         self.buckets: defaultdict[int, list[Slot]] = defaultdict(lambda: [[0] * 16, [0] * 16])
         self.estimates: defaultdict[tuple[int, int], Estimate] = defaultdict(Estimate)
         self.rows: defaultdict[tuple[int, int], list[int]] = defaultdict(lambda: [5000] * 32)
@@ -93,7 +93,7 @@ class CmModel:
                 slots = [self.find(fold(fold(0, context), i << 8 | f)) for i, context in contexts]
                 node = 1
             histories = [slot[node] for slot in slots]
-            votes = [1 + (self.echoes[j].expected >= f) if alive[j] else 0 for j in (0, 1)]
+            votes = [1 + (self.match_models[j].expected >= f) if alive[j] else 0 for j in (0, 1)]
             b = self.turn(f, depth, histories, votes)
             for slot, h in zip(slots, histories, strict=True):
                 slot[node] = next_history(h, b)
@@ -104,8 +104,8 @@ class CmModel:
     def turn(self, f: int, depth: int, histories: list[int], votes: list[int]) -> int:
         classes = [
             *(h >> 11 << 6 | h % 64 for h in histories),
-            *(128 * votes[j] + self.echoes[j].trust for j in (0, 1)),
-            self.echoes[0].expected << 8 | f,
+            *(128 * votes[j] + self.match_models[j].trust for j in (0, 1)),
+            self.match_models[0].expected << 8 | f,
         ]
         estimates = [self.estimates[key] for key in enumerate(classes)]
         ones = [estimate.p >> 4 for estimate in estimates]
@@ -114,7 +114,7 @@ class CmModel:
             (4 * known(histories[:5]) + known(histories[5:8])) * 8 + min(depth, 7),
             f,
             self.contexts.last & 255,
-            (3 * votes[0] + votes[1]) * 16 + self.echoes[0].trust // 8,
+            (3 * votes[0] + votes[1]) * 16 + self.match_models[0].trust // 8,
         )
         rows = [self.rows[key] for key in enumerate(choices)]
         y = [weigh(row, x) for row in rows]

@@ -1,4 +1,4 @@
-"""Section 17: the contexts and the echoes of the backend `cm`."""
+"""Section 17: the contexts and the match models of the backend `cm`."""
 
 from collections import defaultdict
 
@@ -55,17 +55,17 @@ class Contexts:
         ]
 
 
-class Echo:
+class MatchModel:
     def __init__(self, k: int, t: int) -> None:
         self.k, self.t = k, t
         self.seeds: defaultdict[int, int] = defaultdict(int)
-        self.place = self.run = self.misses = self.expected = self.trust = 0
+        self.place = self.matched = self.misses = self.expected = self.trust = 0
 
     def take(self, out: bytearray) -> None:
         """Takes in the last byte of `out`."""
         at = len(out)
         hit = at > 1 and out[self.place] == out[-1]
-        self.run = min(self.run + 1, 31) if hit else 0
+        self.matched = min(self.matched + 1, 31) if hit else 0
         self.misses = (self.misses << 1 | (not hit)) % 2**16
         self.place += at > 1
         if at >= self.k:
@@ -77,7 +77,7 @@ class Echo:
             m = 0
             while m < min(p, 31) and out[p - 1 - m] == out[at - 1 - m]:
                 m += 1
-            if p != self.place and m >= self.k and m > self.run:
-                self.place, self.run, self.misses = p, m, 0
+            if p != self.place and m >= self.k and m > self.matched:
+                self.place, self.matched, self.misses = p, m, 0
         self.expected = out[self.place]
-        self.trust = 4 * self.run + min((self.misses.bit_count() + 1) // 2, 3)
+        self.trust = 4 * self.matched + min((self.misses.bit_count() + 1) // 2, 3)

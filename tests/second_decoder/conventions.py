@@ -11,8 +11,8 @@ class Unsupported(Exception):
     """The archive uses something that this decoder does not know."""
 
 
-class MissingBase(Exception):
-    """The archive names a base that the user has not given."""
+class MissingBaseFile(Exception):
+    """The archive names a base file that the user has not given."""
 
 
 def require(rule_holds: object, complaint: str) -> None:

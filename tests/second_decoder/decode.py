@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 from container import decode_archive
-from conventions import Damaged, MissingBase, Unsupported
+from conventions import Damaged, MissingBaseFile, Unsupported
 
 
 def main() -> None:
@@ -25,15 +25,15 @@ def main() -> None:
     arguments = parser.parse_args()
     path = arguments.archive
     try:
-        bases = [base.read_bytes() for base in arguments.base]
+        base_files = [base_file.read_bytes() for base_file in arguments.base]
         # Nothing is written until all checks have passed.
-        frames = list(decode_archive(path.read_bytes(), bases))
+        frames = list(decode_archive(path.read_bytes(), base_files))
         sys.stdout.buffer.writelines(frames)
     except Damaged as error:
         sys.exit(f"{path}: damaged: {error}")
     except Unsupported as error:
         sys.exit(f"{path}: unsupported: {error}")
-    except MissingBase as error:
+    except MissingBaseFile as error:
         sys.exit(f"{path}: give --base for {error}")
     except OSError as error:
         sys.exit(str(error))

@@ -10,7 +10,7 @@ PACKED, MODELLED = 0, 1
 LETTERS = bytes.maketrans(bytes(range(4)), b"ACGT")
 
 
-def decode_dna(runs: bytes, others: bytes, coded: Reader, n: int, strong: bool) -> bytes:
+def decode_dna(stretches: bytes, others: bytes, coded: Reader, n: int, strong: bool) -> bytes:
     """`coded` holds the mode and the bases."""
     m = n - len(others)
     mode = coded.byte()
@@ -21,7 +21,7 @@ def decode_dna(runs: bytes, others: bytes, coded: Reader, n: int, strong: bool) 
         model = (StrongDnaModel if strong else DnaModel)(RangeDecoder(coded.rest()), m)
         bases = bytes(model.base() for _ in range(m))
     return merge(
-        Reader(runs, "the list of runs"),
+        Reader(stretches, "the list of stretches"),
         Reader(bases.translate(LETTERS), "the list of bases"),
         Reader(others, "the list of other bytes"),
     )
@@ -32,11 +32,11 @@ def unpack(packed: bytes, m: int) -> bytes:
     return bytes(packed[i // 4] >> 2 * (i % 4) & 3 for i in range(m))
 
 
-def merge(runs: Reader, bases: Reader, others: Reader) -> bytes:
+def merge(stretches: Reader, bases: Reader, others: Reader) -> bytes:
     output = bytearray()
-    while runs.left():
-        output += bases.take(runs.v())
-        output += others.take(runs.v())
+    while stretches.left():
+        output += bases.take(stretches.v())
+        output += others.take(stretches.v())
     others.finish()
     return bytes(output) + bases.rest()
 

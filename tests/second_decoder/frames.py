@@ -23,7 +23,7 @@ class Chain:
 
 
 def decode_frame(payload: Reader, chain: Chain, offset: int) -> bytes:
-    """Returns the content of a frame that starts at `offset` in its member's content."""
+    """Returns the content of a frame that starts at `offset` in its segment's content."""
     content_length = payload.v(2**30)
     text_length = payload.v(content_length)
     token_count = payload.v(min(text_length, 2**20))

@@ -1,11 +1,11 @@
 """Section 11: frames of format 2."""
 
 from blobs import BRANCHES, FOR_LITERALS, STORED, USUAL, read_blob, read_branches
+from blocks import Payload
 from branches import restore_branches
 from conventions import Reader, Unsupported, crc64, require, xxh3_32
 from frames import STREAMS, Chain, decode_tokens
 from lane_layout import BYTES, LANES, apply_layout, find_anchors, read_layout
-from records import Payload
 from site_tokens import SiteModel
 from tokens import Substitution, extend_text
 
@@ -59,7 +59,7 @@ class Lane:
 
 
 def decode_frame(payload: Payload, chains: list[Chain], offset: int) -> bytes:
-    """Returns the content of a frame that starts at `offset` in its member's content."""
+    """Returns the content of a frame that starts at `offset` in its segment's content."""
     content_length, checksum, bits = payload.v(2**30), payload.u64(), payload.byte()
     require(not bits & RESERVED_LANES, "a frame has a lane that does not exist")
     lanes = [Lane() for _ in LANES]

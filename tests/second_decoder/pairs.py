@@ -2,14 +2,14 @@
 
 from bisect import bisect_left
 
-from bwt_segments import decode_segments
+from bwt_slices import decode_slices
 from conventions import Reader, require
 
 
 def decode_pairs(coded: Reader, n: int) -> bytes:
     require(n >= 2, "a blob is too short for pairs")
     a, b = coded.take(2)
-    column = decode_segments(coded, n)
+    column = decode_slices(coded, n)
     pairs = sorted(256 * x + y for x, y in zip(column, sorted(column), strict=True))
     next_row = [bisect_left(pairs, pair) for pair in range(65536)]
     out = bytearray(n)

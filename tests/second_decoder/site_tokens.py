@@ -1,14 +1,14 @@
 """Section 16: the stream `site-tokens`, which gives tokens and substitutions."""
 
 from conventions import digits, require
+from counted_lengths import CountedLengths
 from entropy import RangeDecoder, hash32
-from survey import Survey
-from surveyed_lengths import SurveyedLengths
 from token_models import ENDS_RECORD, GAP, KIND, LEN, SHIFT, SIGN, VALUE, Cursor, Fields, class_of
 from tokens import FILL, RECENT, RECORD, SHIFTED, Substitution, Token
+from variant_counts import VariantCounts
 
 LINES_UP, PHASE, CHANGES, CHANGE = range(10, 14)
-FILLING = 1  # The cause of a fill's run.
+FILLING = 1  # The cause of a fill's match.
 
 
 class SiteModel(Cursor):
@@ -17,13 +17,13 @@ class SiteModel(Cursor):
     ) -> None:
         super().__init__(0, end, anchors)
         decoder = RangeDecoder(coded)
-        strong, surveys = decoder.plain(1), decoder.plain(1)
+        strong, counted = decoder.plain(1), decoder.plain(1)
         events = count + substitution_count
-        require(not surveys or events <= 2**20, "a survey has too many events")
+        require(not counted or events <= 2**20, "variant counts have too many events")
         b = digits(events) + 8
         self.fields = Fields(decoder, 5, min(b, 21)) if strong else Fields(decoder, 1, min(b, 17))
-        self.survey = Survey(b, anchors) if surveys else None
-        self.lengths = SurveyedLengths(decoder, bool(strong))
+        self.variant_counts = VariantCounts(b, anchors) if counted else None
+        self.lengths = CountedLengths(decoder, bool(strong))
         self.count, self.left = count, substitution_count
         self.substitutions: list[Substitution] = []
         self.last = self.before = Token()
@@ -62,13 +62,13 @@ class SiteModel(Cursor):
             if kind == SHIFTED and token.shift == 0:
                 token = token._replace(kind=RECENT)
 
-        if self.survey:
+        if self.variant_counts:
             if not fresh:
-                self.survey.site(self.column).opens = class_of(token) + 1
-            self.survey.enter(token, self.position, self.offset, fresh)
+                self.variant_counts.site(self.column).opens = class_of(token) + 1
+            self.variant_counts.enter(token, self.position, self.offset, fresh)
         start = self.position
         cause = cause_of(token, fresh, after_fill)
-        while self.run(cause):
+        while self.match(cause):
             cause = 0
         token = token._replace(length=self.position - start)
         self.last, self.before = token, self.last
@@ -78,8 +78,8 @@ class SiteModel(Cursor):
         fields, usual = self.fields, self.usual
         c, resumes = class_of(token), token.kind == SHIFTED and token.value == 0
         lining = 0
-        if self.survey and not fresh and not resumes:
-            lining = self.survey.lining_up(token, self.position)
+        if self.variant_counts and not fresh and not resumes:
+            lining = self.variant_counts.lining_up(token, self.position)
         first = 16 * c + min(digits(abs(lining)), 8)
         lined = lining != 0 and fields.flag(LINES_UP, usual(first, c))
         own = 4 * c + 2 * lined + fresh
@@ -90,10 +90,14 @@ class SiteModel(Cursor):
             rest = -rest
         return rest + (lining if lined else 0)
 
-    def run(self, cause: int) -> bool:
-        """Passes a run, and says whether a substitution follows it."""
+    def match(self, cause: int) -> bool:
+        """Passes a match, and says whether a substitution follows it."""
         r = self.room
-        outlook = self.survey.begin(self.position, r, cause == FILLING) if self.survey else None
+        outlook = (
+            self.variant_counts.begin(self.position, r, cause == FILLING)
+            if self.variant_counts
+            else None
+        )
         own = 64 * cause + digits(r)
         if self.fields.flag(ENDS_RECORD, self.usual(own, own)):
             n = r
@@ -105,19 +109,19 @@ class SiteModel(Cursor):
         self.pace, self.earlier_pace = min(digits(n), 15), self.pace
 
         self.column = self.opens = self.known = self.weight_digits = 0
-        if self.survey and outlook:
-            self.survey.follow(outlook, self.position)
+        if self.variant_counts and outlook:
+            self.variant_counts.follow(outlook, self.position)
             if n != r:
-                self.column = self.survey.latest.column(self.position) + outlook.away
-                site = self.survey.site(self.column)
+                self.column = self.variant_counts.latest.column(self.position) + outlook.away
+                site = self.variant_counts.site(self.column)
                 self.opens, self.known = site.opens, site.changes
-                self.weight_digits = digits(self.survey.weights.between(self.column, 1))
+                self.weight_digits = digits(self.variant_counts.weights.between(self.column, 1))
         x = self.change(cause, n == r) if cause != FILLING and self.left > 0 else 0
         self.changes = (self.changes << 2 | x) % 2**32
-        if self.survey and n != r:
-            self.survey.weights.add(self.column)
-            self.survey.ends.append(self.position)
-            self.survey.site(self.column).changes = (self.known << 2 | x) % 256
+        if self.variant_counts and n != r:
+            self.variant_counts.weights.add(self.column)
+            self.variant_counts.ends.append(self.position)
+            self.variant_counts.site(self.column).changes = (self.known << 2 | x) % 256
         if x:
             self.substitutions.append(Substitution(self.position, x))
             self.left -= 1

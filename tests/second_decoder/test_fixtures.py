@@ -10,19 +10,19 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
+from blocks import MAGIC
 from container import decode_archive
-from conventions import Damaged, MissingBase, Unsupported
-from records import MAGIC
+from conventions import Damaged, MissingBaseFile, Unsupported
 
 HERE = Path(__file__).resolve().parent
 FIXTURES = HERE.parent / "fixtures"
 NEEDS_LIBBSC = "good-bsc.sssz"
-NEEDS_A_BASE = "good-2-based.sssz"
+NEEDS_A_BASE_FILE = "good-2-based.sssz"
 
 
 class Row(NamedTuple):
     expected: str
-    bases: list[str]
+    base_files: list[str]
 
 
 def read_table() -> dict[str, Row]:
@@ -43,16 +43,16 @@ def named(prefix: str) -> list[str]:
     return [name for name in TABLE if name.startswith(prefix)]
 
 
-def base_content(name: str) -> bytes:
-    """A base is a plain file, or the content of an archive."""
+def base_file_content(name: str) -> bytes:
+    """A base file is a plain file, or the content of an archive."""
     data = (FIXTURES / name).read_bytes()
     return b"".join(decode_archive(data)) if data.startswith(MAGIC) else data
 
 
 def content_hash(name: str) -> str:
-    bases = [base_content(base) for base in TABLE[name].bases]
+    base_files = [base_file_content(base_file) for base_file in TABLE[name].base_files]
     digest = hashlib.sha256()
-    for content in decode_archive((FIXTURES / name).read_bytes(), bases):
+    for content in decode_archive((FIXTURES / name).read_bytes(), base_files):
         digest.update(content)
     return digest.hexdigest()
 
@@ -85,11 +85,11 @@ class FixtureTest(unittest.TestCase):
             with self.subTest(name), self.assertRaises(Unsupported):
                 content_hash(name)
 
-    def test_a_base_with_one_wrong_bit_is_not_taken(self) -> None:
-        base = bytearray(base_content(TABLE[NEEDS_A_BASE].bases[0]))
-        base[0] ^= 1
-        with self.assertRaises(MissingBase):
-            list(decode_archive((FIXTURES / NEEDS_A_BASE).read_bytes(), [bytes(base)]))
+    def test_a_base_file_with_one_wrong_bit_is_not_taken(self) -> None:
+        base_file = bytearray(base_file_content(TABLE[NEEDS_A_BASE_FILE].base_files[0]))
+        base_file[0] ^= 1
+        with self.assertRaises(MissingBaseFile):
+            list(decode_archive((FIXTURES / NEEDS_A_BASE_FILE).read_bytes(), [bytes(base_file)]))
 
     def test_command_writes_the_content(self) -> None:
         result = run_command("good-stored.sssz")
@@ -97,19 +97,19 @@ class FixtureTest(unittest.TestCase):
         digest = hashlib.sha256(result.stdout).hexdigest()
         self.assertEqual(digest, TABLE["good-stored.sssz"].expected)
 
-    def test_command_takes_a_base(self) -> None:
-        row = TABLE[NEEDS_A_BASE]
+    def test_command_takes_a_base_file(self) -> None:
+        row = TABLE[NEEDS_A_BASE_FILE]
         with tempfile.TemporaryDirectory() as folder:
-            base = Path(folder, "base")
-            base.write_bytes(base_content(row.bases[0]))
-            result = run_command(NEEDS_A_BASE, "--base", str(base))
+            base_file = Path(folder, "base")
+            base_file.write_bytes(base_file_content(row.base_files[0]))
+            result = run_command(NEEDS_A_BASE_FILE, "--base", str(base_file))
         self.assertEqual(hashlib.sha256(result.stdout).hexdigest(), row.expected)
 
     def test_command_refuses_in_one_line(self) -> None:
         words = {
             "bad-content-check.sssz": b"damaged",
             NEEDS_LIBBSC: b"unsupported",
-            NEEDS_A_BASE: b"--base",
+            NEEDS_A_BASE_FILE: b"--base",
         }
         for name, word in words.items():
             with self.subTest(name):

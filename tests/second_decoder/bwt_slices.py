@@ -1,4 +1,4 @@
-"""Section 10: a column in segments."""
+"""Section 10: a column in slices."""
 
 from bwt_runs import Fork, History, Predictor, coded_tree, flat_tree
 from conventions import Reader, require
@@ -7,27 +7,27 @@ from entropy import RangeDecoder
 SPEED = 128
 
 
-def decode_segments(coded: Reader, rows: int) -> bytes:
+def decode_slices(coded: Reader, rows: int) -> bytes:
     column = b""
     while rows - len(column) > 65536 and (size := 65536 * coded.v()):
-        require(size < rows - len(column), "a segment has too many rows")
-        column += decode_segment(coded.v_bytes(), size)
-    return column + decode_segment(coded.rest(), rows - len(column))
+        require(size < rows - len(column), "a slice has too many rows")
+        column += decode_slice(coded.v_bytes(), size)
+    return column + decode_slice(coded.rest(), rows - len(column))
 
 
-def decode_segment(coded: bytes, rows: int) -> bytes:
+def decode_slice(coded: bytes, rows: int) -> bytes:
     if len(coded) == rows:
         return coded
-    segment = Segment(RangeDecoder(coded), rows)
+    slice = Slice(RangeDecoder(coded), rows)
     column = bytearray()
     while len(column) < rows:
-        x, length = segment.run()
-        require(length <= rows - len(column), "a run leaves its segment")
+        x, length = slice.run()
+        require(length <= rows - len(column), "a run leaves its slice")
         column += bytes([x]) * length
     return bytes(column)
 
 
-class Segment:
+class Slice:
     def __init__(self, decoder: RangeDecoder, rows: int) -> None:
         self.decoder = decoder
         self.history = History(coded_tree(decoder) if rows >= 256 else flat_tree())

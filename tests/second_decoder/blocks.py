@@ -1,4 +1,4 @@
-"""Section 2: records, their checks, and the payloads that both formats share."""
+"""Section 2: blocks, their checks, and the payloads that both formats share."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -12,10 +12,10 @@ MAGIC = bytes.fromhex("8953535A")
 START, FRAME, INDEX, END = 1, 2, 3, 4
 FIRST_OPTIONAL = 128
 PACKET = 0x81
-CONTINUES, LANES, BASES = 1, 2, 4
+CONTINUES, LANES, BASE_FILES = 1, 2, 4
 
 
-class Base(NamedTuple):
+class BaseFile(NamedTuple):
     length: int
     crc: int
     name: bytes
@@ -23,46 +23,46 @@ class Base(NamedTuple):
 
 class Start(NamedTuple):
     version: int
-    # The check of the end of the member that this one continues.
+    # The check of the end of the segment that this one continues.
     link: int | None
-    bases: list[Base]
+    base_files: list[BaseFile]
 
 
 class Payload(Reader):
     def __init__(self, data: bytes, check_before: int) -> None:
-        super().__init__(data, "a record")
+        super().__init__(data, "a block")
         self.check_before = check_before
 
 
-class Records:
-    """The records of one member after its magic, each verified before it is handed out."""
+class Blocks:
+    """The blocks of one segment after its magic, each verified before it is handed out."""
 
     def __init__(self, archive: Reader) -> None:
         self.archive = archive
         self.check = 0
         self.checksum: Callable[[bytes], int] = xxh3_64_intdigest
-        # Where the last record began.
+        # Where the last block began.
         self.first = archive.at
 
     def start(self) -> Start:
         kind, payload = self.next()
-        require(kind == START, "a member lacks its start")
+        require(kind == START, "a segment lacks its start")
         version = payload.v()
         if version not in (1, 2):
             raise Unsupported(f"version {version}")
         if version == 2 and payload.left() == 0:
             raise Unsupported("version 2, without its features")
         features = payload.v()
-        needed, optional = (LANES, CONTINUES | BASES) if version == 2 else (0, CONTINUES)
+        needed, optional = (LANES, CONTINUES | BASE_FILES) if version == 2 else (0, CONTINUES)
         if features & ~optional != needed:
             raise Unsupported(f"required features {features:#x}")
         _level, _tau = payload.v(), payload.v()
         link = payload.u64() if features & CONTINUES else None
-        bases = read_bases(payload) if features & BASES else []
+        base_files = read_base_files(payload) if features & BASE_FILES else []
         payload.finish()
         if version == 2:
             self.checksum = crc64
-        return Start(version, link, bases)
+        return Start(version, link, base_files)
 
     def next(self) -> tuple[int, Payload]:
         self.first = self.archive.at
@@ -71,7 +71,7 @@ class Records:
         stored = self.archive.data[self.first : self.archive.at]
         before = self.check
         self.check = self.checksum(before.to_bytes(8, "little") + stored)
-        require(self.archive.u64() == self.check, "a record fails its checksum")
+        require(self.archive.u64() == self.check, "a block fails its checksum")
         return kind, Payload(payload, before)
 
     def next_required(self) -> tuple[int, Payload]:
@@ -80,13 +80,13 @@ class Records:
             if kind in (START, FRAME, INDEX, END):
                 return kind, payload
             if kind < FIRST_OPTIONAL:
-                raise Unsupported(f"record kind {kind}")
+                raise Unsupported(f"block kind {kind}")
 
 
-def read_bases(payload: Reader) -> list[Base]:
+def read_base_files(payload: Reader) -> list[BaseFile]:
     count = payload.v(4096)
-    require(count > 0, "a member with bases names none")
-    return [Base(payload.v(), payload.u64(), payload.v_bytes(4096)) for _ in range(count)]
+    require(count > 0, "a segment with base files names none")
+    return [BaseFile(payload.v(), payload.u64(), payload.v_bytes(4096)) for _ in range(count)]
 
 
 def read_index_page(payload: Reader) -> int:

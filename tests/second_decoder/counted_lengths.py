@@ -1,11 +1,11 @@
-"""Section 16: the length of a run, by the weights and marks that the survey sees ahead."""
+"""Section 16: the length of a match, by the weights and marks that lie ahead of it."""
 
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 
 from conventions import clamp, digits, log2
 from entropy import Counter, Mixer, RangeDecoder, stretch
-from survey import Outlook
+from variant_counts import Outlook
 
 
 def lg(x: int) -> int:
@@ -18,7 +18,7 @@ def bounds(k: int) -> tuple[int, int]:
     return low, low + 4 ** (k + 1)
 
 
-class SurveyedLengths:
+class CountedLengths:
     def __init__(self, decoder: RangeDecoder, strong: bool) -> None:
         self.decoder = decoder
         self.strong = strong

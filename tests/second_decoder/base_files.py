@@ -1,12 +1,12 @@
-"""Section 12: bases, whose texts a chain starts with."""
+"""Section 12: base files, whose texts a chain starts with."""
 
 from collections.abc import Iterator, Sequence
 from string import ascii_letters, digits
 
-from conventions import MissingBase, crc64
+from blocks import BaseFile
+from conventions import MissingBaseFile, crc64
 from frames import Chain
 from lane_layout import BASES, BYTES, RESIDUES
-from records import Base
 
 LONGEST_PIECE = 65536
 IN_SEQUENCES = (ascii_letters + digits + " \t\r\n-.*").encode()
@@ -16,12 +16,14 @@ OPENERS = b">", b"ORIGIN", b"SQ   "
 OUTSIDE, OPENED = -1, -2
 
 
-def find_base(base: Base, given: Sequence[bytes]) -> bytes:
+def find_base_file(base_file: BaseFile, given: Sequence[bytes]) -> bytes:
     for content in given:
-        if len(content) == base.length and crc64(content) == base.crc:
+        if len(content) == base_file.length and crc64(content) == base_file.crc:
             return content
-    name = base.name.decode(errors="replace")
-    raise MissingBase(f"{name!r}, of {base.length} bytes with the CRC {base.crc:016x}")
+    name = base_file.name.decode(errors="replace")
+    raise MissingBaseFile(
+        f"{name!r}, of {base_file.length} bytes with the CRC {base_file.crc:016x}"
+    )
 
 
 def pieces(content: bytes) -> Iterator[bytes]:
@@ -32,7 +34,7 @@ def pieces(content: bytes) -> Iterator[bytes]:
         at = end
 
 
-def add_base(content: bytes, lanes: list[Chain]) -> None:
+def add_base_file(content: bytes, lanes: list[Chain]) -> None:
     spot = OUTSIDE
     anchor = None
     for piece in pieces(content):

@@ -1,4 +1,4 @@
-"""Section 16: the survey, which gives each position a column and counts where runs have ended."""
+"""Section 16: the variant counts, which tell in which columns matches have ended."""
 
 from bisect import bisect_left, bisect_right, insort
 from collections import defaultdict
@@ -27,7 +27,7 @@ def delayed(d: Diagonal, x: int) -> Diagonal:
     return Diagonal((d.origin - d.direction * x) % COLUMNS, d.direction)
 
 
-class Leg(NamedTuple):
+class Span(NamedTuple):
     start: int
     diagonal: Diagonal
 
@@ -62,12 +62,12 @@ class Weights:
 
 
 class Outlook(NamedTuple):
-    """What lies before the run that starts at `position`, with the room r."""
+    """What lies before the match that starts at `position`, with the room r."""
 
     position: int
     r: int
     away: int
-    ahead: list[Leg]
+    ahead: list[Span]
     marks: list[int]
     weights: Weights
 
@@ -94,30 +94,30 @@ def place(source: Source | None, position: int) -> int | None:
     return p if 0 <= p < position else None
 
 
-class Survey:
+class VariantCounts:
     def __init__(self, b: int, anchors: list[int]) -> None:
         self.weights = Weights(2 ** min(b, 22))
         self.sites: defaultdict[int, Site] = defaultdict(Site)
         self.ends: list[int] = []
-        self.legs = [Leg(0, through(0, 0, 1))]
+        self.spans = [Span(0, through(0, 0, 1))]
         self.sources = Sources([ORIGIN + anchor for anchor in anchors])
         self.source: Source | None = None
 
     @property
     def latest(self) -> Diagonal:
-        return self.legs[-1].diagonal
+        return self.spans[-1].diagonal
 
     def site(self, column: int) -> Site:
         return self.sites[column % self.weights.period]
 
-    def index_of_leg_at(self, p: int) -> int:
-        return bisect_right(self.legs, p, key=lambda leg: leg.start) - 1
+    def index_of_span_at(self, p: int) -> int:
+        return bisect_right(self.spans, p, key=lambda span: span.start) - 1
 
     def push(self, start: int, d: Diagonal) -> None:
-        if self.legs[-1].start == start:
-            self.legs.pop()
-        if (not self.legs or d != self.latest) and len(self.legs) < 2**20:
-            self.legs.append(Leg(start, d))
+        if self.spans[-1].start == start:
+            self.spans.pop()
+        if (not self.spans or d != self.latest) and len(self.spans) < 2**20:
+            self.spans.append(Span(start, d))
 
     def lining_up(self, token: Token, position: int) -> int:
         source = self.sources.find(token, ORIGIN + position)
@@ -126,7 +126,7 @@ class Survey:
             return 0
         p = first
         for _ in range(4):
-            d = self.legs[self.index_of_leg_at(p)].diagonal
+            d = self.spans[self.index_of_span_at(p)].diagonal
             lacking = (self.latest.column(position) - d.column(p) + 2**63) % COLUMNS - 2**63
             if lacking == 0:
                 return p - first if source.kind == REVERSE else first - p
@@ -156,25 +156,25 @@ class Survey:
         away = 0x55555555 if filling else 0
         p = place(self.source, position)
         if self.source is None or p is None:
-            return Outlook(position, r, away, [Leg(position, self.latest)], [], self.weights)
+            return Outlook(position, r, away, [Span(position, self.latest)], [], self.weights)
         reverse = self.source.kind == REVERSE
         sign = -1 if reverse else 1
         ahead = []
-        at_p = self.index_of_leg_at(p)
-        for i in range(at_p, -1 if reverse else len(self.legs), sign)[:16]:
-            entry, d = self.legs[i]
+        at_p = self.index_of_span_at(p)
+        for i in range(at_p, -1 if reverse else len(self.spans), sign)[:16]:
+            entry, d = self.spans[i]
             if i == at_p:
                 entry = p
             elif reverse:
-                entry = self.legs[i + 1].start - 1
+                entry = self.spans[i + 1].start - 1
             start = position + abs(entry - p)
-            ahead.append(Leg(start, through(start, d.column(entry), sign * d.direction)))
+            ahead.append(Span(start, through(start, d.column(entry), sign * d.direction)))
         first_end = bisect_left(self.ends, p)
         marks = [] if reverse else [e - p for e in self.ends[first_end : first_end + 8]]
         return Outlook(position, r, away, ahead, marks, self.weights)
 
     def follow(self, outlook: Outlook, position: int) -> None:
-        """Pushes the legs that a run has reached."""
+        """Pushes the spans that a match has reached."""
         for start, d in outlook.ahead:
             if start <= position:
                 self.push(start, d)

@@ -1,4 +1,4 @@
-"""Section 10: a column in lanes."""
+"""Section 10: a column in stripes."""
 
 from bwt_runs import Fork, History, Predictor, coded_tree, grade
 from conventions import Reader, log2, pow2, require
@@ -10,35 +10,35 @@ TURN_MEMORIES = 16, 255, 16, 24, 64, 255, 255
 END_MEMORIES = 32, 255, 255, 255, 255, 255, 64
 
 
-def decode_lanes(coded: Reader, rows: int, holes: set[int]) -> bytes:
+def decode_stripes(coded: Reader, rows: int, holes: set[int]) -> bytes:
     k = max(pow2(rows >> 23), 1 if rows < 2**20 else 2)
     size = (rows + k - 1) // k
     column = Column(rows, holes)
-    lanes = [
-        Lane(RangeDecoder(coded.v_bytes()), column, range(first, min(first + size, rows)))
+    stripes = [
+        Stripe(RangeDecoder(coded.v_bytes()), column, range(first, min(first + size, rows)))
         for first in range(0, rows, size)
     ]
     coded.finish()
 
     target = len(holes)
     for x in range(256):
-        for lane in lanes:
-            lane.target[x] = lane.published_target[x] = target
-            target += lane.counts.get(x, 0)
-    require(target == rows, "the counts of the lanes do not add up")
+        for stripe in stripes:
+            stripe.target[x] = stripe.published_target[x] = target
+            target += stripe.counts.get(x, 0)
+    require(target == rows, "the counts of the stripes do not add up")
 
     for done in range(0, size, ROUND):
-        for lane in lanes:
-            for row in lane.rows[done : done + ROUND]:
-                lane.decode(row)
-        for lane in lanes:
-            for row in lane.rows[done : done + ROUND]:
-                lane.publish(row)
+        for stripe in stripes:
+            for row in stripe.rows[done : done + ROUND]:
+                stripe.decode(row)
+        for stripe in stripes:
+            for row in stripe.rows[done : done + ROUND]:
+                stripe.publish(row)
     return bytes(column.data)
 
 
 class Column:
-    """What the lanes share."""
+    """What the stripes share."""
 
     def __init__(self, rows: int, holes: set[int]) -> None:
         self.data = bytearray(rows)
@@ -55,7 +55,7 @@ def further(old: int) -> int:
     return old + (old & 3 < 3)
 
 
-class Lane:
+class Stripe:
     def __init__(self, decoder: RangeDecoder, column: Column, rows: range) -> None:
         self.column = column
         self.rows = rows
