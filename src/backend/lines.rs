@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use super::byte_model::{ByteModel, table_bits};
-use crate::entropy::{Coder, ContextModel, hash};
+use crate::entropy::{Coder, ContextModel, Pack, hash};
 use crate::support::error::Result;
 use crate::support::memory::Memory;
 
@@ -64,7 +64,7 @@ struct Field {
 
 impl Field {
     fn misses(&self) -> u32 {
-        2 * u32::from(self.missed) + u32::from(self.missed_earlier)
+        u32::from(self.missed).and_whether(self.missed_earlier)
     }
 }
 
@@ -136,8 +136,8 @@ impl ByteModel for LineModel {
             let field = &guesser.field;
             let misses = field.misses();
             let guess = guesser.guess(bytes, 0);
-            let guessed = u32::from(guess) * MISS_STATES + misses;
-            let guessed_next = u32::from(guesser.guess(bytes, 1)) * MISS_STATES + misses;
+            let guessed = u32::from(guess).and(misses, MISS_STATES);
+            let guessed_next = u32::from(guesser.guess(bytes, 1)).and(misses, MISS_STATES);
             let place = hash(field.number, field.len);
 
             let contexts = [hash(place, guessed), hash(guessed, before), hash(place, guessed_next)];

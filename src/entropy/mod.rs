@@ -11,12 +11,17 @@
 mod contexts;
 mod counter;
 mod mixer;
+mod pack;
 mod range;
 
 pub use contexts::{ContextModel, Slots, hash};
 pub use counter::Counter;
 pub use mixer::{Mixer, squash, stretch};
+pub use pack::Pack;
 pub use range::{Coder, RangeDecoder, RangeEncoder};
+
+/// How many values of [`digits`] a packed context has room for.
+pub const DIGIT_COUNTS: u32 = 64;
 
 /// The number of binary digits of `value`.
 #[inline]

@@ -13,7 +13,7 @@ pub mod varbytes;
 
 pub use naming::{KnownSources, to_phrases, to_tokens};
 
-use crate::entropy::digits;
+use crate::entropy::{Pack, digits};
 use crate::text::substitution::Substitution;
 
 /// A model takes its frame to start here, so that sources in earlier frames have positions too.
@@ -47,6 +47,13 @@ pub struct Token {
 }
 
 impl Token {
+    /// How many values [`Token::gap_size`] has.
+    const GAP_SIZES: u32 = 4;
+    /// Every [`Token::class`] is below this.
+    const CLASSES: u32 = 64;
+    /// Each kind has this many classes, which are numbered in a row.
+    const CLASSES_PER_KIND: u32 = 2 * Self::GAP_SIZES;
+
     /// Its gap in two bits: none, one byte, two or three, or more.
     #[inline(always)]
     fn gap_size(&self) -> u32 {
@@ -56,7 +63,7 @@ impl Token {
     /// The token in six bits: its kind, the size of its gap, and whether its value is zero.
     #[inline(always)]
     fn class(&self) -> u32 {
-        self.kind as u32 * 8 + self.gap_size() * 2 + u32::from(self.value == 0)
+        (self.kind as u32).and(self.gap_size(), Self::GAP_SIZES).and_whether(self.value == 0)
     }
 
     #[inline(always)]

@@ -1,13 +1,16 @@
 //! The match model: it follows an earlier place with the same last bytes, past mismatches too.
 
 use super::contexts::fold;
+use crate::entropy::Pack;
 use crate::support::error::Result;
 use crate::support::memory::{Memory, Store};
 
 /// Matches are told apart up to this length.
 const MAX_LEN: usize = 31;
+/// The misses among the last 16 bytes count as none, up to two, up to four, or more.
+const MISS_GRADES: usize = 4;
 /// How many values [`MatchModel::trust`] has.
-pub const TRUSTS: usize = 4 * (MAX_LEN + 1);
+pub const TRUSTS: usize = MISS_GRADES * (MAX_LEN + 1);
 
 pub struct MatchModel {
     /// Where the byte after each seed last was, or 0.
@@ -61,6 +64,7 @@ impl MatchModel {
             }
         }
         self.expected = past[self.place];
-        self.trust = 4 * self.len + (self.misses.count_ones() as usize).div_ceil(2).min(3);
+        let miss_grade = (self.misses.count_ones() as usize).div_ceil(2).min(MISS_GRADES - 1);
+        self.trust = self.len.and(miss_grade, MISS_GRADES);
     }
 }

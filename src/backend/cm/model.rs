@@ -6,13 +6,15 @@ use super::histories::{BitHistory, HistoryTable, TURNS_PER_SLOT};
 use super::match_model::{MatchModel, TRUSTS};
 use super::network::{CHOICES, INPUTS, Network, ROWS};
 use crate::backend::tree::{ByteTree, LEAF};
-use crate::entropy::{Coder, stretch};
+use crate::entropy::{Coder, Pack, stretch};
 use crate::support::error::Result;
 use crate::support::memory::Memory;
 
 /// A short seed finds the latest likeness, and a long one the better.
 const SEED_LENS: [usize; MATCH_MODELS] = [5, 12];
 const MATCH_MODELS: usize = 2;
+/// A match model has no opinion at a fork, or votes for the lower or for the upper side.
+const VOTES: usize = 3;
 /// One for each context and match model, and one for the fork and the expected byte. Each gives two inputs.
 const ESTIMATES: usize = INPUTS / 2;
 /// The last estimates are told apart by the expected byte and the fork.
@@ -118,7 +120,7 @@ impl MixingModel {
         for (number, model) in self.match_models.iter().enumerate() {
             let is_upper = usize::from(model.expected) >= fork;
             votes[number] = usize::from(possible[number]) << u8::from(is_upper);
-            classes[CONTEXTS + number] = (votes[number] * TRUSTS + model.trust) as u16;
+            classes[CONTEXTS + number] = votes[number].and(model.trust, TRUSTS) as u16;
         }
         classes[ESTIMATES - 1] = u16::from(self.match_models[0].expected) << 8 | fork as u16;
 
@@ -136,12 +138,11 @@ impl MixingModel {
 
         let known = |histories: &[BitHistory]| histories.iter().filter(|one| !one.is_new()).count();
         let (orders, words) = histories[..ORDERS + WORDS].split_at(ORDERS);
-        let rows: [usize; CHOICES] = [
-            (known(orders) * 4 + known(words)) * 8 + depth.min(7),
-            fork,
-            self.surroundings.last as usize % ROWS,
-            (votes[0] * 3 + votes[1]) * 16 + self.match_models[0].trust / 8,
-        ];
+        let by_known_contexts = known(orders).and(known(words), WORDS + 1).and(depth.min(7), 8);
+        let by_last_byte = self.surroundings.last as usize % ROWS;
+        let rough_trust = self.match_models[0].trust / 8;
+        let by_votes = votes[0].and(votes[1], VOTES).and(rough_trust, TRUSTS / 8);
+        let rows: [usize; CHOICES] = [by_known_contexts, fork, by_last_byte, by_votes];
         let turn = self.network.code(coder, &inputs, rows, turn);
 
         for (estimate, history) in estimates.iter_mut().zip(&mut histories) {

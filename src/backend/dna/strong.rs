@@ -9,7 +9,7 @@ use std::array::from_fn;
 use super::codons::Codons;
 use super::followers::{Followers, MAX_MISSES};
 use super::tallies::{RecentBases, Tallies};
-use crate::entropy::{Coder, Counter, Mixer, stretch};
+use crate::entropy::{Coder, Counter, Mixer, Pack, stretch};
 use crate::support::error::Result;
 use crate::support::memory::Memory;
 
@@ -45,14 +45,15 @@ fn sides(values: [u64; 4], node: usize) -> (u64, u64) {
 /// The context of a tally. Each side sums two counts of at most 15.
 fn tally_context(counts: [u64; 4], node: usize) -> usize {
     let (zeros, ones) = sides(counts, node);
-    (zeros * 32 + ones) as usize
+    zeros.and(ones, 32) as usize
 }
 
 /// The context of a follower: its number of misses, its last three outcomes, and its base.
 fn follower_context(lead: Option<(usize, u16)>) -> usize {
     lead.map_or(0, |(base, misses)| {
-        let record = misses.count_ones() as usize * 8 + usize::from(misses & 7);
-        1 + record * 4 + base
+        let last_three = usize::from(misses & 7);
+        let reliability = (misses.count_ones() as usize).and(last_three, 8);
+        1 + reliability.and(base, 4)
     })
 }
 

@@ -4,8 +4,8 @@
 //! one differing byte and then the same source again, a change in a column where others had one, a
 //! copy that stops at the end of the record. The model codes the fields of a token in turn, each
 //! under contexts that capture such habits. A *context* is a number that sums up the situation, and
-//! selects the counters that predict the field. Where a context is a sum of products, it only packs
-//! small numbers side by side.
+//! selects the counters that predict the field. It is either a hash, or a few small numbers that
+//! [`Pack`] puts side by side.
 //!
 //! Every field has five contexts. The fast model uses the first alone. The strong one mixes all,
 //! and also predicts lengths by [`marks`].
@@ -19,7 +19,7 @@ mod marks;
 use super::fields::{CONTEXTS, Field, FieldCoder};
 use super::naming::KnownSources;
 use super::{ORIGIN, Token, TokenKind};
-use crate::entropy::{Coder, RangeDecoder, RangeEncoder, digits, hash};
+use crate::entropy::{Coder, DIGIT_COUNTS, Pack, RangeDecoder, RangeEncoder, digits, hash};
 use crate::support::error::Result;
 use crate::support::memory::Memory;
 use crate::text::phrase::Source;
@@ -41,6 +41,10 @@ const FILL_DEPTH: u32 = 7;
 
 /// Insertions longer than this share a context.
 const MAX_INSERTION: u64 = 64;
+/// A context has room for this many lengths of insertions.
+const INSERTIONS: u32 = 128;
+/// Every [`PastTokens::pace`] is below this.
+const PACES: u32 = 16;
 
 /// What the model has of a frame beside its tokens.
 #[derive(Clone, Copy)]
@@ -164,9 +168,9 @@ impl<'a, C: Coder, const N: usize> TokenModel<'a, C, N> {
         let rough_len = (digits(last.len) / 3).min(4);
         PastTokens {
             class: last.class(),
-            classes: last.class() * 64 + before_last.class(),
-            lens: digits(last.len) * 64 + digits(before_last.len),
-            pace: rough_len * 2 + u32::from(self.column() == 0),
+            classes: last.class().and(before_last.class(), Token::CLASSES),
+            lens: digits(last.len).and(digits(before_last.len), DIGIT_COUNTS),
+            pace: rough_len.and_whether(self.column() == 0),
         }
     }
 
@@ -188,7 +192,7 @@ impl<'a, C: Coder, const N: usize> TokenModel<'a, C, N> {
     #[inline(always)]
     fn code_gap(&mut self, token: &mut Token, past: PastTokens) {
         let contexts = [
-            past.class * 16 + past.pace,
+            past.class.and(past.pace, PACES),
             past.classes,
             past.lens,
             self.column(),
@@ -201,9 +205,9 @@ impl<'a, C: Coder, const N: usize> TokenModel<'a, C, N> {
     fn code_kind(&mut self, token: &mut Token, past: PastTokens) {
         let size = token.gap_size();
         let contexts = [
-            (past.class * 4 + size) * 16 + past.pace,
-            past.classes * 4 + size,
-            past.lens * 4 + size,
+            past.class.and(size, Token::GAP_SIZES).and(past.pace, PACES),
+            past.classes.and(size, Token::GAP_SIZES),
+            past.lens.and(size, Token::GAP_SIZES),
             hash(self.column(), size),
             token.gap as u32,
         ];
@@ -214,9 +218,9 @@ impl<'a, C: Coder, const N: usize> TokenModel<'a, C, N> {
 
     #[inline(always)]
     fn code_value(&mut self, token: &mut Token, past: PastTokens) {
-        let kind_and_gap = token.kind as u32 * 4 + token.gap_size();
+        let kind_and_gap = (token.kind as u32).and(token.gap_size(), Token::GAP_SIZES);
         let contexts = [
-            kind_and_gap * 2 + u32::from(self.last.kind == TokenKind::Fill),
+            kind_and_gap.and_whether(self.last.is_fill()),
             hash(kind_and_gap, past.classes),
             hash(kind_and_gap, past.lens),
             hash(kind_and_gap, self.last.value as u32),
@@ -235,7 +239,7 @@ impl<'a, C: Coder, const N: usize> TokenModel<'a, C, N> {
         let shifts_last_source = token.kind == TokenKind::Shifted && token.value == 0;
         let inserted = if shifts_last_source { token.gap.min(MAX_INSERTION) as u32 } else { 0 };
         let contexts = [
-            class * 128 + inserted,
+            class.and(inserted, INSERTIONS),
             hash(class, digits(token.value)),
             hash(class, last_shift),
             hash(class, self.column()),
@@ -245,7 +249,7 @@ impl<'a, C: Coder, const N: usize> TokenModel<'a, C, N> {
         let size = self.fields.number(Field::Shift, contexts, Self::depth(SHIFT_DEPTH), size);
 
         let contexts = [
-            class * 2 + u32::from(size == token.gap),
+            class.and_whether(size == token.gap),
             hash(class, size as u32),
             hash(size as u32, last_shift),
             hash(class, self.column()),
@@ -261,7 +265,7 @@ impl<'a, C: Coder, const N: usize> TokenModel<'a, C, N> {
         let class = token.class();
         let room = self.room();
         let contexts = [
-            token.kind as u32 * 64 + digits(room),
+            (token.kind as u32).and(digits(room), DIGIT_COUNTS),
             hash(class, digits(room)),
             room as u32,
             self.column(),
@@ -281,7 +285,7 @@ impl<'a, C: Coder, const N: usize> TokenModel<'a, C, N> {
         };
 
         let is_fill = token.kind == TokenKind::Fill;
-        let so_far = class + 64 * digits(passed);
+        let so_far = digits(passed).and(class, Token::CLASSES);
         let contexts = [
             hash(so_far, past.pace),
             hash(so_far, past.lens),

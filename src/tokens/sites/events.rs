@@ -1,9 +1,9 @@
 //! A match of a phrase, and the event that ends it.
 
-use super::lengths::{AFTER_SUBSTITUTION, FILL, History, STATES};
+use super::lengths::{AFTER_SUBSTITUTION, FILL, History, PACES};
 use super::variants::MatchStart;
 use super::walk::{MatchEnd, SiteWalk};
-use crate::entropy::{Coder, digits, hash};
+use crate::entropy::{Coder, DIGIT_COUNTS, Pack, digits, hash};
 use crate::text::phrase::Source;
 use crate::text::substitution::{Substitution, TRANSITION};
 use crate::tokens::fields::Field;
@@ -12,6 +12,18 @@ use crate::tokens::fields::Field;
 const CODONS_DEPTH: u32 = 2;
 /// The likeliest first.
 const CHANGES: [u8; 3] = [TRANSITION, 1, 3];
+
+/// The latest `count` entries of a `list` that has two bits for each, with the latest lowest.
+#[inline(always)]
+fn latest(list: u32, count: u32) -> u32 {
+    list & (lists_of(count) - 1)
+}
+
+/// How many different lists of `count` such entries there are.
+#[inline(always)]
+fn lists_of(count: u32) -> u32 {
+    1 << (2 * count)
+}
 
 impl<C: Coder, const N: usize, const STRONG: bool> SiteWalk<'_, C, N, STRONG> {
     /// Codes a match of a phrase that ends at `end`, and returns whether a substitution follows it.
@@ -22,7 +34,7 @@ impl<C: Coder, const N: usize, const STRONG: bool> SiteWalk<'_, C, N, STRONG> {
         let room = self.room();
         let len = self.code_len(source, cause, room, len);
         self.advance(len);
-        self.paces = [(digits(len as u64) as usize).min(STATES - 1), self.paces[0]];
+        self.paces = [(digits(len as u64) as usize).min(PACES - 1), self.paces[0]];
 
         let ends_record = len == room;
         self.match_end = MatchEnd::default();
@@ -60,8 +72,8 @@ impl<C: Coder, const N: usize, const STRONG: bool> SiteWalk<'_, C, N, STRONG> {
         if let Some((variants, _)) = &mut self.variants {
             variants.begin(place);
         }
-        let own = cause as u32 * 64 + digits(room as u64);
-        let contexts = self.contexts(own, own);
+        let by_room = (cause as u32).and(digits(room as u64), DIGIT_COUNTS);
+        let contexts = self.contexts(by_room, by_room);
         if self.fields.flag(Field::EndsRecord, contexts, len == room) {
             return room;
         }
@@ -80,28 +92,28 @@ impl<C: Coder, const N: usize, const STRONG: bool> SiteWalk<'_, C, N, STRONG> {
     fn code_codons(&mut self, cause: usize, len: usize) -> usize {
         let step = len.wrapping_add(1);
         let [pace, earlier_pace] = self.paces.map(|pace| pace as u32);
-        let own = cause as u32;
+        let follows_substitution = cause == AFTER_SUBSTITUTION;
+        let cause = cause as u32;
+        let mean_pace = (pace + earlier_pace) / 2;
         let contexts = [
-            own * 16 + (pace + earlier_pace) / 2,
-            (own * 16 + pace) * 16 + earlier_pace,
-            hash(own, self.phases & 255),
-            hash(own, self.changes & 63),
-            hash(own, self.last.class()),
+            cause.and(mean_pace, PACES as u32),
+            cause.and(pace, PACES as u32).and(earlier_pace, PACES as u32),
+            hash(cause, latest(self.phases, 4)),
+            hash(cause, latest(self.changes, 3)),
+            hash(cause, self.last.class()),
         ];
         let codons = self.fields.number(Field::Len, contexts, CODONS_DEPTH, step as u64 / 3);
 
-        let own = if cause == AFTER_SUBSTITUTION {
-            digits(codons).min(3)
-        } else {
-            4 + u32::from(codons == 0)
-        };
-        let phases = if cause == AFTER_SUBSTITUTION { self.phases } else { 0 };
+        // The first match of a phrase starts anywhere in a codon, so earlier phases say nothing of it.
+        let case =
+            if follows_substitution { digits(codons).min(3) } else { 4 + u32::from(codons == 0) };
+        let phases = if follows_substitution { self.phases } else { 0 };
         let contexts = [
-            own * 64 + (phases & 63),
-            hash(own, phases & 0xfff),
-            hash(own, phases & 0xfffff),
-            hash(own, (phases & 15) * 16 + (self.changes & 15)),
-            hash(codons as u32, (phases & 15) * 16 + pace),
+            case.and(latest(phases, 3), lists_of(3)),
+            hash(case, latest(phases, 6)),
+            hash(case, latest(phases, 10)),
+            hash(case, latest(phases, 2).and(latest(self.changes, 2), lists_of(2))),
+            hash(codons as u32, latest(phases, 2).and(pace, PACES as u32)),
         ];
         let phase = self.fields.unary(Field::Phase, contexts, 2, step % 3);
         self.phases = self.phases << 2 | phase as u32;
@@ -112,28 +124,30 @@ impl<C: Coder, const N: usize, const STRONG: bool> SiteWalk<'_, C, N, STRONG> {
     #[inline(always)]
     fn code_change(&mut self, cause: usize, ends_record: bool, change: u8) -> u8 {
         let MatchEnd { column, site, weight_digits } = self.match_end;
-        let known = u32::from(site.changes);
-        let pace = self.paces[0] as u32;
-        // What the last event here was, if there was one.
-        let precedent = if weight_digits == 0 { 0 } else { 1 + (known & 3) };
-        let state = (cause as u32 * 8 + pace / 2) * 2 + u32::from(ends_record);
+        let site_changes = u32::from(site.changes);
+        let rough_pace = self.paces[0] as u32 / 2;
+        // This column's last event: 0 for none, 1 for the end of a phrase, and more for a change.
+        let precedent = if weight_digits == 0 { 0 } else { 1 + latest(site_changes, 1) };
+        let by_match = (cause as u32).and(rough_pace, PACES as u32 / 2).and_whether(ends_record);
+        let changed_before_last = latest(self.changes >> 2, 1) != 0;
         let contexts = [
-            (state * 3 + precedent.min(2)) * 2 + u32::from(self.changes >> 2 & 3 != 0),
-            hash(known & 63, weight_digits),
+            by_match.and(precedent.min(2), 3).and_whether(changed_before_last),
+            hash(latest(site_changes, 3), weight_digits),
             hash(column as u32, cause.min(1) as u32),
             hash(precedent, site.opens.into()),
-            hash(self.changes & 255, self.phases & 3),
+            hash(latest(self.changes, 4), latest(self.phases, 1)),
         ];
         if !self.fields.flag(Field::Changes, contexts, change != 0) {
             return 0;
         }
+        let by_rhythm = latest(self.phases, 2).and(rough_pace.min(3), 4);
+        let follows_transition = latest(self.changes, 1) == u32::from(TRANSITION);
         let contexts = [
-            (((self.phases & 15) * 4 + (pace / 2).min(3)) * 16 + (known & 15)) * 2
-                + u32::from(self.changes & 3 == u32::from(TRANSITION)),
-            known,
+            by_rhythm.and(latest(site_changes, 2), lists_of(2)).and_whether(follows_transition),
+            site_changes,
             column as u32,
-            hash(known & 3, weight_digits),
-            hash(self.changes & 15, self.phases & 63),
+            hash(latest(site_changes, 1), weight_digits),
+            hash(latest(self.changes, 2), latest(self.phases, 3)),
         ];
         let wanted = CHANGES.iter().position(|&other| other == change).unwrap_or(0);
         CHANGES[self.fields.unary(Field::Change, contexts, CHANGES.len() - 1, wanted)]

@@ -5,12 +5,13 @@
 //! whose columns have seen more events, and towards the events of the source itself.
 
 use super::variants::{EventsPassed, VariantCounts};
-use crate::entropy::{Coder, Counter, Mixer, digits, stretch};
+use crate::entropy::{Coder, Counter, Mixer, Pack, digits, stretch};
 
 /// Bucket k has 2^(2k + 2) lengths. The last reaches beyond any frame.
 const BUCKETS: usize = 16;
-/// Each number of a [`History`] is below this.
-pub const STATES: usize = 16;
+/// Every cause and every pace of a [`History`] is below these.
+const CAUSES: usize = 16;
+pub const PACES: usize = 16;
 /// The causes of a match that are no kind of copy.
 pub const AFTER_SUBSTITUTION: usize = 0;
 pub const FILL: usize = 1;
@@ -23,6 +24,25 @@ const INERTIA: u32 = 15;
 const MEMORY: u8 = 255;
 /// The first halvings of a bucket follow the falling odds of longer matches. Later ones are even.
 const SKEWED_NODES: usize = 4;
+/// A context counts a range's source events as 0, 1, 2 or more.
+const EVENT_COUNTS: usize = 4;
+/// The source has events in neither half of a range, in the upper, in the lower, or in both.
+const SIDES: usize = 4;
+/// The record ends behind a range, in its later part, or before that part.
+const OVERHANGS: usize = 3;
+/// How rare the events of a bucket are among all. The last value stands for none at all.
+const RARITIES: usize = 16;
+/// A bucket has no weight, some, far more than the buckets before it, or the end of the record.
+const ATTRACTIONS: usize = 4;
+/// A context has room for this many grades of a lean.
+const ODDS: usize = 32;
+/// The digits of a half's weight are told apart below this.
+const WEIGHT_SIZES: usize = 8;
+/// The early halvings are numbered from this stage on, behind the late ones.
+const FIRST_EARLY_STAGE: usize = 8;
+/// The tables of the two questions.
+const BUCKET_TABLE: usize = 0;
+const HALF_TABLE: usize = 1;
 
 /// What came before a match.
 #[derive(Clone, Copy)]
@@ -77,7 +97,7 @@ impl<const STRONG: bool> LengthModel<STRONG> {
         let mut high = loop {
             let high = variants.passed(low.len + (4 << (2 * bucket)));
             let question = in_bucket(history, bucket, [low, high], room, variants.weights.total);
-            if bucket == BUCKETS - 1 || self.ask(coder, 0, question, len < high.len) {
+            if bucket == BUCKETS - 1 || self.ask(coder, BUCKET_TABLE, question, len < high.len) {
                 break high;
             }
             low = high;
@@ -92,7 +112,7 @@ impl<const STRONG: bool> LengthModel<STRONG> {
             }
             let middle = variants.passed(low.len + (1 << level));
             let question = in_lower_half(history, bucket, node, level, [low, middle, high], room);
-            let is_lower = self.ask(coder, 1, question, len < middle.len);
+            let is_lower = self.ask(coder, HALF_TABLE, question, len < middle.len);
             (low, high) = std::hint::select_unpredictable(is_lower, (low, middle), (middle, high));
             node = 2 * node + usize::from(is_lower);
         }
@@ -134,22 +154,24 @@ fn in_bucket(
     let History { cause, paces: [pace, earlier_pace] } = history;
     let weight = u64::from(high.weight.wrapping_sub(low.weight));
     let rarity = digits(total.into()).saturating_sub(digits(weight)).min(14) as usize;
-    let rarity = if weight == 0 { 15 } else { rarity };
-    let events = (high.source_events - low.source_events).min(3);
-    let beyond = usize::from(room < high.len) + usize::from(room < low.len);
-    let situation = (bucket * STATES + cause) * 2 + events.min(1);
-    let draw = match weight {
-        _ if beyond > 0 => 3,
+    let rarity = if weight == 0 { RARITIES - 1 } else { rarity };
+    let events = (high.source_events - low.source_events).min(EVENT_COUNTS - 1);
+    let earlier_events = low.source_events.min(EVENT_COUNTS - 1);
+    let overhang = usize::from(room < high.len) + usize::from(room < low.len);
+    let attraction = match weight {
+        _ if overhang > 0 => 3,
         0 => 0,
         _ => 1 + usize::from(weight > 2 * u64::from(low.weight) + 2),
     };
-    let first = (situation * 8 + (pace + earlier_pace) / 4) * 4 + draw;
-    let contexts = [
-        first,
-        (bucket * STATES + earlier_pace) * STATES + pace,
-        ((bucket * 16 + rarity) * 3 + beyond) * STATES + cause,
-        ((bucket * 4 + events) * 4 + low.source_events.min(3)) * STATES + cause,
-    ];
+    let rough_pace = (pace + earlier_pace) / 4;
+
+    let situation = bucket.and(cause, CAUSES).and_whether(events > 0);
+    let by_attraction = situation.and(rough_pace, PACES / 2).and(attraction, ATTRACTIONS);
+    let by_paces = bucket.and(earlier_pace, PACES).and(pace, PACES);
+    let by_rarity = bucket.and(rarity, RARITIES).and(overhang, OVERHANGS).and(cause, CAUSES);
+    let source_events = bucket.and(events, EVENT_COUNTS).and(earlier_events, EVENT_COUNTS);
+    let by_source = source_events.and(cause, CAUSES);
+    let contexts = [by_attraction, by_paces, by_rarity, by_source];
     let lean = (log(2 * weight + 1) - log(2 * u64::from(low.weight) + 1)) / 2;
     Question { contexts, lean, mixer_set: bucket }
 }
@@ -169,31 +191,34 @@ fn in_lower_half(
     let upper = u64::from(high.weight.wrapping_sub(middle.weight));
     let lean = log(2 * lower + 1) - log(2 * upper + 1);
     let rough_lean = (((lean + 64) >> 7).clamp(-15, 15) + 15) as usize;
-    let lower_events = (middle.source_events - low.source_events).min(3);
-    let upper_events = (high.source_events - middle.source_events).min(3);
-    let sides = lower_events.min(1) * 2 + upper_events.min(1);
-    let [lower_digits, upper_digits] = [lower, upper].map(|weight| digits(weight).min(7) as usize);
-    let beyond = usize::from(room < high.len) + usize::from(room <= middle.len);
+    let lower_events = (middle.source_events - low.source_events).min(EVENT_COUNTS - 1);
+    let upper_events = (high.source_events - middle.source_events).min(EVENT_COUNTS - 1);
+    let earlier_events = low.source_events.min(EVENT_COUNTS - 1);
+    let sides = lower_events.min(1).and(upper_events.min(1), 2);
+    let [lower_digits, upper_digits] =
+        [lower, upper].map(|weight| (digits(weight) as usize).min(WEIGHT_SIZES - 1));
+    let overhang = usize::from(room < high.len) + usize::from(room <= middle.len);
     let skew = if node < SKEWED_NODES { node } else { 0 };
     let depth = match node {
         1 => 0,
         2..4 => 1,
         _ => 2 + (level / 3).min(3),
     };
-    // Contexts of the first halvings tell buckets apart, and have a coarser lean to make up.
+    let is_fill = cause == FILL;
+    // The early halvings tell buckets apart, which spreads them over more counters. So that each
+    // counter still comes up often, they grade the lean more coarsely.
     let (stage, odds) = match skew {
-        0 => ((level / 3).min(3) * 2 + usize::from(cause == FILL), rough_lean),
-        _ => (8 + bucket.min(8) * 3 + skew - 1, rough_lean / 2),
+        0 => ((level / 3).min(3).and_whether(is_fill), rough_lean),
+        _ => (FIRST_EARLY_STAGE + bucket.min(8).and(skew - 1, SKEWED_NODES - 1), rough_lean / 2),
     };
-    let first = ((stage * 4 + sides) * 3 + beyond) * 32 + odds;
-    let contexts = [
-        first,
-        (bucket * SKEWED_NODES + skew) * STATES + pace,
-        ((level.min(15) * 8 + lower_digits) * 8 + upper_digits) * 2 + usize::from(cause == FILL),
-        (((lower_events * 4 + upper_events) * 4 + low.source_events.min(3)) * 3
-            + (level / 4).min(2))
-            * STATES
-            + cause,
-    ];
-    Question { contexts, lean, mixer_set: BUCKETS + depth * 4 + sides }
+
+    let by_odds = stage.and(sides, SIDES).and(overhang, OVERHANGS).and(odds, ODDS);
+    let by_pace = bucket.and(skew, SKEWED_NODES).and(pace, PACES);
+    let weights = level.min(15).and(lower_digits, WEIGHT_SIZES).and(upper_digits, WEIGHT_SIZES);
+    let by_weights = weights.and_whether(is_fill);
+    let source_events =
+        lower_events.and(upper_events, EVENT_COUNTS).and(earlier_events, EVENT_COUNTS);
+    let by_source = source_events.and((level / 4).min(2), 3).and(cause, CAUSES);
+    let contexts = [by_odds, by_pace, by_weights, by_source];
+    Question { contexts, lean, mixer_set: BUCKETS + depth.and(sides, SIDES) }
 }

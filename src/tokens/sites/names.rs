@@ -2,7 +2,7 @@
 
 use super::columns::{Diagonal, Span};
 use super::walk::SiteWalk;
-use crate::entropy::{Coder, digits, hash};
+use crate::entropy::{Coder, Pack, digits, hash};
 use crate::text::phrase::Source;
 use crate::tokens::fields::Field;
 use crate::tokens::{ORIGIN, Token, TokenKind};
@@ -14,6 +14,11 @@ const FILL_DEPTH: u32 = 7;
 const SHIFT_DEPTH: u32 = 5;
 /// Insertions longer than this share a context.
 const MAX_INSERTION: u64 = 64;
+/// How many values a context has room for: of a [`SiteWalk::situation`], of the digits of the shift
+/// that lines up, and of the scale that a shift is expected to have.
+const SITUATIONS: u32 = 16;
+const LINING_SIZES: u32 = 16;
+const SCALES: u32 = 128;
 /// After a gap this long, a source in another frame is not taken to go on in the same columns.
 const LONG_GAP: u64 = 256;
 
@@ -21,13 +26,14 @@ impl<C: Coder, const N: usize, const STRONG: bool> SiteWalk<'_, C, N, STRONG> {
     /// In four bits: the kind of the last token, and whether it ended a record.
     #[inline(always)]
     fn situation(&self, opens_record: bool) -> u32 {
-        self.last.kind as u32 * 2 + u32::from(opens_record)
+        (self.last.kind as u32).and_whether(opens_record)
     }
 
     #[inline(always)]
     pub(super) fn code_gap(&mut self, token: &mut Token, opens_record: bool) {
-        let first = u32::from(self.match_end.site.opens) * 16 + self.situation(opens_record);
-        let contexts = self.contexts(first, self.last.is_fill().into());
+        let precedent = u32::from(self.match_end.site.opens);
+        let by_precedent = precedent.and(self.situation(opens_record), SITUATIONS);
+        let contexts = self.contexts(by_precedent, self.last.is_fill().into());
         token.gap = self.fields.number(Field::Gap, contexts, GAP_DEPTH, token.gap);
     }
 
@@ -36,18 +42,18 @@ impl<C: Coder, const N: usize, const STRONG: bool> SiteWalk<'_, C, N, STRONG> {
     pub(super) fn code_name(&mut self, token: &mut Token, opens_record: bool) {
         let size = token.gap_size();
         // One more than the kind of the last token that started in this column.
-        let precedent = u32::from(self.match_end.site.opens).div_ceil(8);
-        let contexts =
-            self.contexts((precedent * 16 + self.situation(opens_record)) * 4 + size, size);
+        let precedent = u32::from(self.match_end.site.opens).div_ceil(Token::CLASSES_PER_KIND);
+        let by_precedent = precedent.and(self.situation(opens_record), SITUATIONS);
+        let contexts = self.contexts(by_precedent.and(size, Token::GAP_SIZES), size);
         let kinds = &TokenKind::ALL[TokenKind::Shifted as usize..];
         let wanted = kinds.iter().position(|&kind| kind == token.kind).unwrap_or(0);
         token.kind = kinds[self.fields.unary(Field::Kind, contexts, kinds.len() - 1, wanted)];
 
-        let own = token.kind as u32 * 4 + size;
-        let first = own * 4 + u32::from(self.last.is_fill()) * 2 + u32::from(opens_record);
+        let kind_and_gap = (token.kind as u32).and(size, Token::GAP_SIZES);
+        let by_situation = kind_and_gap.and_whether(self.last.is_fill()).and_whether(opens_record);
+        let contexts = self.contexts(by_situation, kind_and_gap);
         let depth = if token.is_fill() { FILL_DEPTH } else { VALUE_DEPTH };
-        token.value =
-            self.fields.number(Field::Value, self.contexts(first, own), depth, token.value);
+        token.value = self.fields.number(Field::Value, contexts, depth, token.value);
     }
 
     /// Codes whether the shift is near the one that lines the columns up, and how far off it is.
@@ -56,28 +62,24 @@ impl<C: Coder, const N: usize, const STRONG: bool> SiteWalk<'_, C, N, STRONG> {
         let class = token.class();
         let resumes = token.kind == TokenKind::Shifted && token.value == 0;
         let lining_up = if opens_record || resumes { 0 } else { self.shift_that_lines_up(token) };
-        let contexts = self.contexts(class * 16 + digits(lining_up.unsigned_abs()).min(8), class);
+        let lining_size = digits(lining_up.unsigned_abs()).min(8);
+        let contexts = self.contexts(class.and(lining_size, LINING_SIZES), class);
         let is_nearer = token.shift.abs_diff(lining_up) < token.shift.unsigned_abs();
         let lines_up = lining_up != 0 && self.fields.flag(Field::LinesUp, contexts, is_nearer);
         let expected = if lines_up { lining_up } else { 0 };
         let rest = token.shift.wrapping_sub(expected);
 
-        let own = class * 4 + u32::from(lines_up) * 2 + u32::from(opens_record);
+        let case = class.and_whether(lines_up).and_whether(opens_record);
         let scale = match (resumes, lines_up) {
             // After an insertion, the last source moves by just the gap.
             (true, _) => token.gap.min(MAX_INSERTION) as u32,
             (_, true) => digits(lining_up.unsigned_abs()) / 2,
             _ => digits(token.value) / 2,
         };
-        let first = (own * 128 + scale) * 2 + u32::from(self.last.is_fill());
-        let size = self.fields.number(
-            Field::Shift,
-            self.contexts(first, own),
-            SHIFT_DEPTH,
-            rest.unsigned_abs(),
-        );
-        let contexts =
-            self.contexts(own * 2 + u32::from(size == token.gap), hash(own, size as u32));
+        let by_scale = case.and(scale, SCALES).and_whether(self.last.is_fill());
+        let contexts = self.contexts(by_scale, case);
+        let size = self.fields.number(Field::Shift, contexts, SHIFT_DEPTH, rest.unsigned_abs());
+        let contexts = self.contexts(case.and_whether(size == token.gap), hash(case, size as u32));
         let is_negative = size > 0 && self.fields.flag(Field::Sign, contexts, rest < 0);
         token.shift = expected.wrapping_add(if is_negative { -(size as i64) } else { size as i64 });
         if token.kind == TokenKind::Shifted && token.shift == 0 {

@@ -4,9 +4,9 @@
 //! products, it only packs small numbers side by side. The same code encodes and decodes.
 
 use super::columns::SourcePlace;
-use super::lengths::{AFTER_SUBSTITUTION, FILL, LengthModel, STATES};
+use super::lengths::{AFTER_SUBSTITUTION, FILL, LengthModel, PACES};
 use super::variants::{Site, VariantCounts};
-use crate::entropy::{Coder, hash};
+use crate::entropy::{Coder, Pack, hash};
 use crate::text::phrase::Source;
 use crate::text::substitution::Substitution;
 use crate::tokens::fields::{CONTEXTS, FieldCoder};
@@ -113,8 +113,8 @@ impl<'a, C: Coder, const N: usize, const STRONG: bool> SiteWalk<'a, C, N, STRONG
     /// The five contexts of a token's field: `first`, and `own` joined to each of the usual ones.
     #[inline(always)]
     pub(super) fn contexts(&self, first: u32, own: u32) -> [u32; CONTEXTS] {
-        let classes = self.last.class() * 64 + self.before_last.class();
-        let paces = (self.paces[0] * STATES + self.paces[1]) as u32;
+        let classes = self.last.class().and(self.before_last.class(), Token::CLASSES);
+        let paces = self.paces[0].and(self.paces[1], PACES) as u32;
         let MatchEnd { column, site, .. } = self.match_end;
         [
             first,
