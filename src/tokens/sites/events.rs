@@ -1,4 +1,9 @@
-//! A match of a phrase, and the event that ends it.
+//! Codes one match of a phrase, and the event that ends it.
+//!
+//! A flag says whether the match reaches the end of its record. If it does not, its length follows,
+//! by the variant counts or in codons. A second flag says whether a substitution comes next, and if
+//! so its *change* follows: the number from 1 to 3 that turns the base of the source into the new
+//! one.
 
 use super::lengths::{AFTER_SUBSTITUTION, FILL, History, PACES};
 use super::variants::MatchStart;
@@ -8,9 +13,9 @@ use crate::text::phrase::Source;
 use crate::text::substitution::{Substitution, TRANSITION};
 use crate::tokens::fields::Field;
 
-/// How many digits after the first are learned of a count of codons.
+/// The model learns this many digits of a count of codons, after the leading one.
 const CODONS_DEPTH: u32 = 2;
-/// The likeliest first.
+/// The changes in the order in which they are asked for, the likeliest first.
 const CHANGES: [u8; 3] = [TRANSITION, 1, 3];
 
 /// The latest `count` entries of a `list` that has two bits for each, with the latest lowest.
@@ -26,7 +31,8 @@ fn lists_of(count: u32) -> u32 {
 }
 
 impl<C: Coder, const N: usize, const STRONG: bool> SiteWalk<'_, C, N, STRONG> {
-    /// Codes a match of a phrase that ends at `end`, and returns whether a substitution follows it.
+    /// Codes the next match of a phrase and its event, and returns whether that is a substitution.
+    /// The phrase ends at `end`, which only an encoder knows.
     #[inline(always)]
     pub(super) fn code_match(&mut self, source: Source, cause: usize, end: usize) -> bool {
         let next = self.substitutions.first().copied().filter(|next| next.position() < end);
@@ -104,7 +110,8 @@ impl<C: Coder, const N: usize, const STRONG: bool> SiteWalk<'_, C, N, STRONG> {
         ];
         let codons = self.fields.number(Field::Len, contexts, CODONS_DEPTH, step as u64 / 3);
 
-        // The first match of a phrase starts anywhere in a codon, so earlier phases say nothing of it.
+        // The first match of a phrase starts anywhere in a codon, so earlier phases say nothing of
+        // it.
         let case =
             if follows_substitution { digits(codons).min(3) } else { 4 + u32::from(codons == 0) };
         let phases = if follows_substitution { self.phases } else { 0 };

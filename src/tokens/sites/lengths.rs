@@ -1,8 +1,16 @@
-//! The length of a match of copied bytes, from where other matches have ended.
+//! Codes the length of a match by where earlier matches have ended.
 //!
-//! The length is found by questions about ranges: first whether it lies in the next of a row of
-//! growing *buckets*, and then in which half, again and again. Each answer leans towards the range
-//! whose columns have seen more events, and towards the events of the source itself.
+//! The length is found by yes-or-no questions about ranges. The first kind asks whether it lies in
+//! the next of a row of growing *buckets*: 0 to 3, 4 to 19, 20 to 83 and so on. The second kind
+//! halves that bucket again and again. A length of 9 takes these answers:
+//!
+//! | is it in | 0 to 3 | 4 to 19 | 4 to 11 | 4 to 7 | 8 to 9 | 8 |
+//! |---|---|---|---|---|---|---|
+//! | answer | no | yes | yes | no | yes | no |
+//!
+//! Each answer is expected to favour the range whose columns have had more events, and the range in
+//! which the source itself has one. If many earlier matches have ended 9 columns from here and none
+//! elsewhere, every answer is foreseen, and the length costs little.
 
 use super::variants::{EventsPassed, VariantCounts};
 use crate::entropy::{Coder, Counter, Mixer, Pack, digits, stretch};
@@ -12,17 +20,20 @@ const BUCKETS: usize = 16;
 /// Every cause and every pace of a [`History`] is below these.
 const CAUSES: usize = 16;
 pub const PACES: usize = 16;
-/// The causes of a match that are no kind of copy.
+/// The cause of a match that follows a substitution. Any other match is the first of its phrase.
 pub const AFTER_SUBSTITUTION: usize = 0;
+/// The cause of the one match of a fill. The higher causes stand for kinds of copies.
 pub const FILL: usize = 1;
-/// The strong model mixes so many counters, and the lean.
+/// The strong style mixes the opinions of this many counters with the lean of a question.
 const COUNTERS: usize = 4;
-/// Each counter has a table for each of the two questions.
+/// Every context of a question is below this. Each of the contexts has a table of its own.
 const TABLE_LEN: usize = 1 << 14;
 const MIXER_SETS: usize = 64;
 const INERTIA: u32 = 15;
 const MEMORY: u8 = 255;
-/// The first halvings of a bucket follow the falling odds of longer matches. Later ones are even.
+/// The halvings of a bucket form a tree, with node 1 at the root and the nodes 2 and 3 below it. At
+/// these *early* nodes the shorter half is likelier. At later ones, both halves are alike but for
+/// their events.
 const SKEWED_NODES: usize = 4;
 /// A context counts a range's source events as 0, 1, 2 or more.
 const EVENT_COUNTS: usize = 4;
@@ -47,17 +58,19 @@ const HALF_TABLE: usize = 1;
 /// What came before a match.
 #[derive(Clone, Copy)]
 pub struct History {
-    /// A substitution, or else what kind of token it opens.
+    /// What the match follows: a substitution, or else the start of a certain kind of token.
     pub cause: usize,
-    /// The digits of the lengths of the last two matches.
+    /// The *pace* of a match is the number of binary digits of its length. These are the paces of
+    /// the last match and of the one before it.
     pub paces: [usize; 2],
 }
 
-/// One decision. The fast model has only the first context.
+/// What is known about one yes-or-no question. The fast style uses only the first context.
 struct Question {
     contexts: [usize; COUNTERS],
-    /// The log-odds that the weights alone would give, roughly.
+    /// Roughly the log-odds of a yes that the weights of the columns alone would give.
     lean: i32,
+    /// Which mixer weighs the counters and the lean.
     mixer_set: usize,
 }
 
@@ -82,7 +95,8 @@ impl<const STRONG: bool> LengthModel<STRONG> {
         }
     }
 
-    /// Codes `len`, the length of the match that `variants` has begun. `room` is left of its record.
+    /// Codes `len`, the length of the match that `variants` has begun. Its record has `room` bytes
+    /// left.
     #[inline(always)]
     pub fn code(
         &mut self,
@@ -105,6 +119,7 @@ impl<const STRONG: bool> LengthModel<STRONG> {
         };
         let mut node = 1;
         for level in (0..2 * bucket + 2).rev() {
+            // In a range without any event all lengths are alike, so the rest takes plain bits.
             let is_bare = high.weight == low.weight && high.source_events == low.source_events;
             if node >= SKEWED_NODES && is_bare && high.len <= room {
                 let rest = len.wrapping_sub(low.len) as u64;
@@ -119,6 +134,7 @@ impl<const STRONG: bool> LengthModel<STRONG> {
         low.len
     }
 
+    /// Codes the `answer` to `question` by the counters of `table`, and learns from it.
     #[inline(always)]
     fn ask(
         &mut self,
@@ -142,7 +158,8 @@ impl<const STRONG: bool> LengthModel<STRONG> {
     }
 }
 
-/// Whether a match that has come to `low` ends before `high`. All columns have had `total` events.
+/// The question whether a match that has come to `low` ends before `high`. All columns together
+/// have had `total` events.
 #[inline(always)]
 fn in_bucket(
     history: History,
@@ -176,7 +193,8 @@ fn in_bucket(
     Question { contexts, lean, mixer_set: bucket }
 }
 
-/// Whether a match that ends from `low` on and before `high` does so before `middle`.
+/// The question whether a match that ends between `low` and `high` does so before `middle`. Each
+/// half has 2 to the power of `level` lengths, and `node` is the place in the tree of halvings.
 #[inline(always)]
 fn in_lower_half(
     history: History,

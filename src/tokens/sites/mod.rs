@@ -1,14 +1,42 @@
-//! Tokens and substitutions, coded by a model of how genomes vary.
+//! The site model, which codes the tokens and substitutions of sequences by how genomes vary.
 //!
-//! A phrase is a row of *matches*. Each ends with an *event*: a substitution, or the end of the phrase.
-//! The model has two ways to tell where.
+//! A phrase of bases copies its source but for some substitutions. The bytes that it copies
+//! unchanged up to the next *event* are a *match*, and an event is a substitution or the end of the
+//! phrase. The model codes the source of a phrase, and then in turn the length of a match and the
+//! event behind it.
 //!
-//! - Close relatives differ seldom, and in the same *sites* again and again. The *variant
-//!   counts* align the frame's records by their phrases, and count the events in each column.
-//! - Distant relatives differ every few bases, mostly in the third of a codon. Their matches are coded
-//!   in codons, which takes a fraction of the time.
+//! # An example
 //!
-//! Neither needs the text, nor another frame. All of it is part of the format, down to the constants.
+//! ```text
+//! column     0 1 2 3 4 5 6 7 8 9 10 11
+//! record 1   A C G T A C G G T C A  A     literals
+//! record 2   . . . . G . . . . . .  .     a phrase that copies record 1
+//! record 3   . . . . A . . . . T .  .     a phrase that copies record 2
+//! ```
+//!
+//! A dot is a byte that is copied unchanged. Record 3 is coded as: the source is one record back; a
+//! match of 4; a change from G to A; a match of 4; a change from C to T; a match to the end of the
+//! record; no change. Most of the bits go into the lengths, and there are two ways to predict them.
+//!
+//! - Close relatives differ seldom, and at the same *sites* again and again. The *variant counts*
+//!   give each copied byte the *column* of its source, and count the events in each column. When
+//! record 3 begins, column 4 has had an event and the others none, so a first match of 4 is cheap.
+//!   The event in column 9 is new and costs more, but makes that column cheap for later records.
+//! - Distant relatives differ every few bases, mostly in the third base of a codon. There the step
+//! from one event to the next is coded *in codons*: the 5 from column 4 to column 9 is one codon
+//! and
+//!   a *phase* of 2. This takes a fraction of the time.
+//!
+//! The encoder chooses one way for each frame. Neither needs the text or another frame, so frames
+//! decode side by side. All of the arithmetic is part of the format, down to the constants.
+//!
+//! | module | its job |
+//! |---|---|
+//! | [`walk`] | goes through the tokens, and keeps the state between their fields |
+//! | [`names`] | codes the gap and the source of a token |
+//! | [`events`] | codes a match and its event, and has the coding in codons |
+//! | [`lengths`] | codes the length of a match by the variant counts |
+//! | [`variants`] | keeps the variant counts, with [`columns`], [`weights`] and [`pages`] |
 
 mod columns;
 mod events;
@@ -42,7 +70,7 @@ pub const MAX_COUNTED_EVENTS: usize = 1 << 20;
 /// The encoder's choices, which open the stream.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct SiteStyle {
-    /// Whether several contexts are mixed.
+    /// Whether all five contexts of a field are mixed. The fast style uses the first alone.
     pub is_strong: bool,
     /// Whether matches are coded by variant counts, and not in codons.
     pub counts_variants: bool,
@@ -69,6 +97,8 @@ pub fn decode(
     Ok(list)
 }
 
+/// Encodes `list` or decodes into it, as `coder` does. A decoder ignores `style`, and reads it from
+/// the stream.
 fn code<C: Coder>(
     coder: &mut C,
     list: &mut TokenList,
@@ -90,7 +120,7 @@ fn code<C: Coder>(
     let variants = counts_variants.then(new_counts).transpose()?;
     let anchors: Vec<usize> = frame.anchors.iter().map(|anchor| ORIGIN + anchor).collect();
     let end = frame.text_len;
-    let unused = if is_strong {
+    let unused_substitutions = if is_strong {
         let fields = FieldCoder::new(coder, &mut counters);
         SiteWalk::<C, CONTEXTS, true>::new(fields, variants, &anchors, end, substitutions)
             .code_all(tokens)
@@ -99,6 +129,6 @@ fn code<C: Coder>(
         SiteWalk::<C, 1, false>::new(fields, variants, &anchors, end, substitutions)
             .code_all(tokens)
     };
-    substitutions.truncate(substitutions.len() - unused);
+    substitutions.truncate(substitutions.len() - unused_substitutions);
     Ok(())
 }

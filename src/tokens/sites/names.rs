@@ -1,4 +1,9 @@
-//! The fields of a token that come before its matches: the gap, and the name of the source.
+//! Codes the fields of a token that come before its matches: the gap, and the name of the source.
+//!
+//! A source is mostly named as a known one and a *shift*. When a record turns from one relative to
+//! another, the indels of both make that shift hard to guess. But the new source nearly always goes
+//! on in the same column, so the variant counts can work out the shift that *lines up* the columns.
+//! If that is 37 and the true shift is 38, a flag and the difference of 1 are coded.
 
 use super::columns::{Diagonal, Span};
 use super::walk::SiteWalk;
@@ -7,7 +12,7 @@ use crate::text::phrase::Source;
 use crate::tokens::fields::Field;
 use crate::tokens::{ORIGIN, Token, TokenKind};
 
-/// How many digits after the first are learned of a number. The others are near random.
+/// The model learns this many digits of a number after the leading one. The others are near random.
 const GAP_DEPTH: u32 = 3;
 const VALUE_DEPTH: u32 = 3;
 const FILL_DEPTH: u32 = 7;
@@ -37,7 +42,8 @@ impl<C: Coder, const N: usize, const STRONG: bool> SiteWalk<'_, C, N, STRONG> {
         token.gap = self.fields.number(Field::Gap, contexts, GAP_DEPTH, token.gap);
     }
 
-    /// Codes the kind and the value. A recent source counts as shifted until its shift is known.
+    /// Codes the kind and the value. `Recent` is coded as `Shifted`, and a shift of 0 turns it
+    /// back.
     #[inline(always)]
     pub(super) fn code_name(&mut self, token: &mut Token, opens_record: bool) {
         let size = token.gap_size();
@@ -87,7 +93,8 @@ impl<C: Coder, const N: usize, const STRONG: bool> SiteWalk<'_, C, N, STRONG> {
         }
     }
 
-    /// The shift with which the source of `token` goes on in the columns at hand, or 0.
+    /// The shift with which the source of `token` would go on in the current column, or 0 if none
+    /// is found.
     #[inline(always)]
     fn shift_that_lines_up(&self, token: &Token) -> i64 {
         let find = || {
@@ -102,8 +109,10 @@ impl<C: Coder, const N: usize, const STRONG: bool> SiteWalk<'_, C, N, STRONG> {
         find().unwrap_or(0)
     }
 
-    /// Starts the phrase of `token`, and returns its source. A fill stands in for one that only
-    /// earlier frames can tell.
+    /// Starts the phrase of `token`, and returns its source.
+    ///
+    /// Only the variant counts need the source. A fill stands in for it without them, and also
+    /// where it depends on earlier frames.
     #[inline(always)]
     pub(super) fn enter(&mut self, token: &Token, opens_record: bool) -> Source {
         if self.variants.is_none() {
@@ -116,6 +125,10 @@ impl<C: Coder, const N: usize, const STRONG: bool> SiteWalk<'_, C, N, STRONG> {
         if !opens_record {
             variants.site(self.match_end.column).opens = token.class() as u8 + 1;
         }
+        // A source in another frame has no columns to hand on, so they are made up. At a fresh
+        // start
+        // they follow the place of the source or the offset in the record, so that copies of the same
+        // bytes agree. Otherwise the current columns go on.
         if is_far {
             let starts_anew = opens_record || token.gap >= LONG_GAP;
             let latest = variants.columns.latest();

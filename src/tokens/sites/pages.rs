@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-/// A page of a close relative has about one event.
+/// A page has 2 to this power bytes, in which a close relative has about one event.
 const PAGE_BITS: u32 = 11;
 
 /// For each page up to that of the last position, how many positions lie before it.
@@ -10,13 +10,13 @@ const PAGE_BITS: u32 = 11;
 pub struct PositionPages(Vec<u32>);
 
 impl PositionPages {
-    /// Notes that `position` joins a list that has `count` before it.
+    /// Notes that `position` is appended to the list, which had `count` entries.
     #[inline]
     pub fn note(&mut self, position: usize, count: usize) {
         self.0.resize((position >> PAGE_BITS) + 1, count as u32);
     }
 
-    /// Those of a list of `count` that lie on the page of `position`.
+    /// The indexes of the entries that lie on the page of `position`. The list has `count` entries.
     #[inline]
     pub fn around(&self, position: usize, count: usize) -> Range<usize> {
         let before = |page: usize| self.0.get(page).map_or(count, |&before| before as usize);

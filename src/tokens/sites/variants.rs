@@ -1,4 +1,15 @@
-//! Where matches have ended so far, by column and by position, and what lies ahead of the next one.
+//! The variant counts: where matches have ended so far, and what lies ahead of the next one.
+//!
+//! Each event is noted twice. It adds one to the *weight* of its column, which all related records
+//! share. It is also listed by its position, because a match is most likely to end where its own
+//! source had an event: there the source differs from its other relatives.
+//!
+//! For each match, the model calls [`VariantCounts::begin`], then [`VariantCounts::passed`] for the
+//! lengths that it considers, and then [`VariantCounts::end`] and [`VariantCounts::note_event`].
+//!
+//! Say a match starts in column 0, and only column 4 has had events, three of them. Then the match
+//! has passed the weight 0 after 4 bytes, and the weight 3 after 5 bytes. The difference is the
+//! evidence that the match is 4 bytes long.
 
 use super::columns::{Columns, SourcePlace, Span};
 use super::pages::PositionPages;
@@ -6,10 +17,12 @@ use super::weights::ColumnWeights;
 use crate::support::error::Result;
 use crate::support::memory::{Memory, Store};
 
-/// The most spans and the most events of its source that a match takes in, which bounds its time.
+/// A match looks ahead over at most this many spans and events of its source, which bounds its
+/// time.
 const MAX_SPANS: usize = 16;
 const MAX_SOURCE_EVENTS: usize = 8;
-/// Fills end elsewhere than copies do, so they count their events this far away.
+/// Fills end at other sites than copies do. So their events are counted this many columns further
+/// on, where they seldom meet those of copies.
 const FILL_OFFSET: u64 = 0x5555_5555;
 
 /// Where a match starts, and where it comes from.
@@ -18,7 +31,8 @@ pub struct MatchStart {
     pub position: usize,
     /// The bytes that are left of the record.
     pub room: usize,
-    /// Missing for a fill, and for a source in another frame.
+    /// The first byte that the match copies. A fill has none, and neither has a source in another
+    /// frame.
     pub source: Option<SourcePlace>,
     pub is_fill: bool,
 }
@@ -27,37 +41,45 @@ pub struct MatchStart {
 #[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
 pub struct Site {
-    /// The last four, the latest in the lowest two bits: a change, or 0 for the end of a phrase.
+    /// The last four events, in two bits each and the latest lowest. An event is a change, or 0 for
+    /// the end of a phrase.
     pub changes: u8,
     /// One more than the class of the last token that started here, or 0.
     pub opens: u8,
 }
 
-/// The events that a match passes before it has `len` bytes.
+/// The earlier events that a match passes in its first `len` bytes.
 #[derive(Clone, Copy, Default)]
 pub struct EventsPassed {
     pub len: usize,
-    /// Those in its columns.
+    /// How many events the columns of those bytes have had.
     pub weight: u32,
-    /// Those in its source.
+    /// How many events lie in the very bytes that it copies.
     pub source_events: usize,
 }
 
+/// The events of a frame so far, and the view ahead from the start of the current match.
 pub struct VariantCounts {
     pub columns: Columns,
     pub weights: ColumnWeights,
+    /// One site for each column of the ring.
     sites: Store<Site>,
-    /// The positions of all events, rising.
+    /// The positions of all events so far, in rising order.
     events: Vec<usize>,
+    /// Speeds up the search in `events`.
     event_pages: PositionPages,
-    /// The match at hand, and its spans.
+    /// The current match. `begin` sets this field and all below it.
     start: MatchStart,
+    /// The first `span_count` are the spans that the match goes through, if it lasts that long.
     spans: [Span; MAX_SPANS],
     span_count: usize,
-    /// For the first spans, what turns a sum of `weights` into the weight that the match has passed.
+    /// Within a span, the weight that the match has passed is `sum_along` plus that span's offset.
+    /// Most matches end early, so `passed` works out an offset only once it is needed. The first
+    /// `offset_count` are known.
     sum_offsets: [u32; MAX_SPANS],
     offset_count: usize,
-    /// The lengths at which the match meets the events of its source, and then some that it never has.
+    /// The lengths at which the match meets the events of its source, in rising order. Unused
+    /// entries are `usize::MAX`, which no match reaches.
     source_events: [usize; MAX_SOURCE_EVENTS],
 }
 
@@ -79,13 +101,15 @@ impl VariantCounts {
         })
     }
 
+    /// The site of `column`, which it shares with the columns that lie whole laps of the ring away.
     #[inline]
     pub fn site(&mut self, column: u64) -> &mut Site {
         let mask = self.sites.len() - 1;
         &mut self.sites[column as usize & mask]
     }
 
-    /// Turns to the next match.
+    /// Looks ahead from `start`: finds the columns of the bytes to come, and the events of their
+    /// source.
     #[inline]
     pub fn begin(&mut self, start: MatchStart) {
         self.start = start;
@@ -142,7 +166,8 @@ impl VariantCounts {
         if self.start.is_fill { FILL_OFFSET } else { 0 }
     }
 
-    /// Ends the match at `position`, and returns the column there.
+    /// Ends the match at `position`, and returns the column there. The bytes of the match keep the
+    /// columns of their source from now on.
     #[inline]
     pub fn end(&mut self, position: usize) -> u64 {
         let reached =
@@ -151,7 +176,8 @@ impl VariantCounts {
         self.columns.latest().column(position).wrapping_add(self.column_offset())
     }
 
-    /// Notes a `change`, or with 0 the end of a phrase, at `position` in `column`.
+    /// Counts an event at `position`, which lies in `column`. A `change` of 0 is the end of a
+    /// phrase.
     #[inline]
     pub fn note_event(&mut self, position: usize, column: u64, change: u8) {
         self.weights.add(column);

@@ -1,7 +1,11 @@
 //! The order in which tokens and their substitutions are coded, and what is known on the way.
 //!
-//! Each field has five contexts, of which the fast style uses the first. Where one is a sum of
-//! products, it only packs small numbers side by side. The same code encodes and decodes.
+//! A token is coded as its gap, its kind, its value, its shift if it has one, and then its matches
+//! and events. Its length is never coded, since it follows from those.
+//!
+//! Each field has five contexts, of which the fast style uses the first. The same code encodes and
+//! decodes: each step passes a field to the coder, and stores what comes back. So a context may use
+//! only what has been coded before it.
 
 use super::columns::SourcePlace;
 use super::lengths::{AFTER_SUBSTITUTION, FILL, LengthModel, PACES};
@@ -13,12 +17,13 @@ use crate::tokens::fields::{CONTEXTS, FieldCoder};
 use crate::tokens::naming::KnownSources;
 use crate::tokens::{ORIGIN, Token, TokenKind};
 
-/// Where the last match has ended. Nothing is known without variant counts, or at a record's start.
+/// Where the last match has ended. All is 0 without variant counts, and at the start of a record.
 #[derive(Clone, Copy, Default)]
 pub struct MatchEnd {
     pub(super) column: u64,
-    /// As it was before this event.
+    /// The site of that column, as it was before the event that ended the match.
     pub(super) site: Site,
+    /// The number of binary digits of the column's weight, also before that event.
     pub(super) weight_digits: u32,
 }
 
@@ -26,6 +31,7 @@ pub struct MatchEnd {
 pub struct SiteWalk<'a, C, const N: usize, const STRONG: bool> {
     pub(super) fields: FieldCoder<'a, C, N>,
     pub(super) sources: KnownSources<'a>,
+    /// The variant counts and the model that reads them, unless lengths are coded in codons.
     pub(super) variants: Option<(VariantCounts, LengthModel<STRONG>)>,
     /// How far the frame's text has come. Not even a damaged token takes it beyond `end`.
     pub(super) position: usize,
@@ -33,12 +39,14 @@ pub struct SiteWalk<'a, C, const N: usize, const STRONG: bool> {
     pub(super) last: Token,
     before_last: Token,
     pub(super) match_end: MatchEnd,
-    /// The digits of the lengths of the last two matches.
+    /// The numbers of binary digits of the lengths of the last two matches, the latest first.
     pub(super) paces: [usize; 2],
-    /// Two bits for each match, the latest lowest: its phase, and its change or 0.
+    /// The phases of the last matches that were coded in codons, in two bits each and the latest
+    /// lowest.
     pub(super) phases: u32,
+    /// The last events in the same form. An event is a change, or 0 for the end of a phrase.
     pub(super) changes: u32,
-    /// Those that have not been coded yet.
+    /// The substitutions that are yet to be coded. A decoder overwrites them.
     pub(super) substitutions: &'a mut [Substitution],
 }
 
@@ -67,7 +75,7 @@ impl<'a, C: Coder, const N: usize, const STRONG: bool> SiteWalk<'a, C, N, STRONG
         }
     }
 
-    /// Returns how many substitutions are left over.
+    /// Codes all `tokens`, and returns how many substitutions are left over.
     pub fn code_all(mut self, tokens: &mut [Token]) -> usize {
         tokens.iter_mut().for_each(|token| self.code_token(token));
         self.substitutions.len()
@@ -84,7 +92,7 @@ impl<'a, C: Coder, const N: usize, const STRONG: bool> SiteWalk<'a, C, N, STRONG
         let source = self.enter(token, opens_record);
 
         let start = self.position;
-        // A decoder's length means nothing.
+        // A decoder does not know the length yet, and its coder ignores all that follows from it.
         let end = start.wrapping_add(token.len as usize);
         let mut cause = cause(token, &self.last, opens_record);
         while self.code_match(source, cause, end) {
@@ -100,7 +108,7 @@ impl<'a, C: Coder, const N: usize, const STRONG: bool> SiteWalk<'a, C, N, STRONG
         self.sources.move_to(ORIGIN + self.position);
     }
 
-    /// The bytes of the record so far.
+    /// How many bytes of the current record lie before `position`.
     pub(super) fn offset(&self) -> usize {
         ORIGIN + self.position - self.sources.record_start().unwrap_or(ORIGIN)
     }
@@ -110,7 +118,9 @@ impl<'a, C: Coder, const N: usize, const STRONG: bool> SiteWalk<'a, C, N, STRONG
         self.sources.next_record_start().map_or(self.end, |start| start - ORIGIN) - self.position
     }
 
-    /// The five contexts of a token's field: `first`, and `own` joined to each of the usual ones.
+    /// The five contexts of a field. `first` is used as it is. The others join `own` to the last
+    /// token that started in this column, to the column, to the last two tokens, and to the last
+    /// two paces.
     #[inline(always)]
     pub(super) fn contexts(&self, first: u32, own: u32) -> [u32; CONTEXTS] {
         let classes = self.last.class().and(self.before_last.class(), Token::CLASSES);
@@ -139,7 +149,8 @@ impl<'a, C: Coder, const N: usize, const STRONG: bool> SiteWalk<'a, C, N, STRONG
     }
 }
 
-/// What the first match of `token` follows, below [`STATES`].
+/// The *cause* of the first match of `token`: a number below 16 that sorts tokens by how long their
+/// first match tends to be.
 #[inline(always)]
 fn cause(token: &Token, last: &Token, opens_record: bool) -> usize {
     let has_gap = usize::from(token.gap > 0);

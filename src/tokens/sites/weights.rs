@@ -1,4 +1,10 @@
-//! How many events each column has seen, summed over any range in a few steps.
+//! The *weights* of the columns: how many events each has had, summed over any range in a few
+//! steps.
+//!
+//! The sums form a tree with 16 parts to a node. The events before column 0x123 are those before
+//! part 1 of the node for 0x000 to 0xfff, plus those before part 2 of the node for 0x100 to 0x1ff,
+//! plus those before part 3 of the node for 0x120 to 0x12f. So a sum reads one number on each
+//! level, and a new event changes one node on each.
 
 use crate::support::error::Result;
 use crate::support::memory::{Memory, Store};
@@ -7,7 +13,8 @@ use crate::support::memory::{Memory, Store};
 const FAN: usize = 16;
 const FAN_BITS: u32 = FAN.ilog2();
 
-/// `AFTER[part]` is 1 for the parts behind that one.
+/// `AFTER[part]` is what an event in `part` adds to its node: 1 for each later part, and 0 for the
+/// rest.
 static AFTER: [[u32; FAN]; FAN] = {
     let mut rows = [[0; FAN]; FAN];
     let mut cell = 0;
@@ -18,15 +25,16 @@ static AFTER: [[u32; FAN]; FAN] = {
     rows
 };
 
-/// So many levels span the largest ring.
+/// This many levels cover the largest ring.
 const LEVELS: usize = 6;
 
 /// A tree over a ring of columns. Each node holds, for each of its parts, the sum of those before.
 pub struct ColumnWeights {
-    /// The levels in a row, from the columns up.
+    /// The nodes of all levels in a row, beginning with the level whose parts are single columns.
     sums: Store<u32>,
     level_starts: [usize; LEVELS],
     bits: u32,
+    /// The number of events in all columns.
     pub total: u32,
 }
 
@@ -42,6 +50,7 @@ impl ColumnWeights {
         Ok(Self { sums: memory.zeros(len)?, level_starts, bits, total: 0 })
     }
 
+    /// Counts an event in `column`.
     #[inline]
     pub fn add(&mut self, column: u64) {
         let mut place = column as usize & ((1 << self.bits) - 1);
@@ -54,7 +63,8 @@ impl ColumnWeights {
         self.total += 1;
     }
 
-    /// The events before `column`, in all laps of the ring. Only differences mean anything.
+    /// The events before `column`, where each whole lap of the ring counts all events once more.
+    /// The sum wraps, so only the difference of two means anything.
     #[inline(always)]
     pub fn before(&self, column: u64) -> u32 {
         let mut place = column as usize & ((1 << self.bits) - 1);
