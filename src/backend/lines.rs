@@ -26,11 +26,12 @@ pub struct LineModel;
 struct EarlierLines {
     /// The last line that is no header, and the last header.
     latest: [Range<usize>; 2],
-    /// The same for each initial, which in a header is the byte after the `>`.
+    /// The last line of each of those two kinds for each *initial*, which is the first byte of a
+    /// line or the byte after the `>` of a header.
     by_initial: [[Range<usize>; 256]; 2],
 }
 
-/// 1 for a header and 0 for any other line, which is also where the line has its initial.
+/// The kind of a line: 1 for a header, and 0 for any other. That is also the index of its initial.
 fn kind_of(first_byte: u8) -> usize {
     usize::from(first_byte == b'>')
 }
@@ -90,7 +91,8 @@ impl Guesser {
         self.ahead.clone().nth(skipped).map_or(b'\n', |at| bytes[at])
     }
 
-    /// Takes in `bytes[at]`, for which it had made `guess`. `hit` is whether that was coded as right.
+    /// Takes in `bytes[at]`, for which it had made `guess`. `hit` is whether that was coded as
+    /// right.
     #[inline]
     fn pass(&mut self, bytes: &[u8], at: usize, guess: u8, hit: bool) {
         let byte = bytes[at];

@@ -104,12 +104,14 @@ pub fn write_blob(
 impl Blob<'_> {
     /// The bytes that the blob stands for.
     pub fn decode(&self, memory: &Memory) -> Result<Store<u8>> {
-        // It is so slow that only the limit on the content may bound its length.
+        // `cm` is so slow that a forged length could keep a reader busy for long. The limit on the
+        // content bounds the length of literals, but not that of other streams.
         ensure(self.codec != Codec::Cm, "only literals may have the backend cm")?;
         self.decode_as_literals(memory)
     }
 
-    /// The same for the literals of a lane, which may have any backend.
+    /// The bytes that the blob stands for, if they are the literals of a lane. Those may have any
+    /// backend.
     pub fn decode_as_literals(&self, memory: &Memory) -> Result<Store<u8>> {
         let mut out = memory.zeros(self.len)?;
         backend_of(self.codec).decode(self.payload, &mut out, memory)?;

@@ -39,12 +39,15 @@ impl Odds {
     }
 }
 
-/// What a stream is like.
+/// How the numbers of a stream relate to each other.
 #[derive(Clone, Copy, PartialEq)]
 enum Form {
+    /// All numbers share their counts.
     Independent,
-    /// Without this, counting in two halves only learns slower.
+    /// The numbers form lists that end with a zero, and odd and even places are counted apart. On
+    /// other streams, two sets of counts would only learn more slowly.
     Lists,
+    /// Each number is coded as its difference to the one before.
     Steps,
 }
 
@@ -53,8 +56,9 @@ struct NumberModel {
     /// For the even and the odd numbers of a list.
     trees: Vec<[[Odds; 1 << COUNTED_DIGITS]; TREES]>,
     is_odd: bool,
-    /// For steps: the number before, and for each count of its digits the tree of a step's count.
+    /// For steps: the number before.
     last: u64,
+    /// For steps: a tree for the count of digits of a step, for each count of digits of `last`.
     step_lens: [[Odds; TREES]; TREES],
 }
 
@@ -95,7 +99,7 @@ impl NumberModel {
         let uncounted = lower.saturating_sub(COUNTED_DIGITS);
         node = 1;
         for place in (uncounted..lower).rev() {
-            // The lower a digit, the more it takes to believe that it is not even.
+            // Lower digits are closer to random, so they start from a stronger belief in even odds.
             let prior = 2 * node.next_power_of_two() as u32;
             let bit = trees[len][node].code(coder, number >> place & 1 == 1, prior);
             node = 2 * node + usize::from(bit);

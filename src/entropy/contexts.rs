@@ -23,8 +23,8 @@ pub struct Slots<const N: usize>([usize; N]);
 pub struct ContextModel<'a, const N: usize> {
     counters: &'a mut [Counter],
     table_bits: u32,
-    /// For each set, one mixer for each number of contexts that have been seen before, since
-    /// the opinion of a new counter is worth nothing.
+    /// Each set has `N + 1` mixers. The number of counters that have learned anything chooses among
+    /// them, since the opinion of a new counter is worth nothing.
     mixers: Vec<Mixer<N>>,
 }
 

@@ -1,8 +1,8 @@
 //! Logistic mixing: several predictions of one bit, weighted by how well each has done.
 //!
-//! Each probability is *stretched* to its log-odds, where a confident opinion is a large number. The
-//! weighted sum of those is *squashed* back to a probability. Once the bit is known, each weight
-//! moves by its input times the error: one step of gradient descent on the cost of coding.
+//! Each probability is *stretched* to its log-odds, where a confident opinion is a large number.
+//! The weighted sum of those is *squashed* back to a probability. Once the bit is known, each
+//! weight moves by its input times the error: one step of gradient descent on the cost of coding.
 
 use super::Coder;
 

@@ -1,8 +1,8 @@
 //! Contexts that are made of several small numbers.
 //!
-//! A model often tells situations apart by a few facts at once, each of which has only a few values.
-//! Such facts are *packed* into one number like the digits of a numeral, so that each combination
-//! has counters of its own. With `kind` 2 and `size` 1 of 4, `kind.and(size, 4)` is 9.
+//! A model often tells situations apart by a few facts at once, each of which has only a few
+//! values. Such facts are *packed* into one number like the digits of a numeral, so that each
+//! combination has counters of its own. With `kind` 2 and `size` 1 of 4, `kind.and(size, 4)` is 9.
 
 use std::ops::{Add, Mul};
 

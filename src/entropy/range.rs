@@ -1,8 +1,9 @@
 //! A range coder with a 64-bit range, refilled 32 bits at a time so that refills are rare.
 //!
-//! The coded bytes are the digits of one long number. Each symbol narrows the interval in which that
-//! number may lie, in proportion to its probability. Only a 64-bit window on the interval is kept.
-//! Between symbols its width, the *range*, is at least 2^32, so no 16-bit probability rounds to 0.
+//! The coded bytes are the digits of one long number. Each symbol narrows the interval in which
+//! that number may lie, in proportion to its probability. Only a 64-bit window on the interval is
+//! kept. Between symbols its width, the *range*, is at least 2^32, so no 16-bit probability rounds
+//! to 0.
 
 use std::hint::select_unpredictable as select;
 

@@ -16,12 +16,14 @@ const LAST_GROUP: usize = 15;
 const HIGH_BIT_SET: usize = 16;
 const LOW_BIT_SET: usize = 17;
 const FIRST_DIGIT_SET: usize = 18;
-/// Each group has four nodes. After them, each count has a tree of nodes for its leading digits.
+/// Each group has four nodes. After those of all groups, each count of digits has a tree of nodes
+/// for the leading digits.
 const FIRST_DIGIT_NODE: usize = 4 * (LAST_GROUP + 1);
 /// This leaves room for the deepest tree, and is odd so as to spread the trees over the cache.
 const NODES_PER_COUNT: usize = 1031;
 
-/// What is being coded. Fields share neither contexts nor mixers. Their numbers are part of the format.
+/// What is being coded. Fields share neither contexts nor mixers. Their numbers are part of the
+/// format.
 #[derive(Clone, Copy)]
 pub enum Field {
     Gap,
@@ -91,8 +93,11 @@ impl<'a, C: Coder, const N: usize> FieldCoder<'a, C, N> {
         self.unary(field, contexts, 1, flag.into()) == 1
     }
 
-    /// Codes how many digits `value` has, then `depth` digits after the first by the model, which
-    /// are at most 10, and the rest plainly.
+    /// Codes how many binary digits `value` has, and then the digits after its leading 1. The model
+    /// learns the first `depth` of those, where `depth` is at most 10, and the rest are plain bits.
+    ///
+    /// For example, 22 is 10110 in binary. Its count of 5 digits is coded as group 1 and the bits
+    /// 01. With a `depth` of 2, the model then codes 01, and 10 follows plainly.
     #[inline(always)]
     pub fn number(
         &mut self,

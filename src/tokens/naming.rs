@@ -71,7 +71,8 @@ impl<'a> KnownSources<'a> {
         self.anchors.get(self.started).copied()
     }
 
-    /// Takes in `token`, and returns its source or else `unknown`.
+    /// Returns the source that `token` names, or `unknown` if it names none that is known here, and
+    /// makes that the most recent source.
     pub fn resolve_or(&mut self, token: &Token, start: usize, unknown: Source) -> Source {
         let source = self.source(token, start).unwrap_or(unknown);
         self.remember(token, source);

@@ -1,4 +1,5 @@
-//! How a sort block is cut into pieces, which are sorted apart, and chains, which are inverted apart.
+//! How a sort block is cut into pieces, which are sorted apart, and chains, which are inverted
+//! apart.
 //!
 //! The rows of the transform are the suffixes of all pieces in sorted order, the empty ones
 //! included. Of two equal suffixes, that of the earlier piece comes first.

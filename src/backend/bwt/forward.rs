@@ -1,7 +1,8 @@
 //! The forward transform: libsais sorts the pieces side by side, and their columns are merged.
 //!
 //! libsais gains little from threads of its own, whereas two pieces sort twice as fast as one. To
-//! merge them, backward search in the second piece's column tells where each row of the first falls.
+//! merge them, backward search in the second piece's column tells where each row of the first
+//! falls.
 
 use std::io;
 

@@ -23,10 +23,11 @@ pub struct Gaps<'a> {
     pub ranks: Vec<usize>,
 }
 
-/// The share of one task in the gaps. Bytes miss the cache less than shared, atomic words.
+/// One task's share of the counts of all gaps. A byte of its own for each rank misses the cache
+/// less often than shared, atomic words would.
 struct Tally<'a> {
     low_bytes: &'a mut [u8],
-    /// A rank for each time that its byte wrapped.
+    /// Lists a rank once for each time that its byte has wrapped, which stands for 256 more.
     carries: Vec<usize>,
 }
 

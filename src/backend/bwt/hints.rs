@@ -1,10 +1,11 @@
 //! Hints: what the rows that are already coded say about where the runs of the others end.
 //!
-//! A row *leads* to the row of its suffix with the column's byte put in front. This is the LF mapping,
-//! and a decoder knows it for every row that it has decoded. Two neighbouring rows with the same byte
-//! lead to two neighbouring rows, and such a pair tends to stay together step after step. The pair
-//! *parts* where its bytes differ, which is where a run ends. A parting tends to lie near others on
-//! the same path, so a *hint* tells a row how many steps away the nearest known one is, and how wide.
+//! A row *leads* to the row of its suffix with the column's byte put in front. This is the LF
+//! mapping, and a decoder knows it for every row that it has decoded. Two neighbouring rows with
+//! the same byte lead to two neighbouring rows, and such a pair tends to stay together step after
+//! step. The pair *parts* where its bytes differ, which is where a run ends. A parting tends to lie
+//! near others on the same path, so a *hint* tells a row how many steps away the nearest known one
+//! is, and how wide.
 //!
 //! # An example
 //!
@@ -23,7 +24,8 @@
 //!
 //! Each row has two hints about itself and the row above it.
 //!
-//! - The *leaving* hint looks ahead. Rows 2 and 3 part, so row 3 gets "a parting, 0 steps away". Rows
+//! - The *leaving* hint looks ahead. Rows 2 and 3 part, so row 3 gets "a parting, 0 steps away".
+//! Rows
 //!   5 and 6 both hold `a` and lead to rows 2 and 3, so row 6 gets "a parting, 1 step away".
 //! - The *arriving* hint looks back. Rows 1 and 2 are reached from rows 0 and 5, which are no
 //!   neighbours. So row 2 gets "a parting, 0 steps away": its pair has only just come together.
@@ -31,9 +33,10 @@
 //! The *width* of a parting grades how many rows lie between the lower row and the last one in its
 //! stripe with the same byte. Four lie between rows 0 and 5, which is width 3.
 //!
-//! To predict a row, [`row_model`](super::row_model) reads that row's arriving hint, and the leaving
-//! hint of the row that it would lead to if it held a certain byte. Hints are *published* only between
-//! rounds of [`stripes`](super::stripes), so the encoder and the decoder see the same ones.
+//! To predict a row, [`row_model`](super::row_model) reads that row's arriving hint, and the
+//! leaving hint of the row that it would lead to if it held a certain byte. Hints are *published*
+//! only between rounds of [`stripes`](super::stripes), so the encoder and the decoder see the same
+//! ones.
 
 use crate::support::error::Result;
 use crate::support::memory::{Memory, Store};

@@ -1,8 +1,8 @@
 //! What both models remember of the runs so far, and the walk that spells the byte of the next.
 //!
 //! The byte of a run is mostly one that a recent run had. A move-to-front coder would code its rank
-//! among those. Here the byte itself is coded, as turns in a [`ByteTree`], and the ranks on both sides
-//! of each fork serve as contexts. So the model learns of bytes and of ranks at once.
+//! among those. Here the byte itself is coded, as turns in a [`ByteTree`], and the ranks on both
+//! sides of each fork serve as contexts. So the model learns of bytes and of ranks at once.
 
 use std::hint::select_unpredictable as select;
 
@@ -75,7 +75,8 @@ pub struct Fork {
     pub last_side: usize,
     /// The side of the byte before that, which most often does.
     pub second_side: usize,
-    /// The best rank on the lower and on the upper side: 0 is that byte, and 15 is none.
+    /// The rank of the most recent byte on the lower side, and on the upper side. The byte of the
+    /// run before last has rank 0, and 15 means that the side has no recent byte.
     pub ranks: [usize; 2],
 }
 

@@ -47,8 +47,10 @@ impl BitContext {
 
 /// All contexts of one bit. Their sizes must be the same for every bit of a predictor.
 pub struct BitContexts<const COUNTERS: usize, const SETS: usize> {
-    /// Each with the number of bits, at least 3, that its counters come to remember.
+    /// The contexts that select counters. Each comes with its memory: about how many bits, at least
+    /// 3, its counters average over once they have settled.
     pub counters: [(BitContext, u8); COUNTERS],
+    /// The contexts that select sets of weights.
     pub sets: [BitContext; SETS],
     /// How fast the weights learn. It is below 1024, so that a step fits 16 bits.
     pub rate: i32,

@@ -1,14 +1,15 @@
 //! Block sorting: the Burrows-Wheeler transform, whose column is coded as runs of equal bytes.
 //!
-//! Sort all suffixes of a sort block, and call each a *row*. The *column* lists the byte before each
-//! row's suffix. Similar suffixes are neighbours and tend to follow the same byte, so the column is
-//! made of long runs. The text can be restored from it, because the k-th occurrence of a byte in
-//! the column belongs to the k-th row that starts with that byte.
+//! A *sort block* is the bytes that are sorted together. Sort all its suffixes, and call each a
+//! *row*. The *column* lists the byte before each row's suffix. Similar suffixes are neighbours and
+//! tend to follow the same byte, so the column is made of long runs. The text can be restored from
+//! it, because the k-th occurrence of a byte in the column belongs to the k-th row that starts with
+//! that byte.
 //!
-//! Sorting and restoring are both bound by cache misses, so a sort block is cut in two ways ([`cuts`]):
-//! into up to two *pieces*, which two threads sort, and into *chains*, which are restored side by
-//! side. The payload is the row at which each chain starts; then, for a sort block long enough for the
-//! strong model, 1 for stripes or 0 for slices; and then the coded column.
+//! Sorting and restoring are both bound by cache misses, so a sort block is cut in two ways
+//! ([`cuts`]): into up to two *pieces*, which two threads sort, and into *chains*, which are
+//! restored side by side. The payload is the row at which each chain starts; then, for a sort block
+//! long enough for the strong model, 1 for stripes or 0 for slices; and then the coded column.
 //!
 //! | step | modules |
 //! |---|---|
@@ -83,7 +84,7 @@ impl Coding for Bwt {
 }
 
 fn encode(data: &[u8], strong: bool, memory: &Memory) -> Result<Vec<u8>> {
-    assert!(data.len() <= MAX_LEN, "a sort block is too long to sort");
+    assert!(data.len() <= MAX_LEN, "a sort block is too long");
     if data.is_empty() {
         return Ok(Vec::new());
     }

@@ -28,8 +28,8 @@ pub struct Occurrences<'a> {
     hole: usize,
     hole_byte: u8,
     checkpoints: &'a [Checkpoints],
-    /// For each section and byte, the rows that are empty, start with a smaller byte, or are led
-    /// to by this byte from an earlier section.
+    /// For each section and byte, the row that the first occurrence of the byte from that section
+    /// on leads to.
     section_offsets: Vec<[u32; 256]>,
     rows: usize,
 }

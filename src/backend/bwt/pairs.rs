@@ -3,7 +3,8 @@
 //! Bytes with the same pair keep their order. In a table of numbers that rise or drift, the nearest
 //! entry says more than the one that goes on alike for longest, so this beats a full sort there.
 //!
-//! The sort block is taken as a ring. The payload is its first two bytes, and then the coded column.
+//! The sort block is taken as a ring. The payload is its first two bytes, and then the coded
+//! column.
 
 use super::{histogram, slices};
 use crate::backend::{Coding, Resources};

@@ -11,7 +11,8 @@ use super::mixing::{BitContexts, Predictor, by};
 use crate::backend::tree::ByteTree;
 use crate::entropy::Coder;
 
-/// Low, since the sets of weights add up their steps and a stripe is long.
+/// The rate is low, because the steps of all sets of weights add up, and a stripe has long to
+/// learn.
 const LEARNING_RATE: i32 = 32;
 
 /// The memory of counters whose contexts mean the same all over the column.
@@ -32,7 +33,7 @@ struct OpenRun {
     /// The hints of its first row.
     first_arriving: usize,
     first_leaving: usize,
-    /// The highest arriving hint of its other rows.
+    /// The highest arriving hint among the rows after its first.
     passed: usize,
 }
 

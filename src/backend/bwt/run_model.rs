@@ -1,8 +1,8 @@
 //! The fast model: each run is a byte and a length.
 //!
-//! Its time goes by runs and not by rows, so it is fastest on the most repetitive text. The contexts
-//! at the end of this file are part of the format. The number beside a counter's context is its
-//! memory: about how many recent decisions it averages over.
+//! Its time goes by runs and not by rows, so it is fastest on the most repetitive text. The
+//! contexts at the end of this file are part of the format. The number beside a counter's context
+//! is its memory: about how many recent decisions it averages over.
 
 use super::history::{Fork, LEVELS, RunHistory};
 use super::mixing::{BitContexts, Predictor, by};

@@ -1,8 +1,9 @@
-//! The fast coding of a column: independent slices, so that threads can share the work.
+//! The fast coding of a column: independent *slices* of rows, so that threads can share the work.
 //!
-//! Each slice but the last starts with its number of units and of bytes. The last starts with a 0
-//! if it is longer than one unit, and takes the rest of the payload. One that does not shrink is
-//! stored, which shows in its having as many bytes as rows.
+//! Slices are measured in *units* of 65,536 rows. Each slice but the last starts with its number of
+//! units and its number of coded bytes. The last takes the rest of the payload, and starts with a 0
+//! if it is longer than one unit. A slice that does not shrink is stored as it is, which a decoder
+//! sees from its having as many bytes as rows.
 
 use rayon::prelude::*;
 
@@ -16,7 +17,8 @@ use crate::support::varbyte::{self, Cursor};
 /// Slices start at multiples of this many rows, which bounds the set-up work for a row.
 const UNIT: usize = 1 << 16;
 
-/// A slice takes a kilobyte or two to learn, which is about 0.2% of what this many runs cost.
+/// The model of each slice has to learn anew, which costs a kilobyte or two. That is about 0.2% of
+/// what this many runs cost.
 const RUNS_PER_SLICE: usize = 1 << 20;
 
 /// With fewer runs, a second thread would save only a hundredth of a second.
@@ -83,7 +85,8 @@ pub fn is_noise(rows: &[u8]) -> bool {
         && encode_runs(&rows[rows.len() / 2..][..UNIT]).len() >= UNIT
 }
 
-/// Cuts `column` into a power of two of slices. Runs take the time, so each has about as many.
+/// Cuts `column` into a power of two of slices. The time goes by runs, so each slice gets about as
+/// many of them.
 fn cut(mut column: &[u8]) -> Vec<&[u8]> {
     let runs: Vec<_> = column.par_chunks(UNIT).map(count_runs).collect();
     let total: usize = runs.iter().sum();

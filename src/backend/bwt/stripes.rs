@@ -1,9 +1,9 @@
 //! The strong coding of a column: stripes that advance in rounds.
 //!
 //! A *stripe* here is a long stretch of rows with a coder and a model of its own. Unlike slices,
-//! stripes help each other through the hints. Within a round they run side by side and only read the
-//! hints. Between rounds they publish what they have coded, so the result does not depend on the
-//! threads.
+//! stripes help each other through the hints. Within a round they run side by side and only read
+//! the hints. Between rounds they publish what they have coded, so the result does not depend on
+//! the threads.
 
 use rayon::prelude::*;
 
@@ -19,14 +19,16 @@ use crate::support::error::{Result, ensure};
 use crate::support::memory::Memory;
 use crate::support::varbyte::{self, Cursor};
 
-/// The rows that a stripe codes in a round. Few of them lead to each other, and so lose their hints.
+/// A stripe codes this many rows in a round. A row gets no hint from a row of the same round, but
+/// with so few rows that seldom matters.
 const ROUND_ROWS: usize = 1 << 13;
 
-/// Every stripe has to learn anew, so stripes are long: in a large sort block, from half to one and a half
-/// times this many rows.
+/// Every stripe has to learn anew, so stripes are long: in a large sort block, from half to one and
+/// a half times this many rows.
 const STRIPE_ROWS: usize = 1 << 23;
 
-/// From this many rows on, a second thread is worth a second stripe all the same.
+/// From this many rows on there are at least two stripes, because a second thread is worth what the
+/// second model has to learn.
 const MIN_ROWS_TO_SPLIT: usize = 1 << 20;
 
 /// The bits that say how many digits the count of a byte has.
@@ -78,7 +80,7 @@ pub fn decode(
     code_stripes(heads, &holes, &mut transform.column, memory).map(drop)
 }
 
-/// A stripe before its first row.
+/// What opens a stripe, and the coder that goes on to its rows.
 struct StripeHead<C> {
     coder: C,
     tree: ByteTree,
@@ -98,7 +100,7 @@ impl<C: Coder> StripeHead<C> {
     }
 }
 
-/// Aligned so that the states of two threads share no cache line.
+/// A stripe while it is coded. It is aligned so that the states of two threads share no cache line.
 #[repr(align(128))]
 struct Stripe<'a, C> {
     coder: C,

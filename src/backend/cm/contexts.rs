@@ -1,7 +1,7 @@
 //! The contexts from which a byte is predicted. They serve text, tables and machine code at once.
 
 pub const CONTEXTS: usize = 13;
-/// The first so many contexts are the last few bytes, and so many more the last few words.
+/// The first `ORDERS` contexts are the last few bytes, and the next `WORDS` are the last few words.
 pub const ORDERS: usize = 5;
 pub const WORDS: usize = 3;
 /// Later fields of a line count as the last of these.
@@ -27,7 +27,8 @@ pub struct Surroundings {
     field_hash: u64,
     /// Where each field last started.
     field_starts: [usize; FIELDS],
-    /// The place in an earlier line that matches the next byte's.
+    /// The position of the byte that lies as far into the same field of an earlier line as the next
+    /// byte does into its own.
     above: usize,
     /// The bytes since the last line feed, up to 255.
     column: u64,

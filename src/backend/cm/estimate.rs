@@ -1,4 +1,5 @@
-//! An adaptive probability that is finer than a counter, and of which many learn in one vector step.
+//! An adaptive probability that is finer than a counter, and of which many learn in one vector
+//! step.
 
 /// A probability in the upper 20 bits, and below it the rate at which it learns, in 4096ths.
 #[derive(Clone, Copy)]

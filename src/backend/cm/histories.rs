@@ -4,8 +4,8 @@ use crate::support::error::Result;
 use crate::support::memory::{Memory, Store};
 use crate::support::prefetch::prefetch;
 
-/// The bits that came at one fork in one context: their running mean in 1024ths, and below it
-/// the last five of them behind a leading 1.
+/// The bits that came at one fork in one context. The high ten bits are their running mean, in
+/// 1024ths. The low six are the *trail*: the last five bits or fewer, behind a leading 1.
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(transparent)]
 pub struct BitHistory(u16);
@@ -27,7 +27,7 @@ impl BitHistory {
         self.trail() == 1
     }
 
-    /// The trail and the rough mean.
+    /// The trail and the top five bits of the mean, which together select an estimate.
     #[inline(always)]
     pub fn class(self) -> u16 {
         self.0 >> 11 << Self::TRAIL_BITS | self.trail()
@@ -70,7 +70,8 @@ impl HistoryTable {
         prefetch(&self.buckets, self.bucket(key));
     }
 
-    /// Where the slot of `key` starts in [`HistoryTable::all`]. A new one replaces the less used.
+    /// Where the slot of `key` starts in [`HistoryTable::all`]. A key that has no slot takes over
+    /// the less used one of its bucket.
     #[inline(always)]
     pub fn find(&mut self, key: u64) -> usize {
         let place = self.bucket(key);

@@ -1,4 +1,8 @@
-//! The match model: it follows an earlier place with the same last bytes, past mismatches too.
+//! The match model: it finds an earlier place with the same last bytes, and expects what followed
+//! there.
+//!
+//! The last few bytes are a *seed*, and a hash table tells where that seed came last. The model
+//! keeps following a place past mismatches, until a seed proposes one that agrees for longer.
 
 use super::contexts::fold;
 use crate::entropy::Pack;
@@ -16,16 +20,18 @@ pub struct MatchModel {
     /// Where the byte after each seed last was, or 0.
     seeds: Store<u32>,
     bits: u32,
-    /// The bytes of a seed.
+    /// How many bytes a seed has.
     seed_len: usize,
     /// The place of the expected byte.
     place: usize,
-    /// How many bytes before it agree with the last ones.
+    /// How many bytes before `place` agree with the latest ones.
     len: usize,
     /// A bit for each of the last bytes, set if it was not the expected one.
     misses: u16,
+    /// The byte at `place`, which is the prediction for the next one.
     pub expected: u8,
-    /// Tells of `len` and `misses`.
+    /// `len` and the grade of `misses` in one context, by which the caller learns how far to trust
+    /// `expected`.
     pub trust: usize,
 }
 

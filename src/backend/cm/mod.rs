@@ -2,8 +2,8 @@
 //!
 //! A byte is spelled as turns in a tree, in which frequent bytes lie high. At each fork, every one
 //! of the [`contexts`] recalls the turns that it has seen there ([`histories`]), and an
-//! [`estimate`] says what has followed such a history. Two match models ([`match_model`]) add their votes, and
-//! a [`network`] weighs it all. [`model`] ties these together.
+//! [`estimate`] says what has followed such a history. Two match models ([`match_model`]) add their
+//! votes, and a [`network`] weighs it all. [`model`] ties these together.
 //!
 //! The payload is the number of bits of the tables' sizes, and then the range coder's bytes.
 

@@ -10,12 +10,14 @@ use crate::entropy::{Coder, Pack, stretch};
 use crate::support::error::Result;
 use crate::support::memory::Memory;
 
-/// A short seed finds the latest likeness, and a long one the better.
+/// There is a match model for each of these lengths. A short seed finds the latest similar place,
+/// and a long seed a place that is more alike.
 const SEED_LENS: [usize; MATCH_MODELS] = [5, 12];
 const MATCH_MODELS: usize = 2;
 /// A match model has no opinion at a fork, or votes for the lower or for the upper side.
 const VOTES: usize = 3;
-/// One for each context and match model, and one for the fork and the expected byte. Each gives two inputs.
+/// A turn has an estimate from each context, one from each match model, and one from the fork
+/// together with the expected byte. Each gives two inputs: its log-odds and its probability.
 const ESTIMATES: usize = INPUTS / 2;
 /// The last estimates are told apart by the expected byte and the fork.
 const ESTIMATE_COUNT: usize = (ESTIMATES - 1) * BitHistory::CLASSES + (1 << 16);
@@ -27,7 +29,8 @@ pub struct MixingModel {
     contexts: [u64; CONTEXTS],
     table: HistoryTable,
     match_models: [MatchModel; MATCH_MODELS],
-    /// [`BitHistory::CLASSES`] for each context and match model, and then one for each pair of bytes.
+    /// [`BitHistory::CLASSES`] for each context and match model, and then one for each pair of
+    /// bytes.
     estimates: Vec<Estimate>,
     network: Network,
 }
@@ -36,8 +39,9 @@ pub struct MixingModel {
 struct Descent {
     fork: usize,
     depth: usize,
-    /// The slot of each context, and the fork's place in those.
+    /// The slot of each context in the table of histories.
     slots: [usize; CONTEXTS],
+    /// The index of this fork's history within each of those slots.
     within: usize,
     /// Whether the byte that each match model expects lies below the fork.
     possible: [bool; MATCH_MODELS],

@@ -1,5 +1,7 @@
-//! Two layers of mixers. Several sets of weights, each chosen by something else, mix the same
-//! inputs, and one more mixes what they say.
+//! Two layers of mixers.
+//!
+//! In the first layer, four mixers weigh the same inputs. Each takes its weights from a row that a
+//! different context has chosen. The one mixer of the second layer weighs their four opinions.
 
 use crate::entropy::{Coder, squash};
 
@@ -10,13 +12,15 @@ pub const ROWS: usize = 256;
 /// Log-odds lie within plus and minus this.
 const MAX_ODDS: i32 = 3071;
 const FIRST_WEIGHT: i32 = 5000;
-/// The rates of learning, in 16ths. That of the first layer starts higher by an extra, which has
-/// halved after this many times 2^14 bits.
+/// The rates of learning are in 16ths. The second layer has `SECOND_RATE`. The first has
+/// `LAST_RATE` plus an extra that starts as `EXTRA_RATE`, and has halved after `HALF_LIFE` times
+/// 2^14 bits.
 const SECOND_RATE: i32 = 2;
 const LAST_RATE: i32 = 10;
 const EXTRA_RATE: u32 = 56;
 const HALF_LIFE: u32 = 64;
-/// Most bits are foreseen this well, in 65536ths. Not to learn from them saves time.
+/// A mixer of the first layer does not learn from an error up to this, in 65536ths. Most errors are
+/// that small, so this saves time.
 const NEGLIGIBLE_ERROR: i32 = 512;
 
 #[derive(Clone, Copy)]

@@ -1,7 +1,7 @@
 //! Each base from the few before it, in one step of the range coder.
 //!
-//! A context keeps three *bounds*, which cut the range into the shares of the four bases. After each
-//! base, all three move a little towards where they would be if that base were certain.
+//! A context keeps three *bounds*, which cut the range into the shares of the four bases. After
+//! each base, all three move a little towards where they would be if that base were certain.
 
 use crate::entropy::Coder;
 

@@ -82,7 +82,8 @@ impl Followers {
         self.ends[slots[0]] = bases.len() as u32;
     }
 
-    /// The copy whose shared bases end at `end`, with the misses that it would have had.
+    /// The copy whose seed of `order` bases ends at `end`, with the misses that a follower would
+    /// have had on it over the last 16 bases.
     fn judge(bases: &[u8], strand: usize, end: usize, order: usize) -> Lead {
         let mut misses = 0;
         for back in 0..u16::BITS as usize {

@@ -1,9 +1,10 @@
 //! The `dna` backends: bases in at most two bits each, and whatever else there is set aside.
 //!
 //! The literals of a genome are nearly all A, C, G and T, and hardly repeat, since the parser has
-//! taken the repeats. General coders spend more than two bits on such a base. Here the data is split
-//! into the *bases*, the *other* bytes, and the lengths of the stretches in which those two take turns.
-//! The bases go to a model, [`fast`] or [`strong`], and are packed four to a byte if that is no larger.
+//! taken the repeats. General coders spend more than two bits on such a base. Here the data is
+//! split into the *bases*, the *other* bytes, and the lengths of the stretches in which those two
+//! take turns. The bases go to a model, [`fast`] or [`strong`], and are packed four to a byte if
+//! that is no larger.
 
 mod codons;
 mod fast;
@@ -93,7 +94,7 @@ impl Coding for Dna {
 }
 
 struct Separated {
-    /// By their numbers.
+    /// The bases, each as its index in [`BASES`].
     bases: Store<u8>,
     /// Pairs of varbytes: so many bases, and then so many others. The last bases are not counted.
     lengths: Vec<u8>,

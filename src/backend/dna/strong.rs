@@ -1,8 +1,8 @@
 //! Each base from a mix of many context lengths, earlier copies on both strands, and codons.
 //!
 //! A base is two decisions, its high and its low bit. For each, eight counters and the codon model
-//! give a probability, and a mixer weighs them. Which mixer depends on how well the best follower is
-//! doing, since a good copy outweighs all else.
+//! give a probability, and a mixer weighs them. Which mixer depends on how well the best follower
+//! is doing, since a good copy outweighs all else.
 
 use std::array::from_fn;
 

@@ -1,7 +1,7 @@
 //! Counts which bases have followed a long context, on either strand.
 //!
-//! Such a context comes up a few times at most, so four bits are enough for each count. The table is
-//! hashed where it cannot hold every context, and a context that collides takes the slot over.
+//! Such a context comes up a few times at most, so four bits are enough for each count. The table
+//! is hashed where it cannot hold every context, and a context that collides takes the slot over.
 
 use crate::support::error::Result;
 use crate::support::memory::{Memory, Store};

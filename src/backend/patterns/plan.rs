@@ -1,22 +1,25 @@
 //! The form of a hole, and the choice of the numbers that become holes.
 //!
-//! Numbers in like places of their lines form a *series*. A hole names its series and a *reference*,
-//! and its number is the last one of the reference plus a difference. The reference is the series itself for
-//! a counter, and another for a coordinate or a number that a line has twice.
+//! Numbers in like places of their lines form a *series*. A hole names its own series and a
+//! *reference* series, and its number is the last number of the reference plus a difference.
+//!
+//! In the lines `>g_1 100 399` and `>g_2 450 749`, the counter is its own reference, with the
+//! difference 1. The start 450 follows from the end 399 before it, and the end 749 from that start.
 
 use std::ops::Range;
 
 use crate::entropy::digits;
 use crate::support::varbyte::zigzag;
 
-/// In a pattern: a hole, whose series, reference and width follow, or twice this byte itself.
+/// In a pattern, this byte opens a hole, and the series, the reference and the width follow. Where
+/// a line has this byte itself, the pattern has it twice.
 pub const HOLE: u8 = 0xff;
-/// In a pattern, after the name: the line goes on with another pattern.
+/// This ends the pattern of a line's name if the line goes on with another pattern.
 pub const GOES_ON: [u8; 2] = [HOLE, b'+'];
 /// Series, reference and width are written as this plus their value, so that none is a line feed.
 pub const OPERAND_ZERO: u8 = b'0';
 pub const MAX_SERIES: usize = 15;
-/// The reference that is the last hole of any series.
+/// As a reference, this stands for the last hole of any series.
 pub const PREVIOUS: usize = MAX_SERIES;
 pub const MAX_DIGITS: usize = 18;
 
@@ -37,7 +40,7 @@ pub fn max_part_len(len: usize) -> usize {
 pub struct Number {
     pub place: Range<usize>,
     pub value: i64,
-    /// What numbers in like places of other lines have too.
+    /// Tells the place of the number in its line. Numbers with the same key form a series.
     key: u32,
 }
 
@@ -125,7 +128,8 @@ fn common_keys(sample: &[&[u8]]) -> Vec<u32> {
     common.map(|alike| alike[0]).take(MAX_SERIES).collect()
 }
 
-/// For each of `keys`, the reference that leaves the smallest differences, if they are small enough.
+/// For each of `keys`, the reference that leaves the smallest differences, if they are small
+/// enough.
 fn best_references(sample: &[&[u8]], keys: &[u32]) -> Vec<Option<usize>> {
     let mut numbers = Vec::new();
     let mut last = [0; PREVIOUS + 1];

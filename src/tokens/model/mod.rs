@@ -31,7 +31,8 @@ const LOG2_COUNTERS_PER_TOKEN: u32 = 10;
 const MAX_FAST_TABLE_BITS: u32 = 18;
 const MAX_STRONG_TABLE_BITS: u32 = 22;
 
-/// How many digits after the first the fast model learns of a number. The others are near random.
+/// The fast model learns this many digits of a number after the leading one. The others are near
+/// random.
 const GAP_DEPTH: u32 = 3;
 const VALUE_DEPTH: u32 = 3;
 const SHIFT_DEPTH: u32 = 5;

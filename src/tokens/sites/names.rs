@@ -127,8 +127,8 @@ impl<C: Coder, const N: usize, const STRONG: bool> SiteWalk<'_, C, N, STRONG> {
         }
         // A source in another frame has no columns to hand on, so they are made up. At a fresh
         // start
-        // they follow the place of the source or the offset in the record, so that copies of the same
-        // bytes agree. Otherwise the current columns go on.
+        // they follow the place of the source or the offset in the record, so that copies of the
+        // same bytes agree. Otherwise the current columns go on.
         if is_far {
             let starts_anew = opens_record || token.gap >= LONG_GAP;
             let latest = variants.columns.latest();

@@ -35,8 +35,8 @@ pub fn count_equal(line: &[u8; 64], byte: u8, limit: usize) -> (usize, usize) {
     }
 }
 
-/// A bit for each element of a comparison. NEON has no instruction for it, so each element keeps a bit
-/// of its own, and the halves are summed.
+/// A bit for each element of a comparison. NEON has no instruction for it, so each element keeps a
+/// bit of its own, and the halves are summed.
 #[inline(always)]
 fn to_bits(elements: uint8x16_t) -> u32 {
     const BITS: [[u8; 8]; 2] = [[1, 2, 4, 8, 16, 32, 64, 128]; 2];
