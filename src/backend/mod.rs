@@ -124,6 +124,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+    use crate::support::error::Error;
     use crate::support::test_texts::{any_text, random_bases, random_bytes};
     use crate::support::varbyte::{self, Cursor};
 
@@ -155,10 +156,11 @@ mod tests {
         }
 
         #[test]
-        fn garbage_gives_an_error_or_the_declared_length(payload: Vec<u8>, len in 0..2000usize) {
+        fn garbage_decodes_or_is_refused_as_damaged_or_unsupported(payload: Vec<u8>, len in 0..2000usize) {
             for codec in codecs() {
                 let decoded = Blob { codec, len, payload: &payload }.decode_as_literals(&Memory::unlimited());
-                prop_assert!(decoded.map_or(true, |out| out.len() == len));
+                let is_sound = matches!(decoded, Ok(_) | Err(Error::Damaged { .. } | Error::Unsupported(_)));
+                prop_assert!(is_sound, "{codec:?}");
             }
         }
     }
@@ -191,15 +193,18 @@ mod tests {
     }
 
     #[test]
-    fn context_mixing_takes_any_bytes_behind_a_sound_table_size() {
+    fn context_mixing_decodes_garbage_unless_its_tree_or_tables_are_too_large() {
         for seed in 0..20 {
             let payload = &[vec![10], random_bytes(40 * seed, 255, seed as u64)].concat();
             let decoded = Blob { codec: Codec::Cm, len: 1500, payload }
                 .decode_as_literals(&Memory::unlimited());
-            assert!(decoded.map_or(true, |out| out.len() == 1500));
+            if let Err(refusal) = decoded {
+                assert!(refusal.to_string().contains("a tree of bytes is too deep"), "{refusal}");
+            }
         }
         let greedy = Blob { codec: Codec::Cm, len: 1500, payload: &[22] };
-        assert!(greedy.decode_as_literals(&Memory::unlimited()).is_err());
+        let refusal = greedy.decode_as_literals(&Memory::unlimited()).err().unwrap();
+        assert!(refusal.to_string().contains("do not fit its length"), "{refusal}");
     }
 
     #[test]
