@@ -110,8 +110,7 @@ impl<C: Coder, const N: usize, const STRONG: bool> SiteWalk<'_, C, N, STRONG> {
         ];
         let codons = self.fields.number(Field::Len, contexts, CODONS_DEPTH, step as u64 / 3);
 
-        // The first match of a phrase starts anywhere in a codon, so earlier phases say nothing of
-        // it.
+        // The first match of a phrase starts anywhere in a codon, whatever phases came before.
         let case =
             if follows_substitution { digits(codons).min(3) } else { 4 + u32::from(codons == 0) };
         let phases = if follows_substitution { self.phases } else { 0 };

@@ -35,11 +35,11 @@ const MEMORY: u8 = 255;
 /// these *early* nodes the shorter half is likelier. At later ones, both halves are alike but for
 /// their events.
 const SKEWED_NODES: usize = 4;
-/// A context counts a range's source events as 0, 1, 2 or more.
+/// A context counts a range's source events as none, one, two, or more.
 const EVENT_COUNTS: usize = 4;
 /// The source has events in neither half of a range, in the upper, in the lower, or in both.
 const SIDES: usize = 4;
-/// The record ends behind a range, in its later part, or before that part.
+/// Of the last two bounds of a question, none, one or both lie beyond the end of the record.
 const OVERHANGS: usize = 3;
 /// How rare the events of a bucket are among all. The last value stands for none at all.
 const RARITIES: usize = 16;
@@ -119,7 +119,8 @@ impl<const STRONG: bool> LengthModel<STRONG> {
         };
         let mut node = 1;
         for level in (0..2 * bucket + 2).rev() {
-            // In a range without any event all lengths are alike, so the rest takes plain bits.
+            // Past the early nodes, the lengths of a range without events are all alike, so the
+            // rest takes plain bits.
             let is_bare = high.weight == low.weight && high.source_events == low.source_events;
             if node >= SKEWED_NODES && is_bare && high.len <= room {
                 let rest = len.wrapping_sub(low.len) as u64;
