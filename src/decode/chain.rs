@@ -1,6 +1,7 @@
 //! What the frames of a chain leave behind for later ones to refer to.
 
 use super::frame::{Unpacked, lane_phrases};
+use super::replay::replay;
 use crate::support::error::Result;
 use crate::support::memory::{Memory, Store};
 use crate::support::version::Version;
@@ -57,8 +58,8 @@ impl Chain {
             let anchors = &mut self.anchors[lane];
             part.anchors.iter().try_for_each(|anchor| anchors.push(start + anchor))?;
             let text = start..start + part.text_len;
-            let phrases = lane_phrases(&part.list, text, anchors, part.literals.len())?;
-            self.texts[lane].replay(&phrases, &part.list.substitutions, &part.literals)?;
+            let phrases = lane_phrases(&part.list, text.clone(), anchors, part.literals.len())?;
+            replay(&mut self.texts[lane], text, phrases, &part.list.substitutions, &part.literals)?;
         }
         Ok(())
     }

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::replay::WRONG_LITERAL_COUNT;
 use crate::backend::{Codec, Machine, Stride};
 use crate::container::{Frame, LaneStream};
 use crate::formats::{ANCHOR_STREAMS, FrameLayout, LayoutIndex, STREAM_COUNT, Streams};
@@ -154,7 +155,7 @@ pub fn decode_literals_among(
     memory: &Memory,
 ) -> Result<Store<u8>> {
     let fits = literal_len(frame, lane) <= frame.sizes.lanes[lane].text_len;
-    ensure(fits, "the literals do not fill the gaps")?;
+    ensure(fits, WRONG_LITERAL_COUNT)?;
     let blob = frame.lane_blob(lane, LaneStream::Literals).unwrap_or(Blob::EMPTY);
     if (lane, blob.codec) != (Lane::Bytes, Codec::Branches) {
         return blob.decode_as_literals(memory);
@@ -183,7 +184,7 @@ pub fn lane_phrases(
     };
     ensure(phrases.iter().all(suits) && later.is_empty(), MISPLACED_SUBSTITUTION)?;
     let copied: usize = phrases.iter().map(|phrase| phrase.len).sum();
-    ensure(copied + literal_len == text.len(), "the literals do not fill the gaps")?;
+    ensure(copied + literal_len == text.len(), WRONG_LITERAL_COUNT)?;
     Ok(phrases)
 }
 

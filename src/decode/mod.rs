@@ -8,6 +8,7 @@ mod chain;
 mod content;
 pub mod frame;
 mod index;
+pub mod replay;
 mod unroll;
 
 use std::io::{Read, Write};
@@ -39,8 +40,8 @@ pub fn decode_with(
     runtime: &Runtime,
 ) -> Result<(Summary, Chain)> {
     let mut content = ContentWriter::new(output, runtime);
-    let (archive_len, chain) =
-        runtime.stage("decode", || replay(input, Some(&mut content), open_base_files, runtime))?;
+    let (archive_len, chain) = runtime
+        .stage("decode", || read_blocks(input, Some(&mut content), open_base_files, runtime))?;
     runtime.progress("decoding", archive_len, content.written)?;
     runtime.report_spill();
     Ok((Summary { content_len: content.written, archive_len }, chain))
@@ -53,7 +54,7 @@ pub fn load_chain(
     open_base_files: OpenBaseFiles,
     runtime: &Runtime,
 ) -> Result<Chain> {
-    Ok(runtime.stage("load", || replay(input, None, open_base_files, runtime))?.1)
+    Ok(runtime.stage("load", || read_blocks(input, None, open_base_files, runtime))?.1)
 }
 
 /// A block, with the work done that needs no earlier one.
@@ -99,7 +100,7 @@ fn prepare(block: Part<Store<u8>>, makes_content: bool, runtime: &Runtime) -> Re
 }
 
 /// Goes through the archive, and returns its length and its last chain.
-fn replay(
+fn read_blocks(
     input: &mut dyn Read,
     mut content: Option<&mut ContentWriter>,
     open_base_files: impl Fn(&[BaseFileId], &Runtime) -> Result<Chain>,

@@ -7,11 +7,12 @@
 use std::ops::Range;
 
 use super::frames::{ChainCache, Frames};
-use super::phrases::PhraseTable;
+use crate::decode::replay::{Target, replay};
 use crate::support::error::Result;
 use crate::text::Text;
 use crate::text::lane::Lane;
 use crate::text::phrase::Source;
+use crate::text::substitution::{Substitution, take_before};
 
 /// Adds `lane` of the frame `number` and of those that it descends from.
 pub fn balance(frames: &Frames, number: usize, lane: Lane) -> Result<()> {
@@ -44,54 +45,67 @@ pub fn balance(frames: &Frames, number: usize, lane: Lane) -> Result<()> {
         let at = text.len();
         if let Some((phrases, literals)) = phrases.zip(literals) {
             let own = frames.text_of(number, lane, chain);
-            let mut replay = Replay { frames, chain, number, lane, own, at, text: &mut text };
-            replay.run(phrases, literals).inspect_err(|_| text.roll_back(mark))?;
+            let mut target = SharedText {
+                frames,
+                chain,
+                number,
+                lane,
+                own_start: own.start,
+                at,
+                text: &mut text,
+            };
+            replay(&mut target, own, phrases.iter(), phrases.substitutions(), literals)
+                .inspect_err(|_| text.roll_back(mark))?;
         }
         cache.balanced_at.get_or_init(|| at);
         Ok(())
     })
 }
 
-/// The adding of one frame.
-struct Replay<'a> {
+/// The text that all lineages of a chain share, while one frame is added to it.
+struct SharedText<'a> {
     frames: &'a Frames,
     chain: &'a ChainCache,
+    /// The frame that is being added.
     number: usize,
     lane: Lane,
-    /// The frame's text in its lineage.
-    own: Range<usize>,
-    /// Where it starts in `text`.
+    /// Where the frame starts in the text of its lineage.
+    own_start: usize,
+    /// Where the frame starts in `text`.
     at: usize,
     text: &'a mut Text,
 }
 
-impl Replay<'_> {
-    fn run(&mut self, phrases: &PhraseTable, literals: &[u8]) -> Result<()> {
-        // Then the text holds this lineage and nothing else.
-        let is_in_place = self.at == self.own.start;
-        let mut end = self.own.start;
-        for phrase in phrases.all.iter() {
-            self.text.push_bytes(&literals[phrase.literal_at(end)..][..phrase.start - end])?;
-            let footprint = self.text.footprint();
-            end = phrase.start;
-            while end < phrase.end() {
-                let (source, len) = match is_in_place {
-                    true => (phrase.source(), phrase.end() - end),
-                    false => self.moved(phrase.source(), end..phrase.end()),
-                };
-                let within_frame = end - self.own.start..end + len - self.own.start;
-                self.text.push_changed(
-                    source,
-                    within_frame,
-                    phrases.substitutions_in(end..end + len),
-                )?;
-                end += len;
-            }
-            self.frames.allowance.work.spend(self.text.footprint() - footprint)?;
-        }
-        Ok(())
+impl Target for SharedText<'_> {
+    fn add_literals(&mut self, literals: &[u8]) -> Result<()> {
+        self.text.push_bytes(literals)
     }
 
+    fn add_phrase(
+        &mut self,
+        source: Source,
+        mut place: Range<usize>,
+        mut substitutions: &[Substitution],
+    ) -> Result<()> {
+        let footprint = self.text.footprint();
+        // If the two starts agree, the text holds this lineage and nothing else.
+        let is_in_place = self.at == self.own_start;
+        while !place.is_empty() {
+            let (source, len) = if is_in_place {
+                (source, place.len())
+            } else {
+                self.moved(source, self.own_start + place.start..self.own_start + place.end)
+            };
+            let part = place.start..place.start + len;
+            place.start = part.end;
+            let own = take_before(&mut substitutions, part.end);
+            self.text.push_changed(source, part, own)?;
+        }
+        self.frames.allowance.work.spend(self.text.footprint() - footprint)
+    }
+}
+
+impl SharedText<'_> {
     /// The source in `text` of the first bytes of `copy`, and how many they are.
     fn moved(&self, source: Source, copy: Range<usize>) -> (Source, usize) {
         match source {

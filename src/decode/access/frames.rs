@@ -12,6 +12,7 @@ use super::medium::Medium;
 use super::phrases::{PhraseTable, drop_unnamed_anchors};
 use crate::container::Frame;
 use crate::decode::frame::{self, Layout};
+use crate::decode::replay::WRONG_LITERAL_COUNT;
 use crate::decode::{Chain, FRAME_BYTES, OpenBaseFiles};
 use crate::support::error::{Error, Result, damaged, ensure, locate};
 use crate::support::memory::{Memory, Store};
@@ -305,7 +306,7 @@ impl Frames {
             let sizes = frame.sizes.lanes[lane];
             let may_fill =
                 sizes.token_count > 0 || frame::literal_len(frame, lane) == sizes.text_len;
-            ensure(may_fill, "the literals do not fill the gaps")?;
+            ensure(may_fill, WRONG_LITERAL_COUNT)?;
             frame::decode_literals(frame, lane, self.memory())
         })
     }

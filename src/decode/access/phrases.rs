@@ -40,7 +40,7 @@ impl PackedPhrase {
 
 /// The phrases of one lane of a frame, and an empty one at its end.
 pub struct PhraseTable {
-    pub all: Store<PackedPhrase>,
+    all: Store<PackedPhrase>,
     /// For each page of the text, the number of the first phrase that ends after its start.
     pages: Store<u32>,
     page_bits: u32,
@@ -80,6 +80,20 @@ impl PhraseTable {
         let mut kept = memory.store();
         kept.extend(substitutions)?;
         Ok(Self { all, pages, page_bits, substitutions: kept, text_start: text.start })
+    }
+
+    /// The frame's phrases in order, without the empty one at the end.
+    pub fn iter(&self) -> impl Iterator<Item = Phrase> {
+        self.all[..self.all.len() - 1].iter().map(|packed| Phrase {
+            start: packed.start,
+            len: packed.len as usize,
+            source: packed.source(),
+        })
+    }
+
+    /// All of the frame's substitutions. Their positions count from the start of its text.
+    pub fn substitutions(&self) -> &[Substitution] {
+        &self.substitutions
     }
 
     /// The substitutions in `text`, which lies in the frame. They count from the frame's start.

@@ -4,8 +4,11 @@
 //! A lost frame leaves a hole in both. Later phrases are replayed in the shadow as in the text, so
 //! whatever is copied from a hole is marked, however many copies away.
 
+use std::ops::Range;
+
 use crate::container::{FramePosition, Start};
-use crate::decode::frame::{LanePart, MISPLACED_SUBSTITUTION, Unpacked};
+use crate::decode::frame::{MISPLACED_SUBSTITUTION, Unpacked};
+use crate::decode::replay::{Target, WRONG_LITERAL_COUNT, replay};
 use crate::decode::{Chain, OpenBaseFiles};
 use crate::support::error::{Result, ensure};
 use crate::support::runtime::Runtime;
@@ -13,7 +16,7 @@ use crate::support::version::Version;
 use crate::text::Text;
 use crate::text::lane::{Lane, PerLane};
 use crate::text::phrase::{Phrase, Source};
-use crate::text::substitution;
+use crate::text::substitution::{self, Substitution};
 use crate::tokens::{KnownSources, Token, TokenKind};
 
 // Each is its own complement, so reverse copies keep it.
@@ -116,69 +119,101 @@ impl<'a> HoledChain<'a> {
     /// and for all text behind its last token.
     pub fn extend(&mut self, frame: Unpacked, is_torn: bool) -> Result<()> {
         for (lane, part) in Lane::ALL.into_iter().zip(frame.0) {
-            let missing = self.extend_lane(lane, &part)?;
-            ensure(is_torn || missing == 0, "the literals do not fill the gaps")?;
-            self.has_holes |= missing > 0;
+            let start = self.chain.texts[lane].len();
+            let text = start..start + part.text_len;
+            let anchors = &mut self.chain.anchors[lane];
+            part.anchors.iter().try_for_each(|anchor| anchors.push(start + anchor))?;
+            let anchor_marks = &mut self.shadow.anchors[lane];
+            anchor_marks.grow(part.anchors.len())?;
+
+            let tokens = &part.list.tokens;
+            let phrases = phrases_despite_losses(tokens, text.clone(), anchors, anchor_marks)?;
+            let mut target = HoledText {
+                text: &mut self.chain.texts[lane],
+                shadow: &mut self.shadow.texts[lane],
+                tokens: tokens.iter(),
+                is_torn,
+                has_holes: &mut self.has_holes,
+            };
+            replay(&mut target, text, phrases, &part.list.substitutions, &part.literals)?;
         }
         Ok(())
     }
+}
 
-    /// Returns how many bytes of the gaps had no literal.
-    fn extend_lane(&mut self, lane: Lane, part: &LanePart) -> Result<usize> {
-        let text = &mut self.chain.texts[lane];
-        let shadow = &mut self.shadow.texts[lane];
-        let anchors = &mut self.chain.anchors[lane];
-        let origin = text.len();
-        let text_end = origin + part.text_len;
-        part.anchors.iter().try_for_each(|anchor| anchors.push(text.len() + anchor))?;
-        self.shadow.anchors[lane].grow(part.anchors.len())?;
-        let anchor_marks = &self.shadow.anchors[lane];
+/// One lane's text and its shadow, while a frame is added to both.
+struct HoledText<'a> {
+    text: &'a mut Text,
+    shadow: &'a mut Text,
+    /// The tokens of the phrases that are still to come. Only its token tells a true run of the
+    /// byte [`LOST`] from a phrase whose source is lost.
+    tokens: std::slice::Iter<'a, Token>,
+    /// Whether the end of the frame is lost, so that literals may be missing.
+    is_torn: bool,
+    /// Is set when the frame adds a hole.
+    has_holes: &'a mut bool,
+}
 
-        let mut sources = KnownSources::new(text.len(), anchors);
-        let mut literals = &part.literals[..];
-        let mut missing = 0;
-        let mut substitutions = &part.list.substitutions[..];
-        for token in &part.list.tokens {
-            let fits = token.gap.saturating_add(token.len) <= (text_end - text.len()) as u64;
-            ensure(fits, "a phrase leaves its frame")?;
-            missing += push_gap(text, shadow, &mut literals, token.gap as usize)?;
-            let start = text.len();
-            sources.move_to(start);
-            let token = without_lost_anchors(token, start, anchors, anchor_marks);
-            let source = sources.resolve_or(&token, start, LOST_SOURCE);
-            let phrase = Phrase { start, len: token.len as usize, source };
-            ensure(phrase.is_sound(), "a phrase has no valid source")?;
-            let range = start - origin..phrase.end() - origin;
-            let own = substitution::take_before(&mut substitutions, range.end);
-            // What a substitution makes of a lost byte is lost too.
-            let own = if source == LOST_SOURCE { &[] } else { own };
-            ensure(substitution::suit(own, &phrase, origin), MISPLACED_SUBSTITUTION)?;
-            text.push_changed(source, range, own)?;
-
-            let is_fill = token.kind == TokenKind::Fill;
-            self.has_holes |= !is_fill && source == LOST_SOURCE;
-            shadow.push_phrase(if is_fill { Source::Fill(KNOWN) } else { source }, phrase.len)?;
+impl Target for HoledText<'_> {
+    fn add_literals(&mut self, literals: &[u8]) -> Result<()> {
+        if literals.is_empty() {
+            return Ok(());
         }
-        missing += push_gap(text, shadow, &mut literals, text_end - text.len())?;
-        ensure(literals.is_empty(), "the literals do not fit the gaps")?;
-        Ok(missing)
+        self.text.push_bytes(literals)?;
+        self.shadow.push_phrase(Source::Fill(KNOWN), literals.len())
+    }
+
+    fn add_phrase(
+        &mut self,
+        source: Source,
+        place: Range<usize>,
+        substitutions: &[Substitution],
+    ) -> Result<()> {
+        let phrase = Phrase { start: self.text.len(), len: place.len(), source };
+        let frame_start = phrase.start - place.start;
+        // What a substitution makes of a lost byte is lost too.
+        let substitutions = if source == LOST_SOURCE { &[] } else { substitutions };
+        ensure(substitution::suit(substitutions, &phrase, frame_start), MISPLACED_SUBSTITUTION)?;
+        self.text.push_changed(source, place, substitutions)?;
+
+        let token = self.tokens.next().expect("each phrase was made from a token");
+        let is_run = token.kind == TokenKind::Fill;
+        *self.has_holes |= !is_run && source == LOST_SOURCE;
+        self.shadow.push_phrase(if is_run { Source::Fill(KNOWN) } else { source }, phrase.len)
+    }
+
+    fn add_hole(&mut self, len: usize) -> Result<()> {
+        ensure(self.is_torn, WRONG_LITERAL_COUNT)?;
+        *self.has_holes = true;
+        self.text.push_phrase(LOST_SOURCE, len)?;
+        self.shadow.push_phrase(LOST_SOURCE, len)
     }
 }
 
-/// Appends a gap of `len` bytes, which are taken off `literals`. Returns how many those lacked.
-fn push_gap(text: &mut Text, shadow: &mut Text, literals: &mut &[u8], len: usize) -> Result<usize> {
-    let (known, rest) = literals.split_at(len.min(literals.len()));
-    *literals = rest;
-    if !known.is_empty() {
-        text.push_bytes(known)?;
-        shadow.push_phrase(Source::Fill(KNOWN), known.len())?;
+/// The phrases of the frame that holds `text`. A token whose source cannot be worked out is no
+/// error here: its phrase gets [`LOST_SOURCE`].
+fn phrases_despite_losses(
+    tokens: &[Token],
+    text: Range<usize>,
+    anchors: &[usize],
+    anchor_marks: &[usize],
+) -> Result<Vec<Phrase>> {
+    let mut sources = KnownSources::new(text.start, anchors);
+    let mut phrases = Vec::with_capacity(tokens.len());
+    let mut end = text.start;
+    for token in tokens {
+        let room = (text.end - end) as u64;
+        ensure(token.gap.saturating_add(token.len) <= room, "a phrase leaves its frame")?;
+        let start = end + token.gap as usize;
+        sources.move_to(start);
+        let token = without_lost_anchors(token, start, anchors, anchor_marks);
+        let source = sources.resolve_or(&token, start, LOST_SOURCE);
+        let phrase = Phrase { start, len: token.len as usize, source };
+        ensure(phrase.is_sound(), "a phrase has no valid source")?;
+        end = phrase.end();
+        phrases.push(phrase);
     }
-    let missing = len - known.len();
-    if missing > 0 {
-        text.push_phrase(LOST_SOURCE, missing)?;
-        shadow.push_phrase(LOST_SOURCE, missing)?;
-    }
-    Ok(missing)
+    Ok(phrases)
 }
 
 /// Brings the texts of `chain` to `lens` with `byte`, and its anchors to `counts` with `anchor`.

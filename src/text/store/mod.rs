@@ -18,9 +18,8 @@ mod tests;
 
 use std::ops::{ControlFlow, Range};
 
-use super::phrase::{Phrase, Source};
+use super::phrase::Source;
 use super::strand;
-use super::substitution::{Substitution, take_before};
 use crate::support::error::Result;
 use crate::support::memory::{Memory, Store};
 use piece::Origin;
@@ -81,26 +80,6 @@ impl Text {
         self.table.truncate(mark.len);
         self.pool.truncate(mark.pool_len);
         self.runs.iter_mut().for_each(|run| *run = run.filter(|&place| place < mark.pool_len));
-    }
-
-    /// Appends sound `phrases`, and `literals` before, between and after them. The positions of
-    /// their `substitutions` count from the present end.
-    pub fn replay(
-        &mut self,
-        phrases: &[Phrase],
-        mut substitutions: &[Substitution],
-        mut literals: &[u8],
-    ) -> Result<()> {
-        let origin = self.len();
-        for phrase in phrases {
-            let (gap, rest) = literals.split_at(phrase.start - self.len());
-            self.push_bytes(gap)?;
-            let range = phrase.start - origin..phrase.end() - origin;
-            let own = take_before(&mut substitutions, range.end);
-            self.push_changed(phrase.source, range, own)?;
-            literals = rest;
-        }
-        self.push_bytes(literals)
     }
 
     pub fn push_bytes(&mut self, bytes: &[u8]) -> Result<()> {

@@ -2,6 +2,7 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::support::test_texts::{random_bases, random_bytes};
+use crate::text::substitution::Substitution;
 
 /// A store beside the plain array that it must equal.
 struct Twins {
