@@ -3,9 +3,8 @@
 use std::io::Write;
 use std::sync::Mutex;
 
-use xxhash_rust::xxh3::Xxh3;
-
 use super::chain::Chain;
+use super::format1::{self, SegmentHash};
 use super::frame::Layout;
 use crate::container::Checksum;
 use crate::support::error::{Result, ensure};
@@ -23,7 +22,7 @@ pub struct ContentWriter<'a> {
     runtime: &'a Runtime,
     output: &'a mut dyn Write,
     /// Of the segment so far, in format 1.
-    hasher: Xxh3,
+    hasher: SegmentHash,
     /// Of the segment so far, in format 2.
     checksum: Checksum,
     pub written: u64,
@@ -41,7 +40,14 @@ struct Joined {
 impl<'a> ContentWriter<'a> {
     pub fn new(output: &'a mut dyn Write, runtime: &'a Runtime) -> Self {
         let checksum = Checksum::default();
-        Self { runtime, output, hasher: Xxh3::new(), checksum, written: 0, spare: Mutex::default() }
+        Self {
+            runtime,
+            output,
+            hasher: SegmentHash::default(),
+            checksum,
+            written: 0,
+            spare: Mutex::default(),
+        }
     }
 
     /// Writes a frame whose texts start at `text_starts` of `chain`, and whose block ends after
@@ -99,9 +105,10 @@ impl<'a> ContentWriter<'a> {
 
     /// Checks the content of the segment that ends here against the `stated` checksum.
     pub fn end_segment(&mut self, version: Version, stated: u64) -> Result<()> {
-        let hash = std::mem::take(&mut self.hasher).digest();
+        let hash = std::mem::take(&mut self.hasher).finish();
         let checksum = std::mem::take(&mut self.checksum);
-        ensure(stated == if version == Version::One { hash } else { checksum.0 }, MISMATCH)?;
+        let found = if format1::has_segment_hash(version) { hash } else { checksum.0 };
+        ensure(found == stated, MISMATCH)?;
         Ok(self.output.flush()?)
     }
 }

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::format1;
 use super::replay::WRONG_LITERAL_COUNT;
 use crate::backend::{Codec, Machine, Stride};
 use crate::container::{Frame, LaneStream};
@@ -88,11 +89,11 @@ pub fn decode_anchors(
     offset: usize,
     memory: &Memory,
 ) -> Result<PerLane<Vec<usize>>> {
-    if frame.version == Version::One {
+    if format1::needs_whole_layout(frame.version) {
         return Ok(Layout::decode(frame, offset, memory)?.index.anchors);
     }
     let streams = layout_streams(frame, |stream| ANCHOR_STREAMS.contains(&stream), memory)?;
-    let layout = FrameLayout { streams: streams.as_slices(), version: Version::Two, offset };
+    let layout = FrameLayout { streams: streams.as_slices(), version: frame.version, offset };
     let anchors = layout.anchors(text_lens(frame))?;
     check_anchor_counts(frame, &anchors)?;
     Ok(anchors)
@@ -221,9 +222,11 @@ fn text_lens(frame: &Frame) -> PerLane<usize> {
 }
 
 fn check_anchor_counts(frame: &Frame, anchors: &PerLane<Vec<usize>>) -> Result<()> {
-    let agrees = |&lane: &Lane| anchors[lane].len() == frame.sizes.lanes[lane].anchor_count;
-    let sound = frame.version == Version::One || Lane::ALL.iter().all(agrees);
-    ensure(sound, "a frame misstates its anchors")
+    let agrees = |&lane: &Lane| {
+        let stated = format1::stated_anchor_count(frame.version, &frame.sizes, lane);
+        stated.is_none_or(|count| count == anchors[lane].len())
+    };
+    ensure(Lane::ALL.iter().all(agrees), "a frame misstates its anchors")
 }
 
 /// The layout's streams. Those that are not `wanted` stay empty.

@@ -6,6 +6,7 @@
 pub mod access;
 mod chain;
 mod content;
+pub mod format1;
 pub mod frame;
 mod index;
 pub mod replay;

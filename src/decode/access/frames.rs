@@ -13,11 +13,10 @@ use super::phrases::{PhraseTable, drop_unnamed_anchors};
 use crate::container::Frame;
 use crate::decode::frame::{self, Layout};
 use crate::decode::replay::WRONG_LITERAL_COUNT;
-use crate::decode::{Chain, FRAME_BYTES, OpenBaseFiles};
+use crate::decode::{Chain, FRAME_BYTES, OpenBaseFiles, format1};
 use crate::support::error::{Error, Result, damaged, ensure, locate};
 use crate::support::memory::{Memory, Store};
 use crate::support::runtime::Runtime;
-use crate::support::version::Version;
 use crate::support::workers::Workers;
 use crate::text::Text;
 use crate::text::lane::{Lane, PerLane};
@@ -230,10 +229,10 @@ impl Frames {
     /// Makes sure of what the phrases of the frame `number` rest on. In format 1, only a frame's
     /// whole block vouches for the length of its text, and only its layout counts its anchors.
     pub fn prepare_lineage(&self, number: usize) -> Result<()> {
-        match self.catalog.frames[number].version {
-            Version::One => self.prepare_layouts(self.catalog.lineage_of(number)),
-            Version::Two => Ok(()),
+        if format1::needs_whole_layout(self.catalog.frames[number].version) {
+            self.prepare_layouts(self.catalog.lineage_of(number))?;
         }
+        Ok(())
     }
 
     fn stored(&self, anchors: PerLane<Vec<usize>>) -> Result<PerLane<Store<usize>>> {
@@ -244,7 +243,7 @@ impl Frames {
 
     fn anchors(&self, number: usize, lane: Lane) -> Result<&[usize]> {
         let entry = &self.catalog.frames[number];
-        if entry.version == Version::Two && entry.sizes.lanes[lane].anchor_count == 0 {
+        if format1::stated_anchor_count(entry.version, &entry.sizes, lane) == Some(0) {
             return Ok(&[]);
         }
         let decode =
@@ -263,10 +262,10 @@ impl Frames {
                 break;
             }
             let entry = &self.catalog.frames[earlier];
-            passed += match entry.version {
-                Version::One => self.anchors(earlier, lane)?.len(),
-                Version::Two => entry.sizes.lanes[lane].anchor_count,
-            } as u64;
+            passed += match format1::stated_anchor_count(entry.version, &entry.sizes, lane) {
+                Some(count) => count as u64,
+                None => self.anchors(earlier, lane)?.len() as u64,
+            };
             let text_start = self.text_of(earlier, lane, chain).start;
             let (here, further) = backs.split_at(backs.partition_point(|&back| back < passed));
             for back in here {

@@ -4,13 +4,12 @@
 //! section is joined once for each base that could stand in the holes. A byte that comes out the
 //! same every time does not depend on them.
 
-use xxhash_rust::xxh3::Xxh3;
-
 use super::chain::{HoledChain, LOST};
 use super::map::{MappedFrame, MappedSegment};
 use super::prefix::unpack_torn;
 use crate::container::{Checksum, FramePosition};
 use crate::decode::OpenBaseFiles;
+use crate::decode::format1::{self, SegmentHash};
 use crate::decode::frame::{self, Layout};
 use crate::formats::Section;
 use crate::support::error::{Error, Result, damaged, ensure};
@@ -90,7 +89,7 @@ impl<'a> Salvager<'a> {
     /// that turns out to contradict the segment's checksum.
     pub fn segment(&mut self, segment: &MappedSegment, take: &mut Take) -> Result<bool> {
         self.chain.begin_segment(segment.start.as_ref(), self.open_base_files)?;
-        let mut hasher = Xxh3::new();
+        let mut hash = format1::has_segment_hash(segment.version).then(SegmentHash::default);
         let mut shown = 0;
         for mapped in &segment.frames {
             self.chain.is_adrift |= mapped.follows_gap;
@@ -108,7 +107,9 @@ impl<'a> Salvager<'a> {
                 let len = section.content_len as u64;
                 match is_trusted.then(|| self.join(&replayed, section)).flatten() {
                     Some((content, differences)) if differences.is_empty() => {
-                        hasher.update(if segment.version == Version::One { &content } else { &[] });
+                        if let Some(hash) = &mut hash {
+                            hash.update(&content);
+                        }
                         take(Outcome::Good(&content))?;
                     }
                     Some((content, differences)) => show_mixed(&content, &differences, take)?,
@@ -125,9 +126,10 @@ impl<'a> Salvager<'a> {
         };
         self.chain.end_segment(check);
         self.chain.is_adrift |= shown != end.content_len;
-        // Format 1 has no checksums of frames, and one of the segment.
-        let is_checkable = segment.version == Version::One && shown == end.content_len;
-        Ok(shown <= end.content_len && (!is_checkable || hasher.digest() == end.checksum))
+        // The hash of format 1 can be compared only if the segment has been shown to its end.
+        let whole_hash = hash.filter(|_| shown == end.content_len);
+        let hash_agrees = whole_hash.is_none_or(|hash| hash.finish() == end.checksum);
+        Ok(shown <= end.content_len && hash_agrees)
     }
 
     fn replay(&mut self, mapped: &MappedFrame, version: Version, shown: u64) -> Result<Replayed> {
