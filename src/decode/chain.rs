@@ -1,4 +1,8 @@
-//! What the frames of a chain leave behind for later ones to refer to.
+//! What earlier frames leave behind for later ones to copy from.
+//!
+//! A segment either starts a new chain or continues an earlier segment of the current one. In the
+//! second case the texts are cut back to where that segment ended. So they always hold one
+//! *lineage*: the current segment and those that it descends from.
 
 use super::frame::{Unpacked, lane_phrases};
 use super::replay::replay;
@@ -10,16 +14,20 @@ use crate::text::{Text, TextMark};
 
 /// The texts of a segment and of those that it descends from.
 pub struct Chain {
+    /// The text of each lane so far, starting with that of the base files.
     pub texts: PerLane<Text>,
     /// Where records start in each text.
     pub anchors: PerLane<Store<usize>>,
+    /// The format of the segment that started the chain.
     pub version: Version,
-    /// The last check of the latest whole segment, by which another can continue it.
+    /// The last check of the latest whole segment. A segment that continues it names it by this
+    /// value.
     pub link: Option<u64>,
-    /// The state at the end of each segment of the lineage.
+    /// The state at the end of each whole segment of the lineage, oldest first.
     segment_ends: Vec<PerLane<LaneMark>>,
 }
 
+/// A state of one lane that the chain can go back to.
 #[derive(Clone, Copy)]
 struct LaneMark {
     text: TextMark,
@@ -74,7 +82,8 @@ impl Chain {
         self.link = Some(link);
     }
 
-    /// Goes back to the end of the first `segments` of the lineage, which are at least one.
+    /// Keeps the first `segments` of the lineage, and forgets all after them. At least one must be
+    /// kept.
     pub fn keep(&mut self, segments: usize) {
         self.segment_ends.truncate(segments);
         let marks = self.segment_ends[segments - 1];

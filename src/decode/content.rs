@@ -13,24 +13,26 @@ use crate::support::version::Version;
 use crate::support::workers::Relay;
 use crate::text::lane::{Lane, PerLane};
 
-/// About what a section of content takes.
+/// About how much memory the content of one section takes.
 const SECTION_BYTES: usize = 2 << 20;
 
 const MISMATCH: &str = "the content fails its checksum";
 
+/// Writes the content of an archive frame by frame, and verifies its checksums.
 pub struct ContentWriter<'a> {
     runtime: &'a Runtime,
     output: &'a mut dyn Write,
-    /// Of the segment so far, in format 1.
+    /// The hash of the current segment so far, which only format 1 uses.
     hasher: SegmentHash,
-    /// Of the segment so far, in format 2.
+    /// The checksum of the current segment so far, which only format 2 uses.
     checksum: Checksum,
+    /// The bytes of content that have been written, of all segments.
     pub written: u64,
-    /// Buffers that have been written, and whose pages are mapped and cached.
+    /// Buffers whose content has been written. Using them again saves mapping new pages.
     spare: Mutex<Vec<Vec<u8>>>,
 }
 
-/// The content of a section, at the start of a buffer.
+/// The content of a section, which is the first `len` bytes of `buffer`.
 struct Joined {
     buffer: Vec<u8>,
     len: usize,
@@ -50,8 +52,9 @@ impl<'a> ContentWriter<'a> {
         }
     }
 
-    /// Writes a frame whose texts start at `text_starts` of `chain`, and whose block ends after
-    /// `read` bytes of the archive. A frame of format 2 states its `checksum`.
+    /// Writes the content of a frame whose texts start at `text_starts` in `chain`. A frame of
+    /// format 2 states the `checksum` that it must have. `read` is how much of the archive has been
+    /// read, for the report of progress.
     pub fn frame(
         &mut self,
         layout: &Layout,

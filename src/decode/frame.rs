@@ -21,7 +21,8 @@ use crate::text::phrase::Phrase;
 use crate::text::substitution::{self, Substitution};
 use crate::tokens::{self, Token, TokenList, model, sites, varbytes};
 
-/// No coding takes more for a token or a substitution: five numbers, each at the least likely of its values.
+/// No model takes more bytes for one token or substitution. This allows for five numbers, each with
+/// the least likely of its values.
 const MAX_CODED_TOKEN_LEN: usize = 4 << 10;
 /// No split makes a layout of more than this many times its content.
 const MAX_LAYOUT_EXPANSION: usize = 8;
@@ -31,7 +32,7 @@ pub const MISPLACED_SUBSTITUTION: &str = "a substitution lies where none can";
 /// What a frame adds to one lane.
 pub struct LanePart {
     pub text_len: usize,
-    /// Counted from the start of the frame's text.
+    /// Where records start, counted from the start of the frame's text.
     pub anchors: Vec<usize>,
     pub list: TokenList,
     pub literals: Store<u8>,
@@ -40,10 +41,11 @@ pub struct LanePart {
 /// What a frame adds to each lane, in the order of [`Lane::ALL`].
 pub struct Unpacked(pub Vec<LanePart>);
 
-/// The decoded layout of a frame, checked.
+/// The decoded and checked layout of a frame, which says how its content is made from its texts.
 pub struct Layout {
     streams: Streams<Store<u8>>,
     version: Version,
+    /// Where the frame starts in the content of its segment.
     offset: usize,
     pub index: LayoutIndex,
 }
@@ -59,6 +61,7 @@ impl Layout {
         Ok(Self { streams, version, offset, index })
     }
 
+    /// Borrows the streams in the form that operations are read from.
     pub fn view(&self) -> FrameLayout<'_> {
         FrameLayout {
             streams: self.streams.as_slices(),
@@ -83,7 +86,8 @@ pub fn check_limits(frame: &Frame, runtime: &Runtime) -> Result<()> {
     Ok(())
 }
 
-/// The anchors of a frame, from as little of its layout as will give them.
+/// Decodes the anchors of a frame, from as few streams of its layout as will give them. The frame
+/// follows `offset` bytes of its segment's content.
 pub fn decode_anchors(
     frame: &Frame,
     offset: usize,
@@ -99,7 +103,7 @@ pub fn decode_anchors(
     Ok(anchors)
 }
 
-/// The tokens of one lane, given the frame's own `anchors` in it.
+/// Decodes the tokens of one lane, given the frame's own `anchors` in that lane.
 pub fn decode_tokens(
     frame: &Frame,
     lane: Lane,
@@ -138,8 +142,10 @@ pub fn literal_len(frame: &Frame, lane: Lane) -> usize {
     frame.lane_blob(lane, LaneStream::Literals).map_or(0, |blob| blob.len)
 }
 
+/// Decodes the literals of one lane.
 pub fn decode_literals(frame: &Frame, lane: Lane, memory: &Memory) -> Result<Store<u8>> {
-    // To decode the tokens a second time takes little beside the literals. The lane has no anchors.
+    // Machine code has its tokens decoded a second time, which takes little time beside its
+    // literals. It lies in the lane of bytes, which has no anchors.
     decode_literals_among(
         frame,
         lane,
@@ -148,7 +154,11 @@ pub fn decode_literals(frame: &Frame, lane: Lane, memory: &Memory) -> Result<Sto
     )
 }
 
-/// Only machine code asks for the lane's `tokens`. Given some, it is right up to the last of them.
+/// Decodes the literals of one lane, and calls `tokens` if it needs the lane's tokens.
+///
+/// Only literals of machine code need them, because their branch targets depend on where they lie
+/// in the text. If `tokens` gives only the first tokens, the literals are right up to the last of
+/// those.
 pub fn decode_literals_among(
     frame: &Frame,
     lane: Lane,
@@ -169,8 +179,11 @@ pub fn decode_literals_among(
     Ok(literals)
 }
 
-/// The phrases of the frame that holds `text`, given the chain's `anchors` up to its end. They are
-/// sound, hold all substitutions, and `literal_len` literals fill the rest exactly.
+/// Turns the tokens of one lane into phrases, and checks all that a replay relies on: the phrases
+/// are sound, every substitution lies in one of them, and `literal_len` literals fill the gaps
+/// exactly.
+///
+/// `text` is the range that the frame takes in its lineage. `anchors` must reach to its end.
 pub fn lane_phrases(
     list: &TokenList,
     text: Range<usize>,
@@ -189,8 +202,8 @@ pub fn lane_phrases(
     Ok(phrases)
 }
 
-/// Decodes the tokens and literals of all lanes, while `layout` gives the anchors and whatever
-/// else the caller wants of the layout.
+/// Decodes the tokens and literals of all lanes in parallel. The tokens need the frame's anchors,
+/// which `layout` must give. Whatever else it gives is passed back to the caller.
 pub fn unpack<T: Send>(
     frame: &Frame,
     memory: &Memory,
@@ -229,7 +242,7 @@ fn check_anchor_counts(frame: &Frame, anchors: &PerLane<Vec<usize>>) -> Result<(
     ensure(Lane::ALL.iter().all(agrees), "a frame misstates its anchors")
 }
 
-/// The layout's streams. Those that are not `wanted` stay empty.
+/// Decodes the streams of a frame's layout. Those that are not `wanted` stay empty.
 pub fn layout_streams(
     frame: &Frame,
     wanted: impl Fn(usize) -> bool + Sync,

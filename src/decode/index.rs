@@ -8,7 +8,8 @@ use crate::support::memory::Memory;
 
 /// The index may take one part in this many of the bound. The rest is for the content.
 const SHARE_OF_BOUND: usize = 2;
-/// What an [`IndexEntry`] takes beside its name: its place in a growing list, and an allocation.
+/// The memory that an [`IndexEntry`] takes apart from its name: its place in a growing list, and
+/// the overhead of an allocation.
 const ENTRY_BYTES: usize = 2 * size_of::<IndexEntry>() + 32;
 
 /// Shows `visit` the name and length of each file of an index block, and checks that they add up
@@ -27,7 +28,7 @@ pub fn visit_index(
     ensure(left == 0, "the index does not add up to the segment's length")
 }
 
-/// All entries of an index block at once.
+/// Returns all entries of an index block at once, if the memory bound has room for them.
 pub fn decode_index(payload: &[u8], content_len: u64, memory: &Memory) -> Result<Vec<IndexEntry>> {
     let mut needed = 0;
     IndexPage::each(payload, |page| {

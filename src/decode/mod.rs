@@ -1,7 +1,8 @@
-//! Restores the content of an archive in one pass.
+//! Restores the content of an archive: all of it in one pass, or any range of it through [`access`].
 //!
-//! Workers unpack frames ahead. The caller's thread adds each to the texts of its chain, and
-//! writes the content that the workers then join from them.
+//! In the one pass, workers decode the streams of frames ahead ([`frame`]). The caller's thread adds
+//! each frame to the texts of its [`Chain`] ([`replay`]). Workers then join the frame's content from
+//! those texts, and the caller's thread writes it.
 
 pub mod access;
 mod chain;
@@ -27,10 +28,11 @@ use frame::Unpacked;
 pub use index::{decode_index, visit_index};
 pub use unroll::Unroller;
 
-/// About what a frame takes while it is unpacked, beside its stores.
+/// About how much memory a frame takes while it is unpacked, apart from its stores.
 pub const FRAME_BYTES: usize = 16 << 20;
 
-/// Gives the texts with which a chain starts that names these bases.
+/// Opens the given base files, and returns a chain that holds their text. The caller supplies this
+/// function, because finding and reading such files is the job of a higher module.
 pub type OpenBaseFiles = fn(&[BaseFileId], &Runtime) -> Result<Chain>;
 
 /// Writes the content of the archive `input`, and returns its last chain.
@@ -48,8 +50,8 @@ pub fn decode_with(
     Ok((Summary { content_len: content.written, archive_len }, chain))
 }
 
-/// The last chain of the archive `input`. No content is made, so the time follows the archive's
-/// size, and only the checks of the blocks are verified.
+/// Returns the last chain of the archive `input`. No content is made, so the time follows the
+/// archive's size, and only the checks of the blocks are verified.
 pub fn load_chain(
     input: &mut dyn Read,
     open_base_files: OpenBaseFiles,
@@ -58,7 +60,7 @@ pub fn load_chain(
     Ok(runtime.stage("load", || read_blocks(input, None, open_base_files, runtime))?.1)
 }
 
-/// A block, with the work done that needs no earlier one.
+/// A block after [`prepare`].
 enum Step {
     Start(Start),
     Frame { texts: Unpacked, layout: Option<Box<frame::Layout>>, checksum: Option<Checksum> },
@@ -66,7 +68,7 @@ enum Step {
     End(End),
 }
 
-/// Where a block lies, and its check.
+/// Where a block lies in the archive, and its check.
 #[derive(Clone, Copy)]
 struct Extent {
     start: u64,
@@ -74,6 +76,7 @@ struct Extent {
     check: u64,
 }
 
+/// Does all work on `block` that needs no earlier block, so that a worker can do it ahead.
 fn prepare(block: Part<Store<u8>>, makes_content: bool, runtime: &Runtime) -> Result<Step> {
     let memory = &runtime.memory;
     Ok(match block {
@@ -100,7 +103,8 @@ fn prepare(block: Part<Store<u8>>, makes_content: bool, runtime: &Runtime) -> Re
     })
 }
 
-/// Goes through the archive, and returns its length and its last chain.
+/// Goes through the archive, and writes its content if `content` is given. Returns the length of
+/// the archive and its last chain.
 fn read_blocks(
     input: &mut dyn Read,
     mut content: Option<&mut ContentWriter>,
@@ -136,7 +140,7 @@ fn read_blocks(
         match step {
             Step::Start(start) if start.ancestors > 0 => chain.keep(start.ancestors),
             Step::Start(start) => {
-                // The old chain goes first, so that the two are never held at once.
+                // The old chain is dropped first, so that the two are never held at once.
                 chain = Chain::new(&runtime.memory);
                 if !start.base_files.is_empty() {
                     chain = open_base_files(&start.base_files, runtime)?;

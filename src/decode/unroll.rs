@@ -10,10 +10,13 @@ use crate::text::phrase::Source;
 /// How much text is written at a time.
 const STEP: usize = 256 << 10;
 
+/// Takes literals and copies in order, and writes the text that they make.
 pub struct Unroller<'a> {
     runtime: &'a Runtime,
     output: &'a mut dyn Write,
+    /// All text so far, since a copy may reach back to any of it.
     history: Text,
+    /// How much of `history` has been written.
     written: usize,
     buffer: Vec<u8>,
 }
@@ -34,12 +37,14 @@ impl<'a> Unroller<'a> {
         self.history.len() as u64
     }
 
+    /// Appends `bytes` to the text.
     pub fn literals(&mut self, bytes: &[u8]) -> Result<()> {
         self.runtime.check_output(self.position() + bytes.len() as u64)?;
         self.history.push_bytes(bytes)?;
         self.write_from(STEP)
     }
 
+    /// Appends `len` bytes that are copied from `distance` bytes back. The copy may overlap itself.
     pub fn copy(&mut self, distance: u64, mut len: u64) -> Result<()> {
         ensure(
             (1..=self.position()).contains(&distance),

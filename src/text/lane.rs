@@ -16,7 +16,7 @@ pub enum Lane {
 }
 
 impl Lane {
-    /// In the order of their numbers in the format.
+    /// All lanes, in the order of their numbers in the format.
     pub const ALL: [Lane; 4] = [Lane::Bases, Lane::Bytes, Lane::Notes, Lane::Residues];
 }
 

@@ -21,7 +21,7 @@ pub fn forward(a: &[u8], b: &[u8]) -> usize {
     }
 }
 
-/// Whether two lines differ, without a branch or a call.
+/// Whether two cache lines differ, without a branch or a call.
 #[inline(always)]
 fn differ(a: &[u8; LINE], b: &[u8; LINE]) -> bool {
     a.iter().zip(b).fold(0, |bits, (a, b)| bits | (a ^ b)) != 0
@@ -33,7 +33,7 @@ fn forward_far(a: &[u8], b: &[u8]) -> usize {
         if differ(line_a, line_b) {
             break;
         }
-        // The lead builds up at two lines a step, so that a short match wastes little.
+        // The lead builds up at two cache lines a step, so that a short match wastes little.
         for side in [a, b] {
             let next = len + (len + 2 * LINE).min(LEAD);
             prefetch(side, next);

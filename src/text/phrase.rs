@@ -72,7 +72,8 @@ impl Phrase {
         self.start + self.len
     }
 
-    /// The greatest length from its start at which it may have substitutions. It may not read itself.
+    /// The greatest length that a phrase with this start and source may have if it has
+    /// substitutions. Such a phrase must not read its own bytes.
     #[inline]
     pub fn max_len_with_substitutions(&self) -> usize {
         match self.source {
@@ -82,7 +83,8 @@ impl Phrase {
         }
     }
 
-    /// The least start before its end at which it is sound and may have substitutions.
+    /// The earliest start that a phrase with this end and source may have, if it is to be sound and
+    /// to have substitutions.
     #[inline]
     pub fn earliest_start_with_substitutions(&self) -> usize {
         match self.source {

@@ -10,8 +10,9 @@ use bytemuck::{Pod, Zeroable};
 
 use super::phrase::Phrase;
 
-/// By their numbers. A transition changes the upper bit alone.
+/// The bases, in the order of their numbers.
 const BASES: [u8; 4] = *b"ACGT";
+/// The change between A and G, or between C and T. It flips the upper bit alone.
 pub const TRANSITION: u8 = 2;
 
 /// The number of `byte`, if it is a base.

@@ -1,8 +1,17 @@
-//! Adds the frames of a lineage to their chain's [`Text`], where a read takes time that follows its
-//! length however long the lineage.
+//! Replays the frames of a lineage into their chain's [`Text`]. There the time of a read follows its
+//! length, however long the lineage is.
 //!
-//! One text serves all branches of a chain, so that what they share is held once. A frame may
-//! therefore lie elsewhere in it than in its lineage, and then its phrases are moved to match.
+//! One text serves all lineages of a chain, so that what they share is held once. A frame may
+//! therefore lie elsewhere in that text than in its lineage. Say that the frames B and C both
+//! continue A, that each has 100 bytes, and that B was balanced first:
+//!
+//! ```text
+//! lineage of C   A 0..100   C 100..200
+//! shared text    A 0..100   B 100..200   C 200..300
+//! ```
+//!
+//! A phrase of C that copies from A must then reach 100 bytes further back, while one that copies
+//! from C keeps its distance. One whose source crosses from A into C is cut in two.
 
 use std::ops::Range;
 
@@ -14,7 +23,8 @@ use crate::text::lane::Lane;
 use crate::text::phrase::Source;
 use crate::text::substitution::{Substitution, take_before};
 
-/// Adds `lane` of the frame `number` and of those that it descends from.
+/// Adds `lane` of the frame `number` to the shared text, after those frames of its lineage that are
+/// not there yet.
 pub fn balance(frames: &Frames, number: usize, lane: Lane) -> Result<()> {
     let chain = frames.chain(number)?;
     frames.prepare_lineage(number)?;
@@ -22,7 +32,7 @@ pub fn balance(frames: &Frames, number: usize, lane: Lane) -> Result<()> {
     let mut missing: Vec<_> = frames.catalog.lineage_of(number).take_while(is_missing).collect();
     missing.reverse();
 
-    // What is decoded only for this is not kept, since the text holds it.
+    // Phrases and literals that are decoded here are not cached, since the text will hold them.
     let decode = |number| {
         let cache = frames.lane(number, lane);
         let has_text = frames.catalog.frames[number].sizes.lanes[lane].text_len > 0;
@@ -36,6 +46,7 @@ pub fn balance(frames: &Frames, number: usize, lane: Lane) -> Result<()> {
     frames.in_parallel(missing, decode, |(number, phrases, literals)| {
         let mut text = chain.texts[lane].write().expect("no reader panicked");
         if !is_missing(&number) {
+            // Another thread has added the frame in the meantime.
             return Ok(());
         }
         let cache = frames.lane(number, lane);
@@ -106,7 +117,8 @@ impl Target for SharedText<'_> {
 }
 
 impl SharedText<'_> {
-    /// The source in `text` of the first bytes of `copy`, and how many they are.
+    /// Translates the `source` of the range `copy` of the lineage into a source in the shared text.
+    /// Also returns for how many bytes of `copy` the translation holds.
     fn moved(&self, source: Source, copy: Range<usize>) -> (Source, usize) {
         match source {
             Source::Fill(_) => (source, copy.len()),
@@ -125,7 +137,9 @@ impl SharedText<'_> {
         }
     }
 
-    /// The lineage's text around `position` that is in one piece in `text`, and its place there.
+    /// Finds `position` of the lineage in the shared text. Returns the range of the lineage around
+    /// it that was moved as a whole, which is one frame or the base files, and its position in the
+    /// shared text.
     fn place_of(&self, position: usize) -> (Range<usize>, usize) {
         let base_file_len = self.chain.base_file_lens[self.lane];
         let Some(in_frames) = position.checked_sub(base_file_len) else {
@@ -133,7 +147,7 @@ impl SharedText<'_> {
         };
         let holder = self.frames.catalog.frame_with_text(self.number, self.lane, in_frames);
         let around = self.frames.text_of(holder, self.lane, self.chain);
-        // Of its lineage, only the frame at hand has no place yet.
+        // The only frame of the lineage that has no place yet is the one that is being added.
         let at = self.frames.lane(holder, self.lane).balanced_at.get().unwrap_or(&self.at);
         let place = at + position - around.start;
         (around, place)

@@ -1,7 +1,18 @@
-//! The frames and files of an archive, found by hopping from block to block.
+//! Lists the frames and files of an archive, by hopping from block to block without decoding frames.
 //!
-//! The frames of a chain form a tree: each continues the text of one earlier frame, mostly the one
-//! just before it. A frame's *lineage* is itself and all that it descends from.
+//! Each frame continues the text of one earlier frame, mostly the one just before it. But several
+//! segments may continue the same segment, as shards do, so the frames of a chain form a tree:
+//!
+//! ```text
+//! 0 - 1 - 2 - 3
+//!      \
+//!       4 - 5
+//! ```
+//!
+//! A frame's *lineage* is the frame itself and all that it descends from. That of frame 5 is 5, 4,
+//! 1 and 0. Positions in the text count along the lineage, so the texts of frames 2 and 4 start at
+//! the same position. A *branch* is a part of a lineage whose numbers are consecutive: that of
+//! frame 5 has the branches 0 to 1 and 4 to 5.
 
 use std::ffi::OsStr;
 use std::ops::Range;
@@ -18,8 +29,9 @@ use crate::support::memory::Memory;
 use crate::support::version::Version;
 use crate::text::lane::{Lane, PerLane};
 
-/// About what a frame and a chain take, here and in the caches, before any of them is decoded.
+/// About how much memory a frame takes, here and in the caches, before any of it is decoded.
 const FRAME_ENTRY_BYTES: usize = 768;
+/// The same for a chain.
 const CHAIN_BYTES: usize = 256;
 /// Decoding this many bytes of literals takes about as long as decoding a token.
 const PAYLOAD_PER_TOKEN: usize = 8;
@@ -40,49 +52,63 @@ pub struct Entry {
 }
 
 impl Entry {
-    /// What an entry takes in a growing list, beside its name.
+    /// About how much memory an entry takes in a growing list, apart from its name.
     pub(crate) const BYTES: usize = size_of::<Self>() * 3 / 2 + 24;
 
+    /// The range that the file takes in the archive's content.
     pub(crate) fn range(&self) -> Range<u64> {
         self.offset..self.offset + self.len
     }
 
-    /// The one of `files`, which rise and do not overlap, that holds `position` of the content.
+    /// The one of `files` that holds `position` of the content. The files must be in order and must
+    /// not overlap.
     pub(crate) fn at(files: &[Self], position: u64) -> Option<&Self> {
         let file = files.get(files.partition_point(|file| file.range().end <= position));
         file.filter(|file| file.offset <= position)
     }
 }
 
+/// What is known of a frame before any of its streams is read.
 pub struct FrameEntry {
+    /// Where the frame's block lies in the archive.
     pub location: FrameLocation,
     pub version: Version,
     pub sizes: FrameSizes,
-    /// The content before the frame: of its segment, and of the whole archive.
+    /// Where the frame starts in the content of its segment.
     pub segment_offset: usize,
+    /// Where the frame starts in the content of the whole archive.
     pub content_start: u64,
+    /// The number of the frame's chain, which is an index into [`Catalog::base_files`].
     pub chain: usize,
-    /// The frame whose text this one continues.
+    /// The frame whose text this one continues, unless it is the first of its lineage.
     pub previous: Option<usize>,
-    /// From that frame up to this one, each continues the one just before it.
+    /// The first frame of this frame's branch. From there up to this one, each frame continues the
+    /// one just before it.
     branch_start: usize,
-    /// The text of the earlier frames of its lineage. That of the chain's bases is not counted.
+    /// The length of the text of the earlier frames of its lineage. The text of the base files is
+    /// not counted, since its length is unknown until they are opened.
     pub text_before: PerLane<usize>,
-    /// About what it costs to decode a lane of the whole lineage, in tokens.
+    /// About what it costs to balance each lane of the frame's lineage. The unit is the time to
+    /// decode one token.
     pub lineage_cost: PerLane<usize>,
 }
 
+/// The table of contents of an archive.
 #[derive(Default)]
 pub struct Catalog {
+    /// The files, in the order of the content.
     pub entries: Vec<Entry>,
+    /// The frames, in the order of the archive. A frame's index here is its *number*.
     pub frames: Vec<FrameEntry>,
+    /// The length of the content. While the catalog is read, it covers the segments whose files are
+    /// listed.
     pub content_len: u64,
-    /// The bases of each chain.
+    /// For each chain, the base files whose text it starts with.
     pub base_files: Vec<Vec<BaseFileId>>,
 }
 
 impl Catalog {
-    /// Content without a name is named after `path`.
+    /// Reads the catalog of the archive in `medium`. Content without a name is named after `path`.
     pub fn read(
         medium: &Medium,
         path: &Path,
@@ -92,7 +118,7 @@ impl Catalog {
         files::sniff(medium.at(0))?.0.refuse()?;
         let mut reader = Reader::new(medium.at(0), memory);
         let mut catalog = Self::default();
-        // The last frame so far of each segment of the lineage.
+        // For the current segment and each that it descends from, the last frame so far.
         let mut lineage: Vec<Option<usize>> = Vec::new();
         let mut has_index = false;
         let mut unnamed = 0;
@@ -127,6 +153,7 @@ impl Catalog {
         Ok(catalog)
     }
 
+    /// Adds a frame of the latest chain that continues the frame `previous`.
     fn add_frame(
         &mut self,
         location: FrameLocation,
@@ -166,6 +193,7 @@ impl Catalog {
         });
     }
 
+    /// Adds the files that the `index` block of a segment lists.
     fn add_named(
         &mut self,
         index: &[u8],
@@ -184,8 +212,8 @@ impl Catalog {
         })
     }
 
-    /// Unnamed segments in a row are one file, as they are for `decompress`.
-    /// `count` counts such files.
+    /// Adds a segment of `len` bytes that has no index. Such segments in a row are one file, as
+    /// they are for `decompress`. `count` is the number of unnamed files so far.
     fn add_unnamed(&mut self, archive: &Path, len: u64, count: &mut usize) {
         if let Some(last) = self.entries.last_mut().filter(|last| !last.is_named) {
             last.len += len;
@@ -205,7 +233,7 @@ impl Catalog {
         self.content_len += len;
     }
 
-    /// The frames that hold a part of `content`.
+    /// The numbers of the frames that hold a part of the range `content`.
     pub fn frames_of(&self, content: &Range<u64>) -> Range<usize> {
         if content.is_empty() {
             return 0..0;
@@ -214,12 +242,15 @@ impl Catalog {
         first..self.frames.partition_point(|frame| frame.content_start < content.end)
     }
 
-    /// The lineage of the frame `number`, from that frame back.
+    /// The numbers of the frames in the lineage of the frame `number`, from that frame backwards.
     pub fn lineage_of(&self, number: usize) -> impl Iterator<Item = usize> {
         std::iter::successors(Some(number), |&later| self.frames[later].previous)
     }
 
-    /// The frame of the lineage of `number` whose text holds `position`, counted as `text_before` is.
+    /// Finds the frame whose text holds `position`, in the lineage of the frame `number`. Like
+    /// [`FrameEntry::text_before`], `position` does not count the base files.
+    ///
+    /// It takes one binary search for each branch, from the latest branch backwards.
     pub fn frame_with_text(&self, mut number: usize, lane: Lane, position: usize) -> usize {
         loop {
             let first = self.frames[number].branch_start;

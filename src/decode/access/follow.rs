@@ -1,7 +1,13 @@
-//! Reads text by following its phrases back to literals, which opens only the frames on the way.
+//! Reads text by following its phrases back to literals, which decodes only the frames on the way.
 //!
-//! It goes in waves: all that can be followed is, and then the parts of frames that held up the
-//! rest are decoded in parallel. The steps grow with the lineage, so they are rationed.
+//! A [`PendingRead`] is a range of text and the place in the output where it belongs. One step cuts
+//! it at the borders of phrases. The parts that lie in gaps are filled from the literals, and each
+//! part that lies in a phrase becomes a pending read of that phrase's source.
+//!
+//! A read that comes to a frame which is not decoded yet has to wait. When only such reads are
+//! left, all that they wait for is decoded in parallel, and the next wave begins.
+//!
+//! The number of steps can grow with the length of the lineage, so there is a limit on it.
 
 use std::collections::BTreeSet;
 use std::ops::Range;
@@ -16,21 +22,28 @@ use crate::text::phrase::Source;
 use crate::text::strand::{complement, reverse_complement};
 use crate::text::substitution::changed;
 
-/// Idle workers guess at up to this many frames, which is of use where descent is a plain lineage.
+/// Workers that would be idle in a wave decode the phrases of up to this many earlier frames on a
+/// guess. That pays where each frame copies from the one before it.
 const MAX_GUESSES: usize = 8;
-/// So much of a frame's text seldom has no literals, so those are decoded beside its phrases.
+/// A read of this many bytes of a frame seldom misses all of its literals. So they are decoded in
+/// the same wave as its phrases, and not one wave later.
 const LIKELY_WITH_LITERALS: usize = 4 << 10;
 
-/// Text that is still to be put at `out`: as it is, or as its reverse complement.
+/// A range of text that has yet to be put into the output.
 #[derive(Clone)]
 struct PendingRead {
+    /// The range, in the text of the lineage.
     text: Range<usize>,
+    /// Where in the output its bytes start.
     out: usize,
+    /// Whether the output takes the reverse complement, so that the last byte of `text` comes
+    /// first.
     is_reversed: bool,
 }
 
 impl PendingRead {
-    /// Splits off the text before `end`, which may be none or all.
+    /// Splits off the part of the text that lies before `end`, and returns it. Either part may be
+    /// empty.
     fn take_until(&mut self, end: usize) -> Self {
         let text = self.text.start..end.clamp(self.text.start, self.text.end);
         self.text.start = text.end;
@@ -41,21 +54,23 @@ impl PendingRead {
         Self { out: self.out - text.len(), text, is_reversed: false }
     }
 
+    /// The range of the output that this read fills.
     fn place(&self) -> Range<usize> {
         self.out..self.out + self.text.len()
     }
 
-    /// Where the byte of the text at `position` goes.
+    /// Where in the output the byte at `position` of the text goes.
     fn place_of(&self, position: usize) -> usize {
-        self.out
-            + if self.is_reversed {
-                self.text.end - 1 - position
-            } else {
-                position - self.text.start
-            }
+        let offset = if self.is_reversed {
+            self.text.end - 1 - position
+        } else {
+            position - self.text.start
+        };
+        self.out + offset
     }
 
-    /// Has `read` give the text, and turns it as it is wanted.
+    /// Lets `read` put the text into its place in `out`, and turns it to the other strand if the
+    /// read is reversed.
     fn fulfil(&self, out: &mut [u8], read: impl FnOnce(&mut [u8])) {
         let part = &mut out[self.place()];
         read(part);
@@ -65,28 +80,27 @@ impl PendingRead {
     }
 }
 
-/// A part of the frame of this number. Literals sort first, as they take the longest.
+/// A part of a frame that is to be decoded before the next wave. Each variant holds the number of
+/// the frame. Literals sort first, so that they are started first: they take the longest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Need {
     Literals(usize),
     Phrases(usize),
-    /// PhraseTable that may never be used, so that their damage is no error.
+    /// Phrases that no read has asked for yet. They may never be used, so damage in them is no
+    /// error.
     Guess(usize),
 }
 
-/// What is left to do in the output, once the errands that came of it are done.
+/// A change to the output that must wait until the bytes that it works on have arrived.
 enum Fixup {
-    /// A stretch repeats its first bytes.
-    Repeat {
-        place: Range<usize>,
-        period: usize,
-    },
-    Substitute {
-        place: usize,
-        change: u8,
-    },
+    /// The first `period` bytes of `place` are repeated until it is full. This finishes a copy that
+    /// overlaps itself.
+    Repeat { place: Range<usize>, period: usize },
+    /// The base at `place` undergoes a substitution.
+    Substitute { place: usize, change: u8 },
 }
 
+/// The state of one call of [`follow`].
 struct Follower<'a> {
     frames: &'a Frames,
     chain: &'a ChainCache,
@@ -94,15 +108,22 @@ struct Follower<'a> {
     number: usize,
     lane: Lane,
     out: &'a mut [u8],
+    /// The reads that can take a step now.
     ready: Vec<PendingRead>,
+    /// The reads that are held up until the next wave.
     waiting: Vec<PendingRead>,
+    /// What must be decoded for the waiting reads to go on.
     needs: BTreeSet<Need>,
+    /// The fixups in the order in which they were found. They are applied at the very end.
     fixups: Vec<Fixup>,
+    /// The work so far: one step for each visit to a frame, each substitution and each run.
     steps: usize,
 }
 
-/// Fills `out` with the text of the frame `number`, from `start` within it on. Returns false
-/// instead once the chain's steps have cost as much as balancing the frame's lineage would.
+/// Fills `out` with text of the frame `number`. `start` counts from the start of that frame's text.
+///
+/// Gives up and returns false once all following in this lane of the chain has cost as much as
+/// balancing the frame's lineage would. `out` is then only partly filled.
 pub fn follow(
     frames: &Frames,
     number: usize,
@@ -132,6 +153,7 @@ pub fn follow(
 }
 
 impl Follower<'_> {
+    /// Works in waves until the output is complete. Returns false if that takes over `max_steps`.
     fn follow_all(&mut self, max_steps: usize) -> Result<bool> {
         loop {
             let balanced = self.chain.texts[self.lane].read().expect("no reader panicked");
@@ -148,7 +170,8 @@ impl Follower<'_> {
             self.decode_needs()?;
             std::mem::swap(&mut self.ready, &mut self.waiting);
         }
-        // A later fixup lies in what an earlier one works on, or apart from it.
+        // A fixup that was found later belongs to a source, so it must be applied before the
+        // fixups of the phrases that copy from that source.
         for fixup in self.fixups.drain(..).rev() {
             match fixup {
                 Fixup::Repeat { place, period } => (place.start + period..place.end)
@@ -161,7 +184,8 @@ impl Follower<'_> {
         Ok(true)
     }
 
-    /// Takes one step back with the part of `pending` that lies in one frame.
+    /// Takes one step with the first part of `pending`, as far as it lies in one frame or in the
+    /// base files. The rest goes back among the ready reads.
     fn advance(&mut self, mut pending: PendingRead, balanced: &Text) {
         self.steps += 1;
         let base_file_len = self.chain.base_file_lens[self.lane];
@@ -176,6 +200,7 @@ impl Follower<'_> {
             self.ready.push(pending);
         }
         let Some(holder) = holder else {
+            // The text of the base files is balanced from the start.
             return part.fulfil(self.out, |out| balanced.read(part.text.start, out));
         };
         let cache = self.frames.lane(holder, self.lane);
@@ -196,6 +221,8 @@ impl Follower<'_> {
         self.needs.insert(need);
     }
 
+    /// Cuts `pending`, which lies in the frame `holder`, at the borders of that frame's `phrases`,
+    /// and deals with each gap and each copy.
     fn pass_phrases(&mut self, mut pending: PendingRead, holder: usize, phrases: &PhraseTable) {
         let literals = self.frames.lane(holder, self.lane).literals.get();
         for phrase in phrases.ending_after(pending.text.start) {
@@ -203,9 +230,8 @@ impl Follower<'_> {
             match literals {
                 _ if gap.text.is_empty() => {}
                 Some(literals) => gap.fulfil(self.out, |out| {
-                    out.copy_from_slice(
-                        &literals[phrase.literal_at(gap.text.start)..][..out.len()],
-                    );
+                    let first = phrase.literal_at(gap.text.start);
+                    out.copy_from_slice(&literals[first..first + out.len()]);
                 }),
                 None => self.wait_for(gap, Need::Literals(holder)),
             }
@@ -222,7 +248,7 @@ impl Follower<'_> {
         }
     }
 
-    /// Replaces `copy`, which lies in `phrase`, with its source.
+    /// Replaces the read `copy`, which lies within `phrase`, with a read of its source.
     fn pass_copy(&mut self, copy: PendingRead, phrase: &PackedPhrase) {
         match phrase.source() {
             Source::Fill(byte) => {
@@ -238,7 +264,8 @@ impl Follower<'_> {
                 });
             }
             Source::Forward { distance } => {
-                // A copy that overlaps itself is periodic: fetch the period that `out` has first.
+                // A copy that overlaps itself is periodic. Only the period that comes first in the
+                // output is fetched, and a fixup repeats it.
                 let len = copy.text.len().min(distance);
                 let first = if copy.is_reversed { copy.text.end - len } else { copy.text.start };
                 let source = phrase.start - distance + (first - phrase.start) % distance;
@@ -250,6 +277,7 @@ impl Follower<'_> {
         }
     }
 
+    /// Decodes in parallel all that the waiting reads need, and gives idle workers guesses.
     fn decode_needs(&mut self) -> Result<()> {
         let (frames, lane) = (self.frames, self.lane);
         let needs = std::mem::take(&mut self.needs);
@@ -257,13 +285,13 @@ impl Follower<'_> {
         if let Some(&Need::Phrases(latest)) = needs.last() {
             frames.prepare_lineage(latest)?;
             let idle = needs.len().next_multiple_of(frames.width()) - needs.len();
-            let is_closed = |&number: &usize| {
+            let is_worth_a_guess = |&number: &usize| {
                 let cache = frames.lane(number, lane);
-                let is_open = cache.phrases.get().is_some() || cache.balanced_at.get().is_some();
-                !is_open && !needs.contains(&Need::Phrases(number))
+                let is_decoded = cache.phrases.get().is_some() || cache.balanced_at.get().is_some();
+                !is_decoded && !needs.contains(&Need::Phrases(number))
             };
-            let closed = frames.catalog.lineage_of(latest).filter(is_closed);
-            guesses.extend(closed.take(idle.min(MAX_GUESSES)).map(Need::Guess));
+            let candidates = frames.catalog.lineage_of(latest).filter(is_worth_a_guess);
+            guesses.extend(candidates.take(idle.min(MAX_GUESSES)).map(Need::Guess));
         }
         let decode = |need| match need {
             Need::Literals(number) => frames.keep_literals(number, lane),

@@ -1,4 +1,8 @@
-//! The parts of each frame, decoded when they are first wanted and then kept.
+//! Decodes each part of a frame when it is first wanted, and keeps it.
+//!
+//! The parts are the layout, the anchors, and the phrases and the literals of each lane. An *anchor*
+//! is the position in a lane's text at which a record starts. A frame is known by its *number*,
+//! which is its index in the catalog.
 
 use std::io::Read;
 use std::ops::Range;
@@ -21,13 +25,16 @@ use crate::support::workers::Workers;
 use crate::text::Text;
 use crate::text::lane::{Lane, PerLane};
 
-/// A token is as much work as this many bytes of a stream.
+/// Decoding a token counts as much work as decoding this many bytes of a stream.
 const WORK_PER_TOKEN: usize = 8;
 
 /// A value that is made when it is first wanted, and takes little room until then.
 type Lazy<T> = OnceLock<Box<T>>;
 
-/// Unlike `OnceLock::get_or_init`, this never waits: a worker that did could hold up the maker.
+/// The value of `lazy`, which is made now if it is missing.
+///
+/// Unlike `OnceLock::get_or_init`, this never waits while another thread makes the value. That
+/// thread may need the workers, so a worker that waited for it could cause a deadlock.
 fn get_or_make<T>(lazy: &Lazy<T>, make: impl FnOnce() -> Result<T>) -> Result<&T> {
     match lazy.get() {
         Some(value) => Ok(value),
@@ -40,44 +47,59 @@ fn get_or_make<T>(lazy: &Lazy<T>, make: impl FnOnce() -> Result<T>) -> Result<&T
 pub struct LaneCache {
     pub phrases: Lazy<PhraseTable>,
     pub literals: Lazy<Store<u8>>,
-    /// Where its text starts in the chain's [`ChainCache::texts`], once it is there.
+    /// Where the frame's text starts in [`ChainCache::texts`]. It is set when the frame is
+    /// balanced, and all reads of the frame go there from then on.
     pub balanced_at: OnceLock<usize>,
 }
 
+/// What is kept of one frame.
 #[derive(Default)]
 struct FrameCache {
-    /// Whether its streams have been counted as work.
+    /// Whether the frame's streams have been charged to the allowance. That is done once, however
+    /// many of its parts are decoded.
     is_counted: AtomicBool,
     layout: Lazy<Layout>,
-    /// Counted from the start of the frame's text.
+    /// The frame's own anchors, counted from the start of its text.
     anchors: Lazy<PerLane<Store<usize>>>,
     lanes: PerLane<LaneCache>,
 }
 
+/// What the frames of one chain share. A chain is a segment that continues no other, together with
+/// all segments that descend from it.
 pub struct ChainCache {
-    /// The text of the chain's bases, with which each of its lineages starts.
+    /// The length of the text of the chain's base files. Each lineage starts with that text.
     pub base_file_lens: PerLane<usize>,
+    /// Where records start in the text of the base files.
     base_file_anchors: PerLane<Store<usize>>,
-    /// The text of the bases, and then that of frames, in the order in which they were added.
+    /// The text of the base files, and then that of the balanced frames in the order in which they
+    /// were added.
     pub texts: PerLane<RwLock<Text>>,
-    /// The steps that following phrases has taken so far.
+    /// The steps that all reads have spent on following phrases so far.
     pub steps: PerLane<AtomicUsize>,
 }
 
+/// An archive that is open for random access, with all that has been decoded of it.
 pub struct Frames {
     pub medium: Medium,
     pub catalog: Catalog,
     pub allowance: Allowance,
+    /// Is called when a chain that has base files is first read.
     open_base_files: OpenBaseFiles,
-    /// Without a limit on the output, for which the allowance stands.
+    /// The caller's runtime without its limit on the output. The allowance enforces that limit
+    /// instead.
     runtime: Runtime,
-    /// The workers, and the process in which they run.
+    /// The id of the process that started the workers, and the workers. Both are replaced after a
+    /// fork.
     workers: Mutex<(u32, Workers)>,
+    /// One cache for each frame of the catalog.
     frames: Vec<FrameCache>,
+    /// One cache for each chain of the catalog.
     chains: Vec<Lazy<ChainCache>>,
 }
 
 impl Frames {
+    /// Reads the catalog of the archive in `medium`, and decodes no frame yet. Content that has no
+    /// stored name is named after `path`.
     pub fn open(
         medium: Medium,
         path: &Path,
@@ -108,18 +130,19 @@ impl Frames {
         self.runtime.options.check_cancelled()
     }
 
-    /// The workers of this process. A fork leaves the parent's behind.
+    /// The workers of this process. Threads do not survive a fork, so a child process starts its
+    /// own.
     pub fn workers(&self) -> Result<Workers> {
         let mut current = self.workers.lock().unwrap_or_else(PoisonError::into_inner);
         if current.0 != std::process::id() {
             let started = (std::process::id(), Workers::new(current.1.count())?);
-            // Dropping them would wake threads that do not exist here.
+            // Dropping the parent's workers would try to wake threads that do not exist here.
             std::mem::forget(std::mem::replace(&mut *current, started));
         }
         Ok(current.1.clone())
     }
 
-    /// What a whole pass over the archive or a base runs with.
+    /// The runtime for a pass over the whole archive or over a base file.
     pub fn runtime(&self) -> Result<Runtime> {
         Ok(Runtime { workers: self.workers()?, ..self.runtime.clone() })
     }
@@ -144,11 +167,15 @@ impl Frames {
         })
     }
 
+    /// What has been decoded so far of `lane` of the frame `number`.
     pub fn lane(&self, number: usize, lane: Lane) -> &LaneCache {
         &self.frames[number].lanes[lane]
     }
 
-    /// The chain of the frame `number`. This opens its bases, which no worker may wait for.
+    /// The cache of the chain that the frame `number` belongs to.
+    ///
+    /// The first call for a chain opens its base files, which needs the workers. So that call must
+    /// not come from a worker.
     pub fn chain(&self, number: usize) -> Result<&ChainCache> {
         let chain = self.catalog.frames[number].chain;
         get_or_make(&self.chains[chain], || {
@@ -165,14 +192,15 @@ impl Frames {
         })
     }
 
-    /// Where the frame's text lies in that of its lineage.
+    /// The range that the frame `number` takes in the text of its lineage.
     pub fn text_of(&self, number: usize, lane: Lane, chain: &ChainCache) -> Range<usize> {
         let entry = &self.catalog.frames[number];
         let start = chain.base_file_lens[lane] + entry.text_before[lane];
         start..start + entry.sizes.lanes[lane].text_len
     }
 
-    /// Reads and checks the frame `number`, and runs `decode` on it among the workers.
+    /// Reads the block of the frame `number`, verifies its check, and has a worker call `decode` on
+    /// it.
     fn with_frame<T: Send>(
         &self,
         number: usize,
@@ -198,11 +226,12 @@ impl Frames {
         decoded.map_err(self.locate(number))
     }
 
-    /// Gives damage the place of the frame `number`.
+    /// Returns a function that adds the archive offset of the frame `number` to a report of damage.
     pub fn locate(&self, number: usize) -> impl Fn(Error) -> Error {
         locate(self.catalog.frames[number].location.block_offset())
     }
 
+    /// The layout of the frame `number`. Decoding it gives the frame's anchors as well.
     pub fn layout(&self, number: usize) -> Result<&Layout> {
         get_or_make(&self.frames[number].layout, || {
             let offset = self.catalog.frames[number].segment_offset;
@@ -215,7 +244,7 @@ impl Frames {
         })
     }
 
-    /// Decodes the layouts of these frames in parallel.
+    /// Decodes in parallel those layouts of the frames `numbers` that are not kept yet.
     pub fn prepare_layouts(&self, numbers: impl IntoIterator<Item = usize>) -> Result<()> {
         let missing =
             numbers.into_iter().filter(|&number| self.frames[number].layout.get().is_none());
@@ -226,8 +255,8 @@ impl Frames {
         self.in_parallel(missing, |number| self.layout(number).map(drop), Ok)
     }
 
-    /// Makes sure of what the phrases of the frame `number` rest on. In format 1, only a frame's
-    /// whole block vouches for the length of its text, and only its layout counts its anchors.
+    /// Makes sure that the lengths and the anchor counts of the lineage of the frame `number` are
+    /// known and checked, since its phrases depend on them. Only format 1 needs any work for that.
     pub fn prepare_lineage(&self, number: usize) -> Result<()> {
         if format1::needs_whole_layout(self.catalog.frames[number].version) {
             self.prepare_layouts(self.catalog.lineage_of(number))?;
@@ -235,12 +264,14 @@ impl Frames {
         Ok(())
     }
 
+    /// Moves `anchors` into stores, which count against the memory bound and can spill to disk.
     fn stored(&self, anchors: PerLane<Vec<usize>>) -> Result<PerLane<Store<usize>>> {
         let mut stores = PerLane::from_fn(|_| self.memory().store());
         Lane::ALL.into_iter().try_for_each(|lane| stores[lane].extend(&anchors[lane]))?;
         Ok(stores)
     }
 
+    /// The anchors of the frame `number` in `lane`, counted from the start of its text.
     fn anchors(&self, number: usize, lane: Lane) -> Result<&[usize]> {
         let entry = &self.catalog.frames[number];
         if format1::stated_anchor_count(entry.version, &entry.sizes, lane) == Some(0) {
@@ -252,10 +283,16 @@ impl Frames {
         Ok(&get_or_make(&self.frames[number].anchors, make)?[lane])
     }
 
-    /// The anchors that lie `backs` before the frame `number`, which rise. They come latest first.
+    /// Looks up anchors that lie before the frame `number`, and returns their positions in the text
+    /// of its lineage.
+    ///
+    /// Each of `backs` says how many anchors to skip, going backwards: 0 is the last anchor before
+    /// the frame, and 1 is the one before that. `backs` must be sorted, and the result is in the
+    /// same order.
     fn earlier_anchors(&self, number: usize, lane: Lane, mut backs: &[u64]) -> Result<Vec<usize>> {
         let chain = self.chain(number)?;
         let mut found = Vec::new();
+        // The number of anchors from the start of `earlier` up to the start of the frame `number`.
         let mut passed = 0;
         for earlier in self.catalog.lineage_of(number).skip(1) {
             if backs.is_empty() {
@@ -273,6 +310,7 @@ impl Frames {
             }
             backs = further;
         }
+        // The rest lie before the first frame, and so in the base files.
         for back in backs {
             let anchor = chain.base_file_anchors[lane].iter().nth_back((back - passed) as usize);
             found.push(*anchor.ok_or_else(|| damaged("a phrase has no valid source"))?);
@@ -280,6 +318,7 @@ impl Frames {
         Ok(found)
     }
 
+    /// Decodes and checks the phrases of the frame `number` in `lane`, without keeping them.
     pub fn decode_phrases(&self, number: usize, lane: Lane) -> Result<PhraseTable> {
         let text = self.text_of(number, lane, self.chain(number)?);
         if self.catalog.frames[number].sizes.lanes[lane].token_count == 0 {
@@ -299,9 +338,10 @@ impl Frames {
         })
     }
 
+    /// Decodes the literals of the frame `number` in `lane`, without keeping them.
     pub fn decode_literals(&self, number: usize, lane: Lane) -> Result<Store<u8>> {
         self.with_frame(number, |frame| {
-            // Where there are phrases, making them checks this.
+            // If the lane has phrases, `decode_phrases` checks the number of literals.
             let sizes = frame.sizes.lanes[lane];
             let may_fill =
                 sizes.token_count > 0 || frame::literal_len(frame, lane) == sizes.text_len;
@@ -310,11 +350,13 @@ impl Frames {
         })
     }
 
+    /// Makes sure that [`LaneCache::phrases`] is filled.
     pub fn keep_phrases(&self, number: usize, lane: Lane) -> Result<()> {
         get_or_make(&self.lane(number, lane).phrases, || self.decode_phrases(number, lane))
             .map(drop)
     }
 
+    /// Makes sure that [`LaneCache::literals`] is filled.
     pub fn keep_literals(&self, number: usize, lane: Lane) -> Result<()> {
         let literals = &self.lane(number, lane).literals;
         get_or_make(literals, || self.decode_literals(number, lane)).map(drop)

@@ -1,4 +1,15 @@
-//! Makes a part of an operation's lines from only the text under that part.
+//! Makes a part of a sequence's lines from only the text under that part.
+//!
+//! A position in a sequence can be counted in three ways:
+//!
+//! ```text
+//! content   AC--g\ntA\n    as in the file
+//! letters   AC--gtA        without line ends
+//! text      ACGTA          also without alignment gaps, and in upper case
+//! ```
+//!
+//! [`content`] turns a range of the first kind into one of the second, and [`letters`] turns that
+//! into one of the third. Each then puts back what was left out.
 
 use std::ops::Range;
 
@@ -6,18 +17,20 @@ use crate::formats::{Gap, Lines};
 use crate::support::error::Result;
 use crate::support::varbyte::Cursor;
 
-/// Fills a buffer with the operation's text, from a position within it on.
+/// Fills a buffer with the text of the lines, starting at the given position within that text.
 pub type ReadText<'a> = &'a dyn Fn(usize, &mut [u8]) -> Result<()>;
 
-/// Appends the letters in `wanted`, which counts alignment gaps but no line ends.
+/// Appends the letters in the range `wanted` to `out`. The range counts alignment gaps, but no line
+/// ends.
 pub fn letters(
     lines: &Lines,
     wanted: Range<usize>,
     read: ReadText,
     out: &mut Vec<u8>,
 ) -> Result<()> {
-    // The gaps within `wanted`, each with its byte, and the gap bytes before it.
+    // The gaps within `wanted`, counted from its start, each with the byte that fills it.
     let mut gaps = Vec::new();
+    // The total length of the gaps before `wanted`.
     let mut passed_gaps = 0;
     let mut marks = Cursor(lines.gap_marks);
     let mut end = 0;
@@ -35,7 +48,8 @@ pub fn letters(
     let old_len = out.len();
     out.resize(old_len + wanted.len(), 0);
     let out = &mut out[old_len..];
-    // The text is read into the end of its place, and then moves forward without overtaking.
+    // The text is read into the end of `out`. Its parts then move towards the start to open the
+    // gaps, which never overwrites a part that has yet to move.
     let mut from: usize = gaps.iter().map(|(gap, _)| gap.len()).sum();
     let text_start = wanted.start - passed_gaps;
     read(text_start, &mut out[from..])?;
@@ -51,12 +65,14 @@ pub fn letters(
     Ok(())
 }
 
-/// Gives `text`, which starts at `start` of the operation's, its case and its U.
+/// Restores the lower case of `text`, and in RNA turns each T back into U. `start` is where `text`
+/// lies within the text of all of `lines`.
 fn respell(lines: &Lines, start: usize, text: &mut [u8]) -> Result<()> {
     if lines.rna {
         text.iter_mut().for_each(|byte| *byte += u8::from(*byte == b'T'));
     }
     let end = start + text.len();
+    // Each mark is the distance to the next change of case.
     let mut marks = Cursor(lines.case_marks);
     let mut is_lower = lines.lower;
     let mut at = 0;
@@ -72,13 +88,15 @@ fn respell(lines: &Lines, start: usize, text: &mut [u8]) -> Result<()> {
     Ok(())
 }
 
-/// Appends the content in `wanted` of `lines` that have no numbers.
+/// Appends the content in the range `wanted` to `out`. The lines must not be numbered, as those of
+/// GenBank are.
 pub fn content(
     lines: &Lines,
     wanted: Range<usize>,
     read: ReadText,
     out: &mut Vec<u8>,
 ) -> Result<()> {
+    // The last line may end differently from the others, so its ending is handled apart.
     let body_len = lines.content_len() - lines.last_ending.len();
     let body = wanted.start.min(body_len)..wanted.end.min(body_len);
     let width = if lines.width == 0 { lines.len.max(1) } else { lines.width };

@@ -1,17 +1,20 @@
-//! The bytes of an archive, which any thread reads at any offset.
+//! The bytes of an archive, which any thread can read at any offset.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::os::unix::fs::FileExt;
 use std::sync::{Mutex, PoisonError};
 
+/// A reader that a caller can hand over in place of a file.
 pub trait Seekable: Read + Seek + Send {}
 
 impl<T: Read + Seek + Send> Seekable for T {}
 
+/// Where the bytes of an archive come from.
 pub enum Medium {
-    /// Read without a seek, since a forked process shares the offset.
+    /// A file. It is read without seeking, because a forked process shares the file's offset.
     File(File),
+    /// Any other reader. It has only one position, so threads take turns to seek and read.
     Stream(Mutex<Box<dyn Seekable>>),
 }
 
@@ -25,12 +28,13 @@ impl Medium {
         }
     }
 
-    /// A reader with a position of its own, which starts at `offset`.
+    /// A reader that starts at `offset`.
     pub fn at(&self, offset: u64) -> MediumReader<'_> {
         MediumReader { medium: self, offset }
     }
 }
 
+/// Reads a [`Medium`] from a position of its own, without disturbing other readers.
 pub struct MediumReader<'a> {
     medium: &'a Medium,
     offset: u64,

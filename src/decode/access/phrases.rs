@@ -1,7 +1,9 @@
-//! The phrases of one frame, made without the other frames.
+//! The phrases of one lane of a frame, in a table that finds them by position.
 //!
-//! A token may name its source by an earlier record, which can lie in any frame of the lineage. Only
-//! the anchors that are named are fetched, so the frames between stay closed.
+//! Making them must not need all earlier frames. But a token may name its source as "the same
+//! column, so many records back", and that record can lie in any frame of the lineage. So
+//! [`drop_unnamed_anchors`] finds out which records the tokens name. Only the anchors of those are
+//! fetched, and the frames between are not decoded.
 
 use std::ops::Range;
 
@@ -17,9 +19,12 @@ use crate::tokens::{Token, TokenKind};
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct PackedPhrase {
+    /// Where the phrase starts in the text of the lineage.
     pub start: usize,
     len: u32,
+    /// How many of the frame's literals come before the phrase.
     literals_before: u32,
+    /// The result of [`Source::pack`].
     source: usize,
 }
 
@@ -32,25 +37,31 @@ impl PackedPhrase {
         Source::unpack(self.source)
     }
 
-    /// Where the frame's literals hold the text from `start` on, which lies just before the phrase.
+    /// The index among the frame's literals of the byte at `start`, which must lie in the gap just
+    /// before this phrase.
     pub fn literal_at(&self, start: usize) -> usize {
         self.literals_before as usize - (self.start - start)
     }
 }
 
-/// The phrases of one lane of a frame, and an empty one at its end.
+/// The phrases and substitutions of one lane of a frame.
 pub struct PhraseTable {
+    /// The phrases in order. An empty one is added at the end of the text, so that every gap has a
+    /// phrase behind it.
     all: Store<PackedPhrase>,
-    /// For each page of the text, the number of the first phrase that ends after its start.
+    /// The text is cut into pages of equal length. For each page, this holds the index of the first
+    /// phrase that ends after the page's start.
     pages: Store<u32>,
+    /// A page has `1 << page_bits` bytes.
     page_bits: u32,
-    /// Counted from `text_start`.
+    /// The substitutions in order. Their positions count from `text_start`.
     substitutions: Store<Substitution>,
+    /// Where the frame starts in the text of its lineage.
     pub text_start: usize,
 }
 
 impl PhraseTable {
-    /// The phrases of the frame whose text is `text`.
+    /// Makes the table of a frame that takes the range `text` of its lineage.
     pub fn new(
         phrases: &[Phrase],
         substitutions: &[Substitution],
@@ -59,7 +70,7 @@ impl PhraseTable {
     ) -> Result<Self> {
         let last = Phrase { start: text.end, len: 0, source: Source::Fill(0) };
         let mut all = memory.zeros(phrases.len() + 1)?;
-        // About a page for each phrase, so that a search mostly ends where it starts.
+        // With about as many pages as phrases, a search within a page has little to do.
         let page_bits = (text.len() / all.len()).next_power_of_two().ilog2();
         let mut pages = memory.zeros(text.len().div_ceil(1 << page_bits) + 1)?;
         let mut paged = 0;
@@ -96,7 +107,8 @@ impl PhraseTable {
         &self.substitutions
     }
 
-    /// The substitutions in `text`, which lies in the frame. They count from the frame's start.
+    /// The substitutions in the range `text` of the lineage, which must lie in the frame. Their own
+    /// positions count from the start of the frame.
     pub fn substitutions_in(&self, text: Range<usize>) -> &[Substitution] {
         substitution::within(
             &self.substitutions,
@@ -104,7 +116,7 @@ impl PhraseTable {
         )
     }
 
-    /// The phrases that end after `position`, which lies in the frame.
+    /// The phrases that end after `position`, which must lie in the frame.
     pub fn ending_after(&self, position: usize) -> &[PackedPhrase] {
         let page = (position - self.text_start) >> self.page_bits;
         let first = self.pages[page] as usize;
@@ -113,13 +125,18 @@ impl PhraseTable {
     }
 }
 
-/// Rewrites `tokens` for a list of anchors that has, before the frame's `own`, only those that they
-/// name. Returns how far back each of those is, rising: 0 is the last anchor before the frame.
+/// Renumbers the records that `tokens` name, as if no other records came before the frame. `own`
+/// holds the frame's own anchors.
+///
+/// Returns the named records in sorted order, each as a count backwards in which 0 is the last
+/// record before the frame. If the tokens name 0, 7 and 90, then these are returned, and the tokens
+/// name 0, 1 and 2 afterwards.
 pub fn drop_unnamed_anchors(tokens: &mut [Token], own: &[usize]) -> Vec<u64> {
     let mut backs = Vec::new();
     each_naming_earlier(tokens, own, |token, begun| {
         backs.push(token.value - begun);
-        // The record at hand is needed too, and it may have begun before the frame.
+        // The source is found by lining up two records, so the one that holds the phrase is needed
+        // too. If none has begun in this frame, that is the last one before it.
         backs.extend((begun == 0).then_some(0));
     });
     backs.sort_unstable();
@@ -130,8 +147,8 @@ pub fn drop_unnamed_anchors(tokens: &mut [Token], own: &[usize]) -> Vec<u64> {
     backs
 }
 
-/// Shows `visit` each token that names a record of an earlier frame, and how many of the frame's
-/// own have begun by its phrase.
+/// Calls `visit` with each token that names a record of an earlier frame, and with the number of
+/// the frame's own records that have begun where the token's phrase starts.
 fn each_naming_earlier(
     tokens: &mut [Token],
     own: &[usize],

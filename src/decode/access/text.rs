@@ -10,11 +10,12 @@ use super::frames::Frames;
 use crate::support::error::Result;
 use crate::text::lane::Lane;
 
-/// Following may hold an pending for each byte, so it takes one part in this many of the memory
-/// bound at a time.
+/// At worst, following holds a pending read for each byte. So the text that is followed at a time
+/// is no longer than the memory bound divided by this.
 const FOLLOWING_SHARE: usize = 512;
 
-/// Fills `out` with the text of the frame `number`, from `start` within it on.
+/// Fills `out` with text of the frame `number`. `start` counts from the start of that frame's text
+/// in `lane`.
 pub fn read_text(
     frames: &Frames,
     number: usize,

@@ -1,7 +1,9 @@
 //! Goes through the operations that make a range of the content.
 //!
-//! An operation tells much without its text, such as a header or the number of its bases. So a
-//! caller sees each one, and asks only for the bytes that it needs.
+//! A frame's layout is a list of operations, each of which makes the next bytes of the content: a
+//! header, the lines of a sequence, or text as it is. An operation tells much without its text,
+//! such as a record's name or the number of its bases. So a caller is shown each operation, and
+//! asks only for the bytes that it needs.
 
 use std::ops::Range;
 
@@ -13,32 +15,35 @@ use crate::formats::{Lines, Op, OpPosition, Section};
 use crate::support::error::Result;
 use crate::text::lane::Lane;
 
-/// About how much content is handed on at a time.
+/// [`Walker::read`] gathers at least this much content before it hands any on.
 const STEP_LEN: usize = 256 << 10;
 
-/// An operation, and where it lies.
+/// An operation, with all that is needed to make its content.
 pub struct PlacedOp<'a> {
     pub op: Op<'a>,
-    /// What it makes of the archive's content.
+    /// The range of the archive's content that the operation makes.
     pub content: Range<u64>,
     frames: &'a Frames,
+    /// The number of the frame that holds the operation.
     number: usize,
     layout: &'a Layout,
-    /// The operation alone.
+    /// A section of the frame that consists of this operation alone.
     section: Section,
 }
 
 impl PlacedOp<'_> {
-    /// What it has in common with `range`.
+    /// The part of `range` that this operation makes.
     pub fn part_of(&self, range: &Range<u64>) -> Range<u64> {
         range.start.max(self.content.start)..range.end.min(self.content.end)
     }
 
+    /// Fills `out` with text of `lane`. `start` counts from the start of the operation's text.
     fn read_text(&self, lane: Lane, start: usize, out: &mut [u8]) -> Result<()> {
         read_text(self.frames, self.number, lane, self.section.start.text[lane] + start, out)
     }
 
-    /// Appends `part` of the content, which lies in the operation.
+    /// Appends the range `part` of the archive's content to `out`. It must lie within the
+    /// operation.
     pub fn append_bytes(&self, part: Range<u64>, out: &mut Vec<u8>) -> Result<()> {
         let within = |position: u64| (position - self.content.start) as usize;
         let wanted = within(part.start)..within(part.end);
@@ -51,6 +56,7 @@ impl PlacedOp<'_> {
             Op::Lines(lane, lines) if lines.numbering.is_none() && part != self.content => {
                 lines::content(&lines, wanted, &|at, out| self.read_text(lane, at, out), out)
             }
+            // Anything else is made whole, and then cut down to the wanted part.
             _ => {
                 out.resize(old_len + self.section.content_len, 0);
                 let read =
@@ -64,7 +70,8 @@ impl PlacedOp<'_> {
         .map_err(self.frames.locate(self.number))
     }
 
-    /// Appends the letters in `wanted` of the operation, which is these `lines` of this `lane`.
+    /// Appends the letters in the range `wanted` to `out`, without line ends. The operation must be
+    /// `Op::Lines(lane, lines)`.
     pub fn append_letters(
         &self,
         lane: Lane,
@@ -77,12 +84,12 @@ impl PlacedOp<'_> {
     }
 }
 
-/// Finds operations, and is fastest if they are wanted in order.
+/// Finds the operation at a position of the content. It is fastest if the positions rise.
 pub struct Walker<'a> {
     pub frames: &'a Frames,
     /// The operation that was found last.
     last: Option<PlacedOp<'a>>,
-    /// The place behind it.
+    /// Where the operation after `last` starts in the same frame. A search can resume there.
     next: OpPosition,
 }
 
@@ -99,6 +106,8 @@ impl<'a> Walker<'a> {
         Ok(self.last.as_ref().expect("it has been found"))
     }
 
+    /// Sets `last` to the operation that makes the byte at `position`. Operations can only be read
+    /// forwards, from the start of a section or from where the previous search ended.
     fn seek(&mut self, position: u64) -> Result<()> {
         let frames = self.frames;
         let number = frames.catalog.frames_of(&(position..position + 1)).start;
@@ -126,7 +135,7 @@ impl<'a> Walker<'a> {
         Ok(())
     }
 
-    /// Appends `range` of the content.
+    /// Appends `range` of the content to `out`.
     pub fn append(&mut self, mut range: Range<u64>, out: &mut Vec<u8>) -> Result<()> {
         while !range.is_empty() {
             let placed = self.op_at(range.start)?;
@@ -136,7 +145,7 @@ impl<'a> Walker<'a> {
         Ok(())
     }
 
-    /// Hands `sink` `range` of the content, piece by piece.
+    /// Calls `sink` with the bytes of `range` of the content, in order and a part at a time.
     pub fn read(
         &mut self,
         mut range: Range<u64>,

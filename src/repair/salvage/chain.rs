@@ -1,8 +1,14 @@
 //! A chain with holes in its texts.
 //!
-//! Beside each text runs a *shadow* of equal length, which is [`KNOWN`] or [`LOST`] at each byte.
-//! A lost frame leaves a hole in both. Later phrases are replayed in the shadow as in the text, so
-//! whatever is copied from a hole is marked, however many copies away.
+//! Each text has a *shadow* of equal length, which is [`KNOWN`] or [`LOST`] at each byte. A lost
+//! frame leaves a hole in both. Later phrases are replayed in the shadow as in the text, so whatever
+//! is copied from a hole is marked, however many copies away. Here the second frame is lost, and
+//! the third copies `2..6`:
+//!
+//! ```text
+//! text     ACGT ???? GT??
+//! shadow   0000 1111 0011
+//! ```
 
 use std::ops::Range;
 
@@ -19,23 +25,28 @@ use crate::text::phrase::{Phrase, Source};
 use crate::text::substitution::{self, Substitution};
 use crate::tokens::{KnownSources, Token, TokenKind};
 
-// Each is its own complement, so reverse copies keep it.
+// Each of the two marks is its own complement, so a reverse copy does not change it.
 const KNOWN: u8 = 0;
 pub const LOST: u8 = 1;
 /// Stands for the source of a phrase that is named by way of a lost anchor.
 const LOST_SOURCE: Source = Source::Fill(LOST);
 
+/// The texts that salvage has recovered so far, and which of their bytes are lost.
 pub struct HoledChain<'a> {
     runtime: &'a Runtime,
+    /// The texts and anchors. What they hold within a hole has no meaning.
     pub chain: Chain,
-    /// Its anchors too are marks: whether that anchor is lost.
+    /// The marks for `chain`. In place of each anchor it has a mark that says whether that anchor
+    /// is lost.
     pub shadow: Chain,
-    /// The last checks of the whole segments in the lineage.
+    /// The last check of each whole segment of the lineage, by which a later segment names the one
+    /// that it continues.
     links: Vec<u64>,
     /// Whether frames may be missing, so that the next one must say where it lies.
     pub is_adrift: bool,
     /// Whether the texts are only presumed to be those that the frames refer to.
     pub is_presumed: bool,
+    /// Whether any text is lost. Until then the shadow need not be read.
     pub has_holes: bool,
 }
 
@@ -52,7 +63,7 @@ impl<'a> HoledChain<'a> {
         }
     }
 
-    /// Takes all text for lost.
+    /// Treats all text so far as lost.
     pub fn forget(&mut self) {
         *self = Self { is_adrift: true, ..Self::new(self.runtime) };
     }
@@ -85,13 +96,15 @@ impl<'a> HoledChain<'a> {
         Ok(())
     }
 
+    /// Notes that a segment ends here, and that its last check is `check`.
     pub fn end_segment(&mut self, check: u64) {
         self.links.push(check);
         self.chain.end_segment(check);
         self.shadow.end_segment(check);
     }
 
-    /// Leaves holes up to `position`. The anchors in them are taken off `spare_anchors`.
+    /// Fills the texts with holes up to `position`, where the next frame says that it starts. The
+    /// anchors that the holes must hold are taken off `spare_anchors`, which bounds their memory.
     pub fn move_to(&mut self, position: &FramePosition, spare_anchors: &mut usize) -> Result<()> {
         let FramePosition { text_lens, anchor_counts, .. } = *position;
         let is_ahead = |lane| {
@@ -216,7 +229,8 @@ fn phrases_despite_losses(
     Ok(phrases)
 }
 
-/// Brings the texts of `chain` to `lens` with `byte`, and its anchors to `counts` with `anchor`.
+/// Lengthens the texts of `chain` to `lens` with a run of `byte`, and its lists of anchors to
+/// `counts` with the value that `anchor` gives.
 fn pad(
     chain: &mut Chain,
     lens: PerLane<usize>,
@@ -235,7 +249,8 @@ fn pad(
     Ok(())
 }
 
-/// `token`, or one that names no source if its own goes by an anchor whose mark is [`LOST`].
+/// Returns `token` as it is, unless its source depends on an anchor whose mark is [`LOST`]. In that
+/// case the result names a record that cannot exist, so that no source is found for it.
 fn without_lost_anchors(token: &Token, start: usize, anchors: &[usize], marks: &[usize]) -> Token {
     if token.kind != TokenKind::Record {
         return *token;

@@ -17,7 +17,8 @@ use crate::support::runtime::Runtime;
 use crate::support::version::Version;
 use crate::text::lane::{Lane, PerLane};
 
-/// All four bases, since a translation may not tell two of them apart, and one that is none.
+/// The bytes that are tried in the holes. All four bases are needed, since a translation to amino
+/// acids may not tell two of them apart. The last one stands for any byte that is no base.
 const STAND_INS: [u8; 5] = *b"ACGTN";
 
 /// The next bytes of a segment's content.
@@ -35,7 +36,7 @@ impl Outcome<'_> {
         }
     }
 
-    /// Takes off the first `len` bytes, or all.
+    /// Takes the first `len` bytes off the front and returns them, or all bytes if there are fewer.
     pub fn split_off(&mut self, len: u64) -> Self {
         let len = len.min(self.len());
         match self {
@@ -50,25 +51,32 @@ impl Outcome<'_> {
     }
 }
 
+/// Receives the content of a segment in order.
 type Take<'a> = dyn FnMut(Outcome) -> Result<()> + 'a;
 
+/// Recovers the segments of a damaged archive, one after the other.
 pub struct Salvager<'a> {
+    /// The whole archive.
     bytes: &'a [u8],
     open_base_files: OpenBaseFiles,
     runtime: &'a Runtime,
     chain: HoledChain<'a>,
-    /// The content that has been made, of all segments.
+    /// The length of the content that has been made, in all segments. It is held against the limit
+    /// on the output.
     made: u64,
-    /// How many more lost anchors may be made up, in all segments. Any tiny frame can ask for them.
+    /// How many more lost anchors may be made up, in all segments. Without a bound, a tiny frame
+    /// could claim that any number of them came before it.
     spare_anchors: usize,
 }
 
 /// A frame whose texts have been added to the chain.
 struct Replayed {
     layout: Layout,
-    /// The segment's content before it.
+    /// Where the frame starts in the content of its segment.
     offset: u64,
+    /// Where the frame starts in each text of the chain.
     text_starts: PerLane<usize>,
+    /// The checksum that the frame states for its content. Format 1 has none.
     checksum: Option<Checksum>,
 }
 
@@ -132,6 +140,8 @@ impl<'a> Salvager<'a> {
         Ok(shown <= end.content_len && hash_agrees)
     }
 
+    /// Decodes a frame and adds its texts to the chain. `shown` is how much of the segment's
+    /// content has been dealt with.
     fn replay(&mut self, mapped: &MappedFrame, version: Version, shown: u64) -> Result<Replayed> {
         let parsed = mapped.parse(self.bytes, version)?;
         let frame = &parsed.frame;
@@ -201,7 +211,9 @@ impl<'a> Salvager<'a> {
         Ok(())
     }
 
-    /// The content of `section`, and unless all of it is known, which of its bytes are not.
+    /// Makes the content of `section`, and a flag for each byte that says whether it depends on a
+    /// hole. The flags are empty if the section meets no hole. Returns `None` if the section cannot
+    /// be joined.
     fn join(&self, replayed: &Replayed, section: &Section) -> Option<(Vec<u8>, Vec<bool>)> {
         let (content, meets_hole) = self.join_with(replayed, section, STAND_INS[0]).ok()?;
         let mut differences = Vec::new();
@@ -215,7 +227,8 @@ impl<'a> Salvager<'a> {
         Some((content, differences))
     }
 
-    /// The content of `section` with `stand_in` for all lost text, and whether there was any.
+    /// Makes the content of `section` with `stand_in` in place of every lost byte of text. Also
+    /// returns whether there was such a byte.
     fn join_with(
         &self,
         replayed: &Replayed,

@@ -18,7 +18,8 @@ use crate::tokens::TokenList;
 /// two ways: a reading that has gone astray would have to match 128 bits by chance to stay hidden.
 const MARGIN: usize = 24;
 
-/// The tokens and literals that each lane starts with, given the frame's `anchors`.
+/// Decodes the tokens and literals at the start of each lane that are certain, given the frame's
+/// `anchors`.
 pub fn unpack_torn(
     torn: &TornFrame,
     anchors: PerLane<Vec<usize>>,
@@ -29,7 +30,7 @@ pub fn unpack_torn(
         let list = known_tokens(torn, lane, &anchors, memory)?;
         let mut literals = known_literals(torn, lane, &list, memory)?;
         if list.tokens.len() < sizes.token_count {
-            // Where the others belong, only the lost tokens could tell.
+            // Only the lost tokens could tell where the remaining literals belong.
             let placed =
                 list.tokens.iter().map(|token| token.gap as usize).fold(0, usize::saturating_add);
             literals.truncate(placed.min(literals.len()));
@@ -39,6 +40,7 @@ pub fn unpack_torn(
     Lane::ALL.into_iter().zip(anchors.0).map(part).collect::<Result<_>>().map(Unpacked)
 }
 
+/// The tokens at the start of `lane` that the sound bytes determine. There may be none.
 fn known_tokens(
     torn: &TornFrame,
     lane: Lane,
@@ -54,13 +56,13 @@ fn known_tokens(
             .map(|readings| readings.map_or_else(TokenList::default, common_tokens)),
     };
     match tokens {
-        // Their streams lie behind the damage.
+        // The streams of the tokens lie behind the damage.
         Err(Error::Damaged { .. }) => Ok(TokenList::default()),
         other => other,
     }
 }
 
-/// The tokens that two readings start with alike, substitutions and all.
+/// The tokens at the start on which two readings agree, also in their substitutions.
 fn common_tokens([mut first, second]: [TokenList; 2]) -> TokenList {
     let alike = common_len(&first.substitutions, &second.substitutions);
     let doubtful =
@@ -76,7 +78,8 @@ fn common_tokens([mut first, second]: [TokenList; 2]) -> TokenList {
     first
 }
 
-/// Those behind the gap of the last token in `list` are true only if no token is missing.
+/// The literals at the start of `lane` that the sound bytes determine. Those that come after the
+/// gap of the last token in `list` are true only if no token is missing.
 fn known_literals(
     torn: &TornFrame,
     lane: Lane,
@@ -95,8 +98,8 @@ fn known_literals(
     Ok(first)
 }
 
-/// What `decode` makes of `frame` with the `cut` stream filled up, before and after the flip.
-/// `None` if no beginning of that stream can be had.
+/// Pads the `cut` stream to its full length and calls `decode` twice, the second time with a bit
+/// flipped. Returns `None` if nothing can be recovered from the start of that stream.
 fn two_readings<T>(
     frame: &Frame,
     cut: &CutStream,
@@ -115,7 +118,8 @@ fn two_readings<T>(
     Ok(Some([first, read(&payload)?]))
 }
 
-/// The byte at the margin, if it lies in a part of the stream that is decoded in text order.
+/// The index of the byte that lies [`MARGIN`] bytes before the cut. Returns `None` unless that byte
+/// is in a part of the stream that is decoded in the order of the text.
 fn place_to_flip(cut: &CutStream) -> Option<usize> {
     let Blob { codec, payload, .. } = cut.blob;
     let place = payload.len().checked_sub(MARGIN)?;

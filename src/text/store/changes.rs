@@ -1,7 +1,7 @@
 //! Appends a phrase that has substitutions.
 //!
-//! Its long runs are copies like any other. What lies between those is read from the source in one
-//! go, changed, and joins the pool.
+//! Long stretches without a substitution are copies like any other. What lies between those is read
+//! from the source in one go, is changed, and joins the pool.
 
 use std::ops::Range;
 
@@ -11,7 +11,7 @@ use crate::support::error::Result;
 use crate::text::phrase::Source;
 use crate::text::substitution::{Substitution, changed, take_before};
 
-/// A shorter run takes no more room as bytes than as the two pieces that it would add.
+/// A shorter stretch takes no more room as bytes than as the two pieces that a copy would add.
 const MIN_COPIED_LEN: usize = 64;
 /// The most that is changed in one step.
 const STEP: usize = 1 << 16;

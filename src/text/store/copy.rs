@@ -4,7 +4,7 @@
 //!
 //! 1. **Its depth is at most the logarithm of its length.** A copy that is deeper is cut around
 //!    its deepest pieces. Those are nearly as long as the copy, by this same rule, so they are few.
-//!    Each is replaced by what it points at, and the runs between them stay one piece each.
+//!    Each is replaced by what it points at, and the stretches between them stay one piece each.
 //! 2. **A read of it visits few pieces for its length.** Otherwise its bytes join the pool.
 
 use super::Text;

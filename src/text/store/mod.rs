@@ -6,8 +6,8 @@
 //! of which points at a stretch of the pool or of the text before it, on either strand. So a copy
 //! usually takes one piece, however long it is and however many pieces lie under it.
 //!
-//! Pieces that point at pieces could make a chain as long as the lineage. [`copy`] keeps
-//! every chain logarithmic, so a read takes time that follows its length.
+//! Pieces that point at pieces could nest as deeply as there are copies of copies. [`copy`] keeps
+//! the depth logarithmic, so a read takes time that follows its length.
 
 mod changes;
 mod copy;
@@ -29,10 +29,12 @@ use table::PieceTable;
 /// A periodic phrase is spelled out in the pool up to about this length, and then doubled.
 const SEED_LEN: usize = 4 << 10;
 
+/// A text that can be appended to and read at any position.
 pub struct Text {
     pool: Store<u8>,
     table: PieceTable,
-    /// For each byte, where the pool has [`SEED_LEN`] of it.
+    /// For each byte value, where the pool has a run of [`SEED_LEN`] such bytes, once one was
+    /// needed.
     runs: Vec<Option<usize>>,
     /// Bytes on their way from the text into the pool.
     scratch: Vec<u8>,
@@ -71,6 +73,7 @@ impl Text {
         Ok(copy)
     }
 
+    /// The present state, to which [`Text::roll_back`] can return.
     pub fn mark(&self) -> TextMark {
         TextMark { len: self.len(), pool_len: self.pool.len() }
     }
@@ -82,6 +85,7 @@ impl Text {
         self.runs.iter_mut().for_each(|run| *run = run.filter(|&place| place < mark.pool_len));
     }
 
+    /// Appends `bytes` as novel ones.
     pub fn push_bytes(&mut self, bytes: &[u8]) -> Result<()> {
         if bytes.is_empty() {
             return Ok(());
@@ -119,6 +123,7 @@ impl Text {
         self.table.push(from.len, Origin::new(from, 0), 0, 1)
     }
 
+    /// Where the pool has a run of `byte`. The first call for a byte adds that run.
     fn run_of(&mut self, byte: u8) -> Result<usize> {
         self.runs.resize(1 << u8::BITS, None);
         if let Some(place) = self.runs[usize::from(byte)] {

@@ -1,4 +1,4 @@
-//! The pieces in order, under a tree that finds the piece at a position and the deepest of a run.
+//! The pieces in order, under a tree that finds the piece at a position and the deepest in a range.
 //!
 //! The tree's size follows the number of pieces, not the length of the text. Its upper tiers stay
 //! in the cache, so a search costs about two misses.
