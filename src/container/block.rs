@@ -2,9 +2,8 @@
 
 use std::ops::Range;
 
-use xxhash_rust::xxh3::Xxh3;
-
 use super::checksum::Checksum;
+use super::format1;
 use crate::support::varbyte::{self, Cursor};
 use crate::support::version::Version;
 
@@ -44,11 +43,7 @@ impl Seed {
     pub fn check(self, head: &[u8], payload: &[u8]) -> u64 {
         let parts = [&self.previous.to_le_bytes(), head, payload];
         match self.version {
-            Version::One => {
-                let mut hasher = Xxh3::new();
-                parts.iter().for_each(|part| hasher.update(part));
-                hasher.digest()
-            }
+            Version::One => format1::block_check(parts),
             Version::Two => {
                 let add =
                     |sum: Checksum, part: &[u8]| sum.then(Checksum::of(part), part.len() as u64);
@@ -80,7 +75,7 @@ pub fn check_before(bytes: &[u8], end: usize) -> Option<u64> {
     Some(u64::from_le_bytes(*bytes.get(..end)?.last_chunk()?))
 }
 
-/// Where a block lies in an archive that is held in memory, going by its unchecked length.
+/// Where a block lies in an archive, going by the length that it states.
 #[derive(Clone, Debug)]
 pub struct BlockSpan {
     pub kind: u8,

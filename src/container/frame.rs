@@ -6,7 +6,8 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::checksum::Checksum;
 use super::fields::read_u64;
-use super::streams::{FIRST_LANE_STREAM, FIRST_OPTIONAL_STREAM, LaneStream, renumbered};
+use super::format1;
+use super::streams::{FIRST_LANE_STREAM, FIRST_OPTIONAL_STREAM, LaneStream};
 use crate::support::blob::Blob;
 use crate::support::error::{Error, Result, ensure};
 use crate::support::varbyte::{self, Cursor};
@@ -111,8 +112,8 @@ impl FrameSizes {
         let content_len = cursor.size(MAX_FRAME_CONTENT)?;
         let mut lanes = PerLane::<LaneSizes>::default();
         if version == Version::One {
-            let text_len = cursor.size(content_len)?;
-            let token_count = cursor.size(text_len.min(MAX_FRAME_TOKENS))?;
+            let (text_len, token_count) =
+                format1::read_text_sizes(cursor, content_len, MAX_FRAME_TOKENS)?;
             lanes[Lane::Bases] = LaneSizes { text_len, token_count, ..LaneSizes::default() };
             return Ok(Self { content_len, text_len, token_count, lanes, ..Self::default() });
         }
@@ -218,7 +219,7 @@ impl<'a> Frame<'a> {
 /// The number in format 2 of the stream that is stored as `number`.
 fn known_number(number: u8, version: Version) -> Result<u8> {
     let known = match (version, number) {
-        (Version::One, _) => renumbered(number),
+        (Version::One, _) => format1::stream_number(number),
         (Version::Two, FIRST_LANE_STREAM..FIRST_OPTIONAL_STREAM) => {
             LaneStream::from_number(number).map(|_| number)
         }

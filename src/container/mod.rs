@@ -12,6 +12,7 @@
 //! | `reader`, `seam`, `writer` | whole segments, and what lies between them |
 //! | `commit`, `tail`, `append` | growing in place |
 //! | `parity` | the means to mend damage |
+//! | `format1` | what only format 1 has |
 
 mod append;
 pub mod block;
@@ -20,6 +21,7 @@ mod checksum;
 pub mod commit;
 mod end;
 mod fields;
+mod format1;
 mod frame;
 mod index;
 mod input;

@@ -7,6 +7,7 @@ use super::block::{MAGIC, Seed, kind};
 use super::commit::{Commit, Series};
 use super::end::End;
 use super::fields::MAX_CONTENT;
+use super::format1;
 use super::frame::FrameSizes;
 use super::input::{BlockHead, BlockInput};
 use super::parity::{Geometry, Packet};
@@ -198,8 +199,7 @@ impl<R: Read> Reader<R> {
         let parent = self.lineage.iter().rposition(|&check| check == link);
         let ancestors = parent.map(|parent| parent + 1);
         if start.version == Version::One {
-            let follows = ancestors == Some(self.lineage.len());
-            ensure(follows, "a segment does not follow the one it continues")?;
+            format1::check_link(link, &self.lineage)?;
         }
         if ancestors.is_none() && self.accepts_lone_shards {
             return Ok(0);

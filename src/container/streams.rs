@@ -9,20 +9,6 @@ const NUMBERS_PER_LANE: u8 = 8;
 /// A decoder skips the streams from this number on that it does not know.
 pub const FIRST_OPTIONAL_STREAM: u8 = 128;
 
-/// Format 1 numbers this many streams of the layout, and then those of its one text.
-const LAYOUT_STREAMS_OF_FORMAT_1: u8 = 4;
-
-/// The number in format 2 of a stream of format 1, whose one text is held in lane Bases.
-pub(super) fn renumbered(number: u8) -> Option<u8> {
-    match number.checked_sub(LAYOUT_STREAMS_OF_FORMAT_1) {
-        None => Some(number),
-        Some(place) => {
-            let known = &LaneStream::ALL[..=LaneStream::Literals as usize];
-            Some(known.get(usize::from(place))?.number(Lane::Bases))
-        }
-    }
-}
-
 /// One of the streams that each lane has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum LaneStream {

@@ -3,18 +3,15 @@
 use reed_solomon_simd::ReedSolomonEncoder;
 use xxhash_rust::xxh3::xxh3_64;
 
+use super::format1;
 use super::geometry::Geometry;
 use super::packet::Packet;
-use crate::container::block::{MAGIC, Seed, check_before, kind};
-use crate::container::end::End;
-use crate::container::start::Start;
+use crate::container::block::{Seed, check_before, kind};
 use crate::support::error::Result;
 use crate::support::memory::{Memory, Store};
 use crate::support::version::Version;
 
 const IS_SUPPORTED: &str = "a geometry keeps within what the code supports";
-/// An index without files: two stored blobs of no bytes.
-const EMPTY_INDEX: [u8; 6] = [0; 6];
 
 /// The check of a shard. A table holds the first [`Geometry::check_len`] bytes of each.
 pub fn shard_check(shard: &[u8]) -> [u8; 4] {
@@ -33,12 +30,10 @@ pub fn encode(data: &[u8], geometry: Geometry, memory: &Memory) -> Result<Store<
     let mut parity = memory.store();
     let last_check = check_before(data, data.len()).expect("a segment ends with a check");
     let mut seed = Seed { version: Version::Two, previous: last_check };
-    // Every reader of format 1 accepts a segment that adds nothing to its chain.
     if geometry.version == Version::One {
-        let start = Start { continues: Some(last_check), ..Start::default() };
-        seed = Seed::OF_START;
-        parity.extend(&MAGIC)?;
-        parity.extend(&seed.seal(kind::START, &start.encode()))?;
+        let lead;
+        (lead, seed) = format1::lead(last_check);
+        parity.extend(&lead)?;
     }
     let rows = shares.chunks(geometry.share_len()).zip(recovery.chunks(geometry.shard_len()));
     for (number, (share, recovery)) in rows.enumerate() {
@@ -46,9 +41,7 @@ pub fn encode(data: &[u8], geometry: Geometry, memory: &Memory) -> Result<Store<
         parity.extend(&seed.seal(kind::PARITY, &packet.encode()))?;
     }
     if geometry.version == Version::One {
-        let end = End { content_len: 0, checksum: xxh3_64(&[]) };
-        parity.extend(&seed.seal(kind::INDEX, &EMPTY_INDEX))?;
-        parity.extend(&seed.seal(kind::END, &end.encode(None)))?;
+        parity.extend(&format1::close(seed))?;
     }
     debug_assert_eq!(parity.len(), geometry.stored_len());
     Ok(parity)

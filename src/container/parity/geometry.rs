@@ -2,7 +2,8 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use crate::container::block::{CHECK_LEN, MAGIC, sealed_len};
+use super::format1;
+use crate::container::block::{CHECK_LEN, sealed_len};
 use crate::container::fields::MAX_CONTENT;
 use crate::support::error::{Error, Result, ensure};
 use crate::support::varbyte::{self, Cursor};
@@ -33,10 +34,6 @@ const WANTED_ROWS: usize = 24;
 /// least, and from where on smaller shards are worth more than a longer burst.
 const WANTED_YIELD: usize = 810;
 const AMPLE_YIELD: usize = 900;
-
-/// In format 1 the packets have a segment to themselves, whose start and end take these lengths.
-const WRAPPER_LEAD_LEN: usize = MAGIC.len() + 2 + 12 + CHECK_LEN;
-const WRAPPER_CLOSE_LEN: usize = (2 + 6 + CHECK_LEN) + (2 + 9 + CHECK_LEN);
 
 pub fn check_percent(percent: u8) -> Result<()> {
     if !(1..=100).contains(&percent) {
@@ -156,12 +153,12 @@ impl Geometry {
 
     /// The bytes between the covered ones and the first packet.
     pub fn lead_len(&self) -> usize {
-        if self.version == Version::One { WRAPPER_LEAD_LEN } else { 0 }
+        if self.version == Version::One { format1::LEAD_LEN } else { 0 }
     }
 
     /// The bytes that the parity takes in the archive.
     pub fn stored_len(&self) -> usize {
-        let close_len = if self.version == Version::One { WRAPPER_CLOSE_LEN } else { 0 };
+        let close_len = if self.version == Version::One { format1::CLOSE_LEN } else { 0 };
         self.lead_len() + self.packet_count() * self.packet_len() + close_len
     }
 

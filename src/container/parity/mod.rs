@@ -9,6 +9,7 @@
 //! so that some of the shares restore it. So no part of the parity is needed to use the rest.
 
 mod code;
+mod format1;
 mod geometry;
 mod packet;
 
