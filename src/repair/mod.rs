@@ -12,6 +12,7 @@
 mod bit;
 mod budget;
 mod copies;
+mod format1;
 mod mend;
 mod parity;
 mod recommit;

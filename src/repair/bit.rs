@@ -3,9 +3,8 @@
 //! A check has 64 bits and a block fewer than 2^33, so the one flip that satisfies it is the true
 //! one, but for a chance of less than one in a billion.
 
-mod xxh3;
-
 use super::budget::SearchBudget;
+use super::format1::xxh3;
 use super::walk::{Due, Walk};
 use crate::container::Checksum;
 use crate::container::block::BlockSpan;
