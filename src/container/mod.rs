@@ -9,7 +9,8 @@
 //! | `block`, `input` | the framing of one block, in memory and from an input |
 //! | `start`, `frame`, `streams`, `position`, `index`, `end` | the payloads |
 //! | `order`, `checks`, `torn` | keeping the beginning of a damaged frame usable |
-//! | `reader`, `seam`, `writer` | whole segments, and what lies between them |
+//! | `walker`, `seam` | going from block to block, and from segment to segment |
+//! | `reader`, `writer` | whole segments |
 //! | `commit`, `tail`, `append` | growing in place |
 //! | `parity` | the means to mend damage |
 //! | `format1` | what only format 1 has |
@@ -38,6 +39,7 @@ pub mod test_archives;
 #[cfg(test)]
 mod tests;
 mod torn;
+pub mod walker;
 mod writer;
 
 pub use append::append_segment;

@@ -1,25 +1,31 @@
-//! Reads the blocks of an archive, and checks each one and their order.
+//! Reads the blocks of an archive for a decoder.
+//!
+//! The [`Walker`] finds the blocks and verifies their checks. The reader adds the rules that span
+//! blocks: their order within a segment, the lengths that an end states, and the link from a
+//! segment to the one that it continues.
 
 use std::io::{Read, Seek};
 use std::ops::Range;
 
-use super::block::{MAGIC, Seed, kind};
-use super::commit::{Commit, Series};
+use super::block::kind;
 use super::end::End;
 use super::fields::MAX_CONTENT;
 use super::format1;
 use super::frame::FrameSizes;
 use super::input::{BlockHead, BlockInput};
 use super::parity::{Geometry, Packet};
-use super::seam::{Beyond, Hop, Seam};
+use super::seam::Hop;
 use super::start::Start;
 use super::tail::Tail;
+use super::walker::{Block, Due, Passed, Stream, StreamedPayload, Walker};
 use crate::support::error::{Error, Result, damaged, ensure, locate};
 use crate::support::memory::{Memory, Store};
 use crate::support::varbyte::Cursor;
 use crate::support::version::Version;
 
-/// A block of a segment, where `F` is what is read of a frame.
+type StreamedBlock = Block<StreamedPayload>;
+
+/// A block of a segment. `F` is what the caller gets of a frame: its payload, or its location.
 pub enum Part<F> {
     Start(Start),
     /// A frame, after `offset` bytes of its segment's content.
@@ -36,53 +42,58 @@ pub enum Part<F> {
     End(End),
 }
 
-/// Which blocks may come next.
-#[derive(Clone, Copy, PartialEq)]
-enum Expecting {
-    Segment,
-    Frames,
-    End,
-    Nothing,
-}
-
+/// Gives the blocks of an archive one by one, and fails at the first that breaks a rule.
 pub struct Reader<R> {
     input: BlockInput<R>,
-    expecting: Expecting,
-    seed: Seed,
+    walker: Walker,
+    /// Whether the archive has come to a proper end. The input is not read again after that.
+    has_ended: bool,
+    /// Where the latest block starts.
     block_offset: u64,
     /// The last checks of the latest whole segment and of those it descends from, oldest first.
     lineage: Vec<u64>,
-    /// A shard is sound in itself, though it cannot be decoded alone.
+    /// Whether a shard may lack the archive that it continues. It is sound in itself then, though
+    /// it cannot be decoded.
     accepts_lone_shards: bool,
-    /// Where the blocks of the segment start that follow its start and commit area.
-    body_start: u64,
-    segment_content: u64,
-    total_content: u64,
+    /// The segment that is being read. Each start replaces it.
+    segment: OpenSegment,
+    /// The length of the content of all frames so far.
+    total_content_len: u64,
     tail: Tail,
+}
+
+/// What a reader has seen of a segment so far.
+#[derive(Default)]
+struct OpenSegment {
+    /// Where its body begins, which is all that follows its start and commit area.
+    body_offset: u64,
+    /// The length of the content of its frames.
+    content_len: u64,
+    /// Whether its index has come. No frame may follow that.
+    has_index: bool,
 }
 
 impl<R: Read> Reader<R> {
     pub fn new(input: R, memory: &Memory) -> Self {
         Self {
             input: BlockInput::new(input, memory),
-            expecting: Expecting::Segment,
-            seed: Seed::OF_START,
+            walker: Walker::new(),
+            has_ended: false,
             block_offset: 0,
             lineage: Vec::new(),
             accepts_lone_shards: false,
-            body_start: 0,
-            segment_content: 0,
-            total_content: 0,
+            segment: OpenSegment::default(),
+            total_content_len: 0,
             tail: Tail::default(),
         }
     }
 
-    /// For a caller that decodes nothing.
+    /// Lets a shard pass without the archive that it continues, for a caller that decodes nothing.
     pub fn accepting_lone_shards(self) -> Self {
         Self { accepts_lone_shards: true, ..self }
     }
 
-    /// Bytes read so far.
+    /// The number of bytes read so far.
     pub fn offset(&self) -> u64 {
         self.input.offset
     }
@@ -94,7 +105,7 @@ impl<R: Read> Reader<R> {
 
     /// The check of the last block.
     pub fn last_check(&self) -> u64 {
-        self.seed.previous
+        self.walker.seed.previous
     }
 
     /// How the archive ends, once all of it has been read.
@@ -111,170 +122,148 @@ impl<R: Read> Reader<R> {
 
     /// The next block, or `None` at a proper end of the archive.
     pub fn next_block(&mut self) -> Result<Option<Part<Store<u8>>>> {
-        self.next_by(None, |reader, head| {
-            let payload = reader.read_payload(&head)?;
-            Ok((FrameSizes::read(&mut Cursor(&payload), reader.seed.version)?, payload))
-        })
+        self.next_part(None, |frame| frame.payload.bytes)
     }
 
-    fn next_by<F>(
+    /// Steps until there is a part for the caller, who gets what `keep` makes of a frame.
+    fn next_part<F>(
         &mut self,
         hop: Option<Hop<R>>,
-        read_frame: impl Fn(&mut Self, BlockHead) -> Result<(FrameSizes, F)>,
+        keep: fn(StreamedBlock) -> F,
     ) -> Result<Option<Part<F>>> {
-        match self.expecting {
-            Expecting::Nothing => return Ok(None),
-            Expecting::Segment => return Ok(self.next_segment(hop)?.map(Part::Start)),
-            Expecting::Frames | Expecting::End => {}
-        }
-        loop {
+        while !self.has_ended {
+            if self.walker.due == Due::Seam {
+                // The errors of a seam have their offsets already.
+                self.has_ended = self.step(hop)?.is_none();
+                continue;
+            }
             self.block_offset = self.offset();
-            let part = self.read_block(&read_frame).map_err(locate(self.block_offset))?;
+            let part = self.read_block(hop, keep).map_err(locate(self.block_offset))?;
             if part.is_some() {
                 return Ok(part);
             }
         }
+        Ok(None)
     }
 
-    fn next_segment(&mut self, hop: Option<Hop<R>>) -> Result<Option<Start>> {
-        let mut seam = Seam { input: &mut self.input, hop, parity: None, is_interrupted: false };
-        let beyond = match &self.tail.series {
-            Some(series) => seam.cross_in_series(series, self.seed)?,
-            None => seam.cross()?,
-        };
-        self.tail.is_interrupted |= seam.is_interrupted;
-        if let Some(geometry) = seam.parity {
-            self.tail.add_parity(geometry);
-        }
-        if beyond == Beyond::Nothing {
-            self.tail.ignores_rest = seam.is_interrupted;
-            self.expecting = Expecting::Nothing;
-            return Ok(None);
-        }
-        self.block_offset = self.offset();
-        let is_appended = beyond == Beyond::AppendedSegment;
-        self.read_start(is_appended).map(Some).map_err(locate(self.block_offset))
+    fn step(&mut self, hop: Option<Hop<R>>) -> Result<Option<Passed<StreamedPayload>>> {
+        let skims_frames = self.walker.due == Due::Block && !self.segment.has_index;
+        let Self { input, tail, walker, .. } = self;
+        walker.step(&mut Stream { input, hop, skims_frames, tail })
     }
 
-    fn read_start(&mut self, is_appended: bool) -> Result<Start> {
-        let head = self.input.head(Seed::OF_START)?;
-        let payload = self.read_payload(&head)?;
-        ensure(head.kind() == kind::START, "a segment lacks its start")?;
-        let mut start = Start::decode(&payload)?;
-        if is_appended {
+    /// Reads the block that is due. An optional one gives `None`.
+    fn read_block<F>(
+        &mut self,
+        hop: Option<Hop<R>>,
+        keep: fn(StreamedBlock) -> F,
+    ) -> Result<Option<Part<F>>> {
+        let before = self.walker;
+        match self.step(hop)? {
+            Some(Passed::Start(start)) => Ok(Some(Part::Start(self.open_segment(start, before)?))),
+            Some(Passed::Block(block)) => self.take_block(block, keep),
+            _ => unreachable!("a block was due"),
+        }
+    }
+
+    /// Takes in `start` and the commit area behind it. `before` is the walker in front of it.
+    fn open_segment(&mut self, mut start: Start, before: Walker) -> Result<Start> {
+        if before.due == (Due::Start { opens_series: false }) {
             ensure(start.version == Version::Two, "an appended segment is of format 1")?;
-        } else {
-            self.tail.series =
-                (start.version == Version::Two).then(|| self.read_series()).transpose()?;
+        } else if self.walker.due != Due::CommitArea {
+            self.tail.series = None;
+        } else if let Some(Passed::CommitArea(series)) = self.step(None)? {
+            self.tail.protection = self.tail.protection.max(series.commit.protection);
+            self.tail.series = Some(series);
         }
         if self.tail.segments == 0 {
             self.tail.level = start.level;
         }
-        start.ancestors = self.ancestors_of(&start)?;
+        start.ancestors = self.ancestors_of(&start, before.seed.version)?;
         self.lineage.truncate(start.ancestors);
-        self.seed.version = start.version;
-        self.body_start = self.offset();
-        self.segment_content = 0;
-        self.expecting = Expecting::Frames;
+        self.segment = OpenSegment { body_offset: self.offset(), ..OpenSegment::default() };
         Ok(start)
     }
 
-    fn read_series(&mut self) -> Result<Series> {
-        let offset = self.segment_offset();
-        let area_offset = self.offset();
-        let start_check = self.last_check();
-        let (commit, in_force) = Commit::read(&self.input.array()?, start_check)?;
-        self.tail.protection = self.tail.protection.max(commit.protection);
-        Ok(Series { offset, area_offset, start_check, commit, in_force })
-    }
-
-    /// Where the segment starts whose start block is being read.
-    fn segment_offset(&self) -> u64 {
-        self.block_offset - MAGIC.len() as u64
-    }
-
-    /// Follows the link of `start`, and counts the segments that it descends from.
-    fn ancestors_of(&self, start: &Start) -> Result<usize> {
+    /// Follows the link of `start`, and counts the segments that it descends from. These are of
+    /// the format `lineage_version`.
+    fn ancestors_of(&self, start: &Start, lineage_version: Version) -> Result<usize> {
         let Some(link) = start.continues else { return Ok(0) };
-        let parent = self.lineage.iter().rposition(|&check| check == link);
-        let ancestors = parent.map(|parent| parent + 1);
         if start.version == Version::One {
             format1::check_link(link, &self.lineage)?;
         }
-        if ancestors.is_none() && self.accepts_lone_shards {
-            return Ok(0);
-        }
-        let ancestors = ancestors.ok_or_else(|| {
-            Error::Invalid(format!(
-                "the shard at byte {} continues an archive that does not come before it: \
-                 join the two, that archive first",
-                self.segment_offset()
-            ))
-        })?;
-        ensure(start.version == self.seed.version, "a segment continues one of another format")?;
-        Ok(ancestors)
+        let Some(parent) = self.lineage.iter().rposition(|&check| check == link) else {
+            return if self.accepts_lone_shards { Ok(0) } else { Err(self.lone_shard()) };
+        };
+        ensure(start.version == lineage_version, "a segment continues one of another format")?;
+        Ok(parent + 1)
     }
 
-    /// Reads one block after the start. An optional one gives `None`.
-    fn read_block<F>(
+    fn lone_shard(&self) -> Error {
+        Error::Invalid(format!(
+            "the shard at byte {} continues an archive that does not come before it: \
+             join the two, that archive first",
+            self.walker.segment_offset
+        ))
+    }
+
+    /// Takes in a block that follows the start. An optional one gives `None`.
+    fn take_block<F>(
         &mut self,
-        read_frame: impl Fn(&mut Self, BlockHead) -> Result<(FrameSizes, F)>,
+        block: StreamedBlock,
+        keep: fn(StreamedBlock) -> F,
     ) -> Result<Option<Part<F>>> {
-        let head = self.input.head(self.seed)?;
-        let kind = head.kind();
-        if kind == kind::FRAME && self.expecting == Expecting::Frames {
-            let (sizes, payload) = read_frame(self, head)?;
-            let offset = self.segment_content as usize;
-            self.segment_content += sizes.content_len as u64;
-            self.total_content += sizes.content_len as u64;
-            ensure(self.total_content <= MAX_CONTENT, "the content exceeds 128 TiB")?;
-            return Ok(Some(Part::Frame { version: self.seed.version, sizes, offset, payload }));
-        }
-        let payload = self.read_payload(&head)?;
-        match kind {
-            kind::INDEX if self.expecting == Expecting::Frames => {
-                self.expecting = Expecting::End;
-                Ok(Some(Part::Index { payload, content_len: self.segment_content }))
+        let payload = &block.payload.bytes;
+        match block.span.kind {
+            kind::FRAME if !self.segment.has_index => {
+                let version = self.walker.seed.version;
+                let sizes = FrameSizes::read(&mut Cursor(payload), version)?;
+                let offset = self.segment.content_len as usize;
+                self.segment.content_len += sizes.content_len as u64;
+                self.total_content_len += sizes.content_len as u64;
+                ensure(self.total_content_len <= MAX_CONTENT, "the content exceeds 128 TiB")?;
+                Ok(Some(Part::Frame { version, sizes, offset, payload: keep(block) }))
             }
-            kind::END => self.end_segment(&payload).map(|end| Some(Part::End(end))),
+            kind::INDEX if !self.segment.has_index => {
+                self.segment.has_index = true;
+                let content_len = self.segment.content_len;
+                Ok(Some(Part::Index { payload: block.payload.bytes, content_len }))
+            }
+            kind::END => self.end_segment(payload).map(|end| Some(Part::End(end))),
             kind::START | kind::FRAME | kind::INDEX => Err(damaged("a block is out of place")),
-            kind::FIRST_OPTIONAL.. => {
-                if let Some(geometry) = self.wrapped_parity(kind, &payload) {
+            kind::PARITY => {
+                if let Some(geometry) = self.parity_opened_by(payload) {
                     self.tail.add_parity(geometry);
                 }
                 Ok(None)
             }
-            _ => Err(Error::Unsupported(format!("block kind {kind} needs a newer ssszip"))),
+            kind::FIRST_OPTIONAL.. => Ok(None),
+            kind => Err(Error::Unsupported(format!("block kind {kind} needs a newer ssszip"))),
         }
     }
 
-    /// The parity that this block opens, in format 1, where it has a segment to itself.
-    fn wrapped_parity(&self, kind: u8, payload: &[u8]) -> Option<Geometry> {
-        let packet = Packet::parse(payload).ok().filter(|_| kind == kind::PARITY)?;
-        let opens = self.block_offset == self.tail.segments_end + packet.geometry.lead_len() as u64;
-        (opens && packet.number == 0).then_some(packet.geometry)
+    /// The parity whose first packet is `payload`, if that lies where it belongs. Only format 1
+    /// has packets within a segment.
+    fn parity_opened_by(&self, payload: &[u8]) -> Option<Geometry> {
+        let Packet { geometry, number, .. } = Packet::parse(payload).ok()?;
+        let is_in_place = self.block_offset == self.tail.segments_end + geometry.lead_len() as u64;
+        (is_in_place && number == 0).then_some(geometry)
     }
 
     fn end_segment(&mut self, payload: &[u8]) -> Result<End> {
-        let (end, body_len) = End::decode(payload, self.seed.version)?;
-        let is_placed = body_len.is_none_or(|len| len == self.block_offset - self.body_start);
+        let (end, stated_body_len) = End::decode(payload, self.walker.seed.version)?;
+        let body_len = self.block_offset - self.segment.body_offset;
+        let is_placed = stated_body_len.is_none_or(|stated| stated == body_len);
         ensure(is_placed, "the blocks do not add up to the segment's length")?;
-        let adds_up = end.content_len == self.segment_content;
+        let adds_up = end.content_len == self.segment.content_len;
         ensure(adds_up, "the frames do not add up to the segment's length")?;
         self.lineage.push(self.last_check());
         self.tail.add_segment(self.offset(), self.last_check(), end.content_len);
-        self.expecting = Expecting::Segment;
         Ok(end)
-    }
-
-    fn read_payload(&mut self, head: &BlockHead) -> Result<Store<u8>> {
-        let (payload, check) = self.input.payload(head)?;
-        self.seed.previous = check;
-        Ok(payload)
     }
 }
 
-/// A frame that has been passed over.
+/// A frame that has been passed over, with all that is needed to read and verify it later.
 pub struct FrameLocation {
     head: BlockHead,
     payload_offset: u64,
@@ -297,17 +286,12 @@ impl FrameLocation {
 }
 
 impl<R: Read + Seek> Reader<R> {
-    /// Like [`Reader::next_block`], but reads only the sizes of a frame, unchecked.
+    /// Like [`Reader::next_block`], but reads only the sizes of a frame, and does not verify it.
     pub fn skim_block(&mut self) -> Result<Option<Part<FrameLocation>>> {
-        self.next_by(Some(BlockInput::hop), |reader, head| {
-            let payload_offset = reader.offset();
-            let mut opening = vec![0; head.payload_len.min(FrameSizes::MAX_ENCODED_LEN)];
-            reader.input.fill(&mut opening)?;
-            reader.input.hop((head.payload_len - opening.len()) as u64)?;
-            let check = u64::from_le_bytes(reader.input.array()?);
-            reader.seed.previous = check;
-            let sizes = FrameSizes::read(&mut Cursor(&opening), reader.seed.version)?;
-            Ok((sizes, FrameLocation { head, payload_offset, check }))
+        self.next_part(Some(BlockInput::hop), |frame| FrameLocation {
+            head: frame.payload.head,
+            payload_offset: frame.span.payload.start as u64,
+            check: frame.check,
         })
     }
 }

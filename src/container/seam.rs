@@ -1,4 +1,4 @@
-//! What lies between segments and after the last: parity, padding, and unfinished appends.
+//! What a stream has between series and after the last: parity, padding, and unfinished appends.
 //!
 //! A reader takes the commit area once, so it sees the archive as it was at that moment, whatever
 //! an append does meanwhile. What lies beyond the committed length is ignored only on evidence that
@@ -28,10 +28,9 @@ pub type Hop<R> = fn(&mut BlockInput<R>, u64) -> Result<()>;
 pub enum Beyond {
     Nothing,
     Segment,
-    AppendedSegment,
 }
 
-/// The crossing from the end of a segment, or from the start of the archive, past the next magic.
+/// The crossing from the end of a series, or from the start of the archive, past the next magic.
 pub struct Seam<'a, R> {
     pub input: &'a mut BlockInput<R>,
     pub hop: Option<Hop<R>>,
@@ -42,15 +41,10 @@ pub struct Seam<'a, R> {
 }
 
 impl<R: Read> Seam<'_, R> {
-    /// Crosses behind a segment of `series`, whose last block left `seed`.
-    pub fn cross_in_series(&mut self, series: &Series, seed: Seed) -> Result<Beyond> {
+    /// Crosses behind the last segment of `series`, whose last block left `seed`.
+    pub fn cross_behind(&mut self, series: &Series, seed: Seed) -> Result<Beyond> {
         let offset = self.input.offset;
         let segments_end = series.offset + series.commit.segments_len;
-        if offset < segments_end {
-            let is_there = self.input.array()? == APPENDED_MAGIC;
-            ensure(is_there, "an appended segment is missing").map_err(locate(offset))?;
-            return Ok(Beyond::AppendedSegment);
-        }
         let is_exact = offset == segments_end || series.commit.segments_len == 0;
         ensure(is_exact, "a segment exceeds the committed length").map_err(locate(offset))?;
         match self.leave_series(series, seed) {

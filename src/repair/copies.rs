@@ -6,9 +6,9 @@
 use std::ops::Range;
 
 use super::budget::SearchBudget;
-use super::walk::{Due, Walk};
 use crate::container::block::{BlockSpan, MAGIC};
 use crate::container::commit::AREA_LEN;
+use crate::container::walker::{Due, Walker};
 use crate::support::error::{Error, Result};
 use crate::support::memory::{Memory, Store};
 
@@ -44,26 +44,26 @@ pub fn overlay(copies: &[&[u8]], memory: &Memory) -> Result<Store<u8>> {
     Ok(bytes)
 }
 
-/// Puts together the unit in front of `walk` from `copies`, if that can be done.
-pub fn mend(bytes: &mut [u8], walk: Walk, copies: &[&[u8]], budget: &mut SearchBudget) -> bool {
+/// Puts together the unit in front of `walker` from `copies`, if that can be done.
+pub fn mend(bytes: &mut [u8], walker: Walker, copies: &[&[u8]], budget: &mut SearchBudget) -> bool {
     if copies.len() < 2 {
         return false;
     }
     let stated_ends =
-        copies.iter().filter_map(|copy| Some(BlockSpan::at(copy, walk.offset)?.end()));
-    let mut ends: Vec<_> = match walk.due {
-        Due::CommitArea => vec![walk.offset + AREA_LEN],
-        Due::Seam => stated_ends.chain([walk.offset + MAGIC.len()]).collect(),
+        copies.iter().filter_map(|copy| Some(BlockSpan::at(copy, walker.offset)?.end()));
+    let mut ends: Vec<_> = match walker.due {
+        Due::CommitArea => vec![walker.offset + AREA_LEN],
+        Due::Seam => stated_ends.chain([walker.offset + MAGIC.len()]).collect(),
         Due::Start { .. } | Due::Block => stated_ends.collect(),
     };
     // A copy that is cut may hold the only sound length.
-    ends.extend(BlockSpan::at(bytes, walk.offset).map(|span| span.end()));
+    ends.extend(BlockSpan::at(bytes, walker.offset).map(|span| span.end()));
     ends.sort_unstable();
     ends.dedup();
     ends.retain(|&end| end <= bytes.len());
-    let units = || ends.iter().map(|&end| walk.offset..end);
+    let units = || ends.iter().map(|&end| walker.offset..end);
     let mut tries = |bytes: &mut [u8], stretches: &[Range<usize>]| {
-        try_combinations(bytes, walk, &disputes(stretches, copies), budget)
+        try_combinations(bytes, walker, &disputes(stretches, copies), budget)
     };
     units().any(|unit| tries(bytes, &[unit]))
         || units().any(|unit| tries(bytes, &differing_stretches(unit, copies)))
@@ -106,10 +106,10 @@ fn disputes<'a>(stretches: &[Range<usize>], copies: &[&'a [u8]]) -> Vec<Dispute<
     stretches.iter().filter_map(dispute).collect()
 }
 
-/// Leaves the combination that lets `walk` go on, or else `bytes` as they were.
+/// Leaves the combination that lets `walker` go on, or else `bytes` as they were.
 fn try_combinations(
     bytes: &mut [u8],
-    walk: Walk,
+    walker: Walker,
     disputes: &[Dispute],
     budget: &mut SearchBudget,
 ) -> bool {
@@ -119,13 +119,13 @@ fn try_combinations(
         for (dispute, &choice) in disputes.iter().zip(&choices) {
             bytes[dispute.stretch.clone()].copy_from_slice(dispute.readings[choice]);
         }
-        if walk.can_go_on(bytes) {
+        if walker.can_go_on(bytes) {
             return true;
         }
         // The choices count up like the digits of a number.
         let has_more = |&digit: &usize| choices[digit] + 1 < disputes[digit].readings.len();
-        let cost = BlockSpan::at(bytes, walk.offset).map_or(0, |span| span.payload.len());
-        let reach = disputes.last().map_or(0, |last| last.stretch.end - walk.offset);
+        let cost = BlockSpan::at(bytes, walker.offset).map_or(0, |span| span.payload.len());
+        let reach = disputes.last().map_or(0, |last| last.stretch.end - walker.offset);
         match (0..disputes.len()).find(has_more) {
             Some(digit) if budget.spend(cost.max(reach)) => {
                 choices[..digit].fill(0);

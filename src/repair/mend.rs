@@ -1,12 +1,13 @@
 //! Mends the faults of an archive from first to last, with whichever remedy works.
 
-use super::bit::{self, Diligence};
+use super::bit;
 use super::budget::SearchBudget;
 use super::copies;
+use super::format1::{self, Diligence};
 use super::parity::{self, FoundParity};
 use super::recommit;
-use super::walk::Walk;
 use crate::container::Reader;
+use crate::container::walker::Walker;
 use crate::support::error::{Error, Result};
 use crate::support::memory::Store;
 use crate::support::runtime::Runtime;
@@ -40,37 +41,37 @@ pub fn mend(copies: &[&[u8]], diligence: Diligence, runtime: &Runtime) -> Result
     }
     let mut budget = SearchBudget::new(bytes.len(), PASSES);
     let mut parities = FoundParity::all_in(copies);
-    let mut walk = Walk::new();
+    let mut walker = Walker::new();
     loop {
-        walk.run(&bytes);
-        runtime.progress("repairing", walk.offset as u64, 0)?;
-        if parity::mend(&mut bytes, &walk, &mut parities, copies, &mut budget, runtime)? {
-            // Parity also mends what the walk took for padding.
-            walk = Walk::new();
-        } else if walk.faces_uncommitted(&bytes) {
-            if !recommit::mend(&mut bytes, walk, &mut budget, &runtime.memory) {
+        walker.pass_sound_units(&bytes);
+        runtime.progress("repairing", walker.offset as u64, 0)?;
+        if parity::mend(&mut bytes, &walker, &mut parities, copies, &mut budget, runtime)? {
+            // Parity also mends what the walker took for padding.
+            walker = Walker::new();
+        } else if walker.faces_uncommitted(&bytes) {
+            if !recommit::mend(&mut bytes, walker, &mut budget, &runtime.memory) {
                 break;
             }
-            walk = Walk::new();
-        } else if walk.is_done(&bytes)
-            || !(copies::mend(&mut bytes, walk, copies, &mut budget)
-                || bit::mend(&mut bytes, walk, diligence, &mut budget, runtime))
+            walker = Walker::new();
+        } else if walker.is_done(&bytes)
+            || !(copies::mend(&mut bytes, walker, copies, &mut budget)
+                || bit::mend(&mut bytes, walker, diligence, &mut budget, runtime))
         {
             break;
         }
     }
     parity::replace_lost(&mut bytes, runtime)?;
     let damage = verdict(&bytes)?;
-    let is_unsearched = diligence == Diligence::Glance && bit::needs_diligence(&bytes, walk);
+    let is_unsearched = diligence == Diligence::Glance && format1::needs_diligence(&bytes, walker);
     Ok(Mending { bytes, damage, is_unsearched })
 }
 
 /// How far the segments reach by the word of any of several copies, which may be of different ages.
 fn furthest_commit(copies: &[&[u8]]) -> u64 {
     let committed_end = |copy: &&[u8]| {
-        let mut walk = Walk::new();
-        walk.run(copy);
-        walk.committed_end as u64
+        let mut walker = Walker::new();
+        walker.pass_sound_units(copy);
+        walker.committed_end as u64
     };
     // The reader holds a single copy to its own word.
     if copies.len() < 2 { 0 } else { copies.iter().map(committed_end).max().unwrap_or(0) }

@@ -1,13 +1,14 @@
 //! Mends damaged archives, and saves what can be saved from those that cannot be mended.
 //!
 //! Both work on a copy of the archive's bytes, and take damage to be in place: bytes are wrong, or
-//! missing at the end, but none have moved. Nothing is believed until a check confirms it.
+//! missing at the end, but none have moved. Nothing is believed until a check confirms it. The
+//! container's walker goes through the sound blocks, and stops in front of each fault.
 //!
 //! | file | job |
 //! |---|---|
-//! | `walk` | goes through the sound blocks, up to the first fault |
 //! | `mend` | tries each remedy on each fault: `parity`, `recommit`, `copies` and `bit` |
 //! | `salvage` | decodes around the faults that remain |
+//! | `format1` | searches for a wrong bit where the check is a hash |
 
 mod bit;
 mod budget;
@@ -19,8 +20,7 @@ mod recommit;
 mod salvage;
 #[cfg(test)]
 mod tests;
-mod walk;
 
-pub use bit::Diligence;
+pub use format1::Diligence;
 pub use mend::{is_damage, mend};
 pub use salvage::{FileRemains, Remains};

@@ -7,10 +7,10 @@ use memchr::memmem;
 use reed_solomon_simd::ReedSolomonDecoder;
 
 use super::budget::SearchBudget;
-use super::walk::Walk;
 use crate::container::Reader;
 use crate::container::block::{APPENDED_MAGIC, BlockSpan, MAGIC, Seed, kind};
 use crate::container::parity::{self, Geometry, Packet, find_packets, shard_check};
+use crate::container::walker::Walker;
 use crate::support::error::Result;
 use crate::support::memory::Store;
 use crate::support::runtime::Runtime;
@@ -188,15 +188,15 @@ impl<'a> FoundParity<'a> {
 
 /// Whether `data` is a row of sound segments.
 fn is_whole(data: &[u8]) -> bool {
-    let mut walk = Walk::new();
-    walk.run(data);
-    walk.segments_end == data.len()
+    let mut walker = Walker::new();
+    walker.pass_sound_units(data);
+    walker.segments_end == data.len()
 }
 
-/// Uses up the first of `parities` that covers the place where `walk` has stopped, and mends it.
+/// Uses up the first of `parities` that covers the place where `walker` has stopped, and mends it.
 pub fn mend(
     bytes: &mut Store<u8>,
-    walk: &Walk,
+    walker: &Walker,
     parities: &mut Vec<FoundParity>,
     copies: &[&[u8]],
     budget: &mut SearchBudget,
@@ -205,8 +205,8 @@ pub fn mend(
     // Only those are tried, so the parity of an archive that is stored in this one is left alone.
     let is_concerned = |parity: &FoundParity| {
         let end = parity.covered.end + parity.geometry.stored_len();
-        (parity.covered.start..end).contains(&walk.offset)
-            || parity.covered.end == walk.segments_end
+        (parity.covered.start..end).contains(&walker.offset)
+            || parity.covered.end == walker.segments_end
     };
     while let Some(place) = parities.iter().position(is_concerned) {
         let parity = parities.remove(place);

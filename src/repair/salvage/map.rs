@@ -11,9 +11,9 @@ use super::search::{WayOn, find_way_on};
 use crate::container::block::{BlockSpan, MAGIC, check_before, kind};
 use crate::container::commit::AREA_LEN;
 use crate::container::parity::find_packets;
+use crate::container::walker::{Due, Passed, Walker};
 use crate::container::{End, Frame, FramePosition, FrameSizes, Start, TornFrame, sound_len};
 use crate::repair::budget::SearchBudget;
-use crate::repair::walk::{Due, Passed, Walk};
 use crate::support::error::Result;
 use crate::support::varbyte::Cursor;
 use crate::support::version::Version;
@@ -83,8 +83,8 @@ pub struct ArchiveMap {
 impl ArchiveMap {
     pub fn of(bytes: &[u8]) -> Self {
         let mut mapper = Mapper { bytes, segments: BTreeMap::new(), owner: None, index: None };
-        let mut walk = Walk::new();
-        let faults = mapper.take_all(&mut walk);
+        let mut walker = Walker::new();
+        let faults = mapper.take_all(&mut walker);
         let mut segments: Vec<MappedSegment> = Vec::new();
         let mut reached = 0;
         let hides_segments = |between: Range<usize>| {
@@ -106,7 +106,7 @@ impl ArchiveMap {
         let is_closed = segments.last().is_none_or(MappedSegment::is_closed);
         let is_cut_in_frame = reached > bytes.len();
         let is_short =
-            reached + MAX_END_LEN < walk.committed_end || is_cut_in_frame || segments.is_empty();
+            reached + MAX_END_LEN < walker.committed_end || is_cut_in_frame || segments.is_empty();
         Self {
             segments,
             has_lost_end: is_closed && (is_short || hides_segments(reached..bytes.len())),
@@ -131,49 +131,49 @@ struct Mapper<'a> {
 
 impl Mapper<'_> {
     /// Takes in all sound blocks, and returns the offsets of the faults between them.
-    fn take_all(&mut self, walk: &mut Walk) -> Vec<usize> {
+    fn take_all(&mut self, walker: &mut Walker) -> Vec<usize> {
         let mut budget = SearchBudget::new(self.bytes.len(), SEARCH_PASSES);
         let mut faults = Vec::new();
         let mut follows_gap = false;
-        while !walk.is_done(self.bytes) {
-            let offset = walk.offset;
-            if let Some(passed) = walk.step(self.bytes) {
-                self.take(passed, offset, walk, std::mem::take(&mut follows_gap));
+        while !walker.is_done(self.bytes) {
+            let offset = walker.offset;
+            if let Some(passed) = walker.step_in(self.bytes) {
+                self.take(passed, offset, walker, std::mem::take(&mut follows_gap));
                 continue;
             }
             faults.push(offset);
             follows_gap = true;
             self.index = None;
-            let mut previous = Some(walk.seed.previous);
+            let mut previous = Some(walker.seed.previous);
             let bytes = self.bytes;
             let pass_frame = |offset| {
                 let previous = previous.take().or_else(|| check_before(bytes, offset));
                 previous.and_then(|previous| self.take_torn_frame(offset, previous))
             };
-            match find_way_on(bytes, walk, &mut budget, pass_frame) {
+            match find_way_on(bytes, walker, &mut budget, pass_frame) {
                 WayOn::ByLengths => {}
                 WayOn::BySearch => self.owner = None,
-                WayOn::AtCut => self.cut_segment(walk.offset - MAGIC.len()),
+                WayOn::AtCut => self.cut_segment(walker.offset - MAGIC.len()),
                 WayOn::None => break,
             }
         }
         faults
     }
 
-    /// Takes in what `walk` has just passed, from `offset` on.
-    fn take(&mut self, passed: Passed, offset: usize, walk: &Walk, follows_gap: bool) {
+    /// Takes in what `walker` has just passed, from `offset` on.
+    fn take(&mut self, passed: Passed<&[u8]>, offset: usize, walker: &Walker, follows_gap: bool) {
         match passed {
             Passed::Start(start) => {
-                let body = walk.offset + if walk.due == Due::CommitArea { AREA_LEN } else { 0 };
-                let reach = offset.saturating_sub(MAGIC.len())..walk.offset;
+                let body = walker.offset + if walker.due == Due::CommitArea { AREA_LEN } else { 0 };
+                let reach = offset.saturating_sub(MAGIC.len())..walker.offset;
                 let version = start.version;
                 let segment =
                     MappedSegment { version, start: Some(start), reach, ..Default::default() };
                 self.segments.insert(body, segment);
                 self.owner = Some(body);
             }
-            Passed::Block(span) => self.take_block(span, walk.seed.version, follows_gap),
-            Passed::Filler | Passed::Magic | Passed::CommitArea => {}
+            Passed::Block(block) => self.take_block(block.span, walker.seed.version, follows_gap),
+            Passed::Filler | Passed::Magic | Passed::CommitArea(_) => {}
         }
     }
 

@@ -9,9 +9,9 @@ use memchr::memmem;
 
 use crate::container::block::{APPENDED_MAGIC, BlockSpan, MAGIC, Seed, check_before, kind};
 use crate::container::commit::AREA_LEN;
+use crate::container::walker::{Due, Passed, Walker};
 use crate::container::{End, Frame, FrameSizes, IndexPage, Start};
 use crate::repair::budget::SearchBudget;
-use crate::repair::walk::{Due, Passed, Walk};
 use crate::support::error::ensure;
 use crate::support::varbyte::Cursor;
 use crate::support::version::Version;
@@ -29,22 +29,22 @@ pub enum WayOn {
     None,
 }
 
-/// Moves `walk` from a fault to the next sound block. `pass_frame` is told where each damaged
+/// Moves `walker` from a fault to the next sound block. `pass_frame` is told where each damaged
 /// frame starts that lengths lead over, and says where its sound beginning ends, if it has one.
 pub fn find_way_on(
     bytes: &[u8],
-    walk: &mut Walk,
+    walker: &mut Walker,
     budget: &mut SearchBudget,
     mut pass_frame: impl FnMut(usize) -> Option<usize>,
 ) -> WayOn {
-    let mut search_start = walk.offset + 1;
-    let mut offset = walk.offset;
+    let mut search_start = walker.offset + 1;
+    let mut offset = walker.offset;
     // A frame may hold a whole archive as it is, so the search keeps out of those that it can.
-    while walk.due == Due::Block && opens_frame(&bytes[offset..], walk.seed.version) {
+    while walker.due == Due::Block && opens_frame(&bytes[offset..], walker.seed.version) {
         let sound_end = pass_frame(offset).unwrap_or(offset);
         let Some(span) = BlockSpan::stated_at(bytes, offset) else { return WayOn::None };
         if let Some(joined) = find_joined(bytes, sound_end..span.end(), budget) {
-            *walk = joined;
+            *walker = joined;
             return WayOn::AtCut;
         }
         offset = span.end();
@@ -52,26 +52,26 @@ pub fn find_way_on(
             return WayOn::None;
         }
         search_start = offset;
-        if resumes_at(bytes, offset, walk, budget) {
+        if resumes_at(bytes, offset, walker, budget) {
             return WayOn::ByLengths;
         }
     }
     let is_found =
-        (search_start..bytes.len()).any(|offset| resumes_at(bytes, offset, walk, budget));
+        (search_start..bytes.len()).any(|offset| resumes_at(bytes, offset, walker, budget));
     if is_found { WayOn::BySearch } else { WayOn::None }
 }
 
-/// A walk at the start of an archive that was joined on where a frame is cut, in its `doubtful`
+/// A walker at the start of an archive that was joined on where a frame is cut, in its `doubtful`
 /// rest. Unlike one that the frame stores, it is sound up to the end of the frame or of the file.
-fn find_joined(bytes: &[u8], doubtful: Range<usize>, budget: &mut SearchBudget) -> Option<Walk> {
+fn find_joined(bytes: &[u8], doubtful: Range<usize>, budget: &mut SearchBudget) -> Option<Walker> {
     let place = &bytes[..bytes.len().min(doubtful.end + MAGIC.len() - 1)];
     let mut from = doubtful.start;
     loop {
         let start = from + memmem::find(place.get(from..)?, &MAGIC)? + MAGIC.len();
-        let mut joined = Walk::new();
+        let mut joined = Walker::new();
         joined.resume(start, Due::Start { opens_series: true }, Seed::OF_START);
         let mut ahead = joined;
-        while let Some(passed) = ahead.step(bytes) {
+        while let Some(passed) = ahead.step_in(bytes) {
             let leaves_frame = ahead.offset >= doubtful.end && !matches!(passed, Passed::Filler);
             if leaves_frame || ahead.is_done(bytes) {
                 return Some(joined);
@@ -93,8 +93,8 @@ fn opens_frame(bytes: &[u8], version: Version) -> bool {
         && FrameSizes::read(&mut cursor, version).is_ok()
 }
 
-/// Puts `walk` at `offset` if a sound block starts there.
-fn resumes_at(bytes: &[u8], offset: usize, walk: &mut Walk, budget: &mut SearchBudget) -> bool {
+/// Puts `walker` at `offset` if a sound block starts there.
+fn resumes_at(bytes: &[u8], offset: usize, walker: &mut Walker, budget: &mut SearchBudget) -> bool {
     let is_known = bytes.get(offset).is_some_and(|byte| (kind::START..=kind::END).contains(byte));
     let Some(span) = is_known.then(|| BlockSpan::at(bytes, offset)).flatten() else {
         return false;
@@ -120,10 +120,10 @@ fn resumes_at(bytes: &[u8], offset: usize, walk: &mut Walk, budget: &mut SearchB
             let seed = Seed { version, previous };
             if budget.spend(payload.len()) && span.is_sound(bytes, seed) {
                 let due = match is_start {
-                    true => Due::Start { opens_series: !lacks_commit_area(bytes, &span, walk) },
+                    true => Due::Start { opens_series: !lacks_commit_area(bytes, &span, walker) },
                     false => Due::Block,
                 };
-                walk.resume(offset, due, seed);
+                walker.resume(offset, due, seed);
                 return true;
             }
         }
@@ -132,10 +132,10 @@ fn resumes_at(bytes: &[u8], offset: usize, walk: &mut Walk, budget: &mut SearchB
 }
 
 /// Whether the segment that opens with `start` was appended in place. Any of the signs may be lost.
-fn lacks_commit_area(bytes: &[u8], start: &BlockSpan, walk: &Walk) -> bool {
+fn lacks_commit_area(bytes: &[u8], start: &BlockSpan, walker: &Walker) -> bool {
     let seed = Seed { version: Version::Two, previous: start.stored_check(bytes) };
     // An archive may be joined to a series that is cut short of its committed length.
-    start.start < walk.committed_end && !bytes[..start.start].ends_with(&MAGIC)
+    start.start < walker.committed_end && !bytes[..start.start].ends_with(&MAGIC)
         || bytes[..start.start].ends_with(&APPENDED_MAGIC)
         || BlockSpan::at(bytes, start.end()).is_some_and(|next| next.is_sound(bytes, seed))
 }
