@@ -11,6 +11,7 @@ mod archives;
 mod compression;
 mod errors;
 mod factorization;
+mod release_2;
 mod traits;
 
 const FASTA: &[u8] = b">one first\nGATTACA\nGATT\n>two\nCCGGAA\n";
