@@ -16,6 +16,8 @@ mod line;
 pub mod names;
 mod notes;
 mod ops;
+mod recognise;
+pub mod records;
 #[cfg(test)]
 mod tests;
 
@@ -23,3 +25,4 @@ pub use chunk::{ChunkPlace, split};
 pub use cut::{CHUNK_LEN, Carry, Cutter};
 pub use frame::{ANCHOR_STREAMS, FrameLayout, LayoutIndex, Section};
 pub use ops::{Gap, Lines, Op, OpPosition, STREAM_COUNT, STREAMS, Split, Streams, codecs};
+pub use recognise::{SEQUENCE_HEAD_LEN, is_sequence_data};

@@ -8,7 +8,8 @@ use std::io::Read;
 use std::path::Path;
 
 use crate::archive::names::unpacked_name;
-use crate::files::{self, Packing, SEQUENCE_HEAD_LEN, Signature, Unpacker, is_sequence_data};
+use crate::files::{self, Packing, Signature, Unpacker};
+use crate::formats::{SEQUENCE_HEAD_LEN, is_sequence_data};
 use crate::support::error::{Error, Result};
 
 /// Within this many packed bytes some content has shown: bzip2 needs a whole block of 900 kB.

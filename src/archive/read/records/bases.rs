@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::record::Record;
 use crate::decode::access::Walker;
 use crate::formats::Op;
+use crate::formats::records::Record;
 use crate::support::error::Result;
 
 /// Content that must be searched for its bases is read this much at a time, at least.

@@ -2,19 +2,17 @@
 //!
 //! | file | its job |
 //! |---|---|
-//! | `record`, `bases` | where a record lies, and reading from it |
-//! | `scanner`, `scan` | the syntax of records, and finding them with little text decoded |
+//! | `scan` | finding records with little text decoded; `formats` knows their syntax |
+//! | `bases` | reading from a record |
 //! | `table`, `summaries` | the two ways to a name, between which `search` chooses |
 
 mod bases;
-mod record;
 mod scan;
-mod scanner;
 mod search;
 mod summaries;
 mod table;
 
+pub use crate::formats::records::Record;
 pub use bases::{append_bases, full_header};
-pub use record::Record;
 pub use search::RecordFinder;
 pub use table::RecordTable;

@@ -2,11 +2,10 @@
 
 use std::ops::{ControlFlow, Range};
 
-use super::record::Record;
-use super::scanner::{MIN_SEQUENCE_LEN, RecordScanner, Stage};
 use crate::decode::access::{Walker, WorkMeter};
 use crate::formats::Op;
 use crate::formats::names::NameLine;
+use crate::formats::records::{MIN_SEQUENCE_LEN, Record, RecordScanner, Stage};
 use crate::support::error::Result;
 
 /// Text is searched this much at a time, so that little is decoded of a file without records.

@@ -8,11 +8,11 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock};
 
-use super::record::Record;
 use super::summaries::{search, summary_of};
 use super::table::RecordTable;
 use crate::decode::access::{Entry, Frames};
 use crate::formats::names::may_hold;
+use crate::formats::records::Record;
 use crate::support::error::Result;
 
 /// Each of these goes through the operations of a frame, and a region may take two.

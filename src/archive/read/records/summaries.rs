@@ -6,11 +6,11 @@
 use std::io::{self, Read};
 use std::ops::{ControlFlow, Range};
 
-use super::record::Record;
 use super::scan::scan;
 use crate::decode::access::{Frames, Walker, read_text};
 use crate::formats::Op;
 use crate::formats::names::{self, MAX_SUMMARY_LEN, NameLine, SUMMARY_STREAM};
+use crate::formats::records::Record;
 use crate::support::blob::Codec;
 use crate::support::error::Result;
 use crate::support::varbyte::{self, Cursor};

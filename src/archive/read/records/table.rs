@@ -5,11 +5,11 @@ use std::ops::{ControlFlow, Range};
 use bytemuck::{Pod, Zeroable};
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::record::{Bookmark, Record};
 use super::scan::scan;
 use crate::archive::read::tar::visit_members;
 use crate::decode::access::{Entry, Frames, Walker, WorkMeter};
 use crate::files::Signature;
+use crate::formats::records::{Bookmark, Record};
 use crate::support::error::{Error, Result, shown};
 use crate::support::memory::Store;
 

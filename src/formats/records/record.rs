@@ -18,9 +18,9 @@ pub struct Record {
     pub entry: usize,
     pub(crate) content: Range<u64>,
     /// Whether it is of GenBank or EMBL, where digits are no bases and case means nothing.
-    pub(super) is_flat: bool,
+    pub(crate) is_flat: bool,
     /// The first is at its first base. From each to the next, all lines are lines of sequence.
-    pub(super) bookmarks: Vec<Bookmark>,
+    pub(crate) bookmarks: Vec<Bookmark>,
 }
 
 /// A place within a record from which it can be read.
@@ -33,12 +33,12 @@ pub struct Bookmark {
 }
 
 impl Record {
-    pub(super) fn goes_by(&self, name: &[u8]) -> bool {
+    pub(crate) fn goes_by(&self, name: &[u8]) -> bool {
         self.name == name || self.accession.as_deref() == Some(name)
     }
 
     /// Whether `byte` counts as a base within a line of the record's sequence.
-    pub(super) fn is_base(&self, byte: u8) -> bool {
+    pub(crate) fn is_base(&self, byte: u8) -> bool {
         byte > b' ' && !(self.is_flat && byte.is_ascii_digit())
     }
 }

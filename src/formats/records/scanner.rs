@@ -4,8 +4,8 @@
 //! be sequence or annotation, the scanner takes their length in place of their bytes.
 
 use super::record::{Bookmark, Record};
-use crate::formats::Lines;
 use crate::formats::names::{BYTE_ORDER_MARK, NameLine};
+use crate::formats::ops::Lines;
 
 /// A file whose first record comes later than this is not searched byte by byte.
 const MAX_PREAMBLE: u64 = 16 << 10;

@@ -1,0 +1,7 @@
+//! The sequence records of a file: where each lies, and what it is called.
+
+mod record;
+mod scanner;
+
+pub use record::{Bookmark, Record};
+pub use scanner::{MIN_SEQUENCE_LEN, RecordScanner, Stage};
