@@ -1,7 +1,9 @@
 //! Lines of content, for the splits that read line by line.
 
-use super::ops::{MAX_OP_CONTENT, TAR_BLOCK};
+use super::ops::MAX_OP_CONTENT;
 
+/// What editors on Windows put before the first line of a file.
+pub const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
 /// A longer line is taken in pieces, so that any line fits an operation.
 const MAX_LINE: usize = MAX_OP_CONTENT / 2;
 /// After so many lines in a row that are not of its kind, annotation is taken to have ended.
@@ -27,9 +29,4 @@ pub fn without_ending(line: &[u8]) -> &[u8] {
     match line {
         [text @ .., b'\r', b'\n'] | [text @ .., b'\n'] | text => text,
     }
-}
-
-/// Whether a member of a tar file starts in `line`.
-pub fn holds_tar_header(line: &[u8]) -> bool {
-    line.len() >= TAR_BLOCK && memchr::memmem::find(line, b"ustar").is_some()
 }

@@ -18,6 +18,7 @@ mod notes;
 mod ops;
 mod recognise;
 pub mod records;
+pub mod tar;
 #[cfg(test)]
 mod tests;
 

@@ -6,13 +6,13 @@
 use super::detect::{self, Word};
 use super::full_lines::take_full_lines;
 use super::normalize::{LetterMarks, normalize};
-use crate::formats::line::holds_tar_header;
+use crate::formats::line::BYTE_ORDER_MARK;
 use crate::formats::ops::{Breaks, Lines, MAX_ENDING, MAX_OP_CONTENT, Op, Split, TAR_BLOCK};
+use crate::formats::tar;
 use crate::support::options::Format;
 use crate::support::varbyte;
 use crate::text::lane::Lane;
 
-const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
 /// Shorter rows of letters that are no bases are taken for words, and not for a protein.
 const MIN_RESIDUES: usize = 16;
 /// A longer line with a tar header in it holds other things too.
@@ -281,12 +281,12 @@ impl<'a> Splitter<'a> {
     }
 
     fn other_line(&mut self, line: &'a [u8]) {
-        let is_tar = line.len() <= MAX_TAR_LINE && holds_tar_header(line);
+        let is_tar = line.len() <= MAX_TAR_LINE && tar::holds_header(line);
         if line.starts_with(BYTE_ORDER_MARK) {
             self.header(&line[..BYTE_ORDER_MARK.len()]);
         } else if is_tar {
             self.tar_line(line);
-        } else if matches!(line, [b'>' | b';', ..]) || self.in_record && is_pax_record(line) {
+        } else if matches!(line, [b'>' | b';', ..]) || self.in_record && tar::is_attribute(line) {
             self.header(line.trim_ascii_end());
         } else {
             let start = self.at;
@@ -326,12 +326,6 @@ impl<'a> Splitter<'a> {
             self.out.push_verbatim(&self.window[start..self.at]);
         }
     }
-}
-
-/// Whether `line` is an attribute of a tar member, which starts with its own length.
-fn is_pax_record(line: &[u8]) -> bool {
-    line.first().is_some_and(u8::is_ascii_digit)
-        && line.starts_with(format!("{} ", line.len() + 1).as_bytes())
 }
 
 /// Equality for slices of a byte or two, without a call to `memcmp`.

@@ -3,9 +3,10 @@
 use std::ops::Range;
 
 use super::kinds::{LineKind, classify};
-use crate::formats::line::{MAX_ODD_LINES, holds_tar_header, lines_of, without_ending};
+use crate::formats::line::{MAX_ODD_LINES, lines_of, without_ending};
 use crate::formats::notes::{CodonReading, NotesWriter, Punctuation, Sequence};
 use crate::formats::ops::{MAX_OP_CONTENT, Split, Style, Syntax};
+use crate::formats::tar;
 
 #[derive(Clone, Copy)]
 pub struct TableLine {
@@ -23,7 +24,9 @@ pub fn find_lines(content: &[u8], syntax: Syntax, lines: &mut Vec<TableLine>) ->
         let kind = classify(line, syntax);
         match kind {
             LineKind::End => odd_lines = 0,
-            LineKind::Odd if odd_lines < MAX_ODD_LINES && !holds_tar_header(line) => odd_lines += 1,
+            LineKind::Odd if odd_lines < MAX_ODD_LINES && !tar::holds_header(line) => {
+                odd_lines += 1
+            }
             LineKind::Odd | LineKind::Opening => break,
             _ => odd_lines = 0,
         }

@@ -5,9 +5,10 @@
 
 use std::ops::Range;
 
-use super::line::{MAX_ODD_LINES, first_line, holds_tar_header, lines_of, without_ending};
+use super::line::{MAX_ODD_LINES, first_line, lines_of, without_ending};
 use super::notes::{NotesWriter, Sequence};
 use super::ops::{MAX_OP_CONTENT, Split, Style, Syntax};
+use super::tar;
 
 /// The pragma that a file of GFF3 starts with.
 pub const PRAGMA: &[u8] = b"##gff-version";
@@ -77,7 +78,7 @@ pub fn split_rows(content: &[u8], out: &mut Split) -> usize {
             rows.push((place, RowTabs(tabs.0.map(|tab| start + tab))));
         } else if !line.starts_with(b"#") {
             odd_lines += 1;
-            if odd_lines > MAX_ODD_LINES || line.starts_with(b">") || holds_tar_header(line) {
+            if odd_lines > MAX_ODD_LINES || line.starts_with(b">") || tar::holds_header(line) {
                 break;
             }
             continue;
