@@ -3,13 +3,10 @@
 //! The FASTA split reads every line that may matter, and stops where annotation starts. Content
 //! in which a glance finds neither sequence nor annotation is spared that, and kept as bytes.
 
-use memchr::memmem;
-
-use super::cut::{Carry, SAMPLE_LEN, cut_point};
-use super::flat::{self, FlatSplitter};
-use super::line::first_line;
+use super::cut::{Carry, cut_point};
+use super::file_format::{Annotation, AnnotationSplitter};
 use super::ops::{MAX_OP_CONTENT, Split, Syntax, TAR_BLOCK};
-use super::{fasta, gff};
+use super::{fasta, flat, table};
 use crate::support::options::Format;
 
 /// Lines are taken for FASTA if one byte in this many is sequence in a record.
@@ -31,7 +28,9 @@ pub struct ChunkPlace<'a> {
 /// Replaces what `out` holds with the texts and the layout of `chunk`.
 pub fn split(chunk: &[u8], place: ChunkPlace, out: &mut Split) {
     out.truncate(Default::default());
-    let mut splitter = ChunkSplitter { format: place.format, flat: FlatSplitter::default(), out };
+    let with_splitter = |annotation: &'static Annotation| (annotation, (annotation.new_splitter)());
+    let annotations = table::annotations(place.format).map(with_splitter).collect();
+    let mut splitter = ChunkSplitter { format: place.format, annotations, out };
     let mut start = 0;
     let mut carry = place.carry;
     for &end in place.file_starts.iter().chain([&chunk.len()]) {
@@ -40,31 +39,10 @@ pub fn split(chunk: &[u8], place: ChunkPlace, out: &mut Split) {
     }
 }
 
-/// A kind of annotation that starts at some line.
-#[derive(Clone, Copy)]
-enum Annotation {
-    Flat(Syntax),
-    Gff,
-}
-
-impl Annotation {
-    /// The kind that `content` starts with, among those that `format` allows.
-    #[inline]
-    fn starting(content: &[u8], format: Format) -> Option<Self> {
-        let flat = || flat::starting_syntax(content).map(Self::Flat);
-        let gff = || gff::starts_gff(content).then_some(Self::Gff);
-        match format {
-            Format::Auto => flat().or_else(gff),
-            Format::GenBank => flat(),
-            Format::Gff => gff(),
-            Format::Fasta | Format::Protein | Format::Raw => None,
-        }
-    }
-}
-
 struct ChunkSplitter<'a> {
     format: Format,
-    flat: FlatSplitter,
+    /// The splits of annotation that the format allows.
+    annotations: Vec<(&'static Annotation, AnnotationSplitter)>,
     out: &'a mut Split,
 }
 
@@ -75,7 +53,8 @@ impl ChunkSplitter<'_> {
             return self.out.push_verbatim(content);
         }
         let within = carry.within_record.or_else(|| self.flat_without_opening(content));
-        let mut at = within.map_or(0, |syntax| self.flat.split_record(content, syntax, self.out));
+        let mut at =
+            within.map_or(0, |syntax| flat::split_rest_of_record(content, syntax, self.out));
         while at < content.len() {
             // A window fits one operation, but annotation that starts in it may run on.
             let end = match content.get(at..at + MAX_OP_CONTENT + 1) {
@@ -98,32 +77,30 @@ impl ChunkSplitter<'_> {
     /// The syntax of `content`, if it starts amid the features or the sequence of a flat file.
     fn flat_without_opening(&self, content: &[u8]) -> Option<Syntax> {
         let is_allowed = matches!(self.format, Format::Auto | Format::GenBank);
-        let has_opening = flat::starting_syntax(content).is_some();
-        let sample = &content[..content.len().min(SAMPLE_LEN)];
-        flat::looks_flat(sample).filter(|_| is_allowed && !has_opening)
+        is_allowed.then(|| flat::syntax_within_record(content))?
     }
 
     fn is_worth_reading(&self, window: &[u8]) -> bool {
+        let mut annotations = self.annotations.iter().map(|(annotation, _)| annotation);
         self.format != Format::Auto
-            || Annotation::starting(window, self.format).is_some()
+            || annotations.clone().any(|annotation| (annotation.starts)(window))
             || fasta::may_hold_sequence(window)
-            || may_hold_annotation(window)
+            || annotations.any(|annotation| (annotation.may_occur_in)(window))
     }
 
     /// Splits the annotation that `content` starts with, if any. Returns its length.
     fn split_annotation(&mut self, content: &[u8]) -> usize {
-        match Annotation::starting(content, self.format) {
-            Some(Annotation::Flat(syntax)) => self.flat.split_record(content, syntax, self.out),
-            Some(Annotation::Gff) => gff::split_rows(content, self.out),
-            None => 0,
-        }
+        let starting =
+            self.annotations.iter_mut().find(|(annotation, _)| (annotation.starts)(content));
+        starting.map_or(0, |(_, split)| split(content, self.out))
     }
 
     /// Splits `window` up to the next annotation after its first line. Returns how far that is.
     fn split_lines(&mut self, window: &[u8], offset: usize) -> usize {
         let format = self.format;
         let before = self.out.lens();
-        let stops_at = |rest: &[u8]| Annotation::starting(rest, format).is_some();
+        let stops_at =
+            |rest: &[u8]| self.annotations.iter().any(|(annotation, _)| (annotation.starts)(rest));
         let done = fasta::split_lines(window, offset, format, &stops_at, self.out);
         let is_prelude = done.len < window.len() && done.len <= MAX_PRELUDE;
         let is_fasta = matches!(format, Format::Fasta | Format::Protein)
@@ -134,16 +111,4 @@ impl ChunkSplitter<'_> {
         }
         done.len
     }
-}
-
-/// Whether a file of annotation starts in `window`, or some places in it are rows of GFF.
-fn may_hold_annotation(window: &[u8]) -> bool {
-    const PLACES: usize = 64;
-    let has_row = |place: &[u8]| {
-        let place = &place[..place.len().min(SAMPLE_LEN)];
-        gff::starts_gff(&place[first_line(place).len()..])
-    };
-    let openings: [&[u8]; 3] = [b"LOCUS       ", b"\nSQ   Sequence", gff::PRAGMA];
-    window.chunks(SAMPLE_LEN.max(window.len() / PLACES)).any(has_row)
-        || openings.iter().any(|opening| memmem::find(window, opening).is_some())
 }

@@ -4,10 +4,9 @@
 //! the sequence at its end. The cutter runs on the one serial thread, so it looks only at the last
 //! few lines, unless those are a flat file's.
 
-use memchr::memmem;
-
+use super::fasta::HEADER_MARK;
 use super::flat;
-use super::line::first_line;
+use super::line::SAMPLE_LEN;
 use super::ops::Syntax;
 use crate::support::options::Format;
 
@@ -16,12 +15,8 @@ pub const CHUNK_LEN: usize = 2 << 20;
 /// The longest chunk.
 pub(super) const MAX_CHUNK_LEN: usize = 32 << 20;
 
-/// Enough for a dozen lines, by which content is judged.
-pub const SAMPLE_LEN: usize = 1 << 10;
 /// A record that starts before this is not worth a chunk's end.
 const MIN_CHUNK_LEN: usize = CHUNK_LEN / 8;
-/// A record's opening is looked for this far before a cut, to keep the lines that name it together.
-const NAMES_REACH: usize = 4 << 10;
 
 /// What the split of a chunk needs to know of the chunks before it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -67,9 +62,9 @@ impl Cutter {
         let tail = &ahead[ahead.len().saturating_sub(SAMPLE_LEN)..];
         let Some(syntax) = flat::looks_flat(tail) else {
             let len = cut_point(ahead);
-            return Some((late_opening(&ahead[..len]).unwrap_or(len), None));
+            return Some((flat::late_opening(&ahead[..len]).unwrap_or(len), None));
         };
-        if let Some(end) = last_record_end(ahead, self.searched.max(MIN_CHUNK_LEN)) {
+        if let Some(end) = flat::last_record_end(ahead, self.searched.max(MIN_CHUNK_LEN)) {
             return Some((end, None));
         }
         // Once a record has been cut in its sequence, nothing is gained by holding more of that.
@@ -85,28 +80,6 @@ impl Cutter {
     }
 }
 
-/// Where the last whole `//` line ends, of those that start after `from`.
-fn last_record_end(content: &[u8], from: usize) -> Option<usize> {
-    let line_end = |feed: usize| {
-        let line = first_line(&content[feed + 1..]);
-        (line.trim_ascii_end() == b"//" && line.ends_with(b"\n")).then_some(feed + 1 + line.len())
-    };
-    let search = |from: usize| {
-        memmem::find_iter(content.get(from..)?, b"\n//").filter_map(|at| line_end(from + at)).last()
-    };
-    // Only the forward search is fast, so the late part gets one of its own first.
-    search(from.max(content.len() - content.len() / 8)).or_else(|| search(from))
-}
-
-/// Where a flat file's record opens among the last lines of `chunk`, if one does.
-fn late_opening(chunk: &[u8]) -> Option<usize> {
-    let from = chunk.len().checked_sub(NAMES_REACH)?;
-    // In a tar file, a member starts after a zero.
-    let mut starts =
-        memchr::memrchr2_iter(b'\n', 0, &chunk[from..]).map(|before| from + before + 1);
-    starts.find(|&start| flat::starts_record(&chunk[start..]))
-}
-
 /// Where a full window is best ended: before a late header, or else after a late line.
 pub fn cut_point(window: &[u8]) -> usize {
     /// So many `>` within lines show that this is no FASTA.
@@ -114,7 +87,7 @@ pub fn cut_point(window: &[u8]) -> usize {
     let late_start = window.len() - window.len() / 8;
     let late = &window[late_start..];
     let after_line = |&at: &usize| matches!(window[late_start + at - 1], b'\n' | b'\r');
-    let before_header = memchr::memrchr_iter(b'>', late).take(MAX_TRIES).find(after_line);
+    let before_header = memchr::memrchr_iter(HEADER_MARK, late).take(MAX_TRIES).find(after_line);
     let line_end =
         || memchr::memrchr(b'\n', late).or_else(|| memchr::memrchr(b'\r', late)).map(|at| at + 1);
     before_header.or_else(line_end).map_or(window.len(), |at| late_start + at)

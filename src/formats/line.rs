@@ -2,6 +2,8 @@
 
 use super::ops::MAX_OP_CONTENT;
 
+/// Enough for a dozen lines, by which content is judged.
+pub const SAMPLE_LEN: usize = 1 << 10;
 /// What editors on Windows put before the first line of a file.
 pub const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
 /// A longer line is taken in pieces, so that any line fits an operation.
@@ -29,4 +31,21 @@ pub fn without_ending(line: &[u8]) -> &[u8] {
     match line {
         [text @ .., b'\r', b'\n'] | [text @ .., b'\n'] | text => text,
     }
+}
+
+/// The lines of `text` that hold anything, without their endings. A NUL ends a line too, as it does
+/// behind a member of a tar file.
+pub fn nonempty_lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    text.split(|byte| b"\n\r\0".contains(byte)).filter(|line| !line.is_empty())
+}
+
+/// The lines by which the format of a file is told: those that are neither empty nor comments.
+pub fn telling_lines(head: &[u8]) -> impl Iterator<Item = &[u8]> {
+    let is_telling = |line: &&[u8]| !matches!(line.first(), None | Some(b'#' | b';'));
+    head.split(|byte| b"\r\n".contains(byte)).filter(is_telling)
+}
+
+/// The first bytes of `text` that stand between blanks or control characters.
+pub fn first_word(text: &[u8]) -> &[u8] {
+    text.split(|&byte| byte <= b' ').find(|word| !word.is_empty()).unwrap_or_default()
 }

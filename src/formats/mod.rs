@@ -1,5 +1,8 @@
-//! Reversible splits of content into text, which the matcher sees, and the layout that restores it.
+//! All that is known of file formats: how they are recognised, split, and read as records.
 //!
+//! Each of `fasta`, `fastq`, `flat`, `gff` and `tar` knows one format, and `table` lists them.
+//!
+//! A split turns content into text, which the matcher sees, and the layout that restores it.
 //! A [`Cutter`] cuts the content into chunks, and [`split`] turns each into one text for each lane
 //! and a list of operations, held in a few [`Streams`]. The operations of consecutive chunks,
 //! joined, are a [`FrameLayout`], which turns the texts back into content.
@@ -8,7 +11,9 @@
 
 mod chunk;
 mod cut;
-mod fasta;
+pub mod fasta;
+pub mod fastq;
+mod file_format;
 mod flat;
 mod frame;
 mod gff;
@@ -16,8 +21,8 @@ mod line;
 pub mod names;
 mod notes;
 mod ops;
-mod recognise;
 pub mod records;
+mod table;
 pub mod tar;
 #[cfg(test)]
 mod tests;
@@ -25,5 +30,8 @@ mod tests;
 pub use chunk::{ChunkPlace, split};
 pub use cut::{CHUNK_LEN, Carry, Cutter};
 pub use frame::{ANCHOR_STREAMS, FrameLayout, LayoutIndex, Section};
+pub use line::BYTE_ORDER_MARK;
 pub use ops::{Gap, Lines, Op, OpPosition, STREAM_COUNT, STREAMS, Split, Streams, codecs};
-pub use recognise::{SEQUENCE_HEAD_LEN, is_sequence_data};
+pub use table::{
+    NameLine, SEQUENCE_HEAD_LEN, SyntaxId, has_sequence_suffix, is_sequence_data, may_name_records,
+};

@@ -8,6 +8,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::frame::FrameLayout;
 use super::ops::{Op, OpPosition};
+use super::table::NameLine;
 use crate::support::error::Result;
 
 /// The number of the optional stream that holds a frame's summary.
@@ -23,50 +24,6 @@ const NAMES_PER_KEY: usize = 16;
 const MIN_KEYS: usize = 32;
 const MAX_KEYS: usize = 1 << 16;
 
-pub const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
-
-/// What a line says of its record's name.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum NameLine {
-    Fasta,
-    /// The first line of a record in GenBank's syntax.
-    Locus,
-    /// The first line of a record in EMBL's syntax.
-    Id,
-    Accession,
-    /// The accession with its version.
-    Version,
-}
-
-impl NameLine {
-    /// The kind of `line` and the name in it, if it has one.
-    pub fn of(line: &[u8]) -> Option<(Self, &[u8])> {
-        const KEYWORDS: [(&[u8], NameLine); 6] = [
-            (b"LOCUS ", NameLine::Locus),
-            (b"ID   ", NameLine::Id),
-            (b"ACCESSION ", NameLine::Accession),
-            (b"AC   ", NameLine::Accession),
-            (b"VERSION ", NameLine::Version),
-            (b"SV   ", NameLine::Version),
-        ];
-        if let Some(rest) = line.strip_prefix(b">") {
-            return Some((Self::Fasta, first_word(rest)));
-        }
-        let &(keyword, kind) = KEYWORDS.iter().find(|(keyword, _)| line.starts_with(keyword))?;
-        let word = first_word(&line[keyword.len()..]);
-        let is_sound = kind != Self::Id || line.contains(&b';');
-        is_sound.then_some((kind, word.strip_suffix(b";").unwrap_or(word)))
-    }
-
-    pub fn opens_record(self) -> bool {
-        matches!(self, Self::Fasta | Self::Locus | Self::Id)
-    }
-}
-
-fn first_word(text: &[u8]) -> &[u8] {
-    text.split(|&byte| byte <= b' ').find(|word| !word.is_empty()).unwrap_or_default()
-}
-
 /// `name` without a last dot and digits. EMBL's files have an accession and its version apart.
 pub fn stem(name: &[u8]) -> &[u8] {
     let digits = name.iter().rev().take_while(|byte| byte.is_ascii_digit()).count();
@@ -79,7 +36,7 @@ pub fn summarize(layout: &FrameLayout, content_len: usize) -> Result<Vec<u8>> {
     let mut ops = layout.ops(OpPosition::default());
     while ops.position().content < content_len {
         if let Op::Header { line, .. } = ops.next_op()? {
-            stems.extend(NameLine::of(line).map(|(_, name)| stem(name)));
+            stems.extend(NameLine::of(line).map(|line| stem(line.name.word)));
         }
     }
     Ok(summary_of(stems))
@@ -155,14 +112,5 @@ mod tests {
         assert!(8 * summary.len() < names.len());
         let mistaken = (10_000..60_000).filter(|&other| may_hold(&summary, name(other).as_bytes()));
         assert!(mistaken.count() < 2_000);
-    }
-
-    #[test]
-    fn names_are_found_in_each_syntax() {
-        let name = |line: &'static str| NameLine::of(line.as_bytes()).map(|(_, name)| name);
-        for line in ["> x1 y", "LOCUS       x1  9 bp", "ID   x1; SV 2;", "AC   x1; x2;"] {
-            assert_eq!(name(line), Some(&b"x1"[..]));
-        }
-        assert_eq!([name("ID   cards"), name("LOCUST")], [None, None]);
     }
 }

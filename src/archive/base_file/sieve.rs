@@ -1,7 +1,7 @@
-//! Turns the content of a base into texts.
+//! Turns the content of a base file into texts.
 //!
 //! The decoder must get the same texts as the encoder did, in any later release and from any form
-//! of the base. So this rule is part of the format, unlike the splits of `layout`, and is kept as
+//! of the file. So this rule is part of the format, unlike the splits of `formats`, and is kept as
 //! plain as will do: sequence lines give their letters, and all else is taken as it is.
 
 use crate::text::lane::{Lane, PerLane};

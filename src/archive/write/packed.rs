@@ -9,16 +9,11 @@ use std::path::Path;
 
 use crate::archive::names::unpacked_name;
 use crate::files::{self, Packing, Signature, Unpacker};
-use crate::formats::{SEQUENCE_HEAD_LEN, is_sequence_data};
+use crate::formats::{SEQUENCE_HEAD_LEN, fasta, has_sequence_suffix, is_sequence_data};
 use crate::support::error::{Error, Result};
 
 /// Within this many packed bytes some content has shown: bzip2 needs a whole block of 900 kB.
 const MAX_PROBED_LEN: u64 = 2 << 20;
-/// The suffixes that promise sequence data, for a bzip2 file that is too damaged to show any.
-const SEQUENCE_SUFFIXES: [&str; 16] = [
-    "fa", "fas", "fasta", "fna", "faa", "ffn", "fq", "fastq", "gb", "gbk", "gbff", "gpff", "embl",
-    "gff", "gff3", "gtf",
-];
 
 /// How an input is unpacked.
 #[derive(Clone, Copy)]
@@ -41,18 +36,14 @@ pub fn probe(input: impl Read, name: &Path, memory_limit: usize) -> Result<Optio
     }
     let mut head = Vec::new();
     match unpacker.by_ref().take(SEQUENCE_HEAD_LEN as u64).read_to_end(&mut head) {
-        Err(error) if head.is_empty() && plain_name.as_deref().is_some_and(promises_sequence) => {
+        // A file that is too damaged to show any content is judged by its name.
+        Err(error) if head.is_empty() && plain_name.as_deref().is_some_and(has_sequence_suffix) => {
             Err(Error::from(error))
         }
         // Damage further on is reported when the file is read in earnest.
         _ => {
-            let has_header = head.starts_with(b">") && packing != Packing::Bzip2;
+            let has_header = fasta::is_header(&head) && packing != Packing::Bzip2;
             Ok((has_header || is_sequence_data(&head)).then_some(unpacking))
         }
     }
-}
-
-fn promises_sequence(name: &Path) -> bool {
-    let suffix = name.extension().unwrap_or_default();
-    SEQUENCE_SUFFIXES.iter().any(|known| suffix.eq_ignore_ascii_case(known))
 }

@@ -1,5 +1,7 @@
 //! Guesses at what bytes are. A wrong guess costs size, never content.
 
+use super::records::HEADER_MARK;
+
 /// How much of a line is looked at.
 const GLANCE: usize = 32;
 
@@ -94,7 +96,7 @@ fn may_hold_proteins(window: &[u8]) -> bool {
     let has_protein = |start: usize| {
         let glance = &window[start..window.len().min(start + GLANCE)];
         glance.iter().all(|&byte| class(byte) & RESIDUE != 0)
-            && memchr::memchr(b'>', &window[start.saturating_sub(REACH)..start]).is_some()
+            && memchr::memchr(HEADER_MARK, &window[start.saturating_sub(REACH)..start]).is_some()
             && is_protein(glance)
     };
     (0..window.len()).step_by(GLANCE.max(window.len() / PLACES)).any(has_protein)

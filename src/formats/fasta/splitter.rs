@@ -6,6 +6,7 @@
 use super::detect::{self, Word};
 use super::full_lines::take_full_lines;
 use super::normalize::{LetterMarks, normalize};
+use super::records::{is_comment, is_header};
 use crate::formats::line::BYTE_ORDER_MARK;
 use crate::formats::ops::{Breaks, Lines, MAX_ENDING, MAX_OP_CONTENT, Op, Split, TAR_BLOCK};
 use crate::formats::tar;
@@ -118,9 +119,7 @@ impl<'a> Splitter<'a> {
     #[inline]
     fn stops_before(&self, rest: &[u8], len: usize) -> bool {
         // Annotation starts with a word that has a blank or a tab after it.
-        matches!(rest.get(len), Some(b' ' | b'\t'))
-            && !rest.starts_with(b">")
-            && (self.stops_at)(rest)
+        matches!(rest.get(len), Some(b' ' | b'\t')) && !is_header(rest) && (self.stops_at)(rest)
     }
 
     /// The lane for a line that starts with `word`, if it is sequence.
@@ -286,7 +285,7 @@ impl<'a> Splitter<'a> {
             self.header(&line[..BYTE_ORDER_MARK.len()]);
         } else if is_tar {
             self.tar_line(line);
-        } else if matches!(line, [b'>' | b';', ..]) || self.in_record && tar::is_attribute(line) {
+        } else if is_header(line) || is_comment(line) || self.in_record && tar::is_attribute(line) {
             self.header(line.trim_ascii_end());
         } else {
             let start = self.at;

@@ -1,5 +1,6 @@
 //! Tells the lines of a flat file apart, and flat files from other content.
 
+use super::records::{END, announces_sequence, opening_syntax};
 use crate::formats::line::{first_line, lines_of};
 use crate::formats::notes::Punctuation;
 use crate::formats::ops::{Margin, NUMBERED_WIDTH, Numbering, Syntax};
@@ -32,19 +33,16 @@ pub fn margin_of(syntax: Syntax) -> Margin {
     if syntax == Syntax::Embl { Margin::Right } else { Margin::Left }
 }
 
-/// The syntax of the record that `line` opens, if it opens one.
-pub fn opening_syntax(line: &[u8]) -> Option<Syntax> {
-    match line {
-        _ if line.starts_with(b"LOCUS  ") => Some(Syntax::GenBank),
-        _ if line.starts_with(b"ID   ") && line.contains(&b';') => Some(Syntax::Embl),
-        _ => None,
-    }
-}
-
 /// Whether the first line of `content` opens a record.
 #[inline]
 pub fn starts_record(content: &[u8]) -> bool {
-    matches!(content, [b'L' | b'I', ..]) && opening_syntax(first_line(content)).is_some()
+    opened_syntax(content).is_some()
+}
+
+#[inline]
+fn opened_syntax(content: &[u8]) -> Option<Syntax> {
+    // The first letter spares nearly all lines the search for their end.
+    matches!(content, [b'L' | b'I', ..]).then(|| opening_syntax(first_line(content)))?
 }
 
 /// Whether the last whole line of `sample` is numbered sequence.
@@ -56,14 +54,12 @@ pub fn ends_in_sequence(sample: &[u8]) -> bool {
 #[inline]
 pub fn starting_syntax(content: &[u8]) -> Option<Syntax> {
     let starts = |text: &[u8]| content.starts_with(text);
-    if starts(b"LOCUS  ") || starts(b"FEATURES             ") {
+    if starts(b"FEATURES             ") {
         Some(Syntax::GenBank)
     } else if starts(b"FH   Key   ") || starts(b"SQ   Sequence ") {
         Some(Syntax::Embl)
-    } else if starts(b"ID   ") {
-        opening_syntax(first_line(content))
     } else {
-        None
+        opened_syntax(content)
     }
 }
 
@@ -128,9 +124,9 @@ fn classify_by_keyword(line: &[u8], syntax: Syntax) -> LineKind {
     };
     if opening_syntax(line).is_some() {
         LineKind::Opening
-    } else if line.trim_ascii_end() == b"//" {
+    } else if line.trim_ascii_end() == END {
         LineKind::End
-    } else if line.starts_with(if syntax == Syntax::Embl { b"SQ   " } else { b"ORIGIN" }) {
+    } else if announces_sequence(line, syntax) {
         LineKind::Origin
     } else if is_topic {
         LineKind::Topic

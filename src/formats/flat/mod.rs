@@ -5,31 +5,81 @@
 //! The sequence comes last but is split first, since translations are predicted from it. A record
 //! may lack any of its parts, as it does at the ends of a chunk that could not hold all of it.
 
+mod cut;
 mod kinds;
+mod records;
 mod sequence;
 mod table;
 
-pub use kinds::{ends_in_sequence, looks_flat, opening_syntax, starting_syntax, starts_record};
+pub use cut::{last_record_end, late_opening};
+pub use kinds::{ends_in_sequence, looks_flat};
 
-use super::line::{lines_of, without_ending};
+use super::file_format::{Annotation, AnnotationSplitter, FileFormat};
+use super::line::{SAMPLE_LEN, first_line, lines_of, telling_lines, without_ending};
 use super::notes::Sequence;
 use super::ops::{Split, Syntax};
+use crate::support::options::Format;
 use crate::text::lane::Lane;
+use records::opening_syntax;
 use sequence::SequenceSplit;
 
 /// The lines that name a record are among its first so many.
 const MAX_NAMING_LINES: usize = 16;
 
+pub(super) static FORMAT: FileFormat = FileFormat {
+    suffixes: &["gb", "gbk", "gbff", "gpff", "embl"],
+    recognises,
+    owns_line: |_| false,
+    annotation: Some(Annotation {
+        option: Format::GenBank,
+        starts: |content| kinds::starting_syntax(content).is_some(),
+        may_occur_in,
+        new_splitter,
+    }),
+    records: &[records::GENBANK, records::EMBL],
+};
+
+fn recognises(head: &[u8]) -> bool {
+    /// The title on the first line of a GenBank release.
+    const RELEASE_TITLE: &[u8] = b"Genetic Sequence Data Bank";
+    let is_title = |line: &[u8]| line.trim_ascii_end().ends_with(RELEASE_TITLE);
+    opening_syntax(first_line(head)).is_some() || telling_lines(head).next().is_some_and(is_title)
+}
+
+fn may_occur_in(window: &[u8]) -> bool {
+    let signs = [records::LOCUS_WITH_MARGIN, b"\nSQ   Sequence"];
+    signs.iter().any(|sign| memchr::memmem::find(window, sign).is_some())
+}
+
+fn new_splitter() -> AnnotationSplitter {
+    let mut splitter = FlatSplitter::default();
+    Box::new(move |content, out| {
+        let syntax = kinds::starting_syntax(content);
+        syntax.map_or(0, |syntax| splitter.split_record(content, syntax, out))
+    })
+}
+
+/// The syntax of `content`, if it starts amid the features or the sequence of a record.
+pub fn syntax_within_record(content: &[u8]) -> Option<Syntax> {
+    let sample = &content[..content.len().min(SAMPLE_LEN)];
+    looks_flat(sample).filter(|_| kinds::starting_syntax(content).is_none())
+}
+
+/// Splits the rest of a record, which `content` starts with. Returns its length.
+pub fn split_rest_of_record(content: &[u8], syntax: Syntax, out: &mut Split) -> usize {
+    FlatSplitter::default().split_record(content, syntax, out)
+}
+
 /// Buffers for one record after another.
 #[derive(Default)]
-pub struct FlatSplitter {
+struct FlatSplitter {
     lines: Vec<table::TableLine>,
     sequence: SequenceSplit,
 }
 
 impl FlatSplitter {
     /// Splits the record, or the rest of one, that `content` starts with. Returns its length.
-    pub fn split_record(&mut self, content: &[u8], syntax: Syntax, out: &mut Split) -> usize {
+    fn split_record(&mut self, content: &[u8], syntax: Syntax, out: &mut Split) -> usize {
         let (names, rest) = content.split_at(names_len(content, syntax));
         lines_of(names).for_each(|line| out.push_line(line, without_ending(line).len()));
         let (table, rest) = rest.split_at(table::find_lines(rest, syntax, &mut self.lines));
@@ -50,8 +100,7 @@ fn names_len(content: &[u8], syntax: Syntax) -> usize {
     let mut len = end;
     for line in lines.take_while(|line| kinds::classify(line, syntax) == kinds::LineKind::Topic) {
         end += line.len();
-        let keywords: [&[u8]; 4] = [b"ACCESSION ", b"VERSION ", b"AC   ", b"SV   "];
-        if keywords.iter().any(|keyword| line.starts_with(keyword)) {
+        if records::name_in(line, syntax).is_some() {
             len = end;
         }
     }

@@ -4,7 +4,7 @@
 //! its letters word by word, and what stands between them goes to the headers.
 
 use super::kinds::{LineKind, classify, margin_of};
-use crate::formats::fasta::{LetterMarks, is_protein, normalize_case};
+use crate::formats::fasta::{LetterMarks, is_header, is_protein, normalize_case};
 use crate::formats::line::{MAX_ODD_LINES, first_line, lines_of, without_ending};
 use crate::formats::ops::{
     Lines, MAX_ENDING, Margin, NUMBERED_WIDTH, Numbering, Op, Split, Syntax,
@@ -158,7 +158,7 @@ fn is_sequence(line: &[u8]) -> bool {
 
 /// Whether the record's end or more of its sequence comes within the first lines of `content`.
 fn goes_on(content: &[u8], syntax: Syntax) -> bool {
-    let is_foreign = |line: &[u8]| line.starts_with(b">") || tar::holds_header(line);
+    let is_foreign = |line: &[u8]| is_header(line) || tar::holds_header(line);
     let lines = lines_of(content).take(MAX_ODD_LINES).take_while(|line| !is_foreign(line));
     let is_decisive =
         |kind: &LineKind| matches!(kind, LineKind::Opening | LineKind::Numbered | LineKind::End);

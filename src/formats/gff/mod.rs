@@ -5,17 +5,63 @@
 
 use std::ops::Range;
 
-use super::line::{MAX_ODD_LINES, first_line, lines_of, without_ending};
+use super::fasta;
+use super::file_format::{Annotation, FileFormat};
+use super::line::{MAX_ODD_LINES, SAMPLE_LEN, first_line, lines_of, telling_lines, without_ending};
 use super::notes::{NotesWriter, Sequence};
 use super::ops::{MAX_OP_CONTENT, Split, Style, Syntax};
 use super::tar;
+use crate::support::options::Format;
 
 /// The pragma that a file of GFF3 starts with.
-pub const PRAGMA: &[u8] = b"##gff-version";
+const PRAGMA: &[u8] = b"##gff-version";
+const GTF_PRAGMA: &[u8] = b"##gtf-version";
+const TABS_PER_ROW: usize = 8;
+
+pub(super) static FORMAT: FileFormat = FileFormat {
+    suffixes: &["gff", "gff3", "gtf"],
+    recognises,
+    owns_line,
+    annotation: Some(Annotation {
+        option: Format::Gff,
+        starts: starts_gff,
+        may_occur_in,
+        new_splitter: || Box::new(split_rows),
+    }),
+    records: &[],
+};
+
+fn recognises(head: &[u8]) -> bool {
+    let is_row = |line: &[u8]| has_columns_of_row(line) && RowTabs::of(line).is_some();
+    head.starts_with(PRAGMA)
+        || head.starts_with(GTF_PRAGMA)
+        || telling_lines(head).next().is_some_and(is_row)
+}
+
+/// Whether `line` is a directive, or has the columns of a row.
+fn owns_line(line: &[u8]) -> bool {
+    let directives = [&b"##gff"[..], b"##FASTA", b"##sequence-region", b"#!"];
+    directives.iter().any(|directive| line.starts_with(directive)) || has_columns_of_row(line)
+}
+
+fn has_columns_of_row(line: &[u8]) -> bool {
+    memchr::memchr_iter(b'\t', line).count() == TABS_PER_ROW
+}
+
+/// Whether `window` holds the pragma, or some places in it are rows.
+fn may_occur_in(window: &[u8]) -> bool {
+    const PLACES: usize = 64;
+    let has_row = |place: &[u8]| {
+        let place = &place[..place.len().min(SAMPLE_LEN)];
+        starts_gff(&place[first_line(place).len()..])
+    };
+    window.chunks(SAMPLE_LEN.max(window.len() / PLACES)).any(has_row)
+        || memchr::memmem::find(window, PRAGMA).is_some()
+}
 
 /// The tabs of a row, by the column that each ends.
 #[derive(Clone, Copy)]
-struct RowTabs([usize; 8]);
+struct RowTabs([usize; TABS_PER_ROW]);
 
 impl RowTabs {
     const SEQUENCE: usize = 0;
@@ -30,7 +76,7 @@ impl RowTabs {
     #[inline]
     fn of(line: &[u8]) -> Option<Self> {
         let mut found = memchr::memchr_iter(b'\t', line);
-        let mut tabs = Self([0; 8]);
+        let mut tabs = Self([0; TABS_PER_ROW]);
         for tab in &mut tabs.0 {
             *tab = found.next()?;
         }
@@ -51,7 +97,7 @@ impl RowTabs {
 
 /// Whether the first line of `content` is a row or the pragma.
 #[inline]
-pub fn starts_gff(content: &[u8]) -> bool {
+fn starts_gff(content: &[u8]) -> bool {
     /// The first eight columns are looked for within so many bytes.
     const REACH: usize = 512;
     content.starts_with(PRAGMA)
@@ -60,7 +106,7 @@ pub fn starts_gff(content: &[u8]) -> bool {
 
 /// Splits the lines of GFF that `content` starts with, as far as they fit one operation. Returns
 /// their length.
-pub fn split_rows(content: &[u8], out: &mut Split) -> usize {
+fn split_rows(content: &[u8], out: &mut Split) -> usize {
     let mut rows = Vec::new();
     let mut len = 0;
     let mut end = 0;
@@ -78,7 +124,7 @@ pub fn split_rows(content: &[u8], out: &mut Split) -> usize {
             rows.push((place, RowTabs(tabs.0.map(|tab| start + tab))));
         } else if !line.starts_with(b"#") {
             odd_lines += 1;
-            if odd_lines > MAX_ODD_LINES || line.starts_with(b">") || tar::holds_header(line) {
+            if odd_lines > MAX_ODD_LINES || fasta::is_header(line) || tar::holds_header(line) {
                 break;
             }
             continue;

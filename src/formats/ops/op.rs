@@ -56,7 +56,10 @@ pub enum Op<'a> {
     Notes(Passage<'a>),
 }
 
-/// Whether a header opens a record, of FASTA or of a flat file.
+/// Whether a header is marked as the opening of a record, which gives its sequence an anchor.
+///
+/// Decoders apply this rule too, so it is part of the archive format. It cannot follow what the
+/// folders of the file formats take for an opening.
 pub fn opens_record(line: &[u8]) -> bool {
     line.starts_with(b">") || line.starts_with(b"LOCUS  ") || line.starts_with(b"ID   ")
 }

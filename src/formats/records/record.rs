@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 
+use crate::formats::table::SyntaxId;
+
 /// A sequence in an archive: a record of FASTA, also at the end of GFF, or of GenBank or EMBL.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -17,8 +19,7 @@ pub struct Record {
     /// The index of its file in [`Archive::entries`](crate::Archive::entries).
     pub entry: usize,
     pub(crate) content: Range<u64>,
-    /// Whether it is of GenBank or EMBL, where digits are no bases and case means nothing.
-    pub(crate) is_flat: bool,
+    pub(crate) syntax: SyntaxId,
     /// The first is at its first base. From each to the next, all lines are lines of sequence.
     pub(crate) bookmarks: Vec<Bookmark>,
 }
@@ -37,8 +38,9 @@ impl Record {
         self.name == name || self.accession.as_deref() == Some(name)
     }
 
-    /// Whether `byte` counts as a base within a line of the record's sequence.
-    pub(crate) fn is_base(&self, byte: u8) -> bool {
-        byte > b' ' && !(self.is_flat && byte.is_ascii_digit())
+    /// The test of whether a byte counts as a base within a line of the record's sequence.
+    pub(crate) fn base_test(&self) -> impl Fn(u8) -> bool + use<> {
+        let is_numbered = self.syntax.get().is_numbered;
+        move |byte| byte > b' ' && !(is_numbered && byte.is_ascii_digit())
     }
 }

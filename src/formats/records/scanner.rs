@@ -4,8 +4,11 @@
 //! be sequence or annotation, the scanner takes their length in place of their bytes.
 
 use super::record::{Bookmark, Record};
-use crate::formats::names::{BYTE_ORDER_MARK, NameLine};
+use crate::formats::fastq;
+use crate::formats::file_format::{LineRole, Name, NameKind, RecordPart};
+use crate::formats::line::BYTE_ORDER_MARK;
 use crate::formats::ops::Lines;
+use crate::formats::table::{NameLine, is_owned_line};
 
 /// A file whose first record comes later than this is not searched byte by byte.
 const MAX_PREAMBLE: u64 = 16 << 10;
@@ -15,7 +18,7 @@ const MAX_LINE_HEAD: usize = 64 << 10;
 const BOOKMARK_SPACING: u64 = 16 << 10;
 /// Outside a sequence, fewer letters than this may be a keyword.
 pub const MIN_SEQUENCE_LEN: usize = 16;
-const GFF_TABS: usize = 8;
+const IN_SEQUENCE: Stage = Stage::Within(RecordPart::Sequence);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stage {
@@ -23,13 +26,8 @@ pub enum Stage {
     Preamble,
     /// It holds records, and none is open.
     Between,
-    Fasta,
-    /// In a flat record, before its sequence. Lines of annotation may have passed unseen.
-    FlatHead {
-        is_embl: bool,
-        has_unseen: bool,
-    },
-    FlatSequence,
+    /// A record is open, and this part of it has been reached.
+    Within(RecordPart),
     /// Its preamble was too long. Only the layout can still show records.
     Text,
     /// It is FASTQ or binary.
@@ -108,13 +106,14 @@ impl RecordScanner {
 
     /// Takes in `lines` without their text. Returns false if their bytes are needed instead.
     pub fn sequence(&mut self, lines: &Lines, content_len: usize) -> bool {
-        if self.line_head.starts_with(b">") || self.line_head.starts_with(b";") {
+        // The rest of a name may look like sequence.
+        if NameLine::of(&self.line_head).is_some() {
             return false;
         }
-        if matches!(self.stage, Stage::FlatHead { has_unseen: true, .. }) {
-            self.stage = Stage::FlatSequence;
+        if self.stage == Stage::Within(RecordPart::Head { has_unseen: true }) {
+            self.stage = IN_SEQUENCE;
         }
-        let is_in_sequence = matches!(self.stage, Stage::Fasta | Stage::FlatSequence);
+        let is_in_sequence = self.stage == IN_SEQUENCE;
         if !is_in_sequence && (lines.len < MIN_SEQUENCE_LEN || !self.line_head.is_empty()) {
             return false;
         }
@@ -134,9 +133,10 @@ impl RecordScanner {
     /// Passes `len` bytes that are whole lines of annotation.
     pub fn annotation(&mut self, len: usize) {
         self.judge_line_head();
+        let is_numbered = self.open.as_ref().is_some_and(|record| record.syntax.get().is_numbered);
         match &mut self.stage {
-            Stage::FlatHead { has_unseen, .. } => *has_unseen = true,
-            Stage::FlatSequence => {}
+            Stage::Within(RecordPart::Head { has_unseen }) => *has_unseen = true,
+            Stage::Within(RecordPart::Sequence) if is_numbered => {}
             _ => self.close(self.position),
         }
         self.position += len as u64;
@@ -187,67 +187,72 @@ impl RecordScanner {
             self.is_interrupted = true;
         }
         let trimmed = &line[line.iter().take_while(|&&byte| byte <= b' ').count()..];
-        let named = NameLine::of(if trimmed.starts_with(b">") { trimmed } else { line });
         let start = self.position - trimmed.len() as u64;
         self.line_is_sequence = Some(false);
-        match (self.stage, named) {
+        match (self.stage, self.name_line(line, trimmed)) {
             (Stage::Text | Stage::Foreign, _) => {}
             // In FASTQ, a line of qualities may start like a header.
-            (Stage::Preamble, _) if start == self.file_start && line.starts_with(b"@") => {
+            (Stage::Preamble, _) if start == self.file_start && fastq::is_header(line) => {
                 self.stage = Stage::Foreign;
             }
             (Stage::Preamble, _) if start - self.file_start > MAX_PREAMBLE => {
                 self.stage = Stage::Text;
             }
-            // Annotation may be wrapped so that a line starts like a header.
-            (Stage::FlatHead { .. }, Some((NameLine::Fasta, _))) if line != trimmed => {}
-            (_, Some((kind, name))) if kind.opens_record() => self.begin(kind, name, trimmed),
-            (Stage::FlatHead { .. } | Stage::FlatSequence, _) if line.starts_with(b"//") => {
-                self.close(start);
-            }
-            (Stage::FlatHead { .. }, Some((kind, name))) => self.add_accession(kind, name),
-            (Stage::FlatHead { is_embl, has_unseen }, None) => {
-                if line.starts_with(if is_embl { b"SQ " } else { b"ORIGIN" }) {
-                    self.stage = Stage::FlatSequence;
-                } else if has_unseen && is_numbered_line(line, is_embl) {
-                    self.stage = Stage::FlatSequence;
-                    self.add_line(line);
-                }
-            }
-            (Stage::FlatSequence, _) => self.add_line(line),
-            _ if is_gff(line) => self.close(start),
-            (Stage::Fasta, _) if trimmed.starts_with(b";") => self.is_interrupted = true,
-            (Stage::Fasta, _) => self.add_line(line),
+            (_, Some(named)) if named.opens_record() => self.begin(named, start),
+            (Stage::Within(RecordPart::Head { .. }), Some(named)) => self.add_accession(named.name),
+            (Stage::Within(part), _) => self.continue_record(line, part, start),
+            _ if is_owned_line(line) => self.close(start),
             (Stage::Preamble | Stage::Between, _) => {}
         }
     }
 
-    fn begin(&mut self, kind: NameLine, name: &[u8], line: &[u8]) {
-        let start = self.position - line.len() as u64;
+    /// What `line` says of a record's name. `trimmed` is the line without its indent.
+    fn name_line<'a>(&self, line: &'a [u8], trimmed: &[u8]) -> Option<NameLine<'a>> {
+        let indent = line.len() - trimmed.len();
+        // Annotation may be wrapped so that an indented line starts like a header.
+        let is_in_head = matches!(self.stage, Stage::Within(RecordPart::Head { .. }));
+        let named = NameLine::of(&line[indent..])?;
+        (indent == 0 || named.syntax.get().may_be_indented && !is_in_head).then_some(named)
+    }
+
+    /// Takes in a line that opens no record, while one is open. The line starts at `start`.
+    fn continue_record(&mut self, line: &[u8], part: RecordPart, start: u64) {
+        let Some(syntax) = self.open.as_ref().map(|record| record.syntax.get()) else { return };
+        // A record without numbers has no line to end it, and goes on until something else begins.
+        if !syntax.is_numbered && is_owned_line(line) {
+            return self.close(start);
+        }
+        match (syntax.role_of)(line, part) {
+            LineRole::Remark => self.is_interrupted = true,
+            LineRole::LastOfHead => self.stage = IN_SEQUENCE,
+            LineRole::Sequence => {
+                self.stage = IN_SEQUENCE;
+                self.add_line(line);
+            }
+            LineRole::End => self.close(start),
+        }
+    }
+
+    fn begin(&mut self, NameLine { syntax, name }: NameLine, start: u64) {
         self.close(start);
         self.is_interrupted = true;
-        self.stage = match kind {
-            NameLine::Fasta => Stage::Fasta,
-            _ => Stage::FlatHead { is_embl: kind == NameLine::Id, has_unseen: false },
-        };
-        // EMBL's first line has the accession as its name, and then the version.
-        let version = line.split(|&byte| byte == b';').nth(1).filter(|_| kind == NameLine::Id);
-        let version = version.and_then(|field| field.trim_ascii().strip_prefix(b"SV "));
+        self.stage = Stage::Within(syntax.get().first_part);
         self.open = Some(Record {
-            name: name[..name.len().min(MAX_LINE_HEAD)].to_vec(),
-            accession: version.map(|version| [name, version.trim_ascii()].join(&b'.')),
+            name: name.word[..name.word.len().min(MAX_LINE_HEAD)].to_vec(),
+            accession: name.version.map(|version| [name.word, version].join(&b'.')),
             len: 0,
             entry: self.entry,
             content: start..start,
-            is_flat: kind != NameLine::Fasta,
+            syntax,
             bookmarks: Vec::new(),
         });
     }
 
-    fn add_accession(&mut self, kind: NameLine, name: &[u8]) {
+    fn add_accession(&mut self, name: Name) {
         let Some(record) = &mut self.open else { return };
-        if !name.is_empty() && (kind == NameLine::Version || record.accession.is_none()) {
-            record.accession = Some(name.to_vec());
+        let is_better = name.kind == NameKind::Versioned || record.accession.is_none();
+        if is_better && !name.word.is_empty() {
+            record.accession = Some(name.word.to_vec());
         }
     }
 
@@ -259,12 +264,13 @@ impl RecordScanner {
     /// Counts the bases in `piece`, which ends at `self.position`.
     fn add_letters(&mut self, piece: &[u8]) {
         let Some(record) = &self.open else { return };
-        let count = piece.iter().filter(|&&byte| record.is_base(byte)).count();
+        let is_base = record.base_test();
+        let count = piece.iter().filter(|&&byte| is_base(byte)).count();
         self.add_bases(self.position - piece.len() as u64, count);
     }
 
     fn add_bases(&mut self, position: u64, count: usize) {
-        let is_in_sequence = matches!(self.stage, Stage::Fasta | Stage::FlatSequence);
+        let is_in_sequence = self.stage == IN_SEQUENCE;
         let Some(record) = self.open.as_mut().filter(|_| is_in_sequence && count > 0) else {
             return;
         };
@@ -274,22 +280,5 @@ impl RecordScanner {
             record.bookmarks.push(Bookmark { position, bases: record.len });
         }
         record.len += count as u64;
-    }
-}
-
-/// Whether `line` is a directive or a row of GFF or GTF.
-fn is_gff(line: &[u8]) -> bool {
-    let is_directive = [&b"##gff"[..], b"##FASTA", b"##sequence-region", b"#!"];
-    is_directive.iter().any(|word| line.starts_with(word))
-        || memchr::memchr_iter(b'\t', line).count() == GFF_TABS
-}
-
-/// Whether `line` looks like one of a flat record's sequence, whose number GenBank puts first.
-fn is_numbered_line(line: &[u8], is_embl: bool) -> bool {
-    let first = line.trim_ascii_start().first();
-    if is_embl {
-        line.starts_with(b"  ") && first.is_some()
-    } else {
-        first.is_some_and(u8::is_ascii_digit)
     }
 }

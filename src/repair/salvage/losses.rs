@@ -6,10 +6,8 @@
 use std::ops::Range;
 
 use super::content::Outcome;
+use crate::formats::{BYTE_ORDER_MARK, NameLine, fasta};
 
-/// The lines that open a record: in FASTA, GenBank and EMBL.
-const OPENERS: [&[u8]; 3] = [b">", b"LOCUS ", b"ID   "];
-const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
 /// As much of a line as is needed for a record's name.
 const MAX_LINE_HEAD: usize = 256;
 /// Fewer good bytes than this between lost ones, such as line breaks, are not worth having.
@@ -102,7 +100,7 @@ impl LossWatch {
 
     fn end_line(&mut self) {
         let line = self.line_head.strip_prefix(BYTE_ORDER_MARK).unwrap_or(&self.line_head);
-        let says_nothing = line.trim_ascii().is_empty() || line.starts_with(b";");
+        let says_nothing = line.trim_ascii().is_empty() || fasta::is_comment(line);
         match record_name(line).filter(|_| self.may_have_records()) {
             Some(name) => self.begin_record(name),
             None if says_nothing => {}
@@ -132,7 +130,5 @@ impl LossWatch {
 
 /// The name of the record that `line` opens, if it opens one.
 fn record_name(line: &[u8]) -> Option<Vec<u8>> {
-    let rest = OPENERS.iter().find_map(|opener| line.strip_prefix(*opener))?;
-    let mut words = rest.trim_ascii_start().split(|&byte| byte <= b' ' || byte == b';');
-    Some(words.next().unwrap_or_default().to_vec())
+    NameLine::of(line).filter(NameLine::opens_record).map(|line| line.name.word.to_vec())
 }

@@ -9,10 +9,6 @@ use crate::support::error::Result;
 
 /// Content that must be searched for its bases is read this much at a time, at least.
 const MIN_STEP: u64 = 4 << 10;
-/// A header is cut at this length.
-const MAX_HEADER: u64 = 1 << 20;
-/// The description of a flat record is sought this far.
-const MAX_FLAT_HEAD: u64 = 16 << 10;
 
 /// Appends the bases in `wanted`, which lies within the record.
 pub fn append_bases(
@@ -33,7 +29,7 @@ pub fn append_bases(
         let bases = wanted.start.saturating_sub(from.bases)..end - from.bases;
         append_from_lines(walker, record, content, bases, out)?;
     }
-    if record.is_flat {
+    if record.syntax.get().is_numbered {
         out[old_len..].make_ascii_uppercase();
     }
     Ok(())
@@ -70,7 +66,8 @@ fn append_from_lines(
                 part.end = part.end.min(part.start + MIN_STEP.max(wanted.end - seen));
                 bytes.clear();
                 placed.append_bytes(part.clone(), &mut bytes)?;
-                bytes.retain(|&byte| record.is_base(byte));
+                let is_base = record.base_test();
+                bytes.retain(|&byte| is_base(byte));
                 out.extend_from_slice(&bytes[among_next(bytes.len())]);
                 bytes.len()
             }
@@ -83,31 +80,10 @@ fn append_from_lines(
 /// What follows the name in the record's header, with the blank between them. For a flat record
 /// that is its description.
 pub fn full_header(walker: &mut Walker, record: &Record) -> Result<Vec<u8>> {
-    let limit = if record.is_flat { MAX_FLAT_HEAD } else { MAX_HEADER };
+    let syntax = record.syntax.get();
     let head_end = record.bookmarks.first().map_or(record.content.end, |first| first.position);
+    let head_end = head_end.min(record.content.start + syntax.max_head_len);
     let mut head = Vec::new();
-    walker.append(record.content.start..head_end.min(record.content.start + limit), &mut head)?;
-    let mut lines = head.split(|byte| b"\n\r\0".contains(byte)).filter(|line| !line.is_empty());
-    if record.is_flat {
-        return Ok(description(lines));
-    }
-    let header = lines.next().and_then(|line| line.strip_prefix(b">")).unwrap_or_default();
-    Ok(header.trim_ascii_start().get(record.name.len()..).unwrap_or_default().to_vec())
-}
-
-/// The words of GenBank's `DEFINITION` or of EMBL's lines `DE`, each behind a blank.
-fn description<'a>(lines: impl Iterator<Item = &'a [u8]>) -> Vec<u8> {
-    let mut description = Vec::new();
-    for line in lines {
-        let opening = line.strip_prefix(b"DEFINITION ").or(line.strip_prefix(b"DE   "));
-        let sequel = line.strip_prefix(b"     ").filter(|_| !description.is_empty());
-        match opening.or(sequel) {
-            Some(words) => description.extend([b" ", words.trim_ascii()].concat()),
-            None if description.is_empty() => {}
-            None => break,
-        }
-    }
-    // The syntax asks for the full stop, which is no part of the text.
-    description.pop_if(|last| *last == b'.');
-    description
+    walker.append(record.content.start..head_end, &mut head)?;
+    Ok((syntax.description)(&head, &record.name))
 }

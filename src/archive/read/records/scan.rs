@@ -3,8 +3,8 @@
 use std::ops::{ControlFlow, Range};
 
 use crate::decode::access::{Walker, WorkMeter};
+use crate::formats::NameLine;
 use crate::formats::Op;
-use crate::formats::names::NameLine;
 use crate::formats::records::{MIN_SEQUENCE_LEN, Record, RecordScanner, Stage};
 use crate::support::error::Result;
 
@@ -75,7 +75,7 @@ fn next_evident_record(walker: &mut Walker, mut content: Range<u64>) -> Result<u
         let placed = walker.op_at(content.start)?;
         match placed.op {
             Op::Header { line, .. } if placed.content.start == content.start => {
-                if NameLine::of(line).is_some_and(|(kind, _)| kind.opens_record()) {
+                if NameLine::of(line).is_some_and(|line| line.opens_record()) {
                     opening = Some(content.start);
                 }
             }

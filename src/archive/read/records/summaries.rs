@@ -8,9 +8,9 @@ use std::ops::{ControlFlow, Range};
 
 use super::scan::scan;
 use crate::decode::access::{Frames, Walker, read_text};
-use crate::formats::Op;
-use crate::formats::names::{self, MAX_SUMMARY_LEN, NameLine, SUMMARY_STREAM};
+use crate::formats::names::{self, MAX_SUMMARY_LEN, SUMMARY_STREAM};
 use crate::formats::records::Record;
+use crate::formats::{NameLine, Op, may_name_records};
 use crate::support::blob::Codec;
 use crate::support::error::Result;
 use crate::support::varbyte::{self, Cursor};
@@ -29,9 +29,7 @@ pub fn summary_of(frames: &Frames, number: usize) -> Result<Option<Vec<u8>>> {
     let Some(summary) = summary else { return Ok(None) };
     let mut unsplit = vec![0; unsplit_len];
     read_text(frames, number, Lane::Bytes, 0, &mut unsplit)?;
-    let has = |word: &str| memchr::memmem::find(&unsplit, word.as_bytes()).is_some();
-    let may_hide = [">", "LOCUS ", "ID   ", "ACCESSION ", "AC   ", "VERSION "].into_iter().any(has);
-    Ok((!may_hide).then_some(summary))
+    Ok((!may_name_records(&unsplit)).then_some(summary))
 }
 
 /// Hops over the streams of a frame to its summary.
@@ -103,12 +101,12 @@ fn next_opening(walker: &mut Walker, content: &mut Range<u64>, name: &[u8]) -> R
         let placed = walker.op_at(content.start)?;
         content.start = placed.content.end;
         let Op::Header { line, .. } = placed.op else { continue };
-        let Some((kind, word)) = NameLine::of(line) else { continue };
-        if kind.opens_record() {
+        let Some(line) = NameLine::of(line) else { continue };
+        if line.opens_record() {
             opening = Some(placed.content.start);
         }
-        if opening.is_some() && (word == name || kind == NameLine::Id && word == names::stem(name))
-        {
+        let is_stem = line.name.version.is_some() && line.name.word == names::stem(name);
+        if opening.is_some() && (line.name.word == name || is_stem) {
             return Ok(opening);
         }
     }

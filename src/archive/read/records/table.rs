@@ -10,6 +10,7 @@ use crate::archive::read::tar::visit_members;
 use crate::decode::access::{Entry, Frames, Walker, WorkMeter};
 use crate::files::Signature;
 use crate::formats::records::{Bookmark, Record};
+use crate::formats::{SyntaxId, fastq};
 use crate::support::error::{Error, Result, shown};
 use crate::support::memory::Store;
 
@@ -31,7 +32,7 @@ struct Row {
     names_end: usize,
     bookmarks_end: usize,
     name_len: u32,
-    is_flat: u32,
+    syntax: SyntaxId,
 }
 
 pub struct RecordTable {
@@ -117,7 +118,7 @@ impl RecordTable {
             names_end: self.names.len(),
             bookmarks_end: self.bookmarks.len(),
             name_len: record.name.len() as u32,
-            is_flat: record.is_flat.into(),
+            syntax: record.syntax,
             file_start,
         })
     }
@@ -153,7 +154,7 @@ impl RecordTable {
             len: row.len,
             entry: row.entry,
             content: row.start..row.end,
-            is_flat: row.is_flat != 0,
+            syntax: row.syntax,
             bookmarks: self.bookmarks[self.part(number, |row| row.bookmarks_end)].to_vec(),
         }
     }
@@ -192,7 +193,7 @@ fn why_hidden(head: &[u8]) -> Option<String> {
         ([0xff, 0xfe, ..] | [0xfe, 0xff, ..] | [b'>', 0, _, 0, ..] | [0, b'>', 0, ..], _) => {
             return Some("is text in UTF-16, and records are read only from UTF-8 or ASCII".into());
         }
-        ([b'@', ..], _) => {
+        _ if fastq::is_header(head) => {
             return Some("starts as FASTQ or SAM, whose reads are no records".into());
         }
         (_, Signature::Packed(packing)) => packing.name(),

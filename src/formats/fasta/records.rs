@@ -1,0 +1,43 @@
+//! The records of FASTA: a header line behind `>`, and then lines of sequence.
+
+use crate::formats::file_format::{LineRole, Name, NameKind, RecordPart, RecordSyntax};
+use crate::formats::line::{first_word, nonempty_lines};
+
+/// The byte that a header starts with.
+pub const HEADER_MARK: u8 = b'>';
+
+pub const SYNTAX: RecordSyntax = RecordSyntax {
+    keywords: &[&[HEADER_MARK]],
+    name_in,
+    may_be_indented: true,
+    first_part: RecordPart::Sequence,
+    role_of,
+    is_numbered: false,
+    max_head_len: 1 << 20,
+    description,
+};
+
+#[inline]
+pub fn is_header(line: &[u8]) -> bool {
+    line.first() == Some(&HEADER_MARK)
+}
+
+#[inline]
+pub fn is_comment(line: &[u8]) -> bool {
+    line.starts_with(b";")
+}
+
+fn name_in(line: &[u8]) -> Option<Name<'_>> {
+    let word = first_word(line.strip_prefix(&[HEADER_MARK])?);
+    Some(Name { kind: NameKind::Opening, word, version: None })
+}
+
+fn role_of(line: &[u8], _: RecordPart) -> LineRole {
+    if is_comment(line.trim_ascii_start()) { LineRole::Remark } else { LineRole::Sequence }
+}
+
+/// What follows the name in the header, with the blank between them.
+fn description(head: &[u8], name: &[u8]) -> Vec<u8> {
+    let header = nonempty_lines(head).next().and_then(|line| line.strip_prefix(&[HEADER_MARK]));
+    header.unwrap_or_default().trim_ascii_start().get(name.len()..).unwrap_or_default().to_vec()
+}

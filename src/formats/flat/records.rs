@@ -1,0 +1,115 @@
+//! The records of flat files: what they are called, and where their sequence starts and ends.
+//!
+//! ```text
+//! GenBank                                EMBL
+//! LOCUS       CHR1   7 bp   DNA          ID   X1; SV 3; linear; ...     opens, and gives the name
+//! DEFINITION  A genome.                  DE   A genome.                 the description
+//! ACCESSION   X1                         AC   X1;                       a second name
+//! VERSION     X1.3                       SV   X1.3                      which this one replaces
+//! ORIGIN                                 SQ   Sequence 7 BP;            the sequence follows
+//!         1 gattaca                           gattaca         7
+//! //                                     //
+//! ```
+
+use crate::formats::file_format::{LineRole, Name, NameKind, RecordPart, RecordSyntax};
+use crate::formats::line::{first_word, nonempty_lines};
+use crate::formats::ops::Syntax;
+
+/// How GenBank's first line starts in the standard, and what Biopython asks for.
+pub const LOCUS_WITH_MARGIN: &[u8] = b"LOCUS       ";
+const LOCUS: &[u8] = LOCUS_WITH_MARGIN.split_at(b"LOCUS ".len()).0;
+const ACCESSION: &[u8] = b"ACCESSION ";
+const VERSION: &[u8] = b"VERSION ";
+const ID: &[u8] = b"ID   ";
+const AC: &[u8] = b"AC   ";
+const SV: &[u8] = b"SV   ";
+/// The line that ends a record.
+pub const END: &[u8] = b"//";
+
+pub const GENBANK: RecordSyntax = RecordSyntax {
+    keywords: &[LOCUS, ACCESSION, VERSION],
+    name_in: |line| name_in(line, Syntax::GenBank),
+    may_be_indented: false,
+    first_part: RecordPart::Head { has_unseen: false },
+    role_of: |line, part| role_of(line, part, Syntax::GenBank),
+    is_numbered: true,
+    max_head_len: 16 << 10,
+    description,
+};
+
+pub const EMBL: RecordSyntax = RecordSyntax {
+    keywords: &[ID, AC, SV],
+    name_in: |line| name_in(line, Syntax::Embl),
+    role_of: |line, part| role_of(line, part, Syntax::Embl),
+    ..GENBANK
+};
+
+/// The syntax of the record that `line` opens, if it opens one.
+pub fn opening_syntax(line: &[u8]) -> Option<Syntax> {
+    if line.starts_with(LOCUS) {
+        // Some programs write a narrower margin. A unit of length then tells the line from prose.
+        let mut words = line.split(u8::is_ascii_whitespace);
+        let is_sound =
+            line.starts_with(LOCUS_WITH_MARGIN) || words.any(|word| word == b"bp" || word == b"aa");
+        return is_sound.then_some(Syntax::GenBank);
+    }
+    (line.starts_with(ID) && line.contains(&b';')).then_some(Syntax::Embl)
+}
+
+/// Whether the sequence follows `line`.
+pub fn announces_sequence(line: &[u8], syntax: Syntax) -> bool {
+    line.starts_with(if syntax == Syntax::Embl { b"SQ " } else { b"ORIGIN" })
+}
+
+pub fn name_in(line: &[u8], syntax: Syntax) -> Option<Name<'_>> {
+    let keywords = if syntax == Syntax::Embl { EMBL.keywords } else { GENBANK.keywords };
+    let kinds = [NameKind::Opening, NameKind::Accession, NameKind::Versioned];
+    let (keyword, kind) =
+        keywords.iter().zip(kinds).find(|(keyword, _)| line.starts_with(keyword))?;
+    if kind == NameKind::Opening && opening_syntax(line).is_none() {
+        return None;
+    }
+    let word = first_word(&line[keyword.len()..]);
+    let word = word.strip_suffix(b";").unwrap_or(word);
+    // EMBL's first line has the accession as its name, and then the version.
+    let second_field = line.split(|&byte| byte == b';').nth(1).filter(|_| *keyword == ID);
+    let version = second_field.and_then(|field| field.trim_ascii().strip_prefix(b"SV "));
+    Some(Name { kind, word, version: version.map(<[u8]>::trim_ascii) })
+}
+
+fn role_of(line: &[u8], part: RecordPart, syntax: Syntax) -> LineRole {
+    match part {
+        _ if line.starts_with(END) => LineRole::End,
+        RecordPart::Sequence => LineRole::Sequence,
+        RecordPart::Head { .. } if announces_sequence(line, syntax) => LineRole::LastOfHead,
+        RecordPart::Head { has_unseen: true } if looks_numbered(line, syntax) => LineRole::Sequence,
+        RecordPart::Head { .. } => LineRole::Remark,
+    }
+}
+
+/// Whether `line` looks like one of the sequence, whose number GenBank puts first.
+fn looks_numbered(line: &[u8], syntax: Syntax) -> bool {
+    let first = line.trim_ascii_start().first();
+    if syntax == Syntax::Embl {
+        line.starts_with(b"  ") && first.is_some()
+    } else {
+        first.is_some_and(u8::is_ascii_digit)
+    }
+}
+
+/// The words of GenBank's `DEFINITION` or of EMBL's lines `DE`, each behind a blank.
+fn description(head: &[u8], _name: &[u8]) -> Vec<u8> {
+    let mut description = Vec::new();
+    for line in nonempty_lines(head) {
+        let opening = line.strip_prefix(b"DEFINITION ").or(line.strip_prefix(b"DE   "));
+        let sequel = line.strip_prefix(b"     ").filter(|_| !description.is_empty());
+        match opening.or(sequel) {
+            Some(words) => description.extend([b" ", words.trim_ascii()].concat()),
+            None if description.is_empty() => {}
+            None => break,
+        }
+    }
+    // The syntax asks for the full stop, which is no part of the text.
+    description.pop_if(|last| *last == b'.');
+    description
+}
