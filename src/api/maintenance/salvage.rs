@@ -128,7 +128,7 @@ fn salvage(
         let mending = mend(&[&bytes], Diligence::Glance, &runtime)?;
         let was_mended = *mending.bytes != *bytes;
         drop(bytes);
-        let remains = Remains::survey(&mending.bytes, base_file::open, &runtime)?;
+        let remains = Remains::find(&mending.bytes, base_file::open, &runtime)?;
         if let Some(damage @ Error::NotAnArchive(_)) =
             mending.damage.as_ref().filter(|_| remains.files.is_empty())
         {

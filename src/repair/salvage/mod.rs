@@ -57,7 +57,7 @@ pub struct Remains<'a> {
 }
 
 impl<'a> Remains<'a> {
-    pub fn survey(
+    pub fn find(
         bytes: &'a [u8],
         open_base_files: OpenBaseFiles,
         runtime: &'a Runtime,
@@ -68,7 +68,7 @@ impl<'a> Remains<'a> {
         let mut files_of = Vec::new();
         for segment in &map.segments {
             let first = files.len();
-            files.extend(survey_segment(bytes, segment, &mut salvager, runtime)?);
+            files.extend(remains_of_segment(bytes, segment, &mut salvager, runtime)?);
             files_of.push(first..files.len());
         }
         Ok(Self { bytes, open_base_files, runtime, map, files, files_of })
@@ -99,7 +99,7 @@ impl<'a> Remains<'a> {
     }
 }
 
-fn survey_segment(
+fn remains_of_segment(
     bytes: &[u8],
     segment: &MappedSegment,
     salvager: &mut Salvager,
