@@ -8,6 +8,7 @@
 //! Only distinct stretches take an entry, so the index grows with the novel content and not with
 //! the text. A key is only a hint: every match is confirmed by comparing bytes.
 
+mod climber;
 mod rungs;
 mod shard;
 
@@ -15,7 +16,8 @@ use rayon::prelude::*;
 
 use crate::support::error::Result;
 use crate::support::memory::Memory;
-pub use rungs::{Climber, Rungs, Sampling};
+pub use climber::Climber;
+pub use rungs::{Rungs, Sampling};
 use shard::{SHARDS, Shard};
 
 pub struct Ladder {
