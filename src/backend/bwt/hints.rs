@@ -25,8 +25,7 @@
 //! Each row has two hints about itself and the row above it.
 //!
 //! - The *leaving* hint looks ahead. Rows 2 and 3 part, so row 3 gets "a parting, 0 steps away".
-//! Rows
-//!   5 and 6 both hold `a` and lead to rows 2 and 3, so row 6 gets "a parting, 1 step away".
+//!   Rows 5 and 6 both hold `a` and lead to rows 2 and 3, so row 6 gets "a parting, 1 step away".
 //! - The *arriving* hint looks back. Rows 1 and 2 are reached from rows 0 and 5, which are no
 //!   neighbours. So row 2 gets "a parting, 0 steps away": its pair has only just come together.
 //!

@@ -20,12 +20,11 @@
 //!
 //! - Close relatives differ seldom, and at the same *sites* again and again. The *variant counts*
 //!   give each copied byte the *column* of its source, and count the events in each column. When
-//! record 3 begins, column 4 has had an event and the others none, so a first match of 4 is cheap.
-//!   The event in column 9 is new and costs more, but makes that column cheap for later records.
+//!   record 3 begins, column 4 has had an event and the others none, so a first match of 4 is
+//!   cheap. The event in column 9 is new and costs more, but makes that column cheap from then on.
 //! - Distant relatives differ every few bases, mostly in the third base of a codon. There the step
-//! from one event to the next is coded *in codons*: the 5 from column 4 to column 9 is one codon
-//! and
-//!   a *phase* of 2. This takes a fraction of the time.
+//!   from one event to the next is coded *in codons*: the 5 from column 4 to column 9 is one codon
+//!   and a *phase* of 2. This takes a fraction of the time.
 //!
 //! The encoder chooses one way for each frame. Neither needs the text or another frame, so frames
 //! decode side by side. All of the arithmetic is part of the format, down to the constants.
