@@ -62,6 +62,7 @@ pub use support::summary::Summary;
 /// What the `ssszip` program shares with the library. It is no part of the API, and may change.
 #[doc(hidden)]
 pub mod __program {
+    pub use crate::api::operations::compress_from_file;
     pub use crate::archive::names::readings;
     pub use crate::files::{SparseFile, discard_partial_files, read_file, write_file};
     pub use crate::support::error::printable;

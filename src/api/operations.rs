@@ -10,7 +10,9 @@ use crate::archive::read::{Archive, Entry};
 use crate::archive::seams::SeamWatch;
 use crate::decode;
 use crate::encode::{self, SegmentEncoder};
-use crate::files::{self, ArchiveLock, InputFile, OutputFile, Signature, check_not_a_base_file};
+use crate::files::{
+    self, ArchiveLock, ContentSource, InputFile, OutputFile, Signature, check_not_a_base_file,
+};
 use crate::foreign;
 use crate::support::error::{Error, InFile, Remedy, Result};
 use crate::support::options::{Event, Options};
@@ -57,7 +59,7 @@ pub fn compress_stream(
     mut output: impl Write,
     options: &Options,
 ) -> Result<Summary> {
-    encode_one(&mut input, &mut output, &Runtime::new(options, None)?)
+    encode_one(ContentSource::Stream(&mut input), &mut output, &Runtime::new(options, None)?)
 }
 
 /// Restores the content of an archive, or of several that are joined. The formats of alz and of
@@ -92,12 +94,24 @@ pub fn compress_file(
         if verifies {
             output.check_verifiable()?;
         }
-        let summary = output.write_with(|output| encode_one(input, output, runtime))?;
+        let summary =
+            output.write_with(|output| encode_one(ContentSource::File(input), output, runtime))?;
         if verifies {
             verify(output, Some(input), runtime).in_file(archive)?;
         }
         Ok(summary)
     })
+}
+
+/// Like [`compress_stream`] for the file `source`, which the workers can then read themselves.
+pub fn compress_from_file(
+    source: &Path,
+    output: &mut dyn Write,
+    options: &Options,
+) -> Result<Summary> {
+    let mut input = InputFile::open(source)?;
+    let runtime = Runtime::new(options, None).in_file(source)?;
+    encode_one(ContentSource::File(&mut input), output, &runtime).in_file(source)
 }
 
 /// Compresses all of `input` to the file `archive`, which appears only once it is complete and,
@@ -114,7 +128,8 @@ pub fn compress_to_file(
         output.check_verifiable()?;
     }
     let runtime = Runtime::new(options, output.folder())?;
-    let summary = output.write_with(|output| encode_one(&mut input, output, &runtime))?;
+    let summary = output
+        .write_with(|output| encode_one(ContentSource::Stream(&mut input), output, &runtime))?;
     if options.verify {
         verify(&mut output, None, &runtime).in_file(archive)?;
     }
@@ -204,16 +219,21 @@ fn convert_file(
     Ok(summary)
 }
 
-fn encode_one(input: &mut dyn Read, output: &mut dyn Write, runtime: &Runtime) -> Result<Summary> {
+fn encode_one(
+    mut input: ContentSource,
+    output: &mut dyn Write,
+    runtime: &Runtime,
+) -> Result<Summary> {
     encode::check_options(&runtime.options)?;
-    let (signature, mut input) = files::sniff(input)?;
-    if let Signature::Packed(packing) = signature {
+    let head = files::read_head(&mut input)?;
+    if let Signature::Packed(packing) = Signature::of(&head) {
         let notice = format!("the input is {} data, which hardly shrinks", packing.name());
         runtime.options.report(Event::Notice(&notice));
         runtime.options.report(Event::Remedy(Remedy::Create));
     }
     let mut encoder = SegmentEncoder::new(output, base_file::earlier(runtime)?, runtime)?;
-    encoder.add(&mut input)?;
+    encoder.write(&head)?;
+    encoder.add(input)?;
     Ok(encoder.finish(None)?.1)
 }
 

@@ -1,16 +1,18 @@
 //! The front of the pipeline: content goes in, and parsed chunks come out, in order.
 //!
-//! The caller's thread reads and cuts. Each chunk is split and sampled as a job of its own. A
+//! The caller's thread cuts the content. Each chunk is read and split as a job of its own. A
 //! *batch* of chunks then goes through the matchers as one job, which works in parallel within,
 //! while the next batch is read and split. The size of a batch follows the threads and the memory,
 //! and never changes the result.
 
 use std::collections::VecDeque;
 use std::io::{ErrorKind, Read};
+use std::ops::Range;
 use std::time::Duration;
 
 use super::intake::Intake;
 use super::lanes::{Chunk, LaneMatcher, MatchSettings, Parsed, parse_batch};
+use crate::files::InputFile;
 use crate::formats::Split;
 use crate::support::clock::timed;
 use crate::support::error::{Error, Result};
@@ -51,7 +53,7 @@ pub struct Front<C: Collector> {
     settings: MatchSettings,
     intake: Intake,
     /// Each job gives its chunk, and the buffer of its content back.
-    splitting: VecDeque<Pending<(Chunk, Vec<u8>)>>,
+    splitting: VecDeque<Pending<Result<(Chunk, Vec<u8>)>>>,
     batch: Vec<Chunk>,
     /// The job that holds the batch state. It is missing after a failure.
     matching: Option<Pending<Result<BatchState<C>>>>,
@@ -117,6 +119,13 @@ impl<C: Collector> Front<C> {
         Ok(len)
     }
 
+    /// Takes the start of `range` of `file`, which the workers will read. Returns its length.
+    pub fn take_from(&mut self, file: &InputFile, range: Range<u64>) -> Result<usize> {
+        let len = self.intake.fill_later(file, range);
+        self.start_chunks(false)?;
+        Ok(len)
+    }
+
     pub fn end_file(&mut self) {
         self.intake.end_file();
     }
@@ -134,15 +143,18 @@ impl<C: Collector> Front<C> {
     }
 
     fn start_chunks(&mut self, at_end: bool) -> Result<()> {
-        while let Some(raw) =
-            self.intake.next_chunk(at_end, || self.spare_buffers.pop().unwrap_or_default())
+        while let Some(mut raw) =
+            self.intake.next_chunk(at_end, || self.spare_buffers.pop().unwrap_or_default())?
         {
             self.runtime.options.check_cancelled()?;
             let split = self.spare_splits.pop().unwrap_or_default();
             let level = self.settings.level;
             // A long chunk counts as several.
-            let depth = self.runtime.depth(3 * raw.content().len().max(self.intake.step));
-            let job = move || (Chunk::new(&raw, split, level), raw.buffer);
+            let depth = self.runtime.depth(3 * raw.len().max(self.intake.step));
+            let job = move || {
+                raw.complete()?;
+                Ok((Chunk::new(&raw, split, level), raw.buffer))
+            };
             self.splitting.push_back(self.runtime.workers.spawn(job));
             self.gather_chunks(depth)?;
         }
@@ -154,7 +166,7 @@ impl<C: Collector> Front<C> {
         let for_threads = CHUNKS_PER_THREAD * self.runtime.workers.count() * self.intake.step;
         let batch_len = for_threads.min(self.runtime.memory.limit() / BATCH_SHARE);
         while self.splitting.len() > depth {
-            let (chunk, buffer) = self.splitting.pop_front().expect("there are some").wait();
+            let (chunk, buffer) = self.splitting.pop_front().expect("there are some").wait()?;
             self.spare_buffers.push(buffer);
             self.batch.push(chunk);
             let gathered: usize = self.batch.iter().map(|chunk| chunk.content_len).sum();

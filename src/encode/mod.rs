@@ -3,7 +3,7 @@
 //! | step | file | runs |
 //! |---|---|---|
 //! | cut the content into chunks | `intake` | on the caller's thread |
-//! | split and sample a chunk | `lanes` | as a job for each chunk |
+//! | read and split a chunk | `lanes` | as a job for each chunk |
 //! | find, plan and parse | `lanes`, `plan`, `density` | as a job for each batch, parallel within |
 //! | gather chunks into frames | `frames` | at the end of that job |
 //! | code a frame | `pack`, `literals` | as a job for each frame |

@@ -1,7 +1,7 @@
 //! Writes one segment from content that is pushed into it.
 
 use std::collections::VecDeque;
-use std::io::{Read, Write};
+use std::io::Write;
 use std::time::{Duration, Instant};
 
 use super::frames::{FrameBuilder, PHRASE_BYTES};
@@ -15,6 +15,7 @@ use crate::backend::Resources;
 use crate::container::{
     BaseFileId, Checksum, End, FramePosition, IndexEntry, Opening, Protection, SegmentWriter,
 };
+use crate::files::ContentSource;
 use crate::matching::Usage;
 use crate::support::clock::CpuClock;
 use crate::support::error::Result;
@@ -31,6 +32,8 @@ use crate::text::lane::PerLane;
 /// new ones, and the time still follows the archive and not its content.
 const MIN_TAIL_LEN: usize = 32 << 20;
 const TAIL_PER_STORED_BYTE: usize = 4;
+/// A file stays open until the workers have read it, so shorter ones are read at once.
+const MIN_LEN_FOR_WORKERS: usize = 1 << 20;
 /// Sorting a block takes this many times its size.
 const SORT_FACTOR: usize = 7;
 
@@ -115,10 +118,18 @@ impl<W: Write> SegmentEncoder<W> {
         })
     }
 
-    /// Adds all of `input` as one file, and returns its length. It is read on this thread.
-    pub fn add(&mut self, input: &mut dyn Read) -> Result<u64> {
+    /// Adds all of `input` as one file, and returns its length.
+    pub fn add(&mut self, mut input: ContentSource) -> Result<u64> {
         let before = self.front.content_len();
-        while self.front.read_from(input)? > 0 {
+        if let ContentSource::File(file) = &mut input {
+            let mut rest = file.pass_over_rest(MIN_LEN_FOR_WORKERS)?;
+            while !rest.is_empty() {
+                rest.start += self.front.take_from(file, rest.clone())? as u64;
+                self.pass_on()?;
+            }
+        }
+        // After that, this only finds the end of the file, or that it has grown.
+        while self.front.read_from(&mut input)? > 0 {
             self.pass_on()?;
         }
         self.end_file();

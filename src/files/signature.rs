@@ -116,9 +116,15 @@ impl Signature {
 
 /// The signature of `input`, and all of `input` again.
 pub fn sniff<R: Read>(mut input: R) -> io::Result<(Signature, impl Read)> {
-    let mut head = Vec::new();
-    input.by_ref().take(HEAD_LEN).read_to_end(&mut head)?;
+    let head = read_head(&mut input)?;
     Ok((Signature::of(&head), io::Cursor::new(head).chain(input)))
+}
+
+/// As much of the start of `input` as its signature depends on.
+pub fn read_head(input: impl Read) -> io::Result<Vec<u8>> {
+    let mut head = Vec::new();
+    input.take(HEAD_LEN).read_to_end(&mut head)?;
+    Ok(head)
 }
 
 /// Whether `file` starts as ssszip's own archives do.

@@ -18,6 +18,9 @@ pub(super) const MAX_CHUNK_LEN: usize = 32 << 20;
 /// A record that starts before this is not worth a chunk's end.
 const MIN_CHUNK_LEN: usize = CHUNK_LEN / 8;
 
+/// Any other chunk ends within the last one of so many parts of what the cutter is shown.
+const LATE_SHARE: usize = 8;
+
 /// What the split of a chunk needs to know of the chunks before it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Carry {
@@ -39,6 +42,17 @@ impl Cutter {
     /// No chunk is longer than `max_len`, nor than [`MAX_CHUNK_LEN`].
     pub fn new(format: Format, max_len: usize) -> Self {
         Self { format, max_len: max_len.min(MAX_CHUNK_LEN), carry: Carry::default(), searched: 0 }
+    }
+
+    /// How many of the last bytes of `ahead` a call of [`Cutter::cut`] looks at first. The others
+    /// need not have been read yet, unless [`Cutter::looks_at_all`] says so.
+    pub fn late_len(ahead_len: usize) -> usize {
+        ahead_len.min(ahead_len / LATE_SHARE + flat::NAMES_REACH.max(SAMPLE_LEN))
+    }
+
+    /// Whether the cut of `ahead` may depend on more than its last [`Cutter::late_len`] bytes.
+    pub fn looks_at_all(ahead: &[u8]) -> bool {
+        flat::looks_flat(&ahead[ahead.len().saturating_sub(SAMPLE_LEN)..]).is_some()
     }
 
     /// The length of the next chunk, and the carry to split it with.
@@ -84,7 +98,7 @@ impl Cutter {
 pub fn cut_point(window: &[u8]) -> usize {
     /// So many `>` within lines show that this is no FASTA.
     const MAX_TRIES: usize = 16;
-    let late_start = window.len() - window.len() / 8;
+    let late_start = window.len() - window.len() / LATE_SHARE;
     let late = &window[late_start..];
     let after_line = |&at: &usize| matches!(window[late_start + at - 1], b'\n' | b'\r');
     let before_header = memchr::memrchr_iter(HEADER_MARK, late).take(MAX_TRIES).find(after_line);

@@ -12,7 +12,7 @@ use super::inputs::{Input, InputKind, largest_window, nothing_to_add};
 use super::packed::probe;
 use crate::archive::names::unpacked_name;
 use crate::container::IndexEntry;
-use crate::files::{InputFile, Unpacker};
+use crate::files::{ContentSource, InputFile, Unpacker};
 use crate::support::error::{InFile, Result};
 use crate::support::runtime::Runtime;
 
@@ -20,7 +20,7 @@ use crate::support::runtime::Runtime;
 const HEAD_LEN: usize = 8 << 20;
 
 /// Takes all of one file's content, and returns its length.
-pub type AddFile<'a> = dyn FnMut(&mut dyn Read) -> Result<u64> + 'a;
+pub type AddFile<'a> = dyn FnMut(ContentSource) -> Result<u64> + 'a;
 
 /// What [`create`](crate::create) or [`append`](crate::append) added.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -72,7 +72,10 @@ pub fn feed(inputs: &[Input], runtime: &Runtime, add: &mut AddFile) -> Result<Fe
     if fed.files.is_empty() { Err(nothing_to_add()) } else { Ok(fed) }
 }
 
-type Content = Box<dyn Read + Send>;
+enum Content {
+    Plain(InputFile),
+    Unpacked(Box<dyn Read + Send>),
+}
 
 #[derive(Clone, Copy)]
 struct Opener {
@@ -87,19 +90,19 @@ impl Opener {
     fn open(self, input: &Input) -> Result<Option<Content>> {
         let InputKind::File { unpacking, .. } = input.kind else { return Ok(None) };
         let file = || InputFile::open(&input.path);
-        let Some(unpacking) = unpacking else { return Ok(Some(Box::new(file()?))) };
+        let Some(unpacking) = unpacking else { return Ok(Some(Content::Plain(file()?))) };
         let unpack = || Unpacker::new(unpacking.packing, file()?, self.memory_limit);
         let mut rest = unpack()?;
         let mut head = Vec::with_capacity(self.head_len);
         rest.by_ref().take(self.head_len as u64).read_to_end(&mut head)?;
         if head.len() < self.head_len {
-            return Ok(Some(Box::new(io::Cursor::new(head))));
+            return Ok(Some(Content::Unpacked(Box::new(io::Cursor::new(head)))));
         }
         if self.tests_first {
             io::copy(&mut rest, &mut io::sink())?;
-            return Ok(Some(Box::new(unpack()?)));
+            return Ok(Some(Content::Unpacked(Box::new(unpack()?))));
         }
-        Ok(Some(Box::new(io::Cursor::new(head).chain(rest))))
+        Ok(Some(Content::Unpacked(Box::new(io::Cursor::new(head).chain(rest)))))
     }
 }
 
@@ -126,7 +129,11 @@ impl Fed {
     ) -> Result<()> {
         match (content, &input.kind) {
             (Some(mut content), _) => {
-                self.files.push(index_entry(&input.name, add(&mut content)?));
+                let source = match &mut content {
+                    Content::Plain(file) => ContentSource::File(file),
+                    Content::Unpacked(stream) => ContentSource::Stream(stream),
+                };
+                self.files.push(index_entry(&input.name, add(source)?));
                 self.unpacked += u64::from(input.unpacking().is_some());
                 Ok(())
             }
@@ -150,10 +157,14 @@ impl Fed {
         let unpacking = probe(&mut recorder, name, memory_limit)?;
         let mut whole = recorder.seen.as_slice().chain(recorder.input);
         let Some(unpacking) = unpacking else {
-            self.files.push(index_entry(name, add(&mut whole)?));
+            self.files.push(index_entry(name, add(ContentSource::Stream(&mut whole))?));
             return Ok(());
         };
-        let len = add(&mut Unpacker::new(unpacking.packing, whole, memory_limit)?)?;
+        let len = add(ContentSource::Stream(&mut Unpacker::new(
+            unpacking.packing,
+            whole,
+            memory_limit,
+        )?))?;
         self.files.push(index_entry(unpacked_name(name).as_deref().unwrap_or(name), len));
         self.unpacked += 1;
         Ok(())

@@ -155,6 +155,11 @@ impl Job<'_> {
             return Err(Error::Invalid("--verify needs a regular file as output".into())
                 .in_file(input_name(input)));
         }
+        if !is_standard(input) {
+            return endpoints::to_stdout(|to| {
+                ssszip::__program::compress_from_file(input, to, options)
+            });
+        }
         endpoints::read(input, |from| {
             endpoints::to_stdout(|to| ssszip::compress_stream(from, to, options))
         })

@@ -7,7 +7,7 @@ use super::records::END;
 use crate::formats::line::first_line;
 
 /// A record's opening is looked for this far before a cut, to keep the lines that name it together.
-const NAMES_REACH: usize = 4 << 10;
+pub const NAMES_REACH: usize = 4 << 10;
 
 /// Where the last whole `//` line ends, of those that start after `from`.
 pub fn last_record_end(content: &[u8], from: usize) -> Option<usize> {

@@ -11,7 +11,7 @@ mod records;
 mod sequence;
 mod table;
 
-pub use cut::{last_record_end, late_opening};
+pub use cut::{NAMES_REACH, last_record_end, late_opening};
 pub use kinds::{ends_in_sequence, looks_flat};
 
 use super::file_format::{Annotation, AnnotationSplitter, FileFormat};
