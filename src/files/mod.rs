@@ -5,6 +5,7 @@ mod access;
 mod base_files;
 mod input;
 mod lock;
+mod lookahead;
 mod output;
 mod signature;
 mod sparse;

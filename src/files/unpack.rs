@@ -7,66 +7,14 @@
 
 use std::io::{self, BufRead, Read};
 
+use super::lookahead::Lookahead;
 use super::signature::{Packing, Signature};
 use crate::support::error::{Error, Result};
 
-const BUFFER_LEN: usize = 128 << 10;
 /// Enough for the longest header that is looked at: xz's of the stream and of its first block.
 const HEADER_LEN: usize = 12 + 1024;
 /// What liblzma takes beside its window.
 const XZ_STATE_BYTES: u64 = 1 << 20;
-
-/// A buffered reader that can look at a whole header, wherever reads happen to end.
-struct Lookahead<R> {
-    input: R,
-    buffer: Box<[u8]>,
-    start: usize,
-    end: usize,
-}
-
-impl<R: Read> Lookahead<R> {
-    /// At least the next `len` bytes, or all that are left.
-    fn peek(&mut self, len: usize) -> io::Result<&[u8]> {
-        if self.end - self.start < len {
-            self.buffer.copy_within(self.start..self.end, 0);
-            self.end -= std::mem::take(&mut self.start);
-            while self.end < len {
-                match self.input.read(&mut self.buffer[self.end..]) {
-                    Ok(0) => break,
-                    Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                    read => self.end += read?,
-                }
-            }
-        }
-        Ok(&self.buffer[self.start..self.end])
-    }
-
-    fn skip_zeros(&mut self) -> io::Result<()> {
-        loop {
-            let zeros = self.fill_buf()?.iter().take_while(|&&byte| byte == 0).count();
-            if zeros == 0 {
-                return Ok(());
-            }
-            self.consume(zeros);
-        }
-    }
-}
-
-impl<R: Read> BufRead for Lookahead<R> {
-    fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        self.peek(1)
-    }
-
-    fn consume(&mut self, len: usize) {
-        self.start += len;
-    }
-}
-
-impl<R: Read> Read for Lookahead<R> {
-    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        self.fill_buf()?.read(out).inspect(|&len| self.consume(len))
-    }
-}
 
 /// The decoder of one member. It owns the input, and consumes no byte beyond the member's end.
 enum MemberDecoder<R> {
@@ -137,8 +85,7 @@ impl<R: Read> Unpacker<R> {
             is_bgzip: false,
             member_has_content: false,
         };
-        let buffer = vec![0; BUFFER_LEN].into();
-        unpacker.start_member(Lookahead { input, buffer, start: 0, end: 0 })?;
+        unpacker.start_member(Lookahead::new(input))?;
         Ok(unpacker)
     }
 
@@ -214,6 +161,7 @@ mod tests {
     use std::io::Write;
 
     use super::*;
+    use crate::files::lookahead::BUFFER_LEN;
 
     fn pack(packing: Packing, content: &[u8]) -> Vec<u8> {
         let mut packed = Vec::new();
