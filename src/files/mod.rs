@@ -3,6 +3,7 @@
 
 mod access;
 mod base_files;
+mod bgzip;
 mod input;
 mod lock;
 mod lookahead;

@@ -5,11 +5,13 @@
 //! zeros from a tape or from `dd` are skipped. Anything else is an error: no byte is dropped in
 //! silence. A member whose window would break the memory bound is refused before it is decoded.
 
-use std::io::{self, BufRead, Read};
+use std::io::{self, Read};
 
+use super::bgzip::{self, BlockDecoder, Unpackers};
 use super::lookahead::Lookahead;
 use super::signature::{Packing, Signature};
 use crate::support::error::{Error, Result};
+use crate::support::runtime::Runtime;
 
 /// Enough for the longest header that is looked at: xz's of the stream and of its first block.
 const HEADER_LEN: usize = 12 + 1024;
@@ -18,14 +20,16 @@ const XZ_STATE_BYTES: u64 = 1 << 20;
 
 /// The decoder of one member. It owns the input, and consumes no byte beyond the member's end.
 enum MemberDecoder<R> {
-    Gzip(flate2::bufread::GzDecoder<R>),
-    Xz(liblzma::bufread::XzDecoder<R>),
-    Zstd(zstd::Decoder<'static, R>),
-    Bzip2(bzip2::bufread::BzDecoder<R>),
+    Gzip(flate2::bufread::GzDecoder<Lookahead<R>>),
+    /// Many members of bgzip in a row.
+    Bgzip(BlockDecoder<R>),
+    Xz(liblzma::bufread::XzDecoder<Lookahead<R>>),
+    Zstd(zstd::Decoder<'static, Lookahead<R>>),
+    Bzip2(bzip2::bufread::BzDecoder<Lookahead<R>>),
 }
 
-impl<R: BufRead> MemberDecoder<R> {
-    fn new(packing: Packing, input: R, max_window: u64) -> io::Result<Self> {
+impl<R: Read> MemberDecoder<R> {
+    fn new(packing: Packing, input: Lookahead<R>, max_window: u64) -> io::Result<Self> {
         Ok(match packing {
             Packing::Gzip => Self::Gzip(flate2::bufread::GzDecoder::new(input)),
             Packing::Xz => {
@@ -47,15 +51,17 @@ impl<R: BufRead> MemberDecoder<R> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         match self {
             Self::Gzip(decoder) => decoder.read(out),
+            Self::Bgzip(decoder) => decoder.read(out),
             Self::Xz(decoder) => decoder.read(out),
             Self::Zstd(decoder) => decoder.read(out),
             Self::Bzip2(decoder) => decoder.read(out),
         }
     }
 
-    fn into_input(self) -> R {
+    fn into_input(self) -> Lookahead<R> {
         match self {
             Self::Gzip(decoder) => decoder.into_inner(),
+            Self::Bgzip(decoder) => decoder.input,
             Self::Xz(decoder) => decoder.into_inner(),
             Self::Zstd(decoder) => decoder.finish(),
             Self::Bzip2(decoder) => decoder.into_inner(),
@@ -66,7 +72,8 @@ impl<R: BufRead> MemberDecoder<R> {
 /// The content of a packed input. Its errors say which format is damaged.
 pub struct Unpacker<R> {
     /// `None` at the end.
-    member: Option<MemberDecoder<Lookahead<R>>>,
+    member: Option<MemberDecoder<R>>,
+    unpackers: Option<Unpackers>,
     packing: Packing,
     memory_limit: u64,
     window: u64,
@@ -79,6 +86,7 @@ impl<R: Read> Unpacker<R> {
     pub fn new(packing: Packing, input: R, memory_limit: usize) -> Result<Self> {
         let mut unpacker = Self {
             member: None,
+            unpackers: None,
             packing,
             memory_limit: memory_limit as u64,
             window: 0,
@@ -87,6 +95,12 @@ impl<R: Read> Unpacker<R> {
         };
         unpacker.start_member(Lookahead::new(input))?;
         Ok(unpacker)
+    }
+
+    /// Lets the workers unpack the rest, if that is bgzip. Then no worker may read from this.
+    pub fn on_workers(self, runtime: &Runtime) -> Self {
+        let depth = runtime.depth(bgzip::GROUP_LEN);
+        Self { unpackers: Some(Unpackers { workers: runtime.workers.clone(), depth }), ..self }
     }
 
     /// The bytes of memory that the current member's window takes.
@@ -109,8 +123,7 @@ impl<R: Read> Unpacker<R> {
             return Err(self.explain(io::Error::other("other bytes follow its end")));
         };
         self.packing = packing;
-        self.is_bgzip =
-            matches!(header, [0x1f, 0x8b, 8, 4, _, _, _, _, _, _, _, _, b'B', b'C', ..]);
+        self.is_bgzip = bgzip::is_block(header);
         self.member_has_content = false;
         self.window = packing.window(header);
         let max_window = self.memory_limit / 2;
@@ -118,7 +131,12 @@ impl<R: Read> Unpacker<R> {
             let needed = self.window.saturating_mul(2);
             return Err(Error::MemoryLimit { what: "unpacking it", needed });
         }
-        self.member = Some(MemberDecoder::new(packing, input, max_window)?);
+        self.member = Some(match &self.unpackers {
+            Some(unpackers) if self.is_bgzip && bgzip::peek_block(&mut input)?.is_some() => {
+                MemberDecoder::Bgzip(BlockDecoder::new(input, unpackers.clone()))
+            }
+            _ => MemberDecoder::new(packing, input, max_window)?,
+        });
         Ok(())
     }
 
@@ -203,6 +221,39 @@ mod tests {
             }
             let error = unpack(packing, &[&packed[..], b"\0\0tail"].concat(), usize::MAX);
             assert!(error.unwrap_err().to_string().contains("other bytes follow"));
+        }
+    }
+
+    fn bgzip_block(content: &[u8]) -> Vec<u8> {
+        let builder = flate2::GzBuilder::new().extra(*b"BC\x02\0\0\0");
+        let mut block = Vec::new();
+        builder.read(content, flate2::Compression::fast()).read_to_end(&mut block).unwrap();
+        let size = block.len() as u16 - 1;
+        block[16..18].copy_from_slice(&size.to_le_bytes());
+        block
+    }
+
+    #[test]
+    fn bgzip_on_the_workers_gives_the_same_content_and_errors() {
+        let runtime =
+            Runtime::new(&crate::support::options::Options::new().threads(3), None).unwrap();
+        let on_workers = |packed: &[u8]| {
+            let mut content = Vec::new();
+            let unpacker = Unpacker::new(Packing::Gzip, packed, usize::MAX).unwrap();
+            unpacker.on_workers(&runtime).read_to_end(&mut content).map(|_| content)
+        };
+        let content = crate::support::test_texts::random_bases(3 << 20, 1);
+        let blocks: Vec<u8> = content.chunks(60_000).flat_map(bgzip_block).collect();
+        let whole = [&blocks[..], &bgzip_block(b"")].concat();
+        let joined = [&whole[..], &pack(Packing::Xz, b"between"), &whole].concat();
+        assert!(on_workers(&joined).unwrap() == [&content[..], b"between", &content].concat());
+
+        assert!(on_workers(&blocks).unwrap_err().to_string().contains("end marker"));
+        assert!(on_workers(&whole[..whole.len() / 2]).is_err());
+        for place in [whole.len() / 2, blocks.len() - 8, blocks.len() - 4] {
+            let mut damaged = whole.clone();
+            damaged[place] ^= 1;
+            assert!(on_workers(&damaged).unwrap_err().to_string().contains("damaged"));
         }
     }
 

@@ -1,7 +1,8 @@
 //! Hands the content of the inputs to an encoder, one after the other.
 //!
 //! Unpacking is slower than compressing. So the workers unpack the heads of the files that are
-//! next, which for a bacterial genome is all of it. The rest of a longer file follows as a stream.
+//! next, which for a bacterial genome is all of it. The rest of a longer file follows as a stream,
+//! which the workers unpack too if it is bgzip.
 
 use std::ffi::OsStr;
 use std::io::{self, Read};
@@ -51,7 +52,7 @@ pub fn index_entry(name: &Path, len: u64) -> IndexEntry {
 pub fn feed(inputs: &[Input], runtime: &Runtime, add: &mut AddFile) -> Result<Fed> {
     let depth = runtime.depth(HEAD_LEN + largest_window(inputs));
     let opener = Opener {
-        memory_limit: runtime.memory.limit(),
+        runtime,
         head_len: if depth > 0 { HEAD_LEN } else { 0 },
         tests_first: runtime.options.keep_going,
     };
@@ -65,7 +66,7 @@ pub fn feed(inputs: &[Input], runtime: &Runtime, add: &mut AddFile) -> Result<Fe
                     runtime.options.report_unreadable(&error);
                     Ok(())
                 }
-                opened => fed.add(input, opened?, opener.memory_limit, add).in_file(&input.path),
+                opened => fed.add(input, opened?, runtime, add).in_file(&input.path),
             }
         })
     })?;
@@ -78,20 +79,20 @@ enum Content {
 }
 
 #[derive(Clone, Copy)]
-struct Opener {
-    memory_limit: usize,
+struct Opener<'a> {
+    runtime: &'a Runtime,
     head_len: usize,
     /// Whether damage must be found before the encoder gets a byte, so that a file can be skipped.
     tests_first: bool,
 }
 
-impl Opener {
+impl Opener<'_> {
     /// The content of a regular file. Any other input could keep a worker waiting, and gets `None`.
     fn open(self, input: &Input) -> Result<Option<Content>> {
         let InputKind::File { unpacking, .. } = input.kind else { return Ok(None) };
         let file = || InputFile::open(&input.path);
         let Some(unpacking) = unpacking else { return Ok(Some(Content::Plain(file()?))) };
-        let unpack = || Unpacker::new(unpacking.packing, file()?, self.memory_limit);
+        let unpack = || Unpacker::new(unpacking.packing, file()?, self.runtime.memory.limit());
         let mut rest = unpack()?;
         let mut head = Vec::with_capacity(self.head_len);
         rest.by_ref().take(self.head_len as u64).read_to_end(&mut head)?;
@@ -100,9 +101,11 @@ impl Opener {
         }
         if self.tests_first {
             io::copy(&mut rest, &mut io::sink())?;
-            return Ok(Some(Content::Unpacked(Box::new(unpack()?))));
+            return Ok(Some(Content::Unpacked(Box::new(unpack()?.on_workers(self.runtime)))));
         }
-        Ok(Some(Content::Unpacked(Box::new(io::Cursor::new(head).chain(rest)))))
+        Ok(Some(Content::Unpacked(Box::new(
+            io::Cursor::new(head).chain(rest.on_workers(self.runtime)),
+        ))))
     }
 }
 
@@ -124,7 +127,7 @@ impl Fed {
         &mut self,
         input: &Input,
         content: Option<Content>,
-        memory_limit: usize,
+        runtime: &Runtime,
         add: &mut AddFile,
     ) -> Result<()> {
         match (content, &input.kind) {
@@ -138,10 +141,10 @@ impl Fed {
                 Ok(())
             }
             (None, InputKind::StandardInput) => {
-                self.add_pipe(&mut io::stdin().lock(), &input.name, memory_limit, add)
+                self.add_pipe(&mut io::stdin().lock(), &input.name, runtime, add)
             }
             (None, _) => {
-                self.add_pipe(&mut InputFile::open(&input.path)?, &input.name, memory_limit, add)
+                self.add_pipe(&mut InputFile::open(&input.path)?, &input.name, runtime, add)
             }
         }
     }
@@ -150,9 +153,10 @@ impl Fed {
         &mut self,
         pipe: &mut dyn Read,
         name: &Path,
-        memory_limit: usize,
+        runtime: &Runtime,
         add: &mut AddFile,
     ) -> Result<()> {
+        let memory_limit = runtime.memory.limit();
         let mut recorder = Recorder { input: pipe, seen: Vec::new() };
         let unpacking = probe(&mut recorder, name, memory_limit)?;
         let mut whole = recorder.seen.as_slice().chain(recorder.input);
@@ -160,11 +164,8 @@ impl Fed {
             self.files.push(index_entry(name, add(ContentSource::Stream(&mut whole))?));
             return Ok(());
         };
-        let len = add(ContentSource::Stream(&mut Unpacker::new(
-            unpacking.packing,
-            whole,
-            memory_limit,
-        )?))?;
+        let unpacker = Unpacker::new(unpacking.packing, whole, memory_limit)?;
+        let len = add(ContentSource::Stream(&mut unpacker.on_workers(runtime)))?;
         self.files.push(index_entry(unpacked_name(name).as_deref().unwrap_or(name), len));
         self.unpacked += 1;
         Ok(())
