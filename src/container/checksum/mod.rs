@@ -4,6 +4,9 @@
 //! theirs: multiply the first by x to the power of the second's bits, and add the second. Content
 //! is therefore checksummed in parallel, and joined content without being decoded.
 
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+
 /// The CRC's polynomial without its x^64. As in all values here, the top bit stands for x^0.
 const POLYNOMIAL: u64 = 0x9a6c_9329_ac4b_c9b5;
 const X_TO_THE_8: u64 = 1 << (63 - 8);
@@ -24,6 +27,16 @@ const fn times_x(value: u64) -> u64 {
     (value >> 1) ^ (POLYNOMIAL * (value & 1))
 }
 
+#[cfg(target_arch = "x86_64")]
+const fn x_to_the(mut power: usize) -> u64 {
+    let mut value = 1 << 63;
+    while power > 0 {
+        value = times_x(value);
+        power -= 1;
+    }
+    value
+}
+
 /// The product modulo the polynomial.
 const fn multiply(mut left: u64, mut right: u64) -> u64 {
     let mut product = 0;
@@ -41,6 +54,10 @@ pub struct Checksum(pub u64);
 
 impl Checksum {
     pub fn of(bytes: &[u8]) -> Self {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(checksum) = avx2::checksum(bytes) {
+            return Self(checksum);
+        }
         Self(crc_fast::crc64_nvme(bytes))
     }
 
@@ -70,6 +87,14 @@ mod tests {
     fn the_standard_check_value_holds() {
         assert_eq!(Checksum::of(b"123456789").0, 0xae8b_1486_0a79_9888);
         assert_eq!(Checksum::of(b""), Checksum::default());
+    }
+
+    #[test]
+    fn long_content_has_the_checksum_that_the_library_gives() {
+        let bytes: Vec<u8> = (0..3000u32).map(|number| (number * number / 7) as u8).collect();
+        for len in 0..bytes.len() {
+            assert_eq!(Checksum::of(&bytes[1..=len]).0, crc_fast::crc64_nvme(&bytes[1..=len]));
+        }
     }
 
     #[test]
