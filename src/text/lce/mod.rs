@@ -1,5 +1,8 @@
 //! Longest common extensions (the paper's LCE), by comparing bytes.
 
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+
 use crate::support::prefetch::{LINE, prefetch};
 
 /// How far ahead a long comparison loads. The processor's own guess starts too late for matches
@@ -28,6 +31,10 @@ fn differ(a: &[u8; LINE], b: &[u8; LINE]) -> bool {
 }
 
 fn forward_far(a: &[u8], b: &[u8]) -> usize {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(len) = avx2::forward(a, b) {
+        return len;
+    }
     let mut len = 0;
     for (line_a, line_b) in a.as_chunks().0.iter().zip(b.as_chunks().0) {
         if differ(line_a, line_b) {
@@ -53,6 +60,10 @@ fn forward_far(a: &[u8], b: &[u8]) -> usize {
 /// The length of the common suffix of `a` and `b`.
 #[inline]
 pub fn backward(a: &[u8], b: &[u8]) -> usize {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(len) = avx2::backward(a, b) {
+        return len;
+    }
     let lines = a.as_rchunks().1.iter().rev().zip(b.as_rchunks().1.iter().rev());
     let mut len = LINE * lines.take_while(|(a, b)| !differ(a, b)).count();
     let (rest_a, rest_b) = (&a[..a.len() - len], &b[..b.len() - len]);
