@@ -4,6 +4,15 @@ use super::ops::MAX_OP_CONTENT;
 
 /// Enough for a dozen lines, by which content is judged.
 pub const SAMPLE_LEN: usize = 1 << 10;
+
+/// Evenly spread pieces of `window`, which together are all of a short one and an eighth of a
+/// megabyte. Annotation that they all miss is too little to be worth a pass over plain text.
+pub fn glances(window: &[u8]) -> impl Iterator<Item = &[u8]> {
+    const PIECES: usize = 8;
+    const PIECE_LEN: usize = 16 << 10;
+    let stride = PIECE_LEN.max(window.len().div_ceil(PIECES));
+    window.chunks(stride).map(|part| &part[..part.len().min(PIECE_LEN)])
+}
 /// What editors on Windows put before the first line of a file.
 pub const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
 /// A longer line is taken in pieces, so that any line fits an operation.

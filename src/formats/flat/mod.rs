@@ -15,7 +15,7 @@ pub use cut::{NAMES_REACH, last_record_end, late_opening};
 pub use kinds::{ends_in_sequence, looks_flat};
 
 use super::file_format::{Annotation, AnnotationSplitter, FileFormat};
-use super::line::{SAMPLE_LEN, first_line, lines_of, telling_lines, without_ending};
+use super::line::{SAMPLE_LEN, first_line, glances, lines_of, telling_lines, without_ending};
 use super::notes::Sequence;
 use super::ops::{Split, Syntax};
 use crate::support::options::Format;
@@ -48,7 +48,10 @@ fn recognises(head: &[u8]) -> bool {
 
 fn may_occur_in(window: &[u8]) -> bool {
     let signs = [records::LOCUS_WITH_MARGIN, b"\nSQ   Sequence"];
-    signs.iter().any(|sign| memchr::memmem::find(window, sign).is_some())
+    glances(window).any(|piece| {
+        signs.iter().any(|sign| memchr::memmem::find(piece, sign).is_some())
+            || looks_flat(&piece[..piece.len().min(SAMPLE_LEN)]).is_some()
+    })
 }
 
 fn new_splitter() -> AnnotationSplitter {

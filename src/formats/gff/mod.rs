@@ -7,7 +7,9 @@ use std::ops::Range;
 
 use super::fasta;
 use super::file_format::{Annotation, FileFormat};
-use super::line::{MAX_ODD_LINES, SAMPLE_LEN, first_line, lines_of, telling_lines, without_ending};
+use super::line::{
+    MAX_ODD_LINES, SAMPLE_LEN, first_line, glances, lines_of, telling_lines, without_ending,
+};
 use super::notes::{NotesWriter, Sequence};
 use super::ops::{MAX_OP_CONTENT, Split, Style, Syntax};
 use super::tar;
@@ -56,7 +58,7 @@ fn may_occur_in(window: &[u8]) -> bool {
         starts_gff(&place[first_line(place).len()..])
     };
     window.chunks(SAMPLE_LEN.max(window.len() / PLACES)).any(has_row)
-        || memchr::memmem::find(window, PRAGMA).is_some()
+        || glances(window).any(|piece| memchr::memmem::find(piece, PRAGMA).is_some())
 }
 
 /// The tabs of a row, by the column that each ends.
