@@ -107,10 +107,9 @@ impl<'a> KnownSources<'a> {
                 SourceName::unshifted(TokenKind::Reverse, 2 * phrase.start - mirror)
             }
         };
-        if let Some(rank) = self.recent.iter().position(|&known| known == phrase.source) {
-            return SourceName::unshifted(TokenKind::Recent, rank);
-        }
         let mut lowest_price = NEW_SOURCE_PRICE + DISTANCE_DIGIT_PRICE * digits(best.value as u64);
+        // From this far off, the shift alone costs more than the distance.
+        let reach = 1 << (lowest_price / SHIFT_DIGIT_PRICE);
         let mut consider = |kind, value: usize, digit_price: u32, known: Source| {
             let Some(shift) = known.shift_to(phrase.source) else { return };
             let shift_price = SHIFT_DIGIT_PRICE * digits(shift.unsigned_abs());
@@ -124,7 +123,13 @@ impl<'a> KnownSources<'a> {
             consider(TokenKind::Record, back, RECORD_DIGIT_PRICE, aligned);
         }
         for (rank, &known) in self.recent.iter().enumerate() {
-            consider(TokenKind::Shifted, rank, RANK_DIGIT_PRICE, known);
+            match known.pack().abs_diff(phrase.source.pack()) {
+                0 => return SourceName::unshifted(TokenKind::Recent, rank),
+                shift if shift < reach => {
+                    consider(TokenKind::Shifted, rank, RANK_DIGIT_PRICE, known)
+                }
+                _ => {}
+            }
         }
         best
     }
