@@ -131,10 +131,19 @@ impl<'a> ChunkView<'a> {
         };
         let first = aligned.saturating_sub(MAX_INDEL);
         let len = at.min(aligned + MAX_INDEL + word.len()).checked_sub(first)?;
-        let mut around = [0; 2 * MAX_INDEL + 8];
+        /// A whole number of vectors that covers all shifts.
+        const PLACES: usize = (2 * MAX_INDEL + 1).next_multiple_of(16);
+        let mut around = [0; PLACES + 8];
         self.read(Stretch::rising(first, len), &mut around);
-        let hits = (first..).zip(around[..len].windows(word.len())).filter(|hit| *hit.1 == word);
-        let offsets = hits.map(|(place, _)| place as i64 - aligned as i64);
+        // All places are compared without a branch, and as a rule none of them matches.
+        let mut differences = [0; PLACES];
+        for (shift, byte) in word.into_iter().enumerate() {
+            let pairs = differences.iter_mut().zip(&around[shift..shift + PLACES]);
+            pairs.for_each(|(difference, other)| *difference |= other ^ byte);
+        }
+        let places = &differences[..(len + 1).saturating_sub(word.len())];
+        let hits = memchr::memchr_iter(0, places).map(|place| first + place);
+        let offsets = hits.map(|place| place as i64 - aligned as i64);
         source.shifted(direction * offsets.min_by_key(|offset| offset.abs())?)
     }
 }
