@@ -69,16 +69,16 @@ impl TextBuilder {
                 Some(matcher) => matcher,
                 vacant => {
                     let text = std::mem::replace(&mut self.text, Text::new(memory));
-                    let matcher = vacant.insert(Matcher::new(text, plain_len / 2, memory));
-                    matcher.seed(sampling, None, plain_len)?;
+                    let matcher =
+                        vacant.insert(Matcher::new(text, sampling, plain_len / 2, memory));
+                    matcher.seed(None, plain_len)?;
                     matcher
                 }
             };
             let texts: Vec<_> = self.waiting.chunks(CHUNK_LEN).collect();
-            let mut rungs: Vec<_> =
-                texts.par_iter().map(|text| Rungs::new(text, sampling)).collect();
-            let covers = matcher.cover(&texts, &mut rungs)?;
-            matcher.accept(&covers);
+            let rungs = texts.par_iter().map(|text| Rungs::upper(text, sampling)).collect();
+            let covered = matcher.cover(&texts, rungs)?;
+            matcher.accept(&covered);
             self.waiting.clear();
             Ok(())
         })

@@ -9,16 +9,16 @@ use super::plan::{Plan, Planner, Trial};
 use crate::backend::Resources;
 use crate::container::Checksum;
 use crate::formats::{self, Split};
-use crate::matching::{Alignment, Matcher, Rungs};
+use crate::matching::{Alignment, Cover, Matcher, Rungs};
 use crate::support::error::Result;
 use crate::support::memory::Memory;
 use crate::support::options::Backend;
 use crate::text::Text;
 use crate::text::lane::{Lane, PerLane};
 
-/// The most text of a lane that is held as plain bytes. A longer ring saves less in comparing
-/// than its pages cost.
-const MAX_RING_LEN: usize = 64 << 20;
+/// The text of a lane that is held as plain bytes at first. While copies are long, a longer ring
+/// saves less in comparing than its pages and cache misses cost.
+const FIRST_RING_LEN: usize = 32 << 20;
 /// The share of the memory bound that such a ring may take.
 const RING_SHARE: usize = 32;
 
@@ -35,7 +35,7 @@ impl Chunk {
     pub fn new(raw: &RawChunk, mut split: Split, level: Level) -> Self {
         let checksum = Checksum::of(raw.content());
         formats::split(raw.content(), raw.place(), &mut split);
-        let rungs = PerLane::from_fn(|lane| Rungs::new(&split.texts[lane], level.sampling(lane)));
+        let rungs = PerLane::from_fn(|lane| Rungs::upper(&split.texts[lane], level.sampling(lane)));
         Self { content_len: raw.content().len(), checksum, split, rungs }
     }
 }
@@ -75,9 +75,9 @@ impl LaneMatcher {
         let planner = Planner::new(lane, settings.level, settings.backend, earlier.len());
         let trial = Trial::of(&glance(&earlier), Resources { memory, zstd_level: 1 })?;
         let gap_alphabet = planner.indexes_gaps().then(|| trial.alphabet(lane));
-        let ring_len = MAX_RING_LEN.min(memory.limit() / RING_SHARE);
-        let mut matcher = Matcher::new(earlier, ring_len, memory);
-        matcher.seed(settings.level.sampling(lane), gap_alphabet, tail_len)?;
+        let ring_len = FIRST_RING_LEN.min(memory.limit() / RING_SHARE);
+        let mut matcher = Matcher::new(earlier, settings.level.sampling(lane), ring_len, memory);
+        matcher.seed(gap_alphabet, tail_len)?;
         Ok(Self { lane, settings, matcher, planner, memory: memory.clone() })
     }
 
@@ -85,10 +85,11 @@ impl LaneMatcher {
         &self.matcher
     }
 
-    fn parse(&mut self, texts: &[&[u8]], mut rungs: Vec<Rungs>) -> Result<Vec<Parsed>> {
-        let covers = self.matcher.cover(texts, &mut rungs)?;
+    fn parse(&mut self, texts: &[&[u8]], rungs: Vec<Rungs>) -> Result<Vec<Parsed>> {
+        let covered = self.matcher.cover(texts, rungs)?;
+        let covers: Vec<_> = covered.iter().map(|covered| &covered.cover).collect();
         let resources = Resources { memory: &self.memory, zstd_level: 1 };
-        let trial = |(text, cover): (&&[u8], _)| Trial::new(text, cover, resources);
+        let trial = |(text, cover): (&&[u8], &&Cover)| Trial::new(text, cover, resources);
         let trials: Vec<_> = texts.par_iter().zip(&covers).map(trial).collect::<Result<_>>()?;
         let plan = |(cover, trial)| {
             let plan = self.planner.plan(cover, trial);
@@ -98,17 +99,14 @@ impl LaneMatcher {
                 plan
             }
         };
-        let plans: Vec<_> = covers.iter().zip(trials).map(plan).collect();
+        let plans: Vec<_> = covers.into_iter().zip(trials).map(plan).collect();
         let tunings: Vec<_> = plans.iter().map(|plan| plan.tuning).collect();
-        let found = self.matcher.parse(
-            &rungs,
-            &covers,
-            &tunings,
-            |chunk, view, planned, parse| match plans[chunk].challenge {
+        let found = self.matcher.parse(&covered, &tunings, |chunk, view, planned, parse| {
+            match plans[chunk].challenge {
                 Some(challenge) => challenge.settle(view, planned, parse, resources),
                 None => Ok(planned),
-            },
-        )?;
+            }
+        })?;
         Ok(found
             .into_iter()
             .zip(plans)

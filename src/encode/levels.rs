@@ -1,7 +1,7 @@
 //! What each level means.
 
-use crate::matching::Sampling;
 use crate::matching::sync::{Strands, check_tau};
+use crate::matching::{POST_SPACING, Sampling};
 use crate::support::error::{Error, Result};
 use crate::support::memory::Memory;
 use crate::support::options::Options;
@@ -32,6 +32,8 @@ pub struct Level {
     tight_tau: usize,
     /// The τ of other bytes. Beside their sorting, dense samples take little time.
     byte_tau: usize,
+    /// The stretches of the first upper rung have about so many times τ bytes.
+    upper_spacing: usize,
     /// Each rung of the ladder keeps one post in 2 to this power.
     pub thinning: u32,
     /// Where the ladder's second rungs begin. Lower finds better relatives, and takes more entries.
@@ -39,6 +41,8 @@ pub struct Level {
     pub index_gaps: bool,
     /// How many recent sources the parser tries after each phrase.
     pub recent_sources: usize,
+    /// Whether every break of a copy is sampled and searched.
+    pub is_thorough: bool,
     /// Whether variants are counted even where that gains only a percent or two.
     pub counts_variants_freely: bool,
     /// A frame ends at about this many literals, unless they are bases under the fast model.
@@ -55,10 +59,12 @@ const BALANCED: Level = Level {
     tau: 256,
     tight_tau: 512,
     byte_tau: 128,
+    upper_spacing: 4,
     thinning: 1,
-    first_doubled: 3,
+    first_doubled: 2,
     index_gaps: true,
     recent_sources: 2,
+    is_thorough: false,
     counts_variants_freely: false,
     sort_block_len: 32 * MIB,
     zstd_level: 9,
@@ -68,13 +74,15 @@ const FAST: Level = Level {
     tau: 512,
     byte_tau: 512,
     thinning: 2,
-    first_doubled: 4,
+    first_doubled: 3,
     sort_block_len: 16 * MIB,
     ..BALANCED
 };
 const THOROUGH: Level = Level {
     tight_tau: 0,
-    first_doubled: 1,
+    upper_spacing: 1,
+    first_doubled: 0,
+    is_thorough: true,
     recent_sources: 16,
     counts_variants_freely: true,
     sort_block_len: 64 * MIB,
@@ -133,6 +141,8 @@ impl Level {
         /// Proteins, and the notes on one gene, are shorter than the usual τ.
         const SHORT_TAU_SHARE: usize = 4;
         const MIN_SHORT_TAU: usize = 32;
+        /// A shorter gap between two long copies is a mutation, as a rule.
+        const MIN_SAMPLED_GAP: usize = 32;
         let short_tau = (self.tau / SHORT_TAU_SHARE).max(MIN_SHORT_TAU.min(self.tau));
         let (tau, strands) = match lane {
             Lane::Bases => (self.tau, Strands::Both),
@@ -142,8 +152,10 @@ impl Level {
         Sampling {
             tau: strands.fit(tau),
             strands,
+            first_rank: (tau * self.upper_spacing / POST_SPACING).max(1).ilog2(),
             thinning: self.thinning,
             first_doubled: self.first_doubled,
+            min_sampled_gap: if self.is_thorough { 0 } else { MIN_SAMPLED_GAP },
         }
     }
 }

@@ -183,6 +183,8 @@ impl Planner {
             alphabet,
             index_gaps: self.indexes_gaps() && !is_noise,
             recent_sources: self.level.recent_sources.max(least_sources),
+            // The copies of a program break at every address, and each may be followed by any other.
+            is_thorough: self.level.is_thorough || alphabet == Alphabet::Binary,
             reverses: true,
             substitutes: alphabet == Alphabet::Bases
                 && !matches!(literals, Codec::Stored | Codec::Zstd),
@@ -203,6 +205,7 @@ impl Planner {
         let tuning = Tuning {
             literal_price: planned.literal_price.max(self.gaps.price as u64),
             recent_sources: planned.recent_sources.max(BINARY_SOURCES),
+            is_thorough: true,
             ..planned
         };
         let codec = if literals == Codec::Zstd { Codec::Zstd } else { Codec::Bwt };

@@ -6,8 +6,8 @@
 //! found from a *seed*: a hit of the gap index in what is still a gap.
 
 use super::chunk_view::ChunkView;
-use super::gap_index::{GapIndex, Scratch};
-use super::kmers::{Alphabet, BATCH};
+use super::gap_index::Seed;
+use super::kmers::Alphabet;
 use super::parse::{BIT, new_source_price};
 use crate::text::phrase::{Phrase, Source};
 use crate::text::substitution::{Substitution, change_between, take_before};
@@ -100,25 +100,14 @@ impl Balance {
 
 struct Aligner<'a> {
     view: ChunkView<'a>,
-    gap_index: Option<&'a GapIndex>,
-    /// The first position for which the gap index has not been asked.
-    scanned: usize,
-    /// Its answers that have not been tried, each with its position. The next one is the last.
-    seeds: Vec<(Source, usize)>,
-    scratch: Scratch,
+    /// The seeds that have not been tried, by rising position.
+    seeds: &'a [Seed],
     done: Alignment,
 }
 
 /// Widens and joins the `exact` phrases of a chunk, and adds those that grow from seeds.
-pub fn align(view: ChunkView, exact: &[Phrase], gap_index: Option<&GapIndex>) -> Alignment {
-    let mut aligner = Aligner {
-        view,
-        gap_index,
-        scanned: view.start,
-        seeds: Vec::new(),
-        scratch: Scratch::new(),
-        done: Alignment::default(),
-    };
+pub fn align(view: ChunkView, exact: &[Phrase], seeds: &[Seed]) -> Alignment {
+    let mut aligner = Aligner { view, seeds, done: Alignment::default() };
     for (number, &phrase) in exact.iter().enumerate() {
         if let Some(later) = exact.get(number + 4) {
             view.prepare(later.source, later.end());
@@ -189,30 +178,16 @@ impl Aligner<'_> {
 
     /// Adds the first phrase that a seed before `end` grows to, if any does.
     fn grow_seed(&mut self, end: usize) -> bool {
-        while let Some((source, at)) = self.next_seed(end) {
-            let price = new_source_price(source, at) as i64 + SEED_PRICE;
-            if at >= self.covered() && self.grow(source, at, end, price) {
+        while let [(source, at), later @ ..] = self.seeds
+            && at + Alphabet::Bases.window() <= end
+        {
+            self.seeds = later;
+            let price = new_source_price(*source, *at) as i64 + SEED_PRICE;
+            if *at >= self.covered() && self.grow(*source, *at, end, price) {
                 return true;
             }
         }
         false
-    }
-
-    /// The next hit of the gap index for a window that ends by `end`.
-    fn next_seed(&mut self, end: usize) -> Option<(Source, usize)> {
-        let ChunkView { own, start, .. } = self.view;
-        let last_start = end.checked_sub(Alphabet::Bases.window())?;
-        while self.seeds.is_empty() {
-            let first = self.scanned.max(self.covered());
-            let starts = Some(first..(first + BATCH).min(last_start + 1))
-                .filter(|starts| !starts.is_empty())?;
-            self.scanned = starts.end;
-            let hits =
-                self.gap_index?.look_up(own, start, starts, Alphabet::Bases, &mut self.scratch);
-            hits.iter().for_each(|&(source, at)| self.view.prepare(source, at));
-            self.seeds.extend(hits.iter().rev());
-        }
-        self.seeds.pop()
     }
 
     /// Adds the phrase that `source` gives around `at` and before `end`, if it saves its `price`.

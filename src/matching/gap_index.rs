@@ -33,6 +33,9 @@ const SMALL_TABLE_ROOM: usize = 4;
 /// What a table may take in any case. It may take half a byte more for each novel one.
 const FREE_BYTES: usize = 32 << 20;
 
+/// A hit of the index: a likely source, and the start of the window that it is likely for.
+pub type Seed = (Source, usize);
+
 /// How hashes map to slots.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Shape {
@@ -151,34 +154,42 @@ impl GapIndex {
         size_of_val(&*self.slots)
     }
 
-    /// Likely sources, each with its window's start, for the windows that start in `starts`. They
-    /// are at most [`BATCH`], and lie in `text`, which begins at `text_start`.
-    pub fn look_up<'s>(
+    /// Picks the windows that start in `starts`, which are at most [`BATCH`], and starts to fetch
+    /// their slots. They lie in `text`, which begins at `text_start`.
+    pub fn ask(
         &self,
         text: &[u8],
         text_start: usize,
         starts: Range<usize>,
         alphabet: Alphabet,
-        scratch: &'s mut Scratch,
-    ) -> &'s [(Source, usize)] {
+        question: &mut Question,
+    ) {
+        let within = starts.start - text_start..starts.end - text_start;
+        let picked = kmers::pick(text, within, alphabet, self.shape.thinning, &mut question.kmers);
+        picked.iter().for_each(|kmer| prefetch(&self.slots, self.shape.slot(kmer)));
+        question.count = picked.len();
+        question.starts = starts;
+    }
+
+    /// The hits for the windows of `question`, which was asked with the same arguments.
+    pub fn answer(
+        &self,
+        question: &Question,
+        text_start: usize,
+        alphabet: Alphabet,
+    ) -> impl Iterator<Item = Seed> {
         let slots = &*self.slots;
-        let starts = starts.start - text_start..starts.end - text_start;
-        let picked = kmers::pick(text, starts, alphabet, self.shape.thinning, &mut scratch.kmers);
-        picked.iter().for_each(|kmer| prefetch(slots, self.shape.slot(kmer)));
-        scratch.hits.clear();
-        for kmer in picked {
+        question.kmers[..question.count].iter().filter_map(move |kmer| {
             let at = text_start + kmer.start as usize;
             let entry = Entry(slots[self.shape.slot(kmer)]);
             let earlier = entry.position();
-            let source = match (entry.0 ^ Entry::new(kmer, 0).0) & Entry::TAG_AND_STRAND {
-                _ if earlier >= at => continue,
-                0 => Source::Forward { distance: at - earlier },
-                1 => Source::Reverse { mirror: earlier + alphabet.window() + at },
-                _ => continue,
+            let difference = (entry.0 ^ Entry::new(kmer, 0).0) & Entry::TAG_AND_STRAND;
+            let source = match difference {
+                0 => Source::Forward { distance: at.wrapping_sub(earlier) },
+                _ => Source::Reverse { mirror: earlier + alphabet.window() + at },
             };
-            scratch.hits.push((source, at));
-        }
-        &scratch.hits
+            ((earlier < at) & (difference <= 1)).then_some((source, at))
+        })
     }
 }
 
@@ -246,14 +257,15 @@ impl Inserter<'_> {
     }
 }
 
-/// Room for one look-up.
-pub struct Scratch {
+/// Windows whose slots are being fetched.
+pub struct Question {
+    pub starts: Range<usize>,
     kmers: [Kmer; BATCH + 1],
-    hits: Vec<(Source, usize)>,
+    count: usize,
 }
 
-impl Scratch {
+impl Question {
     pub fn new() -> Self {
-        Self { kmers: [Kmer::default(); BATCH + 1], hits: Vec::new() }
+        Self { starts: 0..0, kmers: [Kmer::default(); BATCH + 1], count: 0 }
     }
 }

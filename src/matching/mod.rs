@@ -2,8 +2,10 @@
 //!
 //! The text of a lane comes in chunks. For each of them:
 //!
-//! 1. [`sync`] samples it, and [`ladder`] finds where the stretches between samples came last.
-//! 2. [`cover`] extends those to the LPF phrases, which leave the novel bytes as gaps.
+//! 1. The upper rungs of the [`ladder`] name earlier text that is like it, and [`cover`] follows
+//!    those copies for as long as they hold.
+//! 2. [`sync`] samples what is left, and the lower rungs find where its stretches came last. With
+//!    those, [`cover`] completes the LPF phrases, which leave the novel bytes as gaps.
 //! 3. [`gap_index`] enters the gaps, so that short and diverged repeats are found too.
 //! 4. [`parse`] chooses the phrases that pay, comparing with the text that [`window`] holds.
 //! 5. [`align`] lets those of a sequence run on over substitutions.
@@ -29,6 +31,6 @@ pub use align::Alignment;
 pub use chunk_view::ChunkView;
 pub use cover::Cover;
 pub use kmers::Alphabet;
-pub use ladder::{Rungs, Sampling};
+pub use ladder::{POST_SPACING, Rungs, Sampling};
 pub use matcher::{Matcher, Usage};
 pub use parse::{BIT, Tuning};

@@ -3,7 +3,7 @@ use proptest::prelude::*;
 use super::sync::Strands;
 use super::*;
 use crate::support::memory::Memory;
-use crate::support::test_texts::{any_text, random_bases};
+use crate::support::test_texts::{any_text, random_bases, random_bytes};
 use crate::text::Text;
 use crate::text::phrase::{Phrase, Source};
 use crate::text::strand::{complement, reverse_complement};
@@ -26,24 +26,32 @@ fn parse(text: &[u8], setup: Setup) -> Vec<Phrase> {
     let Setup { alphabet, .. } = setup;
     let memory = Memory::unlimited();
     let strands = if alphabet == Alphabet::Bases { Strands::Both } else { Strands::One };
-    let sampling = Sampling { tau: strands.fit(setup.tau), strands, thinning: 1, first_doubled: 3 };
+    let sampling = Sampling {
+        tau: strands.fit(setup.tau),
+        strands,
+        first_rank: (setup.tau / 128).max(1).ilog2(),
+        thinning: 1,
+        first_doubled: 2,
+        min_sampled_gap: 32,
+    };
     let literal_price = 2 * BIT;
     let tuning = Tuning {
         literal_price,
         alphabet,
         index_gaps: true,
         recent_sources: 8,
+        is_thorough: false,
         reverses: true,
         substitutes: alphabet == Alphabet::Bases,
     };
-    let mut matcher = Matcher::new(Text::new(&memory), setup.ring_len, &memory);
+    let mut matcher = Matcher::new(Text::new(&memory), sampling, setup.ring_len, &memory);
     let mut phrases = Vec::new();
     let mut substitutions = Vec::new();
     for batch in text.chunks(setup.chunk_len).collect::<Vec<_>>().chunks(setup.batch) {
-        let mut rungs: Vec<_> = batch.iter().map(|chunk| Rungs::new(chunk, sampling)).collect();
-        let covers = matcher.cover(batch, &mut rungs).unwrap();
+        let rungs = batch.iter().map(|chunk| Rungs::upper(chunk, sampling)).collect();
+        let covered = matcher.cover(batch, rungs).unwrap();
         let tunings = vec![tuning; batch.len()];
-        for found in matcher.parse(&rungs, &covers, &tunings, |_, _, found, _| Ok(found)).unwrap() {
+        for found in matcher.parse(&covered, &tunings, |_, _, found, _| Ok(found)).unwrap() {
             phrases.extend(found.phrases);
             substitutions.extend(found.substitutions);
         }
@@ -162,4 +170,84 @@ fn the_closest_relative_is_found_far_back_and_on_the_other_strand() {
         last,
         Phrase { start, len: LEN, source: Source::Reverse { mirror: start + 3 * LEN } }
     );
+}
+
+/// A copy of `original` with a substitution at every `spacing` bases from `first` on.
+fn mutant_of(original: &[u8], first: usize, spacing: usize) -> Vec<u8> {
+    let mut mutant = original.to_vec();
+    mutant.iter_mut().skip(first).step_by(spacing).for_each(|base| *base = complement(*base));
+    mutant
+}
+
+fn phrases_from(start: usize, text: &[u8], setup: Setup) -> Vec<Phrase> {
+    parse(text, setup).into_iter().filter(|phrase| phrase.end() > start).collect()
+}
+
+const LONG_CHUNKS: Setup = Setup { tau: 256, chunk_len: 1 << 20, ..BASES };
+
+#[test]
+fn a_copy_that_still_holds_gives_way_to_a_much_better_relative() {
+    let ancestor = random_bases(100_000, 1);
+    let near = [&ancestor[..40_000], &mutant_of(&ancestor[40_000..], 0, 300)].concat();
+    // The latest relative is the better one at first, and would go on with substitutions.
+    let text = [&mutant_of(&near, 7, 40_000)[..], &ancestor, &near].concat();
+    let last = *phrases_from(200_000, &text, LONG_CHUNKS).last().unwrap();
+    assert_eq!(last.source, Source::Forward { distance: 200_000 });
+    assert!(last.start < 241_000 && last.end() == text.len(), "{last:?}");
+}
+
+#[test]
+fn a_source_that_changes_every_few_kilobytes_is_followed_on_either_strand() {
+    let original = random_bases(200_000, 1);
+    for piece_len in [900, 3000, 7000] {
+        let piece = |number: usize| {
+            let mut piece = original[number * 61_813 % 190_000..][..piece_len].to_vec();
+            if number.is_multiple_of(3) {
+                reverse_complement(&mut piece);
+            }
+            piece
+        };
+        let text = [original.clone(), (1..=40).flat_map(piece).collect()].concat();
+        let phrases = phrases_from(original.len(), &text, LONG_CHUNKS);
+        assert!(phrases.len() <= 40, "{} at {piece_len}", phrases.len());
+        assert_eq!(phrases.iter().map(|phrase| phrase.len).sum::<usize>(), 40 * piece_len);
+    }
+}
+
+#[test]
+fn a_copy_goes_on_behind_runs_of_n() {
+    let original = random_bases(100_000, 1);
+    let mut masked = original.clone();
+    for (number, len) in [20, 40, 300, 700, 5000].into_iter().enumerate() {
+        masked[10_000 + number * 17_000..][..len].fill(b'N');
+    }
+    let phrases = phrases_from(100_000, &[original, masked].concat(), LONG_CHUNKS);
+    assert_eq!(phrases.len(), 11, "{phrases:?}");
+    assert_eq!(phrases.iter().map(|phrase| phrase.len).sum::<usize>(), 100_000);
+}
+
+#[test]
+fn a_tandem_repeat_of_any_period_is_one_phrase() {
+    for period in [2, 7, 9, 50, 171, 300, 2000] {
+        let repeat = random_bases(period, period as u64).repeat(60_000 / period);
+        let text = [random_bases(5000, 1), repeat.clone(), random_bases(5000, 3)].concat();
+        let longest = parse(&text, LONG_CHUNKS).iter().map(|phrase| phrase.len).max();
+        assert!(longest >= Some(repeat.len() - period), "{longest:?} at {period}");
+    }
+}
+
+#[test]
+fn a_short_repeat_is_found_from_the_far_end_and_in_text_without_posts() {
+    let setup = Setup { alphabet: Alphabet::Bytes, ..LONG_CHUNKS };
+    // Two letters that differ by 2 give only even marks, and so no posts.
+    let without_posts = random_bytes(3 << 20, 2, 1).iter().map(|&bit| bit << 1).collect();
+    for mut text in [random_bytes(3 << 20, 26, 1), without_posts] {
+        let start = text.len();
+        text.extend_from_within(100..100 + 3 * setup.tau);
+        let last = *parse(&text, setup).last().unwrap();
+        assert_eq!(
+            (last.source, last.end()),
+            (Source::Forward { distance: start - 100 }, text.len())
+        );
+    }
 }

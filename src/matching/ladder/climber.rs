@@ -1,6 +1,6 @@
-//! Reads the answers of a chunk from left to right, as the cover and the parse need them.
+//! The answers of a ladder for one chunk, which the cover and the parse read from left to right.
 
-use super::rungs::{MAX_RUNGS, Rungs};
+use super::rungs::{MAX_RUNGS, RungEntry, Rungs};
 use crate::text::phrase::Source;
 
 /// A stretch that has come before.
@@ -11,50 +11,70 @@ pub struct KnownStretch {
     pub end: usize,
 }
 
-/// Goes through the answered stretches of a chunk, from left to right.
+/// The known stretches of a chunk: on each rung that has any, from the highest down, by rising start.
+pub struct Answers(Vec<Vec<KnownStretch>>);
+
+impl Answers {
+    /// Keeps what is known of `rungs`, which have been answered for the chunk at `chunk_start`.
+    pub fn new(rungs: Rungs, chunk_start: usize) -> Self {
+        let known_on = |rung: &Vec<RungEntry>| {
+            let mut known: Vec<KnownStretch> = Vec::with_capacity(rung.len());
+            for entry in rung {
+                let query = rungs.queries[entry.query as usize];
+                if query.word == 0 {
+                    continue;
+                }
+                let source = Source::unpack(query.word as usize);
+                let start = chunk_start + query.start as usize;
+                let end = start + query.len as usize;
+                match known.last_mut() {
+                    // Neighbours with one source are parts of one copy.
+                    Some(last) if last.source == source && last.end >= start => last.end = end,
+                    _ => known.push(KnownStretch { source, start, end }),
+                }
+            }
+            known
+        };
+        Self(rungs.rungs.iter().rev().map(known_on).filter(|known| !known.is_empty()).collect())
+    }
+}
+
 pub struct Climber<'a> {
-    rungs: &'a Rungs,
-    chunk_start: usize,
+    rungs: &'a [Vec<KnownStretch>],
     /// On each rung, the first stretch that starts after the position.
     next: [usize; MAX_RUNGS],
     position: usize,
 }
 
 impl<'a> Climber<'a> {
-    pub fn new(rungs: &'a Rungs, chunk_start: usize) -> Self {
-        Self { rungs, chunk_start, next: [0; MAX_RUNGS], position: chunk_start }
+    pub fn new(answers: &'a Answers) -> Self {
+        Self { rungs: &answers.0, next: [0; MAX_RUNGS], position: 0 }
     }
 
+    /// Goes on to `position`, which is not before the last one.
     pub fn move_to(&mut self, position: usize) {
         self.position = position;
-        let within = (position - self.chunk_start) as u32;
-        for (next, rung) in self.next.iter_mut().zip(&self.rungs.rungs) {
-            *next += rung[*next..].iter().take_while(|entry| entry.start <= within).count();
+        for (next, rung) in self.next.iter_mut().zip(self.rungs) {
+            *next += rung[*next..].iter().take_while(|known| known.start <= position).count();
         }
     }
 
+    /// The known stretches that hold the position, from the highest rung down.
     #[inline]
-    fn lead(&self, rung: usize, number: usize) -> Option<KnownStretch> {
-        let query = self.rungs.queries[self.rungs.rungs[rung].get(number)?.query as usize];
-        let start = self.chunk_start + query.start as usize;
-        let source = (query.word != 0).then(|| Source::unpack(query.word as usize))?;
-        Some(KnownStretch { source, start, end: start + query.len as usize })
+    pub fn around(&self) -> impl Iterator<Item = &'a KnownStretch> {
+        let rungs = self.rungs.iter().zip(&self.next);
+        let latest = rungs.filter_map(|(rung, next)| rung.get(next.wrapping_sub(1)));
+        latest.filter(|known| known.end > self.position)
     }
 
-    /// The known stretches that hold the position, the longest first.
-    pub fn around(&self) -> impl Iterator<Item = KnownStretch> {
-        let own = |rung: usize| self.lead(rung, self.next[rung].checked_sub(1)?);
-        (0..self.rungs.rungs.len()).rev().filter_map(own).filter(|lead| lead.end > self.position)
+    /// The next known stretch of each rung, from the highest down.
+    #[inline]
+    pub fn ahead(&self) -> impl Iterator<Item = &'a KnownStretch> {
+        self.rungs.iter().zip(&self.next).filter_map(|(rung, &next)| rung.get(next))
     }
 
-    /// Of the next stretch on each rung, the known ones, the longest first.
-    pub fn ahead(&self) -> impl Iterator<Item = KnownStretch> {
-        (0..self.rungs.rungs.len()).rev().filter_map(|rung| self.lead(rung, self.next[rung]))
-    }
-
-    /// The start of the next known stretch on rung 0.
+    /// Where the next known stretch starts.
     pub fn next_known(&self) -> Option<usize> {
-        let numbers = self.next[0]..self.rungs.rungs.first()?.len();
-        numbers.filter_map(|number| self.lead(0, number)).map(|lead| lead.start).next()
+        self.ahead().map(|known| known.start).min()
     }
 }

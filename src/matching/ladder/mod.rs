@@ -1,22 +1,30 @@
-//! The far index: for each stretch between two samples, where it came last.
+//! The far index: for each stretch of text between two cuts, where it came last.
 //!
 //! The longest previous factor at a position may be a kilobase or a megabase long. So the text is
 //! cut into stretches several times over, on the *rungs* of a ladder: each rung keeps about half
 //! of the cuts of the one beneath it, chosen by content. The highest rung on which a stretch has
 //! come before names a source that matches for about as long as any does.
 //!
+//! The [`upper`] rungs are cheap to make, and are made for all text. The [`lower`] ones come from
+//! the synchronizing set, and are made only where following the upper ones has left a gap. A copy
+//! has the samples of its source, so the lower rungs lose nothing by leaving it out.
+//!
 //! Only distinct stretches take an entry, so the index grows with the novel content and not with
 //! the text. A key is only a hint: every match is confirmed by comparing bytes.
 
 mod climber;
+mod lower;
+mod posts;
 mod rungs;
 mod shard;
+mod upper;
 
 use rayon::prelude::*;
 
 use crate::support::error::Result;
 use crate::support::memory::Memory;
-pub use climber::Climber;
+pub use climber::{Answers, Climber, KnownStretch};
+pub use posts::POST_SPACING;
 pub use rungs::{Rungs, Sampling};
 use shard::{SHARDS, Shard};
 

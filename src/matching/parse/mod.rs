@@ -7,12 +7,13 @@
 mod prices;
 mod proposals;
 mod search;
+mod throttle;
 
 use super::chunk_view::ChunkView;
 use super::cover::Cover;
-use super::gap_index::GapIndex;
+use super::gap_index::{GapIndex, Seed};
 use super::kmers::Alphabet;
-use super::ladder::Rungs;
+use super::ladder::Answers;
 use crate::text::phrase::Phrase;
 pub use prices::{BIT, new_source as new_source_price};
 use proposals::Proposals;
@@ -27,8 +28,10 @@ pub struct Tuning {
     /// Whether to index the gaps.
     pub index_gaps: bool,
     /// How many recent sources are tried after each phrase, from 1 to 16. With 1, the ladder is not
-    /// asked there. With more than 2, the gap index is asked even within a long match.
+    /// asked there.
     pub recent_sources: usize,
+    /// Whether both indexes are asked after every phrase, however little that has paid.
+    pub is_thorough: bool,
     /// Whether a phrase may copy from the other strand.
     pub reverses: bool,
     /// Whether a phrase may have substitutions.
@@ -36,10 +39,6 @@ pub struct Tuning {
 }
 
 impl Tuning {
-    fn is_thorough(&self) -> bool {
-        self.recent_sources > 2
-    }
-
     /// How many of the latest ends of phrases a newly found match may be attached to.
     fn open_arrivals(&self) -> usize {
         const LEAST: usize = 6;
@@ -50,20 +49,22 @@ impl Tuning {
 /// What the indexes know of a chunk.
 #[derive(Clone, Copy)]
 pub struct Clues<'a> {
-    pub rungs: &'a Rungs,
+    pub upper: &'a Answers,
+    pub lower: &'a Answers,
     pub cover: &'a Cover,
     pub gap_index: Option<&'a GapIndex>,
 }
 
-/// The phrases of a chunk, in order. Their sources may lie anywhere before them.
-pub fn parse(view: ChunkView, clues: Clues, tuning: Tuning) -> Vec<Phrase> {
+/// The phrases of a chunk, in order, and the seeds that were met on the way. The sources of both
+/// may lie anywhere before them.
+pub fn parse(view: ChunkView, clues: Clues, tuning: Tuning) -> (Vec<Phrase>, Vec<Seed>) {
     let mut search = Search::new(view, tuning);
     let mut proposals = Proposals::new(view, clues, tuning);
     loop {
         if let Some(arrival) = search.advance() {
             proposals.after_phrase(&mut search, arrival);
         } else if !proposals.further_on(&mut search) {
-            return search.into_phrases();
+            return (search.into_phrases(), proposals.seeds);
         }
     }
 }

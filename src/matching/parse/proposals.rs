@@ -1,9 +1,12 @@
 //! Finds the matches that the search chooses from.
 
+use std::ops::Range;
+
 use super::search::{Arrival, Search};
+use super::throttle::Throttle;
 use super::{Clues, Tuning};
 use crate::matching::chunk_view::{ChunkView, MAX_INDEL};
-use crate::matching::gap_index::{GapIndex, Scratch};
+use crate::matching::gap_index::{GapIndex, Question, Seed};
 use crate::matching::kmers::{Alphabet, BATCH};
 use crate::matching::ladder::Climber;
 use crate::text::lce;
@@ -18,6 +21,13 @@ const LOOK_AHEAD: usize = 16;
 /// How far past a mismatch the last source is tried again. Edits of text are longer than mutations.
 const SEQUENCE_REACH: usize = 32;
 const TEXT_REACH: usize = 128;
+/// A later stretch is tried if it lies fewer than so many of its own lengths ahead.
+const NEAR_STRETCHES: usize = 4;
+/// How many failures make a search rarer. The ladder pays less often, but more when it does.
+const LADDER_PATIENCE: u32 = 12;
+const GAP_INDEX_PATIENCE: u32 = 2;
+/// A look-up this far behind the last one takes little time for the text between, so it is made.
+const SPARSE_SPACING: usize = 128;
 
 pub struct Proposals<'a> {
     view: ChunkView<'a>,
@@ -25,12 +35,18 @@ pub struct Proposals<'a> {
     gap_index: Option<&'a GapIndex>,
     /// The phrases of the cover (longest previous factors, LPF) that have not been offered yet.
     factors: &'a [Phrase],
-    climber: Climber<'a>,
+    /// Through the upper rungs, and through the lower ones.
+    climbers: [Climber<'a>; 2],
     /// The first position that has not been looked at yet.
     scanned: usize,
     /// Sources from the ladder that are being fetched, and where each is to match.
     leads: Vec<(Source, usize)>,
-    scratch: Scratch,
+    /// The windows whose slots in the gap index have been fetched last.
+    question: Question,
+    /// The hits of the gap index, by rising position. They are kept only for an alignment.
+    pub seeds: Vec<Seed>,
+    ladder_throttle: Throttle,
+    index_throttle: Throttle,
 }
 
 impl<'a> Proposals<'a> {
@@ -40,10 +56,13 @@ impl<'a> Proposals<'a> {
             tuning,
             gap_index: clues.gap_index,
             factors: &clues.cover.phrases,
-            climber: Climber::new(clues.rungs, view.start),
+            climbers: [clues.upper, clues.lower].map(Climber::new),
             scanned: view.start,
             leads: Vec::new(),
-            scratch: Scratch::new(),
+            question: Question::new(),
+            seeds: Vec::new(),
+            ladder_throttle: Throttle::new(LADDER_PATIENCE),
+            index_throttle: Throttle::new(GAP_INDEX_PATIENCE),
         }
     }
 
@@ -54,29 +73,45 @@ impl<'a> Proposals<'a> {
             self.scanned = position;
             return;
         };
-        // All sources are fetched before any is compared, so that their cache misses overlap.
+        // If another match runs on past this end, the indexes will be asked where that one ends.
+        let is_overtaken = search.reach() > position;
+        let is_thorough = self.tuning.is_thorough;
+        let asks_ladder = self.tuning.recent_sources > 1
+            && (is_thorough || !is_overtaken || self.ladder_throttle.is_due());
+        let is_sparse = position >= self.scanned + SPARSE_SPACING;
+        let asks_index =
+            is_thorough || !is_overtaken && (self.index_throttle.is_due() || is_sparse);
+
+        // All is fetched before any of it is compared, so that the cache misses overlap.
         arrival.recent().skip(1).for_each(|source| self.view.prepare(source, position));
-        if self.tuning.recent_sources > 1 {
+        if asks_ladder {
             self.ask_ladder(position);
         }
-        search.propose(Source::Fill(byte), position, MIN_LEN);
-        let mut recent = arrival.recent();
-        if let Some(last) = recent.next() {
-            self.resume(search, last, position);
-            for source in recent {
-                if search.propose(source, position, MIN_LEN) == 0 {
-                    search.propose(source, position + 1, CONVINCING_LEN);
-                }
-            }
+        // The factors come first, since their lengths are known and need not be compared again.
+        self.offer_factors(search, position + 1 + MAX_INDEL);
+        self.scanned = self.scanned.max(position.saturating_sub(self.tuning.alphabet.window() - 1));
+        // The gap index seldom betters a long match.
+        let needs_index =
+            |search: &Search| asks_index && (is_thorough || !search.is_well_covered(position));
+        if needs_index(search) {
+            self.ask_gap_index(self.scanned..position + LOOK_AHEAD);
         }
-        self.offer_factors(search, position + 1);
+
+        if self.view.from(position).first_chunk() == Some(&[byte; MIN_LEN]) {
+            search.propose(Source::Fill(byte), position, MIN_LEN);
+        }
+        self.offer_recent(search, arrival);
+        let reach = search.reach();
         for (source, at) in self.leads.drain(..) {
             search.propose_if_further(source, at, CONVINCING_LEN);
         }
-        self.scanned = self.scanned.max(position.saturating_sub(self.tuning.alphabet.window() - 1));
-        // The gap index seldom betters a long match, so only a thorough search asks it then.
-        if self.tuning.is_thorough() || !search.is_well_covered(position) {
+        if asks_ladder && is_overtaken {
+            self.ladder_throttle.report(search.reach() > reach);
+        }
+        if needs_index(search) {
+            let reach = search.reach();
             self.scan_to(search, position + LOOK_AHEAD);
+            self.index_throttle.report(search.reach() > reach);
         }
     }
 
@@ -92,6 +127,20 @@ impl<'a> Proposals<'a> {
         }
         self.scan_to(search, self.scanned + BATCH);
         true
+    }
+
+    /// Offers the recent sources of the path that ends in `arrival`.
+    fn offer_recent(&self, search: &mut Search, arrival: Arrival) {
+        let position = arrival.position;
+        let mut recent = arrival.recent();
+        if let Some(last) = recent.next() {
+            self.resume(search, last, position);
+        }
+        for source in recent {
+            if search.propose(source, position, MIN_LEN) == 0 {
+                search.propose(source, position + 1, CONVINCING_LEN);
+            }
+        }
     }
 
     /// Looks for the place where the last source matches again: past substitutions, or shifted.
@@ -126,16 +175,31 @@ impl<'a> Proposals<'a> {
 
     /// Notes the sources of the known stretches that hold `position`, and that follow it.
     fn ask_ladder(&mut self, position: usize) {
-        self.climber.move_to(position);
-        let around = self.climber.around().map(|lead| (lead.source, position));
-        // The mismatch may be an indel, so a later stretch is tried just past any such.
-        let ahead =
-            self.climber.ahead().map(|lead| (lead.source, lead.start.min(position + MAX_INDEL)));
-        for (source, at) in around.chain(ahead) {
+        let mut note = |source, at| {
             if self.leads.iter().all(|&(known, _)| known != source) {
                 self.view.prepare(source, at);
                 self.leads.push((source, at));
             }
+        };
+        for climber in &mut self.climbers {
+            climber.move_to(position);
+            climber.around().for_each(|known| note(known.source, position));
+            // The mismatch may be an indel, so a later stretch is tried just past any such.
+            for known in climber.ahead() {
+                if known.start - position < NEAR_STRETCHES * (known.end - known.start) {
+                    note(known.source, known.start.min(position + MAX_INDEL));
+                }
+            }
+        }
+    }
+
+    /// Starts to fetch the slots of the windows that start in `starts`, unless that has been done.
+    fn ask_gap_index(&mut self, starts: Range<usize>) {
+        let ChunkView { own, start, .. } = self.view;
+        let starts = starts.start..starts.end.min(self.view.end());
+        let is_new = !starts.is_empty() && starts != self.question.starts;
+        if let Some(gap_index) = self.gap_index.filter(|_| is_new) {
+            gap_index.ask(own, start, starts, self.tuning.alphabet, &mut self.question);
         }
     }
 
@@ -172,10 +236,24 @@ impl<'a> Proposals<'a> {
                 search.propose(Source::Fill(word[0]), at, MIN_LEN);
             }
         }
-        let alphabet = self.tuning.alphabet;
-        let hits = gap_index.look_up(view.own, view.start, range, alphabet, &mut self.scratch);
-        hits.iter().for_each(|&(source, at)| view.prepare(source, at));
-        for &(source, at) in hits {
+        self.ask_gap_index(range.clone());
+        if !self.tuning.substitutes {
+            self.seeds.clear();
+        }
+        let known = self.seeds.len();
+        for (source, at) in gap_index.answer(&self.question, view.start, self.tuning.alphabet) {
+            // Neighbouring windows of one match give the same source.
+            let repeats = |last: &Seed| last.0 == source && at < last.1 + LOOK_AHEAD;
+            if !self.seeds[known..].last().is_some_and(repeats) {
+                view.prepare(source, at);
+                self.seeds.push((source, at));
+            }
+        }
+        if self.seeds.len() == known && search.reach() == 0 {
+            // The gap goes on, so the slots of the next batch can be fetched already.
+            self.ask_gap_index(range.end..range.end + BATCH);
+        }
+        for &(source, at) in &self.seeds[known..] {
             search.propose_if_further(source, at, MIN_LEN);
         }
     }

@@ -119,6 +119,12 @@ impl<'t> Search<'t> {
         self.long_match_at(position).is_some()
     }
 
+    /// Where the furthest match under way ends, or 0.
+    #[inline]
+    pub fn reach(&self) -> usize {
+        self.candidates.first().map_or(0, |furthest| furthest.span.1)
+    }
+
     /// Like [`Search::propose`], for a source that is wanted only if it is near a recent one or
     /// outlasts all matches under way. One byte often rules that out, and saves a long comparison.
     #[inline]

@@ -119,14 +119,22 @@ pub fn samples(text: &[u8], tau: usize, memory: &Memory) -> Result<Store<u64>> {
     with_kernels!(|kernel| return samples_by(kernel, text, tau, memory))
 }
 
-/// The samples of a text that one thread can take, in rising order.
+/// The samples among the positions in `ranges`, which rise, and each of which has 2τ bytes of
+/// `text` from it on. They are found on this thread.
 #[allow(clippy::needless_return, reason = "only the last of the kernels can do without")]
-pub fn chunk_samples(text: &[u8], tau: usize, strands: Strands) -> Vec<Sample> {
-    let positions = 0..(text.len() + 1).saturating_sub(2 * tau);
-    if positions.is_empty() {
+pub fn chunk_samples(
+    text: &[u8],
+    ranges: &[Range<usize>],
+    tau: usize,
+    strands: Strands,
+) -> Vec<Sample> {
+    if ranges.is_empty() {
         return Vec::new();
     }
-    with_kernels!(|kernel| return Sampler::new(kernel, tau, strands).scan(text, positions))
+    with_kernels!(|kernel| {
+        let mut sampler = Sampler::new(kernel, tau, strands);
+        return ranges.iter().flat_map(|range| sampler.scan(text, range.clone())).collect();
+    })
 }
 
 fn samples_by(kernel: impl Kernel, text: &[u8], tau: usize, memory: &Memory) -> Result<Store<u64>> {
@@ -204,11 +212,12 @@ mod tests {
     fn both_strands_are_sampled_alike() {
         let mut text = random_bases(50_000, 1);
         text[9000..9700].fill(b'N');
-        let forward = chunk_samples(&text, 64, Strands::Both);
+        let all = std::slice::from_ref(&(0..50_000 - 127));
+        let forward = chunk_samples(&text, all, 64, Strands::Both);
         reverse_complement(&mut text);
         let mirror =
             |sample: &Sample| (text.len() - 128 - sample.position, [sample.ids[1], sample.ids[0]]);
-        let reverse = chunk_samples(&text, 64, Strands::Both);
+        let reverse = chunk_samples(&text, all, 64, Strands::Both);
         assert!(forward.len() > 1000);
         assert!(
             forward.iter().map(|at| (at.position, at.ids)).eq(reverse.iter().rev().map(mirror))
