@@ -48,12 +48,14 @@ pub struct BatchState<C: Collector> {
     spare_splits: Vec<Split>,
 }
 
+/// It gives its chunk, and the buffer of its content back.
+type SplitJob = Pending<Result<(Chunk, Vec<u8>)>>;
+
 pub struct Front<C: Collector> {
     runtime: Runtime,
     settings: MatchSettings,
     intake: Intake,
-    /// Each job gives its chunk, and the buffer of its content back.
-    splitting: VecDeque<Pending<Result<(Chunk, Vec<u8>)>>>,
+    splitting: VecDeque<SplitJob>,
     batch: Vec<Chunk>,
     /// The job that holds the batch state. It is missing after a failure.
     matching: Option<Pending<Result<BatchState<C>>>>,
