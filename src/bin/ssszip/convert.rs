@@ -130,8 +130,10 @@ impl Job<'_> {
             ),
             Direction::Decompress => format!("{archive_len} -> {content_len} bytes"),
         };
-        // As a filter under tar, it is as silent as gzip.
-        if !(self.files.is_classic && is_standard(input) && is_standard(&output)) {
+        // Under tar, or in the place of zcat, it is as silent as gzip.
+        let is_filter = self.files.is_classic && is_standard(input) && is_standard(&output);
+        let is_like_zcat = self.direction == Direction::Decompress && is_standard(&output);
+        if !is_filter && (!is_like_zcat || self.reporter.is_verbose()) {
             self.reporter.summary(input_name(input), &text);
         }
         Ok(())

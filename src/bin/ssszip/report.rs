@@ -84,6 +84,10 @@ impl Reporter {
         options.observer(move |event| messages.show(event))
     }
 
+    pub fn is_verbose(&self) -> bool {
+        self.shared.verbose
+    }
+
     pub fn notice(&self, text: &str) {
         self.shared.show(Event::Notice(text));
     }

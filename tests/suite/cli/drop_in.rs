@@ -90,3 +90,14 @@ fn real_bsc_layers_are_unpacked() {
     folder.bytes("head -c -9 ./*.alz.bsc >cut.alz.bsc");
     folder.refuses("ssszip -d cut.alz.bsc", "truncated");
 }
+
+#[test]
+fn decompressing_to_standard_output_prints_a_summary_only_with_v() {
+    let folder = folder();
+    folder.bytes("ssszip -q a");
+    for command in ["-dc a.sssz", "decompress -c a.sssz", "decompress <a.sssz"] {
+        assert_eq!(folder.says(&format!("ssszip {command} | cmp - a"), 0, ""), "", "{command}");
+    }
+    folder.says("ssszip -dcv a.sssz | cmp - a", 0, " bytes in ");
+    folder.says("ssszip -d a.sssz -o b", 0, " bytes in ");
+}
