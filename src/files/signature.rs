@@ -7,7 +7,7 @@ use std::os::unix::fs::FileExt;
 use crate::support::error::{Error, Result};
 
 /// The first bytes of every archive.
-const OWN_MAGIC: [u8; 4] = *b"\x89SSZ";
+pub(super) const OWN_MAGIC: [u8; 4] = *b"\x89SSZ";
 /// The longest signature.
 const HEAD_LEN: u64 = 6;
 

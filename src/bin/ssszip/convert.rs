@@ -28,7 +28,7 @@ pub struct Files {
     /// Write to standard output
     #[arg(short = 'c', long, alias = "to-stdout")]
     pub stdout: bool,
-    /// Overwrite files, and allow compressed data on a terminal
+    /// Overwrite files, allow compressed data on a terminal, and with -dc pass plain files through
     #[arg(short, long)]
     pub force: bool,
     /// Keep the input, which is the default
@@ -173,6 +173,10 @@ impl Job<'_> {
         output: &Path,
         options: &Options,
     ) -> Result<Summary> {
+        // An archive whose start is destroyed looks plain, and only its name shows the damage.
+        if self.files.force && is_standard(output) && without_archive_suffix(input).is_none() {
+            return decompress_or_copy(input, options);
+        }
         if !is_standard(input) {
             return endpoints::to_stdout(|to| ssszip::decompress_from_file(input, to, options));
         }
@@ -182,10 +186,8 @@ impl Job<'_> {
     }
 
     fn without_suffix(&self, archive: &Path) -> Result<PathBuf> {
-        let name = archive.as_os_str().as_bytes();
-        let stem = SUFFIXES.iter().find_map(|suffix| name.strip_suffix(suffix.as_bytes()));
-        if let Some(stem) = stem.filter(|stem| !stem.is_empty() && !stem.ends_with(b"/")) {
-            return Ok(OsStr::from_bytes(stem).into());
+        if let Some(stem) = without_archive_suffix(archive) {
+            return Ok(stem.into());
         }
         // What the file is, if it is no archive, says more than its name does.
         let probe = self.options.clone().max_output(0);
@@ -199,10 +201,36 @@ impl Job<'_> {
     }
 }
 
+/// Writes the content of an archive to standard output, and a plain file as it is.
+fn decompress_or_copy(input: &Path, options: &Options) -> Result<Summary> {
+    endpoints::read_archive(input, |from| {
+        let (is_plain, mut from) = ssszip::__program::sniff_plain(from)?;
+        endpoints::to_stdout(|to| {
+            if is_plain {
+                let mut summary = Summary::default();
+                summary.content_len = io::copy(&mut from, to)?;
+                summary.archive_len = summary.content_len;
+                Ok(summary)
+            } else if !is_standard(input) && input.is_file() {
+                ssszip::decompress_from_file(input, to, options)
+            } else {
+                ssszip::decompress_stream(from, to, options)
+            }
+        })
+    })
+}
+
 /// An archive that does not open gets its error from the attempt to decode it.
 fn has_names(archive: &Path, options: &Options) -> bool {
     Archive::open(archive, &options.clone().observer(|_| {}).remove_source(false))
         .is_ok_and(|archive| archive.entries().iter().any(|entry| entry.is_named))
+}
+
+/// The name of the content, if `archive` has the suffix of an archive.
+fn without_archive_suffix(archive: &Path) -> Option<&Path> {
+    let name = archive.as_os_str().as_bytes();
+    let stem = SUFFIXES.iter().find_map(|suffix| name.strip_suffix(suffix.as_bytes()))?;
+    (!stem.is_empty() && !stem.ends_with(b"/")).then(|| OsStr::from_bytes(stem).as_ref())
 }
 
 pub fn with_suffix(path: &Path, suffix: &str) -> PathBuf {

@@ -101,3 +101,54 @@ fn decompressing_to_standard_output_prints_a_summary_only_with_v() {
     folder.says("ssszip -dcv a.sssz | cmp - a", 0, " bytes in ");
     folder.says("ssszip -d a.sssz -o b", 0, " bytes in ");
 }
+
+#[test]
+fn dcf_passes_plain_files_through() {
+    let folder = Folder::with(&[("a", b"one\n"), ("b", b"two\n"), ("empty", b""), ("c", b"S")]);
+    folder.bytes("ssszip -q b; cp b.sssz renamed");
+    assert_eq!(folder.text("ssszip -dcf a b.sssz empty renamed c 2>&1"), "one\ntwo\ntwo\nS");
+    assert_eq!(folder.text("cat a | ssszip -df - <(cat a) <(cat b.sssz) -c"), "one\none\ntwo\n");
+    folder.refuses("ssszip -dc a", "not an ssszip archive");
+    folder.refuses("ssszip -df a -o out", "not an ssszip archive");
+}
+
+#[test]
+fn dcf_passes_nothing_through_that_is_packed_or_damaged() {
+    let folder = folder();
+    folder.bytes("ssszip -q a; head -c 2 a.sssz >cut; { printf X; tail -c +2 a.sssz; } >flipped");
+    folder.bytes("{ printf XXXXXXXX; tail -c +9 a.sssz; } >wiped.sssz");
+    folder.write("packed", &liblzma::encode_all(&b"text"[..], 1).unwrap());
+    for name in ["cut", "flipped", "wiped.sssz", "packed"] {
+        folder.says(&format!("ssszip -dcf {name} >out"), 1, name);
+        assert_eq!(folder.read("out"), b"");
+    }
+}
+
+/// The indented lines of docs/usage.md from the one that starts with `first`.
+fn documented(first: &str) -> String {
+    let lines = include_str!("../../../docs/usage.md").lines();
+    let from_first = lines.skip_while(|line| !line.starts_with(&format!("    {first}")));
+    from_first.take_while(|line| !line.is_empty()).collect::<Vec<_>>().join("\n")
+}
+
+#[test]
+#[ignore = "needs ripgrep"]
+fn ripgrep_searches_archives_as_the_docs_say() {
+    let folder = Folder::with(&[("logs/a", b"a PATTERN\nb\n"), ("logs/b", b"PATTERN b\n")]);
+    let search = documented("printf");
+    let found =
+        folder.text(&format!("ssszip -q --rm logs/a; PATH=$PWD:$PATH\n{search} logs | sort"));
+    assert_eq!(found, "logs/a.sssz:a PATTERN\nlogs/b:PATTERN b\n");
+}
+
+#[test]
+#[ignore = "needs logrotate"]
+fn logrotate_compresses_as_the_docs_say() {
+    let folder = Folder::with(&[("a.log", b"monday\n")]);
+    let settings = documented("compress").replace("/usr/local/bin/ssszip", PROGRAM);
+    let log = folder.path("a.log");
+    folder.write("conf", format!("{} {{\nrotate 3\n{settings}\n}}\n", log.display()).as_bytes());
+    let rotate = "chmod go-w . conf; PATH=$PATH:/usr/sbin logrotate -f -s state conf 2>&1";
+    assert_eq!(folder.text(&format!("{rotate}; echo tuesday >a.log; {rotate}")), "");
+    assert_eq!(folder.text("ssszip -dc a.log.2.sssz a.log.1.sssz"), "monday\ntuesday\n");
+}
