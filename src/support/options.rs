@@ -118,6 +118,7 @@ pub struct Options {
     pub(crate) remove_source: bool,
     pub(crate) keep_going: bool,
     pub(crate) replace: bool,
+    pub(crate) excluded: Vec<String>,
     pub(crate) stdin_name: Option<PathBuf>,
     /// The bytes that are to be compressed, where the operation knows them, for its progress.
     pub(crate) input_len: Option<u64>,
@@ -214,6 +215,14 @@ impl Options {
     /// version. The archive is then written anew, without the old one.
     pub fn replace(self, replace: bool) -> Self {
         Self { replace, ..self }
+    }
+
+    /// Adds a pattern of files that [`create`](crate::create) and [`append`](crate::append) leave
+    /// out. It has `*`, `?` and `[...]`, and may match any whole parts of a path, as `*.fai` and
+    /// `old` both do in `genomes/old/a.fa.fai`.
+    pub fn exclude(mut self, pattern: impl Into<String>) -> Self {
+        self.excluded.push(pattern.into());
+        self
     }
 
     /// Makes [`create`](crate::create) write a shard with only what the archive `first` lacks.

@@ -10,6 +10,7 @@ use std::os::fd::AsFd;
 use std::path::{Path, PathBuf};
 
 use super::packed::{Unpacking, probe};
+use crate::archive::exclusions::Exclusions;
 use crate::archive::names::{check_distinct, stored_name, unpacked_name};
 use crate::container::check_index_size;
 use crate::files::{Audience, is_same_file};
@@ -86,6 +87,7 @@ pub fn gather(
 ) -> Result<Vec<Input>> {
     let mut gathering = Gathering {
         archive: archive.metadata().ok(),
+        exclusions: &Exclusions::new(&runtime.options.excluded)?,
         runtime,
         inputs: Vec::new(),
         table_bytes: 0,
@@ -136,6 +138,7 @@ pub fn largest_window(inputs: &[Input]) -> usize {
 
 struct Gathering<'a> {
     archive: Option<Metadata>,
+    exclusions: &'a Exclusions,
     runtime: &'a Runtime,
     inputs: Vec<Input>,
     table_bytes: usize,
@@ -145,10 +148,13 @@ struct Gathering<'a> {
 
 impl Gathering<'_> {
     fn walk(&mut self, root: &Path) -> Result<()> {
-        for found in walkdir::WalkDir::new(root).follow_links(true).sort_by_file_name() {
+        let exclusions = self.exclusions;
+        let walk = walkdir::WalkDir::new(root).follow_links(true).sort_by_file_name();
+        for found in walk.into_iter().filter_entry(|found| !exclusions.cover(found.path())) {
             self.runtime.options.check_cancelled()?;
             let input = match found {
                 Ok(found) => self.look_at(found.path(), found.depth() == 0).in_file(found.path()),
+                Err(error) if error.path().is_some_and(|path| exclusions.cover(path)) => Ok(None),
                 Err(error) => Err(walk_error(error, root)),
             };
             match input {

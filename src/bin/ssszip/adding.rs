@@ -20,6 +20,9 @@ pub struct Adding {
     /// Also take the paths in this file, one on each line; may be repeated; - means standard input
     #[arg(long, value_name = "LIST")]
     files_from: Vec<PathBuf>,
+    /// Leave out files and folders that match, as in '*.fai'; may be repeated
+    #[arg(long, value_name = "PATTERN")]
+    exclude: Vec<String>,
     /// Store standard input under this name
     #[arg(long, value_name = "NAME", default_value = "stdin")]
     stdin_name: PathBuf,
@@ -48,6 +51,7 @@ impl Adding {
         }
         let options = self.tuning.apply(options).verify(self.verify);
         let options = options.keep_going(self.keep_going).stdin_name(&self.stdin_name);
+        let options = self.exclude.iter().fold(options, Options::exclude);
         let added = add(self.archive.clone(), self.all_inputs(reporter)?, &options)?;
         reporter.summary(&self.archive, &describe(added));
         Ok(())

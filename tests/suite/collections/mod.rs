@@ -2,6 +2,7 @@
 
 mod base_files;
 mod changes;
+mod exclusions;
 mod files;
 mod inputs;
 mod shards;
