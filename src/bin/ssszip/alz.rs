@@ -7,8 +7,8 @@ use std::time::Instant;
 use clap::Args;
 use ssszip::{AlzLayout, AlzSummary, Options, Result};
 
-use crate::convert::with_suffix;
 use crate::peak::peak_memory;
+use crate::suffixes::with_suffix;
 use crate::{endpoints, sizes};
 
 #[derive(Args)]

@@ -1,8 +1,6 @@
 //! The commands `compress` and `decompress`.
 
-use std::ffi::OsStr;
 use std::io::{self, IsTerminal};
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
@@ -11,11 +9,8 @@ use ssszip::{Archive, Error, Options, Result, Summary};
 use crate::endpoints::{self, input_name, is_standard};
 use crate::maintenance::{self, Destination};
 use crate::report::{Reporter, is_broken_pipe, ratio, usage_error};
+use crate::suffixes::{with_suffix, without_archive_suffix};
 use crate::{reading, signals};
-
-/// The suffixes that `decompress` takes off, longer ones first.
-const SUFFIXES: [&str; 8] =
-    [".sssz", ".alz.bsc", ".alz.zst", ".alz", ".ssszip.bsc", ".ssszip.zstd", ".ssszip.zst", ".bsc"];
 
 #[derive(Args)]
 pub struct Files {
@@ -224,17 +219,4 @@ fn decompress_or_copy(input: &Path, options: &Options) -> Result<Summary> {
 fn has_names(archive: &Path, options: &Options) -> bool {
     Archive::open(archive, &options.clone().observer(|_| {}).remove_source(false))
         .is_ok_and(|archive| archive.entries().iter().any(|entry| entry.is_named))
-}
-
-/// The name of the content, if `archive` has the suffix of an archive.
-fn without_archive_suffix(archive: &Path) -> Option<&Path> {
-    let name = archive.as_os_str().as_bytes();
-    let stem = SUFFIXES.iter().find_map(|suffix| name.strip_suffix(suffix.as_bytes()))?;
-    (!stem.is_empty() && !stem.ends_with(b"/")).then(|| OsStr::from_bytes(stem).as_ref())
-}
-
-pub fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
-    let mut path = path.to_owned();
-    path.as_mut_os_string().push(suffix);
-    path
 }

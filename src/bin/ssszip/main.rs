@@ -21,6 +21,7 @@ mod reading;
 mod report;
 mod signals;
 mod sizes;
+mod suffixes;
 mod tuning;
 
 use std::ffi::OsString;
