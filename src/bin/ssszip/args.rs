@@ -15,6 +15,7 @@ use crate::maintenance::Maintenance;
 use crate::mistyped;
 use crate::reading::Reading;
 use crate::report::usage_error;
+use crate::sources::Selection;
 use crate::tuning::TuningFlags;
 
 const OVERVIEW: &str = "\
@@ -25,7 +26,7 @@ const OVERVIEW: &str = "\
 Commands:
 {subcommands}
 
-With no command, the flags of gzip and zstd work: -d -c -o -f -k --rm -1..-9 -T --test.
+With no command, the flags of gzip and zstd work: -d -c -o -f -k -r --rm -1..-9 -T --test.
 `ssszip COMMAND --help` lists every option.{after-help}";
 
 const EXAMPLES: &str = "\
@@ -72,6 +73,13 @@ pub enum Command {
     },
     #[command(flatten)]
     Maintenance(Maintenance),
+    /// What `-r` makes of `--test` and `--list`: that command for each archive that is found.
+    #[command(skip)]
+    Inspect {
+        selection: Selection,
+        inspection: fn(Vec<PathBuf>, Common) -> Maintenance,
+        common: Common,
+    },
     /// Make one archive of many files, unpacking gzip, xz, zstd and bzip2
     Create {
         #[command(flatten)]
@@ -123,7 +131,7 @@ impl Command {
         cli.command.unwrap_or_else(|| {
             let command = cli.classic.into_command();
             if let Command::Compress { files, .. } = &command {
-                refuse_mistyped(files.inputs.iter().map(|input| input.as_os_str()));
+                refuse_mistyped(files.selection.inputs.iter().map(|input| input.as_os_str()));
             }
             command
         })
@@ -133,6 +141,7 @@ impl Command {
         match self {
             Command::Compress { common, .. }
             | Command::Decompress { common, .. }
+            | Command::Inspect { common, .. }
             | Command::Create { adding: Adding { common, .. }, .. }
             | Command::Append { adding: Adding { common, .. }, .. }
             | Command::Remove(RemoveArgs { common, .. })
@@ -197,10 +206,13 @@ impl Classic {
     pub fn into_command(self) -> Command {
         let Self { files, tuning, common, verify, .. } = self;
         let files = Files { is_classic: true, ..files };
-        if self.test {
-            Command::Maintenance(Maintenance::test(files.inputs, common))
-        } else if self.list {
-            Command::Maintenance(Maintenance::info(files.inputs, common))
+        if self.test || self.list {
+            let inspection = if self.test { Maintenance::test } else { Maintenance::info };
+            if files.selection.is_as_named() {
+                Command::Maintenance(inspection(files.selection.inputs, common))
+            } else {
+                Command::Inspect { selection: files.selection, inspection, common }
+            }
         } else if self.decompress {
             Command::Decompress { files, common }
         } else {

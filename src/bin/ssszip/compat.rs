@@ -21,8 +21,7 @@ pub fn normalize(mut args: Vec<OsString>) -> Vec<OsString> {
     if args.get(1).is_some_and(|first| first.as_encoded_bytes().starts_with(b"-"))
         && let Some(at) = (2..flags_end).find(|&at| is_command(&args[at]))
         && !Path::new(&args[at]).exists()
-        && args[at - 1] != "-o"
-        && args[at - 1] != "--output"
+        && !["-o", "--output", "--output-dir", "--exclude"].iter().any(|flag| args[at - 1] == *flag)
     {
         args[1..=at].rotate_right(1);
     }
@@ -55,7 +54,7 @@ fn bare_flags(arg: &str, before_number: bool) -> Option<&str> {
     let sets_threads = flags.split_once('t').is_some_and(|(_, rest)| {
         if rest.is_empty() { before_number } else { is_number(rest.as_bytes()) }
     });
-    let is_bare = |flag: char| flag.is_ascii_digit() || "cdfklnqtvz".contains(flag);
+    let is_bare = |flag: char| flag.is_ascii_digit() || "cdfklnqrtvz".contains(flag);
     (flags.chars().all(is_bare) && !sets_threads).then_some(flags)
 }
 

@@ -1,5 +1,7 @@
 //! The commands `compress` and `decompress`.
 
+use std::collections::HashSet;
+use std::fs;
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
@@ -8,18 +10,21 @@ use ssszip::{Archive, Error, Options, Result, Summary};
 
 use crate::endpoints::{self, input_name, is_standard};
 use crate::maintenance::{self, Destination};
-use crate::report::{Reporter, is_broken_pipe, ratio, usage_error};
+use crate::report::{Reporter, is_broken_pipe, ratio, shown, usage_error};
+use crate::sources::{Selection, Source, Wanted};
 use crate::suffixes::{with_suffix, without_archive_suffix};
 use crate::{reading, signals};
 
 #[derive(Args)]
 pub struct Files {
-    /// The inputs; none, or -, means standard input and output
-    #[arg(value_name = "FILE")]
-    pub inputs: Vec<PathBuf>,
+    #[command(flatten)]
+    pub selection: Selection,
     /// Write to this file
     #[arg(short, long, value_name = "FILE", conflicts_with = "stdout")]
     pub output: Option<PathBuf>,
+    /// Write into this folder, and not beside the inputs
+    #[arg(long, value_name = "DIR", conflicts_with_all = ["output", "stdout"])]
+    pub output_dir: Option<PathBuf>,
     /// Write to standard output
     #[arg(short = 'c', long, alias = "to-stdout")]
     pub stdout: bool,
@@ -53,22 +58,31 @@ pub fn run(
     temp_dir: Option<&Path>,
     reporter: &Reporter,
 ) {
-    let inputs = endpoints::or_standard(&files.inputs);
-    if inputs.len() > 1 && files.output.as_ref().is_some_and(|output| !is_standard(output)) {
+    let wanted = match direction {
+        Direction::Compress { .. } => Wanted::AllButArchives,
+        Direction::Decompress => Wanted::Archives,
+    };
+    let sources = files.selection.sources(wanted, reporter);
+    if files.output_dir.is_some() && sources.iter().any(|source| is_standard(&source.path)) {
+        usage_error("--output-dir needs inputs that have names; -o names the output");
+    }
+    if sources.len() > 1 && files.output.as_ref().is_some_and(|output| !is_standard(output)) {
         usage_error("-o takes one input; `ssszip create` makes one archive of many files");
     }
     if files.salvage && direction != Direction::Decompress {
         usage_error("--salvage is for decompressing");
     }
-    let job = Job {
+    let mut job = Job {
         direction,
         files,
         options: options.overwrite(files.force).remove_source(files.rm),
         temp_dir,
         reporter,
+        outputs: HashSet::new(),
     };
-    for input in inputs {
-        let result = if files.salvage { job.salvage(input) } else { job.convert(input) };
+    for source in &sources {
+        let input = &source.path;
+        let result = if files.salvage { job.salvage(source) } else { job.convert(source) };
         if files.is_classic && is_standard(input) && result.as_ref().is_err_and(is_broken_pipe) {
             signals::end_on_broken_pipe();
         }
@@ -82,11 +96,60 @@ struct Job<'a> {
     options: Options,
     temp_dir: Option<&'a Path>,
     reporter: &'a Reporter,
+    /// The paths in `--output-dir` that earlier inputs have taken.
+    outputs: HashSet<PathBuf>,
 }
 
 impl Job<'_> {
-    fn salvage(&self, input: &Path) -> Result<()> {
-        let folder = Path::new(".").join(input.parent().unwrap_or(input));
+    /// The folder in which the output of `source` belongs.
+    fn folder_for(&self, source: &Source) -> PathBuf {
+        match &self.files.output_dir {
+            Some(folder) => folder.join(&source.subfolder),
+            None => Path::new(".").join(source.path.parent().unwrap_or(&source.path)),
+        }
+    }
+
+    /// The path of the output of `source`, which is `beside` unless there is an `--output-dir`.
+    fn place(&mut self, source: &Source, beside: PathBuf) -> Result<PathBuf> {
+        if self.files.output_dir.is_none() {
+            return Ok(beside);
+        }
+        // No folder is made for an input that is missing.
+        source.path.metadata().map_err(|error| Error::from(error).in_file(&source.path))?;
+        let folder = self.folder_for(source);
+        let output = folder.join(beside.file_name().unwrap_or_default());
+        // With `-f`, the second input would replace what may be the only copy of the first.
+        if !self.outputs.insert(output.clone()) {
+            let refusal = format!("another input has the same output, {}", shown(&output));
+            return Err(Error::Invalid(refusal).in_file(&source.path));
+        }
+        fs::create_dir_all(&folder).map_err(|error| Error::from(error).in_file(&folder))?;
+        Ok(output)
+    }
+
+    /// Whether `-r` passes over `input`, since an earlier run has made `output` of it. A file and
+    /// its archive get the same time, so this is told by time and length, as rsync tells it.
+    fn is_done(&self, input: &Path, output: &Path) -> bool {
+        let Files { selection, force, rm, .. } = self.files;
+        // That is too little evidence to remove the input on.
+        if !selection.recursive || *force || *rm || is_standard(input) || is_standard(output) {
+            return false;
+        }
+        let (plain, archive) = match self.direction {
+            Direction::Compress { .. } => (input, output),
+            Direction::Decompress => (output, input),
+        };
+        let (Ok(of_plain), Ok(of_archive)) = (plain.metadata(), archive.metadata()) else {
+            return false;
+        };
+        let has_its_length = |opened: Archive| opened.content_len() == of_plain.len();
+        of_plain.modified().ok() == of_archive.modified().ok()
+            && look_at(archive, &self.options).is_ok_and(has_its_length)
+    }
+
+    fn salvage(&self, source: &Source) -> Result<()> {
+        let input = &source.path;
+        let folder = self.folder_for(source);
         let to = match &self.files.output {
             Some(output) => Destination::Stream(output),
             None if self.files.stdout || is_standard(input) => Destination::Stream(Path::new("-")),
@@ -95,19 +158,25 @@ impl Job<'_> {
         maintenance::salvage(input, None, to, &self.options, self.reporter)
     }
 
-    fn convert(&self, input: &Path) -> Result<()> {
+    fn convert(&mut self, source: &Source) -> Result<()> {
+        let input = &source.path;
         let output = match (&self.files.output, self.direction) {
             (Some(output), _) => output.clone(),
             _ if self.files.stdout || is_standard(input) => "-".into(),
-            (None, Direction::Compress { .. }) => with_suffix(input, ".sssz"),
+            (None, Direction::Compress { .. }) => {
+                self.place(source, with_suffix(input, ".sssz"))?
+            }
             (None, Direction::Decompress) if has_names(input, &self.options) => {
                 let options = endpoints::spill_beside(self.options.clone(), input, self.temp_dir);
-                let folder = Path::new(".").join(input.parent().unwrap_or(input));
+                let folder = self.folder_for(source);
                 let archive = Archive::open(input, &options)?;
                 return reading::extract_to(archive, input, None, &folder, self.reporter);
             }
-            (None, Direction::Decompress) => self.without_suffix(input)?,
+            (None, Direction::Decompress) => self.place(source, self.without_suffix(input)?)?,
         };
+        if self.is_done(input, &output) {
+            return Ok(());
+        }
         endpoints::check_apart(input, &output)?;
         if is_standard(input) && !is_standard(&output) {
             endpoints::stay_as_private_as_standard_input();
@@ -217,6 +286,11 @@ fn decompress_or_copy(input: &Path, options: &Options) -> Result<Summary> {
 
 /// An archive that does not open gets its error from the attempt to decode it.
 fn has_names(archive: &Path, options: &Options) -> bool {
-    Archive::open(archive, &options.clone().observer(|_| {}).remove_source(false))
+    look_at(archive, options)
         .is_ok_and(|archive| archive.entries().iter().any(|entry| entry.is_named))
+}
+
+/// Opens `archive` with no notice and no lock.
+fn look_at(archive: &Path, options: &Options) -> Result<Archive> {
+    Archive::open(archive, &options.clone().observer(|_| {}).remove_source(false))
 }

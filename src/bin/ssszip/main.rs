@@ -21,6 +21,7 @@ mod reading;
 mod report;
 mod signals;
 mod sizes;
+mod sources;
 mod suffixes;
 mod tuning;
 
@@ -36,6 +37,7 @@ use args::{Cli, Command};
 use common::Common;
 use convert::Direction;
 use report::Reporter;
+use sources::Wanted;
 
 fn main() -> ExitCode {
     run_program(std::env::args_os().collect()).into()
@@ -77,6 +79,11 @@ fn run(command: Command, reporter: &Reporter) -> ssszip::Result<()> {
             reporter,
         ),
         Command::Maintenance(maintenance) => maintenance.run(&options, reporter),
+        Command::Inspect { selection, inspection, .. } => {
+            for source in selection.sources(Wanted::Archives, reporter) {
+                inspection(vec![source.path], Common::default()).run(&options, reporter);
+            }
+        }
         Command::Reading(reading) => reading.run(options, reporter)?,
         Command::Create { adding, force, continue_from } => {
             let options = continue_from.into_iter().fold(options, Options::continue_from);

@@ -3,3 +3,4 @@
 mod arguments;
 mod basics;
 mod drop_in;
+mod folders;
