@@ -67,4 +67,5 @@ pub mod __program {
     pub use crate::archive::names::readings;
     pub use crate::files::{SparseFile, discard_partial_files, read_file, sniff_plain, write_file};
     pub use crate::support::error::printable;
+    pub use crate::support::url::{is_url, without_secrets};
 }

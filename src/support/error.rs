@@ -3,6 +3,8 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
+use super::url::{is_url, without_secrets};
+
 /// The result of every fallible function of this crate.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -64,7 +66,7 @@ pub enum Error {
     #[error("{}: {cause}", shown(path))]
     #[non_exhaustive]
     File {
-        /// The file.
+        /// The file. A URL has lost its user, password and query.
         path: PathBuf,
         /// The error. It is never `File` itself.
         cause: Box<Error>,
@@ -113,11 +115,12 @@ impl Error {
             Error::File { .. } => return self,
             Error::Io(error) => match error.downcast::<Error>() {
                 Ok(carried) => return carried.in_file(path),
-                Err(error) => Error::Io(error),
+                Err(error) => Error::Io(explain_url(error, path.as_ref())),
             },
             other => other,
         };
-        Error::File { path: path.as_ref().to_owned(), cause: Box::new(cause), remedy: None }
+        let path = without_secrets(path.as_ref()).into_owned();
+        Error::File { path, cause: Box::new(cause), remedy: None }
     }
 
     /// What the caller can do about the error, if that is known.
@@ -152,6 +155,15 @@ impl Error {
     }
 }
 
+/// Whatever takes no URL hands it to the file system, which finds no such file. This says why.
+fn explain_url(error: io::Error, path: &Path) -> io::Error {
+    if matches!(error.raw_os_error(), Some(libc::ENOENT | libc::ENAMETOOLONG)) && is_url(path) {
+        let refusal = "this needs a local file: a URL is only for reading an archive";
+        return io::Error::new(error.kind(), refusal);
+    }
+    error
+}
+
 /// Adds a file's name to the error of a result.
 pub(crate) trait InFile<T> {
     fn in_file(self, path: &Path) -> Result<T>;
@@ -182,9 +194,9 @@ pub(crate) fn locate(offset: u64) -> impl Fn(Error) -> Error {
     }
 }
 
-/// [`printable`] for a path.
+/// [`printable`] for a path. A URL loses its user, password and query.
 pub fn shown(path: &Path) -> String {
-    printable(path.as_os_str().as_encoded_bytes())
+    printable(without_secrets(path).as_os_str().as_encoded_bytes())
 }
 
 /// A name as it is safe to print: control characters and bytes that are not UTF-8 are escaped.

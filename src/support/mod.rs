@@ -10,6 +10,7 @@ pub mod runtime;
 pub mod summary;
 #[cfg(test)]
 pub mod test_texts;
+pub mod url;
 pub mod varbyte;
 pub mod version;
 pub mod workers;

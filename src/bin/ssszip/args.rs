@@ -126,7 +126,7 @@ impl Command {
         let cli = Cli::try_parse_from(&args).unwrap_or_else(|error| {
             // The flags of a mistyped command are unknown too, but that is not the news.
             refuse_mistyped(args.iter().skip(1).map(OsString::as_os_str));
-            error.exit()
+            crate::report::exit_with(&error, &args)
         });
         cli.command.unwrap_or_else(|| {
             let command = cli.classic.into_command();

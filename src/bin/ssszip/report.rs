@@ -1,6 +1,7 @@
 //! Progress, messages and the exit status. All of it goes to standard error.
 
 use std::cell::Cell;
+use std::ffi::OsString;
 use std::io::{self, IsTerminal};
 use std::path::Path;
 use std::sync::Arc;
@@ -134,8 +135,25 @@ pub fn usage_error(message: &str) -> ! {
     clap::Error::raw(clap::error::ErrorKind::ArgumentConflict, format!("{message}\n")).exit()
 }
 
+/// Ends the program with clap's `error`, which may quote any of `args`, less the secrets of URLs.
+pub fn exit_with(error: &clap::Error, args: &[OsString]) -> ! {
+    let original = error.to_string();
+    let values = args.iter().filter_map(|arg| arg.to_str()).map(|arg| match arg.split_once('=') {
+        Some((flag, value)) if flag.starts_with('-') => value,
+        _ => arg,
+    });
+    let urls = values.filter(|value| ssszip::__program::is_url(value.as_ref()));
+    let message = urls.fold(original.clone(), |text, url| text.replace(url, &shown(url.as_ref())));
+    if message == original {
+        error.exit()
+    }
+    Screen::default().print(message.trim_end());
+    std::process::exit(error.exit_code())
+}
+
 /// A path as it is safe to print.
 pub fn shown(path: &Path) -> String {
+    let path = ssszip::__program::without_secrets(path);
     ssszip::__program::printable(path.as_os_str().as_encoded_bytes())
 }
 

@@ -84,7 +84,7 @@ fn write_info_json(path: &Path, info: &Info, out: &mut dyn Write) -> io::Result<
         })
     });
     let object = json!({
-        "file": path.to_string_lossy(),
+        "file": ssszip::__program::without_secrets(path).to_string_lossy(),
         "format_version": info.version,
         "original_size": info.content_len,
         "compressed_size": info.archive_len,
