@@ -9,11 +9,14 @@ mod lock;
 mod lookahead;
 mod output;
 mod plain;
+#[cfg(feature = "http")]
+mod remote;
 mod signature;
 mod sparse;
 mod staging;
 mod system;
 mod unpack;
+mod url;
 
 use std::io::{Read, Write};
 use std::path::Path;
@@ -26,11 +29,16 @@ pub use input::{ContentSource, InputFile};
 pub use lock::ArchiveLock;
 pub use output::{OutputFile, already_exists, spill_folder};
 pub use plain::sniff_plain;
+#[cfg(feature = "http")]
+pub use remote::RemoteFile;
 pub use signature::{Packing, Signature, is_archive, read_head, sniff};
 pub use sparse::SparseFile;
 pub use staging::discard_partial_files;
 pub use system::{folder_of, is_same_file, is_unchanged, sync_file, sync_folder};
 pub use unpack::Unpacker;
+#[cfg(not(feature = "http"))]
+pub use url::no_http;
+pub use url::{refuse_removal_of_url, stream_url};
 
 /// Opens a file for `read`. Errors name the file, and a file that changes while it is read gives
 /// an error at its end.

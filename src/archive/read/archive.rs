@@ -15,6 +15,7 @@ use crate::files::ArchiveLock;
 use crate::support::error::{Error, InFile, Result};
 use crate::support::options::Options;
 use crate::support::runtime::Runtime;
+use crate::support::url::{is_url, without_secrets};
 
 /// From one part in this many of the content on, all of it is decoded, on all threads and with its
 /// checksum verified.
@@ -62,8 +63,16 @@ impl std::fmt::Debug for Archive {
 
 impl Archive {
     /// Opens an archive and reads its index. A frame is checked when it is first needed.
+    ///
+    /// With the feature `http`, `path` may be an `http://` or `https://` URL, unless a file has
+    /// that name. Then each read fetches only the ranges of the archive that it depends on.
     pub fn open(path: impl AsRef<Path>, options: &Options) -> Result<Self> {
         let path = path.as_ref();
+        if is_url(path) {
+            let runtime = Runtime::new(options, None)?;
+            let medium = Medium::remote(path, &runtime).in_file(path)?;
+            return Self::with_runtime(medium, &without_secrets(path), runtime);
+        }
         let lock =
             if options.remove_source { ArchiveLock::if_archive(path, options)? } else { None };
         let file = open_regular(path)?;
@@ -92,7 +101,10 @@ impl Archive {
     }
 
     fn new(medium: Medium, path: &Path, options: &Options) -> Result<Self> {
-        let runtime = Runtime::new(options, None)?;
+        Self::with_runtime(medium, path, Runtime::new(options, None)?)
+    }
+
+    fn with_runtime(medium: Medium, path: &Path, runtime: Runtime) -> Result<Self> {
         let frames = Frames::open(medium, path, base_file::open, &runtime).in_file(path)?;
         Ok(Self {
             path: path.to_owned(),
@@ -166,7 +178,7 @@ impl Archive {
             && self.runtime.check_output(self.content_len()).is_ok();
         if may_pass_once && total_len(ranges) >= self.content_len().div_ceil(ONE_PASS_SHARE) {
             let mut filter = RangeFilter { ranges, number: 0, position: 0, sink };
-            let input = &mut self.frames.medium.at(0);
+            let input = &mut self.frames.medium.whole();
             let decoded =
                 decode::decode_with(input, &mut filter, base_file::open, &self.frames.runtime()?);
             return decoded.map(drop).in_file(&self.path);

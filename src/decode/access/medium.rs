@@ -3,7 +3,12 @@
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::os::unix::fs::FileExt;
+use std::path::Path;
 use std::sync::{Mutex, PoisonError};
+
+use crate::files;
+use crate::support::error::Result;
+use crate::support::runtime::Runtime;
 
 /// A reader that a caller can hand over in place of a file.
 pub trait Seekable: Read + Seek + Send {}
@@ -16,16 +21,41 @@ pub enum Medium {
     File(File),
     /// Any other reader. It has only one position, so threads take turns to seek and read.
     Stream(Mutex<Box<dyn Seekable>>),
+    /// A file on a web server. Each read that is not close to an earlier one costs a request.
+    #[cfg(feature = "http")]
+    Remote(files::RemoteFile),
 }
 
 impl Medium {
+    /// Opens the archive at `url`.
+    pub fn remote(url: &Path, runtime: &Runtime) -> Result<Self> {
+        files::refuse_removal_of_url(url, &runtime.options)?;
+        #[cfg(feature = "http")]
+        return files::RemoteFile::open(url, runtime).map(Self::Remote);
+        #[cfg(not(feature = "http"))]
+        Err(files::no_http())
+    }
+
     pub fn len(&self) -> io::Result<u64> {
         match self {
             Self::File(file) => Ok(file.metadata()?.len()),
             Self::Stream(stream) => {
                 stream.lock().unwrap_or_else(PoisonError::into_inner).seek(SeekFrom::End(0))
             }
+            #[cfg(feature = "http")]
+            Self::Remote(file) => Ok(file.len()),
         }
+    }
+
+    /// A reader for one pass over all of the archive, which a server sends in one reply.
+    pub fn whole(&self) -> Box<dyn Read + Send + '_> {
+        #[cfg(feature = "http")]
+        if let Self::Remote(file) = self
+            && let Some(stream) = file.stream()
+        {
+            return Box::new(stream);
+        }
+        Box::new(self.at(0))
     }
 
     /// A reader that starts at `offset`.
@@ -49,6 +79,8 @@ impl Read for MediumReader<'_> {
                 stream.seek(SeekFrom::Start(self.offset))?;
                 stream.read(buffer)?
             }
+            #[cfg(feature = "http")]
+            Medium::Remote(file) => file.read_at(buffer, self.offset)?,
         };
         self.offset += len as u64;
         Ok(len)
