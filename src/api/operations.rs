@@ -18,6 +18,7 @@ use crate::support::error::{Error, InFile, Remedy, Result};
 use crate::support::options::{Event, Options};
 use crate::support::runtime::Runtime;
 use crate::support::summary::Summary;
+use crate::support::url::is_url;
 use verify::verify;
 
 /// Compresses `content` to an archive.
@@ -139,13 +140,17 @@ pub fn compress_to_file(
 
 /// Restores the file `archive` to the file `target`, which gets its mode and time.
 ///
-/// The target appears only once it is complete and has passed every check.
+/// The target appears only once it is complete and has passed every check. `archive` may be a
+/// URL, as for [`Archive::open`], and is then streamed in one request.
 pub fn decompress_file(
     archive: impl AsRef<Path>,
     target: impl AsRef<Path>,
     options: &Options,
 ) -> Result<Summary> {
     let archive = archive.as_ref();
+    if is_url(archive) {
+        return decompress_url(archive, target.as_ref(), options);
+    }
     let _lock = lock_for_removal(archive, options)?;
     let entries = entries_of(archive, options);
     if options.remove_source && entries.len() > 1 && entries.iter().any(|entry| entry.is_named) {
@@ -158,14 +163,26 @@ pub fn decompress_file(
     })
 }
 
+fn decompress_url(url: &Path, target: &Path, options: &Options) -> Result<Summary> {
+    let mut input = files::stream_url(url, options)?;
+    let runtime = Runtime::new(options, files::spill_folder(target))?;
+    let decode = |output: &mut dyn Write| decode_any(&mut input, output, &runtime).in_file(url);
+    files::write_file(target, options, decode)
+}
+
 /// Like [`decompress_stream`], for the file `archive`. Knowing its files beforehand, this warns of
-/// those that run into the next for want of a last line end.
+/// those that run into the next for want of a last line end. A URL is streamed in one request,
+/// and so without that warning.
 pub fn decompress_from_file(
     archive: impl AsRef<Path>,
     mut output: impl Write,
     options: &Options,
 ) -> Result<Summary> {
     let archive = archive.as_ref();
+    if is_url(archive) {
+        let input = files::stream_url(archive, options)?;
+        return decompress_stream(input, output, options).in_file(archive);
+    }
     let mut input = InputFile::open_to_decode(archive)?;
     let entries = entries_of(archive, options);
     decode_in_a_row(&mut input, &entries, &mut output, &Runtime::new(options, None)?)

@@ -6,13 +6,14 @@ use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use ssszip::__program::{is_url, without_secrets};
 use ssszip::{Archive, Error, Options, Result, Summary};
 
 use crate::endpoints::{self, input_name, is_standard};
 use crate::maintenance::{self, Destination};
 use crate::report::{Reporter, is_broken_pipe, ratio, shown, usage_error};
 use crate::sources::{Selection, Source, Wanted};
-use crate::suffixes::{with_suffix, without_archive_suffix};
+use crate::suffixes::{foreign_stem, with_suffix, without_archive_suffix};
 use crate::{reading, signals};
 
 #[derive(Args)]
@@ -105,6 +106,8 @@ impl Job<'_> {
     fn folder_for(&self, source: &Source) -> PathBuf {
         match &self.files.output_dir {
             Some(folder) => folder.join(&source.subfolder),
+            // That is where a download would go too.
+            None if is_url(&source.path) => ".".into(),
             None => Path::new(".").join(source.path.parent().unwrap_or(&source.path)),
         }
     }
@@ -115,7 +118,9 @@ impl Job<'_> {
             return Ok(beside);
         }
         // No folder is made for an input that is missing.
-        source.path.metadata().map_err(|error| Error::from(error).in_file(&source.path))?;
+        if !is_url(&source.path) {
+            source.path.metadata().map_err(|error| Error::from(error).in_file(&source.path))?;
+        }
         let folder = self.folder_for(source);
         let output = folder.join(beside.file_name().unwrap_or_default());
         // With `-f`, the second input would replace what may be the only copy of the first.
@@ -166,6 +171,14 @@ impl Job<'_> {
             (None, Direction::Compress { .. }) => {
                 self.place(source, with_suffix(input, ".sssz"))?
             }
+            (None, Direction::Decompress) if is_url(input) => match foreign_stem(input) {
+                Some(stem) => self.place(source, stem)?,
+                None => {
+                    let folder = self.folder_for(source);
+                    let archive = Archive::open(input, &self.options)?;
+                    return reading::extract_to(archive, input, None, &folder, self.reporter);
+                }
+            },
             (None, Direction::Decompress) if has_names(input, &self.options) => {
                 let options = endpoints::spill_beside(self.options.clone(), input, self.temp_dir);
                 let folder = self.folder_for(source);
@@ -204,7 +217,7 @@ impl Job<'_> {
     }
 
     fn convert_streams(&self, input: &Path, output: &Path) -> Result<Summary> {
-        if self.files.rm && !is_standard(input) {
+        if self.files.rm && !is_standard(input) && !is_url(input) {
             self.reporter.notice("the input is kept, since standard output cannot be verified");
         }
         let options = &endpoints::spill_beside(self.options.clone(), output, self.temp_dir);
@@ -238,13 +251,14 @@ impl Job<'_> {
         options: &Options,
     ) -> Result<Summary> {
         // An archive whose start is destroyed looks plain, and only its name shows the damage.
-        if self.files.force && is_standard(output) && without_archive_suffix(input).is_none() {
+        let has_suffix = without_archive_suffix(&without_secrets(input)).is_some();
+        if self.files.force && is_standard(output) && !has_suffix {
             return decompress_or_copy(input, options);
         }
         if !is_standard(input) {
             return endpoints::to_stdout(|to| ssszip::decompress_from_file(input, to, options));
         }
-        endpoints::read_archive(input, |from| {
+        endpoints::read_archive(input, options, |from| {
             endpoints::write(output, options, |to| ssszip::decompress_stream(from, to, options))
         })
     }
@@ -267,7 +281,7 @@ impl Job<'_> {
 
 /// Writes the content of an archive to standard output, and a plain file as it is.
 fn decompress_or_copy(input: &Path, options: &Options) -> Result<Summary> {
-    endpoints::read_archive(input, |from| {
+    endpoints::read_archive(input, options, |from| {
         let (is_plain, mut from) = ssszip::__program::sniff_plain(from)?;
         endpoints::to_stdout(|to| {
             if is_plain {

@@ -7,7 +7,7 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use rustix::fs::Mode;
-use ssszip::__program::SparseFile;
+use ssszip::__program::{SparseFile, is_url, stream_url};
 use ssszip::{Error, Options, Result};
 
 /// What a pipe holds by default.
@@ -41,8 +41,13 @@ pub fn read<T>(path: &Path, read: impl FnOnce(&mut dyn Read) -> Result<T>) -> Re
     }
 }
 
-/// Like [`read`], but does not wait for an archive to be typed, and lets it be appended to.
-pub fn read_archive<T>(path: &Path, read: impl FnOnce(&mut dyn Read) -> Result<T>) -> Result<T> {
+/// Like [`read`], but takes a URL, does not wait for an archive to be typed, and lets it be
+/// appended to.
+pub fn read_archive<T>(
+    path: &Path,
+    options: &Options,
+    read: impl FnOnce(&mut dyn Read) -> Result<T>,
+) -> Result<T> {
     if is_standard(path) && io::stdin().is_terminal() {
         return Err(Error::Invalid(
             "compressed data is not read from a terminal (try --help)".into(),
@@ -50,6 +55,9 @@ pub fn read_archive<T>(path: &Path, read: impl FnOnce(&mut dyn Read) -> Result<T
     }
     if is_standard(path) || path.is_dir() {
         return self::read(path, read);
+    }
+    if is_url(path) {
+        return read(&mut stream_url(path, options)?).map_err(|error| error.in_file(path));
     }
     let opened = File::open(path).map_err(Error::from);
     opened.and_then(|mut file| read(&mut file)).map_err(|error| error.in_file(path))

@@ -131,7 +131,7 @@ pub fn expand(args: &Expand, options: Options) -> Result<()> {
         &args.output,
         args.common.temp_dir.as_deref(),
     );
-    endpoints::read_archive(&args.phrases, |from| {
+    endpoints::read_archive(&args.phrases, options, |from| {
         endpoints::write(&args.output, options, |to| ssszip::expand(from, to, options).map(drop))
     })
 }

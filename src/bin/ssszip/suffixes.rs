@@ -15,6 +15,14 @@ pub fn without_archive_suffix(archive: &Path) -> Option<&Path> {
     (!stem.is_empty() && !stem.ends_with(b"/")).then(|| OsStr::from_bytes(stem).as_ref())
 }
 
+/// The last name in `url` less its suffix, if that is the suffix of another tool's format.
+pub fn foreign_stem(url: &Path) -> Option<PathBuf> {
+    let url = ssszip::__program::without_secrets(url);
+    let name = Path::new(url.file_name()?);
+    let is_foreign = name.extension()? != "sssz";
+    without_archive_suffix(name).filter(|_| is_foreign).map(PathBuf::from)
+}
+
 pub fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
     let mut path = path.to_owned();
     path.as_mut_os_string().push(suffix);

@@ -16,7 +16,8 @@ pub fn run(files: &[PathBuf], json: bool, options: &Options, reporter: &Reporter
             endpoints::to_stdout(|out| Ok(write(input_name(path), &info, out)?))
         };
         reporter.settle(
-            endpoints::read_archive(path, |input| ssszip::info(input, options)).and_then(show),
+            endpoints::read_archive(path, options, |input| ssszip::info(input, options))
+                .and_then(show),
         );
     }
 }

@@ -20,7 +20,7 @@ pub use salvage::{Destination, salvage};
 pub enum Maintenance {
     /// Decode archives and check them, writing nothing
     Test {
-        /// The archives; none, or -, means standard input
+        /// The archives or their URLs; none, or -, means standard input
         #[arg(value_name = "FILE")]
         files: Vec<PathBuf>,
         #[command(flatten)]
@@ -28,7 +28,7 @@ pub enum Maintenance {
     },
     /// Show an archive's settings, ratio and sizes by stream
     Info {
-        /// The archives; none, or -, means standard input
+        /// The archives or their URLs; none, or -, means standard input
         #[arg(value_name = "FILE")]
         files: Vec<PathBuf>,
         /// Print one JSON object for each archive
@@ -103,7 +103,7 @@ impl Maintenance {
 
 fn test(files: &[PathBuf], options: &Options, reporter: &Reporter) {
     for path in endpoints::or_standard(files) {
-        let summary = endpoints::read_archive(path, |input| {
+        let summary = endpoints::read_archive(path, options, |input| {
             ssszip::decompress_stream(input, io::sink(), options)
         });
         reporter.settle(summary.map(|summary| {

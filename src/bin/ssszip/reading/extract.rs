@@ -13,7 +13,7 @@ use crate::report::{Reporter, count_files};
 
 #[derive(Args)]
 pub struct Extract {
-    /// The archive
+    /// The archive, or its URL
     archive: PathBuf,
     /// Stored files, folders or patterns [default: all]
     #[arg(value_name = "NAME")]

@@ -20,7 +20,7 @@ const STYLES: [&str; 5] = ["reverse_complement", "length", "mark_strand", "full_
 #[derive(Args)]
 #[command(group = ArgGroup::new("wanted").required(true).multiple(true))]
 pub struct Get {
-    /// The archive
+    /// The archive, or its URL
     archive: PathBuf,
     /// Records or regions, counted from 1 and inclusive
     #[arg(value_name = "RECORD[:FROM-TO]", group = "wanted")]

@@ -14,7 +14,7 @@ use crate::report::shown;
 
 #[derive(Args)]
 pub struct List {
-    /// The archive
+    /// The archive, or its URL
     archive: PathBuf,
     /// List sequence records: name, length and file
     #[arg(long)]
