@@ -95,3 +95,15 @@ impl NativeArchive {
         })
     }
 }
+
+/// Whether `path` is taken for a URL.
+#[pyfunction]
+pub fn is_url(path: PathBuf) -> bool {
+    ssszip::__program::is_url(&path)
+}
+
+/// `path`, less the password and the query if it is a URL.
+#[pyfunction]
+pub fn without_secrets(path: PathBuf) -> OsString {
+    ssszip::__program::without_secrets(&path).into_owned().into()
+}

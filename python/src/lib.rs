@@ -14,7 +14,7 @@ mod streams;
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]
-    use crate::archive::NativeArchive;
+    use crate::archive::{NativeArchive, is_url, without_secrets};
     #[pymodule_export]
     use crate::operations::{append, create, run_program};
     #[pymodule_export]

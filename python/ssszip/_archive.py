@@ -53,6 +53,9 @@ class Archive:
 
     Threads may share one. As data loaders need, it works after a fork, and can be pickled: the copy
     opens the file again by its path.
+
+    ``path`` may be an ``http://`` or ``https://`` URL, unless a file has that name. Only what a
+    read depends on is fetched. ``filename`` and a pickle hold the whole URL, with any password.
     """
 
     def __init__(
@@ -65,7 +68,8 @@ class Archive:
     ) -> None:
         # Absolute, because a copy may have another working directory.
         folder = os.getcwd()
-        self.filename = os.path.join(folder, os.fsdecode(path))
+        name = os.fsdecode(path)
+        self.filename = name if _native.is_url(name) else os.path.join(folder, name)
         self._bases = [os.path.join(folder, name) for name in list_paths(base)]
         self._threads = threads
         self._memory = memory
@@ -155,7 +159,7 @@ class Archive:
         return {"_opened": None} | {name: getattr(self, name) for name in kept}
 
     def __repr__(self) -> str:
-        return f"ssszip.Archive({self.filename!r})"
+        return f"ssszip.Archive({_native.without_secrets(self.filename)!r})"
 
     @cached_property
     def _names(self) -> frozenset[str]:
