@@ -16,3 +16,5 @@ mod reading;
 #[cfg(feature = "cli")]
 mod repair;
 mod safety;
+#[cfg(all(feature = "cli", feature = "http"))]
+mod urls;

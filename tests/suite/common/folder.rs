@@ -50,6 +50,10 @@ impl Folder {
         );
         let mut shell = Command::new("bash");
         shell.args(["-eo", "pipefail", "-c", line]).current_dir(self.0.path()).env("PATH", path);
+        // The tests' servers are on loopback, and no proxy of the machine's is to be asked for them.
+        for name in ["http_proxy", "https_proxy", "all_proxy", "no_proxy"] {
+            shell.env_remove(name).env_remove(name.to_uppercase());
+        }
         shell
     }
 
