@@ -5,8 +5,8 @@ from string import ascii_letters, digits
 
 from blocks import BaseFile
 from conventions import MissingBaseFile, crc64
-from frames import Chain
 from lane_layout import BASES, BYTES, RESIDUES
+from tokens import Chain
 
 LONGEST_PIECE = 65536
 IN_SEQUENCES = (ascii_letters + digits + " \t\r\n-.*").encode()

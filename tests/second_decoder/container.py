@@ -1,13 +1,12 @@
-"""Section 2: an archive as segments of format 1 and series of format 2."""
+"""Section 2: an archive as a row of series, among which segments of format 1 may stand."""
 
 from collections.abc import Iterator, Sequence
 
-from xxhash import xxh3_64
-
-from blocks import END, FRAME, INDEX, MAGIC, Blocks, read_index_page
+from blocks import MAGIC, Blocks
 from conventions import Reader, require
-from frames import Chain, decode_frame
+from format1 import decode_segment
 from series import Lineage, decode_series
+from tokens import Chain
 
 
 def decode_archive(data: bytes, base_files: Sequence[bytes] = ()) -> Iterator[bytes]:
@@ -38,22 +37,3 @@ def decode_parts(archive: Reader, base_files: Sequence[bytes]) -> Iterator[bytes
             yield from decode_segment(blocks, chain)
             check_before = blocks.check
         archive.skip_zeros()
-
-
-def decode_segment(blocks: Blocks, chain: Chain) -> Iterator[bytes]:
-    length, checksum = 0, xxh3_64()
-    kind, payload = blocks.next_required()
-    while kind == FRAME:
-        content = decode_frame(payload, chain, length)
-        length += len(content)
-        checksum.update(content)
-        yield content
-        kind, payload = blocks.next_required()
-    if kind == INDEX:
-        require(read_index_page(payload) == length, "the index does not add up to the segment")
-        payload.finish()
-        kind, payload = blocks.next_required()
-    require(kind == END, "a block is out of place")
-    require(payload.v() == length, "the frames do not add up to the segment's length")
-    require(payload.u64() == checksum.intdigest(), "the content fails its checksum")
-    payload.finish()

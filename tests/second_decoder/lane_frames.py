@@ -4,13 +4,14 @@ from blobs import BRANCHES, FOR_LITERALS, STORED, USUAL, read_blob, read_branche
 from blocks import Payload
 from branches import restore_branches
 from conventions import Reader, Unsupported, crc64, require, xxh3_32
-from frames import STREAMS, Chain, decode_tokens
 from lane_layout import BYTES, LANES, apply_layout, find_anchors, read_layout
 from site_tokens import SiteModel
-from tokens import Substitution, extend_text
+from token_models import FastModel, StrongModel
+from tokens import Chain, Substitution, Token, extend_text, read_tokens
 
 LAYOUT_STREAMS = "shapes", "counts", "marks", "headers", "steps"
-LANE_STREAMS = *STREAMS[4:], "site-tokens"
+PLAIN_TOKEN_STREAMS = "gaps", "lengths", "kinds", "sources"
+LANE_STREAMS = *PLAIN_TOKEN_STREAMS, "tokens", "strong-tokens", "literals", "site-tokens"
 FIRST_LANE_STREAM, FIRST_OPTIONAL, CHECKS = 64, 128, 254
 RESERVED_LANES, WITH_SUBSTITUTIONS = 0x30, 0x40
 
@@ -70,7 +71,7 @@ def decode_frame(payload: Payload, chains: list[Chain], offset: int) -> bytes:
     require(payload.unsigned(4) == check, "a frame's sizes fail their checksum")
     streams = read_streams(payload, lanes, 32 * content_length)
 
-    layout = read_layout(*(Reader(streams.get(name, b""), name) for name in LAYOUT_STREAMS))
+    layout = read_layout(*readers(streams, LAYOUT_STREAMS))
     anchors = find_anchors(layout)
     texts = [lanes[k].extend(chains[k], anchors[k]) for k in LANES]
     content = apply_layout(layout, texts, offset, content_length)
@@ -108,8 +109,25 @@ def read_streams(payload: Payload, lanes: list[Lane], longest: int) -> dict[str,
     return streams
 
 
+def readers(streams: dict[str, bytes], names: tuple[str, ...]) -> list[Reader]:
+    return [Reader(streams.get(name, b""), f"the stream {name}") for name in names]
+
+
+def decode_tokens(
+    streams: dict[str, bytes], count: int, text_length: int, anchors: list[int]
+) -> list[Token]:
+    plain = any(name in streams for name in PLAIN_TOKEN_STREAMS)
+    fast, strong = "tokens" in streams, "strong-tokens" in streams
+    require(plain + fast + strong <= 1, "a frame has its tokens in two forms")
+    if fast:
+        return FastModel(streams["tokens"], count, text_length, anchors).tokens()
+    if strong:
+        return StrongModel(streams["strong-tokens"], count, text_length, anchors).tokens()
+    return read_tokens(count, *readers(streams, PLAIN_TOKEN_STREAMS))
+
+
 def verify_parts(checks: Reader, rest: bytes, seed: int) -> None:
-    """A decoder need not do this. This one does, to hold the writer to the specification."""
+    """Section 8. A decoder need not do this. This one does, to hold the writer to the page."""
     n = checks.left() // 4
     front, coarse, fine = len(rest) - len(rest) // 8, n // 2 + 1, (n + 1) // 2
 

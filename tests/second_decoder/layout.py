@@ -38,25 +38,6 @@ class Lines:
 Operation = Verbatim | Header | Padding | Lines
 
 
-def read_layout(shapes: Reader, counts: Reader, marks: Reader, headers: Reader) -> list[Operation]:
-    layout: list[Operation] = []
-    while shapes.left():
-        tag = shapes.byte()
-        if tag == 0:
-            layout.append(Verbatim(counts.v()))
-        elif tag in (1, 5):
-            layout.append(Header(headers.until(ord("\n")), read_ending(tag, shapes)))
-        elif tag == 3:
-            layout.append(Padding())
-        elif tag & 3 == 2:
-            layout.append(read_lines(tag, shapes, counts, marks))
-        else:
-            raise Damaged(f"the layout has the tag {tag}")
-    for stream in counts, marks, headers:
-        stream.finish()
-    return layout
-
-
 def read_ending(tag: int, shapes: Reader) -> bytes:
     return shapes.v_bytes(127) if tag & 4 else b"\n"
 
@@ -71,30 +52,6 @@ def read_lines(tag: int, shapes: Reader, counts: Reader, marks: Reader) -> Lines
     case_marks = marks.until(0) if tag & 64 else b""
     gap_marks = marks.until(0) if tag & 128 else b""
     return Lines(tag, width, inner_ending, last_ending, takes, case_marks, gap_marks)
-
-
-def find_anchors(layout: list[Operation]) -> list[int]:
-    """The anchors, as positions in the frame's own text."""
-    anchors: list[int] = []
-    position = 0
-    for operation in layout:
-        starts_record = isinstance(operation, Header) and operation.line.startswith(b">")
-        if starts_record and (not anchors or position - anchors[-1] >= 256):
-            anchors.append(position)
-        position += operation.takes
-    return anchors
-
-
-def apply_layout(layout: list[Operation], text: bytes, offset: int, content_length: int) -> bytes:
-    source = Reader(text, "the text")
-    content = bytearray()
-    for operation in layout:
-        made = make(operation, source.take(operation.takes), offset + len(content))
-        require(1 <= len(made) <= LONGEST_OPERATION, "an operation makes nothing or too much")
-        content += made
-        require(len(content) <= content_length, "the layout does not fit the content")
-    require(len(content) == content_length, "the layout does not fill the content")
-    return bytes(content)
 
 
 def make(operation: Operation, text: bytes, offset: int) -> bytes:

@@ -9,9 +9,9 @@ from xxhash import xxh3_64_intdigest
 from base_files import add_base_file, find_base_file
 from blocks import END, FRAME, INDEX, MAGIC, PACKET, Blocks, Start, read_index_page
 from conventions import Damaged, Reader, crc64, require
-from frames import Chain
 from lane_frames import decode_frame
 from lane_layout import LANES
+from tokens import Chain
 
 APPENDED = bytes.fromhex("A6616464")
 FIRST_SLOT, SECOND_SLOT, BOTH_SLOTS = 0x5A, 0x66, 0x3C

@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections import deque
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from conventions import Damaged, Reader, require
@@ -10,6 +11,14 @@ from conventions import Damaged, Reader, require
 RECENT, SHIFTED, RECORD, FILL, FORWARD, REVERSE = range(6)
 NUCLEOTIDES = b"ACGT"
 COMPLEMENT = bytes.maketrans(b"ATCGRYKMBVDH", b"TAGCYRMKVBHD")
+
+
+@dataclass
+class Chain:
+    """What a chain has gathered in one lane."""
+
+    text: bytearray = field(default_factory=bytearray)
+    anchors: list[int] = field(default_factory=list)
 
 
 class Token(NamedTuple):
