@@ -5,7 +5,7 @@ from string import ascii_letters, digits
 
 from blocks import BaseFile
 from conventions import MissingBaseFile, crc64
-from lane_layout import BASES, BYTES, RESIDUES
+from layout import BASES, BYTES, RESIDUES
 from tokens import Chain
 
 LONGEST_PIECE = 65536

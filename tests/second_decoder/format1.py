@@ -7,16 +7,16 @@ from xxhash import xxh3_64
 from blobs import read_blob
 from blocks import END, FRAME, INDEX, Blocks, read_index_page
 from conventions import Damaged, Reader, Unsupported, require
-from lane_frames import PLAIN_TOKEN_STREAMS, decode_tokens, readers
-from layout import (
+from frames import PLAIN_TOKEN_STREAMS, decode_tokens, readers
+from operations import (
     LONGEST_OPERATION,
+    BasicOperation,
     Header,
-    Operation,
     Padding,
     Verbatim,
-    make,
+    make_basic,
     read_ending,
-    read_lines,
+    read_even_lines,
 )
 from tokens import Chain, extend_text
 
@@ -74,8 +74,10 @@ def read_streams(payload: Reader, longest: int) -> dict[str, bytes]:
     return streams
 
 
-def read_layout(shapes: Reader, counts: Reader, marks: Reader, headers: Reader) -> list[Operation]:
-    layout: list[Operation] = []
+def read_layout(
+    shapes: Reader, counts: Reader, marks: Reader, headers: Reader
+) -> list[BasicOperation]:
+    layout: list[BasicOperation] = []
     while shapes.left():
         tag = shapes.byte()
         if tag == 0:
@@ -85,7 +87,7 @@ def read_layout(shapes: Reader, counts: Reader, marks: Reader, headers: Reader) 
         elif tag == 3:
             layout.append(Padding())
         elif tag & 3 == 2:
-            layout.append(read_lines(tag, shapes, counts, marks))
+            layout.append(read_even_lines(tag, shapes, counts, marks))
         else:
             raise Damaged(f"the layout has the tag {tag}")
     for stream in counts, marks, headers:
@@ -93,7 +95,7 @@ def read_layout(shapes: Reader, counts: Reader, marks: Reader, headers: Reader) 
     return layout
 
 
-def find_anchors(layout: list[Operation]) -> list[int]:
+def find_anchors(layout: list[BasicOperation]) -> list[int]:
     """The anchors, as positions in the frame's own text."""
     anchors: list[int] = []
     position = 0
@@ -105,11 +107,13 @@ def find_anchors(layout: list[Operation]) -> list[int]:
     return anchors
 
 
-def apply_layout(layout: list[Operation], text: bytes, offset: int, content_length: int) -> bytes:
+def apply_layout(
+    layout: list[BasicOperation], text: bytes, offset: int, content_length: int
+) -> bytes:
     source = Reader(text, "the text")
     content = bytearray()
     for operation in layout:
-        made = make(operation, source.take(operation.takes), offset + len(content))
+        made = make_basic(operation, source.take(operation.takes), offset + len(content))
         require(1 <= len(made) <= LONGEST_OPERATION, "an operation makes nothing or too much")
         content += made
         require(len(content) <= content_length, "the layout does not fit the content")

@@ -9,8 +9,8 @@ from xxhash import xxh3_64_intdigest
 from base_files import add_base_file, find_base_file
 from blocks import END, FRAME, INDEX, MAGIC, PACKET, Blocks, Start, read_index_page
 from conventions import Damaged, Reader, crc64, require
-from lane_frames import decode_frame
-from lane_layout import LANES
+from frames import decode_frame
+from layout import LANES
 from tokens import Chain
 
 APPENDED = bytes.fromhex("A6616464")

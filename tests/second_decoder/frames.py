@@ -4,7 +4,7 @@ from blobs import BRANCHES, FOR_LITERALS, STORED, USUAL, read_blob, read_branche
 from blocks import Payload
 from branches import restore_branches
 from conventions import Reader, Unsupported, crc64, require, xxh3_32
-from lane_layout import BYTES, LANES, apply_layout, find_anchors, read_layout
+from layout import BYTES, LANES, apply_layout, find_anchors, read_layout
 from site_tokens import SiteModel
 from token_models import FastModel, StrongModel
 from tokens import Chain, Substitution, Token, extend_text, read_tokens
