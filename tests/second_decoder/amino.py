@@ -1,4 +1,4 @@
-"""Section 14: the backend `amino`."""
+"""Section 15: the backend `amino`."""
 
 from collections import defaultdict
 

@@ -1,4 +1,4 @@
-"""Section 12: base files, whose texts a chain starts with."""
+"""Section 7: base files, whose texts a chain starts with."""
 
 from collections.abc import Iterator, Sequence
 from string import ascii_letters, digits

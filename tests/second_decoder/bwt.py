@@ -1,4 +1,4 @@
-"""Section 10: the form of the backends `bwt` and `bwt-strong`, and the inverse."""
+"""Section 16: the form of the backends `bwt` and `bwt-strong`, and the inverse."""
 
 from bwt_slices import decode_slices
 from bwt_stripes import decode_stripes

@@ -1,4 +1,4 @@
-"""Section 10: trees, predictors and the history, which slices and stripes share."""
+"""Section 16: trees, predictors and the history, which slices and stripes share."""
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence

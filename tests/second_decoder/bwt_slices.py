@@ -1,4 +1,4 @@
-"""Section 10: a column in slices."""
+"""Section 16: a column in slices."""
 
 from bwt_runs import Fork, History, Predictor, coded_tree, flat_tree
 from conventions import Reader, require

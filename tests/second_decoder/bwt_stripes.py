@@ -1,4 +1,4 @@
-"""Section 10: a column in stripes."""
+"""Section 16: a column in stripes."""
 
 from bwt_runs import Fork, History, Predictor, coded_tree, grade
 from conventions import Reader, log2, pow2, require

@@ -1,4 +1,4 @@
-"""Section 8: the backends `mixed` and `lines`."""
+"""Section 14: the backends `mixed` and `lines`."""
 
 from conventions import clamp, log2
 from entropy import ContextModel, RangeDecoder, hash32

@@ -1,4 +1,4 @@
-"""Section 16: the length of a match, by the weights and marks that lie ahead of it."""
+"""Section 13: the length of a match, by the weights and marks that lie ahead of it."""
 
 from collections import defaultdict
 from collections.abc import Hashable, Sequence

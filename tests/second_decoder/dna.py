@@ -1,4 +1,4 @@
-"""Section 9: the form of the backends `dna` and `dna-strong`, and the model of `dna`."""
+"""Section 15: the form of the backends `dna` and `dna-strong`, and the model of `dna`."""
 
 from collections import defaultdict
 

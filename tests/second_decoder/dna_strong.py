@@ -1,4 +1,4 @@
-"""Section 9: the model of `dna-strong`."""
+"""Section 15: the model of `dna-strong`."""
 
 from collections import defaultdict
 from collections.abc import Hashable, Sequence

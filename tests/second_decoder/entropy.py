@@ -1,4 +1,4 @@
-"""Section 6: the range decoder, counters, mixers and context models."""
+"""Section 11: the range decoder, counters, mixers and context models."""
 
 from bisect import bisect_left
 from collections import defaultdict

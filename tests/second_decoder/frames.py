@@ -1,4 +1,4 @@
-"""Section 11: frames of format 2."""
+"""Section 3: frames."""
 
 from blobs import BRANCHES, FOR_LITERALS, STORED, USUAL, read_blob, read_branches
 from blocks import Payload

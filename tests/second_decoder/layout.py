@@ -1,4 +1,4 @@
-"""The layout of format 2: from the texts of four lanes to content.
+"""Section 4: the layout, from the texts of four lanes to content.
 
 The texts need the anchors, so all operations are read before any is made.
 """

@@ -1,4 +1,4 @@
-"""The names that notes spell by one code."""
+"""Section 5: the names that notes spell by one code."""
 
 FIRST_CODE = 128
 TABLE = b"""

@@ -1,4 +1,4 @@
-"""The notes operation: annotation from its codes."""
+"""Section 5: the notes operation, which makes annotation from its codes."""
 
 import re
 from collections import defaultdict

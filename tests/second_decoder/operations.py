@@ -1,4 +1,4 @@
-"""Section 4: from text to content."""
+"""Section 4: the basic operations, which are verbatim, header, padding and even lines."""
 
 from dataclasses import dataclass
 

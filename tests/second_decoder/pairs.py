@@ -1,4 +1,4 @@
-"""Section 17: the backend `pairs`."""
+"""Section 16: the backend `pairs`."""
 
 from bisect import bisect_left
 

@@ -1,4 +1,4 @@
-"""Section 11: a series, which is a segment of format 2 and those appended to it in place."""
+"""Section 2: a series, which is a segment and those appended to it in place."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress

@@ -1,4 +1,4 @@
-"""Section 16: the stream `site-tokens`, which gives tokens and substitutions."""
+"""Section 13: the stream `site-tokens`, which gives tokens and substitutions."""
 
 from conventions import digits, require
 from counted_lengths import CountedLengths

@@ -1,4 +1,4 @@
-"""Section 7: the token models."""
+"""Section 12: the token models."""
 
 from bisect import bisect_left, bisect_right, insort
 from collections.abc import Sequence
@@ -69,7 +69,7 @@ class Cursor:
 
     @property
     def offset(self) -> int:
-        """Section 7 calls it `column`."""
+        """Section 12 calls it `column`."""
         passed = bisect_right(self.anchors, self.position)
         return self.position - (self.anchors[passed - 1] if passed else self.origin)
 

@@ -1,4 +1,4 @@
-"""Section 5: from literals to text."""
+"""Section 6: from literals to text."""
 
 from bisect import bisect_right
 from collections import deque
@@ -30,8 +30,6 @@ class Token(NamedTuple):
 
 
 class Substitution(NamedTuple):
-    """Section 16."""
-
     position: int  # In the frame's text.
     change: int
 
@@ -55,7 +53,7 @@ def read_tokens(
 
 
 class Sources:
-    """Finds the sources of one frame's tokens. None is a source that is unknown (section 7)."""
+    """Finds the sources of one frame's tokens. None is a source that is unknown (section 12)."""
 
     def __init__(self, anchors: list[int]) -> None:
         self.anchors = anchors

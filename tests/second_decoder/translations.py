@@ -1,4 +1,4 @@
-"""Translations in notes: from a location and the sequence to a protein."""
+"""Section 5: translations, from a location and the sequence to a protein."""
 
 import re
 from functools import cache

@@ -1,4 +1,4 @@
-"""Section 16: the variant counts, which tell in which columns matches have ended."""
+"""Section 13: the variant counts, which tell in which columns matches have ended."""
 
 from bisect import bisect_left, bisect_right, insort
 from collections import defaultdict
