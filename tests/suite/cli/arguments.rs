@@ -49,3 +49,11 @@ fn the_output_of_find_takes_each_file_once() {
     folder.says(line, 0, "all of it is taken");
     assert_eq!(stored(&folder, "all"), "set/sub/s3.fa set/s1.fa set/s2.fa");
 }
+
+#[test]
+fn the_usage_of_get_names_the_archive_before_the_regions() {
+    let folder = three_files();
+    let usage = "Usage: ssszip get [OPTIONS] <ARCHIVE> [RECORD[:FROM-TO]]...";
+    assert!(folder.text("ssszip get --help").contains(usage));
+    folder.says("ssszip get all.sssz", 2, usage);
+}

@@ -19,6 +19,8 @@ const STYLES: [&str; 5] = ["reverse_complement", "length", "mark_strand", "full_
 
 #[derive(Args)]
 #[command(group = ArgGroup::new("wanted").required(true).multiple(true))]
+// Left to itself, clap shows a required group first, although the archive must come first.
+#[command(override_usage = "ssszip get [OPTIONS] <ARCHIVE> [RECORD[:FROM-TO]]...")]
 pub struct Get {
     /// The archive, or its URL
     archive: PathBuf,
