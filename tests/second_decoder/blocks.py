@@ -11,7 +11,7 @@ from conventions import Reader, Unsupported, crc64, require
 MAGIC = bytes.fromhex("8953535A")
 START, FRAME, INDEX, END = 1, 2, 3, 4
 FIRST_OPTIONAL = 128
-PACKET = 0x81
+PACKET, DIRECTORY = 0x81, 0x82
 CONTINUES, LANES, BASE_FILES = 1, 2, 4
 
 
@@ -26,6 +26,14 @@ class Start(NamedTuple):
     # The check of the end of the segment that this one continues.
     link: int | None
     base_files: list[BaseFile]
+
+
+class Block(NamedTuple):
+    kind: int
+    payload: bytes
+    check_before: int
+    # With its kind, its length and its check.
+    stored_length: int
 
 
 class Payload(Reader):
@@ -43,6 +51,8 @@ class Blocks:
         self.checksum: Callable[[bytes], int] = xxh3_64_intdigest
         # Where the last block began.
         self.first = archive.at
+        # All that have been read, the optional ones included.
+        self.verified: list[Block] = []
 
     def start(self) -> Start:
         kind, payload = self.next()
@@ -72,6 +82,7 @@ class Blocks:
         before = self.check
         self.check = self.checksum(before.to_bytes(8, "little") + stored)
         require(self.archive.u64() == self.check, "a block fails its checksum")
+        self.verified.append(Block(kind, payload, before, self.archive.at - self.first))
         return kind, Payload(payload, before)
 
     def next_required(self) -> tuple[int, Payload]:

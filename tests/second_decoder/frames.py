@@ -61,14 +61,7 @@ class Lane:
 
 def decode_frame(payload: Payload, chains: list[Chain], offset: int) -> bytes:
     """Returns the content of a frame that starts at `offset` in its segment's content."""
-    content_length, checksum, bits = payload.v(2**30), payload.u64(), payload.byte()
-    require(not bits & RESERVED_LANES, "a frame has a lane that does not exist")
-    lanes = [Lane() for _ in LANES]
-    for k, lane in enumerate(lanes):
-        if bits >> k & 1:
-            lane.read_sizes(payload, content_length, bool(bits & WITH_SUBSTITUTIONS))
-    check = xxh3_32(payload.data[: payload.at])
-    require(payload.unsigned(4) == check, "a frame's sizes fail their checksum")
+    content_length, checksum, lanes = read_sizes(payload)
     streams = read_streams(payload, lanes, 32 * content_length)
 
     layout = read_layout(*readers(streams, LAYOUT_STREAMS))
@@ -77,6 +70,19 @@ def decode_frame(payload: Payload, chains: list[Chain], offset: int) -> bytes:
     content = apply_layout(layout, texts, offset, content_length)
     require(crc64(content) == checksum, "a frame's content fails its checksum")
     return content
+
+
+def read_sizes(payload: Reader) -> tuple[int, int, list[Lane]]:
+    """Reads all before the streams: the length and checksum of the content, and the lanes."""
+    content_length, checksum, bits = payload.v(2**30), payload.u64(), payload.byte()
+    require(not bits & RESERVED_LANES, "a frame has a lane that does not exist")
+    lanes = [Lane() for _ in LANES]
+    for k, lane in enumerate(lanes):
+        if bits >> k & 1:
+            lane.read_sizes(payload, content_length, bool(bits & WITH_SUBSTITUTIONS))
+    check = xxh3_32(payload.data[: payload.at])
+    require(payload.unsigned(4) == check, "a frame's sizes fail their checksum")
+    return content_length, checksum, lanes
 
 
 def read_streams(payload: Payload, lanes: list[Lane], longest: int) -> dict[str, bytes]:

@@ -9,6 +9,7 @@ from xxhash import xxh3_64_intdigest
 from base_files import add_base_file, find_base_file
 from blocks import END, FRAME, INDEX, MAGIC, PACKET, Blocks, Start, read_index_page
 from conventions import Damaged, Reader, crc64, require
+from directory import verify_directories
 from frames import decode_frame
 from layout import LANES
 from tokens import Chain
@@ -109,6 +110,7 @@ def decode_body(blocks: Blocks, start: Start, lineage: Lineage) -> Iterator[byte
     require(payload.u64() == checksum, "the content fails its checksum")
     require(payload.v() == blocks.first - body_offset, "the body misses its length")
     payload.finish()
+    verify_directories(blocks.verified[1:])
     lineage.join(blocks.check)
 
 
