@@ -4,12 +4,14 @@
 //! line. So all the ways to write one sequence give the same text.
 
 mod detect;
+mod fai;
 mod full_lines;
 mod normalize;
 mod records;
 mod splitter;
 
 pub use detect::{is_protein, may_hold_sequence};
+pub use fai::{FaiBuilder, is_plain_sequence};
 pub use normalize::{LetterMarks, normalize_case};
 pub use records::{HEADER_MARK, is_comment, is_header};
 pub use splitter::split_lines;
