@@ -11,6 +11,7 @@ mod lookup;
 mod positions;
 mod records;
 mod regions;
+mod served;
 mod tar;
 mod targets;
 
@@ -18,4 +19,5 @@ pub use crate::decode::access::Entry;
 pub use archive::Archive;
 pub use records::Record;
 pub use regions::RegionWriter;
+pub use served::ServedArchive;
 pub use targets::TargetFolder;
