@@ -13,6 +13,7 @@ use crate::convert::Files;
 use crate::factorize::{Expand, Factorize};
 use crate::maintenance::Maintenance;
 use crate::mistyped;
+use crate::mount::Mount;
 use crate::reading::Reading;
 use crate::report::usage_error;
 use crate::sources::Selection;
@@ -105,6 +106,8 @@ pub enum Command {
     Repack(RepackArgs),
     #[command(flatten)]
     Reading(Reading),
+    /// Show an archive as a read-only folder, which any program can read
+    Mount(Mount),
     /// Compute an LZ77 factorization
     Factorize(Factorize),
     /// Restore a text from its LZ77 phrases
@@ -146,6 +149,7 @@ impl Command {
             | Command::Append { adding: Adding { common, .. }, .. }
             | Command::Remove(RemoveArgs { common, .. })
             | Command::Repack(RepackArgs { common, .. })
+            | Command::Mount(Mount { common, .. })
             | Command::Expand(Expand { common, .. }) => Some(common),
             Command::Maintenance(maintenance) => Some(maintenance.common()),
             Command::Reading(reading) => Some(reading.common()),

@@ -15,6 +15,7 @@ mod hints;
 mod lists;
 mod maintenance;
 mod mistyped;
+mod mount;
 mod peak;
 mod progress;
 mod reading;
@@ -47,8 +48,11 @@ fn main() -> ExitCode {
 /// too.
 pub fn run_program(args: Vec<OsString>) -> u8 {
     allocator::fit_address_space();
-    signals::install();
     let command = Command::from_args(compat::normalize(args));
+    if let Command::Mount(mount) = &command {
+        mount::leave_foreground(mount);
+    }
+    signals::install();
     let reporter = Reporter::new(command.common().unwrap_or(&Common::default()));
     reporter.settle(run(command, &reporter));
     reporter.exit_status()
@@ -85,6 +89,7 @@ fn run(command: Command, reporter: &Reporter) -> ssszip::Result<()> {
             }
         }
         Command::Reading(reading) => reading.run(options, reporter)?,
+        Command::Mount(mount) => mount::run(&mount, options, reporter)?,
         Command::Create { adding, force, continue_from } => {
             let options = continue_from.into_iter().fold(options, Options::continue_from);
             adding.run(ssszip::create, options.overwrite(force), reporter)?

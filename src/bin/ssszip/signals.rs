@@ -1,8 +1,9 @@
-//! Ends the program on a signal without leaving a partial file.
+//! Ends the program on a signal without leaving a partial file or a stale mount.
 #![allow(unsafe_code)]
 
 use std::ffi::c_int;
 use std::io::Write;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use signal_hook::consts::{
     SIGALRM, SIGBUS, SIGHUP, SIGINT, SIGPIPE, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU, SIGXFSZ,
@@ -16,6 +17,33 @@ const WATCHER_STACK_BYTES: usize = 64 << 10;
 /// The only files that the program maps are its spills.
 const SPILL_FAILED: &[u8] = b"ssszip: a temporary file cannot be written: its disk is full or \
                               failing (--temp-dir names another place)\n";
+
+type Action = Box<dyn FnOnce() + Send>;
+
+/// The action of the [`Cleanup`] that is alive, if one is.
+fn cleanup_action() -> MutexGuard<'static, Option<Action>> {
+    static ACTION: Mutex<Option<Action>> = Mutex::new(None);
+    ACTION.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// While this lives, a signal runs its action before it ends the program.
+#[cfg(all(feature = "mount", target_os = "linux"))]
+pub struct Cleanup(());
+
+#[cfg(all(feature = "mount", target_os = "linux"))]
+impl Cleanup {
+    pub fn new(action: impl FnOnce() + Send + 'static) -> Self {
+        *cleanup_action() = Some(Box::new(action));
+        Self(())
+    }
+}
+
+#[cfg(all(feature = "mount", target_os = "linux"))]
+impl Drop for Cleanup {
+    fn drop(&mut self) {
+        *cleanup_action() = None;
+    }
+}
 
 pub fn install() {
     // SAFETY: these dispositions run no code, and no other thread exists yet.
@@ -40,6 +68,12 @@ pub fn install() {
 }
 
 fn end_on(signal: c_int) {
+    // The lock is kept to the end. The action may make the main thread finish, which then waits in
+    // dropping its `Cleanup`, so that the exit status is always that of the signal.
+    let mut cleanup = cleanup_action();
+    if let Some(action) = cleanup.take() {
+        action();
+    }
     ssszip::__program::discard_partial_files();
     if signal == SIGBUS {
         // A file system that copies on write can run out of blocks under a map. The thread that
