@@ -12,6 +12,8 @@ mod compression;
 mod factorization;
 mod fixtures;
 mod foreign;
+#[cfg(all(feature = "mount", target_os = "linux"))]
+mod mount;
 mod reading;
 #[cfg(feature = "cli")]
 mod repair;
