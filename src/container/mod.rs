@@ -26,6 +26,7 @@ mod format1;
 mod frame;
 mod index;
 mod input;
+mod location;
 mod order;
 pub mod parity;
 mod position;
@@ -52,9 +53,10 @@ pub use frame::{
     Frame, FrameSizes, LaneSizes, MAX_FRAME_CONTENT, MAX_FRAME_SUBSTITUTIONS, MAX_FRAME_TOKENS,
 };
 pub use index::{IndexEntry, IndexPage, check_index_size, index_pages, visit_page};
+pub use location::FrameLocation;
 pub use order::is_in_text_order;
 pub use position::{FramePosition, POSITION_STREAM};
-pub use reader::{FrameLocation, Part, Reader};
+pub use reader::{Part, Reader};
 pub use start::{BaseFileId, Start};
 pub use streams::LaneStream;
 pub use tail::Tail;

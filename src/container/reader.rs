@@ -5,14 +5,14 @@
 //! segment to the one that it continues.
 
 use std::io::{Read, Seek};
-use std::ops::Range;
 
 use super::block::kind;
 use super::end::End;
 use super::fields::MAX_CONTENT;
 use super::format1;
 use super::frame::FrameSizes;
-use super::input::{BlockHead, BlockInput};
+use super::input::BlockInput;
+use super::location::FrameLocation;
 use super::parity::{Geometry, Packet};
 use super::seam::Hop;
 use super::start::Start;
@@ -260,28 +260,6 @@ impl<R: Read> Reader<R> {
         self.lineage.push(self.last_check());
         self.tail.add_segment(self.offset(), self.last_check(), end.content_len);
         Ok(end)
-    }
-}
-
-/// A frame that has been passed over, with all that is needed to read and verify it later.
-pub struct FrameLocation {
-    head: BlockHead,
-    payload_offset: u64,
-    check: u64,
-}
-
-impl FrameLocation {
-    pub fn block_offset(&self) -> u64 {
-        self.payload_offset - self.head.bytes.len() as u64
-    }
-
-    /// Where the payload lies in the archive.
-    pub fn payload(&self) -> Range<u64> {
-        self.payload_offset..self.payload_offset + self.head.payload_len as u64
-    }
-
-    pub fn verify(&self, payload: &[u8]) -> Result<()> {
-        self.head.verify(payload, self.check)
     }
 }
 
