@@ -25,6 +25,7 @@ pub mod kind {
     /// A reader skips the blocks from this kind on that it does not know.
     pub const FIRST_OPTIONAL: u8 = 0x80;
     pub const PARITY: u8 = 0x81;
+    pub const DIRECTORY: u8 = 0x82;
 }
 
 /// What the next block's check depends on.

@@ -20,6 +20,7 @@ pub mod block;
 mod checks;
 mod checksum;
 pub mod commit;
+mod directory;
 mod end;
 mod fields;
 mod format1;

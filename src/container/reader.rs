@@ -7,6 +7,7 @@
 use std::io::{Read, Seek};
 
 use super::block::kind;
+use super::directory::DirectoryCheck;
 use super::end::End;
 use super::fields::MAX_CONTENT;
 use super::format1;
@@ -71,6 +72,8 @@ struct OpenSegment {
     content_len: u64,
     /// Whether its index has come. No frame may follow that.
     has_index: bool,
+    /// What its directory must say, if its frames are read whole.
+    directory_check: DirectoryCheck,
 }
 
 impl<R: Read> Reader<R> {
@@ -161,8 +164,24 @@ impl<R: Read> Reader<R> {
         let before = self.walker;
         match self.step(hop)? {
             Some(Passed::Start(start)) => Ok(Some(Part::Start(self.open_segment(start, before)?))),
-            Some(Passed::Block(block)) => self.take_block(block, keep),
+            Some(Passed::Block(block)) => {
+                if hop.is_none() && before.seed.version == Version::Two {
+                    self.check_directory(&block, before.seed.previous)?;
+                }
+                self.take_block(block, keep)
+            }
             _ => unreachable!("a block was due"),
+        }
+    }
+
+    /// Compares a directory with the frames before it. `previous` is the check before `block`.
+    fn check_directory(&mut self, block: &StreamedBlock, previous: u64) -> Result<()> {
+        let end = self.offset() - self.segment.body_offset;
+        let check = &mut self.segment.directory_check;
+        match block.span.kind {
+            kind::FRAME => check.add(&block.payload.bytes, end),
+            kind::DIRECTORY => check.compare(&block.payload.bytes, previous),
+            _ => Ok(()),
         }
     }
 

@@ -8,6 +8,10 @@ pub const FIRST_LANE_STREAM: u8 = 64;
 const NUMBERS_PER_LANE: u8 = 8;
 /// A decoder skips the streams from this number on that it does not know.
 pub const FIRST_OPTIONAL_STREAM: u8 = 128;
+/// The optional stream that tells which names a frame may hold.
+pub const SUMMARY_STREAM: u8 = 128;
+/// The optional stream that holds the least and the greatest of those names.
+pub const NAME_RANGE_STREAM: u8 = 129;
 
 /// One of the streams that each lane has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

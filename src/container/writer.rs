@@ -4,6 +4,7 @@ use std::io::Write;
 
 use super::block::{MAGIC, MAX_PAYLOAD, Seed, kind};
 use super::commit::Commit;
+use super::directory::DirectoryWriter;
 use super::end::End;
 use super::frame::Frame;
 use super::order::arranged;
@@ -48,6 +49,7 @@ pub struct SegmentWriter<W> {
     seed: Seed,
     written: u64,
     position: FramePosition,
+    directory: DirectoryWriter,
     /// All that was written. Parity is spread over the whole, so it needs the final length.
     kept: Option<(Store<u8>, Protection)>,
 }
@@ -74,6 +76,7 @@ impl<W: Write> SegmentWriter<W> {
             seed: Seed { version: Version::Two, ..seed },
             written: 0,
             position: FramePosition { body_len: 0, ..position },
+            directory: DirectoryWriter::default(),
             kept: protection.map(|protection| (protection.memory.store(), protection)),
         };
         writer.put(&[&MAGIC[..], &start_block, &commit.area(seed.previous)].concat())?;
@@ -85,7 +88,9 @@ impl<W: Write> SegmentWriter<W> {
         let mut frame = Frame::parse_as(payload, Version::Two)?;
         frame.sizes.is_last = is_last;
         let position = self.position.stream(&frame.sizes);
-        self.block(kind::FRAME, &arranged(&frame, &position, self.seed.previous))?;
+        let stored = arranged(&frame, &position, self.seed.previous);
+        self.block(kind::FRAME, &stored)?;
+        self.directory.add(&stored)?;
         self.position.advance(&frame.sizes);
         Ok(self.output.flush()?)
     }
@@ -99,6 +104,9 @@ impl<W: Write> SegmentWriter<W> {
     pub fn finish(mut self, index: Option<&[u8]>, end: End) -> Result<(W, u64)> {
         if let Some(index) = index {
             self.block(kind::INDEX, index)?;
+        }
+        if let Some(directory) = self.directory.payload(self.seed.previous) {
+            self.block(kind::DIRECTORY, &directory)?;
         }
         self.block(kind::END, &end.encode(Some(self.position.body_len as u64)))?;
         if let Some((segment, Protection { percent, memory })) = self.kept.take() {

@@ -215,7 +215,10 @@ impl Mapper<'_> {
             self.owner = distance.and_then(|distance| span.start.checked_sub(distance));
         }
         let Some(body) = self.owner else {
-            self.index = (span.kind == kind::INDEX).then_some(span.payload);
+            // A directory stands between an index and its end.
+            if span.kind != kind::DIRECTORY {
+                self.index = (span.kind == kind::INDEX).then_some(span.payload);
+            }
             return;
         };
         let headless = || MappedSegment { version, reach: body..body, ..Default::default() };
