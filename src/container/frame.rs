@@ -150,13 +150,13 @@ impl<'a> Frame<'a> {
     pub fn parse_as(payload: &'a [u8], version: Version) -> Result<Self> {
         let mut cursor = Cursor(payload);
         let sizes = FrameSizes::read(&mut cursor, version)?;
+        Self::of_parts(version, sizes, &[cursor.0])
+    }
+
+    /// A frame with only the streams that `parts` hold. Each of those is a row of whole streams.
+    pub fn of_parts(version: Version, sizes: FrameSizes, parts: &[&'a [u8]]) -> Result<Self> {
         let mut frame = Self { version, sizes, streams: Vec::new() };
-        while !cursor.is_empty() {
-            let number = known_number(cursor.byte()?, version)?;
-            let rises = frame.streams.last().is_none_or(|&(last, _)| last < number);
-            ensure(rises || version == Version::Two, "the streams of a frame are out of order")?;
-            frame.add(number, Blob::read(&mut cursor)?)?;
-        }
+        parts.iter().try_for_each(|part| frame.add_all(Cursor(part)))?;
         for lane in Lane::ALL {
             let has = |stream| frame.lane_blob(lane, stream).is_some();
             let varbytes = LaneStream::VARBYTES.into_iter().any(has);
@@ -171,6 +171,19 @@ impl<'a> Frame<'a> {
     pub fn with_stream(&self, number: u8, blob: Blob<'a>) -> Result<Self> {
         let mut frame = self.clone();
         frame.add(number, blob).map(|()| frame)
+    }
+
+    fn add_all(&mut self, mut streams: Cursor<'a>) -> Result<()> {
+        while !streams.is_empty() {
+            let number = known_number(streams.byte()?, self.version)?;
+            let rises = self.streams.last().is_none_or(|&(last, _)| last < number);
+            ensure(
+                rises || self.version == Version::Two,
+                "the streams of a frame are out of order",
+            )?;
+            self.add(number, Blob::read(&mut streams)?)?;
+        }
+        Ok(())
     }
 
     fn add(&mut self, number: u8, blob: Blob<'a>) -> Result<()> {
@@ -217,7 +230,7 @@ impl<'a> Frame<'a> {
 }
 
 /// The number in format 2 of the stream that is stored as `number`.
-fn known_number(number: u8, version: Version) -> Result<u8> {
+pub(super) fn known_number(number: u8, version: Version) -> Result<u8> {
     let known = match (version, number) {
         (Version::One, _) => format1::stream_number(number),
         (Version::Two, FIRST_LANE_STREAM..FIRST_OPTIONAL_STREAM) => {

@@ -1,8 +1,8 @@
 //! The `.sssz` container: `format-spec.md` as code.
 //!
 //! An archive is a row of segments. A segment is a magic and then blocks: a start, frames, an
-//! optional index and an end. Each block's check is seeded with the one before, so a block that
-//! is lost, repeated or moved shows like any other damage.
+//! optional index, an optional directory and an end. Each block's check is seeded with the one
+//! before, so a block that is lost, repeated or moved shows like any other damage.
 //!
 //! | files | job |
 //! |---|---|
@@ -11,6 +11,7 @@
 //! | `order`, `checks`, `torn` | keeping the beginning of a damaged frame usable |
 //! | `walker`, `seam` | going from block to block, and from segment to segment |
 //! | `reader`, `writer` | whole segments |
+//! | `directory`, `location` | reading a part of a frame, without passing the others |
 //! | `commit`, `tail`, `append` | growing in place |
 //! | `parity` | the means to mend damage |
 //! | `format1` | what only format 1 has |
@@ -48,6 +49,7 @@ pub use append::append_segment;
 pub use block::MAGIC;
 pub use checks::{CHECKS_STREAM, sound_len};
 pub use checksum::Checksum;
+pub use directory::{PageCache, find_directories};
 pub use end::End;
 pub use fields::MAX_CONTENT;
 pub use frame::{
@@ -59,7 +61,7 @@ pub use order::is_in_text_order;
 pub use position::{FramePosition, POSITION_STREAM};
 pub use reader::{Part, Reader};
 pub use start::{BaseFileId, Start};
-pub use streams::LaneStream;
+pub use streams::{LaneStream, NAME_RANGE_STREAM, SUMMARY_STREAM, is_layout_stream};
 pub use tail::Tail;
 pub use torn::{CutStream, TornFrame};
 pub use writer::{Opening, Protection, SegmentWriter};

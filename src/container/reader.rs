@@ -2,12 +2,12 @@
 //!
 //! The [`Walker`] finds the blocks and verifies their checks. The reader adds the rules that span
 //! blocks: their order within a segment, the lengths that an end states, and the link from a
-//! segment to the one that it continues.
+//! segment to the one that it continues, and that a directory is true.
 
 use std::io::{Read, Seek};
 
-use super::block::kind;
-use super::directory::DirectoryCheck;
+use super::block::{CHECK_LEN, Seed, kind, sealed_len};
+use super::directory::{Directories, Directory, DirectoryCheck, ListedFrame};
 use super::end::End;
 use super::fields::MAX_CONTENT;
 use super::format1;
@@ -61,6 +61,8 @@ pub struct Reader<R> {
     /// The length of the content of all frames so far.
     total_content_len: u64,
     tail: Tail,
+    /// The directories of the segments that are yet to come, if the caller has found any.
+    directories: Directories,
 }
 
 /// What a reader has seen of a segment so far.
@@ -74,6 +76,17 @@ struct OpenSegment {
     has_index: bool,
     /// What its directory must say, if its frames are read whole.
     directory_check: DirectoryCheck,
+    /// Its directory, if the frames are taken from that and not from the input.
+    listing: Option<Listing>,
+}
+
+/// A directory whose frames are being handed out.
+struct Listing {
+    directory: Directory,
+    /// The bytes of its entries that have been handed out.
+    taken_len: usize,
+    /// Where the block of the next frame starts.
+    frame_offset: u64,
 }
 
 impl<R: Read> Reader<R> {
@@ -88,6 +101,7 @@ impl<R: Read> Reader<R> {
             segment: OpenSegment::default(),
             total_content_len: 0,
             tail: Tail::default(),
+            directories: Directories::new(),
         }
     }
 
@@ -237,10 +251,7 @@ impl<R: Read> Reader<R> {
             kind::FRAME if !self.segment.has_index => {
                 let version = self.walker.seed.version;
                 let sizes = FrameSizes::read(&mut Cursor(payload), version)?;
-                let offset = self.segment.content_len as usize;
-                self.segment.content_len += sizes.content_len as u64;
-                self.total_content_len += sizes.content_len as u64;
-                ensure(self.total_content_len <= MAX_CONTENT, "the content exceeds 128 TiB")?;
+                let offset = self.count_frame(&sizes)?;
                 Ok(Some(Part::Frame { version, sizes, offset, payload: keep(block) }))
             }
             kind::INDEX if !self.segment.has_index => {
@@ -261,6 +272,15 @@ impl<R: Read> Reader<R> {
         }
     }
 
+    /// Adds the content of a frame to the totals, and returns where it starts in its segment.
+    fn count_frame(&mut self, sizes: &FrameSizes) -> Result<usize> {
+        let offset = self.segment.content_len as usize;
+        self.segment.content_len += sizes.content_len as u64;
+        self.total_content_len += sizes.content_len as u64;
+        ensure(self.total_content_len <= MAX_CONTENT, "the content exceeds 128 TiB")?;
+        Ok(offset)
+    }
+
     /// The parity whose first packet is `payload`, if that lies where it belongs. Only format 1
     /// has packets within a segment.
     fn parity_opened_by(&self, payload: &[u8]) -> Option<Geometry> {
@@ -274,6 +294,9 @@ impl<R: Read> Reader<R> {
         let body_len = self.block_offset - self.segment.body_offset;
         let is_placed = stated_body_len.is_none_or(|stated| stated == body_len);
         ensure(is_placed, "the blocks do not add up to the segment's length")?;
+        let is_ours = |listing: &Listing| listing.directory.end_offset == self.block_offset;
+        let has_own_directory = self.segment.listing.as_ref().is_none_or(is_ours);
+        ensure(has_own_directory, "the directory does not describe its segment")?;
         let adds_up = end.content_len == self.segment.content_len;
         ensure(adds_up, "the frames do not add up to the segment's length")?;
         self.lineage.push(self.last_check());
@@ -283,12 +306,51 @@ impl<R: Read> Reader<R> {
 }
 
 impl<R: Read + Seek> Reader<R> {
-    /// Like [`Reader::next_block`], but reads only the sizes of a frame, and does not verify it.
+    /// Lets [`Reader::skim_block`] take the frames of a segment from its directory.
+    pub fn with_directories(self, directories: Directories) -> Self {
+        Self { directories, ..self }
+    }
+
+    /// Like [`Reader::next_block`], but reads at most the sizes of a frame, and does not verify it.
     pub fn skim_block(&mut self) -> Result<Option<Part<FrameLocation>>> {
-        self.next_part(Some(BlockInput::hop), |frame| FrameLocation {
-            head: frame.payload.head,
-            payload_offset: frame.span.payload.start as u64,
-            check: frame.check,
-        })
+        if let Some(frame) = self.next_listed_frame()? {
+            return Ok(Some(frame));
+        }
+        let part = self.next_part(Some(BlockInput::hop), |frame| {
+            FrameLocation::whole(&frame.span, frame.payload.head, frame.check)
+        })?;
+        if matches!(&part, Some(Part::Start(start)) if start.version == Version::Two)
+            && let Some(directory) = self.directories.remove(&self.offset())
+        {
+            self.pass_listed_frames(directory)?;
+        }
+        Ok(part)
+    }
+
+    /// Moves from the start of a body past all of its frames, which `directory` lists.
+    fn pass_listed_frames(&mut self, directory: Directory) -> Result<()> {
+        let frame_offset = self.offset();
+        self.input.hop(directory.frames_end - frame_offset - CHECK_LEN as u64)?;
+        let previous = u64::from_le_bytes(self.input.array()?);
+        let seed = Seed { version: Version::Two, previous };
+        self.walker.resume(self.offset() as usize, Due::Block, seed);
+        self.segment.listing = Some(Listing { directory, taken_len: 0, frame_offset });
+        Ok(())
+    }
+
+    fn next_listed_frame(&mut self) -> Result<Option<Part<FrameLocation>>> {
+        let Some(listing) = &mut self.segment.listing else { return Ok(None) };
+        let entries = &listing.directory.entries;
+        let mut cursor = Cursor(&entries[listing.taken_len..]);
+        if cursor.is_empty() {
+            return Ok(None);
+        }
+        let ListedFrame { sizes, payload_len, streams } = ListedFrame::read(&mut cursor)?;
+        listing.taken_len = entries.len() - cursor.0.len();
+        self.block_offset = listing.frame_offset;
+        listing.frame_offset += sealed_len(payload_len) as u64;
+        let payload = FrameLocation::listed(self.block_offset, payload_len, streams);
+        let offset = self.count_frame(&sizes).map_err(locate(self.block_offset))?;
+        Ok(Some(Part::Frame { version: Version::Two, sizes, offset, payload }))
     }
 }

@@ -13,6 +13,11 @@ pub const SUMMARY_STREAM: u8 = 128;
 /// The optional stream that holds the least and the greatest of those names.
 pub const NAME_RANGE_STREAM: u8 = 129;
 
+/// Whether the stream of this number belongs to the layout.
+pub fn is_layout_stream(number: u8) -> bool {
+    number < FIRST_LANE_STREAM
+}
+
 /// One of the streams that each lane has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum LaneStream {
@@ -52,6 +57,11 @@ impl LaneStream {
         let place = number.checked_sub(FIRST_LANE_STREAM)?;
         let lane = Lane::ALL.get(usize::from(place / NUMBERS_PER_LANE))?;
         Some((*lane, *Self::ALL.get(usize::from(place % NUMBERS_PER_LANE))?))
+    }
+
+    /// The stream that has this `number`, if it is one of `lane`.
+    pub fn of(lane: Lane, number: u8) -> Option<Self> {
+        Self::from_number(number).and_then(|(own, stream)| (own == lane).then_some(stream))
     }
 
     /// Its name in the specification.

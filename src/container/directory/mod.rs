@@ -21,8 +21,17 @@
 //! |---|---|
 //! | `entry` | Writes and reads the entry of one frame. |
 //! | `payload` | Writes, checks and reads a whole directory. |
+//! | `find` | Finds the directories of an archive, from its end backwards. |
+//! | `pages` | Keeps what that has read, so that nothing is read twice. |
 
 mod entry;
+mod find;
+mod pages;
 mod payload;
+#[cfg(test)]
+mod tests;
 
+pub use entry::{FrameParts, ListedFrame};
+pub use find::{Directories, Directory, find_directories};
+pub use pages::PageCache;
 pub use payload::{DirectoryCheck, DirectoryWriter};

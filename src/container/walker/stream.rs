@@ -10,11 +10,12 @@ use crate::container::seam::{Beyond, Hop, Seam};
 use crate::container::tail::Tail;
 use crate::support::error::Result;
 use crate::support::memory::Store;
+use crate::support::version::Version;
 
 /// A reader's input, for the time of one step.
 pub struct Stream<'a, R> {
     pub input: &'a mut BlockInput<R>,
-    /// With this, parity is passed over unread. So is a frame if `skims_frames` is set.
+    /// With this, parity and directories are passed over unread. So is a frame if `skims_frames` is set.
     pub hop: Option<Hop<R>>,
     /// Whether only the sizes of a frame are wanted. They are not verified then.
     pub skims_frames: bool,
@@ -25,7 +26,7 @@ pub struct Stream<'a, R> {
 /// A payload, with the head that is needed to verify it later.
 pub struct StreamedPayload {
     pub head: BlockHead,
-    /// All of the payload, or only the first bytes of a frame that was skimmed.
+    /// All of the payload, or as much as was read of a block that was passed over.
     pub bytes: Store<u8>,
 }
 
@@ -58,6 +59,11 @@ impl<R: Read> Source for Stream<'_, R> {
                 self.input.fill(&mut sizes)?;
                 hop(self.input, (head.payload_len - sizes_len) as u64)?;
                 (sizes, u64::from_le_bytes(self.input.array()?))
+            }
+            // It has been read before if it is of use, and damage in it costs only time.
+            Some(hop) if span.kind == kind::DIRECTORY && seed.version == Version::Two => {
+                hop(self.input, head.payload_len as u64)?;
+                (self.input.memory.store(), u64::from_le_bytes(self.input.array()?))
             }
             _ => self.input.payload(&head)?,
         };

@@ -1,4 +1,5 @@
-//! Lists the frames and files of an archive, by hopping from block to block without decoding frames.
+//! Lists the frames and files of an archive, without decoding frames. Those of a segment come from
+//! its directory, or else from a hop from block to block.
 //!
 //! Each frame continues the text of one earlier frame, mostly the one just before it. But several
 //! segments may continue the same segment, as shards do, so the frames of a chain form a tree:
@@ -15,16 +16,19 @@
 //! frame 5 has the branches 0 to 1 and 4 to 5.
 
 use std::ffi::OsStr;
+use std::io::{Read, Seek};
 use std::ops::Range;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use super::allowance::Allowance;
 use super::medium::Medium;
-use crate::container::{BaseFileId, FrameLocation, FrameSizes, IndexPage, Part, Reader};
+use crate::container::{
+    BaseFileId, FrameLocation, FrameSizes, IndexPage, PageCache, Part, Reader, find_directories,
+};
 use crate::decode::visit_index;
 use crate::files;
-use crate::support::error::{Result, locate};
+use crate::support::error::{Error, Result, locate};
 use crate::support::memory::Memory;
 use crate::support::version::Version;
 use crate::text::lane::{Lane, PerLane};
@@ -35,6 +39,8 @@ const FRAME_ENTRY_BYTES: usize = 768;
 const CHAIN_BYTES: usize = 256;
 /// Decoding this many bytes of literals takes about as long as decoding a token.
 const PAYLOAD_PER_TOKEN: usize = 8;
+/// What is read in search of directories may take one part in this many of the memory bound.
+const PAGE_CACHE_SHARE: usize = 16;
 
 /// A file in an archive.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -115,8 +121,29 @@ impl Catalog {
         allowance: &Allowance,
         memory: &Memory,
     ) -> Result<Self> {
-        files::sniff(medium.at(0))?.0.refuse()?;
-        let mut reader = Reader::new(medium.at(0), memory);
+        let len = medium.len()?;
+        let mut pages = PageCache::new(medium.at(0), len, memory.limit() / PAGE_CACHE_SHARE);
+        pages.load(0..len.min(1))?;
+        files::sniff(&mut pages)?.0.refuse()?;
+        let directories = find_directories(&mut pages)?;
+        pages.rewind()?;
+        let reader = Reader::new(pages, memory).with_directories(directories);
+        match Self::list(reader, path, allowance, memory) {
+            // The pages were read out of order, so an append may have left them at odds. Reading
+            // from front to back sees one state of the archive, and tells of true damage.
+            Err(Error::Damaged { .. } | Error::Truncated { .. }) => {
+                Self::list(Reader::new(medium.at(0), memory), path, allowance, memory)
+            }
+            other => other,
+        }
+    }
+
+    fn list(
+        mut reader: Reader<impl Read + Seek>,
+        path: &Path,
+        allowance: &Allowance,
+        memory: &Memory,
+    ) -> Result<Self> {
         let mut catalog = Self::default();
         // For the current segment and each that it descends from, the last frame so far.
         let mut lineage: Vec<Option<usize>> = Vec::new();
@@ -136,7 +163,8 @@ impl Catalog {
                     has_index = false;
                 }
                 Part::Frame { version, sizes, offset, payload } => {
-                    allowance.hold("the table of frames", FRAME_ENTRY_BYTES)?;
+                    allowance
+                        .hold("the table of frames", FRAME_ENTRY_BYTES + payload.heap_bytes())?;
                     let latest = lineage.last_mut().expect("a segment opens with its start");
                     let previous = latest.replace(catalog.frames.len());
                     catalog.add_frame(payload, version, sizes, offset, previous);

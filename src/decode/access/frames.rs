@@ -4,20 +4,21 @@
 //! is the position in a lane's text at which a record starts. A frame is known by its *number*,
 //! which is its index in the catalog.
 
-use std::io::Read;
 use std::ops::Range;
 use std::path::Path;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Mutex, OnceLock, PoisonError, RwLock};
+use std::sync::atomic::AtomicUsize;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError, RwLock};
 
 use super::allowance::Allowance;
 use super::catalog::Catalog;
+use super::fetch::{Fetcher, Stretch};
 use super::medium::Medium;
 use super::phrases::{PhraseTable, drop_unnamed_anchors};
-use crate::container::Frame;
+use crate::container::{Frame, LaneStream, is_layout_stream};
 use crate::decode::frame::{self, Layout};
 use crate::decode::replay::WRONG_LITERAL_COUNT;
 use crate::decode::{Chain, FRAME_BYTES, OpenBaseFiles, format1};
+use crate::formats::ANCHOR_STREAMS;
 use crate::support::error::{Error, Result, damaged, ensure, locate};
 use crate::support::memory::{Memory, Store};
 use crate::support::runtime::Runtime;
@@ -27,6 +28,8 @@ use crate::text::lane::{Lane, PerLane};
 
 /// Decoding a token counts as much work as decoding this many bytes of a stream.
 const WORK_PER_TOKEN: usize = 8;
+/// A frame of at most this length is read whole, whichever part of it is wanted.
+const SMALL_FRAME_LEN: u64 = 32 << 10;
 
 /// A value that is made when it is first wanted, and takes little room until then.
 type Lazy<T> = OnceLock<Box<T>>;
@@ -42,6 +45,18 @@ fn get_or_make<T>(lazy: &Lazy<T>, make: impl FnOnce() -> Result<T>) -> Result<&T
     }
 }
 
+/// Whether the anchors of a frame of format 2 need the stream of this number.
+fn gives_anchors(stream: u8) -> bool {
+    ANCHOR_STREAMS.contains(&stream.into())
+}
+
+/// Whether the literals of `lane` may need the stream of this number. Those of machine code lie in
+/// the lane of bytes, and need its tokens.
+fn is_for_literals(lane: Lane, stream: u8) -> bool {
+    LaneStream::of(lane, stream)
+        .is_some_and(|own| own == LaneStream::Literals || lane == Lane::Bytes)
+}
+
 /// What is kept of one lane of a frame.
 #[derive(Default)]
 pub struct LaneCache {
@@ -55,9 +70,9 @@ pub struct LaneCache {
 /// What is kept of one frame.
 #[derive(Default)]
 struct FrameCache {
-    /// Whether the frame's streams have been charged to the allowance. That is done once, however
-    /// many of its parts are decoded.
-    is_counted: AtomicBool,
+    /// The numbers of the streams that have been charged to the allowance, once the frame has first
+    /// been read.
+    charged_streams: Mutex<Option<Vec<u8>>>,
     layout: Lazy<Layout>,
     /// The frame's own anchors, counted from the start of its text.
     anchors: Lazy<PerLane<Store<usize>>>,
@@ -83,6 +98,7 @@ pub struct Frames {
     pub medium: Medium,
     pub catalog: Catalog,
     pub allowance: Allowance,
+    fetcher: Fetcher,
     /// Is called when a chain that has base files is first read.
     open_base_files: OpenBaseFiles,
     /// The caller's runtime without its limit on the output. The allowance enforces that limit
@@ -113,6 +129,7 @@ impl Frames {
         Ok(Self {
             medium,
             allowance,
+            fetcher: Fetcher::default(),
             open_base_files,
             workers: Mutex::new((std::process::id(), runtime.workers.clone())),
             runtime,
@@ -199,31 +216,62 @@ impl Frames {
         start..start + entry.sizes.lanes[lane].text_len
     }
 
-    /// Reads the block of the frame `number`, verifies its check, and has a worker call `decode` on
-    /// it.
-    fn with_frame<T: Send>(
+    /// Reads and verifies those streams of the frame `number` that are `wanted`, and has a worker
+    /// call `decode` on a frame that has them. It may have other streams too.
+    pub fn with_streams<T: Send>(
         &self,
         number: usize,
+        wanted: impl Fn(u8) -> bool + Sync,
         decode: impl FnOnce(&Frame) -> Result<T> + Send,
     ) -> Result<T> {
         let entry = &self.catalog.frames[number];
         let decoded = self.workers()?.run(|| {
-            let place = entry.location.payload();
-            let mut payload = self.memory().zeros((place.end - place.start) as usize)?;
-            self.medium.at(place.start).read_exact(&mut payload)?;
-            entry.location.verify(&payload)?;
-            let frame = Frame::parse_as(&payload, entry.version)?;
+            let places = entry.location.parts_with(&wanted);
+            let stretches = self.fetch(number, &places)?;
+            let bytes_at = |place| stretches.iter().find_map(|stretch| stretch.get(place));
+            let parts: Vec<_> = places
+                .iter()
+                .map(|(index, place)| (*index, bytes_at(place).expect("it has been fetched")))
+                .collect();
+            let parsed = entry.location.parse(entry.version, entry.sizes, &parts);
+            let frame = parsed.inspect_err(|_| self.fetcher.forget())?;
             frame::check_limits(&frame, &self.runtime)?;
-            let is_counted = &self.frames[number].is_counted;
-            if !is_counted.load(Relaxed) {
-                let streams_len: usize = frame.blobs().map(|(_, blob)| blob.len).sum();
-                let events = frame.sizes.token_count + frame.sizes.substitution_count();
-                self.allowance.work.spend(streams_len + WORK_PER_TOKEN * events)?;
-                is_counted.store(true, Relaxed);
-            }
+            self.charge(number, &frame)?;
             decode(&frame)
         });
         decoded.map_err(self.locate(number))
+    }
+
+    /// Reads the given `parts` of the frame `number`, or all of it if it is small.
+    fn fetch(&self, number: usize, parts: &[(usize, Range<u64>)]) -> Result<Vec<Arc<Stretch>>> {
+        let payload = self.catalog.frames[number].location.payload();
+        if payload.end - payload.start <= SMALL_FRAME_LEN {
+            return self.fetcher.fetch(&self.medium, std::iter::once(payload), self.memory());
+        }
+        let places = parts.iter().map(|(_, place)| place.clone());
+        self.fetcher.fetch(&self.medium, places, self.memory())
+    }
+
+    /// Charges the allowance for decoding `frame`, which has some streams of the frame `number`.
+    /// Each stream is charged once, however often it is decoded.
+    fn charge(&self, number: usize, frame: &Frame) -> Result<()> {
+        let charged = &self.frames[number].charged_streams;
+        let mut charged = charged.lock().unwrap_or_else(PoisonError::into_inner);
+        let events = frame.sizes.token_count + frame.sizes.substitution_count();
+        let for_tokens = if charged.is_none() { WORK_PER_TOKEN * events } else { 0 };
+        let mut streams = charged.clone().unwrap_or_default();
+        let mut for_streams = 0;
+        for (stream, blob) in frame.blobs() {
+            if !streams.contains(&stream) {
+                streams.push(stream);
+                for_streams += blob.len;
+            }
+        }
+        if for_tokens + for_streams > 0 {
+            self.allowance.work.spend(for_tokens + for_streams)?;
+        }
+        *charged = Some(streams);
+        Ok(())
     }
 
     /// Returns a function that adds the archive offset of the frame `number` to a report of damage.
@@ -235,8 +283,8 @@ impl Frames {
     pub fn layout(&self, number: usize) -> Result<&Layout> {
         get_or_make(&self.frames[number].layout, || {
             let offset = self.catalog.frames[number].segment_offset;
-            let mut layout =
-                self.with_frame(number, |frame| Layout::decode(frame, offset, self.memory()))?;
+            let decode = |frame: &Frame| Layout::decode(frame, offset, self.memory());
+            let mut layout = self.with_streams(number, is_layout_stream, decode)?;
             let anchors = std::mem::take(&mut layout.index.anchors);
             get_or_make(&self.frames[number].anchors, || self.stored(anchors))?;
             self.allowance.hold("the table of frames", size_of_val(&layout.index.sections[..]))?;
@@ -279,7 +327,7 @@ impl Frames {
         }
         let decode =
             |frame: &Frame| frame::decode_anchors(frame, entry.segment_offset, self.memory());
-        let make = || self.stored(self.with_frame(number, decode)?);
+        let make = || self.stored(self.with_streams(number, gives_anchors, decode)?);
         Ok(&get_or_make(&self.frames[number].anchors, make)?[lane])
     }
 
@@ -325,29 +373,37 @@ impl Frames {
             return PhraseTable::new(&[], &[], text, self.memory());
         }
         let own = self.anchors(number, lane)?;
-        self.with_frame(number, |frame| {
-            let mut list = frame::decode_tokens(frame, lane, own, self.memory())?;
-            let backs = drop_unnamed_anchors(&mut list.tokens, own);
-            let mut anchors = self.memory().store();
-            anchors.extend(&self.earlier_anchors(number, lane, &backs)?)?;
-            anchors.reverse();
-            own.iter().try_for_each(|anchor| anchors.push(text.start + anchor))?;
-            let literal_len = frame::literal_len(frame, lane);
-            let phrases = frame::lane_phrases(&list, text.clone(), &anchors, literal_len)?;
-            PhraseTable::new(&phrases, &list.substitutions, text, self.memory())
-        })
+        self.with_streams(
+            number,
+            |stream| LaneStream::of(lane, stream).is_some(),
+            |frame| {
+                let mut list = frame::decode_tokens(frame, lane, own, self.memory())?;
+                let backs = drop_unnamed_anchors(&mut list.tokens, own);
+                let mut anchors = self.memory().store();
+                anchors.extend(&self.earlier_anchors(number, lane, &backs)?)?;
+                anchors.reverse();
+                own.iter().try_for_each(|anchor| anchors.push(text.start + anchor))?;
+                let literal_len = frame::literal_len(frame, lane);
+                let phrases = frame::lane_phrases(&list, text.clone(), &anchors, literal_len)?;
+                PhraseTable::new(&phrases, &list.substitutions, text, self.memory())
+            },
+        )
     }
 
     /// Decodes the literals of the frame `number` in `lane`, without keeping them.
     pub fn decode_literals(&self, number: usize, lane: Lane) -> Result<Store<u8>> {
-        self.with_frame(number, |frame| {
-            // If the lane has phrases, `decode_phrases` checks the number of literals.
-            let sizes = frame.sizes.lanes[lane];
-            let may_fill =
-                sizes.token_count > 0 || frame::literal_len(frame, lane) == sizes.text_len;
-            ensure(may_fill, WRONG_LITERAL_COUNT)?;
-            frame::decode_literals(frame, lane, self.memory())
-        })
+        self.with_streams(
+            number,
+            |stream| is_for_literals(lane, stream),
+            |frame| {
+                // If the lane has phrases, `decode_phrases` checks the number of literals.
+                let sizes = frame.sizes.lanes[lane];
+                let may_fill =
+                    sizes.token_count > 0 || frame::literal_len(frame, lane) == sizes.text_len;
+                ensure(may_fill, WRONG_LITERAL_COUNT)?;
+                frame::decode_literals(frame, lane, self.memory())
+            },
+        )
     }
 
     /// Makes sure that [`LaneCache::phrases`] is filled.

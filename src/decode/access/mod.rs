@@ -31,6 +31,7 @@
 //! | file | its job |
 //! |---|---|
 //! | `medium` | Reads the archive's bytes at any offset. |
+//! | `fetch` | Reads the wanted parts of a frame, in few reads. |
 //! | `catalog` | Lists where the frames and files lie (step 1). |
 //! | `walk`, `lines` | Find the operations of a range, and make content from their text (step 2). |
 //! | `text` | Chooses between following and balancing. |
@@ -44,6 +45,7 @@
 mod allowance;
 mod balance;
 mod catalog;
+mod fetch;
 mod follow;
 mod frames;
 mod lines;
