@@ -11,7 +11,7 @@ mod naming;
 pub mod sites;
 pub mod varbytes;
 
-pub use naming::{KnownSources, to_phrases, to_tokens};
+pub use naming::{KnownSources, remember_source, to_phrases, to_tokens};
 
 use crate::entropy::{Pack, digits};
 use crate::text::substitution::Substitution;

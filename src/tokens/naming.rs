@@ -63,6 +63,11 @@ impl<'a> KnownSources<'a> {
             self.anchors[self.started..].iter().take_while(|&&anchor| anchor <= start).count();
     }
 
+    /// How many of the anchors lie at or before the phrase.
+    pub fn started_records(&self) -> usize {
+        self.started
+    }
+
     pub fn record_start(&self) -> Option<usize> {
         self.anchors[..self.started].last().copied()
     }
@@ -145,17 +150,22 @@ impl<'a> KnownSources<'a> {
         both.min_by_key(|(_, aligned)| aligned.shift_to(source).map(i64::unsigned_abs))
     }
 
-    /// Moves `source` to the front of the recent ones, in place of the one that `token` names.
     fn remember(&mut self, token: &Token, source: Source) {
-        match token.kind {
-            TokenKind::Fill => return,
-            TokenKind::Recent | TokenKind::Shifted if token.value < self.recent.len() as u64 => {
-                self.recent.remove(token.value as usize);
-            }
-            _ => self.recent.truncate(RECENT_CAPACITY - 1),
-        }
-        self.recent.push_front(source);
+        remember_source(&mut self.recent, token, source);
     }
+}
+
+/// Moves `source` to the front of the `recent` ones, in place of the one that `token` names.
+#[inline]
+pub fn remember_source<S>(recent: &mut VecDeque<S>, token: &Token, source: S) {
+    match token.kind {
+        TokenKind::Fill => return,
+        TokenKind::Recent | TokenKind::Shifted if token.value < recent.len() as u64 => {
+            recent.remove(token.value as usize);
+        }
+        _ => recent.truncate(RECENT_CAPACITY - 1),
+    }
+    recent.push_front(source);
 }
 
 /// The tokens of a frame whose text begins at `start`. `anchors` covers this frame and all before.

@@ -15,6 +15,7 @@
 
 use std::ops::Range;
 
+use super::anchors::decode_anchor;
 use super::frames::{ChainCache, Frames};
 use crate::decode::replay::{Target, replay};
 use crate::support::error::Result;
@@ -37,13 +38,24 @@ pub fn balance(frames: &Frames, number: usize, lane: Lane) -> Result<()> {
         let cache = frames.lane(number, lane);
         let has_text = frames.catalog.frames[number].sizes.lanes[lane].text_len > 0;
         let lacks = |is_kept: bool| has_text && !is_kept && is_missing(&number);
-        let (phrases, literals) = rayon::join(
-            || lacks(cache.phrases.get().is_some()).then(|| frames.decode_phrases(number, lane)),
-            || lacks(cache.literals.get().is_some()).then(|| frames.decode_literals(number, lane)),
-        );
-        Ok((number, phrases.transpose()?, literals.transpose()?))
+        let (lacks_phrases, lacks_literals) =
+            (lacks(cache.phrases.get().is_some()), lacks(cache.literals.get().is_some()));
+        if lacks_phrases && lacks_literals {
+            frames.read_ahead(number, lane)?;
+        }
+        let decode_phrases = || {
+            let phrases = lacks_phrases.then(|| frames.decode_phrases(number, lane)).transpose()?;
+            let anchor = &mut |back| decode_anchor(frames, chain, number, lane, back).map(Some);
+            let table = phrases.as_ref().or(cache.phrases.get().map(Box::as_ref));
+            let sources = table.map(|table| table.all_sources(anchor, frames.memory())).transpose();
+            Result::<_>::Ok((phrases, sources.map_err(frames.locate(number))?))
+        };
+        let (phrases, literals) = rayon::join(decode_phrases, || {
+            lacks_literals.then(|| frames.decode_literals(number, lane)).transpose()
+        });
+        Ok((number, phrases?, literals?))
     };
-    frames.in_parallel(missing, decode, |(number, phrases, literals)| {
+    frames.in_parallel(missing, decode, |(number, (phrases, sources), literals)| {
         let mut text = chain.texts[lane].write().expect("no reader panicked");
         if !is_missing(&number) {
             // Another thread has added the frame in the meantime.
@@ -54,7 +66,7 @@ pub fn balance(frames: &Frames, number: usize, lane: Lane) -> Result<()> {
         let literals = literals.as_ref().or(cache.literals.get().map(Box::as_ref));
         let mark = text.mark();
         let at = text.len();
-        if let Some((phrases, literals)) = phrases.zip(literals) {
+        if let (Some(phrases), Some(sources), Some(literals)) = (phrases, sources, literals) {
             let own = frames.text_of(number, lane, chain);
             let mut target = SharedText {
                 frames,
@@ -65,8 +77,9 @@ pub fn balance(frames: &Frames, number: usize, lane: Lane) -> Result<()> {
                 at,
                 text: &mut text,
             };
-            replay(&mut target, own, phrases.iter(), phrases.substitutions(), literals)
-                .inspect_err(|_| text.roll_back(mark))?;
+            replay(&mut target, own, phrases.iter(&sources), phrases.substitutions(), literals)
+                .inspect_err(|_| text.roll_back(mark))
+                .map_err(frames.locate(number))?;
         }
         cache.balanced_at.get_or_init(|| at);
         Ok(())

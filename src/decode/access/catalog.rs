@@ -34,7 +34,7 @@ use crate::support::version::Version;
 use crate::text::lane::{Lane, PerLane};
 
 /// About how much memory a frame takes, here and in the caches, before any of it is decoded.
-const FRAME_ENTRY_BYTES: usize = 768;
+const FRAME_ENTRY_BYTES: usize = 896;
 /// The same for a chain.
 const CHAIN_BYTES: usize = 256;
 /// Decoding this many bytes of literals takes about as long as decoding a token.
@@ -76,6 +76,8 @@ impl Entry {
 
 /// What is known of a frame before any of its streams is read.
 pub struct FrameEntry {
+    /// Its index in [`Catalog::frames`].
+    number: usize,
     /// Where the frame's block lies in the archive.
     pub location: FrameLocation,
     pub version: Version,
@@ -94,6 +96,8 @@ pub struct FrameEntry {
     /// The length of the text of the earlier frames of its lineage. The text of the base files is
     /// not counted, since its length is unknown until they are opened.
     pub text_before: PerLane<usize>,
+    /// The number of the anchors of those frames. Format 1 does not state it, and has 0 here.
+    pub anchors_before: PerLane<usize>,
     /// About what it costs to balance each lane of the frame's lineage. The unit is the time to
     /// decode one token.
     pub lineage_cost: PerLane<usize>,
@@ -195,6 +199,11 @@ impl Catalog {
         let text_before = |lane| {
             before.map_or(0, |before| before.text_before[lane] + before.sizes.lanes[lane].text_len)
         };
+        let anchors_before = |lane| {
+            before.map_or(0, |before| {
+                before.anchors_before[lane] + before.sizes.lanes[lane].anchor_count
+            })
+        };
         let payload = location.payload();
         let lineage_cost = |lane: Lane| {
             let own = sizes.lanes[lane];
@@ -208,6 +217,7 @@ impl Catalog {
         };
         let adjacent = before.filter(|_| previous == number.checked_sub(1));
         self.frames.push(FrameEntry {
+            number,
             version,
             sizes,
             segment_offset,
@@ -216,6 +226,7 @@ impl Catalog {
             previous,
             branch_start: adjacent.map_or(number, |before| before.branch_start),
             text_before: PerLane::from_fn(text_before),
+            anchors_before: PerLane::from_fn(anchors_before),
             lineage_cost: PerLane::from_fn(lineage_cost),
             location,
         });
@@ -277,15 +288,20 @@ impl Catalog {
 
     /// Finds the frame whose text holds `position`, in the lineage of the frame `number`. Like
     /// [`FrameEntry::text_before`], `position` does not count the base files.
+    pub fn frame_with_text(&self, number: usize, lane: Lane, position: usize) -> usize {
+        self.last_frame_where(number, |at| self.frames[at].text_before[lane] <= position)
+    }
+
+    /// Finds the latest frame in the lineage of the frame `number` for which `holds` is true. It must
+    /// be true for all earlier frames of the lineage too, and at least for the first.
     ///
     /// It takes one binary search for each branch, from the latest branch backwards.
-    pub fn frame_with_text(&self, mut number: usize, lane: Lane, position: usize) -> usize {
+    pub fn last_frame_where(&self, mut number: usize, holds: impl Fn(usize) -> bool) -> usize {
         loop {
             let first = self.frames[number].branch_start;
-            let branch = &self.frames[first..=number];
-            match branch.partition_point(|frame| frame.text_before[lane] <= position) {
-                0 => number = branch[0].previous.expect("a lineage's text starts at 0"),
-                begun => return first + begun - 1,
+            match self.frames[first..=number].partition_point(|frame| holds(frame.number)) {
+                0 => number = self.frames[first].previous.expect("it holds for the first frame"),
+                count => return first + count - 1,
             }
         }
     }

@@ -40,6 +40,11 @@ impl Stretch {
 pub struct Fetcher(Mutex<VecDeque<Arc<Stretch>>>);
 
 impl Fetcher {
+    /// How many bytes are kept at most.
+    pub fn capacity(memory: &Memory) -> usize {
+        MAX_KEPT_LEN.min(memory.limit() / KEPT_SHARE)
+    }
+
     /// Returns stretches that together hold all of `places`, which rise. Each place lies within one.
     pub fn fetch(
         &self,
@@ -60,7 +65,7 @@ impl Fetcher {
             let mut bytes = memory.zeros((read.end - read.start) as usize)?;
             medium.at(read.start).read_exact(&mut bytes)?;
             let stretch = Arc::new(Stretch { offset: read.start, bytes });
-            self.keep(&stretch, MAX_KEPT_LEN.min(memory.limit() / KEPT_SHARE));
+            self.keep(&stretch, Self::capacity(memory));
             stretches.push(stretch);
         }
         Ok(stretches)

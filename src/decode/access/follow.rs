@@ -13,9 +13,11 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 
+use super::anchors::{AnchorPlace, find_anchor};
 use super::frames::{ChainCache, Frames};
-use super::phrases::{PackedPhrase, PhraseTable};
-use crate::support::error::Result;
+use super::phrases::PhraseTable;
+use crate::decode::replay::WRONG_LITERAL_COUNT;
+use crate::support::error::{Result, ensure};
 use crate::text::Text;
 use crate::text::lane::Lane;
 use crate::text::phrase::Source;
@@ -23,8 +25,11 @@ use crate::text::strand::{complement, reverse_complement};
 use crate::text::substitution::changed;
 
 /// Workers that would be idle in a wave decode the phrases of up to this many earlier frames on a
-/// guess. That pays where each frame copies from the one before it.
+/// guess.
 const MAX_GUESSES: usize = 8;
+/// A wrong guess costs a read. So a frame is guessed only if it has at least one part in this many
+/// of the text that a source can lie in, or if the waves go from each frame to the one before.
+const LIKELY_SHARE: usize = 8;
 /// A read of this many bytes of a frame seldom misses all of its literals. So they are decoded in
 /// the same wave as its phrases, and not one wave later.
 const LIKELY_WITH_LITERALS: usize = 4 << 10;
@@ -85,6 +90,7 @@ impl PendingRead {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Need {
     Literals(usize),
+    Anchors(usize),
     Phrases(usize),
     /// Phrases that no read has asked for yet. They may never be used, so damage in them is no
     /// error.
@@ -114,6 +120,8 @@ struct Follower<'a> {
     waiting: Vec<PendingRead>,
     /// What must be decoded for the waiting reads to go on.
     needs: BTreeSet<Need>,
+    /// The latest frame whose phrases the previous wave needed.
+    last_needed: Option<usize>,
     /// The fixups in the order in which they were found. They are applied at the very end.
     fixups: Vec<Fixup>,
     /// The work so far: one step for each visit to a frame, each substitution and each run.
@@ -144,6 +152,7 @@ pub fn follow(
         out,
         waiting: Vec::new(),
         needs: BTreeSet::new(),
+        last_needed: None,
         fixups: Vec::new(),
         steps: 0,
     };
@@ -161,7 +170,7 @@ impl Follower<'_> {
                 if self.steps >= max_steps {
                     return Ok(false);
                 }
-                self.advance(pending, &balanced);
+                self.advance(pending, &balanced)?;
             }
             drop(balanced);
             if self.waiting.is_empty() {
@@ -186,7 +195,7 @@ impl Follower<'_> {
 
     /// Takes one step with the first part of `pending`, as far as it lies in one frame or in the
     /// base files. The rest goes back among the ready reads.
-    fn advance(&mut self, mut pending: PendingRead, balanced: &Text) {
+    fn advance(&mut self, mut pending: PendingRead, balanced: &Text) -> Result<()> {
         self.steps += 1;
         let base_file_len = self.chain.base_file_lens[self.lane];
         let holder =
@@ -201,19 +210,21 @@ impl Follower<'_> {
         }
         let Some(holder) = holder else {
             // The text of the base files is balanced from the start.
-            return part.fulfil(self.out, |out| balanced.read(part.text.start, out));
+            part.fulfil(self.out, |out| balanced.read(part.text.start, out));
+            return Ok(());
         };
         let cache = self.frames.lane(holder, self.lane);
         if let Some(at) = cache.balanced_at.get() {
             part.fulfil(self.out, |out| balanced.read(at + part.text.start - text.start, out));
         } else if let Some(phrases) = cache.phrases.get() {
-            self.pass_phrases(part, holder, phrases);
+            self.pass_phrases(part, holder, phrases).map_err(self.frames.locate(holder))?;
         } else {
             if part.text.len() >= LIKELY_WITH_LITERALS && cache.literals.get().is_none() {
                 self.needs.insert(Need::Literals(holder));
             }
             self.wait_for(part, Need::Phrases(holder));
         }
+        Ok(())
     }
 
     fn wait_for(&mut self, pending: PendingRead, need: Need) {
@@ -223,8 +234,15 @@ impl Follower<'_> {
 
     /// Cuts `pending`, which lies in the frame `holder`, at the borders of that frame's `phrases`,
     /// and deals with each gap and each copy.
-    fn pass_phrases(&mut self, mut pending: PendingRead, holder: usize, phrases: &PhraseTable) {
+    fn pass_phrases(
+        &mut self,
+        mut pending: PendingRead,
+        holder: usize,
+        phrases: &PhraseTable,
+    ) -> Result<()> {
         let literals = self.frames.lane(holder, self.lane).literals.get();
+        let fill_gaps = literals.is_none_or(|literals| literals.len() == phrases.literal_len());
+        ensure(fill_gaps, WRONG_LITERAL_COUNT)?;
         for phrase in phrases.ending_after(pending.text.start) {
             let gap = pending.take_until(phrase.start);
             match literals {
@@ -239,18 +257,50 @@ impl Follower<'_> {
             if copy.text.is_empty() {
                 break;
             }
+            let Some(source) = phrases.source(phrase, &mut |back| self.anchor(holder, back))?
+            else {
+                self.waiting.push(copy);
+                continue;
+            };
             for substitution in phrases.substitutions_in(copy.text.clone()) {
                 let place = copy.place_of(phrases.text_start + substitution.position());
                 self.fixups.push(Fixup::Substitute { place, change: substitution.change() });
                 self.steps += 1;
             }
-            self.pass_copy(copy, phrase);
+            self.pass_copy(copy, phrase.start, source);
+        }
+        Ok(())
+    }
+
+    /// The position of the anchor that lies `back` anchors before the last one before the frame
+    /// `number`. If it is not at hand, it becomes a need.
+    fn anchor(&mut self, number: usize, back: u64) -> Result<Option<usize>> {
+        match find_anchor(self.frames, self.chain, number, self.lane, back)? {
+            AnchorPlace::At(position) => Ok(Some(position)),
+            AnchorPlace::Undecoded { holder, is_last } => {
+                // A record that ends in that frame has its text there, so the frame's phrases will
+                // be wanted next. Decoding them gives the anchors too, from the same read.
+                let wants_phrases = !is_last && !self.has_phrases(holder);
+                self.needs.insert(if wants_phrases {
+                    Need::Phrases(holder)
+                } else {
+                    Need::Anchors(holder)
+                });
+                Ok(None)
+            }
         }
     }
 
-    /// Replaces the read `copy`, which lies within `phrase`, with a read of its source.
-    fn pass_copy(&mut self, copy: PendingRead, phrase: &PackedPhrase) {
-        match phrase.source() {
+    /// Whether the phrases of the frame `number` need no decoding any more.
+    fn has_phrases(&self, number: usize) -> bool {
+        let cache = self.frames.lane(number, self.lane);
+        cache.phrases.get().is_some() || cache.balanced_at.get().is_some()
+    }
+
+    /// Replaces the read `copy`, which lies within a phrase that starts at `start`, with a read of
+    /// that phrase's `source`.
+    fn pass_copy(&mut self, copy: PendingRead, start: usize, source: Source) {
+        match source {
             Source::Fill(byte) => {
                 self.steps += 1;
                 self.out[copy.place()].fill(if copy.is_reversed { complement(byte) } else { byte });
@@ -268,7 +318,7 @@ impl Follower<'_> {
                 // output is fetched, and a fixup repeats it.
                 let len = copy.text.len().min(distance);
                 let first = if copy.is_reversed { copy.text.end - len } else { copy.text.start };
-                let source = phrase.start - distance + (first - phrase.start) % distance;
+                let source = start - distance + (first - start) % distance;
                 if len < copy.text.len() {
                     self.fixups.push(Fixup::Repeat { place: copy.place(), period: distance });
                 }
@@ -285,16 +335,24 @@ impl Follower<'_> {
         if let Some(&Need::Phrases(latest)) = needs.last() {
             frames.prepare_lineage(latest)?;
             let idle = needs.len().next_multiple_of(frames.width()) - needs.len();
-            let is_worth_a_guess = |&number: &usize| {
-                let cache = frames.lane(number, lane);
-                let is_decoded = cache.phrases.get().is_some() || cache.balanced_at.get().is_some();
-                !is_decoded && !needs.contains(&Need::Phrases(number))
+            let last_needed = self.last_needed.replace(latest);
+            let is_stepping =
+                last_needed.is_some_and(|last| last.abs_diff(latest) <= frames.width());
+            let earlier_len = frames.catalog.frames[latest].text_before[lane];
+            let is_likely = |&number: &usize| {
+                let text_len = frames.catalog.frames[number].sizes.lanes[lane].text_len;
+                is_stepping || text_len >= earlier_len / LIKELY_SHARE
             };
-            let candidates = frames.catalog.lineage_of(latest).filter(is_worth_a_guess);
-            guesses.extend(candidates.take(idle.min(MAX_GUESSES)).map(Need::Guess));
+            let is_open = |&number: &usize| {
+                !self.has_phrases(number) && !needs.contains(&Need::Phrases(number))
+            };
+            let candidates = frames.catalog.lineage_of(latest).filter(is_open);
+            guesses
+                .extend(candidates.take(idle.min(MAX_GUESSES)).filter(is_likely).map(Need::Guess));
         }
         let decode = |need| match need {
             Need::Literals(number) => frames.keep_literals(number, lane),
+            Need::Anchors(number) => frames.keep_anchors(number),
             Need::Phrases(number) => frames.keep_phrases(number, lane),
             Need::Guess(number) => frames.keep_phrases(number, lane).or(Ok(())),
         };

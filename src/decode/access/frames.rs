@@ -13,18 +13,18 @@ use super::allowance::Allowance;
 use super::catalog::Catalog;
 use super::fetch::{Fetcher, Stretch};
 use super::medium::Medium;
-use super::phrases::{PhraseTable, drop_unnamed_anchors};
+use super::phrases::PhraseTable;
 use crate::container::{Frame, LaneStream, is_layout_stream};
 use crate::decode::frame::{self, Layout};
-use crate::decode::replay::WRONG_LITERAL_COUNT;
 use crate::decode::{Chain, FRAME_BYTES, OpenBaseFiles, format1};
 use crate::formats::ANCHOR_STREAMS;
-use crate::support::error::{Error, Result, damaged, ensure, locate};
+use crate::support::error::{Error, Result, locate};
 use crate::support::memory::{Memory, Store};
 use crate::support::runtime::Runtime;
 use crate::support::workers::Workers;
 use crate::text::Text;
 use crate::text::lane::{Lane, PerLane};
+use crate::tokens::TokenList;
 
 /// Decoding a token counts as much work as decoding this many bytes of a stream.
 const WORK_PER_TOKEN: usize = 8;
@@ -48,6 +48,11 @@ fn get_or_make<T>(lazy: &Lazy<T>, make: impl FnOnce() -> Result<T>) -> Result<&T
 /// Whether the anchors of a frame of format 2 need the stream of this number.
 fn gives_anchors(stream: u8) -> bool {
     ANCHOR_STREAMS.contains(&stream.into())
+}
+
+/// Whether the stream of this number holds tokens of `lane`.
+fn is_for_tokens(lane: Lane, stream: u8) -> bool {
+    LaneStream::of(lane, stream).is_some_and(|own| own != LaneStream::Literals)
 }
 
 /// Whether the literals of `lane` may need the stream of this number. Those of machine code lie in
@@ -76,6 +81,9 @@ struct FrameCache {
     layout: Lazy<Layout>,
     /// The frame's own anchors, counted from the start of its text.
     anchors: Lazy<PerLane<Store<usize>>>,
+    /// In format 1, the number of anchors in the earlier frames of its lineage. It is set when the
+    /// layouts of those and of this frame are kept.
+    counted_anchors_before: OnceLock<usize>,
     lanes: PerLane<LaneCache>,
 }
 
@@ -85,7 +93,7 @@ pub struct ChainCache {
     /// The length of the text of the chain's base files. Each lineage starts with that text.
     pub base_file_lens: PerLane<usize>,
     /// Where records start in the text of the base files.
-    base_file_anchors: PerLane<Store<usize>>,
+    pub base_file_anchors: PerLane<Store<usize>>,
     /// The text of the base files, and then that of the balanced frames in the order in which they
     /// were added.
     pub texts: PerLane<RwLock<Text>>,
@@ -306,10 +314,46 @@ impl Frames {
     /// Makes sure that the lengths and the anchor counts of the lineage of the frame `number` are
     /// known and checked, since its phrases depend on them. Only format 1 needs any work for that.
     pub fn prepare_lineage(&self, number: usize) -> Result<()> {
-        if format1::needs_whole_layout(self.catalog.frames[number].version) {
-            self.prepare_layouts(self.catalog.lineage_of(number))?;
+        if !format1::needs_whole_layout(self.catalog.frames[number].version) {
+            return Ok(());
+        }
+        let is_uncounted = |&at: &usize| self.frames[at].counted_anchors_before.get().is_none();
+        let uncounted: Vec<_> = self.catalog.lineage_of(number).take_while(is_uncounted).collect();
+        self.prepare_layouts(uncounted.iter().copied())?;
+        for at in uncounted.into_iter().rev() {
+            let count = self.catalog.frames[at].previous.map_or(0, |previous| {
+                let own = self.kept_anchors(previous, Lane::Bases).expect("its layout is kept");
+                self.anchors_before(previous, Lane::Bases) + own.len()
+            });
+            self.frames[at].counted_anchors_before.get_or_init(|| count);
         }
         Ok(())
+    }
+
+    /// The number of anchors in the earlier frames of the lineage of the frame `number`. That
+    /// lineage must have been prepared.
+    pub fn anchors_before(&self, number: usize, lane: Lane) -> usize {
+        let counted = self.frames[number].counted_anchors_before.get();
+        let stated = self.catalog.frames[number].anchors_before[lane];
+        counted.filter(|_| lane == Lane::Bases).copied().unwrap_or(stated)
+    }
+
+    /// The anchors of the frame `number`, counted from the start of its text, if they are kept.
+    pub fn kept_anchors(&self, number: usize, lane: Lane) -> Option<&[usize]> {
+        Some(&self.frames[number].anchors.get()?[lane])
+    }
+
+    /// Makes sure that the anchors of the frame `number` are kept.
+    pub fn keep_anchors(&self, number: usize) -> Result<()> {
+        self.with_streams(number, gives_anchors, |frame| self.anchors(number, frame).map(drop))
+    }
+
+    /// The anchors of the frame `number`. Unless they are kept, `frame` must have the streams that
+    /// give them.
+    fn anchors(&self, number: usize, frame: &Frame) -> Result<&PerLane<Store<usize>>> {
+        let offset = self.catalog.frames[number].segment_offset;
+        let make = || self.stored(frame::decode_anchors(frame, offset, self.memory())?);
+        get_or_make(&self.frames[number].anchors, make)
     }
 
     /// Moves `anchors` into stores, which count against the memory bound and can spill to disk.
@@ -319,75 +363,36 @@ impl Frames {
         Ok(stores)
     }
 
-    /// The anchors of the frame `number` in `lane`, counted from the start of its text.
-    fn anchors(&self, number: usize, lane: Lane) -> Result<&[usize]> {
-        let entry = &self.catalog.frames[number];
-        if format1::stated_anchor_count(entry.version, &entry.sizes, lane) == Some(0) {
-            return Ok(&[]);
-        }
-        let decode =
-            |frame: &Frame| frame::decode_anchors(frame, entry.segment_offset, self.memory());
-        let make = || self.stored(self.with_streams(number, gives_anchors, decode)?);
-        Ok(&get_or_make(&self.frames[number].anchors, make)?[lane])
-    }
-
-    /// Looks up anchors that lie before the frame `number`, and returns their positions in the text
-    /// of its lineage.
-    ///
-    /// Each of `backs` says how many anchors to skip, going backwards: 0 is the last anchor before
-    /// the frame, and 1 is the one before that. `backs` must be sorted, and the result is in the
-    /// same order.
-    fn earlier_anchors(&self, number: usize, lane: Lane, mut backs: &[u64]) -> Result<Vec<usize>> {
-        let chain = self.chain(number)?;
-        let mut found = Vec::new();
-        // The number of anchors from the start of `earlier` up to the start of the frame `number`.
-        let mut passed = 0;
-        for earlier in self.catalog.lineage_of(number).skip(1) {
-            if backs.is_empty() {
-                break;
-            }
-            let entry = &self.catalog.frames[earlier];
-            passed += match format1::stated_anchor_count(entry.version, &entry.sizes, lane) {
-                Some(count) => count as u64,
-                None => self.anchors(earlier, lane)?.len() as u64,
-            };
-            let text_start = self.text_of(earlier, lane, chain).start;
-            let (here, further) = backs.split_at(backs.partition_point(|&back| back < passed));
-            for back in here {
-                found.push(text_start + self.anchors(earlier, lane)?[(passed - 1 - back) as usize]);
-            }
-            backs = further;
-        }
-        // The rest lie before the first frame, and so in the base files.
-        for back in backs {
-            let anchor = chain.base_file_anchors[lane].iter().nth_back((back - passed) as usize);
-            found.push(*anchor.ok_or_else(|| damaged("a phrase has no valid source"))?);
-        }
-        Ok(found)
-    }
-
-    /// Decodes and checks the phrases of the frame `number` in `lane`, without keeping them.
+    /// Decodes the phrases of the frame `number` in `lane`, without keeping them.
     pub fn decode_phrases(&self, number: usize, lane: Lane) -> Result<PhraseTable> {
         let text = self.text_of(number, lane, self.chain(number)?);
-        if self.catalog.frames[number].sizes.lanes[lane].token_count == 0 {
-            return PhraseTable::new(&[], &[], text, self.memory());
+        let entry = &self.catalog.frames[number];
+        if entry.sizes.lanes[lane].token_count == 0 {
+            return PhraseTable::new(&TokenList::default(), &[], text, self.memory());
         }
-        let own = self.anchors(number, lane)?;
-        self.with_streams(
-            number,
-            |stream| LaneStream::of(lane, stream).is_some(),
-            |frame| {
-                let mut list = frame::decode_tokens(frame, lane, own, self.memory())?;
-                let backs = drop_unnamed_anchors(&mut list.tokens, own);
-                let mut anchors = self.memory().store();
-                anchors.extend(&self.earlier_anchors(number, lane, &backs)?)?;
-                anchors.reverse();
-                own.iter().try_for_each(|anchor| anchors.push(text.start + anchor))?;
-                let literal_len = frame::literal_len(frame, lane);
-                let phrases = frame::lane_phrases(&list, text.clone(), &anchors, literal_len)?;
-                PhraseTable::new(&phrases, &list.substitutions, text, self.memory())
-            },
-        )
+        let has_anchors =
+            format1::stated_anchor_count(entry.version, &entry.sizes, lane) != Some(0);
+        let lacks_anchors = has_anchors && self.kept_anchors(number, lane).is_none();
+        let wanted = |stream| is_for_tokens(lane, stream) || lacks_anchors && gives_anchors(stream);
+        self.with_streams(number, wanted, |frame| {
+            let anchors: &[usize] =
+                if has_anchors { &self.anchors(number, frame)?[lane] } else { &[] };
+            let list = frame::decode_tokens(frame, lane, anchors, self.memory())?;
+            PhraseTable::new(&list, anchors, text, self.memory())
+        })
+    }
+
+    /// Reads all that `lane` of the frame `number` needs, for a caller that is about to decode both
+    /// its phrases and its literals. That makes one read of the two.
+    pub fn read_ahead(&self, number: usize, lane: Lane) -> Result<()> {
+        let wanted = |stream| LaneStream::of(lane, stream).is_some() || gives_anchors(stream);
+        let parts = self.catalog.frames[number].location.parts_with(&wanted);
+        let len: u64 = parts.iter().map(|(_, place)| place.end - place.start).sum();
+        // What is too long to be kept would be read again.
+        if len as usize <= Fetcher::capacity(self.memory()) / self.width() {
+            self.fetch(number, &parts).map_err(self.locate(number))?;
+        }
+        Ok(())
     }
 
     /// Decodes the literals of the frame `number` in `lane`, without keeping them.
@@ -395,14 +400,7 @@ impl Frames {
         self.with_streams(
             number,
             |stream| is_for_literals(lane, stream),
-            |frame| {
-                // If the lane has phrases, `decode_phrases` checks the number of literals.
-                let sizes = frame.sizes.lanes[lane];
-                let may_fill =
-                    sizes.token_count > 0 || frame::literal_len(frame, lane) == sizes.text_len;
-                ensure(may_fill, WRONG_LITERAL_COUNT)?;
-                frame::decode_literals(frame, lane, self.memory())
-            },
+            |frame| frame::decode_literals(frame, lane, self.memory()),
         )
     }
 

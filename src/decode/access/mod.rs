@@ -37,12 +37,14 @@
 //! | `text` | Chooses between following and balancing. |
 //! | `follow`, `balance` | Get the text in those two ways. |
 //! | `frames`, `phrases` | Decode each part of a frame when it is first wanted, and keep it. |
+//! | `sources`, `anchors` | Leave a source open that depends on an earlier frame, and find it when it is read. |
 //! | `allowance` | Bounds the work and the memory that an archive can ask for. |
 //!
 //! Threads share one [`Frames`] through `&self`. No lock is held while a thread waits for the
 //! workers, so two threads may decode the same part at once. One of the results is then dropped.
 
 mod allowance;
+mod anchors;
 mod balance;
 mod catalog;
 mod fetch;
@@ -51,6 +53,7 @@ mod frames;
 mod lines;
 mod medium;
 mod phrases;
+mod sources;
 mod text;
 mod walk;
 
