@@ -10,7 +10,7 @@ use super::literals::{Gaps, pack_literals};
 use super::phrases::{Subject, pack_phrases};
 use super::variant_rule::VariantRule;
 use crate::backend::{Codec, Resources, write_blob};
-use crate::container::{Checksum, FrameSizes, LaneSizes};
+use crate::container::{Checksum, FrameSizes, LaneSizes, NAME_RANGE_STREAM, SUMMARY_STREAM};
 use crate::formats::{self, FrameLayout, STREAM_COUNT, Streams, names};
 use crate::support::error::Result;
 use crate::support::memory::{Memory, Store};
@@ -20,6 +20,10 @@ use crate::text::phrase::Phrase;
 use crate::text::substitution::Substitution;
 use crate::tokens::model::FrameFacts;
 use crate::tokens::{self, TokenList};
+
+/// A summary may take one part in this many of its frame, so that a search for a name reads few
+/// frames in vain.
+const SUMMARY_SHARE: usize = 512;
 
 /// Where records start in each text of the chain. Frames add to them while earlier ones are coded.
 pub type SharedAnchors = Arc<RwLock<PerLane<Store<usize>>>>;
@@ -126,15 +130,21 @@ impl Draft {
             substitution_count: self.lanes[lane].substitutions.len(),
         });
         let sizes = FrameSizes::new(self.content_len, self.checksum, lane_sizes);
-        Ok([sizes.encode(), layout?.concat(), lanes?.concat(), self.pack_summary(resources)?]
-            .concat())
+        let mut payload = [sizes.encode(), layout?.concat(), lanes?.concat()].concat();
+        payload.extend(self.pack_names(payload.len(), resources)?);
+        Ok(payload)
     }
 
-    fn pack_summary(&self, resources: Resources) -> Result<Vec<u8>> {
+    /// The summary and the range of the frame's names. Its other streams take `packed_len` bytes.
+    fn pack_names(&self, packed_len: usize, resources: Resources) -> Result<Vec<u8>> {
         let streams = self.streams.as_slices();
         let layout = FrameLayout { streams, version: Version::Two, offset: self.offset };
-        let summary = names::summarize(&layout, self.content_len)?;
-        pack_stream(names::SUMMARY_STREAM, &summary, &[], resources)
+        let names = names::names_of(&layout, self.content_len)?;
+        let range = pack_stream(NAME_RANGE_STREAM, &names::range_of(&names), &[], resources)?;
+        // The first frame is often the only one, and then there is no other to tell it from.
+        let spare_len = if self.offset == 0 { 0 } else { packed_len / SUMMARY_SHARE };
+        let summary = names::summary_of(names, spare_len);
+        Ok([pack_stream(SUMMARY_STREAM, &summary, &[], resources)?, range].concat())
     }
 
     fn pack_tokens(

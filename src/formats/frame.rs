@@ -3,7 +3,9 @@
 use std::ops::Range;
 
 use super::notes;
-use super::ops::{COUNTS, Op, OpPosition, Ops, SHAPES, Streams, opens_record, read_outline};
+use super::ops::{
+    COUNTS, HEADERS, Op, OpPosition, Ops, SHAPES, Streams, opens_record, read_outline,
+};
 use crate::support::error::{Result, ensure};
 use crate::support::varbyte::Cursor;
 use crate::support::version::Version;
@@ -55,6 +57,11 @@ impl<'a> FrameLayout<'a> {
     /// The operations from `start` on.
     pub fn ops(&self, start: OpPosition) -> Ops<'a> {
         Ops::new(self.streams, self.version, self.offset, start)
+    }
+
+    /// The lines of all header operations, each followed by a line feed.
+    pub fn headers(&self) -> &'a [u8] {
+        self.streams.0[HEADERS]
     }
 
     /// Checks that the layout turns texts of `text_lens` into `content_len` bytes.

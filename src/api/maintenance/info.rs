@@ -6,7 +6,10 @@ use std::io::Read;
 use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
 
-use crate::container::{CHECKS_STREAM, Frame, LaneStream, POSITION_STREAM, Part, Reader, Start};
+use crate::container::{
+    CHECKS_STREAM, Frame, LaneStream, NAME_RANGE_STREAM, POSITION_STREAM, Part, Reader,
+    SUMMARY_STREAM, Start,
+};
 use crate::decode::visit_index;
 use crate::support::error::{Result, locate};
 use crate::support::options::Options;
@@ -177,7 +180,7 @@ fn stream_name(number: u8) -> (Option<Lane>, &'static str) {
         return (Some(lane), stream.name());
     }
     let other = match number {
-        formats::names::SUMMARY_STREAM => "summary",
+        SUMMARY_STREAM | NAME_RANGE_STREAM => "summary",
         CHECKS_STREAM => "checks",
         POSITION_STREAM => "position",
         _ => "other",

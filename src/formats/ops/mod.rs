@@ -19,5 +19,5 @@ pub use numbered::{Margin, NUMBERED_WIDTH, Numbering};
 pub use op::{MAX_ENDING, Op, TAR_BLOCK, opens_record};
 pub use passage::{Passage, Style, Syntax};
 pub use read::{OpPosition, Ops, read_outline};
-pub use streams::{COUNTS, SHAPES, STREAM_COUNT, STREAMS, Streams, codecs};
+pub use streams::{COUNTS, HEADERS, SHAPES, STREAM_COUNT, STREAMS, Streams, codecs};
 pub use write::Split;

@@ -5,7 +5,7 @@ use super::lines::{Lines, MAX_OP_CONTENT};
 use super::numbered::{Margin, NUMBER_LIMIT, NUMBERED_WIDTH, Numbering};
 use super::op::{MAX_ENDING, Op, TAR_BLOCK, opens_record, tag};
 use super::passage::{MAX_PASSAGE_NOTES, Passage, Style};
-use super::streams::{STREAM_COUNT, Streams};
+use super::streams::{HEADERS, STREAM_COUNT, Streams};
 use crate::support::error::{Result, damaged, ensure};
 use crate::support::varbyte::Cursor;
 use crate::support::version::Version;
@@ -18,6 +18,13 @@ pub struct OpPosition {
     pub text: PerLane<usize>,
     pub content: usize,
     streams: [usize; STREAM_COUNT],
+}
+
+impl OpPosition {
+    /// The bytes of the stream of headers that the operations before it take.
+    pub fn headers_len(&self) -> usize {
+        self.streams[HEADERS]
+    }
 }
 
 /// Reads operations one by one.

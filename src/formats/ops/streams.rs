@@ -13,7 +13,7 @@ pub struct StreamSpec {
 pub const SHAPES: usize = 0;
 pub const COUNTS: usize = 1;
 const MARKS: usize = 2;
-const HEADERS: usize = 3;
+pub const HEADERS: usize = 3;
 pub const STREAM_COUNT: usize = 5;
 
 /// The streams, in the order of their numbers in the format.

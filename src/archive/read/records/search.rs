@@ -1,24 +1,27 @@
 //! Finds records by name, with no more work than the searches so far have earned.
 //!
-//! The first few go by the frames' summaries. Then, or where those cannot tell, the files in
-//! question are scanned into a table, and in the end all files are.
+//! The first searches go by the frames' summaries. Files with a frame whose summary cannot tell are
+//! scanned into a table. Once the searches have cost about as much as that would, all files are.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock};
 
-use super::summaries::{search, summary_of};
+use super::summaries::{FrameNames, places_of, search};
 use super::table::RecordTable;
 use crate::decode::access::{Entry, Frames};
-use crate::formats::names::may_hold;
 use crate::formats::records::Record;
 use crate::support::error::Result;
 
-/// Each of these goes through the operations of a frame, and a region may take two.
-const SEARCHES_BY_SUMMARY: usize = 16;
+/// Searches by summary may go through this much content, and [`WALK_PER_FRAME`] more for each frame.
+const FREE_WALK: u64 = 16 << 20;
+const WALK_PER_FRAME: u64 = 2 << 20;
+/// A search counts as this much at least, since it looks at the summaries of all frames.
+const MIN_WALK: u64 = 256 << 10;
 /// After tables of this many different choices of files, one of all files is made.
 const PARTIAL_TABLES: usize = 4;
+/// A search by summary lists at most this many files that must be scanned.
+const MAX_SCANNED_FILES: usize = 4096;
 
 /// The files to search, in the order of the content and none within another. `None` means all.
 type Scope<'a> = Option<&'a [Entry]>;
@@ -26,12 +29,25 @@ type Scope<'a> = Option<&'a [Entry]>;
 /// Where some files lie, and a table that has their records.
 type PartialTable = (Vec<Range<u64>>, Arc<RecordTable>);
 
+/// Where a name may be.
+#[derive(Default)]
+struct Candidates {
+    /// The frames whose summaries allow it.
+    numbers: Vec<usize>,
+    /// The files that reach into a frame whose summary cannot tell.
+    to_scan: Vec<Entry>,
+}
+
 #[derive(Default)]
 pub struct RecordFinder {
     whole: OnceLock<Arc<RecordTable>>,
     latest_partial: Mutex<Option<PartialTable>>,
-    summaries: Mutex<BTreeMap<usize, Option<Vec<u8>>>>,
-    searches: AtomicUsize,
+    /// One for each frame, from the first search on.
+    names: OnceLock<Vec<FrameNames>>,
+    /// The content that the searches by summary have gone through.
+    walked: AtomicU64,
+    /// Whether a search has found nothing, so that the summaries are not used any more.
+    distrusts_summaries: AtomicBool,
     partial_tables: AtomicUsize,
 }
 
@@ -79,12 +95,13 @@ impl RecordFinder {
     ) -> Result<()> {
         let is_wanted =
             |position: u64| scope.is_none_or(|files| Entry::at(files, position).is_some());
-        if self.whole.get().is_none()
-            && self.searches.fetch_add(1, Relaxed) < SEARCHES_BY_SUMMARY
-            && let Some(numbers) = self.frames_to_search(frames, scope, name)?
-            && let Some(only) = search(frames, &numbers, name, &is_wanted)?
-        {
-            return only.map_or(Ok(()), |record| found(record).map(drop));
+        if let Some(records) = self.by_summaries(frames, scope, name, &is_wanted)? {
+            for record in records {
+                if !found(record)? {
+                    break;
+                }
+            }
+            return Ok(());
         }
         let table = self.table(frames, scope)?;
         for (number, _) in table.named(name).filter(|&(_, position)| is_wanted(position)) {
@@ -97,37 +114,78 @@ impl RecordFinder {
 
     /// Makes later searches go by a table, which rests on checked frames alone.
     pub fn distrust_summaries(&self) {
-        self.searches.fetch_max(SEARCHES_BY_SUMMARY, Relaxed);
+        self.distrusts_summaries.store(true, Relaxed);
     }
 
-    /// The frames of `scope` that may hold `name`, if all have a summary.
-    fn frames_to_search(
+    /// The records in `scope` that go by `name`, in order, if the summaries lead to them.
+    fn by_summaries(
         &self,
         frames: &Frames,
         scope: Scope,
         name: &[u8],
-    ) -> Result<Option<Vec<usize>>> {
+        is_wanted: &dyn Fn(u64) -> bool,
+    ) -> Result<Option<Vec<Record>>> {
+        let max_walk = FREE_WALK + WALK_PER_FRAME * frames.catalog.frames.len() as u64;
+        if self.whole.get().is_some()
+            || self.distrusts_summaries.load(Relaxed)
+            || self.walked.fetch_add(MIN_WALK, Relaxed) > max_walk
+        {
+            return Ok(None);
+        }
+        let Some(Candidates { numbers, to_scan }) = self.candidates(frames, scope, name)? else {
+            return Ok(None);
+        };
+        let places = places_of(frames, &numbers, name)?;
+        self.walked.fetch_add(places.iter().map(|place| place.end - place.start).sum(), Relaxed);
+        let is_scanned = |position| Entry::at(&to_scan, position).is_some();
+        let is_searched = |position| is_wanted(position) && !is_scanned(position);
+        let Some(only) = search(frames, &places, name, &is_searched)? else { return Ok(None) };
+        let mut records = Vec::from_iter(only);
+        if !to_scan.is_empty() {
+            let table = self.table(frames, Some(&to_scan))?;
+            let named = table.named(name).filter(|&(_, at)| is_wanted(at) && is_scanned(at));
+            records.extend(named.take(2).map(|(number, _)| table.record(number)));
+        }
+        Ok((records.len() <= 1).then_some(records))
+    }
+
+    /// Where in `scope` to look for `name`, unless most of that would have to be scanned.
+    fn candidates(&self, frames: &Frames, scope: Scope, name: &[u8]) -> Result<Option<Candidates>> {
         let catalog = &frames.catalog;
+        let files = scope.unwrap_or(&catalog.entries);
         let mut numbers: Vec<_> = match scope {
             Some(files) => files.iter().flat_map(|file| catalog.frames_of(&file.range())).collect(),
             None => (0..catalog.frames.len()).collect(),
         };
         numbers.dedup();
-        let summaries = || self.summaries.lock().expect("no reader panicked");
-        let mut candidates = Vec::new();
+        let names = self
+            .names
+            .get_or_init(|| catalog.frames.iter().map(|_| FrameNames::default()).collect());
+        let scope_len =
+            scope.map_or(catalog.content_len, |files| files.iter().map(|file| file.len).sum());
+        let mut candidates = Candidates::default();
+        let mut scanned_len = 0;
+        // The files before this one are known to be scanned or not.
+        let mut next_file = 0;
         for number in numbers {
-            // The lock is not held while the summary is read, which may wait for the workers.
-            let is_known = summaries().contains_key(&number);
-            if !is_known {
-                let summary = summary_of(frames, number)?;
-                frames
-                    .allowance
-                    .hold("the table of frames", summary.as_ref().map_or(0, Vec::len))?;
-                summaries().insert(number, summary);
-            }
-            match &summaries()[&number] {
-                Some(summary) => candidates.extend(may_hold(summary, name).then_some(number)),
-                None => return Ok(None),
+            match names[number].may_hold(frames, number, name)? {
+                Some(may_hold) => candidates.numbers.extend(may_hold.then_some(number)),
+                None => {
+                    let frame = &catalog.frames[number];
+                    let end = frame.content_start + frame.sizes.content_len as u64;
+                    let first =
+                        files.partition_point(|file| file.range().end <= frame.content_start);
+                    let behind = files.partition_point(|file| file.offset < end);
+                    let added = files.get(first.max(next_file)..behind).unwrap_or_default();
+                    next_file = behind;
+                    scanned_len += added.iter().map(|file| file.len).sum::<u64>();
+                    if 2 * scanned_len > scope_len
+                        || candidates.to_scan.len() + added.len() > MAX_SCANNED_FILES
+                    {
+                        return Ok(None);
+                    }
+                    candidates.to_scan.extend(added.iter().filter(|file| file.len > 0).cloned());
+                }
             }
         }
         Ok(Some(candidates))
