@@ -20,6 +20,8 @@ const WORK_PER_OUTPUT_BYTE: u64 = 8;
 const WORK_PER_ARCHIVE_BYTE: u64 = 256;
 /// Tables on the heap may take one part in this many of the memory bound.
 const TABLE_SHARE: usize = 2;
+/// Those that only save time are made while all tables take at most one part in this many.
+const SPARE_SHARE: usize = 8;
 
 /// Counts the bytes that are decoded or searched, and refuses to go beyond a bound.
 pub struct WorkMeter {
@@ -76,6 +78,13 @@ impl Allowance {
             return Err(Error::MemoryLimit { what, needed: needed as u64 });
         }
         Ok(())
+    }
+
+    /// Counts `bytes` as taken by a table that only saves time, if ample room is left then.
+    pub fn hold_spare(&self, bytes: usize) -> bool {
+        let is_ample =
+            SPARE_SHARE * (self.table_bytes.load(Relaxed) + bytes) <= self.memory.limit();
+        is_ample && self.hold("a table", bytes).is_ok()
     }
 
     /// Does what [`Allowance::check_room`] does, and then counts the `bytes` as taken for as long

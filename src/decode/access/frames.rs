@@ -14,6 +14,7 @@ use super::catalog::Catalog;
 use super::fetch::{Fetcher, Stretch};
 use super::medium::Medium;
 use super::phrases::PhraseTable;
+use super::stops::Stops;
 use crate::container::{Frame, LaneStream, is_layout_stream};
 use crate::decode::frame::{self, Layout};
 use crate::decode::{Chain, FRAME_BYTES, OpenBaseFiles, format1};
@@ -79,6 +80,7 @@ struct FrameCache {
     /// been read.
     charged_streams: Mutex<Option<Vec<u8>>>,
     layout: Lazy<Layout>,
+    stops: Lazy<Stops>,
     /// The frame's own anchors, counted from the start of its text.
     anchors: Lazy<PerLane<Store<usize>>>,
     /// In format 1, the number of anchors in the earlier frames of its lineage. It is set when the
@@ -298,6 +300,11 @@ impl Frames {
             self.allowance.hold("the table of frames", size_of_val(&layout.index.sections[..]))?;
             Ok(layout)
         })
+    }
+
+    /// The stops within the layout of the frame `number`.
+    pub fn stops(&self, number: usize) -> Result<&Stops> {
+        get_or_make(&self.frames[number].stops, || Ok(Stops::new(self.layout(number)?)))
     }
 
     /// Decodes in parallel those layouts of the frames `numbers` that are not kept yet.

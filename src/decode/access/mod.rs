@@ -33,7 +33,7 @@
 //! | `medium` | Reads the archive's bytes at any offset. |
 //! | `fetch` | Reads the wanted parts of a frame, in few reads. |
 //! | `catalog` | Lists where the frames and files lie (step 1). |
-//! | `walk`, `lines` | Find the operations of a range, and make content from their text (step 2). |
+//! | `walk`, `stops`, `lines` | Find the operations of a range, and make content from their text (step 2). |
 //! | `text` | Chooses between following and balancing. |
 //! | `follow`, `balance` | Get the text in those two ways. |
 //! | `frames`, `phrases` | Decode each part of a frame when it is first wanted, and keep it. |
@@ -54,6 +54,7 @@ mod lines;
 mod medium;
 mod phrases;
 mod sources;
+mod stops;
 mod text;
 mod walk;
 

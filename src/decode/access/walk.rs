@@ -17,6 +17,8 @@ use crate::text::lane::Lane;
 
 /// [`Walker::read`] gathers at least this much content before it hands any on.
 const STEP_LEN: usize = 256 << 10;
+/// An operation is sought without the help of stops if it lies within this much content.
+const MAX_PLAIN_WALK: usize = 1 << 10;
 
 /// An operation, with all that is needed to make its content.
 pub struct PlacedOp<'a> {
@@ -107,7 +109,7 @@ impl<'a> Walker<'a> {
     }
 
     /// Sets `last` to the operation that makes the byte at `position`. Operations can only be read
-    /// forwards, from the start of a section or from where the previous search ended.
+    /// forwards, from the start of a section, from a stop, or from where the previous search ended.
     fn seek(&mut self, position: u64) -> Result<()> {
         let frames = self.frames;
         let number = frames.catalog.frames_of(&(position..position + 1)).start;
@@ -115,11 +117,15 @@ impl<'a> Walker<'a> {
         let wanted = (position - frame_start) as usize;
         let layout = frames.layout(number)?;
         let sections = &layout.index.sections;
-        let mut section =
-            sections[sections.partition_point(|section| section.content().end <= wanted)];
+        let index = sections.partition_point(|section| section.content().end <= wanted);
+        let mut section = sections[index];
         let is_same_frame = self.last.as_ref().is_some_and(|last| last.number == number);
         if is_same_frame && (section.start.content..=wanted).contains(&self.next.content) {
             section.start = self.next;
+        }
+        if wanted - section.start.content > MAX_PLAIN_WALK {
+            let stop = frames.stops(number)?.before(layout, index, wanted, &frames.allowance)?;
+            section.start = std::cmp::max_by_key(section.start, stop, |start| start.content);
         }
         let mut ops = layout.view().ops(section.start);
         let mut op = ops.next_op()?;
