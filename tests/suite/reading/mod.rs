@@ -4,6 +4,7 @@
 mod annotated;
 #[cfg(feature = "cli")]
 mod bounds;
+mod costs;
 #[cfg(feature = "cli")]
 mod files;
 mod library;
