@@ -15,7 +15,7 @@ use super::fetch::{Fetcher, Stretch};
 use super::medium::Medium;
 use super::phrases::PhraseTable;
 use super::stops::Stops;
-use crate::container::{Frame, LaneStream, is_layout_stream};
+use crate::container::{Frame, is_layout_stream};
 use crate::decode::frame::{self, Layout};
 use crate::decode::{Chain, FRAME_BYTES, OpenBaseFiles, format1};
 use crate::formats::ANCHOR_STREAMS;
@@ -25,7 +25,6 @@ use crate::support::runtime::Runtime;
 use crate::support::workers::Workers;
 use crate::text::Text;
 use crate::text::lane::{Lane, PerLane};
-use crate::tokens::TokenList;
 
 /// Decoding a token counts as much work as decoding this many bytes of a stream.
 const WORK_PER_TOKEN: usize = 8;
@@ -39,7 +38,7 @@ type Lazy<T> = OnceLock<Box<T>>;
 ///
 /// Unlike `OnceLock::get_or_init`, this never waits while another thread makes the value. That
 /// thread may need the workers, so a worker that waited for it could cause a deadlock.
-fn get_or_make<T>(lazy: &Lazy<T>, make: impl FnOnce() -> Result<T>) -> Result<&T> {
+pub fn get_or_make<T>(lazy: &Lazy<T>, make: impl FnOnce() -> Result<T>) -> Result<&T> {
     match lazy.get() {
         Some(value) => Ok(value),
         None => make().map(|value| &**lazy.get_or_init(|| Box::new(value))),
@@ -47,20 +46,8 @@ fn get_or_make<T>(lazy: &Lazy<T>, make: impl FnOnce() -> Result<T>) -> Result<&T
 }
 
 /// Whether the anchors of a frame of format 2 need the stream of this number.
-fn gives_anchors(stream: u8) -> bool {
+pub fn gives_anchors(stream: u8) -> bool {
     ANCHOR_STREAMS.contains(&stream.into())
-}
-
-/// Whether the stream of this number holds tokens of `lane`.
-fn is_for_tokens(lane: Lane, stream: u8) -> bool {
-    LaneStream::of(lane, stream).is_some_and(|own| own != LaneStream::Literals)
-}
-
-/// Whether the literals of `lane` may need the stream of this number. Those of machine code lie in
-/// the lane of bytes, and need its tokens.
-fn is_for_literals(lane: Lane, stream: u8) -> bool {
-    LaneStream::of(lane, stream)
-        .is_some_and(|own| own == LaneStream::Literals || lane == Lane::Bytes)
 }
 
 /// What is kept of one lane of a frame.
@@ -253,7 +240,11 @@ impl Frames {
     }
 
     /// Reads the given `parts` of the frame `number`, or all of it if it is small.
-    fn fetch(&self, number: usize, parts: &[(usize, Range<u64>)]) -> Result<Vec<Arc<Stretch>>> {
+    pub(super) fn fetch(
+        &self,
+        number: usize,
+        parts: &[(usize, Range<u64>)],
+    ) -> Result<Vec<Arc<Stretch>>> {
         let payload = self.catalog.frames[number].location.payload();
         if payload.end - payload.start <= SMALL_FRAME_LEN {
             return self.fetcher.fetch(&self.medium, std::iter::once(payload), self.memory());
@@ -357,7 +348,7 @@ impl Frames {
 
     /// The anchors of the frame `number`. Unless they are kept, `frame` must have the streams that
     /// give them.
-    fn anchors(&self, number: usize, frame: &Frame) -> Result<&PerLane<Store<usize>>> {
+    pub(super) fn anchors(&self, number: usize, frame: &Frame) -> Result<&PerLane<Store<usize>>> {
         let offset = self.catalog.frames[number].segment_offset;
         let make = || self.stored(frame::decode_anchors(frame, offset, self.memory())?);
         get_or_make(&self.frames[number].anchors, make)
@@ -368,58 +359,5 @@ impl Frames {
         let mut stores = PerLane::from_fn(|_| self.memory().store());
         Lane::ALL.into_iter().try_for_each(|lane| stores[lane].extend(&anchors[lane]))?;
         Ok(stores)
-    }
-
-    /// Decodes the phrases of the frame `number` in `lane`, without keeping them.
-    pub fn decode_phrases(&self, number: usize, lane: Lane) -> Result<PhraseTable> {
-        let text = self.text_of(number, lane, self.chain(number)?);
-        let entry = &self.catalog.frames[number];
-        if entry.sizes.lanes[lane].token_count == 0 {
-            return PhraseTable::new(&TokenList::default(), &[], text, self.memory());
-        }
-        let has_anchors =
-            format1::stated_anchor_count(entry.version, &entry.sizes, lane) != Some(0);
-        let lacks_anchors = has_anchors && self.kept_anchors(number, lane).is_none();
-        let wanted = |stream| is_for_tokens(lane, stream) || lacks_anchors && gives_anchors(stream);
-        self.with_streams(number, wanted, |frame| {
-            let anchors: &[usize] =
-                if has_anchors { &self.anchors(number, frame)?[lane] } else { &[] };
-            let list = frame::decode_tokens(frame, lane, anchors, self.memory())?;
-            PhraseTable::new(&list, anchors, text, self.memory())
-        })
-    }
-
-    /// Reads all that `lane` of the frame `number` needs, for a caller that is about to decode both
-    /// its phrases and its literals. That makes one read of the two.
-    pub fn read_ahead(&self, number: usize, lane: Lane) -> Result<()> {
-        let wanted = |stream| LaneStream::of(lane, stream).is_some() || gives_anchors(stream);
-        let parts = self.catalog.frames[number].location.parts_with(&wanted);
-        let len: u64 = parts.iter().map(|(_, place)| place.end - place.start).sum();
-        // What is too long to be kept would be read again.
-        if len as usize <= Fetcher::capacity(self.memory()) / self.width() {
-            self.fetch(number, &parts).map_err(self.locate(number))?;
-        }
-        Ok(())
-    }
-
-    /// Decodes the literals of the frame `number` in `lane`, without keeping them.
-    pub fn decode_literals(&self, number: usize, lane: Lane) -> Result<Store<u8>> {
-        self.with_streams(
-            number,
-            |stream| is_for_literals(lane, stream),
-            |frame| frame::decode_literals(frame, lane, self.memory()),
-        )
-    }
-
-    /// Makes sure that [`LaneCache::phrases`] is filled.
-    pub fn keep_phrases(&self, number: usize, lane: Lane) -> Result<()> {
-        get_or_make(&self.lane(number, lane).phrases, || self.decode_phrases(number, lane))
-            .map(drop)
-    }
-
-    /// Makes sure that [`LaneCache::literals`] is filled.
-    pub fn keep_literals(&self, number: usize, lane: Lane) -> Result<()> {
-        let literals = &self.lane(number, lane).literals;
-        get_or_make(literals, || self.decode_literals(number, lane)).map(drop)
     }
 }

@@ -36,7 +36,7 @@
 //! | `walk`, `stops`, `lines` | Find the operations of a range, and make content from their text (step 2). |
 //! | `text` | Chooses between following and balancing. |
 //! | `follow`, `balance` | Get the text in those two ways. |
-//! | `frames`, `phrases` | Decode each part of a frame when it is first wanted, and keep it. |
+//! | `frames`, `lanes`, `phrases` | Decode each part of a frame when it is first wanted, and keep it. |
 //! | `sources`, `anchors` | Leave a source open that depends on an earlier frame, and find it when it is read. |
 //! | `allowance` | Bounds the work and the memory that an archive can ask for. |
 //!
@@ -50,6 +50,7 @@ mod catalog;
 mod fetch;
 mod follow;
 mod frames;
+mod lanes;
 mod lines;
 mod medium;
 mod phrases;
