@@ -12,6 +12,7 @@ mod compression;
 mod errors;
 mod factorization;
 mod release_2;
+mod release_2_1;
 mod traits;
 
 const FASTA: &[u8] = b">one first\nGATTACA\nGATT\n>two\nCCGGAA\n";

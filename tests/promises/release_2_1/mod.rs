@@ -1,0 +1,4 @@
+//! What release 2.1.0 promised beyond 2.0.0, under the same rules.
+
+#[cfg(feature = "http")]
+mod urls;
