@@ -45,6 +45,10 @@ pub struct RecordSyntax {
     pub first_part: RecordPart,
     /// What a line that opens no record means in some part of one.
     pub role_of: fn(line: &[u8], RecordPart) -> LineRole,
+    /// Where something else begins within a line of sequence, or within the line that ends a
+    /// record. The rest is then read as a line of its own. `cat` makes such lines from a file that
+    /// lacks its last line end.
+    pub rest_of_line: fn(line: &[u8]) -> Option<usize>,
     /// Whether its lines of sequence have numbers, and letters whose case means nothing.
     pub is_numbered: bool,
     /// A record's description is sought within so many of its first bytes.

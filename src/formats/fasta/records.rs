@@ -5,6 +5,10 @@ use crate::formats::line::{first_word, nonempty_lines};
 
 /// The byte that a header starts with.
 pub const HEADER_MARK: u8 = b'>';
+/// The bytes that end the sequence in a line, because a header or a comment starts with them.
+const MARKS: [u8; 3] = [HEADER_MARK, b';', b'#'];
+/// What `head` and `tail` put before the name of each file when they join several.
+const FILE_TITLE: &[u8] = b"==> ";
 
 pub const SYNTAX: RecordSyntax = RecordSyntax {
     keywords: &[&[HEADER_MARK]],
@@ -12,6 +16,7 @@ pub const SYNTAX: RecordSyntax = RecordSyntax {
     may_be_indented: true,
     first_part: RecordPart::Sequence,
     role_of,
+    rest_of_line: |line| marks_in(line).next(),
     is_numbered: false,
     max_head_len: 1 << 20,
     description,
@@ -27,13 +32,20 @@ pub fn is_comment(line: &[u8]) -> bool {
     line.starts_with(b";")
 }
 
+/// The places in `bytes` at which a header or a comment may start.
+pub fn marks_in(bytes: &[u8]) -> impl Iterator<Item = usize> {
+    memchr::memchr3_iter(MARKS[0], MARKS[1], MARKS[2], bytes)
+}
+
 fn name_in(line: &[u8]) -> Option<Name<'_>> {
     let word = first_word(line.strip_prefix(&[HEADER_MARK])?);
     Some(Name { kind: NameKind::Opening, word, version: None })
 }
 
 fn role_of(line: &[u8], _: RecordPart) -> LineRole {
-    if is_comment(line.trim_ascii_start()) { LineRole::Remark } else { LineRole::Sequence }
+    let line = line.trim_ascii_start();
+    let is_remark = is_comment(line) || line.starts_with(b"#") || line.starts_with(FILE_TITLE);
+    if is_remark { LineRole::Remark } else { LineRole::Sequence }
 }
 
 /// What follows the name in the header, with the blank between them.

@@ -6,7 +6,7 @@
 use super::detect::{self, Word};
 use super::full_lines::take_full_lines;
 use super::normalize::{LetterMarks, normalize};
-use super::records::{is_comment, is_header};
+use super::records::{is_comment, is_header, marks_in};
 use crate::formats::line::BYTE_ORDER_MARK;
 use crate::formats::ops::{Breaks, Lines, MAX_ENDING, MAX_OP_CONTENT, Op, Split, TAR_BLOCK};
 use crate::formats::tar;
@@ -57,6 +57,7 @@ pub fn split_lines(
         only_proteins: format == Format::Protein,
         sequence_len: 0,
         break_marks: Vec::new(),
+        searched: 0,
     };
     splitter.split();
     LinesDone { len: splitter.at, sequence_len: splitter.sequence_len }
@@ -79,6 +80,8 @@ struct Splitter<'a> {
     /// Bytes in lines of sequence within records.
     sequence_len: usize,
     break_marks: Vec<u8>,
+    /// No header or comment is glued to a word between `at` and here.
+    searched: usize,
 }
 
 /// The lines that go into one operation.
@@ -145,7 +148,7 @@ impl<'a> Splitter<'a> {
         self.lane = Some(lane);
         self.break_marks.clear();
         let start = self.out.texts[lane].len();
-        let op_end = self.window.len().min(self.at + OP_LETTERS);
+        let (width, op_end) = self.reach_of_op(width);
         let ending = self.take_sequence_line(lane, width);
         let mut group = LineGroup {
             lane,
@@ -172,6 +175,31 @@ impl<'a> Splitter<'a> {
         } else {
             Op::Uneven(lane, lines, breaks)
         });
+    }
+
+    /// The width of an operation whose first word has `width` bytes, and its `op_end`.
+    ///
+    /// Records are listed without their text, so the text must not hide a header or a comment that
+    /// is glued to a line of sequence. The operation ends before the word that has one, or, if that
+    /// is its first word, within it.
+    fn reach_of_op(&mut self, width: usize) -> (usize, usize) {
+        let window = self.window;
+        let op_end = window.len().min(self.at + OP_LETTERS);
+        let longest_word = width.max(MAX_RAGGED_LINE);
+        let end = window.len().min(op_end + longest_word);
+        let from = self.searched.max(self.at + 1).min(end);
+        let mut marks = marks_in(&window[from..end]).map(|offset| from + offset);
+        let glued = marks.find(|&mark| window[mark - 1] > b' ');
+        self.searched = glued.unwrap_or(end);
+        match glued {
+            None => (width, op_end),
+            Some(mark) if mark < self.at + width => (mark - self.at, self.at),
+            Some(mark) => {
+                let before = window[..mark].iter().rev().take(longest_word);
+                let word_start = mark - before.take_while(|&&byte| byte > b' ').count();
+                (width, op_end.min(word_start))
+            }
+        }
     }
 
     /// Takes the lines that are wrapped like the first of `group`, whose text begins at `start`.

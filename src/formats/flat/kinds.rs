@@ -1,7 +1,8 @@
 //! Tells the lines of a flat file apart, and flat files from other content.
 
 use super::records::{END, announces_sequence, opening_syntax};
-use crate::formats::line::{first_line, lines_of};
+use crate::formats::fasta::is_header;
+use crate::formats::line::{BYTE_ORDER_MARK, first_line, lines_of};
 use crate::formats::notes::Punctuation;
 use crate::formats::ops::{Margin, NUMBERED_WIDTH, Numbering, Syntax};
 
@@ -106,6 +107,14 @@ pub fn classify(line: &[u8], syntax: Syntax) -> LineKind {
     }
 }
 
+/// Whether `line` ends one record and opens the next, as `cat` makes it of a file that lacks its
+/// last line end.
+pub fn is_glued_end(line: &[u8]) -> bool {
+    let next =
+        line.strip_prefix(END).map(|next| next.strip_prefix(BYTE_ORDER_MARK).unwrap_or(next));
+    next.is_some_and(|next| is_header(next) || starts_record(next))
+}
+
 fn is_numbered(line: &[u8], syntax: Syntax) -> bool {
     let mut letters = [0; NUMBERED_WIDTH];
     let read = Numbering::read_line(margin_of(syntax), line.trim_ascii_end(), &mut letters);
@@ -124,7 +133,7 @@ fn classify_by_keyword(line: &[u8], syntax: Syntax) -> LineKind {
     };
     if opening_syntax(line).is_some() {
         LineKind::Opening
-    } else if line.trim_ascii_end() == END {
+    } else if line.trim_ascii_end() == END || is_glued_end(line) {
         LineKind::End
     } else if announces_sequence(line, syntax) {
         LineKind::Origin

@@ -32,6 +32,7 @@ pub const GENBANK: RecordSyntax = RecordSyntax {
     may_be_indented: false,
     first_part: RecordPart::Head { has_unseen: false },
     role_of: |line, part| role_of(line, part, Syntax::GenBank),
+    rest_of_line: |line| line.starts_with(END).then_some(END.len()),
     is_numbered: true,
     max_head_len: 16 << 10,
     description,
@@ -80,6 +81,9 @@ pub fn name_in(line: &[u8], syntax: Syntax) -> Option<Name<'_>> {
 fn role_of(line: &[u8], part: RecordPart, syntax: Syntax) -> LineRole {
     match part {
         _ if line.starts_with(END) => LineRole::End,
+        RecordPart::Sequence if matches!(line, [b'#' | b';', ..]) => LineRole::Remark,
+        // A record that is made of others may have an empty `ORIGIN` before the list of them.
+        RecordPart::Sequence if line.starts_with(b"CONTIG ") => LineRole::Remark,
         RecordPart::Sequence => LineRole::Sequence,
         RecordPart::Head { .. } if announces_sequence(line, syntax) => LineRole::LastOfHead,
         RecordPart::Head { has_unseen: true } if looks_numbered(line, syntax) => LineRole::Sequence,

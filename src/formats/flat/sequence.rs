@@ -3,7 +3,8 @@
 //! Lines in the usual form, whose numbers follow on, make one operation. Any other line gives up
 //! its letters word by word, and what stands between them goes to the headers.
 
-use super::kinds::{LineKind, classify, margin_of};
+use super::kinds::{LineKind, classify, is_glued_end, margin_of};
+use super::records::END;
 use crate::formats::fasta::{LetterMarks, is_header, is_protein, normalize_case};
 use crate::formats::line::{MAX_ODD_LINES, first_line, lines_of, without_ending};
 use crate::formats::ops::{
@@ -57,6 +58,10 @@ impl SequenceSplit {
     /// Takes the `//` that `content` starts with, and any empty lines. Returns their length.
     fn end_line(&mut self, content: &[u8]) -> usize {
         let line = first_line(content);
+        if is_glued_end(line) {
+            self.parts.push_line(END, END.len());
+            return END.len();
+        }
         let is_ending = |byte: &&u8| matches!(byte, b'\r' | b'\n');
         let empty = content[line.len()..].iter().take(MAX_ENDING - 2).take_while(is_ending).count();
         self.parts.push_line(&content[..line.len() + empty], without_ending(line).len());

@@ -88,10 +88,10 @@ impl RecordScanner {
                 None if end.is_some() && self.line_head.is_empty() => self.judge(piece),
                 None => {
                     self.line_head.extend_from_slice(piece);
-                    if end.is_some() || self.line_head.len() >= MAX_LINE_HEAD {
-                        self.judge_line_head();
-                    }
                 }
+            }
+            if end.is_some() || self.line_head.len() >= MAX_LINE_HEAD {
+                self.judge_line_head();
             }
             let Some((&line_end, rest)) = rest.split_first() else { return };
             if line_end == 0 {
@@ -171,12 +171,16 @@ impl RecordScanner {
     }
 
     fn judge_line_head(&mut self) {
-        if self.line_is_sequence.is_none() {
-            let mut head = std::mem::take(&mut self.line_head);
+        while self.line_is_sequence.is_none() {
+            let head = std::mem::take(&mut self.line_head);
             self.judge(&head);
-            head.clear();
-            self.line_head = head;
         }
+    }
+
+    /// Takes `rest`, which ends at `self.position`, for the start of a new line.
+    fn restart_line(&mut self, rest: &[u8]) {
+        self.line_is_sequence = None;
+        self.line_head.extend_from_slice(rest);
     }
 
     /// Takes in the start of a line, which ends at `self.position`.
@@ -229,7 +233,12 @@ impl RecordScanner {
                 self.stage = IN_SEQUENCE;
                 self.add_line(line);
             }
-            LineRole::End => self.close(start),
+            LineRole::End => {
+                self.close(start);
+                if let Some(at) = (syntax.rest_of_line)(line) {
+                    self.restart_line(&line[at..]);
+                }
+            }
         }
     }
 
@@ -265,8 +274,13 @@ impl RecordScanner {
     fn add_letters(&mut self, piece: &[u8]) {
         let Some(record) = &self.open else { return };
         let is_base = record.base_test();
-        let count = piece.iter().filter(|&&byte| is_base(byte)).count();
+        let end = (record.syntax.get().rest_of_line)(piece).unwrap_or(piece.len());
+        let (letters, rest) = piece.split_at(end);
+        let count = letters.iter().filter(|&&byte| is_base(byte)).count();
         self.add_bases(self.position - piece.len() as u64, count);
+        if !rest.is_empty() {
+            self.restart_line(rest);
+        }
     }
 
     fn add_bases(&mut self, position: u64, count: usize) {

@@ -1,0 +1,63 @@
+//! Records in untidy files: where they start and end, and what they are called.
+
+use crate::common::data::{bases, lines};
+use crate::common::folder::Folder;
+
+const FORMATS: [&str; 6] = ["auto", "raw", "fasta", "genbank", "gff", "protein"];
+
+fn text_of(len: usize, seed: u64) -> String {
+    String::from_utf8(bases(len, seed)).unwrap()
+}
+
+fn wrapped(sequence: &str) -> String {
+    String::from_utf8(lines(sequence.as_bytes(), 60, b"\n")).unwrap()
+}
+
+/// A GenBank record of twelve bases, with the lines `topics` behind its first.
+fn genbank(name: &str, topics: &str) -> String {
+    format!(
+        "LOCUS       {name} 12 bp    DNA     linear   BCT 01-JAN-2020\n{topics}\
+         FEATURES             Location/Qualifiers\n     source          1..12\n\
+         ORIGIN\n        1 ttgacattga ca\n//\n"
+    )
+}
+const OF_GENBANK: &str = "TTGACATTGACA";
+
+/// Checks that `content` has just these names and sequences, however it is split.
+fn assert_records(content: &str, records: &[(&str, &str)]) {
+    let folder = Folder::with(&[("a", content.as_bytes())]);
+    let row = |(name, sequence): &(&str, &str)| format!("{name}\t{}\ta\n", sequence.len());
+    let listing: String = records.iter().map(row).collect();
+    for format in FORMATS {
+        folder.bytes(&format!("ssszip -qf -1 --verify --format {format} a"));
+        assert_eq!(folder.text("ssszip list --records a.sssz"), listing, "{format}");
+        for (name, sequence) in records {
+            let printed = folder.text(&format!("ssszip get -n 0 a.sssz '{name}' 2>&1"));
+            assert_eq!(printed, format!(">{name}\n{sequence}\n"), "{format}");
+        }
+    }
+}
+
+#[test]
+fn comments_are_no_bases() {
+    let long = text_of(120, 1);
+    let (front, back) = long.split_at(60);
+    let content = format!(
+        ">p\nGGAT\n# batch 2\nCC ; checked\nAA # twice\n\n==> q.fa <==\n\
+         >q\n{front}#glued\n  # indented\n{back};glued\n"
+    );
+    assert_records(&content, &[("p", "GGATCCAA"), ("q", &long)]);
+}
+
+#[test]
+fn files_without_a_last_line_end_may_be_joined() {
+    for len in [5, 59, 60, 115, 120, 600, 611] {
+        let sequence = text_of(len, 2);
+        let body = wrapped(&sequence);
+        let content = format!(">p\n{0}>q\n{0}>r more\n{0}", body.trim_end());
+        assert_records(&content, &["p", "q", "r"].map(|name| (name, sequence.as_str())));
+    }
+    let [one, two] = ["ONE", "TWO"].map(|name| genbank(name, ""));
+    let content = [one.trim_end(), two.trim_end(), ">p\nGGAT\n"].concat();
+    assert_records(&content, &[("ONE", OF_GENBANK), ("TWO", OF_GENBANK), ("p", "GGAT")]);
+}
