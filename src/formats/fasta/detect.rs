@@ -1,6 +1,7 @@
 //! Guesses at what bytes are. A wrong guess costs size, never content.
 
 use super::records::HEADER_MARK;
+use crate::formats::line::first_word;
 
 /// How much of a line is looked at.
 const GLANCE: usize = 32;
@@ -60,6 +61,19 @@ pub fn classify(word: &[u8]) -> Word {
         Word::Nucleotides
     } else {
         Word::Residues
+    }
+}
+
+/// Shorter rows of letters that are no bases are taken for words, and not for a protein.
+pub const MIN_RESIDUES: usize = 16;
+
+/// Whether `line` is sequence, and not prose.
+pub fn is_evident_sequence(line: &[u8]) -> bool {
+    let letters: Vec<u8> = line.iter().copied().filter(|&byte| byte > b' ').take(GLANCE).collect();
+    match classify(&letters) {
+        Word::Nucleotides => letters.iter().any(u8::is_ascii_alphabetic),
+        Word::Residues => first_word(line).len() >= MIN_RESIDUES,
+        Word::Other => false,
     }
 }
 

@@ -10,7 +10,7 @@ mod normalize;
 mod records;
 mod splitter;
 
-pub use detect::{is_protein, may_hold_sequence};
+pub use detect::{is_evident_sequence, is_protein, may_hold_sequence};
 pub use fai::{FaiBuilder, is_plain_sequence};
 pub use normalize::{LetterMarks, normalize_case};
 pub use records::{HEADER_MARK, is_comment, is_header};

@@ -3,19 +3,17 @@
 //! Lines that are wrapped alike make one operation. Each operation stands on its own, so an odd
 //! line costs only itself.
 
-use super::detect::{self, Word};
+use super::detect::{self, MIN_RESIDUES, Word};
 use super::full_lines::take_full_lines;
 use super::normalize::{LetterMarks, normalize};
 use super::records::{is_comment, is_header, marks_in};
-use crate::formats::line::BYTE_ORDER_MARK;
+use crate::formats::line::{BYTE_ORDER_MARK, SAMPLE_LEN};
 use crate::formats::ops::{Breaks, Lines, MAX_ENDING, MAX_OP_CONTENT, Op, Split, TAR_BLOCK};
 use crate::formats::tar;
 use crate::support::options::Format;
 use crate::support::varbyte;
 use crate::text::lane::Lane;
 
-/// Shorter rows of letters that are no bases are taken for words, and not for a protein.
-const MIN_RESIDUES: usize = 16;
 /// A longer line with a tar header in it holds other things too.
 const MAX_TAR_LINE: usize = 8 * TAR_BLOCK;
 
@@ -35,12 +33,14 @@ pub struct LinesDone {
 }
 
 /// Splits `window`, which starts `offset` bytes into its segment's content. It stops before a line,
-/// but not the first, if `stops_at` holds for the content from there on.
+/// but not the first, if `stops_at` holds for the content from there on. A line that `is_claimed`
+/// by another format is never taken for sequence.
 pub fn split_lines(
     window: &[u8],
     offset: usize,
     format: Format,
     stops_at: &dyn Fn(&[u8]) -> bool,
+    is_claimed: fn(&[u8]) -> bool,
     out: &mut Split,
 ) -> LinesDone {
     debug_assert!(window.len() <= MAX_OP_CONTENT);
@@ -48,6 +48,7 @@ pub fn split_lines(
         window,
         offset,
         stops_at,
+        is_claimed,
         at: 0,
         out,
         marks: LetterMarks::default(),
@@ -67,6 +68,7 @@ struct Splitter<'a> {
     window: &'a [u8],
     offset: usize,
     stops_at: &'a dyn Fn(&[u8]) -> bool,
+    is_claimed: fn(&[u8]) -> bool,
     at: usize,
     out: &'a mut Split,
     marks: LetterMarks,
@@ -106,7 +108,9 @@ impl<'a> Splitter<'a> {
             if self.at > 0 && self.stops_before(rest, word.len()) {
                 break;
             }
-            if let Some(lane) = self.lane_of(word) {
+            if let Some(lane) = self.lane_of(word)
+                && !self.is_of_other_format(rest, word.len())
+            {
                 let start = self.at;
                 self.sequence(lane, word.len());
                 self.sequence_len += if self.in_record { self.at - start } else { 0 };
@@ -123,6 +127,25 @@ impl<'a> Splitter<'a> {
     fn stops_before(&self, rest: &[u8], len: usize) -> bool {
         // Annotation starts with a word that has a blank or a tab after it.
         matches!(rest.get(len), Some(b' ' | b'\t')) && !is_header(rest) && (self.stops_at)(rest)
+    }
+
+    /// Whether `rest`, whose first word has `len` bytes, starts a line that only looks like sequence.
+    /// The records depend on such lines, also where the user has turned their own split off.
+    #[inline]
+    fn is_of_other_format(&self, rest: &[u8], len: usize) -> bool {
+        let before = &self.window[..self.window.len() - rest.len()];
+        if !matches!(rest.get(len), Some(b' ' | b'\t')) || matches!(before, [.., b' ' | b'\t']) {
+            return false;
+        }
+        let sample = &rest[..rest.len().min(SAMPLE_LEN)];
+        let line = &sample[..memchr::memchr2(b'\n', b'\r', sample).unwrap_or(sample.len())];
+        (self.is_claimed)(line)
+    }
+
+    /// Whether an operation must end before `rest`, whose first word has `len` bytes.
+    #[inline]
+    fn ends_op(&self, rest: &[u8], len: usize) -> bool {
+        self.stops_before(rest, len) || self.is_of_other_format(rest, len)
     }
 
     /// The lane for a line that starts with `word`, if it is sequence.
@@ -245,7 +268,7 @@ impl<'a> Splitter<'a> {
         // Full lines are the bulk of a file, so they get only a look at their first byte.
         let glance = if len == width { 1 } else { len };
         let is_sequence = len <= width && detect::classify(&rest[..glance]) != Word::Other;
-        (is_sequence && !self.stops_before(rest, len)).then_some(len)
+        (is_sequence && !self.ends_op(rest, len)).then_some(len)
     }
 
     /// The length of the line at `at`, if it is sequence of any width that `group` can take.
@@ -255,7 +278,7 @@ impl<'a> Splitter<'a> {
             .get(at..)
             .filter(|rest| rest.first().is_some_and(|&byte| detect::is_letter(byte)))?;
         let len = word_len(&rest[..rest.len().min(MAX_RAGGED_LINE)]);
-        let fits = at < group.op_end && len < MAX_RAGGED_LINE && !self.stops_before(rest, len);
+        let fits = at < group.op_end && len < MAX_RAGGED_LINE && !self.ends_op(rest, len);
         (fits && self.lane_of(&rest[..len]) == Some(group.lane)).then_some(len)
     }
 

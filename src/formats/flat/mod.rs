@@ -12,7 +12,7 @@ mod sequence;
 mod table;
 
 pub use cut::{NAMES_REACH, last_record_end, late_opening};
-pub use kinds::{ends_in_sequence, looks_flat};
+pub use kinds::{ends_in_sequence, looks_flat, starts_record};
 
 use super::file_format::{Annotation, AnnotationSplitter, FileFormat};
 use super::line::{SAMPLE_LEN, first_line, glances, lines_of, telling_lines, without_ending};

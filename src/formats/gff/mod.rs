@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use super::fasta;
 use super::file_format::{Annotation, FileFormat};
+use super::flat;
 use super::line::{
     MAX_ODD_LINES, SAMPLE_LEN, first_line, glances, lines_of, telling_lines, without_ending,
 };
@@ -126,7 +127,10 @@ fn split_rows(content: &[u8], out: &mut Split) -> usize {
             rows.push((place, RowTabs(tabs.0.map(|tab| start + tab))));
         } else if !line.starts_with(b"#") {
             odd_lines += 1;
-            if odd_lines > MAX_ODD_LINES || fasta::is_header(line) || tar::holds_header(line) {
+            // Notes are not searched for records, so none may open in them.
+            let opens_record =
+                fasta::is_header(line.trim_ascii_start()) || flat::starts_record(line);
+            if odd_lines > MAX_ODD_LINES || opens_record || tar::holds_header(line) {
                 break;
             }
             continue;

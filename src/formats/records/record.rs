@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 
+use crate::formats::ops::Lines;
 use crate::formats::table::SyntaxId;
 
 /// A sequence in an archive: a record of FASTA, also at the end of GFF, or of GenBank or EMBL.
@@ -36,6 +37,12 @@ pub struct Bookmark {
 impl Record {
     pub(crate) fn goes_by(&self, name: &[u8]) -> bool {
         self.name == name || self.accession.as_deref() == Some(name)
+    }
+
+    /// Whether the letters that the layout counts in `lines` are the record's bases. The layout
+    /// leaves out the numbers in the margin, which only flat files do.
+    pub(crate) fn counts_as_layout_does(&self, lines: &Lines) -> bool {
+        lines.numbering.is_none() || self.syntax.get().is_numbered
     }
 
     /// The test of whether a byte counts as a base within a line of the record's sequence.

@@ -4,14 +4,16 @@
 //! be sequence or annotation, the scanner takes their length in place of their bytes.
 
 use super::record::{Bookmark, Record};
-use crate::formats::fastq;
 use crate::formats::file_format::{LineRole, Name, NameKind, RecordPart};
 use crate::formats::line::BYTE_ORDER_MARK;
 use crate::formats::ops::Lines;
 use crate::formats::table::{NameLine, is_owned_line};
+use crate::formats::{fasta, fastq};
 
-/// A file whose first record comes later than this is not searched byte by byte.
+/// Behind more text than this, a line with `>` is more likely a quote than the file's first header.
 const MAX_PREAMBLE: u64 = 16 << 10;
+/// A file whose first record comes later than this is not searched byte by byte.
+const MAX_SEARCHED_TEXT: u64 = 4 << 20;
 /// A line is judged by this many bytes, which is also the longest name.
 const MAX_LINE_HEAD: usize = 64 << 10;
 /// Within a record, reading can start about this often.
@@ -51,6 +53,8 @@ pub struct RecordScanner {
     line_is_sequence: Option<bool>,
     /// Whether something that is no sequence has passed since the last base.
     is_interrupted: bool,
+    /// Whether the open record follows a long preamble, and counts only if sequence comes next.
+    is_on_trial: bool,
 }
 
 impl RecordScanner {
@@ -67,6 +71,7 @@ impl RecordScanner {
             line_head: Vec::new(),
             line_is_sequence: None,
             is_interrupted: true,
+            is_on_trial: false,
         }
     }
 
@@ -108,6 +113,13 @@ impl RecordScanner {
     pub fn sequence(&mut self, lines: &Lines, content_len: usize) -> bool {
         // The rest of a name may look like sequence.
         if NameLine::of(&self.line_head).is_some() {
+            return false;
+        }
+        // The lines before a sequence may end with the one that announces it.
+        if self.is_on_trial || self.stage == Stage::Within(RecordPart::Head { has_unseen: false }) {
+            return false;
+        }
+        if self.open.as_ref().is_some_and(|record| !record.counts_as_layout_does(lines)) {
             return false;
         }
         if self.stage == Stage::Within(RecordPart::Head { has_unseen: true }) {
@@ -158,11 +170,21 @@ impl RecordScanner {
     fn break_off(&mut self) {
         match self.stage {
             Stage::Preamble | Stage::Text | Stage::Foreign => self.stage = Stage::Foreign,
+            _ if self.is_on_trial => self.stage = Stage::Foreign,
             _ => self.close(self.position),
         }
     }
 
+    /// Drops the open record if it is on trial, and goes on with the preamble.
+    fn fail_trial(&mut self) {
+        if std::mem::take(&mut self.is_on_trial) {
+            self.open = None;
+            self.stage = Stage::Preamble;
+        }
+    }
+
     fn close(&mut self, end: u64) {
+        self.fail_trial();
         if let Some(mut record) = self.open.take() {
             record.content.end = end;
             self.found.push(record);
@@ -193,13 +215,20 @@ impl RecordScanner {
         let trimmed = &line[line.iter().take_while(|&&byte| byte <= b' ').count()..];
         let start = self.position - trimmed.len() as u64;
         self.line_is_sequence = Some(false);
+        if self.is_on_trial && !trimmed.is_empty() && !fasta::is_comment(trimmed) {
+            if fasta::is_evident_sequence(trimmed) {
+                self.is_on_trial = false;
+            } else {
+                self.fail_trial();
+            }
+        }
         match (self.stage, self.name_line(line, trimmed)) {
             (Stage::Text | Stage::Foreign, _) => {}
             // In FASTQ, a line of qualities may start like a header.
             (Stage::Preamble, _) if start == self.file_start && fastq::is_header(line) => {
                 self.stage = Stage::Foreign;
             }
-            (Stage::Preamble, _) if start - self.file_start > MAX_PREAMBLE => {
+            (Stage::Preamble, _) if start - self.file_start > MAX_SEARCHED_TEXT => {
                 self.stage = Stage::Text;
             }
             (_, Some(named)) if named.opens_record() => self.begin(named, start),
@@ -243,7 +272,10 @@ impl RecordScanner {
     }
 
     fn begin(&mut self, NameLine { syntax, name }: NameLine, start: u64) {
+        let is_late = self.stage == Stage::Preamble && start - self.file_start > MAX_PREAMBLE;
         self.close(start);
+        // The line that opens a flat file's record is evidence enough.
+        self.is_on_trial = is_late && !syntax.get().is_numbered;
         self.is_interrupted = true;
         self.stage = Stage::Within(syntax.get().first_part);
         self.open = Some(Record {

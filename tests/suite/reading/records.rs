@@ -61,3 +61,23 @@ fn files_without_a_last_line_end_may_be_joined() {
     let content = [one.trim_end(), two.trim_end(), ">p\nGGAT\n"].concat();
     assert_records(&content, &[("ONE", OF_GENBANK), ("TWO", OF_GENBANK), ("p", "GGAT")]);
 }
+
+#[test]
+fn formats_may_follow_each_other_in_any_order() {
+    let sequence = text_of(180, 3);
+    let fasta = format!(">p\n{}", wrapped(&sequence));
+    let row = "chr\ttool\tgene\t1\t9\t.\t+\t.\tID=g1;Name=g\n";
+    let flat = genbank("ONE", "");
+    let (of_fasta, of_flat) = (("p", sequence.as_str()), ("ONE", OF_GENBANK));
+    assert_records(&[&fasta, &*flat].concat(), &[of_fasta, of_flat]);
+    assert_records(&[&fasta, row, &flat, row].concat(), &[of_fasta, of_flat]);
+    assert_records(&[row, &flat, &fasta, row].concat(), &[of_flat, of_fasta]);
+}
+
+#[test]
+fn behind_much_prose_a_header_needs_its_sequence() {
+    let prose = "Notes on the samples of this spring.\n".repeat(1500);
+    let content = format!("{prose}> a quote\nand its answer\n>p\nGGAT\n>q\nMKV\n");
+    assert_records(&content, &[("p", "GGAT"), ("q", "MKV")]);
+    assert_records(&format!("{prose}{}", genbank("ONE", "")), &[("ONE", OF_GENBANK)]);
+}

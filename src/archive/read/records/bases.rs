@@ -54,7 +54,7 @@ fn append_from_lines(
         };
         seen += match placed.op {
             Op::Lines(lane, lines) | Op::Uneven(lane, lines, _)
-                if part.start == placed.content.start =>
+                if part.start == placed.content.start && record.counts_as_layout_does(&lines) =>
             {
                 let letters = among_next(lines.len);
                 if !letters.is_empty() {
