@@ -64,6 +64,19 @@ pub struct Name<'a> {
     pub word: &'a [u8],
     /// The version, where the line has it apart from the word.
     pub version: Option<&'a [u8]>,
+    /// Whether the record's length follows the name without a blank, and so is part of `word`.
+    pub runs_into_length: bool,
+}
+
+impl<'a> Name<'a> {
+    /// All that the name may turn out to be, once the record's length is known.
+    pub fn candidates(self) -> impl Iterator<Item = &'a [u8]> {
+        const MAX_DIGITS: usize = 12;
+        let most = if self.runs_into_length { MAX_DIGITS } else { 0 };
+        let last_bytes = self.word.iter().rev().take(most);
+        let digits = last_bytes.take_while(|byte| byte.is_ascii_digit()).count();
+        (0..=digits).map(move |dropped| &self.word[..self.word.len() - dropped])
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -73,6 +86,8 @@ pub enum NameKind {
     Accession,
     /// The accession with its version, which is preferred to the bare one.
     Versioned,
+    /// The submitter's name for a record that has no accession yet.
+    Submitted,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -49,7 +49,7 @@ pub fn names_of<'a>(layout: &FrameLayout<'a>, content_len: usize) -> Result<Vec<
     let mut ops = layout.ops(OpPosition::default());
     while ops.position().content < content_len {
         if let Op::Header { line, .. } = ops.next_op()? {
-            names.extend(NameLine::of(line).map(|line| line.name.word));
+            names.extend(NameLine::of(line).into_iter().flat_map(|line| line.name.candidates()));
         }
     }
     Ok(names)

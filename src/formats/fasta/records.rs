@@ -39,7 +39,7 @@ pub fn marks_in(bytes: &[u8]) -> impl Iterator<Item = usize> {
 
 fn name_in(line: &[u8]) -> Option<Name<'_>> {
     let word = first_word(line.strip_prefix(&[HEADER_MARK])?);
-    Some(Name { kind: NameKind::Opening, word, version: None })
+    Some(Name { kind: NameKind::Opening, word, version: None, runs_into_length: false })
 }
 
 fn role_of(line: &[u8], _: RecordPart) -> LineRole {

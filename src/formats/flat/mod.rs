@@ -14,17 +14,20 @@ mod table;
 pub use cut::{NAMES_REACH, last_record_end, late_opening};
 pub use kinds::{ends_in_sequence, looks_flat, starts_record};
 
-use super::file_format::{Annotation, AnnotationSplitter, FileFormat};
+use super::fasta;
+use super::file_format::{Annotation, AnnotationSplitter, FileFormat, NameKind};
 use super::line::{SAMPLE_LEN, first_line, glances, lines_of, telling_lines, without_ending};
 use super::notes::Sequence;
 use super::ops::{Split, Syntax};
 use crate::support::options::Format;
 use crate::text::lane::Lane;
+use kinds::LineKind;
 use records::opening_syntax;
 use sequence::SequenceSplit;
 
-/// The lines that name a record are among its first so many.
-const MAX_NAMING_LINES: usize = 16;
+/// The lines that name a record are among its first so many. Before its version, a record may list
+/// thousands of secondary accessions.
+const MAX_NAMING_LINES: usize = 4096;
 
 pub(super) static FORMAT: FileFormat = FileFormat {
     suffixes: &["gb", "gbk", "gbff", "gpff", "embl"],
@@ -101,10 +104,17 @@ fn names_len(content: &[u8], syntax: Syntax) -> usize {
     let Some(first) = lines.next().filter(|line| opening_syntax(line).is_some()) else { return 0 };
     let mut end = first.len();
     let mut len = end;
-    for line in lines.take_while(|line| kinds::classify(line, syntax) == kinds::LineKind::Topic) {
+    let is_before_features = |line: &&[u8]| match kinds::classify(line, syntax) {
+        LineKind::Topic | LineKind::Continuation => true,
+        LineKind::Odd => !fasta::is_header(line) && !line.contains(&0),
+        _ => false,
+    };
+    for line in lines.take_while(is_before_features) {
         end += line.len();
-        if records::name_in(line, syntax).is_some() {
-            len = end;
+        let Some(name) = records::name_in(line, syntax) else { continue };
+        len = end;
+        if name.kind == NameKind::Versioned {
+            break;
         }
     }
     len

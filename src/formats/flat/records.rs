@@ -23,6 +23,8 @@ const VERSION: &[u8] = b"VERSION ";
 const ID: &[u8] = b"ID   ";
 const AC: &[u8] = b"AC   ";
 const SV: &[u8] = b"SV   ";
+/// How the line starts that names an entry which is being submitted to ENA.
+const SUBMITTED: &[u8] = b"AC * ";
 /// The line that ends a record.
 pub const END: &[u8] = b"//";
 
@@ -39,7 +41,7 @@ pub const GENBANK: RecordSyntax = RecordSyntax {
 };
 
 pub const EMBL: RecordSyntax = RecordSyntax {
-    keywords: &[ID, AC, SV],
+    keywords: &[ID, AC, SV, SUBMITTED],
     name_in: |line| name_in(line, Syntax::Embl),
     role_of: |line, part| role_of(line, part, Syntax::Embl),
     ..GENBANK
@@ -64,18 +66,23 @@ pub fn announces_sequence(line: &[u8], syntax: Syntax) -> bool {
 
 pub fn name_in(line: &[u8], syntax: Syntax) -> Option<Name<'_>> {
     let keywords = if syntax == Syntax::Embl { EMBL.keywords } else { GENBANK.keywords };
-    let kinds = [NameKind::Opening, NameKind::Accession, NameKind::Versioned];
+    let kinds = [NameKind::Opening, NameKind::Accession, NameKind::Versioned, NameKind::Submitted];
     let (keyword, kind) =
         keywords.iter().zip(kinds).find(|(keyword, _)| line.starts_with(keyword))?;
     if kind == NameKind::Opening && opening_syntax(line).is_none() {
         return None;
     }
     let word = first_word(&line[keyword.len()..]);
+    // Prokka writes a long name right up to the length, so that the unit is the next word.
+    let mut words = line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty());
+    let runs_into_length = *keyword == LOCUS && matches!(words.nth(2), Some(b"bp" | b"aa"));
     let word = word.strip_suffix(b";").unwrap_or(word);
     // EMBL's first line has the accession as its name, and then the version.
     let second_field = line.split(|&byte| byte == b';').nth(1).filter(|_| *keyword == ID);
     let version = second_field.and_then(|field| field.trim_ascii().strip_prefix(b"SV "));
-    Some(Name { kind, word, version: version.map(<[u8]>::trim_ascii) })
+    let version = version.map(<[u8]>::trim_ascii);
+    let version = version.filter(|number| number.iter().all(u8::is_ascii_digit));
+    Some(Name { kind, word, version, runs_into_length })
 }
 
 fn role_of(line: &[u8], part: RecordPart, syntax: Syntax) -> LineRole {

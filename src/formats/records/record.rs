@@ -39,6 +39,14 @@ impl Record {
         self.name == name || self.accession.as_deref() == Some(name)
     }
 
+    /// Takes the digits of the length off the name, if it ends in them and has more.
+    pub(super) fn drop_length_from_name(&mut self) {
+        let name = self.name.strip_suffix(self.len.to_string().as_bytes());
+        if let Some(name) = name.filter(|name| !name.is_empty() && self.len > 0) {
+            self.name.truncate(name.len());
+        }
+    }
+
     /// Whether the letters that the layout counts in `lines` are the record's bases. The layout
     /// leaves out the numbers in the margin, which only flat files do.
     pub(crate) fn counts_as_layout_does(&self, lines: &Lines) -> bool {

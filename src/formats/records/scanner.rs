@@ -55,6 +55,11 @@ pub struct RecordScanner {
     is_interrupted: bool,
     /// Whether the open record follows a long preamble, and counts only if sequence comes next.
     is_on_trial: bool,
+    /// Whether the name of the open record still has the record's length at its end.
+    name_has_length: bool,
+    /// Whether the last line gave an accession without a version. A better name may follow, which
+    /// release 2.0.0 left among the annotation. So annotation that comes next is needed as bytes.
+    pub awaits_name: bool,
 }
 
 impl RecordScanner {
@@ -72,6 +77,8 @@ impl RecordScanner {
             line_is_sequence: None,
             is_interrupted: true,
             is_on_trial: false,
+            name_has_length: false,
+            awaits_name: false,
         }
     }
 
@@ -187,6 +194,9 @@ impl RecordScanner {
         self.fail_trial();
         if let Some(mut record) = self.open.take() {
             record.content.end = end;
+            if self.name_has_length {
+                record.drop_length_from_name();
+            }
             self.found.push(record);
         }
         self.stage = Stage::Between;
@@ -215,6 +225,7 @@ impl RecordScanner {
         let trimmed = &line[line.iter().take_while(|&&byte| byte <= b' ').count()..];
         let start = self.position - trimmed.len() as u64;
         self.line_is_sequence = Some(false);
+        self.awaits_name &= trimmed.is_empty();
         if self.is_on_trial && !trimmed.is_empty() && !fasta::is_comment(trimmed) {
             if fasta::is_evident_sequence(trimmed) {
                 self.is_on_trial = false;
@@ -276,6 +287,7 @@ impl RecordScanner {
         self.close(start);
         // The line that opens a flat file's record is evidence enough.
         self.is_on_trial = is_late && !syntax.get().is_numbered;
+        self.name_has_length = name.runs_into_length;
         self.is_interrupted = true;
         self.stage = Stage::Within(syntax.get().first_part);
         self.open = Some(Record {
@@ -291,8 +303,14 @@ impl RecordScanner {
 
     fn add_accession(&mut self, name: Name) {
         let Some(record) = &mut self.open else { return };
-        let is_better = name.kind == NameKind::Versioned || record.accession.is_none();
+        let is_better = match (name.kind, &record.accession) {
+            (NameKind::Versioned, _) | (_, None) => true,
+            // A placeholder stands both as the name and as the accession.
+            (NameKind::Submitted, Some(accession)) => *accession == record.name,
+            _ => false,
+        };
         if is_better && !name.word.is_empty() {
+            self.awaits_name = name.kind == NameKind::Accession;
             record.accession = Some(name.word.to_vec());
         }
     }

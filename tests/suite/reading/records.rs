@@ -81,3 +81,40 @@ fn behind_much_prose_a_header_needs_its_sequence() {
     assert_records(&content, &[("p", "GGAT"), ("q", "MKV")]);
     assert_records(&format!("{prose}{}", genbank("ONE", "")), &[("ONE", OF_GENBANK)]);
 }
+
+#[test]
+fn a_name_that_runs_into_the_length_is_parted_from_it() {
+    let run_in = |name| genbank(name, "").replacen(" 12 bp", "12 bp", 1);
+    let names = ["NODE_1_length_12_cov_3.512", "a_very_long_scaffold_12", "contig12"];
+    let content = [run_in(names[0]), run_in(names[1]), genbank(names[2], "")].concat();
+    assert_records(&content, &names.map(|name| (name, OF_GENBANK)));
+
+    let folder = Folder::with(&[("a.gbk", content.as_bytes())]);
+    folder.write("a.fa", format!(">{}\n{OF_GENBANK}\n", names[1]).as_bytes());
+    folder.bytes("ssszip create -q all.sssz a.fa a.gbk");
+    let count = folder.text(&format!("ssszip get all.sssz --each {} | grep -c '>'", names[1]));
+    assert_eq!(count, "2\n");
+}
+
+#[test]
+fn a_second_name_is_found_however_late_it_comes() {
+    let filler = "            AB000002 AB000003\n".repeat(40);
+    let submitted = |name: &str, sequence: &str| {
+        format!(
+            "ID   XXX; SV XXX; linear; DNA; XXX; PRO; 4 BP.\nXX\nAC   XXX;\nXX\nAC * {name}\nXX\n\
+             FH   Key             Location/Qualifiers\nSQ   Sequence 4 BP;\n     {sequence:70}    4\n//\n"
+        )
+    };
+    let content = [
+        genbank("ONE", &format!("ACCESSION   AB000001\n{filler}VERSION     AB000001.7\n")),
+        genbank("TWO", &format!("DEFINITION  Long.\n{filler}\nVERSION     CD000001.2\n")),
+        submitted("_first", "ggat"),
+        submitted("_second", "ccta"),
+    ];
+    let folder = Folder::with(&[("a", content.concat().as_bytes())]);
+    for format in FORMATS {
+        folder.bytes(&format!("ssszip -qf -1 --format {format} a"));
+        let printed = folder.text("ssszip get a.sssz AB000001.7 CD000001.2 _second | grep -v '>'");
+        assert_eq!(printed, format!("{OF_GENBANK}\n{OF_GENBANK}\nCCTA\n"), "{format}");
+    }
+}

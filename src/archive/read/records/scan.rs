@@ -40,7 +40,7 @@ pub fn scan(
                 Op::Lines(_, lines) | Op::Uneven(_, lines, _)
                     if part == placed.content
                         && scanner.sequence(&lines, placed.op.content_len()) => {}
-                Op::Notes(passage) if part == placed.content => {
+                Op::Notes(passage) if part == placed.content && !scanner.awaits_name => {
                     scanner.annotation(passage.content_len)
                 }
                 op => {

@@ -205,7 +205,7 @@ fn next_opening(walker: &mut Walker, content: &mut Range<u64>, name: &[u8]) -> R
             opening = Some(placed.content.start);
         }
         let is_stem = line.name.version.is_some() && line.name.word == names::stem(name);
-        if opening.is_some() && (line.name.word == name || is_stem) {
+        if opening.is_some() && (line.name.candidates().any(|word| word == name) || is_stem) {
             return Ok(opening);
         }
     }
