@@ -7,6 +7,7 @@ use super::archive::Archive;
 use super::choose::Among;
 use super::records::{Record, RecordTable, append_bases};
 use crate::decode::access::{Entry, Walker};
+use crate::formats::records::doubt_about;
 use crate::support::error::{Error, InFile, Remedy, Result, printable, shown};
 use crate::support::options::Event;
 
@@ -88,6 +89,9 @@ impl Archive {
         let mut fetched = Vec::new();
         let walker = &mut Walker::new(&self.frames);
         append_bases(walker, record, bases, &mut fetched).in_file(&self.path)?;
+        if let Some(doubt) = doubt_about(record, &fetched) {
+            self.runtime.options.report(Event::Notice(&doubt));
+        }
         Ok(fetched)
     }
 

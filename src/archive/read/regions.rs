@@ -12,6 +12,7 @@ use super::positions::parse_positions;
 use super::records::{Record, append_bases, full_header};
 use crate::archive::names::readings;
 use crate::decode::access::{Entry, Walker};
+use crate::formats::records::doubt_about;
 use crate::support::error::{Error, InFile, Result, printable};
 use crate::support::options::Event;
 
@@ -269,6 +270,7 @@ impl<'a> RegionWriter<'a> {
         lines.push(b'\n');
         let mut column = 0;
         let mut bases = Vec::new();
+        let mut doubt = doubt_about(record, &bases);
         while !left.is_empty() {
             let len = STEP.min(left.end - left.start);
             bases.clear();
@@ -281,10 +283,14 @@ impl<'a> RegionWriter<'a> {
                 append_bases(walker, record, left.start..left.start + len, &mut bases)?;
                 left.start += len;
             }
+            doubt = doubt.or_else(|| doubt_about(record, &bases));
             column = wrap(&bases, self.width, column, &mut lines);
             output.write_all(&lines)?;
             lines.clear();
             self.archive.frames.check_cancelled()?;
+        }
+        if let Some(doubt) = doubt {
+            self.notify(&doubt);
         }
         if column > 0 {
             lines.push(b'\n');

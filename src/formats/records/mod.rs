@@ -1,7 +1,9 @@
 //! The sequence records of a file: where each lies, and what it is called.
 
+mod doubt;
 mod record;
 mod scanner;
 
+pub use doubt::doubt_about;
 pub use record::{Bookmark, Record};
 pub use scanner::{MIN_SEQUENCE_LEN, RecordScanner, Stage};

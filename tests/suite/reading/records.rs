@@ -118,3 +118,27 @@ fn a_second_name_is_found_however_late_it_comes() {
         assert_eq!(printed, format!("{OF_GENBANK}\n{OF_GENBANK}\nCCTA\n"), "{format}");
     }
 }
+
+#[test]
+fn what_cannot_be_bases_is_warned_of() {
+    let long = wrapped(&text_of(300, 4));
+    let content = format!(
+        ">empty\n>digits\n1 GGAT\n>prose\n{long}second file\n{long}>reads\n{long}@r1\n\
+         >protein\nMKVLE*\n>aligned\nGG--RY.n?\n\
+         LOCUS       MAP 90 bp    DNA     linear   CON 01-JAN-2020\nCONTIG      join(A.1:1..90)\n//\n"
+    );
+    let folder = Folder::with(&[("a", content.as_bytes())]);
+    for format in ["auto", "raw"] {
+        folder.bytes(&format!("ssszip -qf --format {format} a"));
+        for (name, warning) in [
+            ("empty", "the record empty has no sequence"),
+            ("MAP", "does not hold its bases"),
+            ("digits", "holds \"1\""),
+            ("prose", "holds \"e\""),
+            ("reads -i", "cannot be a base"),
+        ] {
+            folder.says(&format!("ssszip get a.sssz {name}"), 0, warning);
+        }
+        assert_eq!(folder.says("ssszip get a.sssz protein aligned prose:1-300", 0, ""), "");
+    }
+}
