@@ -66,6 +66,7 @@ impl Archive {
 
     /// The record with this name or accession. If several files have it, `file` must say which
     /// is meant, as for [`find_files`](Self::find_files). Within a file, the first is taken.
+    /// A later one goes by its whole header, and by `NAME#2`, `NAME#3` and so on.
     pub fn record(&self, name: &[u8], file: Option<&Path>) -> Result<Record> {
         let scope = self.scope_of(file)?;
         let scope = scope.as_deref();
@@ -106,7 +107,7 @@ impl Archive {
             has_one = true;
             Ok(false)
         };
-        self.finder.each_named(&self.frames, scope, name, found).in_file(&self.path)?;
+        self.each_going_by(scope, name, found).in_file(&self.path)?;
         Ok(has_one)
     }
 
@@ -134,7 +135,7 @@ impl Archive {
             let refusal = format!("{name} is in several files, such as {one} and {other}");
             Err(Error::Invalid(refusal).with_remedy(&self.path, Remedy::ChooseFile))
         };
-        self.finder.each_named(&self.frames, scope, name, found).in_file(&self.path)?;
+        self.each_going_by(scope, name, found).in_file(&self.path)?;
         if let Some(first) = first.as_ref().filter(|_| count > 1) {
             self.warn_of_repeats(name, count, &file_of(first).name);
         }
@@ -143,7 +144,10 @@ impl Archive {
 
     pub(super) fn warn_of_repeats(&self, name: &[u8], count: usize, file: &Path) {
         let (name, file) = (printable(name), shown(file));
-        let notice = format!("{count} records in {file} have the name {name}: the first is taken");
+        let notice = format!(
+            "{count} records in {file} have the name {name}: the first is taken, \
+             and the whole header or {name}#2 gives another"
+        );
         self.runtime.options.report(Event::Notice(&notice));
     }
 

@@ -3,6 +3,7 @@
 //! `decode::access` gives any range of the content. `tar` and `records` find what lies in it.
 //! `archive` holds these together, and the other files each add one kind of request to it.
 
+mod aliases;
 mod archive;
 mod bgzf;
 mod choose;

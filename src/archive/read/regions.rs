@@ -131,11 +131,15 @@ impl<'a> RegionWriter<'a> {
     /// Writes `NAME`, `NAME:FROM` or `NAME:FROM-TO`, counted from 1 and inclusive, or the reverse
     /// complement of that. A name may stand in braces.
     pub fn region(&mut self, region: &[u8], reverse: bool, mut output: impl Write) -> Result<()> {
+        // No name starts or ends with a blank.
+        let region = region.trim_ascii();
         if self.try_region(region, reverse, &mut output)? {
             return Ok(());
         }
         self.archive.finder.distrust_summaries();
-        for reading in readings(OsStr::from_bytes(region).as_ref()) {
+        // A header may have been pasted with its mark.
+        let unmarked = region.strip_prefix(b">").unwrap_or(region);
+        for reading in readings(OsStr::from_bytes(unmarked).as_ref()) {
             if self.try_region(reading.as_os_str().as_bytes(), reverse, &mut output)? {
                 return Ok(());
             }
@@ -234,10 +238,7 @@ impl<'a> RegionWriter<'a> {
             }
             Ok(true)
         };
-        archive
-            .finder
-            .each_named(&archive.frames, self.scope.as_deref(), name, found)
-            .in_file(&archive.path)?;
+        archive.each_going_by(self.scope.as_deref(), name, found).in_file(&archive.path)?;
         for (file, record, count) in &firsts {
             if *count > 1 {
                 archive.warn_of_repeats(name, *count, &file.name);

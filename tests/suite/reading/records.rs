@@ -142,3 +142,27 @@ fn what_cannot_be_bases_is_warned_of() {
         assert_eq!(folder.says("ssszip get a.sssz protein aligned prose:1-300", 0, ""), "");
     }
 }
+
+#[test]
+fn every_record_can_be_reached() {
+    let content = b">flu/New York/1 \r\nAA\n>flu/New York/2\nCC\n>x\nGG\n>x\nTT\n>x\nAC\n>x#3\nAG\n>\nAT\n>\nCA\n";
+    let folder = Folder::with(&[("a", content)]);
+    folder.bytes("ssszip -q a");
+    for (name, sequence) in [
+        ("flu/New York/1", "AA"),
+        ("flu/New York/2", "CC"),
+        (">flu/New York/2 ", "CC"),
+        ("flu/New York/2:2-2", "C"),
+        ("flu/New#2", "CC"),
+        ("x#2", "TT"),
+        ("x#3", "AG"),
+        ("#2", "CA"),
+    ] {
+        let printed = folder.text(&format!("ssszip get a.sssz '{name}' 2>&1"));
+        assert_eq!(printed, format!(">{}\n{sequence}\n", name.trim_matches(['>', ' '])));
+    }
+    folder.says("ssszip get a.sssz x", 0, "x#2 gives another");
+    for name in ["flu/New York", "x#1", "x#4"] {
+        folder.refuses(&format!("ssszip get a.sssz '{name}'"), "no record matches");
+    }
+}
