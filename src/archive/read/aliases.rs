@@ -39,7 +39,10 @@ impl Archive {
     }
 
     fn each_named(&self, scope: Option<&[Entry]>, name: &[u8], found: Found) -> Result<()> {
-        self.finder.each_named(&self.frames, scope, name, found)
+        // The summaries know nothing of tar files.
+        self.finder.each_named(&self.frames, scope, name, &mut |record| {
+            if self.is_outdated(&record)? { Ok(true) } else { found(record) }
+        })
     }
 
     /// The records whose header is `name` and then `description`.

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, OnceLock};
 
 use super::records::{Record, RecordFinder};
-use super::tar::visit_members;
+use super::tar::MemberCache;
 use crate::archive::base_file;
 use crate::decode;
 use crate::decode::access::{Entry, Frames, Medium, Walker};
@@ -49,7 +49,7 @@ pub struct Archive {
     pub(super) metadata: Option<Metadata>,
     /// Keeps appends away from an archive that is to be removed.
     pub(super) lock: Option<ArchiveLock>,
-    members: OnceLock<Vec<Entry>>,
+    pub(super) members: MemberCache,
     /// The numbers of the files and of the tar members, each in the order of their names.
     pub(super) by_name: [OnceLock<Vec<usize>>; 2],
     pub(super) all_records: Option<Vec<Record>>,
@@ -113,7 +113,7 @@ impl Archive {
             finder: RecordFinder::default(),
             metadata: None,
             lock: None,
-            members: OnceLock::new(),
+            members: MemberCache::default(),
             by_name: Default::default(),
             all_records: None,
         })
@@ -122,32 +122,6 @@ impl Archive {
     /// The files, in their stored order.
     pub fn entries(&self) -> &[Entry] {
         &self.frames.catalog.entries
-    }
-
-    /// The regular files inside those of the [`entries`](Self::entries) that are tar files.
-    pub fn tar_members(&self) -> Result<&[Entry]> {
-        if let Some(members) = self.members.get() {
-            return Ok(members);
-        }
-        let members = self.find_members().in_file(&self.path)?;
-        Ok(self.members.get_or_init(|| members))
-    }
-
-    fn find_members(&self) -> Result<Vec<Entry>> {
-        let allowance = &self.frames.allowance;
-        self.frames.prepare_layouts(0..self.frames.catalog.frames.len())?;
-        let walker = &mut Walker::new(&self.frames);
-        let work = &allowance.work.anew();
-        let mut members = Vec::new();
-        for file in self.entries() {
-            visit_members(walker, file, work, &mut |_, member| {
-                allowance
-                    .hold("the table of files", Entry::BYTES + member.name.as_os_str().len())?;
-                members.push(member);
-                Ok(())
-            })?;
-        }
-        Ok(members)
     }
 
     /// The length of the content, which is all files in a row.

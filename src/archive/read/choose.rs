@@ -1,6 +1,7 @@
 //! The files that a name stands for: exactly, as a folder, or else as a pattern.
 
 use std::io::Write;
+use std::ops::Range;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
@@ -9,7 +10,7 @@ use glob::Pattern;
 use super::archive::Archive;
 use crate::archive::names::stored_readings;
 use crate::decode::access::Entry;
-use crate::support::error::{Error, Result, shown};
+use crate::support::error::{Error, InFile, Result, shown};
 use crate::support::options::Event;
 
 /// Where to look for a name.
@@ -70,6 +71,15 @@ fn as_pattern(name: &Path) -> Option<Pattern> {
     Pattern::new(&String::from_iter(text)).ok()
 }
 
+/// Where the bytes of `file` lie in the content, if they lie there as they do in the file.
+pub fn range_as_stored(file: &Entry) -> Result<Range<u64>> {
+    if file.is_sparse() {
+        let refusal = "is stored in its tar file without its holes, so it can only be extracted";
+        return Err(Error::Invalid(format!("{} {refusal}", shown(&file.name))));
+    }
+    Ok(file.range())
+}
+
 impl Archive {
     /// The files and tar members that `names` stand for, each once and in the order of the names.
     ///
@@ -96,7 +106,7 @@ impl Archive {
         output: impl Write,
     ) -> Result<()> {
         let whole = match file {
-            Some(name) => self.one_file(name)?.range(),
+            Some(name) => range_as_stored(self.one_file(name)?).in_file(&self.path)?,
             None => 0..self.content_len(),
         };
         let available = whole.end - whole.start;

@@ -13,7 +13,7 @@ use crate::support::options::Event;
 
 /// `files` as the records are sought in them: in the order of the content, none within another.
 pub fn as_scope(mut files: Vec<Entry>) -> Vec<Entry> {
-    files.retain(|file| file.len > 0);
+    files.retain(|file| !file.range().is_empty());
     files.sort_by_key(|file| file.offset);
     files.dedup_by(|later, earlier| later.offset < earlier.range().end);
     files

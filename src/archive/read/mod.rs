@@ -9,6 +9,7 @@ mod bgzf;
 mod choose;
 mod extract;
 mod lookup;
+mod members;
 mod positions;
 mod records;
 mod regions;
@@ -18,6 +19,7 @@ mod targets;
 
 pub use crate::decode::access::Entry;
 pub use archive::Archive;
+pub use choose::range_as_stored;
 pub use records::Record;
 pub use regions::RegionWriter;
 pub use served::ServedArchive;

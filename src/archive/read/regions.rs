@@ -1,5 +1,6 @@
 //! Regions, as `samtools faidx` finds and prints them.
 
+use std::collections::HashSet;
 use std::ffi::OsStr;
 use std::io::Write;
 use std::ops::Range;
@@ -73,6 +74,9 @@ impl Archive {
 pub struct RegionWriter<'a> {
     archive: &'a Archive,
     scope: Option<Vec<Entry>>,
+    /// Where the files lie that were chosen, and their names. In `scope`, a hard link and its
+    /// target are one.
+    chosen: HashSet<(u64, PathBuf)>,
     width: usize,
     /// What follows the name on the forward strand, and on the reverse one.
     marks: [Vec<u8>; 2],
@@ -95,6 +99,7 @@ impl<'a> RegionWriter<'a> {
         Self {
             archive,
             scope: None,
+            chosen: HashSet::new(),
             width: LINE_WIDTH,
             marks: [Vec::new(), b"/rc".into()],
             has_full_header: false,
@@ -105,7 +110,9 @@ impl<'a> RegionWriter<'a> {
 
     /// Looks only in the files that `names` stand for: see [`Archive::find_files`].
     pub fn files(self, names: &[PathBuf]) -> Result<Self> {
-        Ok(Self { scope: Some(as_scope(self.archive.find_files(names)?)), ..self })
+        let files = self.archive.find_files(names)?;
+        let chosen = files.iter().map(|file| (file.offset, file.name.clone())).collect();
+        Ok(Self { scope: Some(as_scope(files)), chosen, ..self })
     }
 
     /// Breaks lines after this many bases, or never for 0.
@@ -226,29 +233,40 @@ impl<'a> RegionWriter<'a> {
             };
             return self.write(&record, request, output).in_file(&archive.path).map(|()| true);
         }
-        // The first record of each file, and how many it has.
-        let mut firsts: Vec<(&Entry, Record, usize)> = Vec::new();
-        let members = archive.tar_members()?;
+        // The first record of each file, and how many it has. Hard links give a file more names.
+        let mut firsts: Vec<(Vec<Entry>, Record, usize)> = Vec::new();
         let found = &mut |record: Record| {
-            let member = Entry::at(members, record.content.start);
-            let file = member.unwrap_or(&archive.entries()[record.entry]);
+            let files = self.files_holding(&record)?;
             match firsts.last_mut() {
-                Some((last, _, count)) if *last == file => *count += 1,
-                _ => firsts.push((file, record, 1)),
+                Some((last, _, count)) if *last == files => *count += 1,
+                _ => firsts.push((files, record, 1)),
             }
             Ok(true)
         };
         archive.each_going_by(self.scope.as_deref(), name, found).in_file(&archive.path)?;
-        for (file, record, count) in &firsts {
+        for (files, record, count) in &firsts {
             if *count > 1 {
-                archive.warn_of_repeats(name, *count, &file.name);
+                archive.warn_of_repeats(name, *count, &files[0].name);
             }
-            let file_name = printable(file.name.as_os_str().as_encoded_bytes());
-            let label = &[file_name.as_bytes(), request.label].join(&b':');
-            let request = Request { label, bases: request.bases.clone(), ..*request };
-            self.write(record, &request, output).in_file(&archive.path)?;
+            for file in files {
+                let file_name = printable(file.name.as_os_str().as_encoded_bytes());
+                let label = &[file_name.as_bytes(), request.label].join(&b':');
+                let request = Request { label, bases: request.bases.clone(), ..*request };
+                self.write(record, &request, output).in_file(&archive.path)?;
+            }
         }
         Ok(!firsts.is_empty())
+    }
+
+    /// The chosen tar members that hold `record`, or else its stored file.
+    fn files_holding(&self, record: &Record) -> Result<Vec<Entry>> {
+        let is_chosen = |file: &Entry| self.chosen.contains(&(file.offset, file.name.clone()));
+        let stored = &self.archive.entries()[record.entry];
+        let mut members = self.archive.tar_members_of(record)?;
+        if self.scope.is_some() && !is_chosen(stored) {
+            members.retain(is_chosen);
+        }
+        Ok(if members.is_empty() { vec![stored.clone()] } else { members })
     }
 
     fn write(&mut self, record: &Record, request: &Request, output: &mut dyn Write) -> Result<()> {

@@ -20,6 +20,7 @@ use std::io::{Read, Seek};
 use std::ops::Range;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::allowance::Allowance;
 use super::medium::Medium;
@@ -28,6 +29,7 @@ use crate::container::{
 };
 use crate::decode::visit_index;
 use crate::files;
+use crate::formats::tar::Irregularity;
 use crate::support::error::{Error, Result, locate};
 use crate::support::memory::Memory;
 use crate::support::version::Version;
@@ -55,15 +57,26 @@ pub struct Entry {
     pub offset: u64,
     /// Its length in bytes.
     pub len: u64,
+    /// Only a member of a tar file can have one.
+    pub(crate) irregularity: Option<Arc<Irregularity>>,
 }
 
 impl Entry {
     /// About how much memory an entry takes in a growing list, apart from its name.
     pub(crate) const BYTES: usize = size_of::<Self>() * 3 / 2 + 24;
 
+    /// Whether this is a tar member that is stored without its holes. It then takes fewer than
+    /// [`len`](Self::len) bytes of the archive's content, and only extracting it gives it back.
+    pub fn is_sparse(&self) -> bool {
+        matches!(self.irregularity.as_deref(), Some(Irregularity::Sparse { .. }))
+    }
+
     /// The range that the file takes in the archive's content.
     pub(crate) fn range(&self) -> Range<u64> {
-        self.offset..self.offset + self.len
+        match self.irregularity.as_deref() {
+            Some(Irregularity::Sparse { stored_len, .. }) => self.offset..self.offset + stored_len,
+            _ => self.offset..self.offset + self.len,
+        }
     }
 
     /// The one of `files` that holds `position` of the content. The files must be in order and must
@@ -245,7 +258,13 @@ impl Catalog {
             allowance.work.spend(Entry::BYTES)?;
             allowance.hold("the table of files", Entry::BYTES + name.len())?;
             let name = OsStr::from_bytes(name).into();
-            self.entries.push(Entry { name, is_named: true, offset: self.content_len, len });
+            self.entries.push(Entry {
+                name,
+                is_named: true,
+                offset: self.content_len,
+                len,
+                irregularity: None,
+            });
             self.content_len += len;
             Ok(())
         })
@@ -267,7 +286,13 @@ impl Catalog {
             if *count > 1 {
                 name.as_mut_os_string().push(format!(".{count}"));
             }
-            self.entries.push(Entry { name, is_named: false, offset: self.content_len, len });
+            self.entries.push(Entry {
+                name,
+                is_named: false,
+                offset: self.content_len,
+                len,
+                irregularity: None,
+            });
         }
         self.content_len += len;
     }

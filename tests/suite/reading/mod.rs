@@ -16,6 +16,9 @@ mod regions;
 mod samtools;
 #[cfg(feature = "cli")]
 mod sharing;
+// These hold the reader against GNU tar, and use GNU's other tools.
+#[cfg(all(feature = "cli", target_os = "linux"))]
+mod tar;
 
 #[cfg(feature = "cli")]
 use crate::common::folder::Folder;

@@ -7,6 +7,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
 
 use clap::{ArgGroup, Args};
+use ssszip::__program::range_as_stored;
 use ssszip::{Archive, Error, Options, RegionWriter, Result};
 
 use super::bed::{self, Interval};
@@ -106,8 +107,11 @@ pub fn get(get: &Get, options: Options, reporter: &Reporter) -> Result<()> {
 
 /// Where in the content the ranges of `--bytes` lie, file by file.
 fn byte_ranges(get: &Get, archive: &Archive) -> Result<Vec<Range<u64>>> {
-    let mut wholes: Vec<_> =
-        archive.find_files(&get.file)?.iter().map(|file| (file.offset, file.len)).collect();
+    let mut wholes = Vec::new();
+    for file in archive.find_files(&get.file)? {
+        let range = range_as_stored(&file).map_err(|error| error.in_file(&get.archive))?;
+        wholes.push((range.start, range.end - range.start));
+    }
     if get.file.is_empty() {
         wholes.push((0, archive.content_len()));
     }

@@ -1,7 +1,8 @@
 //! The command `list`.
 
+use std::collections::HashSet;
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use serde_json::{Value, json};
@@ -50,10 +51,12 @@ pub fn list(list: &List, options: &Options) -> Result<()> {
         Some(files) => Some(Box::new(archive.records_in(files)?)),
         None => Some(Box::new(archive.iter_records()?)),
     };
+    let choice = Choice::of(chosen.as_deref());
+    let is_chosen = |member: &&Entry| choice.takes(member, tar_of(archive.entries(), member));
     let listing = Listing {
         entries: archive.entries(),
         files: chosen.as_deref().unwrap_or(archive.entries()),
-        members: members.map(|members| members_within(members, chosen.as_deref())),
+        members: members.map(|members| members.iter().filter(is_chosen).collect()),
         records,
     };
     endpoints::to_stdout(|out| {
@@ -61,25 +64,26 @@ pub fn list(list: &List, options: &Options) -> Result<()> {
     })
 }
 
-/// The `members` that are among the `chosen` files, or lie in one of them.
-fn members_within<'a>(members: &'a [Entry], chosen: Option<&[Entry]>) -> Vec<&'a Entry> {
-    let Some(chosen) = chosen else { return members.iter().collect() };
-    let mut numbers = Vec::new();
-    for file in chosen {
-        let first = members.partition_point(|member| member.offset < file.offset);
-        let is_within = |&number: &usize| members[number].offset <= file.offset + file.len;
-        numbers.extend((first..members.len()).take_while(is_within));
+/// The files and tar members that `--file` has chosen, by their places and names.
+struct Choice<'a>(Option<HashSet<(u64, &'a Path)>>);
+
+impl<'a> Choice<'a> {
+    fn of(chosen: Option<&'a [Entry]>) -> Self {
+        Self(chosen.map(|files| files.iter().map(|file| (file.offset, &*file.name)).collect()))
     }
-    numbers.sort_unstable();
-    numbers.dedup();
-    numbers.into_iter().map(|number| &members[number]).collect()
+
+    /// Whether `member` is chosen, by itself or with its `tar` file.
+    fn takes(&self, member: &Entry, tar: &Entry) -> bool {
+        let Some(chosen) = &self.0 else { return true };
+        [member, tar].iter().any(|file| chosen.contains(&(file.offset, &*file.name)))
+    }
+}
+
+fn tar_of<'a>(entries: &'a [Entry], member: &Entry) -> &'a Entry {
+    &entries[entries.partition_point(|entry| entry.offset < member.offset) - 1]
 }
 
 impl Listing<'_> {
-    fn tar_of(&self, member: &Entry) -> &Entry {
-        &self.entries[self.entries.partition_point(|entry| entry.offset < member.offset) - 1]
-    }
-
     fn write(mut self, out: &mut dyn Write) -> io::Result<()> {
         if self.members.is_none() && self.records.is_none() {
             for file in self.files {
@@ -87,7 +91,7 @@ impl Listing<'_> {
             }
         }
         for member in self.members.iter().flatten() {
-            let tar = shown(&self.tar_of(member).name);
+            let tar = shown(&tar_of(self.entries, member).name);
             writeln!(out, "{}\t{}\t{tar}", shown(&member.name), member.len)?;
         }
         for record in self.records.take().into_iter().flatten() {
@@ -107,7 +111,7 @@ impl Listing<'_> {
         if let Some(members) = &self.members {
             let member = |member: &&Entry| {
                 let mut object = file(member);
-                object["file"] = self.tar_of(member).name.to_string_lossy().into();
+                object["file"] = tar_of(self.entries, member).name.to_string_lossy().into();
                 object
             };
             write_array(",\"members\":", members.iter().map(member), out)?;
