@@ -63,7 +63,10 @@ fn members_of_a_tar_count_as_files() {
     let each = folder.text("ssszip get t.tar.sssz --each same:1-1");
     assert_eq!(each, ">in/a.fa:same:1-1\nA\n>in/b.fa:same:1-1\nG\n>c.txt:same:1-1\nC\n");
     assert_eq!(folder.text("ssszip get t.tar.sssz --file c.txt --bytes 6:1K"), "CCCCAA\n");
-    assert_eq!(folder.text("ssszip list --records t.tar.sssz --file '*.txt'"), "same\t6\tt.tar\n");
+    assert_eq!(
+        folder.text("ssszip list --records t.tar.sssz --file '*.txt'"),
+        "same\t6\tt.tar\tc.txt\n"
+    );
     let listed = folder.json("ssszip list --members --json t.tar.sssz --file c.txt");
     assert_eq!(listed["members"].as_array().unwrap().len(), 1);
     assert_eq!(listed["members"][0]["file"], "t.tar");

@@ -94,3 +94,17 @@ fn a_sparse_member_has_its_real_name_and_length() {
         folder.refuses("ssszip get t.tar.sssz --file holes --bytes 0:9", "without its holes");
     }
 }
+
+#[test]
+fn a_record_is_listed_with_its_member() {
+    let folder = samples();
+    folder.bytes("tar -czf t.tgz d/a.fa d/b.gb d/twin.fa; ssszip create -q all.sssz t.tgz d/a.fa");
+    assert_eq!(
+        folder.text("ssszip list --records all.sssz"),
+        "c\t4\tt.tar\td/a.fa\nc\t4\tt.tar\td/twin.fa\nG\t4\tt.tar\td/b.gb\nc\t4\td/a.fa\n"
+    );
+    let listed = folder.json("ssszip list --records --json all.sssz --file d/twin.fa");
+    let record =
+        serde_json::json!({"name": "c", "length": 4, "file": "t.tar", "member": "d/twin.fa"});
+    assert_eq!(listed["records"], serde_json::json!([record]));
+}

@@ -1,7 +1,7 @@
 //! The command `list`.
 
 use std::collections::HashSet;
-use std::io::{self, Write};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
@@ -17,7 +17,7 @@ use crate::report::shown;
 pub struct List {
     /// The archive, or its URL
     archive: PathBuf,
-    /// List sequence records: name, length and file
+    /// List sequence records: name, length, file, and in a tar file the member
     #[arg(long)]
     records: bool,
     /// List the members of tar files: name, length and file
@@ -39,8 +39,11 @@ struct Listing<'a> {
     /// The entries, or what `--file` has chosen.
     files: &'a [Entry],
     members: Option<Vec<&'a Entry>>,
-    records: Option<Box<dyn Iterator<Item = Record>>>,
+    records: Option<Box<dyn Iterator<Item = Result<RecordRow>> + 'a>>,
 }
+
+/// A record, and the tar member under which it is listed.
+type RecordRow = (Record, Option<Entry>);
 
 pub fn list(list: &List, options: &Options) -> Result<()> {
     let archive = Archive::open(&list.archive, options)?;
@@ -57,11 +60,24 @@ pub fn list(list: &List, options: &Options) -> Result<()> {
         entries: archive.entries(),
         files: chosen.as_deref().unwrap_or(archive.entries()),
         members: members.map(|members| members.iter().filter(is_chosen).collect()),
-        records,
+        records: records.map(|records| {
+            Box::new(records.flat_map(|record| rows_of(record, &archive, &choice))) as _
+        }),
     };
-    endpoints::to_stdout(|out| {
-        Ok(if list.json { listing.write_json(out) } else { listing.write(out) }?)
-    })
+    endpoints::to_stdout(|out| if list.json { listing.write_json(out) } else { listing.write(out) })
+}
+
+/// One row for `record`, or one for each chosen tar member that holds it.
+fn rows_of(record: Record, archive: &Archive, choice: &Choice) -> Vec<Result<RecordRow>> {
+    let tar = &archive.entries()[record.entry];
+    match archive.tar_members_of(&record) {
+        Err(error) => vec![Err(error)],
+        Ok(members) if members.is_empty() => vec![Ok((record, None))],
+        Ok(members) => {
+            let chosen = members.into_iter().filter(|member| choice.takes(member, tar));
+            chosen.map(|member| Ok((record.clone(), Some(member)))).collect()
+        }
+    }
 }
 
 /// The files and tar members that `--file` has chosen, by their places and names.
@@ -84,7 +100,7 @@ fn tar_of<'a>(entries: &'a [Entry], member: &Entry) -> &'a Entry {
 }
 
 impl Listing<'_> {
-    fn write(mut self, out: &mut dyn Write) -> io::Result<()> {
+    fn write(mut self, out: &mut dyn Write) -> Result<()> {
         if self.members.is_none() && self.records.is_none() {
             for file in self.files {
                 writeln!(out, "{}\t{}", shown(&file.name), file.len)?;
@@ -94,53 +110,59 @@ impl Listing<'_> {
             let tar = shown(&tar_of(self.entries, member).name);
             writeln!(out, "{}\t{}\t{tar}", shown(&member.name), member.len)?;
         }
-        for record in self.records.take().into_iter().flatten() {
+        for row in self.records.take().into_iter().flatten() {
+            let (record, member) = row?;
+            let member =
+                member.map_or_else(String::new, |member| format!("\t{}", shown(&member.name)));
             let file = shown(&self.entries[record.entry].name);
-            writeln!(out, "{}\t{}\t{file}", printable(&record.name), record.len)?;
+            writeln!(out, "{}\t{}\t{file}{member}", printable(&record.name), record.len)?;
         }
         Ok(())
     }
 
     /// Writes one value at a time, since all at once may not fit the memory bound.
-    fn write_json(mut self, out: &mut dyn Write) -> io::Result<()> {
+    fn write_json(mut self, out: &mut dyn Write) -> Result<()> {
         let file = |entry: &Entry| {
             let name = entry.name.to_string_lossy();
             json!({"name": name, "offset": entry.offset, "size": entry.len})
         };
-        write_array("{\"files\":", self.files.iter().map(file), out)?;
+        write_array("{\"files\":", self.files.iter().map(file).map(Ok), out)?;
         if let Some(members) = &self.members {
             let member = |member: &&Entry| {
                 let mut object = file(member);
                 object["file"] = tar_of(self.entries, member).name.to_string_lossy().into();
                 object
             };
-            write_array(",\"members\":", members.iter().map(member), out)?;
+            write_array(",\"members\":", members.iter().map(member).map(Ok), out)?;
         }
         if let Some(records) = self.records.take() {
-            let record = |record: Record| {
+            let record = |(record, member): RecordRow| {
                 let name = String::from_utf8_lossy(&record.name);
                 let file = self.entries[record.entry].name.to_string_lossy();
                 let mut object = json!({"name": name, "length": record.len, "file": file});
                 if let Some(accession) = &record.accession {
                     object["accession"] = String::from_utf8_lossy(accession).into();
                 }
+                if let Some(member) = member {
+                    object["member"] = member.name.to_string_lossy().into();
+                }
                 object
             };
-            write_array(",\"records\":", records.map(record), out)?;
+            write_array(",\"records\":", records.map(|row| row.map(record)), out)?;
         }
-        writeln!(out, "}}")
+        Ok(writeln!(out, "}}")?)
     }
 }
 
 fn write_array(
     opening: &str,
-    values: impl Iterator<Item = Value>,
+    values: impl Iterator<Item = Result<Value>>,
     out: &mut dyn Write,
-) -> io::Result<()> {
+) -> Result<()> {
     write!(out, "{opening}[")?;
     for (number, value) in values.enumerate() {
         let mut text = String::from(if number == 0 { "" } else { "," });
-        for character in value.to_string().chars() {
+        for character in value?.to_string().chars() {
             // JSON allows some control characters as they are, but a terminal may act on them.
             match character.is_control() {
                 true => text += &format!("\\u{:04x}", u32::from(character)),
@@ -149,5 +171,5 @@ fn write_array(
         }
         out.write_all(text.as_bytes())?;
     }
-    write!(out, "]")
+    Ok(write!(out, "]")?)
 }
