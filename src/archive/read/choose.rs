@@ -128,12 +128,14 @@ impl Archive {
         Ok(found[0])
     }
 
-    /// The stored files for `names`, in the order of those, or all for `None`.
+    /// The files for `names`, in the order of those, or all stored files for `None`. A name that
+    /// stands for a stored file stands for no tar member, so that a pattern gives no byte twice.
     pub(crate) fn choose(&self, names: Option<&[PathBuf]>) -> Result<Vec<&Entry>> {
         let Some(names) = names else { return Ok(self.entries().iter().collect()) };
         let mut chosen = Vec::new();
         for name in names {
-            chosen.extend(self.files_named(name, Among::Entries)?);
+            let found = self.files_named(name, Among::Entries);
+            chosen.extend(found.or_else(|_| self.files_named(name, Among::Members))?);
         }
         Ok(chosen)
     }

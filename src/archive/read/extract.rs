@@ -7,12 +7,14 @@ use std::path::{Path, PathBuf};
 
 use super::archive::Archive;
 use super::bgzf;
+use super::holes::HoleFiller;
 use super::targets::TargetFolder;
 use crate::archive::names::check_distinct;
 use crate::archive::seams::SeamWatch;
 use crate::decode::access::Entry;
 use crate::files::{self, ArchiveLock};
-use crate::support::error::{Error, InFile, Result};
+use crate::formats::tar::Irregularity;
+use crate::support::error::{Error, InFile, Result, shown};
 
 /// The content that one job packs: enough to make its start-up cost nothing.
 const PACKED_AT_ONCE: usize = 4 * bgzf::BLOCK_CONTENT;
@@ -29,7 +31,8 @@ type FileSink<'a> = &'a mut dyn FnMut(usize, &[u8], bool) -> Result<()>;
 
 impl Archive {
     /// Writes the files with these `names`, or all for `None`, one after the other.
-    /// The names are as for [`find_files`](Self::find_files), but stand for no tar members.
+    /// The names are as for [`find_files`](Self::find_files), but stand for tar members only
+    /// if they stand for no stored file.
     pub fn write_files(
         &mut self,
         names: Option<&[PathBuf]>,
@@ -77,6 +80,13 @@ impl Archive {
 
     fn choose_within_limit(&self, names: Option<&[PathBuf]>) -> Result<Vec<&Entry>> {
         let chosen = self.choose(names)?;
+        let is_incomplete =
+            |file: &&&Entry| file.irregularity.as_deref() == Some(&Irregularity::Incomplete);
+        if let Some(member) = chosen.iter().find(is_incomplete) {
+            let refusal =
+                format!("{} is cut short or damaged in its tar file", shown(&member.name));
+            return Err(Error::Invalid(refusal).in_file(&self.path));
+        }
         let len = chosen.iter().fold(0, |len: u64, file| len.saturating_add(file.len));
         self.runtime.check_output(len).in_file(&self.path)?;
         // The list that is returned, and the paths of the targets.
@@ -178,6 +188,29 @@ impl Archive {
 
     /// Hands `sink` all `files` in order, the empty ones too.
     fn read_plain(&self, files: &[&Entry], sink: FileSink) -> Result<()> {
+        let mut open = None;
+        self.read_stored(files, &mut |number, bytes, is_last| {
+            let file = files[number];
+            let Some(Irregularity::Sparse { parts, .. }) = file.irregularity.as_deref() else {
+                return sink(number, bytes, is_last);
+            };
+            let mut filler = open.take().unwrap_or_else(|| HoleFiller::new(parts));
+            let mut pass_on = |bytes: &[u8]| {
+                self.frames.check_cancelled()?;
+                sink(number, bytes, false)
+            };
+            filler.pass(bytes, &mut pass_on)?;
+            if is_last {
+                filler.fill_to(file.len, &mut pass_on)?;
+                return sink(number, &[], true);
+            }
+            open = Some(filler);
+            Ok(())
+        })
+    }
+
+    /// The same, with sparse members as they are stored.
+    fn read_stored(&self, files: &[&Entry], sink: FileSink) -> Result<()> {
         let ranges: Vec<_> = files.iter().map(|file| file.range()).collect();
         // The first file that has not ended, and how much of it has passed.
         let mut next = 0;
@@ -188,14 +221,14 @@ impl Archive {
             }
             (next..number).try_for_each(|empty| sink(empty, &[], true))?;
             passed += bytes.len() as u64;
-            let is_last = passed == files[number].len;
+            let is_last = passed == ranges[number].end - ranges[number].start;
             next = number + usize::from(is_last);
             if is_last {
                 passed = 0;
             }
             sink(number, bytes, is_last)
         })?;
-        if files[next..].iter().any(|file| file.len > 0) {
+        if ranges[next..].iter().any(|range| !range.is_empty()) {
             return Err(Error::Invalid("was changed while it was read".into()).in_file(&self.path));
         }
         (next..files.len()).try_for_each(|empty| sink(empty, &[], true))

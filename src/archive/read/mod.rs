@@ -8,6 +8,7 @@ mod archive;
 mod bgzf;
 mod choose;
 mod extract;
+mod holes;
 mod lookup;
 mod members;
 mod positions;

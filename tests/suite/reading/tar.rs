@@ -20,6 +20,10 @@ fn assert_members_as_tar_has_them(folder: &Folder) {
         folder.text("ssszip list --members t.tar.sssz | cut -f 1,2 | sort"),
         folder.text(r"find theirs -type f -printf '%P\t%s\n' | sort")
     );
+    folder.bytes(
+        "ssszip list --members t.tar.sssz | cut -f 1 | xargs ssszip extract -q t.tar.sssz -C ours
+         find theirs -type l -delete; diff -r theirs ours",
+    );
 }
 
 fn samples() -> Folder {
@@ -107,4 +111,20 @@ fn a_record_is_listed_with_its_member() {
     let record =
         serde_json::json!({"name": "c", "length": 4, "file": "t.tar", "member": "d/twin.fa"});
     assert_eq!(listed["records"], serde_json::json!([record]));
+}
+
+#[test]
+fn a_stored_file_is_extracted_before_a_member() {
+    let folder = samples();
+    folder.bytes("tar -cf t.tar d; echo newer >d/a.fa; ssszip create -q all.sssz t.tar d/a.fa");
+    assert_eq!(folder.text("ssszip extract -c all.sssz d/a.fa '*.fa'"), "newer\nnewer\n");
+    folder.bytes("ssszip extract -c --gzip all.sssz '*.gb' | gunzip | cmp - d/b.gb");
+}
+
+#[test]
+fn a_member_that_is_cut_short_is_not_extracted() {
+    let folder = samples();
+    folder.bytes("tar -cf whole d/a.fa d/sub; head -c 3000 whole >t.tar; ssszip -q t.tar");
+    folder.refuses("ssszip extract t.tar.sssz d/sub -C out", "long.fa is cut short");
+    folder.bytes("ssszip extract -c t.tar.sssz d/a.fa | cmp - d/a.fa");
 }

@@ -15,7 +15,7 @@ use crate::report::{Reporter, count_files};
 pub struct Extract {
     /// The archive, or its URL
     archive: PathBuf,
-    /// Stored files, folders or patterns [default: all]
+    /// Stored files, tar members, folders or patterns [default: all]
     #[arg(value_name = "NAME")]
     names: Vec<PathBuf>,
     /// Restore under this folder
