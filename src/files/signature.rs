@@ -9,7 +9,7 @@ use crate::support::error::{Error, Result};
 /// The first bytes of every archive.
 pub(super) const OWN_MAGIC: [u8; 4] = *b"\x89SSZ";
 /// The longest signature.
-const HEAD_LEN: u64 = 6;
+const HEAD_LEN: u64 = 10;
 
 /// A general compressor whose output ssszip can unpack.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -91,12 +91,14 @@ impl Signature {
             [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
                 Signature::Packed(Packing::Zstd)
             }
-            [b'B', b'Z', b'h', ..] => Signature::Packed(Packing::Bzip2),
+            [b'B', b'Z', b'h', b'1'..=b'9', rest @ ..] if starts_bzip2_block(rest) => {
+                Signature::Packed(Packing::Bzip2)
+            }
             [b'P', b'K', 3, 4, ..] => Signature::Foreign("zip"),
-            [b'7', b'z', 0xbc, 0xaf, ..] => Signature::Foreign("7z"),
+            [b'7', b'z', 0xbc, 0xaf, 0x27, 0x1c, ..] => Signature::Foreign("7z"),
             [0x04, 0x22, 0x4d, 0x18, ..] => Signature::Foreign("lz4"),
-            [b'L', b'R', b'Z', b'I', ..] => Signature::Foreign("lrzip"),
-            [b'L', b'Z', b'I', b'P', ..] => Signature::Foreign("lzip"),
+            [b'L', b'R', b'Z', b'I', 0, ..] => Signature::Foreign("lrzip"),
+            [b'L', b'Z', b'I', b'P', 0 | 1, ..] => Signature::Foreign("lzip"),
             _ => Signature::Unknown,
         }
     }
@@ -112,6 +114,13 @@ impl Signature {
         };
         Err(Error::NotAnArchive(format!("not an ssszip archive: it is {found} data")))
     }
+}
+
+/// Whether `bytes` start with the magic of a block of bzip2, or with that of its end. They may stop
+/// within it, so that a truncated file is still known for what it is.
+fn starts_bzip2_block(bytes: &[u8]) -> bool {
+    let magics = [b"1AY&SY", b"\x17\x72\x45\x38\x50\x90"];
+    magics.iter().any(|magic| magic.iter().zip(bytes).all(|(expected, byte)| expected == byte))
 }
 
 /// The signature of `input`, and all of `input` again.

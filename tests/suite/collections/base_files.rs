@@ -104,3 +104,13 @@ fn no_command_changes_a_base_file() {
     folder.refuses("ssszip -c 2.fa --base base >>base", "the output is the input");
     assert!(folder.read("base") == before);
 }
+
+#[test]
+fn text_that_starts_like_a_magic_number_is_plain() {
+    let folder = related_files();
+    for start in ["BZh_strain", "BZh91AY_strain", "LZIP gene", "ALZ cohort"] {
+        folder.write("old.txt", format!("{start} and more\n").as_bytes());
+        assert_eq!(folder.says("ssszip -f old.txt 2>&1 | grep -c data >&2 || true", 0, ""), "0\n");
+        folder.bytes("ssszip -c --base old.txt 1.fa | ssszip -d --base old.txt | cmp - 1.fa");
+    }
+}
