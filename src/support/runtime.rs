@@ -1,6 +1,8 @@
 //! What one operation runs with: its options, its threads and its memory.
 
-use std::path::Path;
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
 use crate::support::error::{Error, Result};
@@ -19,6 +21,8 @@ pub struct Runtime {
     pub options: Options,
     pub workers: Workers,
     pub memory: Memory,
+    /// The base files that are pipes and have been read.
+    pub drained_pipes: Arc<Mutex<HashSet<PathBuf>>>,
 }
 
 impl Runtime {
@@ -42,7 +46,7 @@ impl Runtime {
         };
         let workers = Workers::new(threads.min(limit / MEMORY_PER_THREAD).max(1))?;
         let memory = Memory::new(limit, spill_dir, workers.count());
-        Ok(Self { options: options.clone(), workers, memory })
+        Ok(Self { options: options.clone(), workers, memory, drained_pipes: Arc::default() })
     }
 
     /// How many jobs of about `job_bytes` each should be under way at once.

@@ -4,6 +4,7 @@
 //! packed one or an archive. Its content streams through the [`sieve`] into the store, where it
 //! takes the room of its novel bytes. Nothing is written out.
 
+mod pipes;
 mod sieve;
 
 use std::fs::File;
@@ -25,6 +26,7 @@ use sieve::Sieve;
 
 /// What a new chain builds on: the bases that the options name, if any.
 pub fn earlier(runtime: &Runtime) -> Result<Earlier> {
+    pipes::check_verifiable(&runtime.options)?;
     let mut loaded = Loaded::new(runtime);
     for path in &runtime.options.base_files {
         loaded = loaded.add(path, runtime)?;
@@ -165,6 +167,7 @@ fn read_content(
     runtime: &Runtime,
     see: &mut dyn FnMut(&[u8]) -> Result<()>,
 ) -> Result<BaseFileId> {
+    pipes::claim(path, runtime)?;
     // No base is its own, and what the caller allows of its output does not concern this.
     let others =
         runtime.options.base_files.iter().filter(|other| *other != path).cloned().collect();
@@ -189,6 +192,7 @@ fn read_content(
         }
     };
     read().in_file(path)?;
+    pipes::check_not_drained(path, content.id.len)?;
     Ok(content.id)
 }
 

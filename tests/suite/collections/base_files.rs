@@ -114,3 +114,27 @@ fn text_that_starts_like_a_magic_number_is_plain() {
         folder.bytes("ssszip -c --base old.txt 1.fa | ssszip -d --base old.txt | cmp - 1.fa");
     }
 }
+
+#[test]
+fn a_base_file_from_a_pipe_works_or_is_refused_as_a_pipe() {
+    let folder = related_files();
+    folder.bytes(
+        "ssszip create new 1.fa --base <(cat 0.fa); ssszip append new 2.fa --base <(gzip <0.fa)
+         ssszip extract -c new 2.fa --base <(cat 0.fa) | cmp - 2.fa
+         ssszip 3.fa -o both --base 0.fa --base 1.fa",
+    );
+    let before = folder.read("new");
+    for command in [
+        "create other 1.fa --verify",
+        "--rm 1.fa",
+        "append new 3.fa --verify",
+        "remove new 1.fa",
+        "test both --base 1.fa",
+    ] {
+        folder.refuses(&format!("ssszip {command} --base <(cat 0.fa)"), "is a pipe");
+    }
+    assert!(folder.read("new") == before);
+    folder.says("ssszip 1.fa 2.fa --base <(cat 0.fa)", 1, "is a pipe");
+    // A named pipe that is opened again would wait for a writer that never comes.
+    folder.says("mkfifo fifo; cat 0.fa >fifo & ssszip remove new 1.fa --base fifo", 1, "is a pipe");
+}
