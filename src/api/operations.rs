@@ -152,7 +152,7 @@ pub fn decompress_file(
         return decompress_url(archive, target.as_ref(), options);
     }
     let _lock = lock_for_removal(archive, options)?;
-    let entries = entries_of(archive, options);
+    let entries = entries_of(archive, options)?;
     if options.remove_source && entries.len() > 1 && entries.iter().any(|entry| entry.is_named) {
         let refusal = "is not removed for one output, which would lose the names of its files";
         return Err(Error::Invalid(refusal.into()).in_file(archive));
@@ -184,16 +184,20 @@ pub fn decompress_from_file(
         return decompress_stream(input, output, options).in_file(archive);
     }
     let mut input = InputFile::open_to_decode(archive)?;
-    let entries = entries_of(archive, options);
+    let entries = entries_of(archive, options)?;
     decode_in_a_row(&mut input, &entries, &mut output, &Runtime::new(options, None)?)
         .in_file(archive)
 }
 
-/// The files of `archive`. One that does not open gets its error from the attempt to decode it.
-fn entries_of(archive: &Path, options: &Options) -> Vec<Entry> {
+/// The files of `archive`, if its base files are given. An archive that does not open gets its error
+/// from the attempt to decode it.
+fn entries_of(archive: &Path, options: &Options) -> Result<Vec<Entry>> {
     let only_looking = Options { observer: None, remove_source: false, ..options.clone() };
-    let opened = Archive::open(archive, &only_looking.threads(1));
-    opened.map(|opened| opened.entries().to_vec()).unwrap_or_default()
+    let Ok(opened) = Archive::open(archive, &only_looking.threads(1)) else {
+        return Ok(Vec::new());
+    };
+    opened.check_all_base_files()?;
+    Ok(opened.entries().to_vec())
 }
 
 fn decode_in_a_row(

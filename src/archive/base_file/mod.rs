@@ -70,6 +70,28 @@ pub fn open(wanted: &[BaseFileId], runtime: &Runtime) -> Result<Chain> {
     Ok(loaded.chain)
 }
 
+/// What is known of the base files that the options name, without loading them.
+pub struct GivenBaseFiles {
+    ids: Vec<BaseFileId>,
+    /// A pipe cannot be looked at beforehand, so it may be any base file.
+    has_pipe: bool,
+}
+
+impl GivenBaseFiles {
+    pub fn identify(runtime: &Runtime) -> Result<Self> {
+        let (pipes, files): (Vec<_>, Vec<_>) =
+            runtime.options.base_files.iter().partition(|path| pipes::is_pipe(path));
+        let ids = files.iter().map(|path| identify(path, runtime)).collect::<Result<_>>()?;
+        Ok(Self { ids, has_pipe: !pipes.is_empty() })
+    }
+
+    /// Fails if one of the `wanted` base files is not among them.
+    pub fn check(&self, wanted: &[BaseFileId], runtime: &Runtime) -> Result<()> {
+        let is_given = |wanted| self.has_pipe || self.ids.iter().any(|id| is_same(id, wanted));
+        wanted.iter().find(|id| !is_given(id)).map_or(Ok(()), |id| Err(missing(id, runtime)))
+    }
+}
+
 fn is_same(one: &BaseFileId, other: &BaseFileId) -> bool {
     (one.len, one.checksum) == (other.len, other.checksum)
 }

@@ -1,5 +1,6 @@
 //! An open archive, and reading ranges of its content.
 
+use std::collections::BTreeSet;
 use std::fs::{File, Metadata};
 use std::io::{self, Read, Seek, Write};
 use std::ops::Range;
@@ -8,7 +9,7 @@ use std::sync::{Mutex, OnceLock};
 
 use super::records::{Record, RecordFinder};
 use super::tar::MemberCache;
-use crate::archive::base_file;
+use crate::archive::base_file::{self, GivenBaseFiles};
 use crate::decode;
 use crate::decode::access::{Entry, Frames, Medium, Walker};
 use crate::files::ArchiveLock;
@@ -50,6 +51,7 @@ pub struct Archive {
     /// Keeps appends away from an archive that is to be removed.
     pub(super) lock: Option<ArchiveLock>,
     pub(super) members: MemberCache,
+    given_base_files: OnceLock<GivenBaseFiles>,
     /// The numbers of the files and of the tar members, each in the order of their names.
     pub(super) by_name: [OnceLock<Vec<usize>>; 2],
     pub(super) all_records: Option<Vec<Record>>,
@@ -114,6 +116,7 @@ impl Archive {
             metadata: None,
             lock: None,
             members: MemberCache::default(),
+            given_base_files: OnceLock::new(),
             by_name: Default::default(),
             all_records: None,
         })
@@ -148,25 +151,64 @@ impl Archive {
         ranges: &[Range<u64>],
         sink: &mut dyn FnMut(usize, &[u8]) -> Result<()>,
     ) -> Result<()> {
+        let mut numbers: Vec<_> =
+            ranges.iter().flat_map(|range| self.frames.catalog.frames_of(range)).collect();
+        numbers.sort_unstable();
+        numbers.dedup();
+        self.check_base_files_of(&numbers)?;
         let may_pass_once = ranges.is_sorted_by(|a, b| a.end <= b.start)
             && self.runtime.check_output(self.content_len()).is_ok();
-        if may_pass_once && total_len(ranges) >= self.content_len().div_ceil(ONE_PASS_SHARE) {
+        let is_much = total_len(ranges) >= self.content_len().div_ceil(ONE_PASS_SHARE);
+        // One pass also goes through what is not asked for, and would need its base files.
+        if may_pass_once && is_much && self.check_all_base_files().is_ok() {
             let mut filter = RangeFilter { ranges, number: 0, position: 0, sink };
             let input = &mut self.frames.medium.whole();
             let decoded =
                 decode::decode_with(input, &mut filter, base_file::open, &self.frames.runtime()?);
             return decoded.map(drop).in_file(&self.path);
         }
-        let mut numbers: Vec<_> =
-            ranges.iter().flat_map(|range| self.frames.catalog.frames_of(range)).collect();
-        numbers.sort_unstable();
-        numbers.dedup();
         self.frames.prepare_layouts(numbers).in_file(&self.path)?;
         let mut walker = Walker::new(&self.frames);
         for (number, range) in ranges.iter().enumerate() {
             walker.read(range.clone(), &mut |bytes| sink(number, bytes)).in_file(&self.path)?;
         }
         Ok(())
+    }
+
+    /// Fails unless the base files of these `chains` are given.
+    ///
+    /// A chain's base files are opened when it is first read. In an archive of one chain, that is
+    /// before any output. With several, the files of earlier chains would have been written by then.
+    fn check_chains(&self, chains: impl IntoIterator<Item = usize>) -> Result<()> {
+        let base_files = &self.frames.catalog.base_files;
+        if base_files.len() == 1 {
+            return Ok(());
+        }
+        for wanted in chains.into_iter().map(|chain| &base_files[chain]) {
+            if wanted.is_empty() {
+                continue;
+            }
+            let given = match self.given_base_files.get() {
+                Some(given) => given,
+                None => {
+                    let given = GivenBaseFiles::identify(&self.frames.runtime()?)?;
+                    self.given_base_files.get_or_init(|| given)
+                }
+            };
+            given.check(wanted, &self.runtime).in_file(&self.path)?;
+        }
+        Ok(())
+    }
+
+    /// Fails unless the base files of the frames with these `numbers` are given.
+    fn check_base_files_of(&self, numbers: &[usize]) -> Result<()> {
+        let chain_of = |&number: &usize| self.frames.catalog.frames[number].chain;
+        self.check_chains(numbers.iter().map(chain_of).collect::<BTreeSet<_>>())
+    }
+
+    /// Fails unless the base files of all content are given.
+    pub(crate) fn check_all_base_files(&self) -> Result<()> {
+        self.check_chains(0..self.frames.catalog.base_files.len())
     }
 }
 

@@ -138,3 +138,18 @@ fn a_base_file_from_a_pipe_works_or_is_refused_as_a_pipe() {
     // A named pipe that is opened again would wait for a writer that never comes.
     folder.says("mkfifo fifo; cat 0.fa >fifo & ssszip remove new 1.fa --base fifo", 1, "is a pipe");
 }
+
+#[test]
+fn a_base_file_that_only_later_files_need_is_checked_first() {
+    let folder = related_files();
+    folder.bytes("ssszip create all 1.fa; ssszip append all 2.fa --base 0.fa");
+    for command in ["-dc all", "extract -c all", "extract all -C out", "get all --bytes 0:1M"] {
+        for flags in ["", "--base 3.fa"] {
+            let line = format!("ssszip {command} {flags}");
+            folder.refuses(&line, "needs the base that was called 0.fa");
+            assert_eq!(folder.text(&format!("{line} || true")), "", "{line}");
+        }
+    }
+    folder.bytes("ssszip extract -c all 1.fa | cmp - 1.fa");
+    folder.bytes("ssszip -dc all --base <(cat 0.fa) | cmp - <(cat 1.fa 2.fa)");
+}
