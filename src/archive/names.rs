@@ -5,22 +5,23 @@ use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::{Component, Path, PathBuf};
 
+use crate::files::Packing;
 use crate::support::error::{Error, Result, shown};
 
-/// The suffixes of packed files, and what replaces each.
-const PACKED_SUFFIXES: [(&str, &str); 12] = [
-    ("gz", ""),
-    ("gzip", ""),
-    ("bgz", ""),
-    ("bgzf", ""),
-    ("xz", ""),
-    ("zst", ""),
-    ("zstd", ""),
-    ("bz2", ""),
-    ("bzip2", ""),
-    ("tgz", "tar"),
-    ("txz", "tar"),
-    ("tzst", "tar"),
+/// The suffixes of packed files, what replaces each, and the packing that it stands for.
+const PACKED_SUFFIXES: [(&str, &str, Packing); 12] = [
+    ("gz", "", Packing::Gzip),
+    ("gzip", "", Packing::Gzip),
+    ("bgz", "", Packing::Gzip),
+    ("bgzf", "", Packing::Gzip),
+    ("xz", "", Packing::Xz),
+    ("zst", "", Packing::Zstd),
+    ("zstd", "", Packing::Zstd),
+    ("bz2", "", Packing::Bzip2),
+    ("bzip2", "", Packing::Bzip2),
+    ("tgz", "tar", Packing::Gzip),
+    ("txz", "tar", Packing::Xz),
+    ("tzst", "tar", Packing::Zstd),
 ];
 
 /// `path` as tar would store it: without a leading `/`, and without all up to the last `..`.
@@ -33,10 +34,17 @@ pub fn stored_name(path: &Path) -> PathBuf {
 /// The name of the content of a packed file, if `name` has the suffix of one.
 pub fn unpacked_name(name: &Path) -> Option<PathBuf> {
     name.file_stem().filter(|&stem| stem != "." && stem != "..")?;
+    packed_suffix(name).map(|(_, plain, _)| name.with_extension(plain))
+}
+
+/// The packing that the suffix of `name` stands for, if any.
+pub fn promised_packing(name: &Path) -> Option<Packing> {
+    packed_suffix(name).map(|(_, _, packing)| packing)
+}
+
+fn packed_suffix(name: &Path) -> Option<(&'static str, &'static str, Packing)> {
     let suffix = name.extension()?;
-    let (_, plain) =
-        PACKED_SUFFIXES.iter().find(|(packed, _)| suffix.eq_ignore_ascii_case(packed))?;
-    Some(name.with_extension(plain))
+    PACKED_SUFFIXES.into_iter().find(|(packed, ..)| suffix.eq_ignore_ascii_case(packed))
 }
 
 /// What a name that was typed or pasted may stand for, the most literal first: itself, then

@@ -191,6 +191,9 @@ impl Job<'_> {
             return Ok(());
         }
         endpoints::check_apart(input, &output)?;
+        if self.direction == Direction::Decompress && self.files.output.is_some() {
+            endpoints::check_restored_as_named(input, &output, &self.options)?;
+        }
         if is_standard(input) && !is_standard(&output) {
             endpoints::stay_as_private_as_standard_input();
         }
@@ -259,7 +262,9 @@ impl Job<'_> {
             return endpoints::to_stdout(|to| ssszip::decompress_from_file(input, to, options));
         }
         endpoints::read_archive(input, options, |from| {
-            endpoints::write(output, options, |to| ssszip::decompress_stream(from, to, options))
+            endpoints::write_plain(output, options, |to| {
+                ssszip::decompress_stream(from, to, options)
+            })
         })
     }
 

@@ -7,8 +7,8 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use rustix::fs::Mode;
-use ssszip::__program::{SparseFile, is_url, stream_url};
-use ssszip::{Error, Options, Result};
+use ssszip::__program::{SparseFile, check_as_named, is_url, stream_url, write_as_named};
+use ssszip::{Archive, Error, Options, Result};
 
 /// What a pipe holds by default.
 const BUFFER_LEN: usize = 64 << 10;
@@ -72,6 +72,34 @@ pub fn write<T>(
         to_stdout(write)
     } else {
         ssszip::__program::write_file(path, options, write)
+    }
+}
+
+/// Like [`write`], for plain content. It is packed if `path` ends in `.gz`, and refused if `path`
+/// has the suffix of another packing.
+pub fn write_plain<T>(
+    path: &Path,
+    options: &Options,
+    write: impl FnOnce(&mut dyn Write) -> Result<T>,
+) -> Result<T> {
+    self::write(path, options, |output| write_as_named(path, output, write))
+}
+
+/// Fails if `output` has the suffix of a packing that the content of the file `archive` lacks. A
+/// restored file is never packed, since it takes the archive's place. An archive that cannot be read
+/// gets its error from the attempt to decode it.
+pub fn check_restored_as_named(archive: &Path, output: &Path, options: &Options) -> Result<()> {
+    /// Longer than any magic number.
+    const HEAD: std::ops::Range<u64> = 0..16;
+    // Empty content is never packed, so it passes only if the name promises nothing.
+    if is_standard(archive) || check_as_named(output, b"").is_ok() {
+        return Ok(());
+    }
+    let mut head = Vec::new();
+    let opened = Archive::open(archive, &options.clone().observer(|_| {}).remove_source(false));
+    match opened.and_then(|opened| opened.write_ranges(&[HEAD], &mut head)) {
+        Ok(()) => check_as_named(output, &head),
+        Err(_) => Ok(()),
     }
 }
 

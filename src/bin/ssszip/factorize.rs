@@ -100,7 +100,7 @@ pub fn factorize(args: &Factorize, options: Options) -> Result<()> {
         };
         let Some(output) = &args.output else { return run(None) };
         endpoints::check_apart(&args.file, output)?;
-        endpoints::write(output, &options.overwrite(args.force), |out| run(Some(out)))
+        endpoints::write_plain(output, &options.overwrite(args.force), |out| run(Some(out)))
     })?;
     let (seconds, peak) = (started.elapsed().as_secs_f64(), peak_memory());
     let line = if args.json {
@@ -132,6 +132,8 @@ pub fn expand(args: &Expand, options: Options) -> Result<()> {
         args.common.temp_dir.as_deref(),
     );
     endpoints::read_archive(&args.phrases, options, |from| {
-        endpoints::write(&args.output, options, |to| ssszip::expand(from, to, options).map(drop))
+        endpoints::write_plain(&args.output, options, |to| {
+            ssszip::expand(from, to, options).map(drop)
+        })
     })
 }

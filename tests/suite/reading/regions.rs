@@ -113,3 +113,19 @@ fn get_asks_for_the_file_of_an_ambiguous_name() {
         "GG\n>xTT"
     );
 }
+
+#[test]
+fn an_output_holds_what_its_name_promises() {
+    let folder = compressed(&[b">x\n", &*lines(&bases(150_000, 3), 60, b"\n")].concat());
+    folder.bytes(
+        "ssszip get a.fa.sssz x -o x.fa.gz; gunzip <x.fa.gz | cmp - a.fa
+         ssszip get a.fa.sssz --bytes 0:0 -o none.GZ; gunzip <none.GZ | cmp - /dev/null
+         ssszip -d -o piped.gz <a.fa.sssz; cmp piped.gz x.fa.gz
+         ssszip -q x.fa.gz; ssszip -d x.fa.gz.sssz -o same.gz; cmp same.gz x.fa.gz
+         ssszip get x.fa.gz.sssz --bytes 0:1M -o once.gz; cmp once.gz x.fa.gz",
+    );
+    // bgzip's end mark is an empty block, whose length stands in the extra field.
+    assert!(folder.read("x.fa.gz").ends_with(b"BC\x02\0\x1b\0\x03\0\0\0\0\0\0\0\0\0"));
+    folder.refuses("ssszip get a.fa.sssz x -o x.fa.xz", "x.fa.xz: the name promises xz data");
+    folder.refuses("ssszip -d a.fa.sssz -o b.fa.gz", "b.fa.gz: the name promises gzip data");
+}

@@ -56,7 +56,7 @@ pub struct Get {
     /// Add the rest of the record's own header
     #[arg(long)]
     full_header: bool,
-    /// Write to this file
+    /// Write to this file, as BGZF if its name ends in .gz
     #[arg(short, long, value_name = "FILE", default_value = "-", hide_default_value = true)]
     output: PathBuf,
     /// Overwrite FILE
@@ -86,7 +86,9 @@ pub fn get(get: &Get, options: Options, reporter: &Reporter) -> Result<()> {
     let archive = Archive::open(&get.archive, &options)?;
     if !get.bytes.is_empty() {
         let ranges = byte_ranges(get, &archive)?;
-        return endpoints::write(&get.output, &options, |out| archive.write_ranges(&ranges, out));
+        return endpoints::write_plain(&get.output, &options, |out| {
+            archive.write_ranges(&ranges, out)
+        });
     }
 
     // In the order of samtools: those of the files first.
@@ -100,7 +102,7 @@ pub fn get(get: &Get, options: Options, reporter: &Reporter) -> Result<()> {
         intervals.extend(bed::read(list)?);
     }
     let writer = region_writer(get, &archive)?;
-    endpoints::write(&get.output, &options, |out| {
+    endpoints::write_plain(&get.output, &options, |out| {
         write_regions(writer, &regions, &intervals, get.reverse_complement, out, reporter)
     })
 }
