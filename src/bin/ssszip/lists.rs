@@ -11,13 +11,9 @@ use crate::endpoints;
 use crate::report::{Reporter, shown};
 
 /// The lines of the file `list` that are not blank, in UTF-8 if it is in UTF-16. They may end in
-/// LF, CRLF or CR, or in NUL as `find -print0` writes them.
+/// LF, CRLF or CR, or in NUL as `find -print0` writes them. The file may be packed.
 pub fn read_lines(list: &Path) -> Result<Vec<Vec<u8>>> {
-    endpoints::read(list, |input| {
-        let mut bytes = Vec::new();
-        input.read_to_end(&mut bytes)?;
-        split_lines(&bytes)
-    })
+    endpoints::read(list, |input| split_lines(&ssszip::__program::read_list(input)?))
 }
 
 fn split_lines(bytes: &[u8]) -> Result<Vec<Vec<u8>>> {
