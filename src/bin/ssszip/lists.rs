@@ -7,13 +7,29 @@ use std::path::{Path, PathBuf};
 
 use ssszip::{Error, Result};
 
-use crate::endpoints;
 use crate::report::{Reporter, shown};
+use crate::{endpoints, tables};
 
 /// The lines of the file `list` that are not blank, in UTF-8 if it is in UTF-16. They may end in
 /// LF, CRLF or CR, or in NUL as `find -print0` writes them. The file may be packed.
 pub fn read_lines(list: &Path) -> Result<Vec<Vec<u8>>> {
     endpoints::read(list, |input| split_lines(&ssszip::__program::read_list(input)?))
+}
+
+/// The names in the file `list`, which may be a table of one column. Its title is left out with a
+/// notice, unless it `is_name` too.
+pub fn read_names(
+    list: &Path,
+    is_name: &dyn Fn(&[u8]) -> bool,
+    reporter: &Reporter,
+) -> Result<Vec<Vec<u8>>> {
+    let (names, title) = tables::names_in(read_lines(list)?, is_name);
+    if let Some(title) = title {
+        let list = shown(endpoints::input_name(list));
+        let title = ssszip::__program::printable(&title);
+        reporter.notice(&format!("{list}: its first line, {title}, is taken for a title"));
+    }
+    Ok(names)
 }
 
 fn split_lines(bytes: &[u8]) -> Result<Vec<Vec<u8>>> {
@@ -42,8 +58,9 @@ fn from_utf16(bytes: &[u8]) -> Option<Result<String>> {
 /// The paths in `lists`, in order. Folders do not repeat the files that are listed under them.
 pub fn read_paths(lists: &[PathBuf], reporter: &Reporter) -> Result<Vec<PathBuf>> {
     let mut paths = Vec::new();
+    let is_file = |name: &[u8]| Path::new(OsStr::from_bytes(name)).symlink_metadata().is_ok();
     for list in lists {
-        paths.extend(read_lines(list)?.iter().map(|line| path_meant_by(line)));
+        paths.extend(read_names(list, &is_file, reporter)?.iter().map(|line| path_meant_by(line)));
     }
     let listed: HashSet<&Path> = paths.iter().map(PathBuf::as_path).collect();
     let opened: HashSet<&Path> = paths.iter().flat_map(|path| path.ancestors().skip(1)).collect();

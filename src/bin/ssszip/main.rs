@@ -24,6 +24,7 @@ mod signals;
 mod sizes;
 mod sources;
 mod suffixes;
+mod tables;
 mod tuning;
 
 use std::ffi::OsString;

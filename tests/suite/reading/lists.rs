@@ -17,3 +17,33 @@ fn lists_may_be_packed() {
     folder.write("regions.xlsx", b"PK\x03\x04\x14\0\x06\0");
     folder.refuses("ssszip get a.fa.sssz -r regions.xlsx", "regions.xlsx: is zip data");
 }
+
+#[test]
+fn a_list_may_be_a_table_of_one_column() {
+    let folder = compressed(FASTA);
+    for form in [
+        "A \n\tB\t\n",
+        "\"x\"\n\"1\" \"A\"\n\"2\" \"B\"\n",
+        "\"\",\"wanted\"\n\"1\",\"A\"\n\"2\",\"B\"\n",
+        ",0\n0,A\n1,B\n",
+        "\tanything\n7\tA\n9\tB\n",
+        "\u{feff}Sample_Name\r\nA\r\n\"\"\r\n\"B\"\r\n",
+    ] {
+        let filled = |a, b| form.replace('A', a).replace('B', b).into_bytes();
+        folder.write("regions", &filled("c:3-6", "id"));
+        let printed = folder.text("ssszip get a.fa.sssz -r regions");
+        assert_eq!(printed, ">c:3-6\nGGCC\n>id\nGGG\n", "{form}");
+        folder.write("list", &filled("a.fa", "regions"));
+        folder.bytes("ssszip create -f all --files-from list");
+        assert_eq!(folder.text("ssszip list all | cut -f 1"), "a.fa\nregions\n", "{form}");
+    }
+}
+
+#[test]
+fn a_first_line_that_may_be_a_name_is_no_title() {
+    let folder = compressed(FASTA);
+    let get = |first| format!(r"printf '{first}\nc:1-1\n' | ssszip get a.fa.sssz -r -");
+    assert_eq!(folder.text(&get("id")), ">id\nGGG\n>c:1-1\nA\n");
+    folder.says(&get("region"), 0, "region, is taken for a title");
+    folder.says(&get("chr9"), 1, "no record matches chr9");
+}

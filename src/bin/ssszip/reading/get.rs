@@ -93,8 +93,13 @@ pub fn get(get: &Get, options: Options, reporter: &Reporter) -> Result<()> {
 
     // In the order of samtools: those of the files first.
     let mut regions = Vec::new();
+    // Any other error shows that the name is known, or comes again when the name is looked up.
+    let is_record = |name: &[u8]| {
+        let is_unknown = |error: Error| matches!(error.without_file(), Error::NotFound(_));
+        !archive.record(name, None).is_err_and(is_unknown)
+    };
     for list in &get.region_file {
-        regions.extend(lists::read_lines(list)?);
+        regions.extend(lists::read_names(list, &is_record, reporter)?);
     }
     regions.extend(get.regions.iter().map(|region| region.as_bytes().to_vec()));
     let mut intervals = Vec::new();
