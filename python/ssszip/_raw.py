@@ -16,7 +16,11 @@ BUFFER_SIZE = 256 << 10
 
 
 class RawStream(io.RawIOBase):
-    """What both directions share: the file of the archive, and a position in the content."""
+    """What both directions share: the file of the archive, and a position in the content.
+
+    It has no ``fileno``. NumPy and others go straight to the descriptor of a buffered stream that
+    offers one, and would read or write the archive's own bytes.
+    """
 
     def __init__(self, file: IO[bytes], owns_file: bool) -> None:
         self._file = file
@@ -27,9 +31,6 @@ class RawStream(io.RawIOBase):
     @property
     def name(self) -> Any:
         return self._file.name
-
-    def fileno(self) -> int:
-        return self._file.fileno()
 
     def tell(self) -> int:
         return self._position
