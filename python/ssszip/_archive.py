@@ -149,7 +149,17 @@ class Archive:
         return self.nreferences
 
     def __contains__(self, reference: object) -> bool:
-        return reference in self._names
+        if not isinstance(reference, str):
+            return False
+        archive = self._archive()
+        try:
+            archive.length(reference, None)
+        except (KeyError, UnicodeError):
+            return False
+        except ValueError:
+            # Several files have it.
+            return True
+        return True
 
     def __getitem__(self, reference: str) -> str:
         return self.fetch(reference)
@@ -160,10 +170,6 @@ class Archive:
 
     def __repr__(self) -> str:
         return f"ssszip.Archive({_native.without_secrets(self.filename)!r})"
-
-    @cached_property
-    def _names(self) -> frozenset[str]:
-        return frozenset(self.references)
 
 
 def _name(file: Path | None) -> str | None:
