@@ -88,6 +88,10 @@ impl NativeArchive {
             let piece = from..end.min(from + FETCH_PIECE);
             bases.extend(py.detach(|| self.archive.fetch(&record, piece)).map_err(raise)?);
         }
+        if let Some(doubt) = ssszip::__program::doubt_about(&record, &bases) {
+            // The level names the caller of the method that wraps this one.
+            py.import("warnings")?.call_method1("warn", (doubt, py.None(), 2))?;
+        }
         // Each byte is one character, so that positions hold even where a byte is not ASCII.
         Ok(match str::from_utf8(&bases) {
             Ok(text) if text.is_ascii() => PyString::new(py, text),

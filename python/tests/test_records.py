@@ -49,3 +49,13 @@ def test_a_record_goes_by_the_names_that_biopython_gives(
             assert archive[record.id] == archive[record.name] == str(record.seq)
         assert "absent" not in archive
         assert None not in archive
+
+
+def test_what_cannot_be_bases_is_warned_of(tmp_path: Path) -> None:
+    with archive_of(">empty\n>odd\nGG12\n", tmp_path) as archive:
+        with pytest.warns(UserWarning, match="has no sequence"):
+            assert archive["empty"] == ""
+        with pytest.warns(UserWarning, match="cannot be a base"):
+            assert archive["odd"] == "GG12"
+        with warnings.catch_warnings(action="error"):
+            assert archive.fetch("odd", 0, 2) == "GG"
