@@ -47,3 +47,36 @@ fn a_first_line_that_may_be_a_name_is_no_title() {
     folder.says(&get("region"), 0, "region, is taken for a title");
     folder.says(&get("chr9"), 1, "no record matches chr9");
 }
+
+#[test]
+fn bed_may_be_any_table_of_intervals() {
+    let folder = compressed(FASTA);
+    for table in [
+        "c\t2.0\t6.0\nc\t8\t1e+01\tg\t0\t- \n",
+        "\"V1\" \"V2\" \"V3\" \"V4\" \"V5\" \"V6\"\n\"1\" \"c\" 2 6 \"g h\" 0 \"*\"\n\"2\" \"c\" 8 10 NA 0 \"-\"\n",
+        "\"\",\"chr\",\"start\",\"end\",\"strand\"\n\"1\",\"c\",2,6,\"+\"\n\"2\",\"c\",8,10,\"-\"\n",
+        "\t0\t1\t2\t3\t4\t5\n0\tc\t2\t6\t\t\t\n1\tc\t8\t10\tg\t0\t-\n",
+        "Gene;Strand;Contig;Start;Stop\r\na b c;+;c;2,0;6\r\n;;;;\r\ng;-;c;8;10\r\n",
+        "chrom\tchromStart\tchromEnd\n c \t2\t6\nc\t8\t10\tg\t0\t-\n",
+    ] {
+        folder.write("a.bed", table.as_bytes());
+        let printed = folder.text("ssszip get a.fa.sssz --bed a.bed");
+        assert_eq!(printed, ">c:3-6\nGGCC\n>c:9-10/rc\nGT\n", "{table}");
+    }
+}
+
+#[test]
+fn a_doubtful_interval_is_refused() {
+    let folder = compressed(FASTA);
+    for (table, cause) in [
+        ("c\t2.5\t6\n", "no whole number"),
+        ("c\t-1\t6\n", "no whole number"),
+        ("c\t1.000\t2.000\n", "thousands or decimals"),
+        ("c\tNA\tNA\nc\t2\t6\n", "no number"),
+        ("seqnames\tstart\tend\twidth\nc\t3\t6\t4\n", "counts from 1"),
+        ("chr\tstart\tend\n1\t5\t100\t200\n", "one title too few"),
+    ] {
+        folder.write("a.bed", table.as_bytes());
+        folder.refuses("ssszip get a.fa.sssz --bed a.bed", cause);
+    }
+}

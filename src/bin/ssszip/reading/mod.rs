@@ -1,6 +1,7 @@
 //! The commands that read parts of an archive: `list`, `extract` and `get`.
 
 mod bed;
+mod bed_columns;
 mod extract;
 mod get;
 mod list;
