@@ -21,6 +21,9 @@ fn read_all_ways(bytes: Vec<u8>) {
     let _ = archive.write_ranges(&[end.saturating_sub(999)..end, end / 2..end / 2 + 99], sink());
     let _ = archive.record(b"a", None);
     let _ = archive.find_files(&["*a?".into()]);
+    let members = archive.tar_members().unwrap_or_default();
+    let names: Vec<_> = members.iter().take(3).map(|member| member.name.clone()).collect();
+    let _ = archive.write_files_gzip(Some(&names), sink());
     let Ok(records) = archive.iter_records() else { return };
     let mut writer = RegionWriter::new(&archive).full_header(true).from_each_file(true);
     for record in records.take(3) {
