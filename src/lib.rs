@@ -65,9 +65,11 @@ pub mod __program {
     pub use crate::api::operations::compress_from_file;
     pub use crate::archive::exclusions::Exclusions;
     pub use crate::archive::names::readings;
-    pub use crate::archive::read::{ServedArchive, check_as_named, range_as_stored, write_as_named};
-    pub use crate::files::{read_list, stream_url};
+    pub use crate::archive::read::{
+        ServedArchive, check_as_named, range_as_stored, write_as_named,
+    };
     pub use crate::files::{SparseFile, discard_partial_files, read_file, sniff_plain, write_file};
+    pub use crate::files::{read_list, stream_url};
     pub use crate::formats::records::doubt_about;
     pub use crate::support::error::printable;
     pub use crate::support::url::{is_url, without_secrets};

@@ -32,7 +32,7 @@ const MAX_NAMING_LINES: usize = 4096;
 pub(super) static FORMAT: FileFormat = FileFormat {
     suffixes: &["gb", "gbk", "gbff", "gpff", "embl"],
     recognises,
-    owns_line: |_| false,
+    owns_line: |line| kinds::starting_syntax(line).is_some(),
     annotation: Some(Annotation {
         option: Format::GenBank,
         starts: |content| kinds::starting_syntax(content).is_some(),
