@@ -21,6 +21,7 @@ pub fn raise(error: impl Into<Error>) -> PyErr {
         other => other,
     };
     let message = format!("{error}{}", hint(error.remedy()));
+    let is_beyond_repair = error.remedy() == Some(Remedy::Salvage);
     let (path, cause) = match error {
         Error::File { path, cause, .. } => (Some(path), *cause),
         other => (None, other),
@@ -34,6 +35,7 @@ pub fn raise(error: impl Into<Error>) -> PyErr {
         Error::OutputLimit(_) => OutputLimit::new_err(message),
         Error::MemoryLimit { .. } => PyMemoryError::new_err(message),
         Error::NotFound(_) => PyKeyError::new_err(message),
+        Error::Invalid(_) if is_beyond_repair => BadArchive::new_err(message),
         Error::Invalid(_) => PyValueError::new_err(message),
         _ => PyOSError::new_err(message),
     }
@@ -44,6 +46,7 @@ fn hint(remedy: Option<Remedy>) -> &'static str {
         Some(Remedy::Overwrite) => " (pass overwrite=True to replace it)",
         Some(Remedy::GiveBase) => " (pass it as base=)",
         Some(Remedy::ChooseFile) => " (choose one with file=)",
+        Some(Remedy::Salvage) => " (the command `ssszip extract --salvage` restores what is left)",
         _ => "",
     }
 }

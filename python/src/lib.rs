@@ -6,6 +6,7 @@
 mod archive;
 mod errors;
 mod interrupt;
+mod maintenance;
 mod operations;
 mod phrases;
 mod settings;
@@ -15,6 +16,8 @@ mod streams;
 mod _native {
     #[pymodule_export]
     use crate::archive::{NativeArchive, is_url, without_secrets};
+    #[pymodule_export]
+    use crate::maintenance::{extract, protect, remove, repair};
     #[pymodule_export]
     use crate::operations::{append, create, run_program};
     #[pymodule_export]

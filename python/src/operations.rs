@@ -12,14 +12,22 @@ use crate::settings::Settings;
 /// Files, their bytes, and the bytes of the archive.
 type Sizes = (u64, u64, u64);
 
+/// Runs an operation that writes files. Ctrl-C cancels it, and waits until it has cleaned up.
+pub fn writing<T: Send + 'static>(
+    py: Python,
+    settings: &Settings,
+    operation: impl FnOnce(&Options) -> ssszip::Result<T> + Send + 'static,
+) -> PyResult<T> {
+    let options = settings.0.clone();
+    interruptible(py, AfterInterrupt::Wait, move |flag| operation(&options.cancel_flag(flag)))
+}
+
 fn add(
     py: Python,
     settings: &Settings,
     operation: impl FnOnce(&Options) -> ssszip::Result<Added> + Send + 'static,
 ) -> PyResult<Sizes> {
-    let options = settings.0.clone();
-    let work = move |flag| operation(&options.cancel_flag(flag));
-    let added = interruptible(py, AfterInterrupt::Wait, work)?;
+    let added = writing(py, settings, operation)?;
     Ok((added.files, added.content_len, added.archive_len))
 }
 

@@ -2,7 +2,8 @@
 
 ``compress``, ``decompress`` and ``open`` follow the standard modules ``gzip`` and ``lzma``.
 ``create`` and ``append`` archive many files, and ``Archive`` reads their sequences as
-``pysam.FastaFile`` does. ``factorize`` computes LZ77 phrases.
+``pysam.FastaFile`` does. ``factorize`` computes LZ77 phrases. ``extract``, ``remove``,
+``protect`` and ``repair`` do what the commands of those names do.
 
 Most functions take these keywords:
 
@@ -17,6 +18,7 @@ All release the GIL while they work, and Ctrl-C stops them.
 from ._archive import Added, Archive, append, create
 from ._errors import BadArchive, Error, MissingBase, OutputLimit, TruncatedArchive, Unsupported
 from ._lz77 import factorize
+from ._maintenance import Repaired, extract, protect, remove, repair
 from ._native import VERSION
 from ._streams import compress, decompress, open
 
@@ -28,12 +30,17 @@ __all__ = [
     "Error",
     "MissingBase",
     "OutputLimit",
+    "Repaired",
     "TruncatedArchive",
     "Unsupported",
     "append",
     "compress",
     "create",
     "decompress",
+    "extract",
     "factorize",
     "open",
+    "protect",
+    "remove",
+    "repair",
 ]
