@@ -3,6 +3,7 @@
 import contextlib
 import os
 import random
+import shutil
 import signal
 import subprocess
 import sysconfig
@@ -15,6 +16,7 @@ import pytest
 import ssszip
 
 COMMAND = Path(sysconfig.get_path("scripts")) / "ssszip"
+CAN_MOUNT = shutil.which("fusermount3") is not None and os.access("/dev/fuse", os.W_OK)
 
 
 def test_the_command_and_the_module_read_each_other(content: bytes) -> None:
@@ -26,6 +28,16 @@ def test_the_command_and_the_module_read_each_other(content: bytes) -> None:
     assert subprocess.run([COMMAND, "--no-such-flag"]).returncode == 2
     version = subprocess.check_output([COMMAND, "--version"], text=True)
     assert version.split() == ["ssszip", ssszip.__version__]
+
+
+@pytest.mark.skipif(not CAN_MOUNT, reason="needs FUSE")
+def test_the_command_mounts(content: bytes) -> None:
+    ssszip.create("all.sssz", "a.fa", 1)
+    subprocess.run([COMMAND, "mount", "all.sssz", "mnt"], check=True)
+    try:
+        assert Path("mnt/a.fa").read_bytes() == content
+    finally:
+        subprocess.run(["fusermount3", "-u", "mnt"], check=True)
 
 
 def test_ctrl_c_stops_create_and_leaves_no_file(content: bytes) -> None:
