@@ -6,6 +6,7 @@ from typing import NamedTuple, Self
 
 from . import _native
 from ._arguments import Path, Paths, list_paths, settings
+from ._regions import split_region
 
 
 class Added(NamedTuple):
@@ -54,18 +55,28 @@ class Archive:
     Threads may share one. As data loaders need, it works after a fork, and can be pickled: the copy
     opens the file again by its path.
 
+    For code that was written for pysam, ``path`` may be given as ``filename``. The two paths of
+    indexes are accepted and not used, since an archive needs no index beside it.
+
     ``path`` may be an ``http://`` or ``https://`` URL, unless a file has that name. Only what a
     read depends on is fetched. ``filename`` and a pickle hold the whole URL, with any password.
     """
 
     def __init__(
         self,
-        path: Path,
+        path: Path | None = None,
+        filepath_index: Path | None = None,
+        filepath_index_compressed: Path | None = None,
         *,
+        filename: Path | None = None,
         threads: int = 0,
         memory: int | None = None,
         base: Paths | None = None,
     ) -> None:
+        if path is None and filename is not None:
+            path = filename
+        elif path is None or filename is not None:
+            raise TypeError("Archive takes either path or filename")
         # Absolute, because a copy may have another working directory.
         folder = os.getcwd()
         name = os.fsdecode(path)
@@ -111,24 +122,41 @@ class Archive:
         """Whether ``close`` has been called."""
         return self._closed
 
+    def is_open(self) -> bool:
+        """Whether ``close`` has not been called."""
+        return not self._closed
+
     def fetch(
         self,
-        reference: str,
+        reference: str | bytes | None = None,
         start: int | None = None,
         end: int | None = None,
         file: Path | None = None,
+        *,
+        region: str | None = None,
     ) -> str:
         """The bases of ``reference`` from ``start`` up to ``end``, counted from 0.
 
         The range is cut to the record's length. An unknown name raises ``KeyError``. If several
         files have the name, ``file`` must say which is meant.
+
+        In place of ``reference``, a ``region`` is ``NAME``, ``NAME:FROM`` or ``NAME:FROM-TO``,
+        counted from 1 and inclusive as in samtools. A record that has all of it as its name wins.
         """
+        if region is None and reference is not None:
+            name = os.fsdecode(reference)
+        elif region is None or reference is not None:
+            raise ValueError("fetch takes either reference or region")
+        elif ":" not in region or self._has_record(region, file):
+            name = region
+        else:
+            name, start, end = split_region(region)
         first = 0 if start is None else start
         if first < 0:
             raise ValueError(f"start out of range ({first})")
         if end is not None and end < first:
             raise ValueError(f"invalid coordinates: start ({first}) > end ({end})")
-        return self._archive().fetch(reference, first, end, _name(file))
+        return self._archive().fetch(name, first, end, _name(file))
 
     def get_reference_length(self, reference: str, file: Path | None = None) -> int:
         """The number of bases of ``reference``."""
@@ -161,7 +189,7 @@ class Archive:
             return True
         return True
 
-    def __getitem__(self, reference: str) -> str:
+    def __getitem__(self, reference: str | bytes) -> str:
         return self.fetch(reference)
 
     def __getstate__(self) -> dict[str, object]:
@@ -170,6 +198,13 @@ class Archive:
 
     def __repr__(self) -> str:
         return f"ssszip.Archive({_native.without_secrets(self.filename)!r})"
+
+    def _has_record(self, name: str, file: Path | None) -> bool:
+        try:
+            self.get_reference_length(name, file)
+        except KeyError:
+            return False
+        return True
 
 
 def _name(file: Path | None) -> str | None:

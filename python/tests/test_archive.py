@@ -6,6 +6,7 @@ import pickle
 import random
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import Any
 
 import pysam
 import pytest
@@ -57,6 +58,58 @@ def test_errors_equal_pysams(archive: ssszip.Archive, peer: pysam.FastaFile) -> 
             assert not reader.closed
         with pytest.raises(ValueError):
             reader.fetch("a0", 0, 1)
+
+
+def test_it_has_every_name_that_pysam_has(archive: ssszip.Archive, peer: pysam.FastaFile) -> None:
+    protocols = ["__contains__", "__enter__", "__exit__", "__getitem__", "__len__"]
+    names = [name for name in dir(peer) if not name.startswith("_")]
+    assert [name for name in names + protocols if not hasattr(archive, name)] == []
+    for kind, path in [(ssszip.Archive, "all.sssz"), (pysam.FastaFile, "all.fa")]:
+        reader = kind(filename=path, filepath_index="all.fa.fai", filepath_index_compressed=None)
+        assert os.path.samefile(reader.filename, path)
+        assert reader.fetch(reference="b1", start=3, end=9, region=None) == peer["b1"][3:9]
+        assert (reader.is_open(), reader.closed) == (True, False)
+        reader.close()
+        reader.close()
+        assert (reader.is_open(), reader.closed) == (False, True)
+        with pytest.raises(ValueError):
+            len(reader)
+        with pytest.raises(OSError):
+            kind("missing")
+    with pytest.raises(TypeError):
+        ssszip.Archive("all.sssz", filename="all.sssz")
+    with pytest.raises(TypeError):
+        ssszip.Archive()
+
+
+def outcome(reader: ssszip.Archive | pysam.FastaFile, arguments: dict[str, Any]) -> object:
+    try:
+        return reader.fetch(**arguments)
+    except (KeyError, ValueError) as error:
+        return type(error)
+
+
+def test_regions_equal_pysams(archive: ssszip.Archive, peer: pysam.FastaFile) -> None:
+    positions = ["2-4", "4-4", "4-3", "4-2", "0-4", "1-0", "400-999999", "999998-999999", "x-y"]
+    regions = ["b1", "missing", "missing:1-2", "b1:2:4-x", *(f"b1:{span}" for span in positions)]
+    calls: list[dict[str, Any]] = [{"region": region} for region in regions]
+    calls += [{}, {"reference": "b1", "region": "b2"}, {"reference": b"b1"}]
+    calls += [{"reference": "b1:2-4"}]
+    calls += [{"region": region, "start": 1, "end": 3} for region in ["b1", "b1:7-9"]]
+    for arguments in calls:
+        assert outcome(archive, arguments) == outcome(peer, arguments), arguments
+
+
+def test_regions_that_only_samtools_takes() -> None:
+    Path("c.fa").write_bytes(b">a\nGATTACAGATTC\n>HLA:01\nCCGG\n>a:1-2\nTT\n")
+    Path("d.fa").write_bytes(b">a\nCAT\n")
+    ssszip.create("two.sssz", ["c.fa", "d.fa"])
+    expected = {"a:10": "TTC", "a:10-": "TTC", "a:-2": "GA", "a:1,0-1,1": "TT", "a:1-2": "TT"}
+    expected |= {"HLA:01": "CCGG", "HLA:01:2-3": "CG"}
+    with ssszip.Archive("two.sssz") as archive:
+        fetched = {region: archive.fetch(region=region, file="c.fa") for region in expected}
+        assert fetched == expected
+        assert archive.fetch(region="a:1-2", file="d.fa") == "CA"
 
 
 def test_a_name_in_two_files_needs_its_file() -> None:
