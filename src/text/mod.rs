@@ -7,4 +7,4 @@ mod store;
 pub mod strand;
 pub mod substitution;
 
-pub use store::{Stretch, Text, TextMark};
+pub use store::{PieceView, Stretch, Text, TextMark};

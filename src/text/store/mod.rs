@@ -15,6 +15,7 @@ mod piece;
 mod table;
 #[cfg(test)]
 mod tests;
+mod view;
 
 use std::ops::{ControlFlow, Range};
 
@@ -25,6 +26,7 @@ use crate::support::memory::{Memory, Store};
 use piece::Origin;
 pub use piece::Stretch;
 use table::PieceTable;
+pub use view::PieceView;
 
 /// A periodic phrase is spelled out in the pool up to about this length, and then doubled.
 const SEED_LEN: usize = 4 << 10;
