@@ -38,6 +38,7 @@ mod formats;
 pub mod lz77;
 mod matching;
 mod repair;
+mod search;
 mod support;
 mod text;
 mod tokens;
@@ -55,6 +56,7 @@ pub use api::operations::{
 pub use archive::read::{Archive, Entry, Record, RegionWriter};
 pub use archive::write::{Added, append, create, remove, repack};
 pub use foreign::{AlzLayout, AlzSummary, compress_alz};
+pub use search::{Query, Search, Tolerance};
 pub use support::error::{Error, Remedy, Result};
 pub use support::options::{Backend, Event, Format, Options};
 pub use support::summary::Summary;
@@ -71,6 +73,7 @@ pub mod __program {
     pub use crate::files::{SparseFile, discard_partial_files, read_file, sniff_plain, write_file};
     pub use crate::files::{read_list, stream_url};
     pub use crate::formats::records::doubt_about;
+    pub use crate::search::read_queries;
     pub use crate::support::error::printable;
     pub use crate::support::url::{is_url, without_secrets};
 }

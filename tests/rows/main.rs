@@ -11,7 +11,7 @@ const ROWS: [&[&str]; 7] = [
     &["support"],
     &["text", "entropy", "files"],
     &["matching", "formats", "tokens", "backend", "container"],
-    &["encode", "decode", "lz77"],
+    &["encode", "decode", "lz77", "search"],
     &["archive", "repair", "foreign"],
     &["api"],
     &["bin"],

@@ -1,0 +1,37 @@
+//! Finds short sequences in a store's text, without reading most of it.
+//!
+//! The work has two halves. [`Marks`] tells where a hit *may* lie, from the store's pool and the
+//! borders of its pieces alone. [`Scanner`] then tells what *does* lie in the letters there. The
+//! same scanner takes letters that no store holds, so the answer cannot depend on how they were
+//! stored.
+//!
+//! Both halves rest on *seeds*. If a query is cut into k + 1 sections, a place with at most k
+//! differences has one of them intact. Here k is 1, and the seed `CAGT` finds the place:
+//!
+//! ```text
+//! query        GATT CAGT
+//! text     ..AAGACT CAGTTC..
+//! ```
+//!
+//! | file | its job |
+//! |---|---|
+//! | `query`, `query_file` | What the caller asks for, and its limits |
+//! | `letters` | Which letter of a text fits which letter of a query |
+//! | `pattern` | A query on one strand, and the choice of its seeds |
+//! | `seeds` | Finds the seeds of all patterns in one pass |
+//! | `align` | Alignments with insertions and deletions |
+//! | `scanner` | The hits in some letters |
+//! | `marks` | The ranges of a store's text that are worth scanning |
+
+mod align;
+mod letters;
+mod pattern;
+mod query;
+mod query_file;
+mod scanner;
+mod seeds;
+
+pub use letters::normalize;
+pub use query::{Query, Search, Tolerance};
+pub use query_file::read_queries;
+pub use scanner::{Found, Scanner};

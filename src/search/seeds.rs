@@ -1,0 +1,206 @@
+//! Finds the seeds of all patterns in one pass over some letters, and tests their probes.
+//!
+//! Each seed is spelled out in all ways that its IUPAC codes allow, and the spellings go into one
+//! automaton of Aho and Corasick.
+
+use aho_corasick::automaton::Automaton;
+use aho_corasick::nfa::contiguous::NFA;
+use aho_corasick::{Anchored, BuildError, dfa::DFA};
+
+use super::align::Aligner;
+use super::letters::{LetterSet, mismatches};
+use super::pattern::{MAX_SEED_LEN, Pattern, Seed};
+use crate::support::error::{Error, Result};
+use crate::support::memory::Memory;
+
+/// About the memory that one spelling takes while the compact automaton is built.
+const COMPACT_BYTES: usize = 64 * MAX_SEED_LEN;
+/// The most that it takes in the fast automaton, which has a full row for each state.
+const FAST_BYTES: usize = 128 * MAX_SEED_LEN;
+/// A larger fast automaton would miss the cache so often that it would gain nothing.
+const MAX_FAST_BYTES: usize = 64 << 20;
+/// Each step of an automaton waits for the one before. So this many parts of the letters are gone
+/// through side by side.
+const STRIPES: usize = 4;
+
+/// A place where a seed and its probe fit.
+pub struct SeedHit {
+    /// The number of the pattern.
+    pub pattern: usize,
+    /// Where the seed starts.
+    pub at: usize,
+    /// Where the pattern would start if the hit had no indels. That may be before the letters.
+    pub pattern_start: isize,
+}
+
+/// One way to spell a seed.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Spelling {
+    /// Zeros follow the letters.
+    letters: [u8; MAX_SEED_LEN],
+    pattern: u32,
+    seed: u32,
+}
+
+enum Matcher {
+    Fast(DFA),
+    Compact(NFA),
+}
+
+pub struct SeedFinder {
+    pub patterns: Vec<Pattern>,
+    /// The most letters of a text that a probe can take.
+    pub longest_probe: usize,
+    matcher: Matcher,
+    /// They are sorted, so that equal ones are one word of the automaton.
+    spellings: Vec<Spelling>,
+    /// For each word, where its spellings start, and then where those of the last word end.
+    word_starts: Vec<usize>,
+}
+
+impl SeedFinder {
+    pub fn new(patterns: Vec<Pattern>, memory: &Memory) -> Result<Self> {
+        let count: usize = patterns.iter().map(spelling_count).sum();
+        check_room(count * COMPACT_BYTES, memory)?;
+        let mut spellings = Vec::with_capacity(count);
+        for (number, pattern) in patterns.iter().enumerate() {
+            for (seed, Seed { letters, .. }) in pattern.seeds.iter().enumerate() {
+                let [pattern_number, seed] = [number, seed].map(|number| number as u32);
+                let spelling = |letters| Spelling { letters, pattern: pattern_number, seed };
+                spellings.extend(spell(&pattern.sets[letters.clone()]).into_iter().map(spelling));
+            }
+        }
+        spellings.sort_unstable();
+        let is_new = |&at: &usize| at == 0 || spellings[at].letters != spellings[at - 1].letters;
+        let mut word_starts: Vec<_> = (0..count).filter(is_new).collect();
+        let words = word_starts.iter().map(|&at| {
+            let letters = &spellings[at].letters;
+            &letters[..letters.partition_point(|&letter| letter != 0)]
+        });
+        let matcher = if words.len() * FAST_BYTES <= MAX_FAST_BYTES.min(memory.limit() / 8) {
+            Matcher::Fast(DFA::builder().prefilter(false).build(words).map_err(too_many)?)
+        } else {
+            Matcher::Compact(NFA::builder().prefilter(false).build(words).map_err(too_many)?)
+        };
+        word_starts.push(count);
+        let longest_probe = patterns.iter().filter_map(longest_probe).max().unwrap_or(1);
+        Ok(Self { patterns, longest_probe, matcher, spellings, word_starts })
+    }
+
+    /// Shows `visit` each seed whose probe fits within `letters`, in no order.
+    pub fn find(&self, letters: &[u8], visit: &mut dyn FnMut(SeedHit) -> Result<()>) -> Result<()> {
+        let mut aligner = Aligner::default();
+        let mut on_word = |word: usize, end: usize| {
+            for spelling in &self.spellings[self.word_starts[word]..self.word_starts[word + 1]] {
+                let pattern = &self.patterns[spelling.pattern as usize];
+                let seed = &pattern.seeds[spelling.seed as usize];
+                let at = end - seed.letters.len();
+                if probe_fits(pattern, seed, letters, at, &mut aligner) {
+                    let pattern_start = at as isize - seed.letters.start as isize;
+                    visit(SeedHit { pattern: spelling.pattern as usize, at, pattern_start })?;
+                }
+            }
+            Ok(())
+        };
+        match &self.matcher {
+            Matcher::Fast(automaton) => find_words(automaton, letters, &mut on_word),
+            Matcher::Compact(automaton) => find_words(automaton, letters, &mut on_word),
+        }
+    }
+}
+
+/// Fails unless `bytes` for the queries fit half of the memory bound.
+pub fn check_room(bytes: usize, memory: &Memory) -> Result<()> {
+    if 2 * bytes > memory.limit() {
+        return Err(Error::MemoryLimit { what: "the table of queries", needed: 2 * bytes as u64 });
+    }
+    Ok(())
+}
+
+fn too_many(error: BuildError) -> Error {
+    Error::Invalid(format!("there are too many queries for one search: {error}"))
+}
+
+fn longest_probe(pattern: &Pattern) -> Option<usize> {
+    let len = |seed: &Seed| seed.probe.len() + seed.max_differences.min(pattern.drift());
+    pattern.seeds.iter().map(len).max()
+}
+
+fn spelling_count(pattern: &Pattern) -> usize {
+    let of_seed = |seed: &Seed| -> usize {
+        pattern.sets[seed.letters.clone()].iter().map(|set| set.len()).product()
+    };
+    pattern.seeds.iter().map(of_seed).sum()
+}
+
+/// All words that fit `sets`.
+fn spell(sets: &[LetterSet]) -> Vec<[u8; MAX_SEED_LEN]> {
+    let mut words = vec![[0; MAX_SEED_LEN]];
+    for (at, set) in sets.iter().enumerate() {
+        let continued = |mut word: [u8; MAX_SEED_LEN]| {
+            set.letters().map(move |letter| {
+                word[at] = letter;
+                word
+            })
+        };
+        words = words.into_iter().flat_map(continued).collect();
+    }
+    words
+}
+
+/// Whether the probe of `seed` fits `letters`, in which the seed starts at `at`.
+#[inline]
+fn probe_fits(
+    pattern: &Pattern,
+    seed: &Seed,
+    letters: &[u8],
+    at: usize,
+    aligner: &mut Aligner,
+) -> bool {
+    let most = seed.max_differences;
+    if pattern.has_indels && most > 0 {
+        let sets_before = &pattern.sets[seed.probe.start..seed.letters.start];
+        let sets_after = &pattern.sets[seed.letters.end..seed.probe.end];
+        let Some(spent) = aligner.to_end(sets_before, &letters[..at], most) else { return false };
+        let letters_after = &letters[at + seed.letters.len()..];
+        return aligner.to_start(sets_after, letters_after, most - spent).is_some();
+    }
+    let start = at.checked_sub(seed.letters.start - seed.probe.start);
+    let probed = start.and_then(|start| letters.get(start..start + seed.probe.len()));
+    probed.and_then(|probed| mismatches(&pattern.sets[seed.probe.clone()], probed, most)).is_some()
+}
+
+/// Calls `on_word(word, end)` once for each occurrence of a word of `automaton`.
+fn find_words(
+    automaton: &impl Automaton,
+    letters: &[u8],
+    on_word: &mut dyn FnMut(usize, usize) -> Result<()>,
+) -> Result<()> {
+    let start = automaton.start_state(Anchored::No).expect("the automaton is not anchored");
+    let step = |state, letter: u8| automaton.next_state(Anchored::No, state, letter);
+    let mut report = |state, end: usize| {
+        let mut words = 0..if automaton.is_match(state) { automaton.match_len(state) } else { 0 };
+        words.try_for_each(|number| on_word(automaton.match_pattern(state, number).as_usize(), end))
+    };
+    let stripe_len = letters.len() / STRIPES;
+    let stripes: [_; STRIPES] = std::array::from_fn(|n| &letters[n * stripe_len..][..stripe_len]);
+    // A state depends on no more letters than the longest word has.
+    let mut states: [_; STRIPES] = std::array::from_fn(|number| {
+        let end = number * stripe_len;
+        letters[end.saturating_sub(MAX_SEED_LEN)..end].iter().copied().fold(start, step)
+    });
+    for at in 0..stripe_len {
+        for (number, (state, stripe)) in states.iter_mut().zip(stripes).enumerate() {
+            *state = step(*state, stripe[at]);
+            if automaton.is_special(*state) {
+                report(*state, number * stripe_len + at + 1)?;
+            }
+        }
+    }
+    let mut state = states[STRIPES - 1];
+    for (at, &letter) in letters.iter().enumerate().skip(STRIPES * stripe_len) {
+        state = step(state, letter);
+        report(state, at + 1)?;
+    }
+    Ok(())
+}
