@@ -25,13 +25,17 @@
 
 mod align;
 mod letters;
+mod marks;
 mod pattern;
 mod query;
 mod query_file;
 mod scanner;
 mod seeds;
+#[cfg(test)]
+mod tests;
 
 pub use letters::normalize;
+pub use marks::{Marks, SharedText};
 pub use query::{Query, Search, Tolerance};
 pub use query_file::read_queries;
 pub use scanner::{Found, Scanner};

@@ -1,0 +1,299 @@
+//! Tells where in a store's text a hit may lie, from its pool and the borders of its pieces.
+//!
+//! Wherever a probe fits the text, it crosses a border between two pieces, or it lies within one
+//! piece. Then it also fits that piece's source, which is earlier text or the pool. So each such
+//! place is a copy of one at a border or in the pool, and only those are scanned:
+//!
+//! ```text
+//! pool     TTGATTACAGG                           one mark in the pool
+//! text     TTGATTACAGG|CCGAT|TACACC|GATTACACC
+//!            ^ by the pool ^ at a border ^ a copy of what lies at that border
+//! ```
+//!
+//! A *mark* says that a hit may lie around some position. A piece that copies that position
+//! inherits the mark. That may give too many marks but never too few, and the scanner has the last
+//! word. Inherited marks are not stored, but found by following the pieces that have any. So the
+//! memory follows the size of the store, however many hits there are.
+
+use std::collections::BTreeMap;
+use std::ops::{ControlFlow, Range};
+use std::sync::{RwLock, RwLockReadGuard};
+
+use bytemuck::{Pod, Zeroable};
+
+use super::letters::is_abnormal;
+use super::scanner::Scanner;
+use crate::support::error::Result;
+use crate::support::memory::Store;
+use crate::support::runtime::Runtime;
+use crate::text::{PieceView, Text};
+
+/// The marks within one block of this many positions are joined into one.
+const CELL_LEN: usize = 256;
+/// The bytes of the pool, and the borders, that one job scans.
+const POOL_STEP: usize = 1 << 20;
+const BORDER_STEP: usize = 8 << 10;
+/// About the memory that a job takes.
+const JOB_BYTES: usize = 1 << 20;
+/// Stands between the letters of different borders. It is in no seed.
+const SEPARATOR: u8 = b'\n';
+
+/// A text that other readers of the archive may add to meanwhile. Each job locks it for itself, so
+/// that no lock is held while the workers are waited for.
+#[derive(Clone, Copy)]
+pub struct SharedText<'a>(pub &'a RwLock<Text>);
+
+impl<'a> SharedText<'a> {
+    pub fn lock(self) -> RwLockReadGuard<'a, Text> {
+        self.0.read().expect("no reader panicked")
+    }
+}
+
+/// Seeds start at `first`, at `last` and perhaps between. Their hits lie within `start..end`, which
+/// may reach outside the text.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Mark {
+    first: usize,
+    last: usize,
+    start: isize,
+    end: isize,
+}
+
+/// The marks that one job has found, by their cell.
+#[derive(Default)]
+struct Cells(BTreeMap<usize, Mark>);
+
+impl Cells {
+    fn add(&mut self, at: usize, Range { start, end }: Range<isize>) {
+        let mark = self.0.entry(at / CELL_LEN).or_insert(Mark { first: at, last: at, start, end });
+        mark.first = mark.first.min(at);
+        mark.last = mark.last.max(at);
+        mark.start = mark.start.min(start);
+        mark.end = mark.end.max(end);
+    }
+}
+
+/// A piece that inherits a mark. It is a [`PieceView`] in a form that can spill.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Heir {
+    start: usize,
+    end: usize,
+    source_start: usize,
+    is_reversed: u32,
+    is_pooled: u32,
+}
+
+impl Heir {
+    fn of(piece: &PieceView) -> Self {
+        Self {
+            start: piece.text.start,
+            end: piece.text.end,
+            source_start: piece.source.start,
+            is_reversed: piece.source.falling.into(),
+            is_pooled: piece.is_pooled.into(),
+        }
+    }
+
+    /// Turns a range of the source into the range of the text that copies it.
+    fn mapping(&self) -> Mapping {
+        match self.is_reversed != 0 {
+            true => Mapping { offset: (self.end + self.source_start) as isize, sign: -1 },
+            false => Mapping { offset: self.start as isize - self.source_start as isize, sign: 1 },
+        }
+    }
+
+    /// What the part of this piece that lies within `range` copies.
+    fn source_within(&self, range: &Range<usize>) -> Range<usize> {
+        let part = range.start.max(self.start)..range.end.min(self.end);
+        let skipped =
+            if self.is_reversed != 0 { self.end - part.end } else { part.start - self.start };
+        self.source_start + skipped..self.source_start + skipped + part.len()
+    }
+}
+
+/// Moves ranges by `offset`, after it has mirrored them at 0 if `sign` is negative.
+#[derive(Clone, Copy)]
+struct Mapping {
+    offset: isize,
+    sign: isize,
+}
+
+impl Mapping {
+    const IDENTITY: Self = Self { offset: 0, sign: 1 };
+
+    fn apply(self, range: Range<isize>) -> Range<isize> {
+        let [one, other] = [range.start, range.end].map(|edge| self.offset + self.sign * edge);
+        one.min(other)..one.max(other)
+    }
+
+    /// The mapping that applies `inner` first, and then this one.
+    fn after(self, inner: Self) -> Self {
+        Self { offset: self.offset + self.sign * inner.offset, sign: self.sign * inner.sign }
+    }
+}
+
+/// The marks of one text. Each list is in the order of its positions.
+pub struct Marks {
+    in_pool: Store<Mark>,
+    at_borders: Store<Mark>,
+    heirs: Store<Heir>,
+}
+
+impl Marks {
+    /// Marks all that `text` holds by now.
+    pub fn new(text: SharedText, scanner: &Scanner, runtime: &Runtime) -> Result<Self> {
+        let (pool_len, piece_count) = {
+            let text = text.lock();
+            (text.pool().len(), text.piece_count())
+        };
+        let in_pool = gather(runtime, "scanning", 0..pool_len, POOL_STEP, |part| {
+            mark_pool(text.lock().pool(), part, scanner)
+        })?;
+        let at_borders = gather(runtime, "following", 1..piece_count, BORDER_STEP, |numbers| {
+            mark_borders(&text.lock(), numbers, scanner)
+        })?;
+        let mut marks = Self { in_pool, at_borders, heirs: runtime.memory.store() };
+        let text = text.lock();
+        for number in 0..piece_count {
+            let heir = Heir::of(&text.piece(number));
+            let whole = heir.start..heir.end;
+            let stop = &mut |_| ControlFlow::Break(());
+            if marks.inherited(&heir, &whole, Mapping::IDENTITY, stop).is_break() {
+                marks.heirs.push(heir)?;
+                runtime.options.check_cancelled()?;
+            }
+        }
+        Ok(marks)
+    }
+
+    /// Shows `visit` some ranges, in no order. Each alignment that lies within `range` of the text
+    /// and has few enough differences lies within one of them.
+    pub fn each_suspect(&self, range: Range<usize>, visit: &mut impl FnMut(Range<isize>)) {
+        let _ = self.in_text(&range, Mapping::IDENTITY, &mut |suspect| {
+            visit(suspect);
+            ControlFlow::Continue(())
+        });
+    }
+
+    /// Visits the marks in `range` of the text, each moved by `mapping`.
+    fn in_text(
+        &self,
+        range: &Range<usize>,
+        mapping: Mapping,
+        visit: &mut impl FnMut(Range<isize>) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        visit_marks(&self.at_borders, range, mapping, visit)?;
+        let heirs = &self.heirs[self.heirs.partition_point(|heir| heir.end <= range.start)..];
+        let mut within = heirs.iter().take_while(|heir| heir.start < range.end);
+        within.try_for_each(|heir| self.inherited(heir, range, mapping, visit))
+    }
+
+    /// Visits the marks that `heir` inherits within `range` of the text.
+    fn inherited(
+        &self,
+        heir: &Heir,
+        range: &Range<usize>,
+        mapping: Mapping,
+        visit: &mut impl FnMut(Range<isize>) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        let source = heir.source_within(range);
+        let mapping = mapping.after(heir.mapping());
+        match heir.is_pooled != 0 {
+            true => visit_marks(&self.in_pool, &source, mapping, visit),
+            false => self.in_text(&source, mapping, visit),
+        }
+    }
+}
+
+/// Visits those of the sorted `marks` whose seeds may start within `range`.
+#[inline]
+fn visit_marks(
+    marks: &[Mark],
+    range: &Range<usize>,
+    mapping: Mapping,
+    visit: &mut impl FnMut(Range<isize>) -> ControlFlow<()>,
+) -> ControlFlow<()> {
+    let near = &marks[marks.partition_point(|mark| mark.first + CELL_LEN <= range.start)..];
+    near.iter()
+        .take_while(|mark| mark.first < range.end)
+        .filter(|mark| mark.last >= range.start)
+        .try_for_each(|mark| visit(mapping.apply(mark.start..mark.end)))
+}
+
+/// Has the workers call `job` on each `step` of `whole`, and sorts the marks that they find.
+fn gather(
+    runtime: &Runtime,
+    stage: &str,
+    whole: Range<usize>,
+    step: usize,
+    job: impl Fn(Range<usize>) -> Result<Cells> + Sync,
+) -> Result<Store<Mark>> {
+    let (job, end) = (&job, whole.end);
+    let parts = whole.step_by(step).map(|start| start..end.min(start + step));
+    let jobs = parts.map(|part| move || (part.end, job(part)));
+    let mut marks = runtime.memory.store::<Mark>();
+    runtime.stage(stage, || {
+        runtime.workers.pipeline(|pipeline| {
+            pipeline.queue(runtime.depth(JOB_BYTES)).drain(jobs, |(done, cells)| {
+                cells?.0.into_values().try_for_each(|mark| marks.push(mark))?;
+                runtime.options.report_progress(stage, done as u64, Some(end as u64), 0);
+                runtime.options.check_cancelled()
+            })
+        })
+    })?;
+    marks.sort_unstable_by_key(|mark| mark.first);
+    Ok(marks)
+}
+
+/// Marks the probes that start in `part` of the pool.
+fn mark_pool(pool: &[u8], part: Range<usize>, scanner: &Scanner) -> Result<Cells> {
+    let mut cells = Cells::default();
+    let end = pool.len().min(part.end + scanner.seeds.longest_probe);
+    scanner.seeds.find(&pool[part.start..end], &mut |hit| {
+        let pattern = &scanner.seeds.patterns[hit.pattern];
+        cells.add(part.start + hit.at, pattern.extent(part.start as isize + hit.pattern_start));
+        Ok(())
+    })?;
+    // The store has no partner on the other strand for U or for lower case, and no seed holds
+    // them. They are rare in it, so all around them is left to the scanner.
+    if pool[part.clone()].iter().fold(false, |any, &byte| any | is_abnormal(byte)) {
+        let reach = scanner.longest_hit as isize;
+        for at in part.filter(|&at| is_abnormal(pool[at])) {
+            cells.add(at, at as isize - reach..at as isize + 1 + reach);
+        }
+    }
+    Ok(cells)
+}
+
+/// Marks the probes that cross the start of one of the pieces `numbers`.
+fn mark_borders(text: &Text, numbers: Range<usize>, scanner: &Scanner) -> Result<Cells> {
+    let reach = scanner.seeds.longest_probe - 1;
+    let mut letters = Vec::new();
+    // For each window, where it starts in `letters` and in the text. Windows that touch are one.
+    let mut windows: Vec<(usize, usize)> = Vec::new();
+    let mut read_up_to = 0;
+    for number in numbers {
+        let border = text.piece(number).text.start;
+        let wanted = border.saturating_sub(reach)..text.len().min(border + reach);
+        if windows.is_empty() || wanted.start > read_up_to {
+            letters.push(SEPARATOR);
+            windows.push((letters.len(), wanted.start));
+            read_up_to = wanted.start;
+        }
+        let old_len = letters.len();
+        letters.resize(old_len + wanted.end - read_up_to, 0);
+        text.read_near_piece(number, read_up_to, &mut letters[old_len..]);
+        read_up_to = wanted.end;
+    }
+    let mut cells = Cells::default();
+    scanner.seeds.find(&letters, &mut |hit| {
+        let (in_letters, in_text) = windows[windows.partition_point(|&(at, _)| at <= hit.at) - 1];
+        let pattern_start = hit.pattern_start - in_letters as isize + in_text as isize;
+        let extent = scanner.seeds.patterns[hit.pattern].extent(pattern_start);
+        cells.add(hit.at - in_letters + in_text, extent);
+        Ok(())
+    })?;
+    Ok(cells)
+}
