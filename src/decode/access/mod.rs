@@ -38,6 +38,7 @@
 //! | `follow`, `balance` | Get the text in those two ways. |
 //! | `frames`, `lanes`, `phrases` | Decode each part of a frame when it is first wanted, and keep it. |
 //! | `sources`, `anchors` | Leave a source open that depends on an earlier frame, and find it when it is read. |
+//! | `stored` | Hands a search the balanced store itself. |
 //! | `allowance` | Bounds the work and the memory that an archive can ask for. |
 //!
 //! Threads share one [`Frames`] through `&self`. No lock is held while a thread waits for the
@@ -56,6 +57,7 @@ mod medium;
 mod phrases;
 mod sources;
 mod stops;
+mod stored;
 mod text;
 mod walk;
 
@@ -63,5 +65,6 @@ pub use allowance::WorkMeter;
 pub use catalog::Entry;
 pub use frames::Frames;
 pub use medium::Medium;
+pub use stored::{place_in_store, store_of};
 pub use text::read_text;
 pub use walk::Walker;

@@ -39,6 +39,11 @@ impl PlacedOp<'_> {
         range.start.max(self.content.start)..range.end.min(self.content.end)
     }
 
+    /// The number of the operation's frame, and where its text starts within that frame's `lane`.
+    pub fn text_place(&self, lane: Lane) -> (usize, usize) {
+        (self.number, self.section.start.text[lane])
+    }
+
     /// Fills `out` with text of `lane`. `start` counts from the start of the operation's text.
     fn read_text(&self, lane: Lane, start: usize, out: &mut [u8]) -> Result<()> {
         read_text(self.frames, self.number, lane, self.section.start.text[lane] + start, out)
