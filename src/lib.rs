@@ -18,6 +18,7 @@
 //! | archive many files | [`create`], [`append`], [`remove`], [`repack`] |
 //! | survive damage | [`protect`], [`repair`](fn@repair) |
 //! | read files, records or ranges | [`Archive`] |
+//! | find primers, genes or proteins | [`Archive::locate`] |
 //! | see sizes and settings | [`info`] |
 //! | factorize | [`lz77`], [`expand`] |
 //! | write alz's format | [`compress_alz`] |
@@ -53,7 +54,7 @@ pub use api::operations::{
     compress, compress_file, compress_stream, compress_to_file, decompress, decompress_file,
     decompress_from_file, decompress_stream,
 };
-pub use archive::read::{Archive, Entry, Record, RegionWriter};
+pub use archive::read::{Archive, Entry, Hit, Record, RegionWriter};
 pub use archive::write::{Added, append, create, remove, repack};
 pub use foreign::{AlzLayout, AlzSummary, compress_alz};
 pub use search::{Query, Search, Tolerance};
