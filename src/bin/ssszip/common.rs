@@ -23,7 +23,7 @@ pub struct Common {
     pub temp_dir: Option<PathBuf>,
     /// Refuse to restore more than this
     #[arg(long, value_name = "SIZE", value_parser = sizes::binary)]
-    max_output: Option<u64>,
+    pub max_output: Option<u64>,
     /// Print only errors
     #[arg(short, long, overrides_with = "verbose")]
     pub quiet: bool,

@@ -1,10 +1,11 @@
-//! The commands that read parts of an archive: `list`, `extract` and `get`.
+//! The commands that read parts of an archive: `list`, `extract`, `get` and `locate`.
 
 mod bed;
 mod bed_columns;
 mod extract;
 mod get;
 mod list;
+mod locate;
 
 use clap::Subcommand;
 use ssszip::{Options, Result};
@@ -15,6 +16,7 @@ use extract::Extract;
 pub use extract::extract_to;
 use get::Get;
 use list::List;
+use locate::Locate;
 
 #[derive(Subcommand)]
 pub enum Reading {
@@ -24,6 +26,8 @@ pub enum Reading {
     Extract(Extract),
     /// Print records or regions as samtools faidx does, or a byte range
     Get(Get),
+    /// Find primers, genes or proteins in all records
+    Locate(Locate),
 }
 
 impl Reading {
@@ -31,7 +35,8 @@ impl Reading {
         match self {
             Self::List(List { common, .. })
             | Self::Extract(Extract { common, .. })
-            | Self::Get(Get { common, .. }) => common,
+            | Self::Get(Get { common, .. })
+            | Self::Locate(Locate { common, .. }) => common,
         }
     }
 
@@ -40,6 +45,7 @@ impl Reading {
             Self::List(args) => list::list(args, &options),
             Self::Extract(args) => extract::extract(args, options, reporter),
             Self::Get(args) => get::get(args, options, reporter),
+            Self::Locate(args) => locate::locate(args, options),
         }
     }
 }

@@ -1,0 +1,172 @@
+//! The forms in which `locate` prints what it finds. Each streams, however many hits there are.
+
+use std::io::Write;
+use std::path::Path;
+
+use ssszip::__program::printable;
+use ssszip::{Archive, Entry, Error, Hit, Result, Search};
+
+use crate::report::shown;
+
+const COLUMNS: &str = "file\trecord\tquery\tstrand\tstart\tend\tdifferences";
+
+/// An output that takes whole lines, up to the limit of `--max-output`.
+pub struct Bounded<'a> {
+    out: &'a mut dyn Write,
+    limit: Option<u64>,
+    written: u64,
+    /// The archive, which the error names.
+    archive: &'a Path,
+}
+
+impl<'a> Bounded<'a> {
+    pub fn new(out: &'a mut dyn Write, limit: Option<u64>, archive: &'a Path) -> Self {
+        Self { out, limit, written: 0, archive }
+    }
+
+    fn print(&mut self, text: impl AsRef<[u8]>) -> Result<()> {
+        self.written += text.as_ref().len() as u64;
+        match self.limit {
+            Some(limit) if self.written > limit => {
+                Err(Error::OutputLimit(limit).in_file(self.archive))
+            }
+            _ => Ok(self.out.write_all(text.as_ref())?),
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Style {
+    Table,
+    Bed,
+    Json,
+}
+
+impl Style {
+    /// `name` as this style can hold it, with nothing in it that a terminal would act on.
+    fn escaped(self, name: &[u8]) -> String {
+        if self != Self::Json {
+            return printable(name);
+        }
+        let quoted = serde_json::Value::from(String::from_utf8_lossy(name)).to_string();
+        let escape = |character: char| match character.is_control() {
+            true => format!("\\u{:04x}", u32::from(character)),
+            false => character.into(),
+        };
+        quoted.chars().map(escape).collect()
+    }
+}
+
+/// A name in its printed form, which is made anew only when the name changes.
+#[derive(Default)]
+struct LatestName(Option<(Vec<u8>, String)>);
+
+impl LatestName {
+    fn escaped(&mut self, name: &[u8], style: Style) -> &str {
+        self.0.take_if(|(latest, _)| latest != name);
+        &self.0.get_or_insert_with(|| (name.to_vec(), style.escaped(name))).1
+    }
+}
+
+/// A line for each hit.
+pub fn write_hits(
+    archive: &Archive,
+    search: &Search,
+    chosen: Option<&[Entry]>,
+    style: Style,
+    shows_match: bool,
+    out: &mut Bounded,
+) -> Result<()> {
+    match style {
+        Style::Table if shows_match => out.print(format!("{COLUMNS}\tmatch\n"))?,
+        Style::Table => out.print(format!("{COLUMNS}\n"))?,
+        Style::Json => out.print("{\"hits\":[")?,
+        Style::Bed => {}
+    }
+    let queries: Vec<_> =
+        search.queries().iter().map(|query| style.escaped(query.name())).collect();
+    let (mut file, mut record) = (LatestName::default(), LatestName::default());
+    let mut line = Vec::new();
+    let mut separator = "";
+    archive.locate(search, chosen, |hit| {
+        let file = file.escaped(hit.file.name.as_os_str().as_encoded_bytes(), style);
+        let record = record.escaped(&hit.record.name, style);
+        let query = &queries[hit.query];
+        let strand = if hit.is_reverse { '-' } else { '+' };
+        let Hit { bases, differences, .. } = hit;
+        let (start, end) = (bases.start + 1, bases.end);
+        let matched = shows_match.then(|| style.escaped(&hit.matched()));
+        line.clear();
+        match style {
+            Style::Bed => writeln!(
+                line,
+                "{record}\t{}\t{end}\t{query}\t{differences}\t{strand}",
+                bases.start
+            )?,
+            Style::Table => {
+                write!(line, "{file}\t{record}\t{query}\t{strand}\t{start}\t{end}\t{differences}")?;
+                matched.iter().try_for_each(|matched| write!(line, "\t{matched}"))?;
+                line.push(b'\n');
+            }
+            Style::Json => {
+                write!(
+                    line,
+                    "{separator}\n{{\"file\":{file},\"record\":{record},\"query\":{query}"
+                )?;
+                write!(line, ",\"strand\":\"{strand}\",\"start\":{start},\"end\":{end}")?;
+                write!(line, ",\"differences\":{differences}")?;
+                matched.iter().try_for_each(|matched| write!(line, ",\"match\":{matched}"))?;
+                line.push(b'}');
+                separator = ",";
+            }
+        }
+        out.print(&line)
+    })?;
+    if style == Style::Json { out.print("]}\n") } else { Ok(()) }
+}
+
+/// The name of each file that has a hit.
+pub fn write_files(
+    archive: &Archive,
+    search: &Search,
+    chosen: Option<&[Entry]>,
+    out: &mut Bounded,
+) -> Result<()> {
+    let mut latest = None;
+    archive.locate(search, chosen, |hit| match latest.replace(hit.file.offset) {
+        Some(offset) if offset == hit.file.offset => Ok(()),
+        _ => out.print(shown(&hit.file.name) + "\n"),
+    })
+}
+
+/// A row for each of `files`, which are in the order of the content, with a column for each query.
+pub fn write_matrix(
+    archive: &Archive,
+    search: &Search,
+    chosen: Option<&[Entry]>,
+    files: &[&Entry],
+    out: &mut Bounded,
+) -> Result<()> {
+    let names = search.queries().iter().map(|query| printable(query.name()));
+    out.print(row("file".into(), names))?;
+    let mut unprinted = files.iter().peekable();
+    // The counts of the first file that is not printed yet.
+    let mut counts = vec![0u64; search.queries().len()];
+    let mut print = |file: &Entry, counts: &mut [u64]| {
+        let cells = counts.iter_mut().map(|count| std::mem::take(count).to_string());
+        out.print(row(shown(&file.name), cells))
+    };
+    archive.locate(search, chosen, |hit| {
+        while let Some(passed) = unprinted.next_if(|file| file.offset + file.len <= hit.file.offset)
+        {
+            print(passed, &mut counts)?;
+        }
+        counts[hit.query] += 1;
+        Ok(())
+    })?;
+    unprinted.try_for_each(|file| print(file, &mut counts))
+}
+
+fn row(first: String, cells: impl Iterator<Item = String>) -> String {
+    cells.fold(first, |row, cell| row + "\t" + &cell) + "\n"
+}
