@@ -12,6 +12,7 @@ use ssszip::{Archive, Record};
 
 use crate::errors::raise;
 use crate::interrupt::{AfterInterrupt, interruptible};
+use crate::locate::{Hits, search_of};
 use crate::settings::Settings;
 
 /// The most bases that are fetched between two looks at the signals.
@@ -70,6 +71,18 @@ impl NativeArchive {
 
     fn length(&self, py: Python, reference: OsString, file: Option<PathBuf>) -> PyResult<u64> {
         Ok(self.record(py, &reference, file)?.len)
+    }
+
+    fn locate(
+        &self,
+        queries: Vec<(OsString, String)>,
+        mismatches: u32,
+        identity: Option<f64>,
+        protein: bool,
+        files: Option<Vec<PathBuf>>,
+    ) -> PyResult<Hits> {
+        let search = search_of(queries, mismatches, identity, protein).map_err(raise)?;
+        Hits::start(Arc::clone(&self.archive), search, files)
     }
 
     fn fetch<'py>(

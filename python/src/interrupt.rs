@@ -14,7 +14,7 @@ use pyo3::prelude::*;
 use crate::errors::raise;
 
 /// Short enough to feel instant, and long enough that other threads seldom lose the GIL to it.
-const PATIENCE: Duration = Duration::from_millis(50);
+pub const PATIENCE: Duration = Duration::from_millis(50);
 
 /// What becomes of work that was interrupted.
 #[derive(PartialEq)]

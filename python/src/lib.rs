@@ -6,6 +6,7 @@
 mod archive;
 mod errors;
 mod interrupt;
+mod locate;
 mod maintenance;
 mod operations;
 mod phrases;
@@ -16,6 +17,8 @@ mod streams;
 mod _native {
     #[pymodule_export]
     use crate::archive::{NativeArchive, is_url, without_secrets};
+    #[pymodule_export]
+    use crate::locate::Hits;
     #[pymodule_export]
     use crate::maintenance::{extract, protect, remove, repair};
     #[pymodule_export]

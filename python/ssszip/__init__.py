@@ -17,6 +17,7 @@ All release the GIL while they work, and Ctrl-C stops them.
 
 from ._archive import Added, Archive, append, create
 from ._errors import BadArchive, Error, MissingBase, OutputLimit, TruncatedArchive, Unsupported
+from ._locate import Hit
 from ._lz77 import factorize
 from ._maintenance import Repaired, extract, protect, remove, repair
 from ._native import VERSION
@@ -28,6 +29,7 @@ __all__ = [
     "Archive",
     "BadArchive",
     "Error",
+    "Hit",
     "MissingBase",
     "OutputLimit",
     "Repaired",

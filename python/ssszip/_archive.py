@@ -1,11 +1,13 @@
 """Archives of many files, and random access to their sequences."""
 
 import os
+from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple, Self
 
 from . import _native
 from ._arguments import Path, Paths, list_paths, settings
+from ._locate import Hit, Queries, each_hit, named
 from ._regions import split_region
 
 
@@ -161,6 +163,31 @@ class Archive:
     def get_reference_length(self, reference: str, file: Path | None = None) -> int:
         """The number of bases of ``reference``."""
         return self._archive().length(reference, _name(file))
+
+    def locate(
+        self,
+        queries: Queries,
+        *,
+        mismatches: int = 0,
+        identity: float | None = None,
+        protein: bool = False,
+        file: Paths | None = None,
+    ) -> Iterator[Hit]:
+        """Every place where one of ``queries`` fits, on either strand, in the order of the records.
+
+        ``queries`` is one sequence, several, or a mapping from names to sequences. ``mismatches``
+        allows substitutions. ``identity``, from 90 to 100, allows insertions and deletions too.
+        ``protein`` takes letters as amino acids even if they could be bases. ``file`` narrows the
+        search to some files, folders or patterns.
+        """
+        if not 0 <= mismatches < 1 << 32:
+            raise ValueError(f"mismatches out of range ({mismatches})")
+        if mismatches and identity is not None:
+            raise ValueError("mismatches and identity cannot be given together")
+        pairs = named(queries)
+        files = None if file is None else list_paths(file)
+        hits = self._archive().locate(pairs, mismatches, identity, protein, files)
+        return each_hit(hits, [name for name, _ in pairs])
 
     def close(self) -> None:
         """Releases the file, the threads and the memory."""

@@ -34,6 +34,18 @@ class NativeArchive:
     def lengths(self) -> list[int]: ...
     def length(self, reference: str, file: str | None) -> int: ...
     def fetch(self, reference: str, start: int, end: int | None, file: str | None) -> str: ...
+    def locate(
+        self,
+        queries: list[tuple[str, str]],
+        mismatches: int,
+        identity: float | None,
+        protein: bool,
+        files: list[str] | None,
+    ) -> Hits: ...
+
+@final
+class Hits:
+    def next_batch(self) -> list[tuple[str, str, int, bool, int, int, int, str]]: ...
 
 @final
 class Phrases:
