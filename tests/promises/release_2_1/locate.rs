@@ -21,7 +21,15 @@ fn the_library_keeps_its_search() -> ssszip::Result<()> {
     let mut hits: Vec<(Entry, Record, usize, bool, Range<u64>, u32, Vec<u8>)> = Vec::new();
     archive.locate(&search, Some(archive.entries()), |hit: &Hit| {
         let Hit { file, record, query, is_reverse, bases, differences, .. } = hit.clone();
-        hits.push((file.clone(), record.clone(), query, is_reverse, bases, differences, hit.matched()));
+        hits.push((
+            file.clone(),
+            record.clone(),
+            query,
+            is_reverse,
+            bases,
+            differences,
+            hit.matched(),
+        ));
         Ok(())
     })?;
     let (file, two) = (archive.entries()[0].clone(), archive.record(b"two", None)?);

@@ -117,6 +117,19 @@ proptest! {
 }
 
 #[test]
+fn numbers_in_the_margin_of_fasta_count_as_they_do_for_fetch() {
+    let genome = bases(600, 14);
+    let line = |(row, line): (usize, &[u8])| {
+        let groups = lines(&line.to_ascii_lowercase(), 10, b" ");
+        [format!("{:9} ", 60 * row + 1).as_bytes(), groups.trim_ascii_end(), b"\n"].concat()
+    };
+    let body: Vec<u8> = genome.chunks(60).enumerate().flat_map(line).collect();
+    let content = [&b"LOCUS       A 600 bp\nORIGIN\n"[..], &body, b"//\n>b\n", &body].concat();
+    let queries = [genome[130..150].into(), genome[170..190].into()];
+    assert!(check(&archive_of(&content, &Options::new()), &queries, EXACT) >= 3);
+}
+
+#[test]
 fn no_hit_spans_two_records() {
     let genome = bases(600, 1);
     let archive = archive_of(

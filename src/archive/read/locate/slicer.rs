@@ -142,7 +142,8 @@ impl<'a, 'records> Slicer<'a, 'records> {
         while at < wanted.end && !content.is_empty() {
             let placed = self.walker.op_at(content.start)?;
             let (Op::Lines(lane, lines) | Op::Uneven(lane, lines, _)) = placed.op else { break };
-            if placed.content.start != content.start {
+            if placed.content.start != content.start || !slice.record.counts_as_layout_does(&lines)
+            {
                 break;
             }
             let within = |letter: u64| letter.saturating_sub(at).min(lines.len as u64) as usize;
