@@ -76,6 +76,17 @@ fn a_member_of_a_tar_file_counts_as_a_file() {
 }
 
 #[test]
+fn a_hard_link_has_the_hits_of_its_target_and_an_updated_member_only_its_new_ones() {
+    let folder = collection();
+    folder.bytes("ln a.fa link.fa; tar -cf x.tar a.fa c.fa link.fa");
+    folder.bytes("cp d.fa c.fa; tar -rf x.tar c.fa; ssszip create -q tar.sssz x.tar");
+    let locate = |flags: &str| folder.text(&format!("ssszip locate tar.sssz -p ATT,GGGG {flags}"));
+    assert_eq!(locate("-l"), "a.fa\nlink.fa\nc.fa\n");
+    assert_eq!(locate("--matrix"), "file\tATT\tGGGG\na.fa\t1\t0\nlink.fa\t1\t0\nc.fa\t0\t9\n");
+    assert_eq!(locate("--file link.fa | cut -f 1"), "file\nlink.fa\n");
+}
+
+#[test]
 fn queries_come_from_fasta_as_people_save_it() {
     let folder = collection();
     folder.write("q.fa", b"\xef\xbb\xbf>p1 forward\r\nGATT\r\nacag \r\n\r\n;note\r\n>p2\r\nGATTTC");

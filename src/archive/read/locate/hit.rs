@@ -10,7 +10,8 @@ use crate::text::strand::reverse_complement;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Hit<'a> {
-    /// The file that has the record. Within a tar file, it is the member.
+    /// The file that has the record. Within a tar file, it is the member, and a hard link to
+    /// that has the hit once more.
     pub file: &'a Entry,
     /// The record.
     pub record: &'a Record,

@@ -2,9 +2,10 @@
 //!
 //! The caller's thread cuts the records into *slices*, and says for each where its letters are to
 //! be had (`slicer`). Workers scan those ranges of a slice in which a hit may lie (`slice`). The
-//! caller's thread then hands out the hits, in order.
+//! caller's thread then hands out the hits in order, each with its file (`holders`).
 
 mod hit;
+mod holders;
 mod slice;
 mod slicer;
 
@@ -13,10 +14,11 @@ use super::lookup::as_scope;
 use super::records::Record;
 use crate::decode::access::Entry;
 use crate::search::{Scanner, Search};
-use crate::support::error::{Error, InFile, Result};
+use crate::support::error::{InFile, Result};
 use crate::support::options::Event;
 use crate::support::runtime::Runtime;
 pub use hit::Hit;
+use holders::Holders;
 use slice::{Findings, scan_slices};
 use slicer::Slicer;
 
@@ -65,7 +67,7 @@ impl Archive {
         if let Some(doubt) = search.queries().iter().find_map(|query| query.doubt()) {
             runtime.options.report(Event::Notice(&doubt));
         }
-        self.check_own(files.unwrap_or_default())?;
+        let holders = Holders::new(self, files)?;
         let scope = as_scope(files.unwrap_or(self.entries()).to_vec());
         let records = runtime.stage("records", || {
             Ok(match files {
@@ -79,31 +81,19 @@ impl Archive {
             runtime.options.report(Event::Notice(notice));
         }
         runtime.stage("locate", || {
-            self.search_records(&scanner, &scope, &mut records, runtime, &mut visit)
+            self.search_records(&scanner, &scope, holders, &mut records, runtime, &mut visit)
         })
-    }
-
-    /// Fails unless each of `files` is a file or a tar member of this archive.
-    fn check_own(&self, files: &[Entry]) -> Result<()> {
-        for file in files.iter().filter(|file| file.len > 0) {
-            let is_among = |own| Entry::at(own, file.offset) == Some(file);
-            if !is_among(self.entries()) && !is_among(self.tar_members()?) {
-                let refusal = Error::Invalid("the files are of another archive".into());
-                return Err(refusal.in_file(&self.path));
-            }
-        }
-        Ok(())
     }
 
     fn search_records(
         &self,
         scanner: &Scanner,
         scope: &[Entry],
+        mut holders: Holders,
         records: &mut dyn Iterator<Item = Record>,
         runtime: &Runtime,
         visit: &mut dyn FnMut(&Hit) -> Result<()>,
     ) -> Result<()> {
-        let members = self.tar_members()?;
         let work = &self.frames.allowance.work.anew();
         let job_len = (runtime.memory.limit() / JOB_SHARE).clamp(MIN_JOB_LEN, MAX_JOB_LEN);
         let mut slicer = Slicer::new(&self.frames, scope, records, scanner, runtime, job_len);
@@ -119,13 +109,14 @@ impl Archive {
         let hand_out = |findings: Result<Findings>| {
             let findings = findings.in_file(&self.path)?;
             findings.each(&mut |record, bases, found, letters| {
-                output_len += BYTES_PER_HIT;
-                self.runtime.check_output(output_len).in_file(&self.path)?;
-                let member = Entry::at(members, record.content.start);
-                let file = member.unwrap_or(&self.entries()[record.entry]);
                 let (query, is_reverse) = scanner.query_and_strand(found);
                 let differences = found.differences;
-                visit(&Hit { file, record, query, is_reverse, bases, differences, letters })
+                holders.of(record)?.iter().try_for_each(|file| {
+                    output_len += BYTES_PER_HIT;
+                    self.runtime.check_output(output_len).in_file(&self.path)?;
+                    let bases = bases.clone();
+                    visit(&Hit { file, record, query, is_reverse, bases, differences, letters })
+                })
             })?;
             let total = Some(self.content_len());
             runtime.options.report_progress("searching", findings.content_done, total, 0);

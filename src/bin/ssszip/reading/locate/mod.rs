@@ -113,11 +113,11 @@ fn searched_files<'a>(archive: &'a Archive, chosen: Option<&'a [Entry]>) -> Resu
         // A member starts behind its header, and so never where its tar file does.
         let later = &members[members.partition_point(|member| member.offset <= file.offset)..];
         match later.partition_point(|member| member.offset <= file.offset + file.len) {
-            0 => files.push(file),
-            count => files.extend(&later[..count]),
+            count @ 1.. if !file.is_sparse() => files.extend(&later[..count]),
+            _ => files.push(file),
         }
     }
-    files.sort_by_key(|file| (file.offset, file.len));
+    files.sort_by_key(|&file| (file.offset, file.len, &file.name));
     files.dedup();
     Ok(files)
 }

@@ -132,10 +132,15 @@ pub fn write_files(
     chosen: Option<&[Entry]>,
     out: &mut Bounded,
 ) -> Result<()> {
-    let mut latest = None;
-    archive.locate(search, chosen, |hit| match latest.replace(hit.file.offset) {
-        Some(offset) if offset == hit.file.offset => Ok(()),
-        _ => out.print(shown(&hit.file.name) + "\n"),
+    // The files at the latest offset. Hard links share one, and their hits take turns.
+    let mut printed: Vec<Entry> = Vec::new();
+    archive.locate(search, chosen, |hit| {
+        printed.retain(|file| file.offset == hit.file.offset);
+        if printed.contains(hit.file) {
+            return Ok(());
+        }
+        printed.push(hit.file.clone());
+        out.print(shown(&hit.file.name) + "\n")
     })
 }
 
@@ -149,22 +154,27 @@ pub fn write_matrix(
 ) -> Result<()> {
     let names = search.queries().iter().map(|query| printable(query.name()));
     out.print(row("file".into(), names))?;
-    let mut unprinted = files.iter().peekable();
-    // The counts of the first file that is not printed yet.
+    // Each group is a file with its hard links, which all have the same hits.
+    let groups = files.chunk_by(|one, next| (one.offset, one.len) == (next.offset, next.len));
+    let mut unprinted = groups.peekable();
+    // The counts of the first group that is not printed yet.
     let mut counts = vec![0u64; search.queries().len()];
-    let mut print = |file: &Entry, counts: &mut [u64]| {
-        let cells = counts.iter_mut().map(|count| std::mem::take(count).to_string());
-        out.print(row(shown(&file.name), cells))
+    let mut print = |group: &[&Entry], counts: &mut [u64]| -> Result<()> {
+        for file in group {
+            out.print(row(shown(&file.name), counts.iter().map(u64::to_string)))?;
+        }
+        counts.fill(0);
+        Ok(())
     };
     archive.locate(search, chosen, |hit| {
-        while let Some(passed) = unprinted.next_if(|file| file.offset + file.len <= hit.file.offset)
-        {
+        let is_passed = |group: &&[&Entry]| group[0].offset < hit.file.offset || group[0].len == 0;
+        while let Some(passed) = unprinted.next_if(is_passed) {
             print(passed, &mut counts)?;
         }
-        counts[hit.query] += 1;
+        counts[hit.query] += u64::from(unprinted.peek().is_some_and(|group| group[0] == hit.file));
         Ok(())
     })?;
-    unprinted.try_for_each(|file| print(file, &mut counts))
+    unprinted.try_for_each(|group| print(group, &mut counts))
 }
 
 fn row(first: String, cells: impl Iterator<Item = String>) -> String {
