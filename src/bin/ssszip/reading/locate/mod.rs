@@ -15,8 +15,10 @@ use output::{Bounded, Style, write_files, write_hits, write_matrix};
 #[derive(Args)]
 #[command(group = ArgGroup::new("queries").required(true).multiple(true))]
 #[command(group = ArgGroup::new("form"))]
+// Left to itself, clap shows a required group first.
+#[command(override_usage = "ssszip locate [OPTIONS] <ARCHIVE> <-p SEQUENCE|-f FILE>...")]
 pub struct Locate {
-    /// The archive
+    /// The archive, or its URL
     archive: PathBuf,
     /// Search for these bases or amino acids; may be repeated, or be a list with commas
     #[arg(short, long, value_name = "SEQUENCE", value_delimiter = ',', group = "queries")]
@@ -51,7 +53,7 @@ pub struct Locate {
     /// Print the count of each query in each file
     #[arg(long, group = "form")]
     matrix: bool,
-    /// Write to this file
+    /// Write to this file, as BGZF if its name ends in .gz
     #[arg(short, long, value_name = "FILE", default_value = "-", hide_default_value = true)]
     output: PathBuf,
     /// Overwrite FILE
@@ -72,7 +74,7 @@ pub fn locate(locate: &Locate, options: Options) -> Result<()> {
     let archive = &Archive::open(&locate.archive, &options)?;
     let chosen = (!locate.file.is_empty()).then(|| archive.find_files(&locate.file)).transpose()?;
     let chosen = chosen.as_deref();
-    endpoints::write(&locate.output, &options, |out| {
+    endpoints::write_plain(&locate.output, &options, |out| {
         let out = &mut Bounded::new(out, locate.common.max_output, &locate.archive);
         if locate.files_with_matches {
             return write_files(archive, search, chosen, out);
