@@ -63,6 +63,16 @@ impl Existing {
         self.entries.iter().map(|entry| entry.name.as_path())
     }
 
+    /// Says of each name that `is_meant` if several files have it, as they may in joined archives.
+    pub fn report_shared_names(&self, is_meant: impl Fn(&Path) -> bool, options: &Options) {
+        let mut meant: Vec<_> = self.names().filter(|name| is_meant(name)).collect();
+        meant.sort_unstable();
+        for same in meant.chunk_by(|one, other| one == other).filter(|same| same.len() > 1) {
+            let notice = format!("{} files have the name {}", same.len(), shown(same[0]));
+            options.report(Event::Notice(&format!("{notice}, and all of them are taken out")));
+        }
+    }
+
     /// A file that is to take the archive's place.
     pub fn replacement(&self, options: &Options) -> Result<OutputFile> {
         if self.metadata.nlink() > 1 {

@@ -34,6 +34,7 @@ pub fn remove(
         let refusal = "to remove these files would leave it empty: remove the archive instead";
         return Err(Error::Invalid(refusal.into()).in_file(path));
     }
+    old.report_shared_names(|name| doomed.contains(name), options);
 
     let mut runtime = with_settings_of(&old, &runtime);
     runtime.options.input_len = Some(0);

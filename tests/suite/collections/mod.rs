@@ -5,4 +5,5 @@ mod changes;
 mod exclusions;
 mod files;
 mod inputs;
+mod replacing;
 mod shards;
