@@ -98,6 +98,8 @@ pub enum Remedy {
     RaiseMemory,
     /// Raise [`Options::max_output`](crate::Options::max_output).
     RaiseMaxOutput,
+    /// Give the input a name of its own, as with [`Options::stdin_name`](crate::Options::stdin_name).
+    NameInput,
 }
 
 impl Error {

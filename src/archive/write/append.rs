@@ -10,15 +10,15 @@ use std::path::Path;
 use super::earlier;
 use super::existing::Existing;
 use super::feed::{Added, feed};
-use super::inputs::{Input, InputKind, check_free, gather};
+use super::inputs::{Input, check_free, gather};
+use super::replace::{check_new_versions, replaced_names, warn_of_empty_packs};
 use super::rewrite::{Rewrite, commit_replacement, with_settings_of};
 use crate::archive::base_file;
-use crate::archive::names::unpacked_name;
 use crate::archive::read::Entry;
 use crate::container::append_segment;
 use crate::encode::{self, SegmentEncoder};
 use crate::files::{restrict, spill_folder};
-use crate::support::error::{Error, InFile, Remedy, Result, shown};
+use crate::support::error::{InFile, Result, shown};
 use crate::support::options::{Event, Options};
 use crate::support::runtime::Runtime;
 
@@ -54,29 +54,6 @@ pub fn append(
     }
 }
 
-/// The names in `old` that `inputs` are to take over.
-fn replaced_names<'a>(
-    old: &'a Existing,
-    inputs: &[Input],
-    options: &Options,
-) -> Result<HashSet<&'a Path>> {
-    let stored: HashSet<_> = old.names().collect();
-    let replaced_by = |input: &Input| {
-        // A pipe with the suffix of a packed file will most likely lose that.
-        let is_pipe = !matches!(input.kind, InputKind::File { .. });
-        let unpacked = unpacked_name(&input.name).filter(|_| is_pipe && options.replace);
-        stored.get(input.name.as_path()).or_else(|| stored.get(unpacked?.as_path())).copied()
-    };
-    let mut replaced = inputs.iter().filter_map(replaced_by).peekable();
-    match replaced.peek() {
-        Some(name) if !options.replace => {
-            let refusal = format!("two files have the same name, {}", shown(name));
-            Err(Error::Invalid(refusal).with_remedy(&old.path, Remedy::Replace))
-        }
-        _ => Ok(replaced.collect()),
-    }
-}
-
 struct Addition<'a> {
     old: &'a Existing,
     inputs: &'a [Input],
@@ -101,6 +78,7 @@ impl Addition<'_> {
         let mut encoder = SegmentEncoder::new(runtime.memory.store(), earlier, &unprotected)?;
         let fed = feed(self.inputs, runtime, &mut |content| encoder.add(content))?;
         check_free(&self.taken, fed.names())?;
+        warn_of_empty_packs(self.inputs, &fed, &runtime.options);
         let (segment, _) = encoder.finish(Some(&fed.files))?;
         if runtime.options.verify {
             earlier::verify(&mut old.rewound()?.chain(&segment[..]), runtime)?;
@@ -141,7 +119,8 @@ impl Addition<'_> {
             let mut new = Rewrite::start(self.old, &keeps, earlier, output, runtime)?;
             let fed = feed(self.inputs, runtime, &mut |content| new.encoder.add(content))?;
             check_free(&self.taken, fed.names())?;
-            check_all_replaced(replaced, fed.names().collect())?;
+            check_new_versions(self.old, replaced, self.inputs, &fed, &runtime.options)?;
+            warn_of_empty_packs(self.inputs, &fed, &runtime.options);
             new.files.extend_from_slice(&fed.files);
             new.has_names = true;
             Ok(fed.added(new.finish()?.archive_len))
@@ -165,10 +144,4 @@ impl Addition<'_> {
         }
         Ok(())
     }
-}
-
-/// A new version that was skipped as unreadable must not cost the old one.
-fn check_all_replaced(replaced: &HashSet<&Path>, added: HashSet<&Path>) -> Result<()> {
-    let Some(name) = replaced.difference(&added).min() else { return Ok(()) };
-    Err(Error::Invalid(format!("no new {} could be read, so nothing was changed", shown(name))))
 }

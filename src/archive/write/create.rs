@@ -9,6 +9,7 @@ use super::earlier;
 use super::existing::Existing;
 use super::feed::{Added, feed};
 use super::inputs::{Input, check_free, gather};
+use super::replace::warn_of_empty_packs;
 use crate::archive::base_file;
 use crate::encode::{self, Earlier, SegmentEncoder};
 use crate::files::{
@@ -49,6 +50,7 @@ pub fn create(
         let mut encoder = SegmentEncoder::new(output, earlier, &runtime)?;
         let fed = feed(&inputs, &runtime, &mut |content| encoder.add(content))?;
         check_free(&taken, fed.names())?;
+        warn_of_empty_packs(&inputs, &fed, options);
         Ok(fed.added(encoder.finish(Some(&fed.files))?.1.archive_len))
     });
     let added = added.in_file(path)?;

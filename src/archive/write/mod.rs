@@ -5,6 +5,7 @@
 //! | `create`, `append`, `remove`, `repack` | the operations |
 //! | `inputs`, `packed`, `feed` | find the new files, and read them |
 //! | `existing`, `rewrite` | hold an old archive, and stream its files into a new one |
+//! | `replace` | which stored files the new ones may replace |
 //! | `earlier` | the earlier text that a new segment builds on |
 
 mod append;
@@ -16,6 +17,7 @@ mod inputs;
 mod packed;
 mod remove;
 mod repack;
+mod replace;
 mod rewrite;
 
 pub use append::append;

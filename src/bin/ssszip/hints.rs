@@ -15,6 +15,7 @@ pub fn hint(remedy: Remedy) -> Option<&'static str> {
         Remedy::ChooseFile => "choose one with --file",
         Remedy::RaiseMemory => "--memory sets the limit",
         Remedy::RaiseMaxOutput => "--max-output sets the limit",
+        Remedy::NameInput => "pipe it to the input - with --stdin-name NAME",
         _ => return None,
     })
 }
