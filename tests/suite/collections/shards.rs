@@ -75,3 +75,26 @@ fn the_workflow_restarts_a_failed_job_and_rebuilds_only_what_has_changed() {
     assert_eq!(folder.text("stat -c %a all"), "600\n");
     assert_eq!(shards_built("rm in/5*; find in -type f | sort >list"), 2);
 }
+
+#[test]
+#[ignore = "needs snakemake"]
+fn the_workflow_keeps_its_last_good_archive_and_does_not_store_its_own_files() {
+    let folder = Folder::with(&[("a.fa", b">a\nACGT\n"), ("b.fa", b">b\nGGCC\n")]);
+    let snakefile = concat!(env!("CARGO_MANIFEST_DIR"), "/scripts/Snakefile");
+    let run = |archive: &str| {
+        let settings = format!("files=list archive={archive} shards=4");
+        format!("snakemake {archive} -s '{snakefile}' --cores 2 --config {settings}")
+    };
+    folder.bytes(&format!("echo . >list; {}", run("all.sssz")));
+    assert_eq!(stored(&folder, "all.sssz"), "a.fa b.fa list");
+    let good = folder.read("all.sssz");
+
+    // The two forms of b.fa clash only in the last job, which joins the shards.
+    let clash = format!("gzip -k b.fa; find . >list; {}", run("all.sssz"));
+    folder.says(&clash, 1, "stored in two shards: b.fa");
+    assert!(folder.read("all.sssz") == good);
+
+    folder.bytes(&format!("rm b.fa.gz; find . >list; {0}; rm all.sssz; {0}", run("all.sssz")));
+    assert_eq!(folder.text("ssszip list all.sssz | cut -f1 | sort | xargs"), "a.fa b.fa list\n");
+    folder.says(&run("a.fa"), 1, "is no archive");
+}
