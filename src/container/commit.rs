@@ -104,3 +104,10 @@ pub struct Series {
     pub commit: Commit,
     pub in_force: InForce,
 }
+
+impl Series {
+    /// Whether no append is under way, or has been left unfinished.
+    pub fn is_at_rest(&self) -> bool {
+        self.in_force == InForce::Both && self.commit.reserved_len == 0
+    }
+}

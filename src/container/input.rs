@@ -3,6 +3,7 @@
 use std::io::{self, BufRead, BufReader, Read, Seek};
 
 use super::block::{MAX_PAYLOAD, Seed};
+use super::padding::PaddingWatch;
 use crate::support::error::{Error, Result, ensure};
 use crate::support::memory::{Memory, Store};
 use crate::support::varbyte;
@@ -33,11 +34,13 @@ pub struct BlockInput<R> {
     pub memory: Memory,
     /// Bytes taken so far.
     pub offset: u64,
+    pub padding: PaddingWatch,
 }
 
 impl<R: Read> BlockInput<R> {
     pub fn new(input: R, memory: &Memory) -> Self {
-        Self { buffered: BufReader::new(input), memory: memory.clone(), offset: 0 }
+        let padding = PaddingWatch::default();
+        Self { buffered: BufReader::new(input), memory: memory.clone(), offset: 0, padding }
     }
 
     /// Some of the next bytes, which stay in the input. None are left only at its end.
@@ -60,19 +63,23 @@ impl<R: Read> BlockInput<R> {
         let mut bytes = self.memory.store();
         bytes.read_from(&mut self.buffered.by_ref().take(len))?;
         self.offset += bytes.len() as u64;
+        self.padding.see(&bytes);
         Ok(bytes)
     }
 
     /// Drops the next `len` bytes, or all that are left.
     pub fn drop_up_to(&mut self, len: u64) -> Result<()> {
         self.offset += io::copy(&mut self.buffered.by_ref().take(len), &mut io::sink())?;
+        self.padding.skip();
         Ok(())
     }
 
     pub fn drop_zeros(&mut self) -> Result<()> {
+        let start = self.offset;
         loop {
             let zeros = self.ahead()?.iter().take_while(|&&byte| byte == 0).count();
             if zeros == 0 {
+                self.padding.see_padding(start..self.offset);
                 return Ok(());
             }
             self.buffered.consume(zeros);
@@ -94,6 +101,7 @@ impl<R: Read> BlockInput<R> {
                 other => other?,
             };
             self.offset += len as u64;
+            self.padding.see(&buffer[..len]);
             buffer = &mut buffer[len..];
         }
         Ok(())
@@ -124,6 +132,7 @@ impl<R: Read + Seek> BlockInput<R> {
     pub fn hop(&mut self, len: u64) -> Result<()> {
         self.buffered.seek_relative(len as i64)?;
         self.offset += len;
+        self.padding.skip();
         if self.peek()?.is_none() {
             return Err(Error::Truncated { offset: self.buffered.seek(io::SeekFrom::End(0))? });
         }

@@ -13,7 +13,7 @@
 //! | `reader`, `writer` | whole segments |
 //! | `directory`, `location` | reading a part of a frame, without passing the others |
 //! | `commit`, `tail`, `append` | growing in place |
-//! | `parity` | the means to mend damage |
+//! | `parity`, `padding` | the means to mend damage, and to see it where it looks like padding |
 //! | `format1` | what only format 1 has |
 
 mod append;
@@ -30,6 +30,7 @@ mod index;
 mod input;
 mod location;
 mod order;
+mod padding;
 pub mod parity;
 mod position;
 mod reader;
@@ -58,6 +59,7 @@ pub use frame::{
 pub use index::{IndexEntry, IndexPage, check_index_size, index_pages, visit_page};
 pub use location::FrameLocation;
 pub use order::is_in_text_order;
+pub use padding::{MIN_SEGMENT_LEN, ZEROED_SEGMENTS};
 pub use position::{FramePosition, POSITION_STREAM};
 pub use reader::{Part, Reader};
 pub use start::{BaseFileId, Start};

@@ -265,6 +265,9 @@ impl<R: Read> Reader<R> {
                 if let Some(geometry) = self.parity_opened_by(payload) {
                     self.tail.add_parity(geometry);
                 }
+                if let (Some(_), Ok(packet)) = (self.tail.parity, Packet::parse(payload)) {
+                    self.input.padding.check(&packet, self.tail.segments_end)?;
+                }
                 Ok(None)
             }
             kind::FIRST_OPTIONAL.. => Ok(None),

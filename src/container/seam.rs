@@ -68,7 +68,7 @@ impl<R: Read> Seam<'_, R> {
         }
         // An append may have removed the parity already.
         if series.commit.protection > 0 && (!is_appending || next == Some(kind::PARITY)) {
-            self.parity = Some(self.pass_parity(seed)?);
+            self.parity = Some(self.pass_parity(series, seed)?);
         }
         self.cross()
     }
@@ -96,25 +96,32 @@ impl<R: Read> Seam<'_, R> {
         }
     }
 
-    fn pass_parity(&mut self, mut seed: Seed) -> Result<Geometry> {
-        let geometry = self.read_packet(&mut seed, 0, None)?;
-        if let Some(hop) = self.hop {
+    fn pass_parity(&mut self, series: &Series, mut seed: Seed) -> Result<Geometry> {
+        let segments_end = self.input.offset;
+        // While an append is under way, the commit area is not the one that the parity covers.
+        let covered_end = series.is_at_rest().then_some(segments_end);
+        let geometry = self.read_packet(&mut seed, 0, None, covered_end)?;
+        let covered_start = segments_end.saturating_sub(geometry.data_len as u64);
+        if let Some(hop) = self.hop.filter(|_| !self.input.padding.has_padding_from(covered_start))
+        {
             let rest = (geometry.packet_count() - 1) * geometry.packet_len();
             hop(self.input, rest as u64 - 1)?;
             self.input.array::<1>()?;
         } else {
             for number in 1..geometry.packet_count() {
-                self.read_packet(&mut seed, number, Some(geometry))?;
+                self.read_packet(&mut seed, number, Some(geometry), covered_end)?;
             }
         }
         Ok(geometry)
     }
 
+    /// With a `covered_end`, the packet is also held against the padding before that.
     fn read_packet(
         &mut self,
         seed: &mut Seed,
         number: usize,
         expected: Option<Geometry>,
+        covered_end: Option<u64>,
     ) -> Result<Geometry> {
         let offset = self.input.offset;
         let mut read = || {
@@ -125,6 +132,7 @@ impl<R: Read> Seam<'_, R> {
             let packet = Packet::parse(&payload)?;
             let fits = expected.is_none_or(|expected| expected == packet.geometry);
             ensure(fits && packet.number == number, "parity is out of place")?;
+            covered_end.map_or(Ok(()), |end| self.input.padding.check(&packet, end))?;
             Ok(packet.geometry)
         };
         read().map_err(locate(offset))

@@ -12,6 +12,7 @@ use crate::support::version::Version;
 /// The code works on 64 bytes at a time, and disks lose 4 KiB at a time.
 const SHARD_LOGS: RangeInclusive<u8> = 6..=12;
 const LEAST_SHARD_LEN: usize = 1 << *SHARD_LOGS.start();
+pub const MAX_SHARD_LEN: usize = 1 << *SHARD_LOGS.end();
 /// The most shards of data in a group, and the most of recovery: what a code over 16 bits allows.
 const MAX_ROWS: usize = 1 << 15;
 /// What one column of a group takes at most: 64 bytes of each shard in the largest group.
@@ -23,7 +24,7 @@ const MIN_LEN_FOR_FULL_CHECKS: usize = 256 << 10;
 /// A packet's number, which has one length so that all packets have one length.
 pub const NUMBER_LEN: usize = size_of::<u32>();
 /// No packet is longer, with the check before it: a shard, a whole table, and the small fields.
-pub const MAX_PACKET_LEN: usize = (1 << 12) + MAX_ROWS * SHARD_CHECK_LEN + 128;
+pub const MAX_PACKET_LEN: usize = MAX_SHARD_LEN + MAX_ROWS * SHARD_CHECK_LEN + 128;
 
 /// What a parity may take beyond its percentage, for tables and for small archives.
 const EXTRA_PER_MILLE: usize = 8;

@@ -14,5 +14,5 @@ mod geometry;
 mod packet;
 
 pub use code::{encode, shard_check};
-pub use geometry::{Geometry, MAX_PACKET_LEN, check_percent};
+pub use geometry::{Geometry, MAX_PACKET_LEN, MAX_SHARD_LEN, check_percent};
 pub use packet::{Packet, find_packets};

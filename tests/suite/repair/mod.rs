@@ -3,3 +3,4 @@
 mod commands;
 mod salvage;
 mod torn_frames;
+mod zeroed_shards;
