@@ -13,10 +13,10 @@
 //! | to | use |
 //! |---|---|
 //! | compress one input | [`compress`], [`compress_stream`], [`compress_file`] |
-//! | restore or test it | [`decompress`], [`decompress_stream`], [`decompress_file`] |
+//! | restore it | [`decompress`], [`decompress_stream`], [`decompress_file`] |
 //! | do either through `Write` and `Read` | [`Compressor`], [`Decompressor`] |
 //! | archive many files | [`create`], [`append`], [`remove`], [`repack`] |
-//! | survive damage | [`protect`], [`repair`](fn@repair) |
+//! | survive damage | [`test_file`], [`protect`], [`repair`](fn@repair) |
 //! | read files, records or ranges | [`Archive`] |
 //! | find primers, genes or proteins | [`Archive::locate`] |
 //! | see sizes and settings | [`info`] |
@@ -48,7 +48,7 @@ pub use api::adapters::{Compressor, Decompressor};
 pub use api::expand::expand;
 pub use api::maintenance::{
     BaseInfo, Info, Loss, ParityInfo, Prognosis, Repaired, Salvaged, StreamInfo, info, prognosis,
-    protect, repair, salvage_to_folder, salvage_to_stream,
+    protect, repair, salvage_to_folder, salvage_to_stream, test_file, test_stream,
 };
 pub use api::operations::{
     compress, compress_file, compress_stream, compress_to_file, decompress, decompress_file,

@@ -64,7 +64,7 @@ pub fn compress_stream(
 }
 
 /// Restores the content of an archive, or of several that are joined. The formats of alz and of
-/// the paper's tool are recognised too. To test an archive, write to [`std::io::sink`].
+/// the paper's tool are recognised too. To test an archive, see [`test_stream`](crate::test_stream).
 ///
 /// If an `.sssz` archive is damaged, what has been written by then is a true prefix of its content.
 pub fn decompress_stream(

@@ -13,7 +13,8 @@
 //! | `reader`, `writer` | whole segments |
 //! | `directory`, `location` | reading a part of a frame, without passing the others |
 //! | `commit`, `tail`, `append` | growing in place |
-//! | `parity`, `padding` | the means to mend damage, and to see it where it looks like padding |
+//! | `parity` | the means to mend damage |
+//! | `coverage`, `padding` | holding the parity against the bytes that it covers |
 //! | `format1` | what only format 1 has |
 
 mod append;
@@ -22,6 +23,7 @@ mod checks;
 mod checksum;
 pub mod commit;
 mod directory;
+mod coverage;
 mod end;
 mod fields;
 mod format1;
@@ -51,6 +53,7 @@ pub use block::MAGIC;
 pub use checks::{CHECKS_STREAM, sound_len};
 pub use checksum::Checksum;
 pub use directory::{PageCache, find_directories};
+pub use coverage::OTHER_PARITY;
 pub use end::End;
 pub use fields::MAX_CONTENT;
 pub use frame::{

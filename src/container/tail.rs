@@ -1,9 +1,10 @@
 //! How an archive ends, which is what appending and protecting build on.
 
-use std::ops::Range;
-
 use super::commit::{Commit, Series};
+use super::coverage::Coverage;
 use super::parity::Geometry;
+use crate::support::error::Result;
+use crate::support::memory::Memory;
 use crate::support::version::Version;
 
 /// What a reader has learnt of an archive's envelope.
@@ -23,8 +24,8 @@ pub struct Tail {
     pub segments: u64,
     /// The bytes that all parity takes.
     pub parity_len: u64,
-    /// The parts of the archive that have parity, and the longest burst that each survives.
-    covered: Vec<(Range<u64>, u64)>,
+    /// Each parity that no later one covers.
+    covered: Vec<Coverage>,
     /// Where the last segment ends.
     pub segments_end: u64,
     /// The parity that follows it.
@@ -51,9 +52,22 @@ impl Tail {
 
     /// The longest damage in one piece that parity is sure to mend, wherever it lies.
     pub fn longest_burst(&self) -> u64 {
-        let covered_len: u64 = self.covered.iter().map(|(part, _)| part.end - part.start).sum();
-        let weakest = self.covered.iter().map(|&(_, burst)| burst).min();
+        let covered_len: u64 = self.covered.iter().map(|part| part.end() - part.start()).sum();
+        let weakest = self.covered.iter().map(|part| part.geometry.longest_burst() as u64).min();
         weakest.filter(|_| covered_len >= self.end()).unwrap_or(0)
+    }
+
+    /// Fails unless the parity in `archive`, whose tail this is, matches the bytes that it covers.
+    pub fn check_parity(&self, archive: &[u8], memory: &Memory) -> Result<()> {
+        let mut checked_end = 0;
+        for part in &self.covered {
+            // True parities never overlap in part, and forged ones must not multiply the work.
+            if part.start() < checked_end || !part.holds_in(archive, memory)? {
+                return Err(part.mismatch());
+            }
+            checked_end = part.end();
+        }
+        Ok(())
     }
 
     /// Gives `segments`, which are all that is to stay of the archive, a commit area that says so.
@@ -72,9 +86,9 @@ impl Tail {
     /// Notes parity that starts where the last segment ends.
     pub(super) fn add_parity(&mut self, geometry: Geometry) {
         self.parity = Some(geometry);
-        let start = self.segments_end.saturating_sub(geometry.data_len as u64);
-        while self.covered.pop_if(|(part, _)| part.start >= start).is_some() {}
-        self.covered.push((start..self.end(), geometry.longest_burst() as u64));
+        let coverage = Coverage { geometry, data_end: self.segments_end, series: self.series };
+        while self.covered.pop_if(|part| part.start() >= coverage.start()).is_some() {}
+        self.covered.push(coverage);
         self.parity_len += geometry.stored_len() as u64;
         self.protection = self.protection.max(geometry.percent);
     }

@@ -85,7 +85,9 @@ fn first_damage(
     is_as_given: bool,
     runtime: &Runtime,
 ) -> Result<Option<Error>> {
-    let tail = match Reader::new(bytes, &runtime.memory).read_to_tail() {
+    let tail = Reader::new(bytes, &runtime.memory).read_to_tail();
+    let tail = match tail.and_then(|tail| tail.check_parity(bytes, &runtime.memory).map(|()| tail))
+    {
         Ok(tail) => tail,
         Err(error) if is_damage(&error) => return Ok(Some(error)),
         Err(error) => return Err(error),

@@ -57,3 +57,20 @@ fn true_padding_under_parity_is_no_damage() {
         }
     }
 }
+
+#[test]
+fn test_finds_parity_that_belongs_to_other_data() {
+    let folder = shards([30_000, 100, 200]);
+    folder.bytes("cat 0 1 2 >good; cat good old >all; ssszip protect all");
+    let all = folder.read("all");
+    let [first, second, third] = ["0", "1", "2"].map(|name| folder.read(name));
+    let rest = &all[folder.read("good").len()..];
+    folder.write("swapped", &[&first[..], &third, &second, rest].concat());
+    folder.write("shortened", &[&first[..], &third, rest].concat());
+    for name in ["swapped", "shortened"] {
+        folder.refuses(&format!("ssszip test {name}"), "the parity does not match the data");
+        folder.refuses(&format!("cat {name} | ssszip test"), "the parity does not match the data");
+    }
+    folder.refuses("ssszip repair shortened -o mended", "cannot be mended");
+    folder.bytes("ssszip repair swapped -o mended; cmp mended all");
+}

@@ -4,7 +4,6 @@ mod info;
 mod mending;
 mod salvage;
 
-use std::io;
 use std::path::PathBuf;
 
 use clap::Subcommand;
@@ -103,9 +102,12 @@ impl Maintenance {
 
 fn test(files: &[PathBuf], options: &Options, reporter: &Reporter) {
     for path in endpoints::or_standard(files) {
-        let summary = endpoints::read_archive(path, options, |input| {
-            ssszip::decompress_stream(input, io::sink(), options)
-        });
+        let summary = match path.is_file() && !endpoints::is_standard(path) {
+            true => ssszip::test_file(path, options),
+            false => {
+                endpoints::read_archive(path, options, |input| ssszip::test_stream(input, options))
+            }
+        };
         reporter.settle(summary.map(|summary| {
             reporter.summary(input_name(path), &format!("OK, {} bytes", summary.content_len))
         }));
