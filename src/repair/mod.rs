@@ -18,6 +18,7 @@ mod mend;
 mod parity;
 mod recommit;
 mod salvage;
+mod search;
 #[cfg(test)]
 mod tests;
 

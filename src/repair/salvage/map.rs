@@ -7,13 +7,13 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::search::{WayOn, find_way_on};
 use crate::container::block::{BlockSpan, MAGIC, check_before, kind};
 use crate::container::commit::AREA_LEN;
 use crate::container::parity::find_packets;
 use crate::container::walker::{Due, Passed, Walker};
 use crate::container::{End, Frame, FramePosition, FrameSizes, Start, TornFrame, sound_len};
 use crate::repair::budget::SearchBudget;
+use crate::repair::search::{SEARCH_PASSES, WayOn, find_way_on};
 use crate::support::error::Result;
 use crate::support::varbyte::Cursor;
 use crate::support::version::Version;
@@ -22,8 +22,6 @@ use crate::support::version::Version;
 const MAX_OPENING_LEN: usize = 64;
 /// The most that an end block takes. A segment with any content takes more.
 const MAX_END_LEN: usize = 32;
-/// A block is hashed under each format and each check that may precede it, and then once more.
-const SEARCH_PASSES: usize = 8;
 
 pub struct MappedFrame {
     /// As far as it is sound.

@@ -8,7 +8,6 @@ mod content;
 mod losses;
 mod map;
 mod prefix;
-mod search;
 
 use std::ops::Range;
 

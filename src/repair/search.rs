@@ -16,6 +16,8 @@ use crate::support::error::ensure;
 use crate::support::varbyte::Cursor;
 use crate::support::version::Version;
 
+/// A block is hashed under each format and each check that may precede it, and then once more.
+pub const SEARCH_PASSES: usize = 8;
 /// What parsing a page of an index is charged. Zeros read as pages, at under the budget's rate.
 const PAGE_COST: usize = 32;
 
