@@ -1,19 +1,18 @@
-//! Mends the faults of an archive from first to last, with whichever remedy works.
+//! Makes one archive of several copies, which may be damaged and of different ages.
+//!
+//! Each copy is mended in an [`Attempt`] of its own, with the others as sources of sound bytes. So
+//! an old backup gives the old archive and a newer copy the newer one, whatever their order. The
+//! newest result wins, but only if no copy shows a trace of anything that this result lacks.
 
-use super::bit;
-use super::budget::SearchBudget;
-use super::copies;
-use super::format1::{self, Diligence};
-use super::parity::{self, FoundParity};
-use super::recommit;
-use crate::container::Reader;
-use crate::container::walker::Walker;
+use std::cmp::Reverse;
+
+use super::attempt::{Attempt, checked_tail};
+use super::format1::Diligence;
+use super::traces::{Finding, Inventory};
+use crate::container::Tail;
 use crate::support::error::{Error, Result};
 use crate::support::memory::Store;
 use crate::support::runtime::Runtime;
-
-/// Parity may cover other parity, and a search may try a block some dozens of times.
-const PASSES: usize = 64;
 
 /// The outcome of [`mend`].
 pub struct Mending {
@@ -21,80 +20,92 @@ pub struct Mending {
     pub bytes: Store<u8>,
     /// The first damage that remains.
     pub damage: Option<Error>,
-    /// Whether that lies in a block which a glance has not searched.
+    /// The number of the copy in which it lies.
+    pub copy: usize,
+    /// Whether it lies in a block which a glance has not searched.
     pub is_unsearched: bool,
+    /// How many of the copies are damaged. One that is merely older is not.
+    pub damaged_copies: usize,
+    /// What the user should hear of some copies, each with its number.
+    pub remarks: Vec<(usize, String)>,
 }
 
-/// Whether `error` is of a kind that mending might remove.
-pub fn is_damage(error: &Error) -> bool {
-    let cause = error.without_file();
-    matches!(cause, Error::Damaged { .. } | Error::Truncated { .. } | Error::NotAnArchive(_))
-}
-
-/// Makes one archive of one or more damaged `copies` of it.
+/// Makes the newest archive that one or more `copies` show.
 pub fn mend(copies: &[&[u8]], diligence: Diligence, runtime: &Runtime) -> Result<Mending> {
-    let mut bytes = copies::overlay(copies, &runtime.memory)?;
-    let committed_end = furthest_commit(copies);
-    let verdict = |bytes: &[u8]| first_damage(bytes, committed_end, copies == [bytes], runtime);
-    if verdict(&bytes)?.is_none() {
-        return Ok(Mending { bytes, damage: None, is_unsearched: false });
-    }
-    let mut budget = SearchBudget::new(bytes.len(), PASSES);
-    let mut parities = FoundParity::all_in(copies);
-    let mut walker = Walker::new();
-    loop {
-        walker.pass_sound_units(&bytes);
-        runtime.progress("repairing", walker.offset as u64, 0)?;
-        if parity::mend(&mut bytes, &walker, &mut parities, copies, &mut budget, runtime)? {
-            // Parity also mends what the walker took for padding.
-            walker = Walker::new();
-        } else if walker.faces_uncommitted(&bytes) {
-            if !recommit::mend(&mut bytes, walker, &mut budget, &runtime.memory) {
-                break;
-            }
-            walker = Walker::new();
-        } else if walker.is_done(&bytes)
-            || !(copies::mend(&mut bytes, walker, copies, &mut budget)
-                || bit::mend(&mut bytes, walker, diligence, &mut budget, runtime))
-        {
-            break;
+    let mut attempts = attempt_each(copies, diligence, runtime)?;
+    if let ([copy], [attempt]) = (copies, &mut attempts[..]) {
+        // A copy that was made during an append is sound as the old archive, if nothing says more.
+        if let Some(Ok(tail)) = attempt.verdict.is_err().then(|| checked_tail(copy, runtime)) {
+            *attempt = Attempt::of_sound(copy, tail, runtime)?;
         }
     }
-    parity::replace_lost(&mut bytes, runtime)?;
-    let damage = verdict(&bytes)?;
-    let is_unsearched = diligence == Diligence::Glance && format1::needs_diligence(&bytes, walker);
-    Ok(Mending { bytes, damage, is_unsearched })
+    let damaged_copies = attempts.iter().filter(|attempt| !attempt.was_sound).count();
+    let mended = attempts.iter().enumerate().filter_map(|(number, attempt)| {
+        attempt.verdict.as_ref().ok().map(|tail| (number, attempt, tail))
+    });
+    let (copy, remarks) = match mended.max_by_key(|&(_, attempt, tail)| rank(attempt, tail)) {
+        None => (0, Vec::new()),
+        Some(_) if copies.len() == 1 => (0, Vec::new()),
+        Some((number, newest, tail)) => {
+            match compare(&Inventory::of(&newest.bytes, tail), copies, &attempts) {
+                Ok(remarks) => (number, remarks),
+                Err(other) if attempts[other].verdict.is_err() => (other, Vec::new()),
+                Err(other) => {
+                    let reason = "it and the other files are not copies of one archive, or each \
+                                  has been changed in its own way";
+                    attempts[other].verdict = Err(Error::Invalid(reason.into()));
+                    (other, Vec::new())
+                }
+            }
+        }
+    };
+    let Attempt { bytes, verdict, is_unsearched, .. } = attempts.swap_remove(copy);
+    Ok(Mending { bytes, damage: verdict.err(), copy, is_unsearched, damaged_copies, remarks })
 }
 
-/// How far the segments reach by the word of any of several copies, which may be of different ages.
-fn furthest_commit(copies: &[&[u8]]) -> u64 {
-    let committed_end = |copy: &&[u8]| {
-        let mut walker = Walker::new();
-        walker.pass_sound_units(copy);
-        walker.committed_end as u64
-    };
-    // The reader holds a single copy to its own word.
-    if copies.len() < 2 { 0 } else { copies.iter().map(committed_end).max().unwrap_or(0) }
+fn attempt_each(copies: &[&[u8]], diligence: Diligence, runtime: &Runtime) -> Result<Vec<Attempt>> {
+    let attempt = |own: &[u8], sources: &[&[u8]]| Attempt::make(own, sources, diligence, runtime);
+    let mut attempts = copies.iter().map(|own| attempt(own, copies)).collect::<Result<Vec<_>>>()?;
+    // What the parity of one copy has restored may be just what another lacks.
+    for (number, own) in copies.iter().enumerate() {
+        let mended = attempts.iter().filter(|other| other.verdict.is_ok() && !other.was_sound);
+        let sources: Vec<_> = mended.map(|other| &other.bytes[..]).chain(copies.to_vec()).collect();
+        if attempts[number].verdict.is_err() && sources.len() > copies.len() {
+            attempts[number] = attempt(own, &sources)?;
+        }
+    }
+    Ok(attempts)
 }
 
-/// The container's own verdict on all blocks, whose segments must reach `committed_end`. Unless
-/// the archive `is_as_given`, only its commit area can excuse bytes that the reader ignores.
-fn first_damage(
-    bytes: &[u8],
-    committed_end: u64,
-    is_as_given: bool,
-    runtime: &Runtime,
-) -> Result<Option<Error>> {
-    let tail = Reader::new(bytes, &runtime.memory).read_to_tail();
-    let tail = match tail.and_then(|tail| tail.check_parity(bytes, &runtime.memory).map(|()| tail))
-    {
-        Ok(tail) => tail,
-        Err(error) if is_damage(&error) => return Ok(Some(error)),
-        Err(error) => return Err(error),
-    };
-    let is_announced = tail.series.is_some_and(|series| series.commit.reserved_len > 0);
-    let ignores_tail = tail.ignores_rest && !is_announced;
-    let drops_segments = tail.segments_end < committed_end || ignores_tail && !is_as_given;
-    let reason = "what was appended here is not whole";
-    Ok(drops_segments.then_some(Error::Damaged { offset: tail.segments_end, reason }))
+/// The newer of two archives has more segments. Nothing tells which of two parities is the later,
+/// so the stronger wins. The last criteria only make the choice independent of the copies' order.
+fn rank<'a>(attempt: &'a Attempt, tail: &Tail) -> impl Ord + use<'a> {
+    let state = (tail.segments, tail.parity_len, !tail.is_interrupted);
+    (state, attempt.was_sound, Reverse(attempt.bytes.len()), &attempt.bytes[..])
+}
+
+/// Holds each copy against the `newest` archive. Fails with the number of one that shows more.
+fn compare(
+    newest: &Inventory,
+    copies: &[&[u8]],
+    attempts: &[Attempt],
+) -> Result<Vec<(usize, String)>, usize> {
+    let mut remarks = Vec::new();
+    for (number, (copy, attempt)) in copies.iter().zip(attempts).enumerate() {
+        let is_mended = attempt.verdict.is_ok();
+        if is_mended && !newest.has_all_blocks_of(&attempt.bytes) {
+            return Err(number);
+        }
+        let is_age_known = is_mended && !attempt.has_borrowed_area;
+        let remark = match newest.examine(copy, is_age_known, copies) {
+            Finding::Nothing => continue,
+            Finding::More => return Err(number),
+            Finding::Unrecognisable => "has hardly anything in common with the archive".into(),
+            Finding::Garbage { offset } => {
+                format!("what follows byte {offset} cannot be read as an archive, and is left out")
+            }
+        };
+        remarks.push((number, remark));
+    }
+    Ok(remarks)
 }

@@ -6,10 +6,13 @@
 //!
 //! | file | job |
 //! |---|---|
-//! | `mend` | tries each remedy on each fault: `parity`, `recommit`, `copies` and `bit` |
+//! | `mend`, `traces` | choose the newest of the mended copies, and see that it lacks nothing |
+//! | `attempt` | tries each remedy on each fault of one copy: `parity`, `recommit`, `copies` and `bit` |
 //! | `salvage` | decodes around the faults that remain |
+//! | `search` | finds the next sound block behind a fault |
 //! | `format1` | searches for a wrong bit where the check is a hash |
 
+mod attempt;
 mod bit;
 mod budget;
 mod copies;
@@ -21,7 +24,9 @@ mod salvage;
 mod search;
 #[cfg(test)]
 mod tests;
+mod traces;
 
+pub use attempt::is_damage;
 pub use format1::Diligence;
-pub use mend::{is_damage, mend};
+pub use mend::mend;
 pub use salvage::{FileRemains, Remains};

@@ -1,5 +1,6 @@
 //! Restores lost shards from parity, and then the parity itself from the mended bytes.
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
 
@@ -8,11 +9,11 @@ use reed_solomon_simd::ReedSolomonDecoder;
 
 use super::budget::SearchBudget;
 use crate::container::Reader;
-use crate::container::block::{APPENDED_MAGIC, BlockSpan, MAGIC, Seed, kind};
+use crate::container::block::{APPENDED_MAGIC, BlockSpan, CHECK_LEN, MAGIC, Seed, kind};
 use crate::container::parity::{self, Geometry, Packet, find_packets, shard_check};
-use crate::container::walker::Walker;
+use crate::container::walker::{Passed, Walker};
 use crate::support::error::Result;
-use crate::support::memory::Store;
+use crate::support::memory::{Memory, Store};
 use crate::support::runtime::Runtime;
 use crate::support::version::Version;
 
@@ -24,7 +25,9 @@ const MAX_CHECKED_START_LEN: usize = 4 << 10;
 
 /// The sound packets of one parity.
 pub struct FoundParity<'a> {
-    geometry: Geometry,
+    pub geometry: Geometry,
+    /// Whether the copy that is being mended has any of them. If not, it may be of another age.
+    is_own: bool,
     /// The bytes of the archive that it covers.
     covered: Range<usize>,
     /// By group, and then by row.
@@ -32,26 +35,78 @@ pub struct FoundParity<'a> {
 }
 
 impl<'a> FoundParity<'a> {
-    /// All parity of which any copy has a packet, the widest first.
-    pub fn all_in(copies: &[&'a [u8]]) -> Vec<Self> {
+    /// All parity of which the copy `own` or any of `copies` has a packet. That of `own` comes first,
+    /// and then the widest.
+    pub fn all_in(own: &'a [u8], copies: &[&'a [u8]]) -> Vec<Self> {
+        let others = copies.iter().filter(|&&copy| !std::ptr::eq(copy, own));
+        let of_others = others.flat_map(|copy| find_packets(copy)).map(|found| (found, false));
         let mut parities = HashMap::new();
-        for found in copies.iter().flat_map(|copy| find_packets(copy)) {
+        for (found, is_own) in find_packets(own).map(|found| (found, true)).chain(of_others) {
             let Packet { geometry, number, .. } = found.packet;
             let distance = geometry.data_len + geometry.lead_len() + number * geometry.packet_len();
             let Some(start) = found.offset.checked_sub(distance) else { continue };
             let covered = start..start + geometry.data_len;
-            let empty = || Self { geometry, covered, packets: BTreeMap::new() };
+            let empty = || Self { geometry, is_own, covered, packets: BTreeMap::new() };
+            let parity = parities.entry((start, geometry)).or_insert_with(empty);
             let place = (number % geometry.groups(), number / geometry.groups());
-            parities
-                .entry((start, geometry))
-                .or_insert_with(empty)
-                .packets
-                .insert(place, found.packet);
+            parity.packets.entry(place).or_insert(found.packet);
         }
         let mut parities: Vec<_> = parities.into_values().collect();
+        parities.sort_by_key(|parity| {
+            let Self { is_own, covered, geometry, .. } = parity;
+            (!is_own, Reverse(covered.len()), covered.start, geometry.percent)
+        });
         parities
-            .sort_by_key(|parity| (std::cmp::Reverse(parity.covered.len()), parity.covered.start));
-        parities
+    }
+
+    /// Where the parity lies in the archive.
+    pub fn stored(&self) -> Range<usize> {
+        self.covered.end..self.covered.end + self.geometry.stored_len()
+    }
+
+    /// Its percentage, if it follows the segment that ends at `segments_end`.
+    pub fn percent_behind(&self, segments_end: usize) -> Option<u8> {
+        (self.covered.end == segments_end).then_some(self.geometry.percent)
+    }
+
+    /// Whether it may mend `fault` of `bytes`. So the parity of an archive that is stored in this
+    /// one is left alone, and so is that of an older copy, which would undo what was appended.
+    fn concerns(&self, fault: Fault, bytes: &[u8]) -> bool {
+        let is_due =
+            [Some(fault.walker.segments_end), fault.reported].contains(&Some(self.covered.end));
+        if !self.is_own {
+            return is_due && self.is_announced_in(bytes);
+        }
+        let reach = self.covered.start..self.stored().end;
+        is_due
+            || reach.contains(&fault.walker.offset)
+            || fault.reported.is_some_and(|offset| reach.contains(&offset))
+    }
+
+    /// Whether the commit area of the last series that it covers in `bytes` names its percentage.
+    fn is_announced_in(&self, bytes: &[u8]) -> bool {
+        let Some(data) = bytes.get(self.covered.clone()) else { return false };
+        let series = &data[self.geometry.series_offset..];
+        let mut walker = Walker::new();
+        // The area follows a magic and a start.
+        let third = std::iter::from_fn(|| walker.step_in(series)).nth(2);
+        matches!(third, Some(Passed::CommitArea(area)) if area.commit.protection == self.geometry.percent)
+    }
+
+    /// Whether `data` is a row of sound segments that gives the packets. The first alone would also
+    /// hold with zeros in place of a segment.
+    fn is_met_by(&self, data: &[u8], memory: &Memory) -> bool {
+        let mut walker = Walker::new();
+        walker.pass_sound_units(data);
+        let gives_packets = |parity: Store<u8>| {
+            let packets = &parity[self.geometry.lead_len()..];
+            self.packets.values().all(|packet| {
+                let end = (packet.number + 1) * self.geometry.packet_len() - CHECK_LEN;
+                packets[..end].ends_with(packet.recovery)
+            })
+        };
+        walker.segments_end == data.len()
+            && parity::encode(data, self.geometry, memory).is_ok_and(gives_packets)
     }
 
     /// The rows and packets of `group` that have been found.
@@ -60,7 +115,13 @@ impl<'a> FoundParity<'a> {
     }
 
     /// Restores `data`, which are the covered bytes. Returns whether they are sound now.
-    fn restore(&self, data: &mut [u8], copies: &[&[u8]], budget: &mut SearchBudget) -> bool {
+    fn restore(
+        &self,
+        data: &mut [u8],
+        copies: &[&[u8]],
+        budget: &mut SearchBudget,
+        memory: &Memory,
+    ) -> bool {
         let mut without_table = Vec::new();
         let mut is_restored = true;
         for group in 0..self.geometry.groups() {
@@ -72,17 +133,19 @@ impl<'a> FoundParity<'a> {
                 None => without_table.push(group),
             }
         }
-        if is_restored && is_whole(data) || self.geometry.groups() == 1 && self.restore_end(data) {
+        if is_restored && self.is_met_by(data, memory)
+            || self.geometry.groups() == 1 && self.restore_end(data, memory)
+        {
             return true;
         }
         let in_doubt = if self.geometry.has_short_checks() { vec![0] } else { without_table };
-        is_restored && self.search_burst(data, &in_doubt, budget)
+        is_restored && self.search_burst(data, &in_doubt, budget, memory)
     }
 
     /// Mends a burst at the end of the data of one group, even if it touches one shard more than
     /// there are packets. The code treats each column apart, and the last shard is short: where it
     /// has no bytes, the lost ones lie a row earlier.
-    fn restore_end(&self, data: &mut [u8]) -> bool {
+    fn restore_end(&self, data: &mut [u8], memory: &Memory) -> bool {
         let rows = self.geometry.data_rows();
         let width = self.packets.len();
         let touched = rows.saturating_sub(width + 1) * self.geometry.shard_len()..data.len();
@@ -90,7 +153,7 @@ impl<'a> FoundParity<'a> {
         for end in [rows, rows - 1] {
             self.restore_rows(data, 0, &Vec::from_iter(end.saturating_sub(width)..end));
         }
-        let is_mended = is_whole(data);
+        let is_mended = self.is_met_by(data, memory);
         if !is_mended {
             data[touched].copy_from_slice(&before);
         }
@@ -163,7 +226,13 @@ impl<'a> FoundParity<'a> {
 
     /// Looks for one burst in `groups` whose tables are lost, by trying each place for it. The end
     /// comes first: a burst that took so much of the parity is likely to have begun there.
-    fn search_burst(&self, data: &mut [u8], groups: &[usize], budget: &mut SearchBudget) -> bool {
+    fn search_burst(
+        &self,
+        data: &mut [u8],
+        groups: &[usize],
+        budget: &mut SearchBudget,
+        memory: &Memory,
+    ) -> bool {
         let geometry = self.geometry;
         let row_len = geometry.groups() * geometry.shard_len();
         let widths = || groups.iter().map(|&group| self.packets_of(group).count());
@@ -177,7 +246,7 @@ impl<'a> FoundParity<'a> {
             for (&group, width) in groups.iter().zip(widths()) {
                 self.restore_rows(data, group, &Vec::from_iter(end.saturating_sub(width)..end));
             }
-            if is_whole(data) {
+            if self.is_met_by(data, memory) {
                 return true;
             }
             data[touched].copy_from_slice(&before);
@@ -186,35 +255,31 @@ impl<'a> FoundParity<'a> {
     }
 }
 
-/// Whether `data` is a row of sound segments.
-fn is_whole(data: &[u8]) -> bool {
-    let mut walker = Walker::new();
-    walker.pass_sound_units(data);
-    walker.segments_end == data.len()
+/// The places at which a copy is known to be damaged.
+#[derive(Clone, Copy)]
+pub struct Fault {
+    /// It has stopped in front of a unit that is not sound, or at the end.
+    pub walker: Walker,
+    /// The offset that the container names, which the walker may have passed.
+    pub reported: Option<usize>,
 }
 
-/// Uses up the first of `parities` that covers the place where `walker` has stopped, and mends it.
+/// Uses up the first of `parities` that covers `fault`, and mends all that it covers.
 pub fn mend(
     bytes: &mut Store<u8>,
-    walker: &Walker,
+    fault: Fault,
     parities: &mut Vec<FoundParity>,
     copies: &[&[u8]],
     budget: &mut SearchBudget,
     runtime: &Runtime,
 ) -> Result<bool> {
-    // Only those are tried, so the parity of an archive that is stored in this one is left alone.
-    let is_concerned = |parity: &FoundParity| {
-        let end = parity.covered.end + parity.geometry.stored_len();
-        (parity.covered.start..end).contains(&walker.offset)
-            || parity.covered.end == walker.segments_end
-    };
-    while let Some(place) = parities.iter().position(is_concerned) {
+    while let Some(place) = parities.iter().position(|parity| parity.concerns(fault, bytes)) {
         let parity = parities.remove(place);
         let data = &mut bytes[parity.covered.clone()];
         if !budget.spend(DECODING_COST + 4 * data.len()) {
             break;
         }
-        if parity.restore(data, copies, budget) {
+        if parity.restore(data, copies, budget, &runtime.memory) {
             write_anew(bytes, parity.covered, parity.geometry, runtime)?;
             return Ok(true);
         }

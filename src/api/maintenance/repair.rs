@@ -11,7 +11,7 @@ use crate::container::MAGIC;
 use crate::container::parity::{MAX_PACKET_LEN, find_packets};
 use crate::files::{OutputFile, check_not_a_base_file, is_same_file, spill_folder};
 use crate::repair::{Diligence, is_damage, mend};
-use crate::support::error::{Error, InFile, Remedy, Result};
+use crate::support::error::{Error, InFile, Remedy, Result, shown};
 use crate::support::options::{Event, Options};
 use crate::support::runtime::Runtime;
 
@@ -23,6 +23,8 @@ pub struct Repaired {
     pub archive_len: u64,
     /// How many of them were wrong or missing in the first copy.
     pub mended_len: u64,
+    /// How many of the copies are damaged. One that is merely older is not.
+    pub damaged_copies: u64,
 }
 
 /// Whether [`repair`] can restore an archive from that one copy.
@@ -40,7 +42,8 @@ pub enum Prognosis {
 /// Restores a damaged archive to the file `output`, from one or more `copies` of it.
 ///
 /// It uses parity, the sound parts of each copy, and a search for a single wrong bit. The output
-/// appears only once it has passed all checks, and the copies are never changed.
+/// appears only once it has passed all checks, and the copies are never changed. They may be of
+/// different ages and come in any order: the result is the newest state that any of them shows.
 ///
 /// ```
 /// # let folder = tempfile::tempdir()?;
@@ -72,26 +75,40 @@ pub fn repair(
 
     let copies: Vec<_> = loaded.iter().map(|(bytes, _)| &bytes[..]).collect();
     let mending = mend(&copies, Diligence::Thorough, &runtime).in_file(first_path.as_ref())?;
-    if let Some(damage) = mending.damage.or_else(|| damage_in_content(&mending.bytes, &runtime)) {
-        let refusal = Error::Invalid(format!("cannot be mended: {damage}"));
-        return Err(refusal.with_remedy(first_path.as_ref(), Remedy::Salvage));
+    let damage = match mending.damage {
+        None => damage_in_content(&mending.bytes, &runtime)?,
+        found => found,
+    };
+    if let Some(damage) = damage {
+        let path = paths[mending.copy].as_ref();
+        let refusal = Error::Invalid(format!("cannot be mended: {damage}")).in_file(path);
+        return Err(if is_damage(&damage) {
+            refusal.with_remedy(path, Remedy::Salvage)
+        } else {
+            refusal
+        });
+    }
+    for (copy, remark) in &mending.remarks {
+        options.report(Event::Notice(&format!("{}: {remark}", shown(paths[*copy].as_ref()))));
     }
     output.write_all(&mending.bytes).in_file(output_path)?;
     output.commit(true)?;
     let kept = mending.bytes.iter().zip(copies[0]).filter(|(new, old)| new == old).count();
     let archive_len = mending.bytes.len() as u64;
-    Ok(Repaired { archive_len, mended_len: archive_len - kept as u64 })
+    let damaged_copies = mending.damaged_copies as u64;
+    Ok(Repaired { archive_len, mended_len: archive_len - kept as u64, damaged_copies })
 }
 
 /// Decodes an archive whose blocks are sound. Where that cannot be done, as without its base,
 /// the checks of the blocks are proof enough.
-fn damage_in_content(mut archive: &[u8], runtime: &Runtime) -> Option<Error> {
-    let error = decode_any(&mut archive, &mut io::sink(), runtime).err()?;
+fn damage_in_content(mut archive: &[u8], runtime: &Runtime) -> Result<Option<Error>> {
+    let Err(error) = decode_any(&mut archive, &mut io::sink(), runtime) else { return Ok(None) };
+    runtime.options.check_cancelled()?;
     if !is_damage(&error) {
         let notice = format!("all blocks are sound, but the content was not decoded: {error}");
         runtime.options.report(Event::Notice(&notice));
     }
-    is_damage(&error).then_some(error)
+    Ok(is_damage(&error).then_some(error))
 }
 
 /// Tries a repair of the file `archive` in memory. `None` means that the file does not look like

@@ -87,12 +87,8 @@ impl Walker {
         self.is_behind_series() && self.offset == bytes.len()
     }
 
-    /// Whether a segment has been appended here that the commit area does not know of.
-    pub fn faces_uncommitted(&self, bytes: &[u8]) -> bool {
-        self.is_behind_series() && bytes[self.offset..].starts_with(&APPENDED_MAGIC)
-    }
-
-    fn is_behind_series(&self) -> bool {
+    /// Whether the walker stands between segments, and no committed one is due.
+    pub fn is_behind_series(&self) -> bool {
         self.due == Due::Seam && !self.is_within_series()
     }
 }

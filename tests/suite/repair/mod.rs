@@ -1,5 +1,6 @@
 //! Protecting, repairing and salvaging, as a user does it.
 
+mod ages;
 mod commands;
 mod salvage;
 mod torn_frames;

@@ -22,10 +22,15 @@ pub fn repair(
     if is_standard(output) || copies.iter().any(|copy| is_standard(copy)) {
         usage_error("`repair` reads and writes files, not standard input or output");
     }
-    let Repaired { archive_len, mended_len, .. } = ssszip::repair(copies, output, options)?;
-    let text = match mended_len {
-        0 => format!("nothing was damaged; copied {archive_len} bytes"),
-        _ => format!("mended {mended_len} of {archive_len} bytes, and checked all"),
+    let Repaired { archive_len, mended_len, damaged_copies, .. } =
+        ssszip::repair(copies, output, options)?;
+    let text = match (damaged_copies, copies.len()) {
+        (0, _) if mended_len == 0 => format!("nothing was damaged; copied {archive_len} bytes"),
+        (0, _) => format!("the copies differ, and the newest has {archive_len} bytes; checked all"),
+        (_, 1) => format!("mended {mended_len} of {archive_len} bytes, and checked all"),
+        (_, count) => format!(
+            "found damage in {damaged_copies} of {count} copies; restored {archive_len} bytes, and checked all"
+        ),
     };
     reporter.summary(output, &text);
     Ok(())
