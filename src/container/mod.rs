@@ -62,9 +62,9 @@ pub use frame::{
 pub use index::{IndexEntry, IndexPage, check_index_size, index_pages, visit_page};
 pub use location::FrameLocation;
 pub use order::is_in_text_order;
-pub use padding::{MIN_SEGMENT_LEN, ZEROED_SEGMENTS};
+pub use padding::ZEROED_SEGMENTS;
 pub use position::{FramePosition, POSITION_STREAM};
-pub use reader::{Part, Reader};
+pub use reader::{Part, Reader, lone_shard};
 pub use start::{BaseFileId, Start};
 pub use streams::{LaneStream, NAME_RANGE_STREAM, SUMMARY_STREAM, is_layout_stream};
 pub use tail::Tail;

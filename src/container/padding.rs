@@ -10,7 +10,7 @@ use super::parity::{MAX_SHARD_LEN, Packet, shard_check};
 use crate::support::error::{Error, Result};
 
 /// No segment is shorter: a magic, a start and an end of format 1.
-pub const MIN_SEGMENT_LEN: usize = 37;
+const MIN_SEGMENT_LEN: usize = 37;
 /// This bounds the memory. Further stretches are left to a comparison of all of the parity.
 const MAX_STRETCHES: usize = 512;
 pub const ZEROED_SEGMENTS: &str = "zeros stand where the parity says that an archive was";

@@ -43,6 +43,14 @@ pub enum Part<F> {
     End(End),
 }
 
+/// The error for a segment at `offset` that continues one which does not precede it.
+pub fn lone_shard(offset: usize) -> Error {
+    Error::Invalid(format!(
+        "the shard at byte {offset} continues an archive that does not come before it: \
+         join the two, that archive first"
+    ))
+}
+
 /// Gives the blocks of an archive one by one, and fails at the first that breaks a rule.
 pub struct Reader<R> {
     input: BlockInput<R>,
@@ -226,18 +234,11 @@ impl<R: Read> Reader<R> {
             format1::check_link(link, &self.lineage)?;
         }
         let Some(parent) = self.lineage.iter().rposition(|&check| check == link) else {
-            return if self.accepts_lone_shards { Ok(0) } else { Err(self.lone_shard()) };
+            let offset = self.walker.segment_offset;
+            return if self.accepts_lone_shards { Ok(0) } else { Err(lone_shard(offset)) };
         };
         ensure(start.version == lineage_version, "a segment continues one of another format")?;
         Ok(parent + 1)
-    }
-
-    fn lone_shard(&self) -> Error {
-        Error::Invalid(format!(
-            "the shard at byte {} continues an archive that does not come before it: \
-             join the two, that archive first",
-            self.walker.segment_offset
-        ))
     }
 
     /// Takes in a block that follows the start. An optional one gives `None`.

@@ -9,7 +9,7 @@ use std::cmp::Reverse;
 use super::attempt::{Attempt, checked_tail};
 use super::format1::Diligence;
 use super::traces::{Finding, Inventory};
-use crate::container::Tail;
+use crate::container::{OTHER_PARITY, Tail, ZEROED_SEGMENTS};
 use crate::support::error::{Error, Result};
 use crate::support::memory::Store;
 use crate::support::runtime::Runtime;
@@ -28,6 +28,13 @@ pub struct Mending {
     pub damaged_copies: usize,
     /// What the user should hear of some copies, each with its number.
     pub remarks: Vec<(usize, String)>,
+}
+
+impl Mending {
+    /// Whether the parity says that whole segments are not there, or not where they were.
+    pub fn contradicts_parity(&self) -> bool {
+        matches!(self.damage, Some(Error::Damaged { reason: ZEROED_SEGMENTS | OTHER_PARITY, .. }))
+    }
 }
 
 /// Makes the newest archive that one or more `copies` show.

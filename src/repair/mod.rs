@@ -28,5 +28,5 @@ mod traces;
 
 pub use attempt::is_damage;
 pub use format1::Diligence;
-pub use mend::mend;
-pub use salvage::{FileRemains, Remains};
+pub use mend::{Mending, mend};
+pub use salvage::{Recovery, Remains};

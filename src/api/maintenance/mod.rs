@@ -5,6 +5,7 @@ mod load;
 mod protect;
 mod repair;
 mod salvage;
+mod salvage_output;
 mod test;
 
 pub use info::{BaseInfo, Info, ParityInfo, StreamInfo, info};

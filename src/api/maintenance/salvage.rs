@@ -1,26 +1,28 @@
 //! Saving what can be saved from an archive that cannot be mended.
 
-use std::ffi::OsStr;
+use std::collections::HashSet;
 use std::fs::Metadata;
-use std::io::Write;
-use std::os::unix::ffi::OsStrExt;
+use std::io::{Cursor, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
 
 use super::load::load;
+use super::salvage_output::{Output, Source, ToFolder, ToStream};
 use crate::archive::base_file;
-use crate::archive::names::{check_distinct, stored_readings};
-use crate::archive::read::TargetFolder;
-use crate::files::{self, OutputFile};
-use crate::repair::{Diligence, FileRemains, Remains, mend};
+use crate::archive::read::{Archive, Entry, choose_among};
+use crate::decode::access::Medium;
+use crate::files;
+use crate::repair::{Diligence, Mending, Recovery, Remains, is_damage, mend};
 use crate::support::error::{Error, InFile, Result, shown};
-use crate::support::options::Options;
+use crate::support::options::{Event, Options};
 use crate::support::runtime::Runtime;
 
 /// What a salvage has found.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Salvaged {
-    /// Whether the archive is damaged. Even so, nothing need be lost.
+    /// Whether the archive is damaged, or lacks what is [`missing`](Self::missing). Even so,
+    /// nothing need be lost.
     pub is_damaged: bool,
     /// The number of files that came back whole.
     pub whole_files: u64,
@@ -32,6 +34,9 @@ pub struct Salvaged {
     pub nameless: Vec<PathBuf>,
     /// Whether more may be lost, of which not even names or lengths are known.
     pub has_unknown_losses: bool,
+    /// If there are losses: a sentence for each base file that was not given, and for each shard
+    /// that lacks the archive which it continues.
+    pub missing: Vec<String>,
 }
 
 /// Bytes of a file that were left out.
@@ -49,20 +54,16 @@ pub struct Loss {
 }
 
 /// Writes the files with these `names`, or all for `None`, one after the other, and leaves out
-/// what depends on damaged bytes. A file of sequences loses whole records. No byte is guessed.
+/// what depends on damaged bytes or on a missing base file. A file of sequences loses whole records.
+/// No byte is guessed. The names are as for [`Archive::write_files`].
 pub fn salvage_to_stream(
     archive: impl AsRef<Path>,
     names: Option<&[PathBuf]>,
-    mut output: impl Write,
+    output: impl Write,
     options: &Options,
 ) -> Result<Salvaged> {
-    salvage(archive.as_ref(), names, options, |remains, chosen, _| {
-        remains.deliver(&mut |file, bytes| match chosen[file] {
-            Some(_) => Ok(output.write_all(bytes)?),
-            None => Ok(()),
-        })?;
-        Ok(output.flush()?)
-    })
+    let mut output = ToStream { stream: output, options, written: 0 };
+    salvage(archive.as_ref(), names, &mut output, options).in_file(archive.as_ref())
 }
 
 /// Like [`salvage_to_stream`], but restores the files under `folder`. What is left of a file that
@@ -73,132 +74,138 @@ pub fn salvage_to_folder(
     folder: impl AsRef<Path>,
     options: &Options,
 ) -> Result<Salvaged> {
-    salvage(archive.as_ref(), names, options, |remains, chosen, archive| {
-        let folder = TargetFolder::new(folder.as_ref(), Some(archive), options);
-        let target_of = |(file, name): (&FileRemains, &Option<PathBuf>)| {
-            let name = name.as_ref().filter(|_| file.is_whole() || file.kept_len() > 0);
-            let suffix = if file.is_whole() { "" } else { ".partial" };
-            name.map(|name| folder.path_for(name, suffix)).transpose()
-        };
-        let targets =
-            remains.files.iter().zip(chosen).map(target_of).collect::<Result<Vec<_>>>()?;
-        check_distinct(targets.iter().flatten().map(PathBuf::as_path))?;
-        write_files(remains, &targets, folder)
-    })
+    let mut output = ToFolder { folder: folder.as_ref(), options, written: HashSet::new() };
+    salvage(archive.as_ref(), names, &mut output, options).in_file(archive.as_ref())
 }
 
-fn write_files<'a>(
-    remains: &Remains,
-    targets: &'a [Option<PathBuf>],
-    mut folder: TargetFolder<'a>,
-) -> Result<()> {
-    let mut open: Option<(OutputFile, &Path)> = None;
-    remains.deliver(&mut |file, bytes| {
-        let Some(target) = targets[file].as_deref().filter(|_| !bytes.is_empty()) else {
-            return Ok(());
-        };
-        if let Some((done, path)) = open.take_if(|(_, path)| *path != target) {
-            folder.commit(done, path, false)?;
-        }
-        let (output, _) = match &mut open {
-            Some(open) => open,
-            None => open.insert((folder.create(target)?, target)),
-        };
-        output.write_all(bytes).in_file(target)
-    })?;
-    open.map_or(Ok(()), |(last, path)| folder.commit(last, path, false))?;
-    let empty = remains.files.iter().zip(targets).filter(|(file, _)| file.len == 0);
-    for target in empty.filter_map(|(_, target)| target.as_deref()) {
-        let output = folder.create(target)?;
-        folder.commit(output, target, false)?;
-    }
-    Ok(())
-}
-
-/// `write` gets the name of each file that is wanted, and the archive's metadata.
 fn salvage(
     path: &Path,
     names: Option<&[PathBuf]>,
+    output: &mut dyn Output,
     options: &Options,
-    write: impl FnOnce(&Remains, &[Option<PathBuf>], &Metadata) -> Result<()>,
 ) -> Result<Salvaged> {
-    let run = || {
-        let runtime = Runtime::new(options, None)?;
-        let (bytes, metadata) = load(path, &runtime)?;
-        let mending = mend(&[&bytes], Diligence::Glance, &runtime)?;
-        let was_mended = *mending.bytes != *bytes;
-        drop(bytes);
-        let remains = Remains::find(&mending.bytes, base_file::open, &runtime)?;
+    let runtime = Runtime::new(options, None)?;
+    let (bytes, metadata) = load(path, &runtime)?;
+    let mending = Arc::new(mend(&[&bytes], Diligence::Glance, &runtime)?);
+    drop(bytes);
+    let mut job = Job { path, names, output, metadata, mending, runtime };
+    let mut salvaged = match job.as_sound()? {
+        Ok(salvaged) => salvaged,
+        Err(obstacle) => job.as_damaged(obstacle)?,
+    };
+    salvaged.is_damaged |= job.mending.damaged_copies > 0;
+    Ok(salvaged)
+}
+
+struct Job<'a> {
+    path: &'a Path,
+    names: Option<&'a [PathBuf]>,
+    output: &'a mut dyn Output,
+    metadata: Metadata,
+    mending: Arc<Mending>,
+    runtime: Runtime,
+}
+
+/// Lets an [`Archive`] read the mended bytes.
+struct MendedBytes(Arc<Mending>);
+
+impl AsRef<[u8]> for MendedBytes {
+    fn as_ref(&self) -> &[u8] {
+        &self.0.bytes
+    }
+}
+
+impl Job<'_> {
+    /// Restores the files as `extract` does. The inner error says that this is not possible, with
+    /// the cause if that has shown only in the attempt.
+    fn as_sound(&mut self) -> Result<Result<Salvaged, Option<Error>>> {
+        if self.mending.damage.is_some() {
+            return Ok(Err(None));
+        }
+        let bytes = Cursor::new(MendedBytes(Arc::clone(&self.mending)));
+        let medium = Medium::Stream(Mutex::new(Box::new(bytes)));
+        let Ok(archive) = Archive::with_runtime(medium, self.path, self.runtime.clone()) else {
+            return Ok(Err(None));
+        };
+        let restored = archive.choose_within_limit(self.names).and_then(|mut files| {
+            self.output.arrange(&mut files);
+            self.output.write(&files, Source::Sound(&archive), &self.metadata)?;
+            Ok(count(&files, Source::Sound(&archive)))
+        });
+        match restored {
+            Err(error) if is_damage(&error) => Ok(Err(Some(error))),
+            Err(error) if matches!(error.without_file(), Error::MissingBase(_)) => {
+                Ok(Err(Some(error)))
+            }
+            other => other.map(Ok),
+        }
+    }
+
+    /// Restores what is left of the files. `obstacle` is what has stopped [`Job::as_sound`].
+    fn as_damaged(&mut self, obstacle: Option<Error>) -> Result<Salvaged> {
+        let Self { mending, runtime, .. } = self;
+        let remains = Remains::find(mending, self.path, base_file::open, runtime)?;
+        let entries = &remains.files.entries;
         if let Some(damage @ Error::NotAnArchive(_)) =
-            mending.damage.as_ref().filter(|_| remains.files.is_empty())
+            mending.damage.as_ref().filter(|_| entries.is_empty())
         {
             files::sniff(&mending.bytes[..])?.0.refuse()?;
             return Err(Error::NotAnArchive(damage.to_string()));
         }
-        let chosen = choose(file_names(&remains.files, path), names)?;
-        write(&remains, &chosen, &metadata)?;
-        let mut salvaged = report(&remains, chosen);
-        salvaged.is_damaged |= was_mended || mending.damage.is_some();
+        let has_bad_content = obstacle.as_ref().is_some_and(is_damage);
+        let mut files = match (choose_among(entries, self.names, &runtime.options), obstacle) {
+            // The name may be that of a tar member, which only a sound archive gives.
+            (Err(_), Some(obstacle)) => return Err(obstacle),
+            (Err(Error::NotFound(text)), None) => {
+                return Err(Error::NotFound(format!("{text} in what is left")));
+            }
+            (chosen, _) => chosen?,
+        };
+        self.output.arrange(&mut files);
+        let recovery = remains.recover(&files)?;
+        self.output.write(&files, Source::Damaged(&recovery), &self.metadata)?;
+
+        let mut salvaged = report(&files, &recovery);
+        salvaged.has_unknown_losses = remains.lacks_segments() || mending.contradicts_parity();
+        salvaged.is_damaged = has_bad_content || !salvaged.losses.is_empty();
+        if let Some(damage) = mending.damage.as_ref().filter(|_| !salvaged.missing.is_empty()) {
+            // The result cannot show that the losses have both causes.
+            runtime.options.report(Event::Notice(&format!("{}: {damage}", shown(self.path))));
+        }
         Ok(salvaged)
-    };
-    run().in_file(path)
-}
-
-/// The stored names. Content without one is named after the archive, and numbered from the second.
-fn file_names(files: &[FileRemains], archive: &Path) -> Vec<PathBuf> {
-    let has_suffix = archive.extension().is_some_and(|suffix| suffix == "sssz");
-    let stem = if has_suffix { archive.file_stem() } else { archive.file_name() };
-    let mut unnamed = 0;
-    let name_of = |file: &FileRemains| {
-        if let Some(name) = &file.name {
-            return OsStr::from_bytes(name).into();
-        }
-        unnamed += 1;
-        let mut name = stem.unwrap_or_default().to_owned();
-        name.push(if has_suffix { "" } else { ".out" });
-        if unnamed > 1 {
-            name.push(format!(".{unnamed}"));
-        }
-        name.into()
-    };
-    files.iter().map(name_of).collect()
-}
-
-/// Keeps those of `all` that are `wanted`, or lie in a folder that is.
-fn choose(all: Vec<PathBuf>, wanted: Option<&[PathBuf]>) -> Result<Vec<Option<PathBuf>>> {
-    let mut is_chosen = vec![wanted.is_none(); all.len()];
-    for given in wanted.unwrap_or_default() {
-        let mut readings = stored_readings(given).into_iter();
-        let reading = readings.find(|reading| all.iter().any(|name| name.starts_with(reading)));
-        let missing = || Error::NotFound(format!("no file that is left is named {}", shown(given)));
-        let reading = reading.ok_or_else(missing)?;
-        is_chosen.iter_mut().zip(&all).for_each(|(is, name)| *is |= name.starts_with(&reading));
     }
-    Ok(all.into_iter().zip(is_chosen).map(|(name, is_chosen)| is_chosen.then_some(name)).collect())
 }
 
-fn report(remains: &Remains, chosen: Vec<Option<PathBuf>>) -> Salvaged {
-    let mut salvaged =
-        Salvaged { has_unknown_losses: remains.lacks_segments(), ..Salvaged::default() };
-    for (file, name) in remains.files.iter().zip(chosen) {
-        let Some(name) = name else { continue };
-        salvaged.whole_files += u64::from(file.is_whole());
-        salvaged.content_len += file.kept_len();
-        let loss = |offset, len, record| Loss { file: name.clone(), offset, len, record };
-        let mut is_cut_listed = !file.is_cut;
-        for lost in &file.lost {
-            let is_open = file.is_cut && lost.range.end == file.len;
+fn count(files: &[&Entry], source: Source) -> Salvaged {
+    Salvaged {
+        whole_files: files.iter().filter(|file| source.is_whole(file)).count() as u64,
+        content_len: files.iter().map(|file| source.kept_len(file)).sum(),
+        ..Salvaged::default()
+    }
+}
+
+fn report(files: &[&Entry], recovery: &Recovery) -> Salvaged {
+    let mut salvaged = count(files, Source::Damaged(recovery));
+    for file in files {
+        let doubts = recovery.remains.files.doubts(file);
+        let loss = |offset, len, record| Loss { file: file.name.clone(), offset, len, record };
+        let mut is_cut_listed = !doubts.is_cut;
+        for lost in recovery.lost_in(file.range()) {
+            let is_open = doubts.is_cut && lost.range.end == file.range().end;
             let len = (!is_open).then(|| lost.range.end - lost.range.start);
-            salvaged.losses.push(loss(lost.range.start, len, lost.record.clone()));
+            salvaged.losses.push(loss(lost.range.start - file.offset, len, lost.record.clone()));
             is_cut_listed |= is_open;
         }
         if !is_cut_listed {
             salvaged.losses.push(loss(file.len, None, None));
         }
-        if file.may_lack_names {
-            salvaged.nameless.push(name);
+        if doubts.may_lack_names {
+            salvaged.nameless.push(file.name.clone());
         }
     }
-    salvaged.is_damaged = !salvaged.losses.is_empty();
+    if !salvaged.losses.is_empty() {
+        let mut seen = HashSet::new();
+        salvaged.missing.extend(recovery.missing.iter().filter(|&text| seen.insert(text)).cloned());
+    }
     salvaged
 }

@@ -106,7 +106,7 @@ impl Archive {
         Self::with_runtime(medium, path, Runtime::new(options, None)?)
     }
 
-    fn with_runtime(medium: Medium, path: &Path, runtime: Runtime) -> Result<Self> {
+    pub(crate) fn with_runtime(medium: Medium, path: &Path, runtime: Runtime) -> Result<Self> {
         let frames = Frames::open(medium, path, base_file::open, &runtime).in_file(path)?;
         Ok(Self {
             path: path.to_owned(),

@@ -11,7 +11,7 @@ use super::archive::Archive;
 use crate::archive::names::stored_readings;
 use crate::decode::access::Entry;
 use crate::support::error::{Error, InFile, Result, shown};
-use crate::support::options::Event;
+use crate::support::options::{Event, Options};
 
 /// Where to look for a name.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -26,12 +26,12 @@ fn bytes_of(name: &Path) -> &[u8] {
 }
 
 /// Files, and their numbers in the order of their names.
-struct NameOrder<'a> {
+struct NameOrder<'a, 'o> {
     files: &'a [Entry],
-    order: &'a [usize],
+    order: &'o [usize],
 }
 
-impl<'a> NameOrder<'a> {
+impl<'a> NameOrder<'a, '_> {
     /// The numbers of the files whose names start with `start`, in the order of the names.
     fn starting_with(&self, start: &[u8]) -> impl Iterator<Item = usize> {
         let name = |number: usize| bytes_of(&self.files[number].name);
@@ -54,6 +54,61 @@ impl<'a> NameOrder<'a> {
         numbers.dedup();
         numbers.into_iter().map(|number| &self.files[number]).collect()
     }
+}
+
+fn in_name_order(files: &[Entry]) -> Vec<usize> {
+    let mut order: Vec<_> = (0..files.len()).collect();
+    order.sort_by_key(|&number| bytes_of(&files[number].name));
+    order
+}
+
+/// Those of `files` that `names` stand for, in the order of the names, or all for `None`.
+pub fn choose_among<'a>(
+    files: &'a [Entry],
+    names: Option<&[PathBuf]>,
+    options: &Options,
+) -> Result<Vec<&'a Entry>> {
+    let Some(names) = names else { return Ok(files.iter().collect()) };
+    let order = &in_name_order(files);
+    let mut chosen = Vec::new();
+    for name in names {
+        let orders = std::iter::once_with(|| Ok(NameOrder { files, order }));
+        chosen.extend(look_up(name, orders, options)?);
+    }
+    Ok(chosen)
+}
+
+/// At least one file: those that have `name` in the first of `places` that has any, or else those
+/// of all places that match it as a pattern.
+fn look_up<'a: 'o, 'o>(
+    name: &Path,
+    places: impl Iterator<Item = Result<NameOrder<'a, 'o>>> + Clone,
+    options: &Options,
+) -> Result<Vec<&'a Entry>> {
+    let readings = stored_readings(name);
+    for place in places.clone() {
+        let place = place?;
+        let mut candidates = readings.iter().map(|reading| (reading, place.named(reading)));
+        let Some((reading, found)) = candidates.find(|(_, found)| !found.is_empty()) else {
+            continue;
+        };
+        let count = found.iter().filter(|file| file.name == *reading).count();
+        if count > 1 {
+            let notice = format!("{count} files have the name {}", shown(reading));
+            options.report(Event::Notice(&notice));
+        }
+        return Ok(found);
+    }
+    for pattern in readings.iter().filter_map(|reading| as_pattern(reading)) {
+        let mut found = Vec::new();
+        for place in places.clone() {
+            found.extend(place?.files.iter().filter(|file| matches(&pattern, file)));
+        }
+        if !found.is_empty() {
+            return Ok(found);
+        }
+    }
+    Err(Error::NotFound(format!("no file is named {}", shown(name))))
 }
 
 /// Whether `pattern` matches the name of `file` or of one of its folders.
@@ -143,43 +198,17 @@ impl Archive {
     /// At least one file.
     pub(super) fn files_named(&self, name: &Path, among: Among) -> Result<Vec<&Entry>> {
         let places = if among == Among::Entries { &[among][..] } else { &[Among::Entries, among] };
-        let readings = stored_readings(name);
-        for &place in places {
-            let order = self.name_order(place)?;
-            let mut candidates = readings.iter().map(|reading| (reading, order.named(reading)));
-            let Some((reading, found)) = candidates.find(|(_, found)| !found.is_empty()) else {
-                continue;
-            };
-            let count = found.iter().filter(|file| file.name == *reading).count();
-            if count > 1 {
-                let notice = format!("{count} files have the name {}", shown(reading));
-                self.runtime.options.report(Event::Notice(&notice));
-            }
-            return Ok(found);
-        }
-        for pattern in readings.iter().filter_map(|reading| as_pattern(reading)) {
-            let mut found = Vec::new();
-            for &place in places {
-                found.extend(self.files(place)?.iter().filter(|file| matches(&pattern, file)));
-            }
-            if !found.is_empty() {
-                return Ok(found);
-            }
-        }
-        Err(Error::NotFound(format!("no file is named {}", shown(name))).in_file(&self.path))
+        let orders = places.iter().map(|&place| self.name_order(place));
+        look_up(name, orders, &self.runtime.options).in_file(&self.path)
     }
 
     fn files(&self, place: Among) -> Result<&[Entry]> {
         if place == Among::Entries { Ok(self.entries()) } else { self.tar_members() }
     }
 
-    fn name_order(&self, place: Among) -> Result<NameOrder<'_>> {
+    fn name_order(&self, place: Among) -> Result<NameOrder<'_, '_>> {
         let files = self.files(place)?;
-        let order = self.by_name[place as usize].get_or_init(|| {
-            let mut order: Vec<_> = (0..files.len()).collect();
-            order.sort_by_key(|&number| bytes_of(&files[number].name));
-            order
-        });
+        let order = self.by_name[place as usize].get_or_init(|| in_name_order(files));
         Ok(NameOrder { files, order })
     }
 }

@@ -29,6 +29,13 @@ enum FileForm {
 /// Takes the number of a file, its next bytes, and whether they are its last.
 type FileSink<'a> = &'a mut dyn FnMut(usize, &[u8], bool) -> Result<()>;
 
+/// Arranges `files` for a folder, where only the order of the content makes for one pass.
+pub fn keep_each_once_in_order(files: &mut Vec<&Entry>) {
+    let mut seen = HashSet::new();
+    files.retain(|&file| seen.insert((file.offset, &file.name)));
+    files.sort_by_key(|file| (file.offset, file.len));
+}
+
 impl Archive {
     /// Writes the files with these `names`, or all for `None`, one after the other.
     /// The names are as for [`find_files`](Self::find_files), but stand for tar members only
@@ -78,7 +85,7 @@ impl Archive {
         self.extract_as(FileForm::Bgzf, names, folder.as_ref())
     }
 
-    fn choose_within_limit(&self, names: Option<&[PathBuf]>) -> Result<Vec<&Entry>> {
+    pub(crate) fn choose_within_limit(&self, names: Option<&[PathBuf]>) -> Result<Vec<&Entry>> {
         let chosen = self.choose(names)?;
         let is_incomplete =
             |file: &&&Entry| file.irregularity.as_deref() == Some(&Irregularity::Incomplete);
@@ -118,9 +125,7 @@ impl Archive {
             files::check_not_a_base_file(&self.path, options)?;
         }
         let mut chosen = self.choose_within_limit(names)?;
-        let mut seen = HashSet::new();
-        chosen.retain(|&file| seen.insert((file.offset, &file.name)));
-        chosen.sort_by_key(|file| (file.offset, file.len));
+        keep_each_once_in_order(&mut chosen);
 
         let mut targets = TargetFolder::new(folder, self.metadata.as_ref(), options);
         let suffix = if form == FileForm::Bgzf { ".gz" } else { "" };
@@ -187,7 +192,7 @@ impl Archive {
     }
 
     /// Hands `sink` all `files` in order, the empty ones too.
-    fn read_plain(&self, files: &[&Entry], sink: FileSink) -> Result<()> {
+    pub(crate) fn read_plain(&self, files: &[&Entry], sink: FileSink) -> Result<()> {
         let mut open = None;
         self.read_stored(files, &mut |number, bytes, is_last| {
             let file = files[number];

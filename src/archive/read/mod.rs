@@ -22,7 +22,8 @@ mod targets;
 
 pub use crate::decode::access::Entry;
 pub use archive::Archive;
-pub use choose::range_as_stored;
+pub use choose::{choose_among, range_as_stored};
+pub use extract::keep_each_once_in_order;
 pub use locate::Hit;
 pub use named_output::{check_as_named, write_as_named};
 pub use records::Record;

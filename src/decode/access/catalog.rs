@@ -65,6 +65,27 @@ impl Entry {
     /// About how much memory an entry takes in a growing list, apart from its name.
     pub(crate) const BYTES: usize = size_of::<Self>() * 3 / 2 + 24;
 
+    /// A file with the stored `name`.
+    pub(crate) fn named(name: &[u8], offset: u64, len: u64) -> Self {
+        let name = OsStr::from_bytes(name).into();
+        Self { name, is_named: true, offset, len, irregularity: None }
+    }
+
+    /// Content without a name, which is named after its `archive`. `number` counts such files from
+    /// 1, and is part of the name from the second on.
+    pub(crate) fn unnamed(archive: &Path, number: usize, offset: u64, len: u64) -> Self {
+        let mut name = PathBuf::from(archive.file_name().unwrap_or_default());
+        if name.extension().is_some_and(|suffix| suffix == "sssz") {
+            name.set_extension("");
+        } else {
+            name.as_mut_os_string().push(".out");
+        }
+        if number > 1 {
+            name.as_mut_os_string().push(format!(".{number}"));
+        }
+        Self { is_named: false, ..Self::named(name.as_os_str().as_bytes(), offset, len) }
+    }
+
     /// Whether this is a tar member that is stored without its holes. It then takes fewer than
     /// [`len`](Self::len) bytes of the archive's content, and only extracting it gives it back.
     pub fn is_sparse(&self) -> bool {
@@ -257,14 +278,7 @@ impl Catalog {
         visit_index(index, content_len, memory, &mut |name, len| {
             allowance.work.spend(Entry::BYTES)?;
             allowance.hold("the table of files", Entry::BYTES + name.len())?;
-            let name = OsStr::from_bytes(name).into();
-            self.entries.push(Entry {
-                name,
-                is_named: true,
-                offset: self.content_len,
-                len,
-                irregularity: None,
-            });
+            self.entries.push(Entry::named(name, self.content_len, len));
             self.content_len += len;
             Ok(())
         })
@@ -276,23 +290,8 @@ impl Catalog {
         if let Some(last) = self.entries.last_mut().filter(|last| !last.is_named) {
             last.len += len;
         } else {
-            let mut name = PathBuf::from(archive.file_name().unwrap_or_default());
-            if name.extension().is_some_and(|suffix| suffix == "sssz") {
-                name.set_extension("");
-            } else {
-                name.as_mut_os_string().push(".out");
-            }
             *count += 1;
-            if *count > 1 {
-                name.as_mut_os_string().push(format!(".{count}"));
-            }
-            self.entries.push(Entry {
-                name,
-                is_named: false,
-                offset: self.content_len,
-                len,
-                irregularity: None,
-            });
+            self.entries.push(Entry::unnamed(archive, *count, self.content_len, len));
         }
         self.content_len += len;
     }

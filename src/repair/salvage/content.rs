@@ -7,7 +7,7 @@
 use super::chain::{HoledChain, LOST};
 use super::map::{MappedFrame, MappedSegment};
 use super::prefix::unpack_torn;
-use crate::container::{Checksum, FramePosition};
+use crate::container::{Checksum, FramePosition, lone_shard};
 use crate::decode::OpenBaseFiles;
 use crate::decode::format1::{self, SegmentHash};
 use crate::decode::frame::{self, Layout};
@@ -67,6 +67,8 @@ pub struct Salvager<'a> {
     /// How many more lost anchors may be made up, in all segments. Without a bound, a tiny frame
     /// could claim that any number of them came before it.
     spare_anchors: usize,
+    /// Says of each base file and each first shard so far that it is not there.
+    pub missing: Vec<String>,
 }
 
 /// A frame whose texts have been added to the chain.
@@ -90,13 +92,14 @@ impl<'a> Salvager<'a> {
             chain: HoledChain::new(runtime),
             made: 0,
             spare_anchors,
+            missing: Vec::new(),
         }
     }
 
     /// Shows `take` the content of the next segment, up to its last usable frame. Returns false if
     /// that turns out to contradict the segment's checksum.
     pub fn segment(&mut self, segment: &MappedSegment, take: &mut Take) -> Result<bool> {
-        self.chain.begin_segment(segment.start.as_ref(), self.open_base_files)?;
+        self.begin(segment)?;
         let mut hash = format1::has_segment_hash(segment.version).then(SegmentHash::default);
         let mut shown = 0;
         for mapped in &segment.frames {
@@ -138,6 +141,18 @@ impl<'a> Salvager<'a> {
         let whole_hash = hash.filter(|_| shown == end.content_len);
         let hash_agrees = whole_hash.is_none_or(|hash| hash.finish() == end.checksum);
         Ok(shown <= end.content_len && hash_agrees)
+    }
+
+    /// Sets the chain to what `segment` builds on. If that is not there, it counts as lost text.
+    fn begin(&mut self, segment: &MappedSegment) -> Result<()> {
+        let missing = match self.chain.begin_segment(segment.start.as_ref(), self.open_base_files) {
+            Ok(()) if segment.is_lone_shard => lone_shard(segment.offset()),
+            Err(error) if matches!(error.without_file(), Error::MissingBase(_)) => error,
+            other => return other,
+        };
+        self.chain.forget();
+        self.missing.push(missing.to_string());
+        Ok(())
     }
 
     /// Decodes a frame and adds its texts to the chain. `shown` is how much of the segment's

@@ -4,7 +4,7 @@
 //! In format 2 a frame and an end state their distance from the start of their segment. In format 1
 //! a block behind a fault has an owner only if lengths lead to it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::ops::Range;
 
 use crate::container::block::{BlockSpan, MAGIC, check_before, kind};
@@ -56,6 +56,8 @@ pub struct MappedSegment {
     pub has_last_gap: bool,
     /// Whether whole segments may be lost between the one before and this one.
     pub follows_lost_segments: bool,
+    /// Whether it continues an archive that is not there, although no damage precedes it.
+    pub is_lone_shard: bool,
     /// Whether the last of `frames` says that none follows.
     pub has_last_frame: bool,
     /// Whether another archive begins within one of its frames.
@@ -66,6 +68,11 @@ pub struct MappedSegment {
 }
 
 impl MappedSegment {
+    /// Where it starts in the archive.
+    pub fn offset(&self) -> usize {
+        self.reach.start
+    }
+
     /// Whether its content is known to end. If not, what is lost behind it counts as its own.
     fn is_closed(&self) -> bool {
         self.end.is_some() || self.index.is_some() || self.has_last_frame
@@ -79,7 +86,8 @@ pub struct ArchiveMap {
 }
 
 impl ArchiveMap {
-    pub fn of(bytes: &[u8]) -> Self {
+    /// If the archive `has_false_padding`, any zeros between its segments may hide others.
+    pub fn of(bytes: &[u8], has_false_padding: bool) -> Self {
         let mut mapper = Mapper { bytes, segments: BTreeMap::new(), owner: None, index: None };
         let mut walker = Walker::new();
         let faults = mapper.take_all(&mut walker);
@@ -88,8 +96,10 @@ impl ArchiveMap {
         let hides_segments = |between: Range<usize>| {
             let first = faults.partition_point(|&fault| fault < between.start);
             let has_fault = faults.get(first).is_some_and(|&fault| fault <= between.end);
-            has_fault && between.len() > parity_len(&bytes[between]) + MAX_OPENING_LEN
+            (has_fault || has_false_padding)
+                && between.len() > parity_len(&bytes[between]) + MAX_OPENING_LEN
         };
+        let mut end_checks = HashSet::new();
         for mut segment in mapper.segments.into_values() {
             // A segment within another is an archive that was stored in it.
             if segment.reach.start >= reached {
@@ -97,6 +107,12 @@ impl ArchiveMap {
                 let follows_cut = segments.last().is_some_and(|last| last.is_cut_off);
                 segment.follows_lost_segments =
                     is_closed && (follows_cut || hides_segments(reached..segment.reach.start));
+                let follows_damage = has_false_padding
+                    || faults.first().is_some_and(|&fault| fault < segment.offset());
+                let link = segment.start.as_ref().and_then(|start| start.continues);
+                segment.is_lone_shard =
+                    !follows_damage && link.is_some_and(|link| !end_checks.contains(&link));
+                end_checks.extend(segment.end.map(|(_, check)| check));
                 reached = segment.reach.end;
                 segments.push(segment);
             }

@@ -1,76 +1,70 @@
-//! Gives back what does not depend on the lost bytes of an archive.
+//! Gives back what does not depend on the lost bytes of an archive, or on a missing base file.
 //!
-//! The archive is decoded twice. The first pass finds what is lost, since a record may turn out to
-//! be so only at its end. The second hands out the rest.
+//! The archive is decoded twice, each time up to the last file that is wanted. The first pass finds
+//! what is lost, since a record may turn out to be so only at its end. The second hands out the rest.
 
 mod chain;
 mod content;
+mod files;
 mod losses;
 mod map;
 mod prefix;
 
+use std::collections::HashSet;
 use std::ops::Range;
+use std::path::Path;
 
-use crate::container::{FramePosition, TornFrame};
-use crate::decode::{OpenBaseFiles, decode_index};
-use crate::support::error::{Error, Result};
+use super::mend::Mending;
+use crate::decode::OpenBaseFiles;
+use crate::decode::access::Entry;
+use crate::support::error::Result;
 use crate::support::runtime::Runtime;
-use crate::support::version::Version;
-use crate::text::lane::Lane;
 use content::{Outcome, Salvager};
-use losses::LossWatch;
-pub use losses::LostRange;
-use map::{ArchiveMap, MappedSegment};
+use files::FileList;
+use losses::{LossWatch, LostRange};
+use map::ArchiveMap;
 
-/// A file of a damaged archive. A segment without a readable index counts as one file.
-pub struct FileRemains {
-    pub name: Option<Vec<u8>>,
-    /// Whether the segment may have had an index.
-    pub may_lack_names: bool,
-    /// What is left out, in order.
-    pub lost: Vec<LostRange>,
-    /// Whether more of unknown length is lost behind `len`.
-    pub is_cut: bool,
-    pub len: u64,
-}
+/// Takes the number of a file, and its next bytes.
+type Take<'a> = &'a mut dyn FnMut(usize, &[u8]) -> Result<()>;
 
-impl FileRemains {
-    pub fn kept_len(&self) -> u64 {
-        self.len - self.lost.iter().map(|lost| lost.range.end - lost.range.start).sum::<u64>()
-    }
-
-    pub fn is_whole(&self) -> bool {
-        self.lost.is_empty() && !self.is_cut
-    }
-}
-
-/// What can be had from a damaged archive.
+/// What is left of a damaged archive.
 pub struct Remains<'a> {
     bytes: &'a [u8],
     open_base_files: OpenBaseFiles,
     runtime: &'a Runtime,
     map: ArchiveMap,
-    pub files: Vec<FileRemains>,
-    /// The files of each segment.
-    files_of: Vec<Range<usize>>,
+    pub files: FileList,
+}
+
+/// What can be had of some files of [`Remains`].
+pub struct Recovery<'a> {
+    pub remains: &'a Remains<'a>,
+    /// What is left out of the content, in order. No range spans two files.
+    lost: Vec<LostRange>,
+    /// Says of each base file and each first shard that it is not there.
+    pub missing: Vec<String>,
+}
+
+/// What a pass over the content has found out.
+#[derive(Default)]
+struct Findings {
+    /// The segments whose content has turned out to contradict their checksums.
+    refuted: HashSet<usize>,
+    missing: Vec<String>,
 }
 
 impl<'a> Remains<'a> {
+    /// Finds the files, and decodes no content yet. One without a name is named after `path`.
     pub fn find(
-        bytes: &'a [u8],
+        mending: &'a Mending,
+        path: &Path,
         open_base_files: OpenBaseFiles,
         runtime: &'a Runtime,
     ) -> Result<Self> {
-        let map = ArchiveMap::of(bytes);
-        let mut salvager = Salvager::new(bytes, open_base_files, runtime);
-        let mut files = Vec::new();
-        let mut files_of = Vec::new();
-        for segment in &map.segments {
-            let first = files.len();
-            files.extend(remains_of_segment(bytes, segment, &mut salvager, runtime)?);
-            files_of.push(first..files.len());
-        }
-        Ok(Self { bytes, open_base_files, runtime, map, files, files_of })
+        let bytes = &mending.bytes[..];
+        let map = ArchiveMap::of(bytes, mending.contradicts_parity());
+        let files = FileList::of(bytes, &map, path, &runtime.memory)?;
+        Ok(Self { bytes, open_base_files, runtime, map, files })
     }
 
     /// Whether segments may be lost of which nothing is known.
@@ -79,152 +73,154 @@ impl<'a> Remains<'a> {
             || self.map.segments.iter().any(|segment| segment.follows_lost_segments)
     }
 
-    /// Shows `take` all bytes that are not left out, in order, each with the number of its file.
-    pub fn deliver(&self, take: &mut dyn FnMut(usize, &[u8]) -> Result<()>) -> Result<()> {
-        let mut salvager = Salvager::new(self.bytes, self.open_base_files, self.runtime);
-        for (segment, numbers) in self.map.segments.iter().zip(&self.files_of) {
-            let files = &self.files[numbers.clone()];
-            let mut dealer = Dealer::new(files);
-            salvager.segment(segment, &mut |outcome| {
-                dealer.deal(outcome, |file, offset, outcome| {
-                    let Outcome::Good(bytes) = outcome else { return Ok(()) };
-                    for_each_kept(bytes, offset, &files[file].lost, |kept| {
-                        take(numbers.start + file, kept)
-                    })
-                })
-            })?;
+    /// Finds out what is lost of the `wanted` files.
+    pub fn recover(&self, wanted: &[&Entry]) -> Result<Recovery<'_>> {
+        let end = end_of(wanted);
+        let (mut lost, findings) = self.find_losses(end, &HashSet::new())?;
+        if !findings.refuted.is_empty() {
+            (lost, _) = self.find_losses(end, &findings.refuted)?;
         }
-        Ok(())
+        Ok(Recovery { remains: self, lost, missing: findings.missing })
     }
-}
 
-fn remains_of_segment(
-    bytes: &[u8],
-    segment: &MappedSegment,
-    salvager: &mut Salvager,
-    runtime: &Runtime,
-) -> Result<Vec<FileRemains>> {
-    let (reach, has_sequence) = measure(bytes, segment);
-    let mut files = list_files(bytes, segment, reach, runtime)?;
-    let mut dealer = Dealer::new(&files);
-    let mut watch = LossWatch::new(has_sequence);
-    let mut losses = Vec::new();
-    let mut see = |outcome: Outcome| {
-        dealer.deal(outcome, |file, _, outcome| {
-            while losses.len() < file {
-                losses.push(
-                    std::mem::replace(&mut watch, LossWatch::new(has_sequence)).finish(false),
-                );
+    /// What is lost of the files up to `end` of the content, with all of the `refuted` segments.
+    fn find_losses(
+        &self,
+        end: u64,
+        refuted: &HashSet<usize>,
+    ) -> Result<(Vec<LostRange>, Findings)> {
+        let FileList { entries, has_sequence, .. } = &self.files;
+        let mut files = entries.iter().zip(has_sequence).filter(|(file, _)| file.len > 0);
+        let mut open = None;
+        let mut lost = Vec::new();
+        let findings = self.pass(end, refuted, &mut |mut offset, mut outcome| {
+            while outcome.len() > 0 {
+                let next = || files.next().map(|(file, &likely)| (file, LossWatch::new(likely)));
+                let Some((file, mut watch)) = open.take().or_else(next) else { break };
+                let share = outcome.split_off(file.range().end - offset);
+                watch.see(share);
+                offset += share.len();
+                if offset < file.range().end {
+                    open = Some((file, watch));
+                    continue;
+                }
+                let in_file = watch.finish(self.files.doubts(file).is_cut);
+                lost.extend(in_file.into_iter().map(|LostRange { range, record }| LostRange {
+                    range: file.offset + range.start..file.offset + range.end,
+                    record,
+                }));
             }
-            watch.see(outcome);
             Ok(())
-        })
-    };
-    let agrees = salvager.segment(segment, &mut see)?;
-    see(Outcome::Lost(u64::MAX))?;
-    losses.push(watch.finish(files.last().is_some_and(|file| file.is_cut)));
-    for (file, lost) in files.iter_mut().zip(losses) {
-        file.lost =
-            if agrees { lost } else { vec![LostRange { range: 0..file.len, record: None }] };
+        })?;
+        Ok((lost, findings))
     }
-    Ok(files)
-}
 
-/// How far the usable frames of `segment` reach into its content, and whether they hold sequences.
-fn measure(bytes: &[u8], segment: &MappedSegment) -> (u64, bool) {
-    let mut reach = 0;
-    let mut has_sequence = false;
-    for mapped in &segment.frames {
-        let Ok(TornFrame { frame, .. }) = mapped.parse(bytes, segment.version) else {
-            continue;
-        };
-        let position = FramePosition::of(&frame).ok().flatten();
-        reach = position.map_or(reach, |position| position.content_len) + frame.sizes.content_len;
-        let has_text = |lane| frame.sizes.lanes[lane].text_len > 0;
-        has_sequence |= segment.version == Version::Two
-            && [Lane::Bases, Lane::Residues].into_iter().any(has_text);
-    }
-    (reach as u64, has_sequence)
-}
-
-/// The files of `segment`, as yet without losses.
-fn list_files(
-    bytes: &[u8],
-    segment: &MappedSegment,
-    reach: u64,
-    runtime: &Runtime,
-) -> Result<Vec<FileRemains>> {
-    let len = segment.end.map_or(reach, |(end, _)| end.content_len);
-    let whole = |name, len| FileRemains {
-        name,
-        may_lack_names: false,
-        lost: Vec::new(),
-        is_cut: false,
-        len,
-    };
-    let index =
-        segment.index.clone().map(|index| decode_index(&bytes[index], len, &runtime.memory));
-    match index {
-        Some(Ok(entries)) => {
-            Ok(entries.into_iter().map(|entry| whole(Some(entry.name), entry.len)).collect())
+    /// Shows `take` all content of the segments that begin before `end`, each part with its offset.
+    fn pass(
+        &self,
+        end: u64,
+        refuted: &HashSet<usize>,
+        take: &mut dyn FnMut(u64, Outcome) -> Result<()>,
+    ) -> Result<Findings> {
+        let mut salvager = Salvager::new(self.bytes, self.open_base_files, self.runtime);
+        let mut findings = Findings::default();
+        let segments = self.map.segments.iter().zip(&self.files.extents).enumerate();
+        for (number, (segment, extent)) in
+            segments.take_while(|(_, (_, extent))| extent.start < end)
+        {
+            let mut offset = extent.start;
+            let agrees = salvager.segment(segment, &mut |mut outcome| {
+                if refuted.contains(&number) {
+                    return Ok(());
+                }
+                let within = outcome.split_off(extent.end - offset);
+                take(offset, within)?;
+                offset += within.len();
+                Ok(())
+            })?;
+            take(offset, Outcome::Lost(extent.end - offset))?;
+            findings.refuted.extend((!agrees).then_some(number));
         }
-        Some(Err(Error::Damaged { .. })) | None => {
-            let is_cut = segment.end.is_none() && !segment.has_last_frame;
-            let may_lack_names =
-                segment.end.is_none() || segment.has_last_gap || segment.index.is_some();
-            Ok(vec![FileRemains { may_lack_names, is_cut, ..whole(None, len) }])
+        Ok(Findings { missing: salvager.missing, ..findings })
+    }
+}
+
+impl Recovery<'_> {
+    /// The lost ranges of the content that touch `range`.
+    pub fn lost_in(&self, range: Range<u64>) -> &[LostRange] {
+        let ahead = &self.lost[self.lost.partition_point(|lost| lost.range.end <= range.start)..];
+        &ahead[..ahead.partition_point(|lost| !range.is_empty() && lost.range.start < range.end)]
+    }
+
+    /// The parts of `range` that are not lost.
+    fn kept_in(&self, range: Range<u64>) -> impl Iterator<Item = Range<u64>> {
+        let lost = self.lost_in(range.clone());
+        let starts = [range.start].into_iter().chain(lost.iter().map(|lost| lost.range.end));
+        let ends = lost.iter().map(|lost| lost.range.start).chain([range.end]);
+        starts.zip(ends).map(|(start, end)| start..end).filter(|kept| !kept.is_empty())
+    }
+
+    pub fn kept_len(&self, file: &Entry) -> u64 {
+        self.kept_in(file.range()).map(|kept| kept.end - kept.start).sum()
+    }
+
+    pub fn is_whole(&self, file: &Entry) -> bool {
+        let doubts = self.remains.files.doubts(file);
+        self.lost_in(file.range()).is_empty() && !doubts.is_cut && !doubts.may_lack_parts
+    }
+
+    /// Shows `take` what is kept of each of `files`, in their order and with their numbers.
+    pub fn deliver(&self, files: &[&Entry], take: Take) -> Result<()> {
+        let runtime = self.remains.runtime;
+        runtime.check_output(
+            files.iter().fold(0, |len, file| self.kept_len(file).saturating_add(len)),
+        )?;
+        if files.is_sorted_by(|one, next| one.range().end <= next.offset) {
+            return self.deliver_in_order(files, take);
         }
-        Some(Err(error)) => Err(error),
-    }
-}
-
-/// Deals the content of a segment to its files.
-struct Dealer<'a> {
-    files: &'a [FileRemains],
-    file: usize,
-    offset: u64,
-}
-
-impl<'a> Dealer<'a> {
-    fn new(files: &'a [FileRemains]) -> Self {
-        Self { files, file: 0, offset: 0 }
-    }
-
-    /// Shows `take` each file's share of `outcome`, with the file's number and the offset in it.
-    /// What lies beyond the last file is dropped.
-    fn deal(
-        &mut self,
-        mut outcome: Outcome,
-        mut take: impl FnMut(usize, u64, Outcome) -> Result<()>,
-    ) -> Result<()> {
-        while let Some(file) = self.files.get(self.file).filter(|_| outcome.len() > 0) {
-            let share = outcome.split_off(file.len - self.offset);
-            if share.len() > 0 {
-                take(self.file, self.offset, share)?;
-            }
-            self.offset += share.len();
-            if self.offset == file.len {
-                self.file += 1;
-                self.offset = 0;
-            }
+        // The content comes in one order only, so the files are gathered in that.
+        let mut ordered = files.to_vec();
+        ordered.retain(|file| file.len > 0);
+        ordered.sort_by_key(|file| file.offset);
+        ordered.dedup_by_key(|file| file.offset);
+        let mut gathered = runtime.memory.store();
+        let mut places = vec![0..0; ordered.len()];
+        self.deliver_in_order(&ordered, &mut |number, bytes| {
+            let start = gathered.len() - places[number].len();
+            gathered.extend(bytes)?;
+            places[number] = start..gathered.len();
+            Ok(())
+        })?;
+        for (number, file) in files.iter().enumerate().filter(|(_, file)| file.len > 0) {
+            let rank = ordered.partition_point(|other| other.offset < file.offset);
+            take(number, &gathered[places[rank].clone()])?;
         }
         Ok(())
     }
+
+    fn deliver_in_order(&self, files: &[&Entry], take: Take) -> Result<()> {
+        let kept_of = |(number, file): (usize, &&Entry)| {
+            self.kept_in(file.range()).map(move |kept| (number, kept))
+        };
+        let mut wanted = files.iter().enumerate().flat_map(kept_of).peekable();
+        let mut see = |start: u64, outcome: Outcome| {
+            let Outcome::Good(bytes) = outcome else { return Ok(()) };
+            let end = start + bytes.len() as u64;
+            let within = |offset: u64| (offset.clamp(start, end) - start) as usize;
+            while let Some((number, kept)) = wanted.peek().filter(|(_, kept)| kept.start < end) {
+                take(*number, &bytes[within(kept.start)..within(kept.end)])?;
+                if kept.end > end {
+                    break;
+                }
+                wanted.next();
+            }
+            Ok(())
+        };
+        self.remains.pass(end_of(files), &HashSet::new(), &mut see).map(drop)
+    }
 }
 
-/// Shows `take` the parts of `bytes`, which lie at `offset`, that are outside `lost`.
-fn for_each_kept(
-    bytes: &[u8],
-    offset: u64,
-    lost: &[LostRange],
-    mut take: impl FnMut(&[u8]) -> Result<()>,
-) -> Result<()> {
-    let place = |at: u64| at.saturating_sub(offset).min(bytes.len() as u64) as usize;
-    let ahead = &lost[lost.partition_point(|lost| lost.range.end <= offset)..];
-    let mut start = 0;
-    for lost in ahead.iter().take_while(|lost| place(lost.range.start) < bytes.len()) {
-        take(&bytes[start..place(lost.range.start)])?;
-        start = place(lost.range.end);
-    }
-    take(&bytes[start..])
+/// Where the last of `files` ends in the content.
+fn end_of(files: &[&Entry]) -> u64 {
+    files.iter().map(|file| file.range().end).max().unwrap_or(0)
 }

@@ -2,6 +2,7 @@
 
 mod ages;
 mod commands;
+mod like_extract;
 mod salvage;
 mod torn_frames;
 mod zeroed_shards;

@@ -74,3 +74,13 @@ fn test_finds_parity_that_belongs_to_other_data() {
     folder.refuses("ssszip repair shortened -o mended", "cannot be mended");
     folder.bytes("ssszip repair swapped -o mended; cmp mended all");
 }
+
+#[test]
+fn a_zeroed_archive_beyond_the_parity_is_a_loss() {
+    let folder = shards([100, 30_000, 100]);
+    folder.bytes("cat 0 1 2 >good; ssszip protect good");
+    zero_the_second(&folder);
+    folder.refuses("ssszip repair bad -o mended", "cannot be mended");
+    folder.says("ssszip extract --salvage bad -C out", 1, "lost: whatever");
+    folder.bytes("cmp out/f0 f0; cmp out/f2 f2");
+}

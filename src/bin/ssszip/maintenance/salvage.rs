@@ -16,7 +16,7 @@ pub enum Destination<'a> {
     Folder(&'a Path),
 }
 
-/// Restores what can be restored and lists the rest. Fails if the archive is damaged.
+/// Restores what can be restored and lists the rest. Fails if the archive is damaged or incomplete.
 pub fn salvage(
     archive: &Path,
     names: Option<&[PathBuf]>,
@@ -46,7 +46,8 @@ pub fn salvage(
     list_losses(&salvaged, &mut io::BufWriter::new(io::stderr().lock()))?;
     let is_complete = salvaged.losses.is_empty() && !salvaged.has_unknown_losses;
     let verdict = if is_complete { "no content is lost; restored" } else { "restored only" };
-    Err(Error::Invalid(format!("damaged: {verdict} {restored}")).in_file(input_name(archive)))
+    let cause = if salvaged.missing.is_empty() { "damaged" } else { "incomplete" };
+    Err(Error::Invalid(format!("{cause}: {verdict} {restored}")).in_file(input_name(archive)))
 }
 
 fn list_losses(salvaged: &Salvaged, out: &mut dyn Write) -> io::Result<()> {
@@ -63,6 +64,9 @@ fn list_losses(salvaged: &Salvaged, out: &mut dyn Write) -> io::Result<()> {
     }
     if salvaged.has_unknown_losses {
         writeln!(out, "lost: whatever an unreadable part of the archive held")?;
+    }
+    for text in &salvaged.missing {
+        writeln!(out, "missing: {text}")?;
     }
     out.flush()
 }
