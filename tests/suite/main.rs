@@ -12,6 +12,7 @@ mod compression;
 mod factorization;
 mod fixtures;
 mod foreign;
+mod histories;
 mod locate;
 #[cfg(all(feature = "mount", target_os = "linux"))]
 mod mount;
