@@ -1,6 +1,7 @@
 //! What release 2.1.0 promised beyond 2.0.0, under the same rules.
 
 mod locate;
+mod damage;
 #[cfg(feature = "cli")]
 mod mount;
 #[cfg(feature = "http")]
