@@ -55,7 +55,8 @@ impl Text {
             let len = STEP.min(range.end - start);
             let from = Stretch::of_source(source, self.len(), len).expect("the copy is sound");
             bytes.resize(len.max(bytes.len()), 0);
-            self.read_near(from, self.table.find(from.first()), &mut bytes[..len]);
+            let first = self.find_to_copy(from.first());
+            self.read_near(from, first, &mut bytes[..len]);
             for substitution in take_before(substitutions, start + len) {
                 let byte = &mut bytes[substitution.position() - start];
                 *byte = changed(*byte, substitution.change());

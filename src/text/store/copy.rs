@@ -43,11 +43,8 @@ fn allowed_depth(len: usize) -> u8 {
 impl Text {
     /// Appends `from`, which lies in the text: as its reverse complement if it is falling.
     pub(super) fn copy(&mut self, from: Stretch) -> Result<()> {
-        self.copy_near(
-            from,
-            self.table.find(from.first()),
-            Leeway { max_depth: u8::MAX, unfoldings: MAX_UNFOLDINGS },
-        )
+        let first = self.find_to_copy(from.first());
+        self.copy_near(from, first, Leeway { max_depth: u8::MAX, unfoldings: MAX_UNFOLDINGS })
     }
 
     /// `hint` is a piece near the first byte of `from`.

@@ -40,6 +40,8 @@ pub struct Text {
     runs: Vec<Option<usize>>,
     /// Bytes on their way from the text into the pool.
     scratch: Vec<u8>,
+    /// The piece in which the last copy started. The next one often goes on from near there.
+    last_copied: usize,
 }
 
 /// An earlier state of a [`Text`].
@@ -52,7 +54,7 @@ pub struct TextMark {
 impl Text {
     pub fn new(memory: &Memory) -> Self {
         let table = PieceTable::new(memory);
-        Self { pool: memory.store(), table, runs: Vec::new(), scratch: Vec::new() }
+        Self { pool: memory.store(), table, runs: Vec::new(), scratch: Vec::new(), last_copied: 0 }
     }
 
     #[inline]
@@ -119,6 +121,13 @@ impl Text {
                 self.repeat(start, start + len)
             }
         }
+    }
+
+    /// The piece that holds `position`, from which something is to be copied.
+    #[inline]
+    fn find_to_copy(&mut self, position: usize) -> usize {
+        self.last_copied = self.table.find_if_near(self.last_copied, position);
+        self.last_copied
     }
 
     fn push_pooled(&mut self, from: Stretch) -> Result<()> {

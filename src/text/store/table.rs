@@ -149,6 +149,19 @@ impl PieceTable {
         self.find(position)
     }
 
+    /// Like [`PieceTable::find`], for a position that may or may not be near the piece `hint`.
+    #[inline]
+    pub fn find_if_near(&self, hint: usize, position: usize) -> usize {
+        const NEAR: usize = 8;
+        let around = self.pieces().get(hint.saturating_sub(NEAR)..=self.count.min(hint + NEAR));
+        match around {
+            Some([first, .., last]) if (first.start..last.start).contains(&position) => {
+                self.find_near(hint.min(self.count - 1), position)
+            }
+            _ => self.find(position),
+        }
+    }
+
     /// The part of `stretch` that lies in the piece `number`.
     #[inline]
     pub fn part_in(&self, number: usize, stretch: Stretch) -> Stretch {
