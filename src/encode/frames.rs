@@ -84,8 +84,9 @@ impl FrameBuilder {
     }
 
     fn limits(&self, plan: &Plan) -> LaneLimits {
-        let literals = self.level.sort_block_len;
         let is_strong = self.level.effort == Effort::Strong;
+        let sorts_longest = plan.is_sparse && plan.literals == Codec::BwtStrong;
+        let literals = if sorts_longest { MAX_STREAM_LEN } else { self.level.sort_block_len };
         let (phrases, literals) = match plan.literals {
             Codec::Dna if self.literal_bases >= LARGE_GENOME => (1 << 14, 4 << 20),
             Codec::Dna => (3 << 16, 4 << 20),

@@ -92,14 +92,15 @@ impl LaneMatcher {
         let trial = |(text, cover): (&&[u8], &&Cover)| Trial::new(text, cover, resources);
         let trials: Vec<_> = texts.par_iter().zip(&covers).map(trial).collect::<Result<_>>()?;
         let plan = |(cover, trial)| {
-            let plan = self.planner.plan(cover, trial);
-            if self.settings.plain_copies {
-                for_plain_copies(plan, self.settings.level.tau)
-            } else {
-                plan
+            let planned = self.planner.plan(cover, trial);
+            match self.settings.plain_copies {
+                true => Ok(for_plain_copies(planned, self.settings.level.tau)),
+                false => {
+                    self.planner.review(planned, self.matcher.view(cover), cover, trial, resources)
+                }
             }
         };
-        let plans: Vec<_> = covers.into_iter().zip(trials).map(plan).collect();
+        let plans: Vec<_> = covers.into_iter().zip(trials).map(plan).collect::<Result<_>>()?;
         let tunings: Vec<_> = plans.iter().map(|plan| plan.tuning).collect();
         let found = self.matcher.parse(&covered, &tunings, |chunk, view, planned, parse| {
             match plans[chunk].challenge {

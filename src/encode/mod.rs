@@ -4,7 +4,7 @@
 //! |---|---|---|
 //! | cut the content into chunks | `intake` | on the caller's thread |
 //! | read and split a chunk | `lanes` | as a job for each chunk |
-//! | find, plan and parse | `lanes`, `plan`, `density` | as a job for each batch, parallel within |
+//! | find, plan and parse | `lanes`, `plan`, `approach`, `density` | as a job for each batch, parallel within |
 //! | gather chunks into frames | `frames` | at the end of that job |
 //! | code a frame | `pack`, `literals` | as a job for each frame |
 //! | write it | `segment` | on the caller's thread |
@@ -12,6 +12,7 @@
 //! The queues between the steps are bounded. No choice depends on the number of threads, or on the
 //! portions in which the input arrives.
 
+mod approach;
 mod builder;
 mod density;
 mod frames;

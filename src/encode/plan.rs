@@ -2,17 +2,26 @@
 //!
 //! A trial on a sample of the chunk's gaps says what they are made of. Where the gaps are too few
 //! to tell, the chunks before count for more. So the plan follows the data when its kind changes.
+//! Where that leaves doubt about other bytes, [`approach`] decides, and its choice holds for a while.
 
+use super::approach::{self, Approach, MIN_WINDOW_LEN, Plans};
 use super::density::Challenge;
 use super::levels::{Effort, Level};
 use crate::backend::{Codec, Resources, base_percent, write_blob};
-use crate::matching::{Alphabet, BIT, Cover, Tuning};
+use crate::matching::{Alphabet, BIT, ChunkView, Cover, Tuning};
 use crate::support::error::Result;
 use crate::support::options::Backend;
 use crate::text::lane::Lane;
 
-/// Gaps with at least this share of bases, in percent, are parsed as bases.
+/// Gaps with at least this share of bases, in percent, may be bases. With the second they are.
 const MIN_BASE_PERCENT: usize = 30;
+const SURE_BASE_PERCENT: usize = 90;
+/// An approach holds for so much text, so that its trials take a few percent of the time.
+const APPROACH_SPAN: usize = 16 << 20;
+/// The gaps in so much of the first text are indexed under any approach.
+const ALWAYS_INDEXED_LEN: usize = 3 << 20;
+/// At this price of a literal, a phrase pays from about 600 bytes on.
+const LEAST_PRICE: u64 = BIT / 16;
 /// Sequences of which the LPF phrases cover less, in percent, count as divergent.
 const MIN_COVERED_PERCENT: u64 = 75;
 /// Divergent sequences are a mosaic of many earlier ones, so more recent sources are worth trying.
@@ -39,6 +48,8 @@ pub struct Plan {
     /// The coder for literals that can be compressed at all.
     pub literals: Codec,
     pub challenge: Option<Challenge>,
+    /// Whether most repeats are left to the coder of the literals, which then gains from long blocks.
+    pub is_sparse: bool,
 }
 
 /// What a sample of gaps is like.
@@ -63,7 +74,8 @@ impl Trial {
             |test: fn(&&u8) -> bool| 100 * sample.iter().filter(test).count() / sample.len().max(1);
         let base_percent = base_percent(sample);
         let is_bases = base_percent >= MIN_BASE_PERCENT;
-        let price = if is_bases { 2 * BIT } else { trial_price(sample, resources)? } as usize;
+        let is_sure = base_percent >= SURE_BASE_PERCENT;
+        let price = if is_sure { 2 * BIT } else { trial_price(sample, resources)? } as usize;
         let is_binary = !is_bases
             && percent(|&&byte| byte == 0) >= MIN_ZERO_PERCENT
             && percent(|byte| !byte.is_ascii()) >= MIN_HIGH_PERCENT;
@@ -141,6 +153,8 @@ pub struct Planner {
     gaps: Trial,
     recent_text_len: usize,
     recent_gap_len: usize,
+    /// The last choice of an approach, and where in the text it ends.
+    approach: Option<(Approach, usize)>,
 }
 
 impl Planner {
@@ -153,10 +167,11 @@ impl Planner {
             gaps: Trial::default(),
             recent_text_len: 0,
             recent_gap_len: 0,
+            approach: None,
         }
     }
 
-    /// The plan for the next chunk.
+    /// Takes in what is known of the next chunk, and returns the plan that follows from its letters.
     pub fn plan(&mut self, cover: &Cover, trial: Trial) -> Plan {
         self.gaps = self.gaps.merged(trial);
         if self.recent_text_len > COVER_MEMORY {
@@ -167,9 +182,50 @@ impl Planner {
         let least_len = if self.lane == Lane::Bytes { LONG_REPEAT } else { 0 };
         let lens = cover.phrases.iter().map(|phrase| phrase.len).filter(|&len| len >= least_len);
         self.recent_gap_len += cover.range.len() - lens.sum::<usize>();
-        let covered_percent = 100 - (100 * self.recent_gap_len / self.recent_text_len) as u64;
+        self.plan_as(self.gaps.alphabet(self.lane), cover, trial)
+    }
 
-        let alphabet = self.gaps.alphabet(self.lane);
+    /// Puts the `planned` way for the chunk in `view` to the test, if it is in doubt.
+    pub fn review(
+        &mut self,
+        planned: Plan,
+        view: ChunkView,
+        cover: &Cover,
+        trial: Trial,
+        resources: Resources,
+    ) -> Result<Plan> {
+        let is_modelled = !matches!(planned.literals, Codec::Stored | Codec::Zstd);
+        let may_be_bases = (MIN_BASE_PERCENT..SURE_BASE_PERCENT).contains(&self.gaps.base_percent);
+        let is_sparse = matches!(self.approach, Some((Approach::Sorting, _)));
+        let is_text = planned.tuning.alphabet == Alphabet::Bytes;
+        let is_in_doubt = may_be_bases || planned.challenge.is_some() || is_text && is_sparse;
+        if self.lane != Lane::Bytes || !is_modelled || !is_in_doubt {
+            return Ok(planned);
+        }
+        let phrases = self.plan_as(Alphabet::Bytes, cover, trial);
+        let seen_len = cover.range.start - self.earlier_len;
+        let tuning = Tuning {
+            literal_price: LEAST_PRICE,
+            // Relatives may yet come, and the first text would be their source.
+            index_gaps: phrases.tuning.index_gaps && seen_len < ALWAYS_INDEXED_LEN,
+            ..phrases.tuning
+        };
+        let sorting = Plan { tuning, challenge: None, is_sparse: true, ..phrases };
+        let plans = Plans { bases: may_be_bases.then_some(planned), phrases, sorting };
+        let present = self.approach.map(|(approach, _)| approach);
+        let holds = |(approach, end)| cover.range.start < end && plans.of(approach).is_some();
+        if !self.approach.is_some_and(holds) && view.own.len() >= MIN_WINDOW_LEN {
+            let sampling = self.level.sampling(self.lane);
+            let chosen = approach::choose(view, cover, plans, present, sampling, resources)?;
+            // An early choice rests on little, and is tried again sooner.
+            self.approach = Some((chosen, cover.range.end + seen_len.min(APPROACH_SPAN)));
+        }
+        Ok(self.approach.and_then(|(approach, _)| plans.of(approach)).unwrap_or(planned))
+    }
+
+    /// The plan for the chunk of `cover`, if its gaps have this `alphabet`.
+    fn plan_as(&self, alphabet: Alphabet, cover: &Cover, trial: Trial) -> Plan {
+        let covered_percent = 100 - (100 * self.recent_gap_len / self.recent_text_len) as u64;
         let literals = self.literal_codec(alphabet);
         let is_divergent = literals == Codec::Dna && covered_percent < MIN_COVERED_PERCENT;
         let is_noise = trial.price as u64 >= 8 * BIT && trial.sample_len > SAMPLE_LEN / 2;
@@ -195,7 +251,7 @@ impl Planner {
             && tuning.index_gaps
             && covered_percent < MIN_COVERED_PERCENT;
         let challenge = is_in_doubt.then(|| self.challenge(tuning, literals, cover));
-        Plan { tuning, literals, challenge }
+        Plan { tuning, literals, challenge, is_sparse: false }
     }
 
     /// A parse with many more phrases than the `planned` one.
@@ -261,6 +317,6 @@ impl Planner {
         /// Context mixing pays less for a repeat than block sorting does.
         const MIXED_PERCENT: u64 = 45;
         let is_mixed = literals == Codec::Cm && self.lane == Lane::Bytes;
-        (if is_mixed { price * MIXED_PERCENT / 100 } else { price }).max(BIT / 16)
+        (if is_mixed { price * MIXED_PERCENT / 100 } else { price }).max(LEAST_PRICE)
     }
 }

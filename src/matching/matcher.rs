@@ -106,6 +106,11 @@ impl Matcher {
         Ok((followed, lower).into_par_iter().with_max_len(1).map(complete).collect())
     }
 
+    /// One of the chunks that have just been covered.
+    pub fn view(&self, cover: &Cover) -> ChunkView<'_> {
+        ChunkView::new(&self.window, cover.range.clone())
+    }
+
     /// The phrases of the chunks that have just been covered. `revise` gets each chunk's number and
     /// phrases, and a way to parse it with another tuning of the same alphabet.
     pub fn parse(

@@ -3,6 +3,8 @@
 mod adapters;
 #[cfg(feature = "cli")]
 mod annotated;
+#[cfg(feature = "cli")]
+mod approaches;
 mod diverged;
 mod fasta_forms;
 mod round_trips;
