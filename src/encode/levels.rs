@@ -25,6 +25,8 @@ pub enum Effort {
 pub struct Level {
     pub number: u32,
     pub effort: Effort,
+    /// Whether other bytes go through block sorting. If not, they go to zstd at any effort.
+    pub sorts: bool,
     /// Whether other bytes go through context mixing in place of block sorting.
     pub mixes: bool,
     pub tau: usize,
@@ -55,6 +57,7 @@ pub struct Level {
 const BALANCED: Level = Level {
     number: DEFAULT,
     effort: Effort::Balanced,
+    sorts: true,
     mixes: false,
     tau: 256,
     tight_tau: 512,
@@ -69,12 +72,14 @@ const BALANCED: Level = Level {
     sort_block_len: 32 * MIB,
     zstd_level: 9,
 };
+/// A larger τ than this saves no time: it leaves longer gaps, which are slower than samples.
 const FAST: Level = Level {
-    effort: Effort::Fast,
+    sorts: false,
     tau: 512,
     byte_tau: 512,
+    upper_spacing: 16,
     thinning: 2,
-    first_doubled: 3,
+    first_doubled: u32::MAX,
     sort_block_len: 16 * MIB,
     ..BALANCED
 };
@@ -92,11 +97,11 @@ const STRONG: Level = Level { effort: Effort::Strong, ..THOROUGH };
 
 #[rustfmt::skip]
 const LEVELS: [Level; 9] = [
-    Level { number: 1, index_gaps: false, recent_sources: 1, sort_block_len: 4 * MIB, zstd_level: 3, ..FAST },
-    Level { number: 2, zstd_level: 5, ..FAST },
-    Level { number: 3, recent_sources: 4, ..FAST },
-    Level { number: 4, tau: 2048, thinning: 2, sort_block_len: 16 * MIB, ..BALANCED },
-    Level { number: 5, tau: 512, sort_block_len: 24 * MIB, ..BALANCED },
+    Level { number: 1, effort: Effort::Fast, index_gaps: false, recent_sources: 1, upper_spacing: 8, sort_block_len: 4 * MIB, zstd_level: 3, ..FAST },
+    Level { number: 2, recent_sources: 1, zstd_level: 3, ..FAST },
+    Level { number: 3, zstd_level: 7, ..FAST },
+    Level { number: 4, sorts: true, upper_spacing: 4, first_doubled: 5, ..FAST },
+    Level { number: 5, byte_tau: 256, thinning: 2, sort_block_len: 24 * MIB, ..BALANCED },
     BALANCED,
     Level { number: 7, tau: 128, zstd_level: 15, ..THOROUGH },
     Level { number: 8, tau: 256, zstd_level: 17, ..STRONG },
@@ -127,7 +132,8 @@ impl Level {
         const LEAST_TAU: usize = 256;
         let least_tau = if memory.limit() < VERY_TIGHT { LEAST_TAU } else { 0 };
         let tau = self.tau.max(self.tight_tau).max(least_tau);
-        let first_doubled = self.first_doubled.max(FAST.first_doubled);
+        const LEAST_DOUBLED: u32 = 3;
+        let first_doubled = self.first_doubled.max(LEAST_DOUBLED);
         let thinning = self.thinning.max(2);
         Self { tau, byte_tau: self.byte_tau.max(tau), thinning, first_doubled, ..self }
     }

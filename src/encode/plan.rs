@@ -285,6 +285,7 @@ impl Planner {
             }
             Some(Effort::Balanced) if is_modelled_dna => Codec::Dna,
             Some(Effort::Strong) if is_modelled_dna => Codec::DnaStrong,
+            Some(_) if self.backend == Backend::Auto && !self.level.sorts => Codec::Zstd,
             Some(Effort::Balanced) => Codec::Bwt,
             Some(Effort::Strong) if self.backend == Backend::Auto && self.level.mixes => Codec::Cm,
             Some(Effort::Strong) => Codec::BwtStrong,
