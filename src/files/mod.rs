@@ -9,6 +9,7 @@ mod lists;
 mod lock;
 mod lookahead;
 mod output;
+mod peek;
 mod plain;
 #[cfg(feature = "http")]
 mod remote;
@@ -30,6 +31,7 @@ pub use input::{ContentSource, InputFile};
 pub use lists::read_list;
 pub use lock::ArchiveLock;
 pub use output::{OutputFile, already_exists, spill_folder};
+pub use peek::peek;
 pub use plain::sniff_plain;
 #[cfg(feature = "http")]
 pub use remote::RemoteFile;

@@ -13,7 +13,7 @@ use super::inputs::{Input, InputKind, largest_window, nothing_to_add};
 use super::packed::probe;
 use crate::archive::names::unpacked_name;
 use crate::container::IndexEntry;
-use crate::files::{ContentSource, InputFile, Unpacker};
+use crate::files::{ContentSource, InputFile, Unpacker, peek};
 use crate::support::error::{InFile, Result};
 use crate::support::runtime::Runtime;
 
@@ -157,9 +157,7 @@ impl Fed {
         add: &mut AddFile,
     ) -> Result<()> {
         let memory_limit = runtime.memory.limit();
-        let mut recorder = Recorder { input: pipe, seen: Vec::new() };
-        let unpacking = probe(&mut recorder, name, memory_limit)?;
-        let mut whole = recorder.seen.as_slice().chain(recorder.input);
+        let (unpacking, mut whole) = peek(pipe, |head| probe(head, name, memory_limit))?;
         let Some(unpacking) = unpacking else {
             self.files.push(index_entry(name, add(ContentSource::Stream(&mut whole))?));
             return Ok(());
@@ -169,17 +167,5 @@ impl Fed {
         self.files.push(index_entry(unpacked_name(name).as_deref().unwrap_or(name), len));
         self.unpacked += 1;
         Ok(())
-    }
-}
-
-/// Keeps what is read, so that the start of a pipe can be read a second time.
-struct Recorder<'a> {
-    input: &'a mut dyn Read,
-    seen: Vec<u8>,
-}
-
-impl Read for Recorder<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.input.read(buffer).inspect(|&len| self.seen.extend_from_slice(&buffer[..len]))
     }
 }
