@@ -9,6 +9,7 @@
 //!
 //! A split only guesses at what bytes are. A wrong guess costs size, never content.
 
+pub mod bundle;
 mod chunk;
 mod cut;
 pub mod fasta;

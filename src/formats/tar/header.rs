@@ -68,7 +68,8 @@ impl Attributes {
         }
     }
 
-    fn take_pax(&mut self, key: &[u8], value: &[u8]) {
+    /// Takes in one attribute of pax.
+    pub fn take_pax(&mut self, key: &[u8], value: &[u8]) {
         match key {
             b"path" => self.name = Some(value.to_vec()),
             b"linkpath" => self.link_target = Some(value.to_vec()),

@@ -4,10 +4,13 @@
 //! the members go to the layout.
 
 mod header;
+mod holes;
 mod items;
 mod sparse;
+mod stream;
 
 pub use items::{Irregularity, Item, ItemKind, visit_items};
+pub use stream::{each_member, is_start};
 
 use super::ops::TAR_BLOCK;
 
