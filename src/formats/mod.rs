@@ -1,6 +1,7 @@
 //! All that is known of file formats: how they are recognised, split, and read as records.
 //!
-//! Each of `fasta`, `fastq`, `flat`, `gff` and `tar` knows one format, and `table` lists them.
+//! Each of `fasta`, `fastq`, `flat`, `gff`, `tar` and `zip` knows one format. `table` lists those
+//! that hold sequences.
 //!
 //! A split turns content into text, which the matcher sees, and the layout that restores it.
 //! A [`Cutter`] cuts the content into chunks, and [`split`] turns each into one text for each lane
@@ -27,6 +28,7 @@ mod table;
 pub mod tar;
 #[cfg(test)]
 mod tests;
+pub mod zip;
 
 pub use chunk::{ChunkPlace, split};
 pub use cut::{CHUNK_LEN, Carry, Cutter};

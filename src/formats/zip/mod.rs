@@ -1,0 +1,101 @@
+//! Zip files, zip64 included, as a row of members. The list of those comes last, so reading needs
+//! to seek.
+
+use std::io::{self, BufReader, Read, Seek};
+use std::path::PathBuf;
+
+use zip::read::ZipFileEntry;
+use zip::result::ZipError;
+use zip::{System, ZipArchive};
+
+use super::bundle::{ExactContent, MemberKind, Meter, Metered, Visit, explain, path_of};
+use crate::support::error::{Error, Result};
+
+const FORMAT: &str = "zip";
+const BUFFER_LEN: usize = 32 << 10;
+/// The list of members takes about four times its length in memory, and may have half of that.
+const LIMIT_PER_LISTED_BYTE: u64 = 8;
+/// No system follows a longer link.
+const MAX_LINK_LEN: u64 = 4096;
+/// Formats that are zip by definition, and mean nothing once they are taken apart.
+pub const DOCUMENT_SUFFIXES: [&str; 12] =
+    ["docx", "epub", "jar", "keras", "npz", "odp", "ods", "odt", "pptx", "pt", "whl", "xlsx"];
+
+/// Whether a zip file starts with `head`: with a member, or with the end of an empty list.
+pub fn is_start(head: &[u8]) -> bool {
+    matches!(head, [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..])
+}
+
+/// Shows `visit` each member of the zip file `input`. Its checksum is checked at its end.
+pub fn each_member(input: impl Read + Seek, memory_limit: usize, visit: &mut Visit) -> Result<()> {
+    let meter = &Meter::default();
+    meter.limit.set(memory_limit as u64 / LIMIT_PER_LISTED_BYTE);
+    let input = Metered { input: BufReader::with_capacity(BUFFER_LEN, input), meter };
+    let opened = ZipArchive::new(input);
+    if meter.is_exceeded() {
+        let needed = 2 * memory_limit as u64;
+        return Err(Error::MemoryLimit { what: "the list of its members", needed });
+    }
+    meter.limit.set(u64::MAX);
+    let mut zip = opened.map_err(explain_zip)?;
+    // The library would show only one of the two.
+    if zip.has_duplicate_names() {
+        return Err(Error::Invalid("two of its members have the same name".into()));
+    }
+    // Members that share their bytes could expand without bound. A header that cannot be read is
+    // reported below, with its member's name.
+    if zip.has_overlapping_files().unwrap_or(false) {
+        return Err(explain(FORMAT, io::Error::other("its members overlap")));
+    }
+    for number in 0..zip.len() {
+        let entry = zip.by_index_data(number).map_err(explain_zip)?;
+        let name = name_of(&entry);
+        let (len, is_link) = (entry.size(), entry.is_symlink());
+        if entry.is_dir() && len == 0 {
+            continue;
+        } else if entry.encrypted() {
+            visit(&name, MemberKind::Unreadable(Error::Unsupported("is encrypted".into())))?;
+            continue;
+        }
+        match zip.by_index(number) {
+            Ok(input) => {
+                let content = &mut ExactContent { format: FORMAT, input, left: len };
+                let kind = if is_link { link(content) } else { MemberKind::File { len, content } };
+                visit(&name, kind)?;
+            }
+            Err(error) => visit(&name, MemberKind::Unreadable(explain_zip(error)))?,
+        }
+    }
+    Ok(())
+}
+
+/// A name from Unix is its bytes. Windows may write an old code page, and backslashes for slashes.
+fn name_of(entry: &ZipFileEntry) -> PathBuf {
+    if entry.system() == System::Unix {
+        return path_of(entry.name_raw());
+    }
+    match str::from_utf8(entry.name_raw()).map(Into::into).or_else(|_| entry.name()) {
+        Ok(name) => name.replace('\\', "/").into(),
+        Err(_) => path_of(entry.name_raw()),
+    }
+}
+
+/// The symbolic link whose target is `content`.
+fn link<'a>(content: &mut dyn Read) -> MemberKind<'a> {
+    let mut target = Vec::new();
+    match content.take(MAX_LINK_LEN).read_to_end(&mut target) {
+        Ok(_) => MemberKind::SymbolicLink(path_of(&target)),
+        Err(error) => MemberKind::Unreadable(explain(FORMAT, error)),
+    }
+}
+
+fn explain_zip(error: ZipError) -> Error {
+    match error {
+        ZipError::Io(error) => explain(FORMAT, error),
+        ZipError::InvalidArchive(reason) => explain(FORMAT, io::Error::other(reason)),
+        ZipError::CompressionMethodNotSupported(method) => {
+            Error::Unsupported(format!("is packed by zip's method {method}, which is not read"))
+        }
+        other => Error::Unsupported(other.to_string()),
+    }
+}
