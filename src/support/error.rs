@@ -100,6 +100,8 @@ pub enum Remedy {
     RaiseMaxOutput,
     /// Give the input a name of its own, as with [`Options::stdin_name`](crate::Options::stdin_name).
     NameInput,
+    /// Leave a file out with [`Options::exclude`](crate::Options::exclude).
+    Exclude,
 }
 
 impl Error {

@@ -118,6 +118,7 @@ pub struct Options {
     pub(crate) remove_source: bool,
     pub(crate) keep_going: bool,
     pub(crate) replace: bool,
+    pub(crate) members: bool,
     pub(crate) excluded: Vec<String>,
     pub(crate) stdin_name: Option<PathBuf>,
     /// The bytes that are to be compressed, where the operation knows them, for its progress.
@@ -215,6 +216,13 @@ impl Options {
     /// version. The archive is then written anew, without the old one.
     pub fn replace(self, replace: bool) -> Self {
         Self { replace, ..self }
+    }
+
+    /// Whether [`create`](crate::create) and [`append`](crate::append) take each file within a tar
+    /// or a zip as a file of its own, and unpack those that are packed. Links among them become
+    /// files. [`max_output`](Self::max_output) then bounds the content of all members together.
+    pub fn members(self, members: bool) -> Self {
+        Self { members, ..self }
     }
 
     /// Adds a pattern of files that [`create`](crate::create) and [`append`](crate::append) leave

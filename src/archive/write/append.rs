@@ -11,6 +11,7 @@ use super::earlier;
 use super::existing::Existing;
 use super::feed::{Added, feed};
 use super::inputs::{Input, check_free, gather};
+use super::members::Transcript;
 use super::replace::{check_new_versions, replaced_names, warn_of_empty_packs};
 use super::rewrite::{Rewrite, commit_replacement, with_settings_of};
 use crate::archive::base_file;
@@ -41,7 +42,7 @@ pub fn append(
 
     let replaced = replaced_names(&old, &inputs, options)?;
     let taken: HashSet<_> = old.names().filter(|name| !replaced.contains(name)).collect();
-    check_free(&taken, inputs.iter().map(|input| input.name.as_path())).in_file(path)?;
+    check_free(&taken, inputs.iter().flat_map(Input::names)).in_file(path)?;
     let has_new_bases = earlier::are_bases_new(&old, &runtime).in_file(path)?;
     if has_new_bases {
         options.report(Event::Notice(&format!("{} needs a base from now on", shown(path))));
@@ -75,11 +76,15 @@ impl Addition<'_> {
             true => base_file::earlier(runtime)?,
             false => earlier::continuing(old, runtime)?,
         };
-        let mut encoder = SegmentEncoder::new(runtime.memory.store(), earlier, &unprotected)?;
-        let fed = feed(self.inputs, runtime, &mut |content| encoder.add(content))?;
+        let mut segment = runtime.memory.store();
+        let transcript = Transcript::new(runtime);
+        let mut encoder =
+            SegmentEncoder::new(transcript.beside(&mut segment), earlier, &unprotected)?;
+        let fed = feed(self.inputs, &self.taken, runtime, &mut |content| encoder.add(content))?;
         check_free(&self.taken, fed.names())?;
         warn_of_empty_packs(self.inputs, &fed, &runtime.options);
-        let (segment, _) = encoder.finish(Some(&fed.files))?;
+        transcript.add_links(&fed.links, &mut encoder, Some(old), 0, runtime)?;
+        encoder.finish(Some(&fed.files))?;
         if runtime.options.verify {
             earlier::verify(&mut old.rewound()?.chain(&segment[..]), runtime)?;
         }
@@ -116,11 +121,16 @@ impl Addition<'_> {
         self.keep_private(output.file())?;
         let keeps = |entry: &Entry| !replaced.contains(entry.name.as_path());
         let added = output.write_with(|output| {
+            let transcript = Transcript::new(runtime);
+            let output = &mut transcript.beside(output);
             let mut new = Rewrite::start(self.old, &keeps, earlier, output, runtime)?;
-            let fed = feed(self.inputs, runtime, &mut |content| new.encoder.add(content))?;
+            let fed =
+                feed(self.inputs, &self.taken, runtime, &mut |content| new.encoder.add(content))?;
             check_free(&self.taken, fed.names())?;
             check_new_versions(self.old, replaced, self.inputs, &fed, &runtime.options)?;
             warn_of_empty_packs(self.inputs, &fed, &runtime.options);
+            let kept_len = new.files.iter().map(|file| file.len).sum();
+            transcript.add_links(&fed.links, &mut new.encoder, None, kept_len, runtime)?;
             new.files.extend_from_slice(&fed.files);
             new.has_names = true;
             Ok(fed.added(new.finish()?.archive_len))

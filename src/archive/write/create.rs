@@ -9,6 +9,7 @@ use super::earlier;
 use super::existing::Existing;
 use super::feed::{Added, feed};
 use super::inputs::{Input, check_free, gather};
+use super::members::Transcript;
 use super::replace::warn_of_empty_packs;
 use crate::archive::base_file;
 use crate::encode::{self, Earlier, SegmentEncoder};
@@ -24,7 +25,7 @@ use crate::support::runtime::Runtime;
 /// Files keep their order, folders are read in sorted order, and names are stored as given, less
 /// a leading `/` or `..`. A file in gzip, bgzip, xz or zstd is stored unpacked, under its name
 /// without that suffix, and so is sequence data in bzip2. Modes, times and empty folders are not
-/// stored.
+/// stored. With [`Options::members`], a tar or a zip gives the files within it.
 pub fn create(
     archive: impl AsRef<Path>,
     inputs: impl IntoIterator<Item = impl AsRef<Path>>,
@@ -38,7 +39,7 @@ pub fn create(
     let open_first = |first| Existing::open_to_continue(first, &runtime);
     let first_shard = options.continue_from.as_deref().map(open_first).transpose()?;
     let taken: HashSet<_> = first_shard.iter().flat_map(Existing::names).collect();
-    check_free(&taken, inputs.iter().map(|input| input.name.as_path())).in_file(path)?;
+    check_free(&taken, inputs.iter().flat_map(Input::names)).in_file(path)?;
     check_not_an_input_by_mistake(path)?;
 
     let mut output = private_output(path, &inputs, options)?;
@@ -47,9 +48,11 @@ pub fn create(
         None => base_file::earlier(&runtime)?,
     };
     let added = output.write_with(|output| {
-        let mut encoder = SegmentEncoder::new(output, earlier, &runtime)?;
-        let fed = feed(&inputs, &runtime, &mut |content| encoder.add(content))?;
+        let transcript = Transcript::new(&runtime);
+        let mut encoder = SegmentEncoder::new(transcript.beside(output), earlier, &runtime)?;
+        let fed = feed(&inputs, &taken, &runtime, &mut |content| encoder.add(content))?;
         check_free(&taken, fed.names())?;
+        transcript.add_links(&fed.links, &mut encoder, first_shard.as_ref(), 0, &runtime)?;
         warn_of_empty_packs(&inputs, &fed, options);
         Ok(fed.added(encoder.finish(Some(&fed.files))?.1.archive_len))
     });

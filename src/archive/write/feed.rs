@@ -4,12 +4,15 @@
 //! next, which for a bacterial genome is all of it. The rest of a longer file follows as a stream,
 //! which the workers unpack too if it is bgzip.
 
+use std::collections::HashSet;
 use std::ffi::OsStr;
 use std::io::{self, Read};
+use std::ops::Range;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
 use super::inputs::{Input, InputKind, largest_window, nothing_to_add};
+use super::members::{Bundle, BundleSource, Intake, Link};
 use super::packed::probe;
 use crate::archive::names::unpacked_name;
 use crate::container::IndexEntry;
@@ -41,6 +44,8 @@ pub struct Added {
 #[derive(Default)]
 pub struct Fed {
     pub files: Vec<IndexEntry>,
+    /// The last of the `files`, whose content is yet to be added: see `Transcript::add_links`.
+    pub links: Vec<Link>,
     unpacked: u64,
 }
 
@@ -48,15 +53,22 @@ pub fn index_entry(name: &Path, len: u64) -> IndexEntry {
     IndexEntry { name: name.as_os_str().as_bytes().to_vec(), len }
 }
 
-/// Calls `add` with each of `inputs`, unpacked if it is to be.
-pub fn feed(inputs: &[Input], runtime: &Runtime, add: &mut AddFile) -> Result<Fed> {
+/// Calls `add` with each of `inputs`, unpacked if it is to be. No member of a bundle may have
+/// one of the names `taken`.
+pub fn feed(
+    inputs: &[Input],
+    taken: &HashSet<&Path>,
+    runtime: &Runtime,
+    add: &mut AddFile,
+) -> Result<Fed> {
     let depth = runtime.depth(HEAD_LEN + largest_window(inputs));
     let opener = Opener {
         runtime,
         head_len: if depth > 0 { HEAD_LEN } else { 0 },
         tests_first: runtime.options.keep_going,
     };
-    let mut fed = Fed::default();
+    let mut feeder = Feeder { runtime, add, fed: Fed::default(), content_len: 0 };
+    let mut intake = Intake::new(taken, runtime)?;
     let jobs = inputs.iter().map(|input| move || (input, opener.open(input).in_file(&input.path)));
     runtime.workers.pipeline(|pipeline| {
         pipeline.queue(depth).drain(jobs, |(input, opened)| {
@@ -66,10 +78,16 @@ pub fn feed(inputs: &[Input], runtime: &Runtime, add: &mut AddFile) -> Result<Fe
                     runtime.options.report_unreadable(&error);
                     Ok(())
                 }
-                opened => fed.add(input, opened?, runtime, add).in_file(&input.path),
+                opened => feeder.add(input, opened?, &mut intake).in_file(&input.path),
             }
         })
     })?;
+    let Feeder { mut fed, .. } = feeder;
+    let links = intake.into_links();
+    for link in &links {
+        fed.note(&link.name, link.target.end - link.target.start, link.is_unpacked);
+    }
+    fed.links = links;
     if fed.files.is_empty() { Err(nothing_to_add()) } else { Ok(fed) }
 }
 
@@ -87,7 +105,7 @@ struct Opener<'a> {
 }
 
 impl Opener<'_> {
-    /// The content of a regular file. Any other input could keep a worker waiting, and gets `None`.
+    /// The content of a regular file. A bundle or a pipe is read in its turn, and gets `None`.
     fn open(self, input: &Input) -> Result<Option<Content>> {
         let InputKind::File { unpacking, .. } = input.kind else { return Ok(None) };
         let file = || InputFile::open(&input.path);
@@ -110,6 +128,11 @@ impl Opener<'_> {
 }
 
 impl Fed {
+    fn note(&mut self, name: &Path, len: u64, is_unpacked: bool) {
+        self.files.push(index_entry(name, len));
+        self.unpacked += u64::from(is_unpacked);
+    }
+
     pub fn names(&self) -> impl Iterator<Item = &Path> + Clone {
         self.files.iter().map(|file| Path::new(OsStr::from_bytes(&file.name)))
     }
@@ -122,50 +145,77 @@ impl Fed {
             archive_len,
         }
     }
+}
 
-    fn add(
-        &mut self,
-        input: &Input,
-        content: Option<Content>,
-        runtime: &Runtime,
-        add: &mut AddFile,
-    ) -> Result<()> {
+/// Stores files, and keeps their list.
+struct Feeder<'a, 'add> {
+    runtime: &'a Runtime,
+    add: &'a mut AddFile<'add>,
+    fed: Fed,
+    /// The bytes of all files so far.
+    content_len: u64,
+}
+
+impl Feeder<'_, '_> {
+    fn add(&mut self, input: &Input, content: Option<Content>, intake: &mut Intake) -> Result<()> {
         match (content, &input.kind) {
-            (Some(mut content), _) => {
-                let source = match &mut content {
-                    Content::Plain(file) => ContentSource::File(file),
-                    Content::Unpacked(stream) => ContentSource::Stream(stream),
-                };
-                self.files.push(index_entry(&input.name, add(source)?));
-                self.unpacked += u64::from(input.unpacking().is_some());
-                Ok(())
+            (Some(Content::Plain(mut file)), _) => {
+                self.store(&input.name, ContentSource::File(&mut file), false).map(drop)
             }
-            (None, InputKind::StandardInput) => {
-                self.add_pipe(&mut io::stdin().lock(), &input.name, runtime, add)
+            (Some(Content::Unpacked(mut stream)), _) => {
+                self.store(&input.name, ContentSource::Stream(&mut stream), true).map(drop)
             }
-            (None, _) => {
-                self.add_pipe(&mut InputFile::open(&input.path)?, &input.name, runtime, add)
+            (None, &InputKind::Bundle { bundle, .. }) => {
+                self.add_members(bundle, BundleSource::File(&input.path), input, intake)
             }
+            (None, InputKind::StandardInput) => self.add_pipe(io::stdin().lock(), input, intake),
+            (None, _) => self.add_pipe(InputFile::open(&input.path)?, input, intake),
         }
     }
 
-    fn add_pipe(
-        &mut self,
-        pipe: &mut dyn Read,
-        name: &Path,
-        runtime: &Runtime,
-        add: &mut AddFile,
-    ) -> Result<()> {
+    fn add_pipe(&mut self, pipe: impl Read, input: &Input, intake: &mut Intake) -> Result<()> {
+        let (name, runtime) = (&input.name, self.runtime);
         let memory_limit = runtime.memory.limit();
+        let (bundle, mut pipe) = peek(pipe, |head| match runtime.options.members {
+            true => Bundle::by_content_or_name(head, name, memory_limit),
+            false => Ok(None),
+        })?;
+        if let Some(bundle) = bundle {
+            runtime.memory.set_aside(bundle.window());
+            return self.add_members(bundle, BundleSource::Pipe(&mut pipe), input, intake);
+        }
         let (unpacking, mut whole) = peek(pipe, |head| probe(head, name, memory_limit))?;
         let Some(unpacking) = unpacking else {
-            self.files.push(index_entry(name, add(ContentSource::Stream(&mut whole))?));
-            return Ok(());
+            return self.store(name, ContentSource::Stream(&mut whole), false).map(drop);
         };
-        let unpacker = Unpacker::new(unpacking.packing, whole, memory_limit)?;
-        let len = add(ContentSource::Stream(&mut unpacker.on_workers(runtime)))?;
-        self.files.push(index_entry(unpacked_name(name).as_deref().unwrap_or(name), len));
-        self.unpacked += 1;
-        Ok(())
+        let mut unpacker =
+            Unpacker::new(unpacking.packing, whole, memory_limit)?.on_workers(runtime);
+        let name = unpacked_name(name).unwrap_or_else(|| name.clone());
+        self.store(&name, ContentSource::Stream(&mut unpacker), true).map(drop)
+    }
+
+    fn add_members(
+        &mut self,
+        bundle: Bundle,
+        source: BundleSource,
+        input: &Input,
+        intake: &mut Intake,
+    ) -> Result<()> {
+        intake.add(bundle, source, &input.path, &mut |name, content, is_unpacked| {
+            self.store(name, ContentSource::Stream(content), is_unpacked)
+        })
+    }
+
+    /// Returns where the file lies among the new ones.
+    fn store(
+        &mut self,
+        name: &Path,
+        content: ContentSource,
+        is_unpacked: bool,
+    ) -> Result<Range<u64>> {
+        let len = (self.add)(content)?;
+        self.fed.note(name, len, is_unpacked);
+        self.content_len += len;
+        Ok(self.content_len - len..self.content_len)
     }
 }

@@ -9,11 +9,13 @@ use std::io;
 use std::os::fd::AsFd;
 use std::path::{Path, PathBuf};
 
+use super::members::{Bundle, BundleSource, stored_names};
 use super::packed::{Unpacking, probe};
 use crate::archive::exclusions::Exclusions;
 use crate::archive::names::{check_distinct, stored_name, unpacked_name};
 use crate::container::check_index_size;
 use crate::files::{Audience, is_same_file};
+use crate::formats::bundle::MemberKind;
 use crate::support::error::{Error, InFile, Remedy, Result};
 use crate::support::runtime::Runtime;
 
@@ -27,6 +29,12 @@ pub enum InputKind {
     File {
         len: u64,
         unpacking: Option<Unpacking>,
+    },
+    /// A regular file whose members are taken. Their names are looked up beforehand only if they
+    /// may replace stored files.
+    Bundle {
+        bundle: Bundle,
+        names: Vec<PathBuf>,
     },
     /// A pipe or a device. It can be read only once, so it is probed when its turn comes.
     Pipe,
@@ -61,9 +69,36 @@ impl Input {
         Ok(Self { path: path.to_owned(), name, kind, audience: Audience::of(metadata) })
     }
 
+    /// The input for the regular file at `path`, if that is a bundle.
+    fn of_bundle(path: &Path, metadata: &Metadata, runtime: &Runtime) -> Result<Option<Self>> {
+        let name = stored_name(path);
+        let found = Bundle::by_content_or_name(File::open(path)?, &name, runtime.memory.limit())?;
+        let Some(bundle) = found else { return Ok(None) };
+        let mut names = Vec::new();
+        if runtime.options.replace {
+            names = stored_names(bundle, path, runtime)?;
+        } else if runtime.options.keep_going {
+            // Damage to the bundle as a whole must be found while it can still be skipped.
+            let pass_over = &mut |_: &Path, _: MemberKind| runtime.options.check_cancelled();
+            bundle.walk(BundleSource::File(path), &runtime.memory, pass_over)?;
+        }
+        let kind = InputKind::Bundle { bundle, names };
+        Ok(Some(Self { path: path.to_owned(), name, kind, audience: Audience::of(metadata) }))
+    }
+
+    /// The names that it brings into the archive, as far as they are known beforehand.
+    pub fn names(&self) -> impl Iterator<Item = &Path> + Clone {
+        let names = match &self.kind {
+            InputKind::Bundle { names, .. } => names,
+            _ => std::slice::from_ref(&self.name),
+        };
+        names.iter().map(PathBuf::as_path)
+    }
+
     pub fn unpacking(&self) -> Option<Unpacking> {
         match self.kind {
             InputKind::File { unpacking, .. } => unpacking,
+            InputKind::Bundle { bundle, .. } => bundle.unpacking,
             _ => None,
         }
     }
@@ -180,6 +215,12 @@ impl Gathering<'_> {
         // Reading a FIFO that merely lies in a folder could wait forever.
         if !is_listed && !metadata.is_file() {
             return Err(Error::Invalid("is no regular file".into()));
+        }
+        if self.runtime.options.members
+            && metadata.is_file()
+            && let Some(input) = Input::of_bundle(path, &metadata, self.runtime)?
+        {
+            return Ok(Some(input));
         }
         Input::new(path, &metadata, self.runtime.memory.limit()).map(Some)
     }

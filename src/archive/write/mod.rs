@@ -4,6 +4,7 @@
 //! |---|---|
 //! | `create`, `append`, `remove`, `repack` | the operations |
 //! | `inputs`, `packed`, `feed` | find the new files, and read them |
+//! | `members` | takes the files within a tar or a zip |
 //! | `existing`, `rewrite` | hold an old archive, and stream its files into a new one |
 //! | `replace` | which stored files the new ones may replace |
 //! | `earlier` | the earlier text that a new segment builds on |
@@ -14,6 +15,7 @@ mod earlier;
 mod existing;
 mod feed;
 mod inputs;
+mod members;
 mod packed;
 mod remove;
 mod repack;

@@ -13,7 +13,7 @@ use crate::formats::{SEQUENCE_HEAD_LEN, fasta, has_sequence_suffix, is_sequence_
 use crate::support::error::{Error, Result};
 
 /// Within this many packed bytes some content has shown: bzip2 needs a whole block of 900 kB.
-const MAX_PROBED_LEN: u64 = 2 << 20;
+pub const MAX_PROBED_LEN: u64 = 2 << 20;
 
 /// How an input is unpacked.
 #[derive(Clone, Copy)]

@@ -24,10 +24,12 @@ pub fn replaced_names<'a>(
 ) -> Result<HashSet<&'a Path>> {
     let stored: HashSet<_> = old.names().collect();
     let mut replaced = Vec::new();
-    for input in inputs {
+    for (input, name) in
+        inputs.iter().flat_map(|input| input.names().map(move |name| (input, name)))
+    {
         // A pipe with the suffix of a packed file will most likely lose that.
-        let unpacked = unpacked_name(&input.name).filter(|_| is_pipe(input) && options.replace);
-        let taken = stored.get(input.name.as_path()).or_else(|| stored.get(unpacked?.as_path()));
+        let unpacked = unpacked_name(name).filter(|_| is_pipe(input) && options.replace);
+        let taken = stored.get(name).or_else(|| stored.get(unpacked?.as_path()));
         if let Some(&name) = taken {
             check_may_replace(input, name, &old.path)?;
             replaced.push(name);

@@ -20,6 +20,9 @@ pub struct Adding {
     /// Also take the paths in this file, one on each line; may be repeated; - means standard input
     #[arg(long, value_name = "LIST")]
     files_from: Vec<PathBuf>,
+    /// Take each file within a tar or a zip as a file of its own
+    #[arg(long)]
+    members: bool,
     /// Leave out files and folders that match, as in '*.fai'; may be repeated
     #[arg(long, value_name = "PATTERN")]
     exclude: Vec<String>,
@@ -49,7 +52,7 @@ impl Adding {
         if endpoints::is_standard(&self.archive) {
             usage_error("the archive must be a file: write ./- for one of that name");
         }
-        let options = self.tuning.apply(options).verify(self.verify);
+        let options = self.tuning.apply(options).verify(self.verify).members(self.members);
         let options = options.keep_going(self.keep_going).stdin_name(&self.stdin_name);
         let options = self.exclude.iter().fold(options, Options::exclude);
         let added = add(self.archive.clone(), self.all_inputs(reporter)?, &options)?;

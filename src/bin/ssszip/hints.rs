@@ -16,6 +16,7 @@ pub fn hint(remedy: Remedy) -> Option<&'static str> {
         Remedy::RaiseMemory => "--memory sets the limit",
         Remedy::RaiseMaxOutput => "--max-output sets the limit",
         Remedy::NameInput => "pipe it to the input - with --stdin-name NAME",
+        Remedy::Exclude => "--exclude leaves files out",
         _ => return None,
     })
 }

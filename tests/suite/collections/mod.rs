@@ -2,8 +2,10 @@
 
 mod base_files;
 mod changes;
+mod damaged_members;
 mod exclusions;
 mod files;
 mod inputs;
+mod members;
 mod replacing;
 mod shards;
