@@ -102,6 +102,8 @@ pub enum Remedy {
     NameInput,
     /// Leave a file out with [`Options::exclude`](crate::Options::exclude).
     Exclude,
+    /// Set [`Options::members`](crate::Options::members).
+    TakeMembers,
 }
 
 impl Error {

@@ -12,7 +12,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
 use super::inputs::{Input, InputKind, largest_window, nothing_to_add};
-use super::members::{Bundle, BundleSource, Intake, Link};
+use super::members::{Bundle, BundleSource, Intake, Link, StillPacked};
 use super::packed::probe;
 use crate::archive::names::unpacked_name;
 use crate::container::IndexEntry;
@@ -67,7 +67,8 @@ pub fn feed(
         head_len: if depth > 0 { HEAD_LEN } else { 0 },
         tests_first: runtime.options.keep_going,
     };
-    let mut feeder = Feeder { runtime, add, fed: Fed::default(), content_len: 0 };
+    let still_packed = StillPacked::new(&runtime.options, runtime.memory.limit());
+    let mut feeder = Feeder { runtime, add, still_packed, fed: Fed::default(), content_len: 0 };
     let mut intake = Intake::new(taken, runtime)?;
     let jobs = inputs.iter().map(|input| move || (input, opener.open(input).in_file(&input.path)));
     runtime.workers.pipeline(|pipeline| {
@@ -82,7 +83,8 @@ pub fn feed(
             }
         })
     })?;
-    let Feeder { mut fed, .. } = feeder;
+    let Feeder { mut fed, still_packed, .. } = feeder;
+    still_packed.finish();
     let links = intake.into_links();
     for link in &links {
         fed.note(&link.name, link.target.end - link.target.start, link.is_unpacked);
@@ -151,6 +153,7 @@ impl Fed {
 struct Feeder<'a, 'add> {
     runtime: &'a Runtime,
     add: &'a mut AddFile<'add>,
+    still_packed: StillPacked<'a>,
     fed: Fed,
     /// The bytes of all files so far.
     content_len: u64,
@@ -213,7 +216,7 @@ impl Feeder<'_, '_> {
         content: ContentSource,
         is_unpacked: bool,
     ) -> Result<Range<u64>> {
-        let len = (self.add)(content)?;
+        let len = self.still_packed.watch(name, content, &mut *self.add)?;
         self.fed.note(name, len, is_unpacked);
         self.content_len += len;
         Ok(self.content_len - len..self.content_len)

@@ -17,6 +17,7 @@ pub fn hint(remedy: Remedy) -> Option<&'static str> {
         Remedy::RaiseMaxOutput => "--max-output sets the limit",
         Remedy::NameInput => "pipe it to the input - with --stdin-name NAME",
         Remedy::Exclude => "--exclude leaves files out",
+        Remedy::TakeMembers => "--members takes the files within, and finds their repeats",
         _ => return None,
     })
 }

@@ -8,9 +8,11 @@ mod holes;
 mod items;
 mod sparse;
 mod stream;
+mod watch;
 
 pub use items::{Irregularity, Item, ItemKind, visit_items};
 pub use stream::{each_member, is_start};
+pub use watch::MemberWatch;
 
 use super::ops::TAR_BLOCK;
 

@@ -7,5 +7,6 @@ mod exclusions;
 mod files;
 mod inputs;
 mod members;
+mod notices;
 mod replacing;
 mod shards;

@@ -12,7 +12,7 @@ use crate::support::error::Result;
 use crate::support::memory::Memory;
 
 /// A header of tar, which is the longer of the two marks.
-const HEAD_LEN: u64 = 512;
+pub const HEAD_LEN: u64 = 512;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum BundleFormat {

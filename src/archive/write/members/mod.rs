@@ -8,13 +8,16 @@
 //! | `intake` | hands the members to the encoder, in order |
 //! | `roster`, `content` | name each member, and unpack it |
 //! | `links` | stores the members that are links, as copies |
+//! | `notices` | says what is stored packed, as a bundle is whose members are not taken |
 
 mod bundle;
 mod content;
 mod intake;
 mod links;
+mod notices;
 mod roster;
 
 pub use bundle::{Bundle, BundleSource};
 pub use intake::{Intake, stored_names};
 pub use links::{Link, Transcript};
+pub use notices::StillPacked;
