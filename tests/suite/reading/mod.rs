@@ -9,6 +9,8 @@ mod costs;
 mod files;
 mod library;
 #[cfg(feature = "cli")]
+mod listed_files;
+#[cfg(feature = "cli")]
 mod lists;
 #[cfg(feature = "cli")]
 mod records;

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use ssszip::{Archive, Entry, Error, Options, Result};
 
+use super::listed;
 use crate::common::Common;
 use crate::endpoints;
 use crate::maintenance::{self, Destination};
@@ -18,6 +19,9 @@ pub struct Extract {
     /// Stored files, tar members, folders or patterns [default: all]
     #[arg(value_name = "NAME")]
     names: Vec<PathBuf>,
+    /// Also take the names in this file, one on each line; may be repeated; - means standard input
+    #[arg(long, value_name = "LIST")]
+    files_from: Vec<PathBuf>,
     /// Restore under this folder
     #[arg(short = 'C', long, value_name = "DIR", default_value = ".")]
     directory: PathBuf,
@@ -38,7 +42,8 @@ pub struct Extract {
 }
 
 pub fn extract(extract: &Extract, options: Options, reporter: &Reporter) -> Result<()> {
-    let names = Some(&extract.names[..]).filter(|names| !names.is_empty());
+    let names = wanted_names(extract, &options, reporter)?;
+    let names = names.as_deref();
     if extract.salvage {
         let to = match extract.stdout {
             true => Destination::Stream(Path::new("-")),
@@ -60,6 +65,22 @@ pub fn extract(extract: &Extract, options: Options, reporter: &Reporter) -> Resu
     }
     report(&archive.extract_gzip(names, &extract.directory)?, &extract.archive, reporter);
     Ok(())
+}
+
+/// The names that are given or listed, or `None` for all files. An empty list stands for no file.
+fn wanted_names(
+    extract: &Extract,
+    options: &Options,
+    reporter: &Reporter,
+) -> Result<Option<Vec<PathBuf>>> {
+    let mut names = extract.names.clone();
+    if extract.files_from.is_empty() {
+        return Ok(Some(names).filter(|names| !names.is_empty()));
+    }
+    // An archive that does not open gets its error from the attempt to restore it.
+    let archive = Archive::open(&extract.archive, &options.clone().observer(|_| {})).ok();
+    names.extend(listed::names(&extract.files_from, archive.as_ref(), reporter)?);
+    Ok(Some(names))
 }
 
 fn write_in_a_row(extract: &Extract, names: Option<&[PathBuf]>, options: &Options) -> Result<()> {

@@ -5,6 +5,7 @@ mod bed_columns;
 mod extract;
 mod get;
 mod list;
+mod listed;
 mod locate;
 
 use clap::Subcommand;
