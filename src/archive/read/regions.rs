@@ -89,7 +89,8 @@ pub struct RegionWriter<'a> {
 struct Request<'a> {
     /// The region as the header shows it.
     label: &'a [u8],
-    bases: Range<u64>,
+    /// The ranges of bases that are joined.
+    blocks: &'a [Range<u64>],
     is_reverse: bool,
 }
 
@@ -165,7 +166,21 @@ impl<'a> RegionWriter<'a> {
     ) -> Result<()> {
         let positions = format!(":{}-{}", bases.start.saturating_add(1), bases.end);
         let label = &[name, positions.as_bytes()].concat();
-        let request = Request { label, bases, is_reverse: reverse };
+        self.spliced(name, &[bases], label, reverse, &mut output)
+    }
+
+    /// Joins `blocks` of the record `name`, such as the exons of a gene, and writes them under the
+    /// header `label`. They are counted from 0 and half open. With `reverse`, it writes the reverse
+    /// complement of what was joined.
+    pub fn spliced(
+        &mut self,
+        name: &[u8],
+        blocks: &[Range<u64>],
+        label: &[u8],
+        reverse: bool,
+        mut output: impl Write,
+    ) -> Result<()> {
+        let request = Request { label, blocks, is_reverse: reverse };
         if !self.write_named(name, &request, &mut output)? {
             self.archive.finder.distrust_summaries();
             if !self.write_named(name, &request, &mut output)? {
@@ -184,7 +199,8 @@ impl<'a> RegionWriter<'a> {
     ) -> Result<bool> {
         let (name, positions) = self.split(region)?;
         if let Some(bases) = parse_positions(positions) {
-            return self.write_named(name, &Request { label: region, bases, is_reverse }, output);
+            let request = Request { label: region, blocks: &[bases], is_reverse };
+            return self.write_named(name, &request, output);
         }
         if !self.archive.has_record(name, self.scope.as_deref())? {
             return Ok(false);
@@ -248,14 +264,26 @@ impl<'a> RegionWriter<'a> {
             if *count > 1 {
                 archive.warn_of_repeats(name, *count, &files[0].name);
             }
-            for file in files {
-                let file_name = printable(file.name.as_os_str().as_encoded_bytes());
-                let label = &[file_name.as_bytes(), request.label].join(&b':');
-                let request = Request { label, bases: request.bases.clone(), ..*request };
-                self.write(record, &request, output).in_file(&archive.path)?;
-            }
+            self.write_for_each(files, record, request, output)?;
         }
         Ok(!firsts.is_empty())
+    }
+
+    /// Writes `record` once for each of `files`, with that name before the label.
+    fn write_for_each(
+        &mut self,
+        files: &[Entry],
+        record: &Record,
+        request: &Request,
+        output: &mut dyn Write,
+    ) -> Result<()> {
+        for file in files {
+            let file_name = printable(file.name.as_os_str().as_encoded_bytes());
+            let label = &[file_name.as_bytes(), request.label].join(&b':');
+            self.write(record, &Request { label, ..*request }, output)
+                .in_file(&self.archive.path)?;
+        }
+        Ok(())
     }
 
     /// The chosen tar members that hold `record`, or else its stored file.
@@ -270,15 +298,24 @@ impl<'a> RegionWriter<'a> {
     }
 
     fn write(&mut self, record: &Record, request: &Request, output: &mut dyn Write) -> Result<()> {
-        let Range { start, end } = request.bases;
-        if start >= record.len && start > 0 || end != u64::MAX && end > record.len {
+        let reaches_past = |&Range { start, end }: &Range<u64>| {
+            start >= record.len && start > 0 || end != u64::MAX && end > record.len
+        };
+        if request.blocks.iter().any(reaches_past) {
             let label = printable(request.label);
             self.notify(&format!("{label} reaches past the record's {} bases", record.len));
         }
-        let end = end.min(record.len);
-        let mut left = start.min(end)..end;
-        self.archive.runtime.check_output(self.bases_written + (left.end - left.start))?;
-        self.bases_written += left.end - left.start;
+        let cut = |block: &Range<u64>| block.start..block.end.min(record.len);
+        // The blocks that are left, with the next one last.
+        let mut blocks: Vec<_> =
+            request.blocks.iter().map(cut).filter(|cut| !cut.is_empty()).collect();
+        if !request.is_reverse {
+            blocks.reverse();
+        }
+        let lens = blocks.iter().map(|block| block.end - block.start);
+        let bases_written = lens.fold(self.bases_written, u64::saturating_add);
+        self.archive.runtime.check_output(bases_written)?;
+        self.bases_written = bases_written;
 
         let walker = &mut Walker::new(&self.archive.frames);
         let mut lines =
@@ -290,7 +327,7 @@ impl<'a> RegionWriter<'a> {
         let mut column = 0;
         let mut bases = Vec::new();
         let mut doubt = doubt_about(record, &bases);
-        while !left.is_empty() {
+        while let Some(left) = blocks.last_mut() {
             let len = STEP.min(left.end - left.start);
             bases.clear();
             if request.is_reverse {
@@ -302,6 +339,7 @@ impl<'a> RegionWriter<'a> {
                 append_bases(walker, record, left.start..left.start + len, &mut bases)?;
                 left.start += len;
             }
+            blocks.pop_if(|left| left.is_empty());
             doubt = doubt.or_else(|| doubt_about(record, &bases));
             column = wrap(&bases, self.width, column, &mut lines);
             output.write_all(&lines)?;

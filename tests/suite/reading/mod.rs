@@ -20,6 +20,8 @@ mod regions;
 mod samtools;
 #[cfg(feature = "cli")]
 mod sharing;
+#[cfg(feature = "cli")]
+mod spliced;
 // These hold the reader against GNU tar, and use GNU's other tools.
 #[cfg(all(feature = "cli", target_os = "linux"))]
 mod tar;

@@ -10,15 +10,37 @@ use super::bed_columns::{Columns, STRAND, split};
 use crate::tables::{is_empty_row, whole_number};
 use crate::{endpoints, lists};
 
+/// The column of the name, counted from 0.
+const NAME: usize = 3;
+/// The column of the number of blocks. Their sizes and their starts follow.
+const BLOCK_COUNT: usize = 9;
+
 #[derive(Debug, PartialEq, Eq)]
 pub struct Interval {
     pub name: Vec<u8>,
     /// Counted from 0, and half open.
     pub bases: Range<u64>,
     pub is_reverse: bool,
+    /// What the line calls the interval, which may be nothing.
+    pub own_name: Vec<u8>,
+    /// The ranges of bases that are to be joined.
+    pub blocks: Vec<Range<u64>>,
 }
 
-pub fn read(path: &Path) -> Result<Vec<Interval>> {
+impl Interval {
+    /// Its header as samtools has it, or `with_own_name` as `bedtools getfasta -name` has it.
+    pub fn label(&self, with_own_name: bool) -> Vec<u8> {
+        let Range { start, end } = self.bases;
+        if with_own_name {
+            return [&self.own_name, &b"::"[..], &self.name, format!(":{start}-{end}").as_bytes()]
+                .concat();
+        }
+        [&self.name, format!(":{}-{end}", start.saturating_add(1)).as_bytes()].concat()
+    }
+}
+
+/// The intervals in `path`. Each is one block, unless it is to be `split_up` into those of BED12.
+pub fn read(path: &Path, split_up: bool) -> Result<Vec<Interval>> {
     let refusal = |line: &[u8], fault: &str| {
         let refusal = format!("the line \"{}\" {fault}", printable(line));
         Error::Invalid(refusal).in_file(endpoints::input_name(path))
@@ -32,7 +54,7 @@ pub fn read(path: &Path) -> Result<Vec<Interval>> {
         if let Some(columns) = &titled {
             cells = columns.arrange(&cells);
         }
-        parse(&cells).map_err(|fault| refusal(line, fault))
+        parse(&cells, split_up).map_err(|fault| refusal(line, fault))
     };
     rows[usize::from(titled.is_some())..].iter().map(parse_row).collect()
 }
@@ -43,10 +65,10 @@ fn is_heading(line: &[u8]) -> bool {
     let first_word = text.split(u8::is_ascii_whitespace).next().unwrap_or_default();
     text.starts_with(b"#")
         || is_empty_row(line)
-        || matches!(first_word, b"track" | b"browser") && parse(&split(line)).is_err()
+        || matches!(first_word, b"track" | b"browser") && parse(&split(line), false).is_err()
 }
 
-fn parse(columns: &[&[u8]]) -> Result<Interval, &'static str> {
+fn parse(columns: &[&[u8]], split_up: bool) -> Result<Interval, &'static str> {
     let [name, start, end, ..] = columns[..] else { return Err("has fewer than three columns") };
     let (start, end) = (whole_number(start)?, whole_number(end)?);
     if start > end {
@@ -57,5 +79,36 @@ fn parse(columns: &[&[u8]]) -> Result<Interval, &'static str> {
         None | Some(b"+" | b"." | b"*" | b"" | b"NA") => false,
         Some(_) => return Err("has no strand in its sixth column"),
     };
-    Ok(Interval { name: name.to_vec(), bases: start..end, is_reverse })
+    let own_name = columns.get(NAME).copied().unwrap_or_default().to_vec();
+    let bases = start..end;
+    let blocks = match columns.get(BLOCK_COUNT..).filter(|_| split_up) {
+        Some([count, lists @ ..]) => blocks_of(&bases, count, lists)?,
+        _ => vec![bases.clone()],
+    };
+    Ok(Interval { name: name.to_vec(), bases, is_reverse, own_name, blocks })
+}
+
+/// The blocks whose sizes and starts are in `lists`. The starts count from that of `whole`.
+fn blocks_of(
+    whole: &Range<u64>,
+    count: &[u8],
+    lists: &[&[u8]],
+) -> Result<Vec<Range<u64>>, &'static str> {
+    let numbers = |column: usize| -> Result<Vec<u64>, &'static str> {
+        let items = lists.get(column).copied().unwrap_or_default().split(|&byte| byte == b',');
+        let items = items.map(<[u8]>::trim_ascii).filter(|item| !item.is_empty());
+        items.map(whole_number).collect()
+    };
+    let (count, sizes, starts) = (whole_number(count)?, numbers(0)?, numbers(1)?);
+    if count == 0 {
+        return Err("has no blocks");
+    } else if [sizes.len() as u64, starts.len() as u64] != [count; 2] {
+        return Err("does not have as many sizes and starts as blocks");
+    }
+    let block = |(offset, size): (u64, u64)| {
+        let start = whole.start.checked_add(offset)?;
+        Some(start..start.checked_add(size).filter(|&end| end <= whole.end)?)
+    };
+    let blocks: Option<_> = starts.into_iter().zip(sizes).map(block).collect();
+    blocks.ok_or("has a block that reaches past its end")
 }

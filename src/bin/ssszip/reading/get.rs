@@ -34,6 +34,12 @@ pub struct Get {
     /// Read intervals from this BED file, each on its strand
     #[arg(long, value_name = "FILE", group = "wanted")]
     bed: Vec<PathBuf>,
+    /// Head each interval with its name in the BED file, as bedtools getfasta -name does
+    #[arg(long, requires = "bed")]
+    name: bool,
+    /// Join the blocks of each line of BED12, such as the exons of a gene
+    #[arg(long, requires = "bed")]
+    split: bool,
     /// Print a range of the content, or of each --file, counted from 0
     #[arg(long, value_name = "OFFSET:LENGTH", value_parser = sizes::range, group = "wanted")]
     #[arg(conflicts_with_all = ["regions", "region_file", "bed"], conflicts_with_all = STYLES)]
@@ -104,11 +110,11 @@ pub fn get(get: &Get, options: Options, reporter: &Reporter) -> Result<()> {
     regions.extend(get.regions.iter().map(|region| region.as_bytes().to_vec()));
     let mut intervals = Vec::new();
     for list in &get.bed {
-        intervals.extend(bed::read(list)?);
+        intervals.extend(bed::read(list, get.split)?);
     }
     let writer = region_writer(get, &archive)?;
     endpoints::write_plain(&get.output, &options, |out| {
-        write_regions(writer, &regions, &intervals, get.reverse_complement, out, reporter)
+        write_regions(writer, &regions, &intervals, get, out, reporter)
     })
 }
 
@@ -151,10 +157,11 @@ fn write_regions(
     mut writer: RegionWriter,
     regions: &[Vec<u8>],
     intervals: &[Interval],
-    reverse: bool,
+    get: &Get,
     out: &mut dyn Write,
     reporter: &Reporter,
 ) -> Result<()> {
+    let reverse = get.reverse_complement;
     // A region that is wrong costs only itself. Any other failure may leave half of one behind.
     let settle = |result: Result<()>| {
         match result.as_ref().map_err(Error::without_file) {
@@ -167,8 +174,9 @@ fn write_regions(
     for region in regions {
         settle(writer.region(region, reverse, &mut *out))?;
     }
-    for Interval { name, bases, is_reverse } in intervals {
-        settle(writer.interval(name, bases.clone(), *is_reverse != reverse, &mut *out))?;
+    for interval @ Interval { name, blocks, is_reverse, .. } in intervals {
+        let label = interval.label(get.name);
+        settle(writer.spliced(name, blocks, &label, *is_reverse != reverse, &mut *out))?;
     }
     Ok(())
 }
