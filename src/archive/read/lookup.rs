@@ -80,10 +80,7 @@ impl Archive {
     /// The bases of one of this archive's records, without line ends. They are counted from 0,
     /// and `bases` is cut to the record's length.
     pub fn fetch(&self, record: &Record, bases: Range<u64>) -> Result<Vec<u8>> {
-        if record.content.end > self.content_len() {
-            let refusal = Error::Invalid("the record is of another archive".into());
-            return Err(refusal.in_file(&self.path));
-        }
+        self.check_own(record)?;
         let end = bases.end.min(record.len);
         let bases = bases.start.min(end)..end;
         self.runtime.check_output(bases.end - bases.start).in_file(&self.path)?;
@@ -94,6 +91,15 @@ impl Archive {
             self.runtime.options.report(Event::Notice(&doubt));
         }
         Ok(fetched)
+    }
+
+    /// Fails if `record` cannot be one of this archive's.
+    pub(super) fn check_own(&self, record: &Record) -> Result<()> {
+        if record.content.end > self.content_len() || record.entry >= self.entries().len() {
+            let refusal = Error::Invalid("the record is of another archive".into());
+            return Err(refusal.in_file(&self.path));
+        }
+        Ok(())
     }
 
     pub(super) fn scope_of(&self, file: Option<&Path>) -> Result<Option<Vec<Entry>>> {

@@ -8,6 +8,7 @@ mod archive;
 mod bgzf;
 mod choose;
 mod extract;
+mod headers;
 mod holes;
 mod locate;
 mod lookup;

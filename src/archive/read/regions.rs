@@ -190,6 +190,17 @@ impl<'a> RegionWriter<'a> {
         Ok(())
     }
 
+    /// Writes all of one of the archive's records, or the reverse complement of that.
+    pub fn record(&mut self, record: &Record, reverse: bool, mut output: impl Write) -> Result<()> {
+        self.archive.check_own(record)?;
+        let whole = 0..record.len;
+        let request = &Request { label: &record.name, blocks: &[whole], is_reverse: reverse };
+        if self.is_from_each {
+            return self.write_for_each(&self.files_holding(record)?, record, request, &mut output);
+        }
+        self.write(record, request, &mut output).in_file(&self.archive.path)
+    }
+
     /// Returns false if the region names no record.
     fn try_region(
         &mut self,

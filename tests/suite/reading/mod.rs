@@ -7,6 +7,8 @@ mod bounds;
 mod costs;
 #[cfg(feature = "cli")]
 mod files;
+#[cfg(feature = "cli")]
+mod headers;
 mod library;
 #[cfg(feature = "cli")]
 mod listed_files;

@@ -7,10 +7,12 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
 
 use clap::{ArgGroup, Args};
+use regex::Regex;
 use ssszip::__program::range_as_stored;
 use ssszip::{Archive, Error, Options, RegionWriter, Result};
 
 use super::bed::{self, Interval};
+use super::matching;
 use crate::common::Common;
 use crate::report::Reporter;
 use crate::{endpoints, lists, sizes};
@@ -40,6 +42,10 @@ pub struct Get {
     /// Join the blocks of each line of BED12, such as the exons of a gene
     #[arg(long, requires = "bed")]
     split: bool,
+    /// Print the records whose whole header matches this regular expression; may be repeated
+    #[arg(long = "match", value_name = "REGEX", group = "wanted")]
+    #[arg(conflicts_with_all = ["regions", "region_file", "bed", "bytes"])]
+    patterns: Vec<Regex>,
     /// Print a range of the content, or of each --file, counted from 0
     #[arg(long, value_name = "OFFSET:LENGTH", value_parser = sizes::range, group = "wanted")]
     #[arg(conflicts_with_all = ["regions", "region_file", "bed"], conflicts_with_all = STYLES)]
@@ -94,6 +100,11 @@ pub fn get(get: &Get, options: Options, reporter: &Reporter) -> Result<()> {
         let ranges = byte_ranges(get, &archive)?;
         return endpoints::write_plain(&get.output, &options, |out| {
             archive.write_ranges(&ranges, out)
+        });
+    }
+    if !get.patterns.is_empty() {
+        return endpoints::write_plain(&get.output, &options, |out| {
+            write_matching(get, &archive, out)
         });
     }
 
@@ -151,6 +162,16 @@ fn region_writer<'a>(get: &Get, archive: &'a Archive) -> Result<RegionWriter<'a>
         writer = writer.strand_marks(forward.as_bytes(), reverse.as_bytes());
     }
     if get.file.is_empty() { Ok(writer) } else { writer.files(&get.file) }
+}
+
+fn write_matching(get: &Get, archive: &Archive, out: &mut dyn Write) -> Result<()> {
+    let files = (!get.file.is_empty()).then(|| archive.find_files(&get.file)).transpose()?;
+    let mut records = matching::records(archive, files.as_deref(), &get.patterns)?.peekable();
+    if records.peek().is_none() {
+        return Err(Error::NotFound("no record's header matches".into()).in_file(&get.archive));
+    }
+    let mut writer = region_writer(get, archive)?;
+    records.try_for_each(|record| writer.record(&record?, get.reverse_complement, &mut *out))
 }
 
 fn write_regions(

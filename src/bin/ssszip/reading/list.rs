@@ -5,10 +5,12 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use regex::Regex;
 use serde_json::{Value, json};
 use ssszip::__program::printable;
 use ssszip::{Archive, Entry, Options, Record, Result};
 
+use super::matching;
 use crate::common::Common;
 use crate::endpoints;
 use crate::report::shown;
@@ -20,6 +22,9 @@ pub struct List {
     /// List sequence records: name, length, file, and in a tar file the member
     #[arg(long)]
     records: bool,
+    /// List only the records whose whole header matches this regular expression; may be repeated
+    #[arg(long = "match", value_name = "REGEX", requires = "records")]
+    patterns: Vec<Regex>,
     /// List the members of tar files: name, length and file
     #[arg(long)]
     members: bool,
@@ -49,11 +54,8 @@ pub fn list(list: &List, options: &Options) -> Result<()> {
     let archive = Archive::open(&list.archive, options)?;
     let chosen = (!list.file.is_empty()).then(|| archive.find_files(&list.file)).transpose()?;
     let members = list.members.then(|| archive.tar_members()).transpose()?;
-    let records: Option<Box<dyn Iterator<Item = Record>>> = match &chosen {
-        _ if !list.records => None,
-        Some(files) => Some(Box::new(archive.records_in(files)?)),
-        None => Some(Box::new(archive.iter_records()?)),
-    };
+    let records = || matching::records(&archive, chosen.as_deref(), &list.patterns);
+    let records = list.records.then(records).transpose()?;
     let choice = Choice::of(chosen.as_deref());
     let is_chosen = |member: &&Entry| choice.takes(member, tar_of(archive.entries(), member));
     let listing = Listing {
@@ -68,7 +70,11 @@ pub fn list(list: &List, options: &Options) -> Result<()> {
 }
 
 /// One row for `record`, or one for each chosen tar member that holds it.
-fn rows_of(record: Record, archive: &Archive, choice: &Choice) -> Vec<Result<RecordRow>> {
+fn rows_of(record: Result<Record>, archive: &Archive, choice: &Choice) -> Vec<Result<RecordRow>> {
+    let record = match record {
+        Ok(record) => record,
+        Err(error) => return vec![Err(error)],
+    };
     let tar = &archive.entries()[record.entry];
     match archive.tar_members_of(&record) {
         Err(error) => vec![Err(error)],

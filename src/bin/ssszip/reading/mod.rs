@@ -7,6 +7,7 @@ mod get;
 mod list;
 mod listed;
 mod locate;
+mod matching;
 
 use clap::Subcommand;
 use ssszip::{Options, Result};
