@@ -13,6 +13,11 @@ pub fn sniff_plain<R: Read>(mut input: R) -> io::Result<(bool, impl Read)> {
     let agreeing = head.iter().zip(OWN_MAGIC).filter(|&(&found, wanted)| found == wanted).count();
     let is_cut = agreeing > 0 && agreeing == head.len();
     let is_own = is_cut || agreeing + 1 >= OWN_MAGIC.len();
-    let is_plain = !is_own && Signature::of(&head) == Signature::Unknown;
+    let is_plain = match Signature::of(&head) {
+        Signature::Unknown => !is_own,
+        // Text may start with these letters too, but the headers go on with small numbers.
+        Signature::Alz | Signature::Bsc => head.iter().all(|&byte| byte >= b'\t'),
+        Signature::Packed(_) | Signature::Foreign(_) => false,
+    };
     Ok((is_plain, io::Cursor::new(head).chain(input)))
 }

@@ -108,6 +108,8 @@ fn dcf_passes_plain_files_through() {
     folder.bytes("ssszip -q b; cp b.sssz renamed");
     assert_eq!(folder.text("ssszip -dcf a b.sssz empty renamed c 2>&1"), "one\ntwo\ntwo\nS");
     assert_eq!(folder.text("cat a | ssszip -df - <(cat a) <(cat b.sssz) -c"), "one\none\ntwo\n");
+    assert_eq!(folder.text("echo ALZHEIMER | ssszip -dcf"), "ALZHEIMER\n");
+    assert_eq!(folder.text("ssszip alz a -o t >log; ssszip -dcf t"), "one\n");
     folder.refuses("ssszip -dc a", "not an ssszip archive");
     folder.refuses("ssszip -df a -o out", "not an ssszip archive");
 }
