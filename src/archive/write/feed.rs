@@ -17,7 +17,8 @@ use super::packed::probe;
 use crate::archive::names::unpacked_name;
 use crate::container::IndexEntry;
 use crate::files::{ContentSource, InputFile, Unpacker, peek};
-use crate::support::error::{InFile, Result};
+use crate::support::error::{InFile, Result, shown};
+use crate::support::options::Event;
 use crate::support::runtime::Runtime;
 
 /// How much of a packed file is unpacked ahead of its turn.
@@ -186,6 +187,12 @@ impl Feeder<'_, '_> {
         if let Some(bundle) = bundle {
             runtime.memory.set_aside(bundle.window());
             return self.add_members(bundle, BundleSource::Pipe(&mut pipe), input, intake);
+        }
+        // A download that fails in front of the pipe gives no other sign than this.
+        if runtime.options.members {
+            let notice =
+                format!("{} is no tar or zip, and is stored as one file", shown(&input.path));
+            runtime.options.report(Event::Notice(&notice));
         }
         let (unpacking, mut whole) = peek(pipe, |head| probe(head, name, memory_limit))?;
         let Some(unpacking) = unpacking else {

@@ -79,6 +79,8 @@ fn a_failed_download_is_an_error() {
         let folder = Folder::with(&[("a.zip", content)]);
         folder.refuses(&format!("{CREATE} a.zip"), "a.zip: the zip data is damaged or truncated");
     }
+    let line = format!("echo Not found | {CREATE} -");
+    Folder::with(&[]).says(&line, 0, "standard input is no tar or zip");
 }
 
 #[test]
