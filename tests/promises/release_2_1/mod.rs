@@ -2,6 +2,7 @@
 
 mod locate;
 mod damage;
+mod habits;
 #[cfg(feature = "cli")]
 mod mount;
 #[cfg(feature = "http")]
