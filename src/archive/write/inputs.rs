@@ -3,7 +3,7 @@
 //! All inputs are looked at before any is compressed, so that a run of hours does not end on a
 //! misspelt name, and so that one run names every input that needs mending.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::fs::{File, Metadata};
 use std::io;
 use std::os::fd::AsFd;
@@ -16,7 +16,7 @@ use crate::archive::names::{check_distinct, stored_name, unpacked_name};
 use crate::container::check_index_size;
 use crate::files::{Audience, is_same_file};
 use crate::formats::bundle::MemberKind;
-use crate::support::error::{Error, InFile, Remedy, Result};
+use crate::support::error::{Error, InFile, Remedy, Result, shown};
 use crate::support::runtime::Runtime;
 
 /// About what an input takes in all tables, beside the copies of its path.
@@ -146,6 +146,7 @@ pub fn gather(
     if inputs.is_empty() {
         return Err(nothing_to_add().in_file(archive));
     }
+    check_no_twin_by_unpacking(&inputs).in_file(archive)?;
     check_index_size(inputs.iter().map(|input| input.name.as_os_str().as_encoded_bytes()))
         .in_file(archive)?;
     runtime.options.input_len = inputs.iter().map(Input::content_len).sum();
@@ -161,6 +162,23 @@ pub fn check_free<'a>(
 ) -> Result<()> {
     // Joined archives may hold a name twice already. In a set, that is no fault of the new files.
     check_distinct(taken.iter().copied().chain(names))
+}
+
+/// Fails if two files get one name because a suffix is dropped, as `a.fa` and `a.fa.gz` do. The
+/// stored name alone would not show which they are.
+fn check_no_twin_by_unpacking(inputs: &[Input]) -> Result<()> {
+    let mut paths = HashMap::new();
+    for input in inputs.iter().filter(|input| matches!(input.kind, InputKind::File { .. })) {
+        let other = paths.insert(&input.name, &input.path);
+        if let Some(other) = other.filter(|other| other.file_name() != input.path.file_name()) {
+            let [name, other, path] = [&input.name, other, &input.path].map(|path| shown(path));
+            return Err(Error::Invalid(format!(
+                "two files have the same name, {name}: {other} and {path}, \
+                 since a packed file is stored without its suffix"
+            )));
+        }
+    }
+    Ok(())
 }
 
 pub fn nothing_to_add() -> Error {

@@ -8,5 +8,6 @@ mod files;
 mod inputs;
 mod members;
 mod notices;
+mod packed_names;
 mod replacing;
 mod shards;
