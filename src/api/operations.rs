@@ -189,6 +189,12 @@ pub fn decompress_from_file(
         .in_file(archive)
 }
 
+/// Fails if the file `archive` needs a base file that is not given, and would show that only after
+/// some of its content.
+pub fn check_base_files(archive: &Path, options: &Options) -> Result<()> {
+    entries_of(archive, options).map(drop)
+}
+
 /// The files of `archive`, if its base files are given. An archive that does not open gets its error
 /// from the attempt to decode it.
 fn entries_of(archive: &Path, options: &Options) -> Result<Vec<Entry>> {

@@ -253,6 +253,9 @@ impl Job<'_> {
         output: &Path,
         options: &Options,
     ) -> Result<Summary> {
+        if is_standard(input) {
+            endpoints::check_base_files_of_standard_input(options)?;
+        }
         // An archive whose start is destroyed looks plain, and only its name shows the damage.
         let has_suffix = without_archive_suffix(&without_secrets(input)).is_some();
         if self.files.force && is_standard(output) && !has_suffix {

@@ -1,7 +1,7 @@
 //! Paths in which `-` stands for standard input or output.
 
 use std::fs::File;
-use std::io::{self, BufWriter, IsTerminal, Read, Write};
+use std::io::{self, BufWriter, IsTerminal, Read, Seek, Write};
 use std::os::fd::AsFd;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
@@ -154,6 +154,15 @@ pub fn stay_as_private_as_standard_input() {
         mask |= Mode::RWXG | Mode::RWXO;
     }
     rustix::process::umask(mask);
+}
+
+/// If standard input is an archive in a regular file, fails unless its base files are given.
+pub fn check_base_files_of_standard_input(options: &Options) -> Result<()> {
+    let position = duplicate(io::stdin()).and_then(|mut file| file.stream_position());
+    if position.is_ok_and(|position| position == 0) {
+        ssszip::__program::check_base_files(Path::new("/dev/stdin"), options)?;
+    }
+    Ok(())
 }
 
 fn duplicate(stream: impl AsFd) -> io::Result<File> {

@@ -143,7 +143,9 @@ fn a_base_file_from_a_pipe_works_or_is_refused_as_a_pipe() {
 fn a_base_file_that_only_later_files_need_is_checked_first() {
     let folder = related_files();
     folder.bytes("ssszip create all 1.fa; ssszip append all 2.fa --base 0.fa");
-    for command in ["-dc all", "extract -c all", "extract all -C out", "get all --bytes 0:1M"] {
+    for command in
+        ["-dc all", "-d <all", "extract -c all", "extract all -C out", "get all --bytes 0:1M"]
+    {
         for flags in ["", "--base 3.fa"] {
             let line = format!("ssszip {command} {flags}");
             folder.refuses(&line, "needs the base that was called 0.fa");
