@@ -9,6 +9,7 @@ mod full_lines;
 mod normalize;
 mod records;
 mod splitter;
+mod words;
 
 pub use detect::{is_evident_sequence, is_protein, may_hold_sequence};
 pub use fai::{FaiBuilder, is_plain_sequence};
