@@ -5,5 +5,6 @@ mod damage;
 mod habits;
 #[cfg(feature = "cli")]
 mod mount;
+mod untidy_files;
 #[cfg(feature = "http")]
 mod urls;
