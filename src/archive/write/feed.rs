@@ -223,7 +223,7 @@ impl Feeder<'_, '_> {
         content: ContentSource,
         is_unpacked: bool,
     ) -> Result<Range<u64>> {
-        let len = self.still_packed.watch(name, content, &mut *self.add)?;
+        let len = self.still_packed.watch(name, is_unpacked, content, &mut *self.add)?;
         self.fed.note(name, len, is_unpacked);
         self.content_len += len;
         Ok(self.content_len - len..self.content_len)

@@ -1,8 +1,8 @@
 //! What release 2.1.0 promised beyond 2.0.0, under the same rules.
 
-mod locate;
 mod damage;
 mod habits;
+mod locate;
 #[cfg(feature = "cli")]
 mod mount;
 mod untidy_files;

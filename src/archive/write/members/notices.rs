@@ -1,5 +1,5 @@
 //! Says which inputs are stored although they hide their repeats: zip files, tar files that are
-//! packed or hold packed files, and the archives of agc.
+//! packed or hold packed files, files that were packed twice, and the archives of agc.
 
 use std::ffi::OsStr;
 use std::io::Read;
@@ -8,7 +8,7 @@ use std::path::Path;
 
 use super::bundle::{Bundle, BundleFormat, HEAD_LEN};
 use crate::archive::names::unpacked_name;
-use crate::files::{ContentSource, InputFile, Signature, peek};
+use crate::files::{ContentSource, InputFile, Signature, peek, sniff};
 use crate::formats::tar::{self, MemberWatch};
 use crate::support::error::{Remedy, Result, printable, shown};
 use crate::support::options::{Event, Options};
@@ -31,9 +31,11 @@ impl<'a> StillPacked<'a> {
     }
 
     /// Hands `add` the `content` that is to be stored, and gives a notice if it is still packed.
+    /// `is_unpacked` says that it has lost one layer of packing already.
     pub fn watch<T>(
         &mut self,
         name: &Path,
+        is_unpacked: bool,
         content: ContentSource,
         add: impl FnOnce(ContentSource) -> Result<T>,
     ) -> Result<T> {
@@ -48,6 +50,7 @@ impl<'a> StillPacked<'a> {
         }
         // What cannot be unpacked within the memory bound can be stored all the same.
         let look = |head: &mut dyn Read| Ok(Bundle::by_content(head, name, self.memory_limit).ok());
+        let (signature, content) = sniff(content)?;
         let (bundle, mut content) = peek(content, look)?;
         match bundle.flatten() {
             Some(Bundle { format: BundleFormat::Zip, .. }) => {
@@ -61,7 +64,13 @@ impl<'a> StillPacked<'a> {
                 );
             }
             Some(_) => return self.watch_tar(name, &mut content, add),
-            None => {}
+            // A download that was gzipped again on its way has two layers.
+            None => {
+                if let (true, Signature::Packed(packing)) = (is_unpacked, signature) {
+                    let packing = packing.name();
+                    self.notify(name, &format!("is stored as {packing} data: it was packed twice"));
+                }
+            }
         }
         add(ContentSource::Stream(&mut content))
     }
