@@ -204,11 +204,11 @@ class Archive:
         return self.nreferences
 
     def __contains__(self, reference: object) -> bool:
-        if not isinstance(reference, str):
+        if not isinstance(reference, str | bytes):
             return False
         archive = self._archive()
         try:
-            archive.length(reference, None)
+            archive.length(os.fsdecode(reference), None)
         except (KeyError, UnicodeError):
             return False
         except ValueError:

@@ -46,6 +46,7 @@ def test_a_record_goes_by_the_names_that_biopython_gives(
         assert archive.references == [record.name for record in records]
         for record in records:
             assert record.id in archive
+            assert record.id.encode() in archive
             assert archive[record.id] == archive[record.name] == str(record.seq)
         assert "absent" not in archive
         assert None not in archive
