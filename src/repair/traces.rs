@@ -178,6 +178,8 @@ impl<'a> Inventory<'a> {
             let block = start..walker.offset;
             match unused.get_mut(&walker.seed.previous).filter(|count| **count > 0) {
                 Some(count) => *count -= 1,
+                // The parity of a tiny archive repeats its blocks, even in a packet that is cut.
+                None if self.checks.contains_key(&walker.seed.previous) => continue,
                 // A search may lead into an archive that is stored as a file.
                 None if self.bytes.get(block.clone()) == copy.get(block.clone()) => {}
                 None if is_wrapper(&block) => {}

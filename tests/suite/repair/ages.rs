@@ -132,3 +132,11 @@ fn copies_that_have_gone_their_own_ways_are_refused() {
     folder.bytes("cp one new; cat b >>a; ssszip append --replace new a; head -c 2000 new >cut");
     is_refused(&folder, "one cut", "cut: cannot be mended");
 }
+
+#[test]
+fn blocks_that_the_parity_of_a_tiny_archive_repeats_are_no_newer_state() {
+    let folder = samples();
+    folder.bytes(": >empty; ssszip create -1 --protect new empty; head -c 240 new >cut");
+    folder.bytes("ssszip append -1 new c");
+    gives_new(&folder, "cut new");
+}
