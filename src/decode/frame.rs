@@ -110,6 +110,18 @@ pub fn decode_tokens(
     anchors: &[usize],
     memory: &Memory,
 ) -> Result<TokenList> {
+    decode_tokens_until(frame, lane, anchors, usize::MAX, memory)
+}
+
+/// Does what [`decode_tokens`] does, but may stop once the tokens cover `text_len` bytes of text.
+/// The tokens of sequences do, which are the slowest.
+pub fn decode_tokens_until(
+    frame: &Frame,
+    lane: Lane,
+    anchors: &[usize],
+    text_len: usize,
+    memory: &Memory,
+) -> Result<TokenList> {
     let sizes = frame.sizes.lanes[lane];
     let count = sizes.token_count;
     let decode = |blob: Blob, token_len: usize| {
@@ -120,7 +132,7 @@ pub fn decode_tokens(
     let facts = model::FrameFacts { anchors, text_len: sizes.text_len, memory };
     if let Some(blob) = frame.lane_blob(lane, LaneStream::SiteTokens) {
         let coded = decode(blob, MAX_CODED_TOKEN_LEN)?;
-        return sites::decode(&coded, count, sizes.substitution_count, facts);
+        return sites::decode(&coded, count, sizes.substitution_count, facts, text_len);
     }
     for (stream, strong) in [(LaneStream::Tokens, false), (LaneStream::StrongTokens, true)] {
         if let Some(blob) = frame.lane_blob(lane, stream) {

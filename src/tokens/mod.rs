@@ -174,7 +174,7 @@ mod tests {
             let own: Vec<usize> = (0..text_len).step_by(1000).collect();
             let frame = model::FrameFacts { anchors: &own, text_len, memory: &Memory::unlimited() };
             let coded = sites::encode(&list, frame, sites::SiteStyle { is_strong, counts_variants }).unwrap();
-            let decoded = sites::decode(&coded, list.tokens.len(), list.substitutions.len(), frame);
+            let decoded = sites::decode(&coded, list.tokens.len(), list.substitutions.len(), frame, usize::MAX);
             prop_assert_eq!(decoded.unwrap(), list);
         }
 
@@ -182,7 +182,7 @@ mod tests {
         fn garbage_gives_rising_substitutions_or_ones_beyond_the_text(bytes: Vec<u8>) {
             let memory = &Memory::unlimited();
             let frame = model::FrameFacts { anchors: &[0, 300], text_len: 99_999, memory };
-            let list = sites::decode(&bytes, 20, 50, frame).unwrap();
+            let list = sites::decode(&bytes, 20, 50, frame, usize::MAX).unwrap();
             let rises = |one: &Substitution, next: &Substitution| {
                 one.position() < next.position() || next.position() == frame.text_len
             };

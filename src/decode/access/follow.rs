@@ -9,13 +9,13 @@
 //!
 //! The number of steps can grow with the length of the lineage, so there is a limit on it.
 
-use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::anchors::{AnchorPlace, find_anchor};
 use super::frames::{ChainCache, Frames};
 use super::phrases::PhraseTable;
+use super::wave::{Needs, Waves};
 use crate::decode::replay::WRONG_LITERAL_COUNT;
 use crate::support::error::{Result, ensure};
 use crate::text::Text;
@@ -24,12 +24,6 @@ use crate::text::phrase::Source;
 use crate::text::strand::{complement, reverse_complement};
 use crate::text::substitution::changed;
 
-/// Workers that would be idle in a wave decode the phrases of up to this many earlier frames on a
-/// guess.
-const MAX_GUESSES: usize = 8;
-/// A wrong guess costs a read. So a frame is guessed only if it has at least one part in this many
-/// of the text that a source can lie in, or if the waves go from each frame to the one before.
-const LIKELY_SHARE: usize = 8;
 /// A read of this many bytes of a frame seldom misses all of its literals. So they are decoded in
 /// the same wave as its phrases, and not one wave later.
 const LIKELY_WITH_LITERALS: usize = 4 << 10;
@@ -85,18 +79,6 @@ impl PendingRead {
     }
 }
 
-/// A part of a frame that is to be decoded before the next wave. Each variant holds the number of
-/// the frame. Literals sort first, so that they are started first: they take the longest.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Need {
-    Literals(usize),
-    Anchors(usize),
-    Phrases(usize),
-    /// Phrases that no read has asked for yet. They may never be used, so damage in them is no
-    /// error.
-    Guess(usize),
-}
-
 /// A change to the output that must wait until the bytes that it works on have arrived.
 enum Fixup {
     /// The first `period` bytes of `place` are repeated until it is full. This finishes a copy that
@@ -119,9 +101,8 @@ struct Follower<'a> {
     /// The reads that are held up until the next wave.
     waiting: Vec<PendingRead>,
     /// What must be decoded for the waiting reads to go on.
-    needs: BTreeSet<Need>,
-    /// The latest frame whose phrases the previous wave needed.
-    last_needed: Option<usize>,
+    needs: Needs,
+    waves: Waves<'a>,
     /// The fixups in the order in which they were found. They are applied at the very end.
     fixups: Vec<Fixup>,
     /// The work so far: one step for each visit to a frame, each substitution and each run.
@@ -142,7 +123,10 @@ pub fn follow(
     let chain = frames.chain(number)?;
     let start = frames.text_of(number, lane, chain).start + start;
     let lineage_cost = frames.catalog.frames[number].lineage_cost[lane];
-    let max_steps = lineage_cost.saturating_sub(chain.steps[lane].load(Relaxed));
+    let earlier_steps = chain.steps[lane].load(Relaxed);
+    let max_steps = lineage_cost.saturating_sub(earlier_steps);
+    // A first short read is often the only one. Where more follow, they need whole frames.
+    let stops_early = earlier_steps == 0 && out.len() < LIKELY_WITH_LITERALS;
     let mut follower = Follower {
         frames,
         chain,
@@ -151,8 +135,8 @@ pub fn follow(
         ready: vec![PendingRead { text: start..start + out.len(), out: 0, is_reversed: false }],
         out,
         waiting: Vec::new(),
-        needs: BTreeSet::new(),
-        last_needed: None,
+        needs: Needs::default(),
+        waves: Waves::new(frames, lane, stops_early),
         fixups: Vec::new(),
         steps: 0,
     };
@@ -176,7 +160,7 @@ impl Follower<'_> {
             if self.waiting.is_empty() {
                 break;
             }
-            self.decode_needs()?;
+            self.waves.decode(std::mem::take(&mut self.needs))?;
             std::mem::swap(&mut self.ready, &mut self.waiting);
         }
         // A fixup that was found later belongs to a source, so it must be applied before the
@@ -216,20 +200,17 @@ impl Follower<'_> {
         let cache = self.frames.lane(holder, self.lane);
         if let Some(at) = cache.balanced_at.get() {
             part.fulfil(self.out, |out| balanced.read(at + part.text.start - text.start, out));
-        } else if let Some(phrases) = cache.phrases.get() {
+        } else if let Some(phrases) = cache.phrases_up_to(part.text.end) {
             self.pass_phrases(part, holder, phrases).map_err(self.frames.locate(holder))?;
         } else {
             if part.text.len() >= LIKELY_WITH_LITERALS && cache.literals.get().is_none() {
-                self.needs.insert(Need::Literals(holder));
+                self.needs.literals.insert(holder);
             }
-            self.wait_for(part, Need::Phrases(holder));
+            let text_len = self.needs.phrases.entry(holder).or_default();
+            *text_len = (*text_len).max(part.text.end - text.start);
+            self.waiting.push(part);
         }
         Ok(())
-    }
-
-    fn wait_for(&mut self, pending: PendingRead, need: Need) {
-        self.waiting.push(pending);
-        self.needs.insert(need);
     }
 
     /// Cuts `pending`, which lies in the frame `holder`, at the borders of that frame's `phrases`,
@@ -241,7 +222,7 @@ impl Follower<'_> {
         phrases: &PhraseTable,
     ) -> Result<()> {
         let literals = self.frames.lane(holder, self.lane).literals.get();
-        let fill_gaps = literals.is_none_or(|literals| literals.len() == phrases.literal_len());
+        let fill_gaps = literals.is_none_or(|literals| phrases.fits_literals(literals.len()));
         ensure(fill_gaps, WRONG_LITERAL_COUNT)?;
         for phrase in phrases.ending_after(pending.text.start) {
             let gap = pending.take_until(phrase.start);
@@ -251,7 +232,10 @@ impl Follower<'_> {
                     let first = phrase.literal_at(gap.text.start);
                     out.copy_from_slice(&literals[first..first + out.len()]);
                 }),
-                None => self.wait_for(gap, Need::Literals(holder)),
+                None => {
+                    self.needs.literals.insert(holder);
+                    self.waiting.push(gap);
+                }
             }
             let copy = pending.take_until(phrase.end());
             if copy.text.is_empty() {
@@ -278,23 +262,11 @@ impl Follower<'_> {
         match find_anchor(self.frames, self.chain, number, self.lane, back)? {
             AnchorPlace::At(position) => Ok(Some(position)),
             AnchorPlace::Undecoded { holder, is_last } => {
-                // A record that ends in that frame has its text there, so the frame's phrases will
-                // be wanted next. Decoding them gives the anchors too, from the same read.
-                let wants_phrases = !is_last && !self.has_phrases(holder);
-                self.needs.insert(if wants_phrases {
-                    Need::Phrases(holder)
-                } else {
-                    Need::Anchors(holder)
-                });
+                // Unless the record may go on in later frames, the source lies in that frame.
+                *self.needs.anchors.entry(holder).or_default() |= !is_last;
                 Ok(None)
             }
         }
-    }
-
-    /// Whether the phrases of the frame `number` need no decoding any more.
-    fn has_phrases(&self, number: usize) -> bool {
-        let cache = self.frames.lane(number, self.lane);
-        cache.phrases.get().is_some() || cache.balanced_at.get().is_some()
     }
 
     /// Replaces the read `copy`, which lies within a phrase that starts at `start`, with a read of
@@ -325,37 +297,5 @@ impl Follower<'_> {
                 self.ready.push(PendingRead { text: source..source + len, ..copy });
             }
         }
-    }
-
-    /// Decodes in parallel all that the waiting reads need, and gives idle workers guesses.
-    fn decode_needs(&mut self) -> Result<()> {
-        let (frames, lane) = (self.frames, self.lane);
-        let needs = std::mem::take(&mut self.needs);
-        let mut guesses = Vec::new();
-        if let Some(&Need::Phrases(latest)) = needs.last() {
-            frames.prepare_lineage(latest)?;
-            let idle = needs.len().next_multiple_of(frames.width()) - needs.len();
-            let last_needed = self.last_needed.replace(latest);
-            let is_stepping =
-                last_needed.is_some_and(|last| last.abs_diff(latest) <= frames.width());
-            let earlier_len = frames.catalog.frames[latest].text_before[lane];
-            let is_likely = |&number: &usize| {
-                let text_len = frames.catalog.frames[number].sizes.lanes[lane].text_len;
-                is_stepping || text_len >= earlier_len / LIKELY_SHARE
-            };
-            let is_open = |&number: &usize| {
-                !self.has_phrases(number) && !needs.contains(&Need::Phrases(number))
-            };
-            let candidates = frames.catalog.lineage_of(latest).filter(is_open);
-            guesses
-                .extend(candidates.take(idle.min(MAX_GUESSES)).filter(is_likely).map(Need::Guess));
-        }
-        let decode = |need| match need {
-            Need::Literals(number) => frames.keep_literals(number, lane),
-            Need::Anchors(number) => frames.keep_anchors(number),
-            Need::Phrases(number) => frames.keep_phrases(number, lane),
-            Need::Guess(number) => frames.keep_phrases(number, lane).or(Ok(())),
-        };
-        frames.in_parallel(needs.into_iter().chain(guesses), decode, Ok)
     }
 }

@@ -54,10 +54,20 @@ pub fn gives_anchors(stream: u8) -> bool {
 #[derive(Default)]
 pub struct LaneCache {
     pub phrases: Lazy<PhraseTable>,
+    /// The phrases of only a beginning of the text, if one short read has needed no more.
+    pub first_phrases: Lazy<PhraseTable>,
     pub literals: Lazy<Store<u8>>,
     /// Where the frame's text starts in [`ChainCache::texts`]. It is set when the frame is
     /// balanced, and all reads of the frame go there from then on.
     pub balanced_at: OnceLock<usize>,
+}
+
+impl LaneCache {
+    /// The phrases, if those are kept that reach up to `end` in the text of the lineage.
+    pub fn phrases_up_to(&self, end: usize) -> Option<&PhraseTable> {
+        let first = || self.first_phrases.get().filter(|first| first.text_end() >= end);
+        self.phrases.get().or_else(first).map(Box::as_ref)
+    }
 }
 
 /// What is kept of one frame.

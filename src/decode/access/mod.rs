@@ -36,6 +36,7 @@
 //! | `walk`, `stops`, `lines` | Find the operations of a range, and make content from their text (step 2). |
 //! | `text` | Chooses between following and balancing. |
 //! | `follow`, `balance` | Get the text in those two ways. |
+//! | `wave` | Decodes in parallel what following needs next. |
 //! | `frames`, `lanes`, `phrases` | Decode each part of a frame when it is first wanted, and keep it. |
 //! | `sources`, `anchors` | Leave a source open that depends on an earlier frame, and find it when it is read. |
 //! | `stored` | Hands a search the balanced store itself. |
@@ -60,6 +61,7 @@ mod stops;
 mod stored;
 mod text;
 mod walk;
+mod wave;
 
 pub use allowance::WorkMeter;
 pub use catalog::Entry;

@@ -14,7 +14,7 @@ use crate::support::error::{Result, ensure};
 use crate::support::memory::{Memory, Store};
 use crate::text::phrase::{Phrase, Source};
 use crate::text::substitution::{self, Substitution, suit, take_before};
-use crate::tokens::TokenList;
+use crate::tokens::{Token, TokenList};
 
 /// The bit that marks the source of a [`PackedPhrase`] as open. No packed source has it.
 const OPEN: usize = 1 << (usize::BITS - 1);
@@ -64,6 +64,8 @@ pub struct PhraseTable {
     substitutions: Store<Substitution>,
     /// Where the frame starts in the text of its lineage.
     pub text_start: usize,
+    /// Whether the table reaches to the end of the frame.
+    pub is_whole: bool,
 }
 
 impl PhraseTable {
@@ -114,12 +116,40 @@ impl PhraseTable {
         let pages = pages_of(&all, &text, page_bits, memory)?;
         let mut substitutions = memory.store();
         substitutions.extend(&list.substitutions)?;
-        Ok(Self { all, open_sources, pages, page_bits, substitutions, text_start: text.start })
+        Ok(Self {
+            all,
+            open_sources,
+            pages,
+            page_bits,
+            substitutions,
+            text_start: text.start,
+            is_whole: true,
+        })
     }
 
-    /// The number of literals that fill the gaps.
-    pub fn literal_len(&self) -> usize {
-        self.all[self.all.len() - 1].literals_before as usize
+    /// Does what [`PhraseTable::new`] does for a `list` of only the frame's first tokens. The table
+    /// ends with the last of those.
+    pub fn of_first(
+        list: &TokenList,
+        anchors: &[usize],
+        text: Range<usize>,
+        memory: &Memory,
+    ) -> Result<Self> {
+        let add = |len: u64, token: &Token| len.saturating_add(token.gap).saturating_add(token.len);
+        let len = list.tokens.iter().fold(0, add).min(text.len() as u64) as usize;
+        let table = Self::new(list, anchors, text.start..text.start + len, memory)?;
+        Ok(Self { is_whole: false, ..table })
+    }
+
+    /// Where the table ends in the text of the lineage.
+    pub fn text_end(&self) -> usize {
+        self.all[self.all.len() - 1].start
+    }
+
+    /// Whether `len` literals are the right number for the gaps of the frame.
+    pub fn fits_literals(&self, len: usize) -> bool {
+        let gaps_len = self.all[self.all.len() - 1].literals_before as usize;
+        if self.is_whole { len == gaps_len } else { len >= gaps_len }
     }
 
     /// The source of `phrase`, which is one of this table's. It is `None` if it is open and `anchor`
@@ -208,7 +238,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::tokens::{Token, TokenKind, to_phrases, to_tokens};
+    use crate::tokens::{TokenKind, to_phrases, to_tokens};
 
     const TEXT_END: usize = 120_000;
 

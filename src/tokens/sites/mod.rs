@@ -77,32 +77,36 @@ pub struct SiteStyle {
 
 pub fn encode(list: &TokenList, frame: FrameFacts, style: SiteStyle) -> Result<Vec<u8>> {
     let mut encoder = RangeEncoder::new();
-    code(&mut encoder, &mut list.clone(), frame, style)?;
+    code(&mut encoder, &mut list.clone(), frame, style, usize::MAX)?;
     Ok(encoder.finish())
 }
 
 /// Any bytes decode to some tokens, and to no more substitutions than the frame states. They are
 /// checked when they become phrases.
+///
+/// Decoding stops with the token that reaches `text_len` bytes into the frame's text, if any does.
 pub fn decode(
     payload: &[u8],
     token_count: usize,
     substitution_count: usize,
     frame: FrameFacts,
+    text_len: usize,
 ) -> Result<TokenList> {
     let tokens = vec![Token::default(); token_count];
     let mut list =
         TokenList { tokens, substitutions: vec![Substitution::new(0, 0); substitution_count] };
-    code(&mut RangeDecoder::new(payload), &mut list, frame, SiteStyle::default())?;
+    code(&mut RangeDecoder::new(payload), &mut list, frame, SiteStyle::default(), text_len)?;
     Ok(list)
 }
 
 /// Encodes `list` or decodes into it, as `coder` does. A decoder ignores `style`, and reads it from
-/// the stream.
+/// the stream. The list is cut behind the token with which it covers `text_len` bytes.
 fn code<C: Coder>(
     coder: &mut C,
     list: &mut TokenList,
     frame: FrameFacts,
     style: SiteStyle,
+    text_len: usize,
 ) -> Result<()> {
     let TokenList { tokens, substitutions } = list;
     let is_strong = coder.plain_bits(1, style.is_strong.into()) == 1;
@@ -122,11 +126,11 @@ fn code<C: Coder>(
     let unused_substitutions = if is_strong {
         let fields = FieldCoder::new(coder, &mut counters);
         SiteWalk::<C, CONTEXTS, true>::new(fields, variants, &anchors, end, substitutions)
-            .code_all(tokens)
+            .code_until(tokens, text_len)
     } else {
         let fields = FieldCoder::new(coder, &mut counters);
         SiteWalk::<C, 1, false>::new(fields, variants, &anchors, end, substitutions)
-            .code_all(tokens)
+            .code_until(tokens, text_len)
     };
     substitutions.truncate(substitutions.len() - unused_substitutions);
     Ok(())

@@ -75,9 +75,15 @@ impl<'a, C: Coder, const N: usize, const STRONG: bool> SiteWalk<'a, C, N, STRONG
         }
     }
 
-    /// Codes all `tokens`, and returns how many substitutions are left over.
-    pub fn code_all(mut self, tokens: &mut [Token]) -> usize {
-        tokens.iter_mut().for_each(|token| self.code_token(token));
+    /// Codes `tokens` until they cover `text_len` bytes, and drops the others. Returns how many
+    /// substitutions are left over.
+    pub fn code_until(mut self, tokens: &mut Vec<Token>, text_len: usize) -> usize {
+        let mut count = 0;
+        while count < tokens.len() && self.position < text_len {
+            self.code_token(&mut tokens[count]);
+            count += 1;
+        }
+        tokens.truncate(count);
         self.substitutions.len()
     }
 

@@ -175,3 +175,21 @@ fn every_change_leaves_each_segment_a_directory() {
         assert_eq!(fetch(&archive, "g1").unwrap().0, genome(1)[1000..1100], "{change}");
     }
 }
+
+#[test]
+fn a_first_read_that_decodes_frames_in_part_is_right_and_so_are_later_ones() {
+    let genomes = data::genomes(36, 6000, 1);
+    let frames: Vec<_> = data::records(&genomes).chunks(12).map(<[_]>::concat).collect();
+    let bytes = archive_of(&frames, &Options::new());
+    for first in 0..genomes.len() {
+        let options = Options::new().threads(1 + first % 2);
+        let archive = Archive::from_reader(Cursor::new(bytes.clone()), "a.sssz", &options).unwrap();
+        for number in [first, first * 7 % genomes.len()] {
+            let record = archive.record(format!("g{number}").as_bytes(), None).unwrap();
+            let start = data::random(number, first as u64) % 3000;
+            let wanted = start..start + 1 + 80 * first;
+            let bases = archive.fetch(&record, wanted.start as u64..wanted.end as u64).unwrap();
+            assert!(bases == genomes[number][wanted], "{number} after {first}");
+        }
+    }
+}
