@@ -14,6 +14,8 @@ mod fixtures;
 mod foreign;
 mod histories;
 mod locate;
+#[cfg(feature = "cli")]
+mod manual;
 #[cfg(all(feature = "mount", target_os = "linux"))]
 mod mount;
 mod reading;
