@@ -120,7 +120,8 @@ fn damage_fails_only_the_reads_that_depend_on_it() {
             assert!(outcome.is_ok() && bytes == page, "at {start}");
         }
     }
-    assert_eq!(place.listing(), "a");
+    // The damage lies in the bases. The layout shows an index, which then cannot be made.
+    assert_eq!(place.listing(), "a a.fai");
     assert_eq!(fs::read(place.path("mnt/a.fai")).unwrap_err().raw_os_error(), Some(libc::EIO));
 }
 
