@@ -42,13 +42,13 @@ pub struct Aligner {
 
 impl Aligner {
     /// The fewest differences, up to `most`, with which `sets` fit a start of `text`.
-    pub fn to_start(&mut self, sets: &[LetterSet], text: &[u8], most: usize) -> Option<usize> {
+    pub fn align_start(&mut self, sets: &[LetterSet], text: &[u8], most: usize) -> Option<usize> {
         let fits = |row: usize, column: usize| sets[row].has(text[column]);
         self.run(anchored(sets, text, most), fits, |_, found| ControlFlow::Break(found))
     }
 
     /// The same for an end of `text`.
-    pub fn to_end(&mut self, sets: &[LetterSet], text: &[u8], most: usize) -> Option<usize> {
+    pub fn align_end(&mut self, sets: &[LetterSet], text: &[u8], most: usize) -> Option<usize> {
         self.run(anchored(sets, text, most), backwards(sets, text), |_, found| {
             ControlFlow::Break(found)
         })

@@ -161,9 +161,11 @@ fn probe_fits(
     if pattern.has_indels && most > 0 {
         let sets_before = &pattern.sets[seed.probe.start..seed.letters.start];
         let sets_after = &pattern.sets[seed.letters.end..seed.probe.end];
-        let Some(spent) = aligner.to_end(sets_before, &letters[..at], most) else { return false };
+        let Some(spent) = aligner.align_end(sets_before, &letters[..at], most) else {
+            return false;
+        };
         let letters_after = &letters[at + seed.letters.len()..];
-        return aligner.to_start(sets_after, letters_after, most - spent).is_some();
+        return aligner.align_start(sets_after, letters_after, most - spent).is_some();
     }
     let start = at.checked_sub(seed.letters.start - seed.probe.start);
     let probed = start.and_then(|start| letters.get(start..start + seed.probe.len()));

@@ -41,10 +41,10 @@ proptest! {
         let aligner = &mut Aligner::default();
         let from_start: Vec<_> = (0..=text.len()).map(|at| distances(&sets, &text[at..])).collect();
         let allowed = |least: Option<usize>| least.filter(|&least| least <= most);
-        let to_start = from_start[0].iter().copied().min();
-        prop_assert_eq!(aligner.to_start(&sets, &text, most), allowed(to_start));
-        let to_end = from_start.iter().map(|row| row[row.len() - 1]).min();
-        prop_assert_eq!(aligner.to_end(&sets, &text, most), allowed(to_end));
+        let align_start = from_start[0].iter().copied().min();
+        prop_assert_eq!(aligner.align_start(&sets, &text, most), allowed(align_start));
+        let align_end = from_start.iter().map(|row| row[row.len() - 1]).min();
+        prop_assert_eq!(aligner.align_end(&sets, &text, most), allowed(align_end));
 
         let most = most.min(sets.len() - 1);
         let best_at = |end: usize| {
