@@ -18,7 +18,8 @@ fn the_library_keeps_its_search() -> ssszip::Result<()> {
     assert_eq!(search.queries(), queries);
     assert_eq!(search.queries()[1].name(), b"q");
 
-    let mut hits: Vec<(Entry, Record, usize, bool, Range<u64>, u32, Vec<u8>)> = Vec::new();
+    type Fields = (Entry, Record, usize, bool, Range<u64>, u32, Vec<u8>);
+    let mut hits: Vec<Fields> = Vec::new();
     archive.locate(&search, Some(archive.entries()), |hit: &Hit| {
         let Hit { file, record, query, is_reverse, bases, differences, .. } = hit.clone();
         hits.push((
