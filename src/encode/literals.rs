@@ -1,6 +1,6 @@
 //! Codes the literals of one lane of a frame.
 
-use super::plan::trial_price;
+use super::planner::trial_price;
 use crate::backend::{Blob, Codec, Machine, Resources, Stride, write_blob};
 use crate::container::LaneStream;
 use crate::matching::BIT;

@@ -4,7 +4,7 @@
 //! |---|---|---|
 //! | cut the content into chunks | `intake` | on the caller's thread |
 //! | read and split a chunk | `lanes` | as a job for each chunk |
-//! | find, plan and parse | `lanes`, `plan`, `approach`, `density` | as a job for each batch, parallel within |
+//! | find, plan and parse | `lanes`, `planner`, `approach`, `density` | as a job for each batch, parallel within |
 //! | gather chunks into frames | `frames` | at the end of that job |
 //! | code a frame | `pack`, `literals` | as a job for each frame |
 //! | write it | `segment` | on the caller's thread |
@@ -27,6 +27,7 @@ mod phrases;
 mod plain;
 mod plain_prices;
 mod plan;
+mod planner;
 mod segment;
 mod variant_rule;
 

@@ -10,7 +10,7 @@ use super::index::encode_index;
 use super::lanes::MatchSettings;
 use super::levels::Level;
 use super::pack::{Draft, LaneDraft};
-use super::plan::effort;
+use super::planner::effort;
 use crate::backend::Resources;
 use crate::container::{
     BaseFileId, Checksum, End, FramePosition, IndexEntry, Opening, Protection, SegmentWriter,
