@@ -34,7 +34,8 @@ fn compressed(content: &[u8], format: Format) -> Archive {
 
 /// The letters of all records.
 fn letters_of(archive: &Archive) -> Result<Vec<(Vec<u8>, Vec<u8>)>> {
-    let with_letters = |record: ssszip::Record| Ok((archive.fetch(&record, 0..record.len)?, record.name));
+    let with_letters =
+        |record: ssszip::Record| Ok((archive.fetch(&record, 0..record.len)?, record.name));
     archive.iter_records()?.map(with_letters).collect()
 }
 

@@ -43,7 +43,11 @@ pub fn search_of(
 }
 
 impl Hits {
-    pub fn start(archive: Arc<Archive>, search: Search, names: Option<Vec<PathBuf>>) -> PyResult<Self> {
+    pub fn start(
+        archive: Arc<Archive>,
+        search: Search,
+        names: Option<Vec<PathBuf>>,
+    ) -> PyResult<Self> {
         let (sender, receiver) = sync_channel(1);
         std::thread::Builder::new().spawn(move || {
             let outcome = send_hits(&archive, &search, names, &sender);
