@@ -105,7 +105,9 @@ impl<W: Write> SegmentWriter<W> {
         if let Some(index) = index {
             self.block(kind::INDEX, index)?;
         }
-        if let Some(directory) = self.directory.payload(self.seed.previous) {
+        if self.directory.is_of_use(end.content_len)
+            && let Some(directory) = self.directory.payload(self.seed.previous)
+        {
             self.block(kind::DIRECTORY, &directory)?;
         }
         self.block(kind::END, &end.encode(Some(self.position.body_len as u64)))?;

@@ -37,6 +37,7 @@ pub struct DirectoryWriter {
     entries: Vec<u8>,
     /// The length of the blocks of the frames so far.
     frames_len: usize,
+    frame_count: usize,
     /// Whether the entries have grown too long, so that the segment gets no directory.
     has_given_up: bool,
 }
@@ -45,6 +46,7 @@ impl DirectoryWriter {
     /// Takes in the next frame, as it is stored.
     pub fn add(&mut self, frame: &[u8]) -> Result<()> {
         self.frames_len += sealed_len(frame.len());
+        self.frame_count += 1;
         if !self.has_given_up {
             self.entries.extend(entry_of(frame)?);
         }
@@ -61,6 +63,12 @@ impl DirectoryWriter {
         (is_affordable && self.frames_len >= MIN_FRAMES_LEN).then(|| {
             [&[VERSION], &self.entries[..], &trailer(previous, self.payload_len())].concat()
         })
+    }
+
+    /// Whether a directory can save a reader anything. A lone frame that has not shrunk its content
+    /// of `content_len` bytes is one stored stream, and such content should hardly grow.
+    pub fn is_of_use(&self, content_len: u64) -> bool {
+        self.frame_count > 1 || (self.frames_len as u64) < content_len
     }
 
     fn payload_len(&self) -> usize {
