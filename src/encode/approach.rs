@@ -67,8 +67,11 @@ pub fn choose(
 ) -> Result<Approach> {
     // Each size in the window counts for a weight, in percent. A whole sort block teaches the sorter
     // far more than a window does, so the more phrases a plan makes, the more a window flatters it.
-    let phrases_weight = if present == Some(Approach::Phrases) { 98 } else { 106 };
-    let many_weight = phrases_weight + 9;
+    let (phrases_weight, many_weight) = match present {
+        _ if is_all_text(view) => (100, 100),
+        Some(Approach::Phrases) => (98, 107),
+        _ => (106, 115),
+    };
     // Relatives on the other strand are found only as bases, and the window does not show them.
     let bases_weight = if matches!(present, Some(Approach::Bases) | None) { 95 } else { 103 };
     let mut candidates = vec![
@@ -87,11 +90,16 @@ pub fn choose(
     Ok(scores.into_iter().min_by_key(|&(score, _)| score).expect("there are candidates").1)
 }
 
+/// Whether the chunk is a short first one, and so most likely all of its text. It is tried whole.
+fn is_all_text(view: ChunkView) -> bool {
+    view.end() <= 4 * WINDOW_LEN
+}
+
 /// The middle of the chunk, behind what it copies from before it.
 fn window_with_sources(view: ChunkView, cover: &Cover) -> Vec<u8> {
     /// A copy that breaks may go on, so this much around each source goes with it.
     const MARGIN: usize = 64;
-    let len = WINDOW_LEN.min(view.own.len());
+    let len = if is_all_text(view) { view.own.len() } else { WINDOW_LEN.min(view.own.len()) };
     let start = view.start + (view.own.len() - len) / 2;
     let window = start..start + len;
     let mut sample = Vec::new();
