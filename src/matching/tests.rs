@@ -210,7 +210,8 @@ fn a_source_that_changes_every_few_kilobytes_is_followed_on_either_strand() {
         let text = [original.clone(), (1..=40).flat_map(piece).collect()].concat();
         let phrases = phrases_from(original.len(), &text, LONG_CHUNKS);
         assert!(phrases.len() <= 40, "{} at {piece_len}", phrases.len());
-        assert_eq!(phrases.iter().map(|phrase| phrase.len).sum::<usize>(), 40 * piece_len);
+        let within = |phrase: &Phrase| phrase.end() - phrase.start.max(original.len());
+        assert_eq!(phrases.iter().map(within).sum::<usize>(), 40 * piece_len);
     }
 }
 
