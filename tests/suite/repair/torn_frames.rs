@@ -262,14 +262,14 @@ fn program(pieces: usize) -> Vec<u8> {
         let target = 4096 * (random(piece, 1) % 8) as i32;
         let distance = target - code.len() as i32;
         code.extend([&[0, 0xe8][..], &distance.to_le_bytes()].concat());
-        code.extend(random_bytes(100, 128, (random(piece, 2) % 50) as u64));
+        code.extend(random_bytes(1000, 128, (random(piece, 2) % 10) as u64));
     }
     code
 }
 
 #[test]
 fn machine_code_comes_back_up_to_the_damage() {
-    let sample = Sample::of(program(8000));
+    let sample = Sample::of(program(4000));
     sample.assert_leaves(97, 40);
     sample.assert_never_wrong();
 }
