@@ -43,7 +43,9 @@ pub struct Level {
     pub index_gaps: bool,
     /// How many recent sources the parser tries after each phrase.
     pub recent_sources: usize,
-    /// Whether every break of a copy is sampled and searched.
+    /// A shorter gap between two long copies is taken for a mutation, and is not sampled.
+    min_sampled_gap: usize,
+    /// Whether both indexes are asked at every break of a copy.
     pub is_thorough: bool,
     /// Whether variants are counted even where that gains only a percent or two.
     pub counts_variants_freely: bool,
@@ -67,6 +69,7 @@ const BALANCED: Level = Level {
     first_doubled: 2,
     index_gaps: true,
     recent_sources: 2,
+    min_sampled_gap: 0,
     is_thorough: false,
     counts_variants_freely: false,
     sort_block_len: 32 * MIB,
@@ -78,6 +81,7 @@ const FAST: Level = Level {
     tau: 512,
     byte_tau: 512,
     upper_spacing: 16,
+    min_sampled_gap: 32,
     thinning: 2,
     first_doubled: u32::MAX,
     sort_block_len: 16 * MIB,
@@ -101,7 +105,7 @@ const LEVELS: [Level; 9] = [
     Level { number: 2, recent_sources: 1, zstd_level: 3, ..FAST },
     Level { number: 3, zstd_level: 7, ..FAST },
     Level { number: 4, sorts: true, upper_spacing: 4, first_doubled: 5, ..FAST },
-    Level { number: 5, byte_tau: 256, thinning: 2, sort_block_len: 24 * MIB, ..BALANCED },
+    Level { number: 5, byte_tau: 256, min_sampled_gap: 32, thinning: 2, sort_block_len: 24 * MIB, ..BALANCED },
     BALANCED,
     Level { number: 7, tau: 128, zstd_level: 15, ..THOROUGH },
     Level { number: 8, tau: 256, zstd_level: 17, ..STRONG },
@@ -147,8 +151,6 @@ impl Level {
         /// Proteins, and the notes on one gene, are shorter than the usual τ.
         const SHORT_TAU_SHARE: usize = 4;
         const MIN_SHORT_TAU: usize = 32;
-        /// A shorter gap between two long copies is a mutation, as a rule.
-        const MIN_SAMPLED_GAP: usize = 32;
         let short_tau = (self.tau / SHORT_TAU_SHARE).max(MIN_SHORT_TAU.min(self.tau));
         let (tau, strands) = match lane {
             Lane::Bases => (self.tau, Strands::Both),
@@ -161,7 +163,7 @@ impl Level {
             first_rank: (tau * self.upper_spacing / POST_SPACING).max(1).ilog2(),
             thinning: self.thinning,
             first_doubled: self.first_doubled,
-            min_sampled_gap: if self.is_thorough { 0 } else { MIN_SAMPLED_GAP },
+            min_sampled_gap: self.min_sampled_gap,
         }
     }
 }
