@@ -75,12 +75,10 @@ const BALANCED: Level = Level {
     sort_block_len: 32 * MIB,
     zstd_level: 9,
 };
-/// A larger τ than this saves no time: it leaves longer gaps, which are slower than samples.
+/// With a gap index, a larger τ of bases saves no time: it leaves longer gaps, which are slower.
 const FAST: Level = Level {
     sorts: false,
-    tau: 512,
     byte_tau: 512,
-    upper_spacing: 16,
     min_sampled_gap: 32,
     thinning: 2,
     first_doubled: u32::MAX,
@@ -101,10 +99,10 @@ const STRONG: Level = Level { effort: Effort::Strong, ..THOROUGH };
 
 #[rustfmt::skip]
 const LEVELS: [Level; 9] = [
-    Level { number: 1, effort: Effort::Fast, index_gaps: false, recent_sources: 1, upper_spacing: 8, sort_block_len: 4 * MIB, zstd_level: 3, ..FAST },
+    Level { number: 1, effort: Effort::Fast, index_gaps: false, recent_sources: 1, tau: 512, upper_spacing: 8, sort_block_len: 4 * MIB, zstd_level: 3, ..FAST },
     Level { number: 2, recent_sources: 1, zstd_level: 3, ..FAST },
     Level { number: 3, zstd_level: 7, ..FAST },
-    Level { number: 4, sorts: true, upper_spacing: 4, first_doubled: 5, ..FAST },
+    Level { number: 4, sorts: true, first_doubled: 5, ..FAST },
     Level { number: 5, byte_tau: 256, min_sampled_gap: 32, thinning: 2, sort_block_len: 24 * MIB, ..BALANCED },
     BALANCED,
     Level { number: 7, tau: 128, zstd_level: 15, ..THOROUGH },
