@@ -101,9 +101,11 @@ impl ChunkSplitter<'_> {
         let before = self.out.lens();
         let stops_at =
             |rest: &[u8]| self.annotations.iter().any(|(annotation, _)| (annotation.starts)(rest));
-        let is_claimed =
-            |line: &[u8]| table::NameLine::of(line).is_some() || table::is_owned_line(line);
-        let done = fasta::split_lines(window, offset, format, &stops_at, is_claimed, self.out);
+        let others = fasta::OtherFormats {
+            claim: |line| table::NameLine::of(line).is_some() || table::is_owned_line(line),
+            opening_within: flat::opening_within,
+        };
+        let done = fasta::split_lines(window, offset, format, &stops_at, others, self.out);
         let is_prelude = done.len < window.len() && done.len <= MAX_PRELUDE;
         let is_fasta = matches!(format, Format::Fasta | Format::Protein)
             || done.sequence_len * MIN_SEQUENCE_SHARE >= done.len;

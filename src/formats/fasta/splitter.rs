@@ -33,15 +33,24 @@ pub struct LinesDone {
     pub sequence_len: usize,
 }
 
+/// What the other formats say of a line.
+#[derive(Clone, Copy)]
+pub struct OtherFormats {
+    /// Whether the line is theirs.
+    pub claim: fn(line: &[u8]) -> bool,
+    /// Where one of their records opens within the line.
+    pub opening_within: fn(line: &[u8]) -> Option<usize>,
+}
+
 /// Splits `window`, which starts `offset` bytes into its segment's content. It stops before a line,
-/// but not the first, if `stops_at` holds for the content from there on. A line that `is_claimed`
-/// by another format is never taken for sequence.
+/// but not the first, if `stops_at` holds for the content from there on. What belongs to
+/// `other_formats` is never taken for sequence.
 pub fn split_lines(
     window: &[u8],
     offset: usize,
     format: Format,
     stops_at: &dyn Fn(&[u8]) -> bool,
-    is_claimed: fn(&[u8]) -> bool,
+    other_formats: OtherFormats,
     out: &mut Split,
 ) -> LinesDone {
     debug_assert!(window.len() <= MAX_OP_CONTENT);
@@ -49,7 +58,7 @@ pub fn split_lines(
         window,
         offset,
         stops_at,
-        is_claimed,
+        other_formats,
         at: 0,
         out,
         marks: LetterMarks::default(),
@@ -69,7 +78,7 @@ struct Splitter<'a> {
     window: &'a [u8],
     offset: usize,
     stops_at: &'a dyn Fn(&[u8]) -> bool,
-    is_claimed: fn(&[u8]) -> bool,
+    other_formats: OtherFormats,
     at: usize,
     out: &'a mut Split,
     marks: LetterMarks,
@@ -109,11 +118,10 @@ impl<'a> Splitter<'a> {
             if self.at > 0 && self.stops_before(rest, word.len()) {
                 break;
             }
-            if let Some(lane) = self.lane_of(word)
-                && !self.is_of_other_format(rest, word.len())
-            {
+            let own_len = self.len_before_other_format(rest, word.len());
+            if let Some(lane) = self.lane_of(&word[..own_len]) {
                 let start = self.at;
-                self.sequence(lane, word.len());
+                self.sequence(lane, own_len, own_len < word.len());
                 self.sequence_len += if self.in_record { self.at - start } else { 0 };
             } else {
                 let len = memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len());
@@ -130,23 +138,32 @@ impl<'a> Splitter<'a> {
         matches!(rest.get(len), Some(b' ' | b'\t')) && !is_header(rest) && (self.stops_at)(rest)
     }
 
-    /// Whether `rest`, whose first word has `len` bytes, starts a line that only looks like sequence.
-    /// The records depend on such lines, also where the user has turned their own split off.
+    /// How many of the `len` bytes of the first word of `rest` come before a line of another format,
+    /// which may look like sequence. The records depend on such lines, also where the user has
+    /// turned their own split off.
     #[inline]
-    fn is_of_other_format(&self, rest: &[u8], len: usize) -> bool {
-        let before = &self.window[..self.window.len() - rest.len()];
-        if !matches!(rest.get(len), Some(b' ' | b'\t')) || matches!(before, [.., b' ' | b'\t']) {
-            return false;
+    fn len_before_other_format(&self, rest: &[u8], len: usize) -> usize {
+        /// No keyword that opens a record is longer.
+        const MAX_KEYWORD_LEN: usize = 8;
+        if !matches!(rest.get(len), Some(b' ' | b'\t')) {
+            return len;
         }
-        let sample = &rest[..rest.len().min(SAMPLE_LEN)];
-        let line = &sample[..memchr::memchr2(b'\n', b'\r', sample).unwrap_or(sample.len())];
-        (self.is_claimed)(line)
+        let line_from = |start: usize| {
+            let sample = &rest[start..rest.len().min(start + SAMPLE_LEN)];
+            &sample[..memchr::memchr2(b'\n', b'\r', sample).unwrap_or(sample.len())]
+        };
+        let before = &self.window[..self.window.len() - rest.len()];
+        if !matches!(before, [.., b' ' | b'\t']) && (self.other_formats.claim)(line_from(0)) {
+            return 0;
+        }
+        let late = len.saturating_sub(MAX_KEYWORD_LEN);
+        (self.other_formats.opening_within)(line_from(late)).map_or(len, |at| len.min(late + at))
     }
 
     /// Whether an operation must end before `rest`, whose first word has `len` bytes.
     #[inline]
     fn ends_op(&self, rest: &[u8], len: usize) -> bool {
-        self.stops_before(rest, len) || self.is_of_other_format(rest, len)
+        self.stops_before(rest, len) || self.len_before_other_format(rest, len) < len
     }
 
     /// The lane for a line that starts with `word`, if it is sequence.
@@ -166,13 +183,15 @@ impl<'a> Splitter<'a> {
         }
     }
 
-    /// Takes the line at hand, whose length is `width`, and the lines that go with it.
-    fn sequence(&mut self, lane: Lane, width: usize) {
+    /// Takes the line at hand, whose length is `width`, and the lines that go with it. None do if
+    /// something else `is_glued` to it.
+    fn sequence(&mut self, lane: Lane, width: usize, is_glued: bool) {
         self.end_verbatim();
         self.lane = Some(lane);
         self.break_marks.clear();
         let start = self.out.texts[lane].len();
         let (width, op_end) = self.reach_of_op(width);
+        let op_end = if is_glued { self.at } else { op_end };
         let ending = self.take_sequence_line(lane, width);
         let mut group = LineGroup {
             lane,

@@ -59,6 +59,15 @@ pub fn opening_syntax(line: &[u8]) -> Option<Syntax> {
     (line.starts_with(ID) && line.contains(&b';')).then_some(Syntax::Embl)
 }
 
+/// Where a record opens within `line`, as it does if `cat` has put it behind a file that lacks its
+/// last line end.
+pub fn opening_within(line: &[u8]) -> Option<usize> {
+    // Each keyword ends in a blank, and most lines of sequence have none.
+    memchr::memchr(b' ', line)?;
+    let places = [LOCUS, ID].into_iter().filter_map(|keyword| memchr::memmem::find(line, keyword));
+    places.filter(|&at| opening_syntax(&line[at..]).is_some()).min()
+}
+
 /// Whether the sequence follows `line`.
 pub fn announces_sequence(line: &[u8], syntax: Syntax) -> bool {
     line.starts_with(if syntax == Syntax::Embl { b"SQ " } else { b"ORIGIN" })

@@ -8,7 +8,7 @@ use crate::formats::file_format::{LineRole, Name, NameKind, RecordPart};
 use crate::formats::line::BYTE_ORDER_MARK;
 use crate::formats::ops::Lines;
 use crate::formats::table::{NameLine, is_owned_line};
-use crate::formats::{fasta, fastq};
+use crate::formats::{fasta, fastq, flat};
 
 /// Behind more text than this, a line with `>` is more likely a quote than the file's first header.
 const MAX_PREAMBLE: u64 = 16 << 10;
@@ -16,6 +16,8 @@ const MAX_PREAMBLE: u64 = 16 << 10;
 const MAX_SEARCHED_TEXT: u64 = 4 << 20;
 /// A line is judged by this many bytes, which is also the longest name.
 const MAX_LINE_HEAD: usize = 64 << 10;
+/// The line that opens a record shows that within so many bytes.
+const OPENING_LEN: usize = 256;
 /// Within a record, reading can start about this often.
 const BOOKMARK_SPACING: u64 = 16 << 10;
 /// Outside a sequence, fewer letters than this may be a keyword.
@@ -51,6 +53,8 @@ pub struct RecordScanner {
     line_head: Vec<u8>,
     /// Once the line at hand has been judged, whether it is sequence.
     line_is_sequence: Option<bool>,
+    /// Whether more of the line will follow the bytes that are being taken in.
+    is_line_cut: bool,
     /// Whether something that is no sequence has passed since the last base.
     is_interrupted: bool,
     /// Whether the open record follows a long preamble, and counts only if sequence comes next.
@@ -75,6 +79,7 @@ impl RecordScanner {
             position: start,
             line_head: Vec::new(),
             line_is_sequence: None,
+            is_line_cut: false,
             is_interrupted: true,
             is_on_trial: false,
             name_has_length: false,
@@ -94,15 +99,19 @@ impl RecordScanner {
             let has_begun = self.line_is_sequence.is_some() || !self.line_head.is_empty();
             let is_in_line = has_begun || !piece.is_empty();
             self.position += piece.len() as u64;
+            self.is_line_cut = end.is_none();
             match self.line_is_sequence {
                 Some(true) => self.add_letters(piece),
                 Some(false) => {}
                 None if end.is_some() && self.line_head.is_empty() => self.judge(piece),
-                None => {
-                    self.line_head.extend_from_slice(piece);
-                }
+                None => self.line_head.extend_from_slice(piece),
             }
-            if end.is_some() || self.line_head.len() >= MAX_LINE_HEAD {
+            while self.is_line_cut && self.line_head.len() >= MAX_LINE_HEAD {
+                let head = std::mem::take(&mut self.line_head);
+                self.judge(&head);
+            }
+            self.is_line_cut = false;
+            if end.is_some() {
                 self.judge_line_head();
             }
             let Some((&line_end, rest)) = rest.split_first() else { return };
@@ -324,7 +333,11 @@ impl RecordScanner {
     fn add_letters(&mut self, piece: &[u8]) {
         let Some(record) = &self.open else { return };
         let is_base = record.base_test();
-        let end = (record.syntax.get().rest_of_line)(piece).unwrap_or(piece.len());
+        let own_end = (record.syntax.get().rest_of_line)(piece);
+        let end = own_end.into_iter().chain(flat::opening_within(piece)).min();
+        // The last bytes wait for the rest of their line, since a record may open among them.
+        let undecided_len = if self.is_line_cut { OPENING_LEN } else { 0 };
+        let end = end.unwrap_or(piece.len().saturating_sub(undecided_len));
         let (letters, rest) = piece.split_at(end);
         let count = letters.iter().filter(|&&byte| is_base(byte)).count();
         self.add_bases(self.position - piece.len() as u64, count);

@@ -63,6 +63,28 @@ fn files_without_a_last_line_end_may_be_joined() {
 }
 
 #[test]
+fn a_flat_file_may_be_glued_to_the_last_bases() {
+    let embl =
+        "ID   TWO; SV 1; linear; DNA; STD; PRO; 4 BP.\nSQ   Sequence 4 BP;\n     ggat  4\n//\n";
+    for len in [3, 55, 60, 115, 611] {
+        let sequence = text_of(len, 2);
+        let body = wrapped(&sequence);
+        let content = format!(">p\n{0}{1}>q\n{0}{embl}", body.trim_end(), genbank("ONE", ""));
+        let records = [("p", &*sequence), ("ONE", OF_GENBANK), ("q", &sequence), ("TWO", "GGAT")];
+        assert_records(&content, &records);
+    }
+}
+
+#[test]
+fn what_is_glued_to_a_long_line_may_lie_across_two_reads() {
+    let sequence = text_of((96 << 10) - 6, 5);
+    let content = format!(">p\n{sequence}{}", genbank("ONE", ""));
+    assert_records(&content, &[("p", &sequence), ("ONE", OF_GENBANK)]);
+    let content = format!(">p\n{sequence}>second\nGGAT\n");
+    assert_records(&content, &[("p", &sequence), ("second", "GGAT")]);
+}
+
+#[test]
 fn formats_may_follow_each_other_in_any_order() {
     let sequence = text_of(180, 3);
     let fasta = format!(">p\n{}", wrapped(&sequence));
