@@ -42,6 +42,14 @@ pub fn without_ending(line: &[u8]) -> &[u8] {
     }
 }
 
+/// `line` without the byte order marks that it starts with.
+pub fn unmarked(mut line: &[u8]) -> &[u8] {
+    while let Some(rest) = line.strip_prefix(BYTE_ORDER_MARK) {
+        line = rest;
+    }
+    line
+}
+
 /// The lines of `text` that hold anything, without their endings. A NUL ends a line too, as it does
 /// behind a member of a tar file.
 pub fn nonempty_lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {

@@ -153,7 +153,9 @@ impl<'a> Splitter<'a> {
             &sample[..memchr::memchr2(b'\n', b'\r', sample).unwrap_or(sample.len())]
         };
         let before = &self.window[..self.window.len() - rest.len()];
-        if !matches!(before, [.., b' ' | b'\t']) && (self.other_formats.claim)(line_from(0)) {
+        let blanks = before.iter().rev().take_while(|byte| b" \t".contains(byte)).count();
+        let follows_word = blanks > 0 && before[..before.len() - blanks].last() > Some(&b' ');
+        if !follows_word && (self.other_formats.claim)(line_from(0)) {
             return 0;
         }
         let late = len.saturating_sub(MAX_KEYWORD_LEN);

@@ -2,7 +2,7 @@
 
 use super::records::{END, announces_sequence, opening_syntax};
 use crate::formats::fasta::is_header;
-use crate::formats::line::{BYTE_ORDER_MARK, first_line, lines_of};
+use crate::formats::line::{first_line, lines_of, unmarked};
 use crate::formats::notes::Punctuation;
 use crate::formats::ops::{Margin, NUMBERED_WIDTH, Numbering, Syntax};
 
@@ -11,7 +11,7 @@ const MARGIN: usize = Punctuation::FLAT_MARGIN;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum LineKind {
-    /// `LOCUS` or `ID`.
+    /// `LOCUS`, `ID` or a header of FASTA. Notes are not searched for records, so they end here.
     Opening,
     /// A line of any other topic, such as a reference or a comment.
     Topic,
@@ -38,6 +38,11 @@ pub fn margin_of(syntax: Syntax) -> Margin {
 #[inline]
 pub fn starts_record(content: &[u8]) -> bool {
     opened_syntax(content).is_some()
+}
+
+/// Whether `line` ends a record. `cat` may have glued the start of another file to it.
+pub fn ends_record(line: &[u8]) -> bool {
+    unmarked(line).starts_with(END)
 }
 
 #[inline]
@@ -107,14 +112,6 @@ pub fn classify(line: &[u8], syntax: Syntax) -> LineKind {
     }
 }
 
-/// Whether `line` ends one record and opens the next, as `cat` makes it of a file that lacks its
-/// last line end.
-pub fn is_glued_end(line: &[u8]) -> bool {
-    let next =
-        line.strip_prefix(END).map(|next| next.strip_prefix(BYTE_ORDER_MARK).unwrap_or(next));
-    next.is_some_and(|next| is_header(next) || starts_record(next))
-}
-
 fn is_numbered(line: &[u8], syntax: Syntax) -> bool {
     let mut letters = [0; NUMBERED_WIDTH];
     let read = Numbering::read_line(margin_of(syntax), line.trim_ascii_end(), &mut letters);
@@ -131,9 +128,9 @@ fn classify_by_keyword(line: &[u8], syntax: Syntax) -> LineKind {
             keyword.ends_with(b" ") && keyword.iter().all(|byte| matches!(byte, b' ' | b'A'..=b'Z'))
         }),
     };
-    if opening_syntax(line).is_some() {
+    if opening_syntax(unmarked(line)).is_some() || is_header(unmarked(line)) {
         LineKind::Opening
-    } else if line.trim_ascii_end() == END || is_glued_end(line) {
+    } else if ends_record(line) {
         LineKind::End
     } else if announces_sequence(line, syntax) {
         LineKind::Origin

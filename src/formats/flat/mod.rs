@@ -12,12 +12,14 @@ mod sequence;
 mod table;
 
 pub use cut::{NAMES_REACH, last_record_end, late_opening};
-pub use kinds::{ends_in_sequence, looks_flat, starts_record};
+pub use kinds::{ends_in_sequence, ends_record, looks_flat, starts_record};
 pub use records::opening_within;
 
 use super::fasta;
 use super::file_format::{Annotation, AnnotationSplitter, FileFormat, NameKind};
-use super::line::{SAMPLE_LEN, first_line, glances, lines_of, telling_lines, without_ending};
+use super::line::{
+    SAMPLE_LEN, first_line, glances, lines_of, telling_lines, unmarked, without_ending,
+};
 use super::notes::Sequence;
 use super::ops::{Split, Syntax};
 use crate::support::options::Format;
@@ -69,7 +71,9 @@ fn new_splitter() -> AnnotationSplitter {
 /// The syntax of `content`, if it starts amid the features or the sequence of a record.
 pub fn syntax_within_record(content: &[u8]) -> Option<Syntax> {
     let sample = &content[..content.len().min(SAMPLE_LEN)];
-    looks_flat(sample).filter(|_| kinds::starting_syntax(content).is_none())
+    let is_start = kinds::starting_syntax(content).is_some()
+        || fasta::is_header(unmarked(sample).trim_ascii_start());
+    looks_flat(sample).filter(|_| !is_start)
 }
 
 /// Splits the rest of a record, which `content` starts with. Returns its length.
@@ -107,7 +111,7 @@ fn names_len(content: &[u8], syntax: Syntax) -> usize {
     let mut len = end;
     let is_before_features = |line: &&[u8]| match kinds::classify(line, syntax) {
         LineKind::Topic | LineKind::Continuation => true,
-        LineKind::Odd => !fasta::is_header(line) && !line.contains(&0),
+        LineKind::Odd => !line.contains(&0),
         _ => false,
     };
     for line in lines.take_while(is_before_features) {

@@ -3,10 +3,10 @@
 //! Lines in the usual form, whose numbers follow on, make one operation. Any other line gives up
 //! its letters word by word, and what stands between them goes to the headers.
 
-use super::kinds::{LineKind, classify, is_glued_end, margin_of};
+use super::kinds::{LineKind, classify, margin_of};
 use super::records::END;
-use crate::formats::fasta::{LetterMarks, is_header, is_protein, normalize_case};
-use crate::formats::line::{MAX_ODD_LINES, first_line, lines_of, without_ending};
+use crate::formats::fasta::{LetterMarks, is_protein, normalize_case};
+use crate::formats::line::{MAX_ODD_LINES, first_line, lines_of, unmarked, without_ending};
 use crate::formats::ops::{
     Lines, MAX_ENDING, Margin, NUMBERED_WIDTH, Numbering, Op, Split, Syntax,
 };
@@ -58,9 +58,11 @@ impl SequenceSplit {
     /// Takes the `//` that `content` starts with, and any empty lines. Returns their length.
     fn end_line(&mut self, content: &[u8]) -> usize {
         let line = first_line(content);
-        if is_glued_end(line) {
-            self.parts.push_line(END, END.len());
-            return END.len();
+        let end = line.len() - unmarked(line).len() + END.len();
+        if !line[end..].trim_ascii().is_empty() {
+            // What is glued to it is split as what it is.
+            self.parts.push_line(&line[..end], end);
+            return end;
         }
         let is_ending = |byte: &&u8| matches!(byte, b'\r' | b'\n');
         let empty = content[line.len()..].iter().take(MAX_ENDING - 2).take_while(is_ending).count();
@@ -163,8 +165,7 @@ fn is_sequence(line: &[u8]) -> bool {
 
 /// Whether the record's end or more of its sequence comes within the first lines of `content`.
 fn goes_on(content: &[u8], syntax: Syntax) -> bool {
-    let is_foreign = |line: &[u8]| is_header(line) || tar::holds_header(line);
-    let lines = lines_of(content).take(MAX_ODD_LINES).take_while(|line| !is_foreign(line));
+    let lines = lines_of(content).take(MAX_ODD_LINES).take_while(|line| !tar::holds_header(line));
     let is_decisive =
         |kind: &LineKind| matches!(kind, LineKind::Opening | LineKind::Numbered | LineKind::End);
     lines

@@ -6,7 +6,7 @@ use super::kinds::{LineKind, classify};
 use crate::formats::line::{MAX_ODD_LINES, lines_of, without_ending};
 use crate::formats::notes::{CodonReading, NotesWriter, Punctuation, Sequence};
 use crate::formats::ops::{MAX_OP_CONTENT, Split, Style, Syntax};
-use crate::formats::{fasta, tar};
+use crate::formats::tar;
 
 #[derive(Clone, Copy)]
 pub struct TableLine {
@@ -24,8 +24,6 @@ pub fn find_lines(content: &[u8], syntax: Syntax, lines: &mut Vec<TableLine>) ->
         let kind = classify(line, syntax);
         match kind {
             LineKind::End => odd_lines = 0,
-            // Notes are not searched for records, so no header may lie in them.
-            LineKind::Odd if fasta::is_header(line) => break,
             LineKind::Odd if odd_lines < MAX_ODD_LINES && !tar::holds_header(line) => {
                 odd_lines += 1
             }

@@ -9,7 +9,8 @@ use super::fasta;
 use super::file_format::{Annotation, FileFormat};
 use super::flat;
 use super::line::{
-    MAX_ODD_LINES, SAMPLE_LEN, first_line, glances, lines_of, telling_lines, without_ending,
+    MAX_ODD_LINES, SAMPLE_LEN, first_line, glances, lines_of, telling_lines, unmarked,
+    without_ending,
 };
 use super::notes::{NotesWriter, Sequence};
 use super::ops::{MAX_OP_CONTENT, Split, Style, Syntax};
@@ -41,10 +42,12 @@ fn recognises(head: &[u8]) -> bool {
         || telling_lines(head).next().is_some_and(is_row)
 }
 
-/// Whether `line` is a directive, or has the columns of a row.
+/// Whether `line` is a directive, or has the columns of a row, or is a row with more.
 fn owns_line(line: &[u8]) -> bool {
     let directives = [&b"##gff"[..], b"##FASTA", b"##sequence-region", b"#!"];
-    directives.iter().any(|directive| line.starts_with(directive)) || has_columns_of_row(line)
+    directives.iter().any(|directive| line.starts_with(directive))
+        || has_columns_of_row(line)
+        || RowTabs::of(line).is_some()
 }
 
 fn has_columns_of_row(line: &[u8]) -> bool {
@@ -119,7 +122,7 @@ fn split_rows(content: &[u8], out: &mut Split) -> usize {
         end += line.len();
         // Each file gets its own passage, since it has its own stems and favourites.
         let is_next_file = start > 0 && line.starts_with(PRAGMA);
-        if end > MAX_OP_CONTENT || is_next_file {
+        if end > MAX_OP_CONTENT || is_next_file || bounds_record(line) {
             break;
         }
         if let Some(tabs) = RowTabs::of(line) {
@@ -127,10 +130,7 @@ fn split_rows(content: &[u8], out: &mut Split) -> usize {
             rows.push((place, RowTabs(tabs.0.map(|tab| start + tab))));
         } else if !line.starts_with(b"#") {
             odd_lines += 1;
-            // Notes are not searched for records, so none may open in them.
-            let opens_record =
-                fasta::is_header(line.trim_ascii_start()) || flat::starts_record(line);
-            if odd_lines > MAX_ODD_LINES || opens_record || tar::holds_header(line) {
+            if odd_lines > MAX_ODD_LINES || tar::holds_header(line) {
                 break;
             }
             continue;
@@ -150,6 +150,15 @@ fn split_rows(content: &[u8], out: &mut Split) -> usize {
         NotesWriter::write_passage(content, style, Sequence { bases: &[], jumps: &[] }, out, parse);
     }
     len
+}
+
+/// Whether a record opens or ends with `line`. Notes are not searched for records, so such a line
+/// stays out of them, even if a row is glued to it.
+fn bounds_record(line: &[u8]) -> bool {
+    let line = unmarked(line);
+    fasta::is_header(line.trim_ascii_start())
+        || flat::starts_record(line)
+        || flat::ends_record(line)
 }
 
 /// The style of most of the first rows.

@@ -5,7 +5,7 @@
 
 use super::record::{Bookmark, Record};
 use crate::formats::file_format::{LineRole, Name, NameKind, RecordPart};
-use crate::formats::line::BYTE_ORDER_MARK;
+use crate::formats::line::unmarked;
 use crate::formats::ops::Lines;
 use crate::formats::table::{NameLine, is_owned_line};
 use crate::formats::{fasta, fastq, flat};
@@ -226,11 +226,8 @@ impl RecordScanner {
 
     /// Takes in the start of a line, which ends at `self.position`.
     fn judge(&mut self, whole: &[u8]) {
-        let mut line = whole;
-        while let Some(rest) = line.strip_prefix(BYTE_ORDER_MARK) {
-            line = rest;
-            self.is_interrupted = true;
-        }
+        let line = unmarked(whole);
+        self.is_interrupted |= line.len() < whole.len();
         let trimmed = &line[line.iter().take_while(|&&byte| byte <= b' ').count()..];
         let start = self.position - trimmed.len() as u64;
         self.line_is_sequence = Some(false);
@@ -277,6 +274,10 @@ impl RecordScanner {
         }
         match (syntax.role_of)(line, part) {
             LineRole::Remark => self.is_interrupted = true,
+            // The record was cut short, and another file follows.
+            LineRole::Sequence if syntax.is_numbered && is_owned_line(line) => {
+                self.is_interrupted = true;
+            }
             LineRole::LastOfHead => self.stage = IN_SEQUENCE,
             LineRole::Sequence => {
                 self.stage = IN_SEQUENCE;

@@ -85,6 +85,24 @@ fn what_is_glued_to_a_long_line_may_lie_across_two_reads() {
 }
 
 #[test]
+fn annotation_hides_no_record() {
+    let sequence = text_of(600, 6);
+    let numbered: String = (sequence.as_bytes().chunks(60).zip((1..).step_by(60)))
+        .map(|(line, first)| {
+            let groups = String::from_utf8(lines(line, 10, b" ")).unwrap();
+            format!("{first:9} {}\n", groups.trim_end())
+        })
+        .collect();
+    let flat = genbank("ONE", "").replace("        1 ttgacattga ca\n", &numbered);
+    assert_records(&format!("\u{feff}{flat}"), &[("ONE", &sequence)]);
+
+    let row = "chr\ttool\tgene\t1\t9\t.\t+\t.\tID=g1\n";
+    assert_records(&format!("{row}>p {row}GGAT\n{row}"), &[("p", "GGAT")]);
+    assert_records(&format!("{}{row}GGAT\n", flat.trim_end()), &[("ONE", &sequence)]);
+    assert_records(&flat.replace("//\n", row), &[("ONE", &sequence)]);
+}
+
+#[test]
 fn formats_may_follow_each_other_in_any_order() {
     let sequence = text_of(180, 3);
     let fasta = format!(">p\n{}", wrapped(&sequence));
