@@ -10,7 +10,7 @@ mod history;
 
 use std::ops::Range;
 
-fn seeds(default_count: u64) -> Range<u64> {
+pub fn seeds(default_count: u64) -> Range<u64> {
     let Ok(setting) = std::env::var("SSSZIP_HISTORIES") else { return 0..default_count };
     let (start, end) = setting.split_once("..").unwrap_or(("0", &setting));
     let number = |text: &str| text.parse().expect("SSSZIP_HISTORIES is a count or a range");

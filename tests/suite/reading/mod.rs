@@ -9,6 +9,8 @@ mod costs;
 mod files;
 #[cfg(feature = "cli")]
 mod headers;
+#[cfg(feature = "cli")]
+mod joined;
 mod library;
 #[cfg(feature = "cli")]
 mod listed_files;
