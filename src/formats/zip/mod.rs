@@ -1,7 +1,7 @@
 //! Zip files, zip64 included, as a row of members. The list of those comes last, so reading needs
 //! to seek.
 
-use std::io::{self, BufReader, Read, Seek};
+use std::io::{self, BufReader, Read, Seek, SeekFrom};
 use std::path::PathBuf;
 
 use zip::read::ZipFileEntry;
@@ -17,6 +17,12 @@ const BUFFER_LEN: usize = 32 << 10;
 const LIMIT_PER_LISTED_BYTE: u64 = 8;
 /// No system follows a longer link.
 const MAX_LINK_LEN: u64 = 4096;
+/// The list of members ends in so many bytes, which start with this mark. Their last two give the
+/// length of the comment that follows.
+const END_LEN: usize = 22;
+const END_MARK: &[u8] = b"PK\x05\x06";
+/// Room for that, the longest comment, and as much padding.
+const TAIL_LEN: u64 = 128 << 10;
 /// Formats that are zip by definition, and mean nothing once they are taken apart.
 pub const DOCUMENT_SUFFIXES: [&str; 12] =
     ["docx", "epub", "jar", "keras", "npz", "odp", "ods", "odt", "pptx", "pt", "whl", "xlsx"];
@@ -27,7 +33,12 @@ pub fn is_start(head: &[u8]) -> bool {
 }
 
 /// Shows `visit` each member of the zip file `input`. Its checksum is checked at its end.
-pub fn each_member(input: impl Read + Seek, memory_limit: usize, visit: &mut Visit) -> Result<()> {
+pub fn each_member(
+    mut input: impl Read + Seek,
+    memory_limit: usize,
+    visit: &mut Visit,
+) -> Result<()> {
+    let ends = FileEnds::of(&mut input)?;
     let meter = &Meter::default();
     meter.limit.set(memory_limit as u64 / LIMIT_PER_LISTED_BYTE);
     let input = Metered { input: BufReader::with_capacity(BUFFER_LEN, input), meter };
@@ -38,6 +49,7 @@ pub fn each_member(input: impl Read + Seek, memory_limit: usize, visit: &mut Vis
     }
     meter.limit.set(u64::MAX);
     let mut zip = opened.map_err(explain_zip)?;
+    ends.check_whole(zip.offset()).map_err(|error| explain(FORMAT, error))?;
     // The library would show only one of the two.
     if zip.has_duplicate_names() {
         return Err(Error::Invalid("two of its members have the same name".into()));
@@ -67,6 +79,42 @@ pub fn each_member(input: impl Read + Seek, memory_limit: usize, visit: &mut Vis
         }
     }
     Ok(())
+}
+
+/// What the first and the last bytes of a file show.
+struct FileEnds {
+    starts_as_zip: bool,
+    /// Whether nothing but padding follows the end of a list of members.
+    ends_as_zip: bool,
+}
+
+impl FileEnds {
+    fn of(input: &mut (impl Read + Seek)) -> io::Result<Self> {
+        let (mut head, mut tail) = (Vec::new(), Vec::new());
+        input.take(END_MARK.len() as u64).read_to_end(&mut head)?;
+        let len = input.seek(SeekFrom::End(0))?;
+        input.seek(SeekFrom::Start(len.saturating_sub(TAIL_LEN)))?;
+        input.take(TAIL_LEN).read_to_end(&mut tail)?;
+        input.rewind()?;
+        let is_padding = |byte: &u8| *byte == 0 || byte.is_ascii_whitespace();
+        let padding_start = tail.iter().rposition(|byte| !is_padding(byte)).map_or(0, |at| at + 1);
+        let reaches_padding = |at: usize| {
+            let Some(&[.., low, high]) = tail[at..].first_chunk::<END_LEN>() else { return false };
+            at + END_LEN + usize::from(u16::from_le_bytes([low, high])) >= padding_start
+        };
+        let ends_as_zip = memchr::memmem::rfind_iter(&tail, END_MARK).any(reaches_padding);
+        Ok(Self { starts_as_zip: is_start(&head), ends_as_zip })
+    }
+
+    /// Fails unless the zip that the library has found at `offset` is all of the file. It takes the
+    /// last one that it finds, which may be one of several that were joined, or a member of one that
+    /// is cut short. Only the program of a self-extracting file may come before it.
+    fn check_whole(&self, offset: u64) -> io::Result<()> {
+        if self.starts_as_zip && offset > 0 {
+            return Err(io::Error::other("it is cut short, or is several zip files in a row"));
+        }
+        if self.ends_as_zip { Ok(()) } else { Err(io::Error::other("other bytes follow its end")) }
+    }
 }
 
 /// A name from Unix is its bytes. Windows may write an old code page, and backslashes for slashes.

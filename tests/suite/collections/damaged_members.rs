@@ -108,3 +108,28 @@ fn the_limits_on_unpacking_hold() {
     folder.write("header", header.as_bytes());
     folder.refuses(&format!("{CREATE} <(cat header /dev/zero)"), "a header is too long");
 }
+
+#[test]
+fn a_zip_is_never_taken_for_a_part_of_itself() {
+    let one = plain_zip(&[("a.fa", b">a\nGATTACA\n")]);
+    let two = plain_zip(&[("b.fa", b">b\nGGAT\n")]);
+    let nested = plain_zip(&[("one.zip", &one), ("b.fa", b">b\nGGAT\n")]);
+    let inner_end = memchr::memmem::find(&nested, &one).unwrap() + one.len();
+    let folder = Folder::with(&[]);
+    for (bytes, cause) in [
+        (&[&one[..], &two].concat()[..], "several zip files"),
+        (&[&one[..], &two[..40]].concat(), "other bytes follow"),
+        (&nested[..inner_end], "cut short"),
+        (&nested[..inner_end + 40], "cut short"),
+    ] {
+        folder.write("bad.zip", bytes);
+        folder.refuses(&format!("{CREATE} bad.zip"), cause);
+        folder.refuses(&format!("cat bad.zip | {CREATE} -"), cause);
+    }
+    let commented = [&one[..one.len() - 2], b"\x04\0note"].concat();
+    for bytes in [[&one[..], &[0; 5000]].concat(), [b"#!/bin/sh\n", &one[..]].concat(), commented] {
+        folder.write("good.zip", &bytes);
+        folder.bytes(&format!("{CREATE} -f good.zip"));
+        assert_eq!(stored(&folder, "x.sssz"), "a.fa");
+    }
+}
