@@ -89,3 +89,11 @@ fn a_shard_without_its_first_archive_gives_what_is_its_own() {
         assert!(folder.read("out/mixed.fa.partial") == own);
     }
 }
+
+#[test]
+fn an_output_is_packed_as_its_name_says() {
+    let folder = three_files();
+    folder.bytes("ssszip -1 s1.fa; ssszip -d --salvage s1.fa.sssz -o out.gz");
+    folder.bytes("gzip -dc out.gz | cmp - s1.fa");
+    folder.refuses("ssszip -d --salvage s1.fa.sssz -o out.xz", "the name promises xz");
+}

@@ -29,7 +29,7 @@ pub fn salvage(
         Destination::Folder(folder) => ssszip::salvage_to_folder(source, names, folder, options),
         Destination::Stream(output) => {
             endpoints::check_apart(archive, output)?;
-            endpoints::write(output, options, |to| {
+            endpoints::write_plain(output, options, |to| {
                 ssszip::salvage_to_stream(source, names, to, options)
             })
         }
