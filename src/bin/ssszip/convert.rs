@@ -11,6 +11,7 @@ use ssszip::{Archive, Error, Options, Result, Summary};
 
 use crate::endpoints::{self, input_name, is_standard};
 use crate::maintenance::{self, Destination};
+use crate::only_copies::OnlyCopies;
 use crate::report::{Reporter, is_broken_pipe, ratio, shown, usage_error};
 use crate::sources::{Selection, Source, Wanted};
 use crate::suffixes::{foreign_stem, with_suffix, without_archive_suffix};
@@ -80,6 +81,7 @@ pub fn run(
         temp_dir,
         reporter,
         outputs: HashSet::new(),
+        only_copies: OnlyCopies::default(),
     };
     for source in &sources {
         let input = &source.path;
@@ -99,6 +101,7 @@ struct Job<'a> {
     reporter: &'a Reporter,
     /// The paths in `--output-dir` that earlier inputs have taken.
     outputs: HashSet<PathBuf>,
+    only_copies: OnlyCopies,
 }
 
 impl Job<'_> {
@@ -163,6 +166,17 @@ impl Job<'_> {
         maintenance::salvage(input, None, to, &self.options, self.reporter)
     }
 
+    /// Restores the files of `archive` under their own names.
+    fn extract(&mut self, source: &Source, archive: Archive) -> Result<()> {
+        let (input, folder) = (&source.path, self.folder_for(source));
+        let guarded = if self.files.rm { archive.entries() } else { &[] };
+        let outputs: Vec<_> = guarded.iter().map(|file| folder.join(&file.name)).collect();
+        outputs.iter().try_for_each(|output| self.only_copies.check(input, output))?;
+        reading::extract_to(archive, input, None, &folder, self.reporter)?;
+        outputs.iter().for_each(|output| self.only_copies.add(output));
+        Ok(())
+    }
+
     fn convert(&mut self, source: &Source) -> Result<()> {
         let input = &source.path;
         let output = match (&self.files.output, self.direction) {
@@ -173,17 +187,11 @@ impl Job<'_> {
             }
             (None, Direction::Decompress) if is_url(input) => match foreign_stem(input) {
                 Some(stem) => self.place(source, stem)?,
-                None => {
-                    let folder = self.folder_for(source);
-                    let archive = Archive::open(input, &self.options)?;
-                    return reading::extract_to(archive, input, None, &folder, self.reporter);
-                }
+                None => return self.extract(source, Archive::open(input, &self.options)?),
             },
             (None, Direction::Decompress) if has_names(input, &self.options) => {
                 let options = endpoints::spill_beside(self.options.clone(), input, self.temp_dir);
-                let folder = self.folder_for(source);
-                let archive = Archive::open(input, &options)?;
-                return reading::extract_to(archive, input, None, &folder, self.reporter);
+                return self.extract(source, Archive::open(input, &options)?);
             }
             (None, Direction::Decompress) => self.place(source, self.without_suffix(input)?)?,
         };
@@ -191,6 +199,7 @@ impl Job<'_> {
             return Ok(());
         }
         endpoints::check_apart(input, &output)?;
+        self.only_copies.check(input, &output)?;
         if self.direction == Direction::Decompress && self.files.output.is_some() {
             endpoints::check_restored_as_named(input, &output, &self.options)?;
         }
@@ -202,6 +211,9 @@ impl Job<'_> {
             Direction::Compress { .. } => ssszip::compress_file(input, &output, &self.options),
             Direction::Decompress => ssszip::decompress_file(input, &output, &self.options),
         }?;
+        if self.files.rm && !is_standard(&output) {
+            self.only_copies.add(&output);
+        }
         let Summary { content_len, archive_len, .. } = summary;
         let text = match self.direction {
             Direction::Compress { .. } => format!(

@@ -16,6 +16,7 @@ mod lists;
 mod maintenance;
 mod mistyped;
 mod mount;
+mod only_copies;
 mod peak;
 mod progress;
 mod reading;

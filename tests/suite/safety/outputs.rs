@@ -72,3 +72,15 @@ fn a_private_file_stays_private() {
     let line = "chmod 600 in/a.fa; ssszip create all in; ssszip extract all -C out";
     assert_eq!(nested_files().text(&format!("{line}; stat -c %a all out/in/a.fa")), "600\n600\n");
 }
+
+#[test]
+fn an_output_whose_input_is_gone_is_not_overwritten_by_the_same_run() {
+    for (first, second) in [("one", "two"), ("one", "x"), ("x", "one")] {
+        let folder = three_files();
+        folder.bytes("cp s1.fa x; ssszip create one.sssz x; cp s2.fa x; ssszip create two.sssz x");
+        folder.bytes(&format!("cp s3.fa x; ssszip --rm x; ssszip -dc {first}.sssz >wanted"));
+        let line = format!("ssszip -df --rm {first}.sssz ./{second}.sssz");
+        folder.says(&line, 1, "another input has the same output");
+        folder.bytes(&format!("cmp x wanted; test ! -e {first}.sssz; test -e {second}.sssz"));
+    }
+}
