@@ -65,7 +65,7 @@ pub use support::summary::Summary;
 /// What the `ssszip` program shares with the library. It is no part of the API, and may change.
 #[doc(hidden)]
 pub mod __program {
-    pub use crate::api::operations::{check_base_files, compress_from_file};
+    pub use crate::api::operations::{check_base_files, compress_from_file, lacks_base_files};
     pub use crate::archive::exclusions::Exclusions;
     pub use crate::archive::names::readings;
     pub use crate::archive::read::{

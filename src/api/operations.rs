@@ -195,6 +195,11 @@ pub fn check_base_files(archive: &Path, options: &Options) -> Result<()> {
     entries_of(archive, options).map(drop)
 }
 
+/// Whether some of `archive` needs a base file that is not given, while other parts may not.
+pub fn lacks_base_files(archive: &Archive) -> bool {
+    archive.check_all_base_files().is_err()
+}
+
 /// The files of `archive`, if its base files are given. An archive that does not open gets its error
 /// from the attempt to decode it.
 fn entries_of(archive: &Path, options: &Options) -> Result<Vec<Entry>> {

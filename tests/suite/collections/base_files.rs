@@ -155,3 +155,18 @@ fn a_base_file_that_only_later_files_need_is_checked_first() {
     folder.bytes("ssszip extract -c all 1.fa | cmp - 1.fa");
     folder.bytes("ssszip -dc all --base <(cat 0.fa) | cmp - <(cat 1.fa 2.fa)");
 }
+
+#[test]
+fn no_region_is_printed_if_a_later_one_lacks_its_base_file() {
+    let folder = crate::common::folder::three_files();
+    folder.bytes("sed s/g2/g4/ s2.fa >s4.fa; ssszip create all s1.fa");
+    folder.bytes(r"ssszip append --base s2.fa all s4.fa; printf 'g1\t0\t9\ng4\t0\t99\n' >bed");
+    for wanted in ["g1 g4:1-99", "--each g1 g4", "--match g", "--bed bed", "--base s3.fa g1 g4"] {
+        folder.says(&format!("ssszip get all {wanted} >out"), 1, "needs the base");
+        assert_eq!(folder.read("out"), b"", "{wanted}");
+    }
+    let said = folder.says("ssszip get all g1:2999-3001 g9 >out", 1, "no record matches g9");
+    assert_eq!(said.lines().count(), 2, "{said}");
+    assert!(folder.read("out").starts_with(b">g1:2999-3001\n"));
+    assert_eq!(folder.text("ssszip get all --base s2.fa g1 g4 | grep -c '>'"), "2\n");
+}

@@ -1,14 +1,14 @@
 //! The command `get`.
 
 use std::ffi::OsString;
-use std::io::Write;
+use std::io::{self, Write};
 use std::ops::Range;
 use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
 
 use clap::{ArgGroup, Args};
 use regex::Regex;
-use ssszip::__program::range_as_stored;
+use ssszip::__program::{lacks_base_files, range_as_stored};
 use ssszip::{Archive, Error, Options, RegionWriter, Result};
 
 use super::bed::{self, Interval};
@@ -102,11 +102,6 @@ pub fn get(get: &Get, options: Options, reporter: &Reporter) -> Result<()> {
             archive.write_ranges(&ranges, out)
         });
     }
-    if !get.patterns.is_empty() {
-        return endpoints::write_plain(&get.output, &options, |out| {
-            write_matching(get, &archive, out)
-        });
-    }
 
     // In the order of samtools: those of the files first.
     let mut regions = Vec::new();
@@ -123,10 +118,20 @@ pub fn get(get: &Get, options: Options, reporter: &Reporter) -> Result<()> {
     for list in &get.bed {
         intervals.extend(bed::read(list, get.split)?);
     }
-    let writer = region_writer(get, &archive)?;
-    endpoints::write_plain(&get.output, &options, |out| {
-        write_regions(writer, &regions, &intervals, get, out, reporter)
-    })
+    let write = |archive: &Archive, out: &mut dyn Write, refuse: &dyn Fn(Error)| {
+        if !get.patterns.is_empty() {
+            return write_matching(get, archive, out);
+        }
+        write_regions(region_writer(get, archive)?, &regions, &intervals, get, out, refuse)
+    };
+    // Only the regions themselves tell whether they need a base file that is missing. A silent
+    // trial finds that out before any of them is printed.
+    if lacks_base_files(&archive) {
+        let silent = Archive::open(&get.archive, &options.clone().observer(|_| {}))?;
+        write(&silent, &mut io::sink(), &drop)?;
+    }
+    let refuse = &|error| reporter.settle(Err(error));
+    endpoints::write_plain(&get.output, &options, |out| write(&archive, out, refuse))
 }
 
 /// Where in the content the ranges of `--bytes` lie, file by file.
@@ -180,17 +185,18 @@ fn write_regions(
     intervals: &[Interval],
     get: &Get,
     out: &mut dyn Write,
-    reporter: &Reporter,
+    refuse: &dyn Fn(Error),
 ) -> Result<()> {
     let reverse = get.reverse_complement;
     // A region that is wrong costs only itself. Any other failure may leave half of one behind.
     let settle = |result: Result<()>| {
-        match result.as_ref().map_err(Error::without_file) {
-            Ok(()) => {}
-            Err(Error::NotFound(_) | Error::Invalid(_)) => reporter.settle(result),
-            Err(_) => return result,
-        }
-        Ok(())
+        result.or_else(|error| {
+            if !matches!(error.without_file(), Error::NotFound(_) | Error::Invalid(_)) {
+                return Err(error);
+            }
+            refuse(error);
+            Ok(())
+        })
     };
     for region in regions {
         settle(writer.region(region, reverse, &mut *out))?;
