@@ -128,6 +128,18 @@ impl<R: Read> BlockInput<R> {
 }
 
 impl<R: Read + Seek> BlockInput<R> {
+    /// Reads the bytes around any padding that has just been passed, and stays where it is.
+    pub fn surround_padding(&mut self) -> Result<()> {
+        let input = &mut self.buffered;
+        self.padding.surround(|range| {
+            input.seek_relative(range.start as i64 - self.offset as i64)?;
+            let mut bytes = Vec::new();
+            input.by_ref().take(range.end - range.start).read_to_end(&mut bytes)?;
+            input.seek_relative(self.offset as i64 - range.start as i64 - bytes.len() as i64)?;
+            Ok(bytes)
+        })
+    }
+
     /// Passes over `len` bytes without reading them. At least one more must follow.
     pub fn hop(&mut self, len: u64) -> Result<()> {
         self.buffered.seek_relative(len as i64)?;

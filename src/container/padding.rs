@@ -43,6 +43,8 @@ pub struct PaddingWatch {
     stretches: Vec<Stretch>,
     /// The stretches from this one on still gather the bytes behind them.
     first_open: usize,
+    /// The bytes around so many stretches have been read by seeking.
+    surrounded: usize,
 }
 
 impl PaddingWatch {
@@ -71,6 +73,19 @@ impl PaddingWatch {
         let before = could_hide_segment.then(|| last_shard_of(&self.recent).to_vec());
         self.see(&[0; MAX_SHARD_LEN][..len.min(MAX_SHARD_LEN)]);
         self.stretches.extend(before.map(|before| Stretch { zeros, before, after: Vec::new() }));
+    }
+
+    /// Gets the bytes around each new stretch from `read`, which gives those of a range that the input
+    /// has. A reader that hops over frames does not see them all.
+    pub fn surround(&mut self, mut read: impl FnMut(Range<u64>) -> Result<Vec<u8>>) -> Result<()> {
+        let reach = MAX_SHARD_LEN as u64;
+        for Stretch { zeros, before, after } in &mut self.stretches[self.surrounded..] {
+            *before = read(zeros.start.saturating_sub(reach)..zeros.start)?;
+            *after = read(zeros.end..zeros.end + reach)?;
+        }
+        self.surrounded = self.stretches.len();
+        self.first_open = self.surrounded;
+        Ok(())
     }
 
     /// Whether any padding has come from `offset` on.

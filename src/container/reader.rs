@@ -323,6 +323,7 @@ impl<R: Read + Seek> Reader<R> {
         let part = self.next_part(Some(BlockInput::hop), |frame| {
             FrameLocation::whole(&frame.span, frame.payload.head, frame.check)
         })?;
+        self.input.surround_padding()?;
         if matches!(&part, Some(Part::Start(start)) if start.version == Version::Two)
             && let Some(directory) = self.directories.remove(&self.offset())
         {

@@ -34,9 +34,17 @@ fn no_command_takes_a_zeroed_archive_under_parity_for_padding() {
         ] {
             folder.bytes(making);
             zero_the_second(&folder);
-            for command in
-                ["test bad", "-dc bad", "info bad", "protect bad", "append bad f1", "repack bad"]
-            {
+            for command in [
+                "test bad",
+                "-dc bad",
+                "info bad",
+                "protect bad",
+                "append bad f1",
+                "repack bad",
+                "list bad",
+                "get bad --bytes 0:1",
+                "extract -c bad",
+            ] {
                 folder.refuses(&format!("ssszip {command}"), "this can be mended");
             }
             folder.says("cat bad | ssszip -d >/dev/null", 1, "zeros stand where");
