@@ -6,4 +6,4 @@ mod scanner;
 
 pub use doubt::doubt_about;
 pub use record::{Bookmark, Record};
-pub use scanner::{MIN_SEQUENCE_LEN, RecordScanner, Stage};
+pub use scanner::{RecordScanner, Stage};

@@ -12,8 +12,6 @@ use crate::formats::{fasta, fastq, flat};
 
 /// Behind more text than this, a line with `>` is more likely a quote than the file's first header.
 const MAX_PREAMBLE: u64 = 16 << 10;
-/// A file whose first record comes later than this is not searched byte by byte.
-const MAX_SEARCHED_TEXT: u64 = 4 << 20;
 /// A line is judged by this many bytes, which is also the longest name.
 const MAX_LINE_HEAD: usize = 64 << 10;
 /// The line that opens a record shows that within so many bytes.
@@ -21,7 +19,7 @@ const OPENING_LEN: usize = 256;
 /// Within a record, reading can start about this often.
 const BOOKMARK_SPACING: u64 = 16 << 10;
 /// Outside a sequence, fewer letters than this may be a keyword.
-pub const MIN_SEQUENCE_LEN: usize = 16;
+const MIN_SEQUENCE_LEN: usize = 16;
 const IN_SEQUENCE: Stage = Stage::Within(RecordPart::Sequence);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,8 +30,6 @@ pub enum Stage {
     Between,
     /// A record is open, and this part of it has been reached.
     Within(RecordPart),
-    /// Its preamble was too long. Only the layout can still show records.
-    Text,
     /// It is FASTQ or binary.
     Foreign,
 }
@@ -93,7 +89,7 @@ impl RecordScanner {
     }
 
     pub fn bytes(&mut self, mut bytes: &[u8]) {
-        while !bytes.is_empty() && !matches!(self.stage, Stage::Text | Stage::Foreign) {
+        while !bytes.is_empty() && self.stage != Stage::Foreign {
             let end = memchr::memchr3(b'\n', b'\r', 0, bytes);
             let (piece, rest) = bytes.split_at(end.unwrap_or(bytes.len()));
             let has_begun = self.line_is_sequence.is_some() || !self.line_head.is_empty();
@@ -172,11 +168,6 @@ impl RecordScanner {
         self.is_interrupted = true;
     }
 
-    /// Goes on at `position`, where the layout shows a record to start.
-    pub fn resume_at(&mut self, position: u64) {
-        *self = Self { stage: Stage::Between, ..Self::new(self.entry, position) };
-    }
-
     /// Ends the file.
     pub fn finish(&mut self) {
         self.judge_line_head();
@@ -185,7 +176,7 @@ impl RecordScanner {
 
     fn break_off(&mut self) {
         match self.stage {
-            Stage::Preamble | Stage::Text | Stage::Foreign => self.stage = Stage::Foreign,
+            Stage::Preamble | Stage::Foreign => self.stage = Stage::Foreign,
             _ if self.is_on_trial => self.stage = Stage::Foreign,
             _ => self.close(self.position),
         }
@@ -240,13 +231,10 @@ impl RecordScanner {
             }
         }
         match (self.stage, self.name_line(line, trimmed)) {
-            (Stage::Text | Stage::Foreign, _) => {}
+            (Stage::Foreign, _) => {}
             // In FASTQ, a line of qualities may start like a header.
             (Stage::Preamble, _) if start == self.file_start && fastq::is_header(line) => {
                 self.stage = Stage::Foreign;
-            }
-            (Stage::Preamble, _) if start - self.file_start > MAX_SEARCHED_TEXT => {
-                self.stage = Stage::Text;
             }
             (_, Some(named)) if named.opens_record() => self.begin(named, start),
             (Stage::Within(RecordPart::Head { .. }), Some(named)) => self.add_accession(named.name),

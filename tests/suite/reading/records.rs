@@ -123,6 +123,13 @@ fn behind_much_prose_a_header_needs_its_sequence() {
 }
 
 #[test]
+fn a_first_record_is_found_behind_any_amount_of_text() {
+    let prose = format!("{}\n", "Notes on the samples of this spring. ".repeat(30)).repeat(4000);
+    let sequence = text_of(60, 7);
+    assert_records(&format!("{prose}>p\n{sequence}\n"), &[("p", &sequence)]);
+}
+
+#[test]
 fn a_name_that_runs_into_the_length_is_parted_from_it() {
     let run_in = |name| genbank(name, "").replacen(" 12 bp", "12 bp", 1);
     let names = ["NODE_1_length_12_cov_3.512", "a_very_long_scaffold_12", "contig12"];

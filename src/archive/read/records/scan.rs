@@ -3,36 +3,49 @@
 use std::ops::{ControlFlow, Range};
 
 use crate::decode::access::{Walker, WorkMeter};
-use crate::formats::NameLine;
 use crate::formats::Op;
-use crate::formats::records::{MIN_SEQUENCE_LEN, Record, RecordScanner, Stage};
+use crate::formats::records::{Record, RecordScanner, Stage};
 use crate::support::error::Result;
 
 /// Text is searched this much at a time, so that little is decoded of a file without records.
 const STEP: u64 = 32 << 10;
 
+/// A quick scan gives up on a file that has shown no record within this much of its content.
+const QUICK_LEN: u64 = 4 << 20;
+
+/// How far a scan goes in a file that has shown nothing but other text, such as a log.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Depth {
+    Quick,
+    Full,
+}
+
 /// Takes a record, and whether its end is in doubt unless the scan knows where tar members end.
 pub type Found<'a> = &'a mut dyn FnMut(Record, bool) -> Result<ControlFlow<()>>;
 
 /// Hands `found` the records in `content`, which starts a file of `entry` or a record in it.
+/// Returns [`Depth::Full`] unless it has given up.
 pub fn scan(
     walker: &mut Walker,
     entry: usize,
     mut content: Range<u64>,
+    depth: Depth,
     work: &WorkMeter,
     found: Found,
-) -> Result<()> {
+) -> Result<Depth> {
     let frames = walker.frames;
     let mut scanner = RecordScanner::new(entry, content.start);
     let mut bytes = Vec::new();
+    let quick_end = content.start.saturating_add(QUICK_LEN);
     loop {
-        if scanner.stage == Stage::Text {
-            content.start = next_evident_record(walker, content.clone())?;
-            scanner.resume_at(content.start);
-        }
         let is_last = content.is_empty() || scanner.stage == Stage::Foreign;
         if is_last {
             scanner.finish();
+        } else if depth == Depth::Quick
+            && scanner.stage == Stage::Preamble
+            && content.start > quick_end
+        {
+            return Ok(Depth::Quick);
         } else {
             let placed = walker.op_at(content.start)?;
             let mut part = placed.part_of(&content);
@@ -59,35 +72,11 @@ pub fn scan(
         }
         for record in scanner.found.drain(..) {
             if found(record, scanner.is_cut_by_nul)?.is_break() {
-                return Ok(());
+                return Ok(Depth::Full);
             }
         }
         if is_last {
-            return Ok(());
+            return Ok(Depth::Full);
         }
     }
-}
-
-/// Where the layout alone first shows a record in `content`, or else the end of that.
-fn next_evident_record(walker: &mut Walker, mut content: Range<u64>) -> Result<u64> {
-    let mut opening = None;
-    while !content.is_empty() {
-        let placed = walker.op_at(content.start)?;
-        match placed.op {
-            Op::Header { line, .. } if placed.content.start == content.start => {
-                if NameLine::of(line).is_some_and(|line| line.opens_record()) {
-                    opening = Some(content.start);
-                }
-            }
-            Op::Lines(_, lines) | Op::Uneven(_, lines, _)
-                if lines.len >= MIN_SEQUENCE_LEN && opening.is_some() =>
-            {
-                break;
-            }
-            Op::Notes(_) if opening.is_some() => break,
-            _ => opening = None,
-        }
-        content.start = placed.content.end;
-    }
-    Ok(opening.filter(|_| !content.is_empty()).unwrap_or(content.end))
 }

@@ -2,11 +2,13 @@
 //!
 //! The first searches go by the frames' summaries. Files with a frame whose summary cannot tell are
 //! scanned into a table. Once the searches have cost about as much as that would, all files are.
+//! Long text that shows no record is read to its end only for a list, or after a search has failed.
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock};
 
+use super::scan::Depth;
 use super::summaries::{FrameNames, places_of, search};
 use super::table::RecordTable;
 use crate::decode::access::{Entry, Frames};
@@ -40,7 +42,8 @@ struct Candidates {
 
 #[derive(Default)]
 pub struct RecordFinder {
-    whole: OnceLock<Arc<RecordTable>>,
+    /// The table of all files, by its depth.
+    whole: [OnceLock<Arc<RecordTable>>; 2],
     latest_partial: Mutex<Option<PartialTable>>,
     /// One for each frame, from the first search on.
     names: OnceLock<Vec<FrameNames>>,
@@ -53,22 +56,37 @@ pub struct RecordFinder {
 
 impl RecordFinder {
     pub fn whole(&self, frames: &Frames) -> Result<&Arc<RecordTable>> {
-        if let Some(table) = self.whole.get() {
+        self.whole_to(frames, Depth::Full)
+    }
+
+    fn whole_to(&self, frames: &Frames, depth: Depth) -> Result<&Arc<RecordTable>> {
+        if let Some(table) = self.known_whole(depth) {
             return Ok(table);
         }
-        let table = RecordTable::of(frames, 0..frames.catalog.entries.len())?;
-        Ok(self.whole.get_or_init(|| Arc::new(table)))
+        let table = RecordTable::of(frames, 0..frames.catalog.entries.len(), depth)?;
+        Ok(self.whole[table.depth as usize].get_or_init(|| Arc::new(table)))
+    }
+
+    /// The deepest table of all files that has been made, if it has at least this `depth`.
+    fn known_whole(&self, depth: Depth) -> Option<&Arc<RecordTable>> {
+        self.whole[depth as usize..].iter().rev().find_map(OnceLock::get)
     }
 
     /// A table that has the records of `scope`, and maybe others.
     pub fn table(&self, frames: &Frames, scope: Scope) -> Result<Arc<RecordTable>> {
-        let Some(files) = scope.filter(|_| self.whole.get().is_none()) else {
-            return self.whole(frames).cloned();
+        self.table_to(frames, scope, Depth::Full)
+    }
+
+    fn table_to(&self, frames: &Frames, scope: Scope, depth: Depth) -> Result<Arc<RecordTable>> {
+        let Some(files) = scope.filter(|_| self.known_whole(depth).is_none()) else {
+            return self.whole_to(frames, depth).cloned();
         };
         let partial = || self.latest_partial.lock().expect("no reader panicked");
         let covers =
             |places: &[Range<u64>]| files.iter().map(Entry::range).eq(places.iter().cloned());
-        if let Some((_, table)) = partial().as_ref().filter(|(places, _)| covers(places)) {
+        if let Some((_, table)) =
+            partial().as_ref().filter(|(places, table)| table.depth >= depth && covers(places))
+        {
             return Ok(table.clone());
         }
         let entries = &frames.catalog.entries;
@@ -78,9 +96,9 @@ impl RecordFinder {
         numbers.dedup();
         let is_most = 2 * numbers.len() > entries.len();
         if is_most || self.partial_tables.fetch_add(1, Relaxed) >= PARTIAL_TABLES {
-            return self.whole(frames).cloned();
+            return self.whole_to(frames, depth).cloned();
         }
-        let table = Arc::new(RecordTable::of(frames, numbers.into_iter())?);
+        let table = Arc::new(RecordTable::of(frames, numbers.into_iter(), depth)?);
         *partial() = Some((files.iter().map(Entry::range).collect(), table.clone()));
         Ok(table)
     }
@@ -103,7 +121,8 @@ impl RecordFinder {
             }
             return Ok(());
         }
-        let table = self.table(frames, scope)?;
+        let depth = if self.distrusts_summaries.load(Relaxed) { Depth::Full } else { Depth::Quick };
+        let table = self.table_to(frames, scope, depth)?;
         for (number, _) in table.named(name).filter(|&(_, position)| is_wanted(position)) {
             if !found(table.record(number))? {
                 break;
@@ -126,7 +145,7 @@ impl RecordFinder {
         is_wanted: &dyn Fn(u64) -> bool,
     ) -> Result<Option<Vec<Record>>> {
         let max_walk = FREE_WALK + WALK_PER_FRAME * frames.catalog.frames.len() as u64;
-        if self.whole.get().is_some()
+        if self.known_whole(Depth::Quick).is_some()
             || self.distrusts_summaries.load(Relaxed)
             || self.walked.fetch_add(MIN_WALK, Relaxed) > max_walk
         {
@@ -142,7 +161,7 @@ impl RecordFinder {
         let Some(only) = search(frames, &places, name, &is_searched)? else { return Ok(None) };
         let mut records = Vec::from_iter(only);
         if !to_scan.is_empty() {
-            let table = self.table(frames, Some(&to_scan))?;
+            let table = self.table_to(frames, Some(&to_scan), Depth::Quick)?;
             let named = table.named(name).filter(|&(_, at)| is_wanted(at) && is_scanned(at));
             records.extend(named.take(2).map(|(number, _)| table.record(number)));
         }

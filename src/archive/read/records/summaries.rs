@@ -10,7 +10,7 @@ use std::sync::OnceLock;
 
 use memchr::memmem;
 
-use super::scan::scan;
+use super::scan::{Depth, scan};
 use crate::container::{Frame, NAME_RANGE_STREAM, SUMMARY_STREAM};
 use crate::decode::access::{Frames, Walker, read_text};
 use crate::formats::names::{self, MAX_SUMMARY_LEN};
@@ -180,11 +180,18 @@ pub fn search(
             let entry = entries.partition_point(|entry| entry.range().end <= start);
             let mut is_in_doubt = false;
             let rest_of_file = start..entries[entry].range().end;
-            scan(walker, entry, rest_of_file, work, &mut |record, has_doubtful_end| {
-                is_in_doubt =
-                    record.goes_by(name) && (found.replace(record).is_some() || has_doubtful_end);
-                Ok(ControlFlow::Break(()))
-            })?;
+            scan(
+                walker,
+                entry,
+                rest_of_file,
+                Depth::Quick,
+                work,
+                &mut |record, has_doubtful_end| {
+                    is_in_doubt = record.goes_by(name)
+                        && (found.replace(record).is_some() || has_doubtful_end);
+                    Ok(ControlFlow::Break(()))
+                },
+            )?;
             if is_in_doubt {
                 return Ok(None);
             }

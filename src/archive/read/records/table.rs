@@ -5,7 +5,7 @@ use std::ops::{ControlFlow, Range};
 use bytemuck::{Pod, Zeroable};
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::scan::scan;
+use super::scan::{Depth, scan};
 use crate::archive::read::tar::visit_members;
 use crate::decode::access::{Entry, Frames, Walker, WorkMeter};
 use crate::files::Signature;
@@ -42,11 +42,17 @@ pub struct RecordTable {
     keys: Store<u64>,
     /// Why the first file that is in a form without records, such as gzip, shows none.
     pub hidden: Option<String>,
+    /// It is [`Depth::Full`] unless the scan of some file has given up.
+    pub depth: Depth,
 }
 
 impl RecordTable {
     /// Scans the files with these numbers, which rise.
-    pub fn of(frames: &Frames, entries: impl Iterator<Item = usize> + Clone) -> Result<Self> {
+    pub fn of(
+        frames: &Frames,
+        entries: impl Iterator<Item = usize> + Clone,
+        depth: Depth,
+    ) -> Result<Self> {
         let (catalog, memory) = (&frames.catalog, frames.memory());
         let mut table = Self {
             rows: memory.store(),
@@ -54,6 +60,7 @@ impl RecordTable {
             bookmarks: memory.store(),
             keys: memory.store(),
             hidden: None,
+            depth: Depth::Full,
         };
         let mut prepared = 0;
         frames.prepare_layouts(entries.clone().flat_map(|entry| {
@@ -66,10 +73,11 @@ impl RecordTable {
         let walker = &mut Walker::new(frames);
         for entry in entries {
             let file = &catalog.entries[entry];
-            let mut add =
-                |walker: &mut Walker, file: Entry| table.add_file(walker, entry, &file, work);
+            let mut add = |walker: &mut Walker, file: Entry| {
+                table.add_file(walker, entry, &file, depth, work)
+            };
             if !visit_members(walker, file, work, &mut add)? {
-                table.add_file(walker, entry, file, work)?;
+                table.add_file(walker, entry, file, depth, work)?;
             }
         }
         table.keys.sort_unstable();
@@ -81,13 +89,15 @@ impl RecordTable {
         walker: &mut Walker,
         entry: usize,
         file: &Entry,
+        depth: Depth,
         work: &WorkMeter,
     ) -> Result<()> {
         let old_len = self.len();
-        scan(walker, entry, file.range(), work, &mut |record, _| {
+        let reached = scan(walker, entry, file.range(), depth, work, &mut |record, _| {
             work.spend(size_of::<Row>())?;
             self.push(&record, file.offset).map(ControlFlow::Continue)
         })?;
+        self.depth = self.depth.min(reached);
         if self.hidden.is_none() && self.len() == old_len {
             let mut head = Vec::new();
             walker.append(file.offset..file.offset + file.len.min(HEAD_LEN), &mut head)?;
