@@ -200,18 +200,19 @@ impl Job<'_> {
         }
         endpoints::check_apart(input, &output)?;
         self.only_copies.check(input, &output)?;
+        let mut is_streamed = is_standard(input) || is_standard(&output);
         if self.direction == Direction::Decompress && self.files.output.is_some() {
-            endpoints::check_restored_as_named(input, &output, &self.options)?;
+            is_streamed |= !endpoints::check_restored_as_named(input, &output, &self.options)?;
         }
         if is_standard(input) && !is_standard(&output) {
             endpoints::stay_as_private_as_standard_input();
         }
         let summary = match self.direction {
-            _ if is_standard(input) || is_standard(&output) => self.convert_streams(input, &output),
+            _ if is_streamed => self.convert_streams(input, &output),
             Direction::Compress { .. } => ssszip::compress_file(input, &output, &self.options),
             Direction::Decompress => ssszip::decompress_file(input, &output, &self.options),
         }?;
-        if self.files.rm && !is_standard(&output) {
+        if self.files.rm && !is_streamed {
             self.only_copies.add(&output);
         }
         let Summary { content_len, archive_len, .. } = summary;
@@ -233,7 +234,10 @@ impl Job<'_> {
 
     fn convert_streams(&self, input: &Path, output: &Path) -> Result<Summary> {
         if self.files.rm && !is_standard(input) && !is_url(input) {
-            self.reporter.notice("the input is kept, since standard output cannot be verified");
+            self.reporter.notice(match is_standard(output) {
+                true => "the input is kept, since standard output cannot be verified",
+                false => "the input is kept, since the output may be packed anew",
+            });
         }
         let options = &endpoints::spill_beside(self.options.clone(), output, self.temp_dir);
         let Direction::Compress { verify } = self.direction else {
@@ -273,7 +277,7 @@ impl Job<'_> {
         if self.files.force && is_standard(output) && !has_suffix {
             return decompress_or_copy(input, options);
         }
-        if !is_standard(input) {
+        if !is_standard(input) && is_standard(output) {
             return endpoints::to_stdout(|to| ssszip::decompress_from_file(input, to, options));
         }
         endpoints::read_archive(input, options, |from| {

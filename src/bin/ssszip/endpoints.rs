@@ -86,20 +86,22 @@ pub fn write_plain<T>(
 }
 
 /// Fails if `output` has the suffix of a packing that the content of the file `archive` lacks. A
-/// restored file is never packed, since it takes the archive's place. An archive that cannot be read
-/// gets its error from the attempt to decode it.
-pub fn check_restored_as_named(archive: &Path, output: &Path, options: &Options) -> Result<()> {
+/// restored file is never packed, since it takes the archive's place.
+///
+/// Returns false if the content cannot be seen beforehand, as that of a pipe or of another tool's
+/// format cannot. It must then go through [`write_plain`].
+pub fn check_restored_as_named(archive: &Path, output: &Path, options: &Options) -> Result<bool> {
     /// Longer than any magic number.
     const HEAD: std::ops::Range<u64> = 0..16;
     // Empty content is never packed, so it passes only if the name promises nothing.
     if is_standard(archive) || check_as_named(output, b"").is_ok() {
-        return Ok(());
+        return Ok(true);
     }
     let mut head = Vec::new();
     let opened = Archive::open(archive, &options.clone().observer(|_| {}).remove_source(false));
     match opened.and_then(|opened| opened.write_ranges(&[HEAD], &mut head)) {
-        Ok(()) => check_as_named(output, &head),
-        Err(_) => Ok(()),
+        Ok(()) => check_as_named(output, &head).map(|()| true),
+        Err(_) => Ok(false),
     }
 }
 

@@ -84,3 +84,13 @@ fn an_output_whose_input_is_gone_is_not_overwritten_by_the_same_run() {
         folder.bytes(&format!("cmp x wanted; test ! -e {first}.sssz; test -e {second}.sssz"));
     }
 }
+
+#[test]
+fn content_that_cannot_be_seen_beforehand_is_packed_as_its_name_says() {
+    let folder = three_files();
+    folder.bytes("ssszip s1.fa; ssszip alz s1.fa");
+    for input in ["s1.fa.alz", "<(cat s1.fa.sssz)"] {
+        folder.bytes(&format!("ssszip -df {input} -o out.gz; gzip -dc out.gz | cmp - s1.fa"));
+        folder.refuses(&format!("ssszip -d {input} -o out.xz"), "the name promises xz");
+    }
+}
