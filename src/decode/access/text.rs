@@ -3,6 +3,9 @@
 //! Following phrases costs nothing up front, and balancing a lineage makes every later read cheap.
 //! Which pays is not known beforehand, so phrases are followed until that has cost as much as
 //! balancing would. No series of reads then costs more than about twice the better choice.
+//!
+//! A frame that continues a balanced one is balanced at once. Following would have to decode its
+//! phrases too, which is most of that work, and a reader that has come so far mostly reads on.
 
 use super::balance::balance;
 use super::follow::follow;
@@ -24,8 +27,13 @@ pub fn read_text(
     out: &mut [u8],
 ) -> Result<()> {
     let balanced_at = &frames.lane(number, lane).balanced_at;
+    let previous = frames.catalog.frames[number].previous;
+    let continues_balanced =
+        previous.is_some_and(|previous| frames.lane(previous, lane).balanced_at.get().is_some());
     for part in out.chunks_mut(frames.memory().limit() / FOLLOWING_SHARE) {
-        if balanced_at.get().is_none() && !follow(frames, number, lane, start, part)? {
+        if balanced_at.get().is_none()
+            && (continues_balanced || !follow(frames, number, lane, start, part)?)
+        {
             balance(frames, number, lane)?;
         }
         if let Some(at) = balanced_at.get() {
