@@ -105,19 +105,17 @@ pub fn content(
     let mut unwrapped = Vec::new();
     letters(lines, letters_before(body.start)..letters_before(body.end), read, &mut unwrapped)?;
 
-    let mut at = body.start;
-    while at < body.end {
-        let column = at % stride;
-        let rest_of_line = match column.checked_sub(width) {
-            Some(in_ending) => &lines.ending[in_ending..],
-            None => {
-                let rest = &unwrapped[letters_before(at) - letters_before(body.start)..];
-                &rest[..rest.len().min(width - column)]
-            }
-        };
-        let part = &rest_of_line[..rest_of_line.len().min(body.end - at)];
-        out.extend_from_slice(part);
-        at += part.len();
+    // The body may end anywhere in a line or in its ending.
+    let end = out.len() + body.len();
+    let mut push = |bytes: &[u8]| out.extend_from_slice(&bytes[..bytes.len().min(end - out.len())]);
+    let column = body.start % stride;
+    let first_len = width.saturating_sub(column).min(unwrapped.len());
+    let (first_line, later_lines) = unwrapped.split_at(first_len);
+    push(first_line);
+    push(&lines.ending[column.saturating_sub(width)..]);
+    for line in later_lines.chunks(width) {
+        push(line);
+        push(lines.ending);
     }
     let in_last_ending = wanted.start.saturating_sub(body_len)..wanted.end.saturating_sub(body_len);
     out.extend_from_slice(&lines.last_ending[in_last_ending]);
