@@ -14,6 +14,7 @@ mod locate;
 mod lookup;
 mod members;
 mod named_output;
+mod plain_stores;
 mod positions;
 mod records;
 mod regions;

@@ -6,12 +6,13 @@
 //! A FASTA file also has a `.fai` index, which is made in two steps. Listing a folder must know
 //! whether there is one and how long it is, and the layout tells that without any bases. But
 //! samtools does not count a byte that is not printable, which the layout cannot show. So the index
-//! itself is made from the bases too, when it is first read.
+//! itself is made when it is first read, from the bases too unless they are known to be plain.
 
 use std::ops::Range;
 use std::sync::{OnceLock, PoisonError, RwLock};
 
 use super::archive::Archive;
+use super::plain_stores::PlainStores;
 use crate::decode::access::{Entry, Walker};
 use crate::formats::Op;
 use crate::formats::fasta::{FaiBuilder, is_plain_sequence};
@@ -44,6 +45,7 @@ pub struct ServedArchive {
     fais: Vec<Fai>,
     /// All indexes that have been made, in a row.
     fai_bytes: RwLock<Store<u8>>,
+    plain_stores: PlainStores,
 }
 
 impl ServedArchive {
@@ -55,7 +57,8 @@ impl ServedArchive {
             frames.chain(number).in_file(&archive.path)?;
         }
         let fai_bytes = RwLock::new(frames.memory().store());
-        let mut served = Self { archive, fais: Vec::new(), fai_bytes };
+        let plain_stores = PlainStores::default();
+        let mut served = Self { archive, fais: Vec::new(), fai_bytes, plain_stores };
         served.hold(size_of::<Fai>() * served.entries().len())?;
         served.fais.resize_with(served.entries().len(), Fai::default);
         Ok(served)
@@ -155,7 +158,10 @@ impl ServedArchive {
                 && !builder.is_in_header()
             {
                 bytes.clear();
-                if evidence == Evidence::LayoutAndBases {
+                let (number, _) = placed.text_place(lane);
+                if evidence == Evidence::LayoutAndBases
+                    && !self.plain_stores.vouch_for(frames, number, lane)?
+                {
                     placed.append_letters(lane, &lines, 0..lines.len, &mut bytes)?;
                 }
                 countable = is_plain_sequence(&bytes).then_some(lines);

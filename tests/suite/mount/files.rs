@@ -57,6 +57,23 @@ fn an_index_leaves_out_the_bytes_that_samtools_does_not_count() {
 
 #[test]
 #[ignore = "needs FUSE"]
+fn an_index_is_the_same_once_all_text_has_been_read() {
+    let plain = fasta(40, 6000, 1);
+    let odd = [&b">a\n"[..], &bases(99, 1), b"\xe9\n"].concat();
+    let place = Place(Folder::with(&[("plain.fa", &plain), ("odd.fa", &odd), ("copy.fa", &odd)]));
+    place.bytes(
+        "ssszip create a.sssz plain.fa; ssszip append a.sssz odd.fa; ssszip append a.sssz copy.fa
+         ssszip mount a.sssz mnt; cp mnt/plain.fa.fai first.fai; fusermount3 -u mnt
+         ssszip mount a.sssz mnt; cmp plain.fa mnt/plain.fa; cmp first.fai mnt/plain.fa.fai",
+    );
+    for name in ["odd.fa", "copy.fa"] {
+        assert_eq!(place.read(&format!("mnt/{name}")), odd);
+        assert_eq!(place.read(&format!("mnt/{name}.fai")), b"a\t99\t3\t99\t101\n");
+    }
+}
+
+#[test]
+#[ignore = "needs FUSE"]
 fn a_folder_of_many_files_is_listed_whole() {
     let folder = Folder::with(&[]);
     (0..1500).for_each(|number| folder.write(&format!("in/{number}.fa"), &record(number, b"ACGT")));
