@@ -130,6 +130,26 @@ fn damage_gives_an_error_or_the_right_bases_and_mostly_does_not_matter() {
     assert!(failed > 10 && failed < tried / 2, "{failed} of {tried}");
 }
 
+#[test]
+fn reading_in_order_works_up_to_a_damaged_frame() {
+    let genomes = data::genomes(48, 3000, 1);
+    let frames: Vec<_> = data::records(&genomes).chunks(8).map(<[_]>::concat).collect();
+    let options = Options::new().level(2);
+    let mut bytes = archive_of(&frames, &options);
+    let in_last_frame = (archive_of(&frames[..5], &options).len() + bytes.len()) / 2;
+    bytes[in_last_frame] ^= 1;
+    let archive = Archive::from_reader(Cursor::new(bytes), "a.sssz", &options).unwrap();
+    let (content, sound_len) = (frames.concat(), frames[..5].concat().len());
+    let read = |start: usize| {
+        let (range, mut byte) = (start as u64..start as u64 + 1, Vec::new());
+        archive.write_ranges(&[range], &mut byte).map(|()| byte)
+    };
+    for start in (0..sound_len).step_by(7) {
+        assert_eq!(read(start).unwrap(), [content[start]]);
+    }
+    assert!(read(content.len() - 100).is_err());
+}
+
 #[cfg(feature = "cli")]
 #[test]
 fn a_name_is_found_beside_a_file_whose_records_were_not_split() {
