@@ -72,7 +72,7 @@ pub mod __program {
         ServedArchive, check_as_named, range_as_stored, write_as_named,
     };
     pub use crate::files::{SparseFile, discard_partial_files, read_file, sniff_plain, write_file};
-    pub use crate::files::{read_list, stream_url};
+    pub use crate::files::{read_list, refuse_url_as_folder, stream_url};
     pub use crate::formats::records::doubt_about;
     pub use crate::search::read_queries;
     pub use crate::support::error::printable;

@@ -42,7 +42,7 @@ pub use system::{folder_of, is_same_file, is_unchanged, sync_file, sync_folder};
 pub use unpack::Unpacker;
 #[cfg(not(feature = "http"))]
 pub use url::no_http;
-pub use url::{refuse_removal_of_url, stream_url};
+pub use url::{refuse_removal_of_url, refuse_url_as_folder, stream_url};
 
 /// Opens a file for `read`. Errors name the file, and a file that changes while it is read gives
 /// an error at its end.

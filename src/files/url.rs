@@ -5,6 +5,7 @@ use std::path::Path;
 
 use crate::support::error::{Error, InFile, Result};
 use crate::support::options::Options;
+use crate::support::url::is_url;
 
 /// A reader of the whole archive at `url`, which takes one request.
 pub fn stream_url(url: &Path, options: &Options) -> Result<Box<dyn Read + Send>> {
@@ -17,6 +18,16 @@ pub fn stream_url(url: &Path, options: &Options) -> Result<Box<dyn Read + Send>>
     }
     #[cfg(not(feature = "http"))]
     Err(no_http()).in_file(url)
+}
+
+/// Fails if `folder`, which is about to be made, is a URL. That would become folders named after
+/// its parts, with its password and its query among them.
+pub fn refuse_url_as_folder(folder: &Path) -> Result<()> {
+    if is_url(folder) {
+        let refusal = "this needs a local folder: a URL is only for reading an archive";
+        return Err(Error::Invalid(refusal.into()).in_file(folder));
+    }
+    Ok(())
 }
 
 /// Fails if `options` ask to remove the archive once it is read.

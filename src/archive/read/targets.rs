@@ -64,6 +64,7 @@ impl<'a> TargetFolder<'a> {
 
     /// The path for the stored `name` with a `suffix`, if it is safe and free to write to.
     pub fn path_for(&self, name: &Path, suffix: &str) -> Result<PathBuf> {
+        files::refuse_url_as_folder(self.folder)?;
         let mut name = name.to_owned();
         if let Some(last) = name.file_name() {
             name.set_file_name(OsString::from_iter([last, suffix.as_ref()]));

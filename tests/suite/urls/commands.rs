@@ -76,6 +76,14 @@ fn commands_that_write_refuse_a_url_and_send_nothing() {
         let line = format!("ssszip {}", line.replace('@', &url));
         folder.refuses(&line, &format!("{shown}: this needs a local file"));
     }
+    let mut with_folders = vec!["extract www/a.fa.sssz -C", "extract --salvage www/a.fa.sssz -C"];
+    if cfg!(all(feature = "mount", target_os = "linux")) {
+        with_folders.push("mount www/a.fa.sssz");
+    }
+    for line in with_folders {
+        let refusal = format!("{shown}: this needs a local folder");
+        folder.refuses(&format!("ssszip {line} {url}"), &refusal);
+    }
     for flags in ["", "-c", "-o out"] {
         folder.refuses(&format!("ssszip -d --rm {flags} {url}"), "cannot be removed");
     }

@@ -15,7 +15,7 @@ use std::time::SystemTime;
 use std::{env, fs, io};
 
 use fuser::{Config, MountOption, Session};
-use ssszip::__program::ServedArchive;
+use ssszip::__program::{ServedArchive, refuse_url_as_folder};
 use ssszip::{Archive, Error, Options, Result};
 
 use super::Mount;
@@ -41,6 +41,7 @@ pub fn leave_foreground(mount: &Mount) {
 
 /// Mounts the archive, and serves it until the mount ends.
 pub fn run(mount: &Mount, options: Options, reporter: &Reporter) -> Result<()> {
+    refuse_url_as_folder(&mount.folder)?;
     // The background process gives up its working directory.
     let temp_dir = mount.common.temp_dir.clone().unwrap_or_else(env::temp_dir);
     let options = options.temp_dir(std::path::absolute(temp_dir)?);
