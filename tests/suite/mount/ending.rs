@@ -88,3 +88,13 @@ fn without_fuse_the_error_says_what_to_install() {
     // The variable tells the crate fuser where fusermount3 is.
     with_archive().refuses("FUSERMOUNT_PATH=./missing ssszip mount a.sssz mnt", "package fuse3");
 }
+
+#[test]
+#[ignore = "needs FUSE"]
+fn a_folder_whose_name_looks_like_a_url_can_be_mounted() {
+    let place = with_archive();
+    place.bytes(
+        "mkdir -p http: mnt; ln -s .. http:/host
+         timeout -s KILL 60 ssszip mount a.sssz http://host/mnt; cmp s1.fa mnt/s1.fa",
+    );
+}

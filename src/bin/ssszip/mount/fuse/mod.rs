@@ -56,6 +56,8 @@ pub fn run(mount: &Mount, options: Options, reporter: &Reporter) -> Result<()> {
 
     let in_folder = |error: Error| error.in_file(&mount.folder);
     let is_new = prepare_folder(&mount.folder).map_err(in_folder)?;
+    // Showing a path can look it up. Between mounting and serving, that would wait for ever.
+    let text = format!("mounted {} at {}", count_files(file_count), shown(&mount.folder));
     let mut session = start_session(&filesystem, &mount.folder, threads).map_err(|error| {
         if is_new {
             let _ = fs::remove_dir(&mount.folder);
@@ -65,7 +67,6 @@ pub fn run(mount: &Mount, options: Options, reporter: &Reporter) -> Result<()> {
     let mut unmounter = session.unmount_callable();
     let _cleanup = signals::Cleanup::new(move || drop(unmounter.unmount()));
 
-    let text = format!("mounted {} at {}", count_files(file_count), shown(&mount.folder));
     reporter.summary(&mount.archive, &text);
     background::release_parent()?;
     session.run().map_err(|error| in_folder(error.into()))
