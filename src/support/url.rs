@@ -8,17 +8,19 @@ use std::ffi::OsString;
 use std::os::unix::ffi::OsStringExt;
 use std::path::Path;
 
-/// Splits `text` behind `http://` or `https://`, in any case, if it starts with one of them.
+/// Splits `text` behind `://`, if only the name of a scheme stands before that. Blanks that were
+/// pasted along with a URL count as a part of the name.
 fn split_scheme(text: &[u8]) -> Option<(&[u8], &[u8])> {
-    ["http://", "https://"].iter().find_map(|scheme| {
-        let (start, rest) = text.split_at_checked(scheme.len())?;
-        start.eq_ignore_ascii_case(scheme.as_bytes()).then_some((start, rest))
-    })
+    let is_in_name = |byte: &&u8| byte.is_ascii_alphanumeric() || b"+- \t".contains(byte);
+    let name_len = text.iter().take_while(is_in_name).count();
+    text[name_len..].starts_with(b"://").then(|| text.split_at(name_len + b"://".len()))
 }
 
-/// Whether `path` starts as a URL does.
-pub fn looks_like_url(path: &Path) -> bool {
-    split_scheme(path.as_os_str().as_encoded_bytes()).is_some()
+/// Whether `path` starts with `http://` or `https://`, in any case.
+fn looks_like_url(path: &Path) -> bool {
+    split_scheme(path.as_os_str().as_encoded_bytes()).is_some_and(|(scheme, _)| {
+        scheme.eq_ignore_ascii_case(b"http://") || scheme.eq_ignore_ascii_case(b"https://")
+    })
 }
 
 /// Whether `path` is to be taken for a URL: it looks like one, and no file has that name.
@@ -26,10 +28,13 @@ pub fn is_url(path: &Path) -> bool {
     looks_like_url(path) && path.symlink_metadata().is_err()
 }
 
-/// A URL without its user, password, query and fragment. Any other path stays as it is.
+/// A URL of any scheme without its user, password, query and fragment. Any other path stays as it
+/// is, and so does the name of a file.
 pub fn without_secrets(path: &Path) -> Cow<'_, Path> {
     let parts = split_scheme(path.as_os_str().as_encoded_bytes());
-    let Some((scheme, rest)) = parts.filter(|_| is_url(path)) else { return path.into() };
+    let Some((scheme, rest)) = parts.filter(|_| path.symlink_metadata().is_err()) else {
+        return path.into();
+    };
     let from_host = &rest[host_start(rest)..];
     let public = from_host.split(|byte| b"?#".contains(byte)).next().unwrap_or_default();
     Cow::Owned(OsString::from_vec([scheme, public].concat()).into())
@@ -70,6 +75,8 @@ mod tests {
             ("http://ann:se@cret@[::1]/a@b", "http://[::1]/a@b"),
             ("http://ann:se/c?ret@host/a?to=b@secret", "http://host/a"),
             ("http://host?secret", "http://host"),
+            ("ftp://ann:secret@host/a", "ftp://host/a"),
+            (" https://host/a?secret", " https://host/a"),
             ("folder/http://ann@host/a?b", "folder/http://ann@host/a?b"),
         ] {
             assert_eq!(without_secrets(given.as_ref()).as_os_str(), shown);

@@ -1,6 +1,8 @@
 //! Records by name, and their bases.
 
+use std::ffi::OsStr;
 use std::ops::Range;
+use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
 use super::archive::Archive;
@@ -167,7 +169,8 @@ impl Archive {
             },
             Err(error) => return error.in_file(&self.path),
         };
-        Error::NotFound(format!("no record matches {}{cause}", printable(region)))
-            .in_file(&self.path)
+        // The URL of a second archive may have been given in place of a region.
+        let region = shown(OsStr::from_bytes(region).as_ref());
+        Error::NotFound(format!("no record matches {region}{cause}")).in_file(&self.path)
     }
 }

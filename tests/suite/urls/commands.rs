@@ -107,6 +107,12 @@ fn the_password_and_the_query_are_sent_but_never_shown() {
             assert!(!said.is_empty() && !said.contains("secret"), "{line}: {said}");
         }
     }
+    for line in [
+        format!("list ftp://ann:secret@{}/a", server.host),
+        format!("get www/* '{}?secret'", server.url()),
+    ] {
+        assert!(!folder.says(&format!("ssszip {line}"), 1, &server.host).contains("secret"));
+    }
     assert_eq!(folder.names(), "a.fa plain www");
     assert_eq!(server.take_requests()[0].header("Authorization"), Some("Basic YW5uOnNlY3JldA=="));
 }
