@@ -119,7 +119,11 @@ impl Client {
         if let Some(authorization) = &address.authorization {
             request = request.header(header::AUTHORIZATION, authorization);
         }
-        Ok(request.call()?)
+        let has_proxy = self.proxies.choose(address).is_some();
+        request.call().map_err(|error| match has_proxy {
+            true => Fault::from(error).through_proxy(),
+            false => error.into(),
+        })
     }
 
     fn agent(&self, address: &Address) -> Result<Agent, Fault> {

@@ -26,6 +26,13 @@ impl Fault {
         Self { error: io::Error::new(kind, message), retry_after: Some(Duration::ZERO) }
     }
 
+    /// Says that a proxy was on the way. It may have been the one that failed, and the user may not
+    /// know of it.
+    pub fn through_proxy(self) -> Self {
+        let message = format!("through a proxy, {}", self.error);
+        Self { error: io::Error::new(self.error.kind(), message), ..self }
+    }
+
     /// The connection ended before the reply did.
     pub fn dropped() -> Self {
         Self::passing(ErrorKind::ConnectionAborted, "the connection ended before the reply did")

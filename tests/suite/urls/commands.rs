@@ -157,6 +157,14 @@ fn a_redirect_that_has_expired_is_asked_for_again() {
 }
 
 #[test]
+fn a_fault_on_the_way_through_a_proxy_names_that() {
+    let (folder, server) = (folder(), Mock::server(Reply::sound));
+    let proxy = Mock::server(|_| Reply::new(407, b""));
+    let line = format!("http_proxy={} ssszip list {}", proxy.host, server.url());
+    folder.refuses(&line, "through a proxy");
+}
+
+#[test]
 fn the_proxy_variables_are_heeded() {
     let (folder, server) = (folder(), Mock::server(Reply::sound));
     let proxy = Mock::proxy(&server.host);
