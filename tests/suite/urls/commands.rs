@@ -180,3 +180,17 @@ fn the_proxy_variables_are_heeded() {
         assert_eq!(proxy.take_requests().len(), usize::from(is_used), "{variables}");
     }
 }
+
+#[test]
+fn a_socks_proxy_is_used_with_its_password() {
+    let (folder, server) = (folder(), Mock::server(Reply::sound));
+    let proxy = Mock::socks_proxy(&server.host);
+    for scheme in ["socks5", "socks5h"] {
+        let through = |user: &str| format!("all_proxy={scheme}://{user}@{} ssszip", proxy.host);
+        let url = server.url();
+        folder.bytes(&format!("{} extract -c {url} | cmp - plain", through("ann:secret")));
+        server.take_requests();
+        let said = folder.says(&format!("{} list {url}", through("bob:secret")), 1, "proxy");
+        assert!(!said.contains("secret") && server.take_requests().is_empty(), "{said}");
+    }
+}

@@ -1,7 +1,7 @@
-//! A small web server whose replies a test can spoil, and a small proxy.
+//! A small web server whose replies a test can spoil, and two small proxies.
 
-use std::io::{self, BufRead, BufReader, Write};
-use std::net::{Shutdown, TcpListener, TcpStream};
+use std::io::{self, BufRead, BufReader, Read, Write};
+use std::net::{Shutdown, SocketAddr, TcpListener, TcpStream};
 use std::sync::{Arc, Mutex};
 use std::thread;
 
@@ -116,16 +116,22 @@ impl Mock {
             assert_eq!(request.target(), host);
             let server = TcpStream::connect(&host).unwrap();
             client.write_all(b"HTTP/1.1 200 OK\r\n\r\n").unwrap();
-            thread::scope(|scope| {
-                for (mut from, mut to) in [(client, &server), (&server, client)] {
-                    scope.spawn(move || {
-                        let _ = io::copy(&mut from, &mut to);
-                        let _ = to.shutdown(Shutdown::Write);
-                    });
-                }
-            });
+            relay(client, &server);
             false
         })
+    }
+
+    /// A SOCKS 5 proxy that leads to `host`, and to nowhere else. It notes no requests.
+    pub fn socks_proxy(host: &str) -> Self {
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        let own_host = listener.local_addr().unwrap().to_string();
+        let host: SocketAddr = host.parse().unwrap();
+        thread::spawn(move || {
+            for client in listener.incoming().flatten() {
+                thread::spawn(move || serve_socks(&client, host));
+            }
+        });
+        Self { host: own_host, requests: Arc::default() }
     }
 
     /// `serve` answers one request, and says whether the connection is kept.
@@ -163,4 +169,39 @@ impl Mock {
     pub fn take_requests(&self) -> Vec<Request> {
         std::mem::take(&mut self.requests.lock().unwrap())
     }
+}
+
+/// Passes bytes both ways until both sides have ended.
+fn relay(client: &TcpStream, server: &TcpStream) {
+    thread::scope(|scope| {
+        for (mut from, mut to) in [(client, server), (server, client)] {
+            scope.spawn(move || {
+                let _ = io::copy(&mut from, &mut to);
+                let _ = to.shutdown(Shutdown::Write);
+            });
+        }
+    });
+}
+
+/// Lets in only the user `ann` with the password `secret`, as RFC 1928 and RFC 1929 lay down.
+fn serve_socks(mut client: &TcpStream, host: SocketAddr) -> io::Result<()> {
+    let input = client;
+    let take = |len: u8| {
+        let (mut from, mut bytes) = (input, vec![0; len.into()]);
+        from.read_exact(&mut bytes).map(|()| bytes)
+    };
+    let take_counted = move || take(take(1)?[0]);
+    let (_version, _methods) = (take(1)?, take_counted()?);
+    client.write_all(&[5, 2])?;
+    let (_version, user, password) = (take(1)?, take_counted()?, take_counted()?);
+    let is_known = user == b"ann" && password == b"secret";
+    client.write_all(&[1, u8::from(!is_known)])?;
+    if is_known {
+        let is_by_name = take(4)?[3] == 3;
+        let _address = if is_by_name { take_counted()? } else { take(4)? };
+        assert_eq!(take(2)?, host.port().to_be_bytes());
+        client.write_all(&[5, 0, 0, 1, 0, 0, 0, 0, 0, 0])?;
+        relay(client, &TcpStream::connect(host)?);
+    }
+    Ok(())
 }
