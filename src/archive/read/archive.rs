@@ -161,6 +161,7 @@ impl Archive {
         let is_much = total_len(ranges) >= self.content_len().div_ceil(ONE_PASS_SHARE);
         // One pass also goes through what is not asked for, and would need its base files.
         if may_pass_once && is_much && self.check_all_base_files().is_ok() {
+            self.frames.catalog.check_is_of(&self.frames.medium).in_file(&self.path)?;
             let mut filter = RangeFilter { ranges, number: 0, position: 0, sink };
             let input = &mut self.frames.medium.whole();
             let decoded =

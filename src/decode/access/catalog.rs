@@ -16,7 +16,7 @@
 //! frame 5 has the branches 0 to 1 and 4 to 5.
 
 use std::ffi::OsStr;
-use std::io::{Read, Seek};
+use std::io::{self, Read, Seek};
 use std::ops::Range;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
@@ -149,6 +149,8 @@ pub struct Catalog {
     pub content_len: u64,
     /// For each chain, the base files whose text it starts with.
     pub base_files: Vec<Vec<BaseFileId>>,
+    /// Where the last segment with content ends in the archive, and the check with which it does.
+    last_check: Option<(u64, u64)>,
 }
 
 impl Catalog {
@@ -188,6 +190,9 @@ impl Catalog {
         let mut has_index = false;
         let mut unnamed = 0;
         while let Some(part) = reader.skim_block()? {
+            if matches!(&part, Part::End(end) if end.content_len > 0) {
+                catalog.last_check = Some((reader.offset(), reader.last_check()));
+            }
             match part {
                 Part::Start(start) => {
                     lineage.truncate(start.ancestors);
@@ -294,6 +299,21 @@ impl Catalog {
             self.entries.push(Entry::unnamed(archive, *count, self.content_len, len));
         }
         self.content_len += len;
+    }
+
+    /// Fails if the archive in `medium` has been overwritten since the catalog was read. A pass over
+    /// all of it needs this, since another archive is as sound as the first. An append is no matter.
+    pub fn check_is_of(&self, medium: &Medium) -> Result<()> {
+        let Some((end, expected)) = self.last_check.filter(|_| !medium.is_remote()) else {
+            return Ok(());
+        };
+        let mut found = Vec::new();
+        let check_len = size_of_val(&expected) as u64;
+        medium.at(end - check_len).take(check_len).read_to_end(&mut found)?;
+        if found != expected.to_le_bytes() {
+            return Err(io::Error::other("the archive was overwritten while it was open").into());
+        }
+        Ok(())
     }
 
     /// The numbers of the frames that hold a part of the range `content`.

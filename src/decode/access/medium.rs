@@ -47,6 +47,11 @@ impl Medium {
         }
     }
 
+    /// Whether it lies on a server. Each reply then shows whether it has changed.
+    pub fn is_remote(&self) -> bool {
+        !matches!(self, Self::File(_) | Self::Stream(_))
+    }
+
     /// A reader for one pass over all of the archive, which a server sends in one reply.
     pub fn whole(&self) -> Box<dyn Read + Send + '_> {
         #[cfg(feature = "http")]

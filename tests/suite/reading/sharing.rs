@@ -145,3 +145,21 @@ fn case_gaps_and_ragged_lines_are_fetched_at_any_position() {
         assert_eq!(read, content[start..end]);
     }
 }
+
+#[test]
+fn an_open_archive_outlasts_an_append_but_is_not_taken_for_one_that_overwrote_it() {
+    let [first, longer, shorter] = [900, 2000, 100].map(|len| record(1, &bases(len, len as u64)));
+    let folder = Folder::with(&[("a.fa", &first), ("b.fa", &longer)]);
+    folder.bytes("ssszip create -q --protect all.sssz a.fa");
+    let archive = Archive::open(folder.path("all.sssz"), &Options::new()).unwrap();
+    let read = || {
+        let (all, mut content) = (0..u64::MAX, Vec::new());
+        archive.write_ranges(&[all], &mut content).map(|()| content)
+    };
+    folder.bytes("ssszip append -q all.sssz b.fa");
+    assert_eq!(read().unwrap(), first);
+    for other in [longer, shorter] {
+        folder.write("all.sssz", &ssszip::compress(&other, &Options::new()).unwrap());
+        assert!(read().unwrap_err().to_string().contains("overwritten"));
+    }
+}
