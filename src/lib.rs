@@ -71,6 +71,7 @@ pub mod __program {
     pub use crate::archive::read::{
         ServedArchive, check_as_named, range_as_stored, write_as_named,
     };
+    pub use crate::decode::access::cancellable;
     pub use crate::files::{SparseFile, discard_partial_files, read_file, sniff_plain, write_file};
     pub use crate::files::{read_list, refuse_url_as_folder, stream_url};
     pub use crate::formats::records::doubt_about;

@@ -8,6 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use pyo3::prelude::*;
 use pyo3::types::PyString;
+use ssszip::__program::cancellable;
 use ssszip::{Archive, Record};
 
 use crate::errors::raise;
@@ -29,7 +30,9 @@ impl NativeArchive {
     fn with_records(&self, py: Python) -> PyResult<&Archive> {
         if !self.has_records.load(Relaxed) {
             let archive = Arc::clone(&self.archive);
-            interruptible(py, AfterInterrupt::Abandon, move |_| archive.iter_records().map(drop))?;
+            interruptible(py, AfterInterrupt::Abandon, move |flag| {
+                cancellable(flag, || archive.iter_records().map(drop))
+            })?;
             self.has_records.store(true, Relaxed);
         }
         Ok(&self.archive)

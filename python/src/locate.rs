@@ -3,11 +3,13 @@
 use std::ffi::OsString;
 use std::os::unix::ffi::OsStringExt;
 use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
+use ssszip::__program::cancellable;
 use ssszip::{Archive, Error, Query, Search, Tolerance};
 
 use crate::errors::raise;
@@ -23,9 +25,18 @@ type Row = (OsString, OsString, usize, bool, u64, u64, u32, String);
 /// Some hits, or why the search has failed. An empty batch ends them.
 type Batch = ssszip::Result<Vec<Row>>;
 
-/// Dropping this ends the search at its next batch.
+/// Closing or dropping this ends the search.
 #[pyclass(frozen, module = "ssszip._native")]
-pub struct Hits(Mutex<Receiver<Batch>>);
+pub struct Hits {
+    batches: Mutex<Receiver<Batch>>,
+    is_cancelled: Arc<AtomicBool>,
+}
+
+impl Drop for Hits {
+    fn drop(&mut self) {
+        self.is_cancelled.store(true, Relaxed);
+    }
+}
 
 /// The search for `queries`, each of which is a name and its letters.
 pub fn search_of(
@@ -49,20 +60,30 @@ impl Hits {
         names: Option<Vec<PathBuf>>,
     ) -> PyResult<Self> {
         let (sender, receiver) = sync_channel(1);
+        let is_cancelled = Arc::new(AtomicBool::new(false));
+        let flag = Arc::clone(&is_cancelled);
         std::thread::Builder::new().spawn(move || {
-            let outcome = send_hits(&archive, &search, names, &sender);
+            let outcome = cancellable(flag, || send_hits(&archive, &search, names, &sender));
             // The receiver is gone if nobody wants the rest.
             drop(sender.send(outcome.map(|()| Vec::new())));
         })?;
-        Ok(Self(Mutex::new(receiver)))
+        Ok(Self { batches: Mutex::new(receiver), is_cancelled })
     }
 }
 
 #[pymethods]
 impl Hits {
+    fn close(&self) {
+        self.is_cancelled.store(true, Relaxed);
+        // Without its receiver, a search that waits to hand over a batch ends too.
+        let (_, unconnected) = sync_channel(0);
+        *self.batches.lock().unwrap_or_else(PoisonError::into_inner) = unconnected;
+    }
+
     /// The next hits, or none at the end.
     fn next_batch(&self, py: Python) -> PyResult<Vec<Row>> {
-        let wait = || self.0.lock().unwrap_or_else(PoisonError::into_inner).recv_timeout(PATIENCE);
+        let wait =
+            || self.batches.lock().unwrap_or_else(PoisonError::into_inner).recv_timeout(PATIENCE);
         loop {
             py.check_signals()?;
             match py.detach(wait) {

@@ -1,6 +1,7 @@
 """The queries and the hits of ``Archive.locate``."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import closing
 from typing import Literal, NamedTuple, TypeAlias
 
 from . import _native
@@ -31,7 +32,9 @@ def named(queries: Queries) -> list[tuple[str, str]]:
 
 
 def each_hit(hits: _native.Hits, names: list[str]) -> Iterator[Hit]:
-    while batch := hits.next_batch():
-        for file, record, query, is_reverse, start, end, differences, match in batch:
-            strand: Literal["+", "-"] = "-" if is_reverse else "+"
-            yield Hit(file, record, names[query], strand, start, end, differences, match)
+    # The traceback of a Ctrl-C may keep `hits` alive for long.
+    with closing(hits):
+        while batch := hits.next_batch():
+            for file, record, query, is_reverse, start, end, differences, match in batch:
+                strand: Literal["+", "-"] = "-" if is_reverse else "+"
+                yield Hit(file, record, names[query], strand, start, end, differences, match)

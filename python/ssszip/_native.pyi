@@ -45,6 +45,7 @@ class NativeArchive:
 
 @final
 class Hits:
+    def close(self) -> None: ...
     def next_batch(self) -> list[tuple[str, str, int, bool, int, int, int, str]]: ...
 
 @final

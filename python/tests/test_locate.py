@@ -1,7 +1,9 @@
 """``Archive.locate``, against a search with regular expressions."""
 
+import os
 import re
-from collections.abc import Iterator
+import time
+from collections.abc import Generator, Iterator
 
 import pytest
 
@@ -56,3 +58,20 @@ def test_bad_requests_are_refused(archive: ssszip.Archive) -> None:
         archive.locate("GATTACA", mismatches=1, identity=95)
     with pytest.raises(KeyError, match="no file is named"):
         list(archive.locate("GATTACA", file="c.fa"))
+
+
+@pytest.mark.skipif(not os.path.isdir("/proc/self/task"), reason="needs a list of threads")
+def test_ctrl_c_ends_the_search_and_leaves_the_archive_usable() -> None:
+    with open("many.sssz", "wb") as file:
+        file.write(ssszip.compress(b">a\n" + b"GATTACA" * 30_000 + b"\n", 1))
+    with ssszip.Archive("many.sssz") as archive:
+        threads = set(os.listdir("/proc/self/task"))
+        hits = archive.locate("GATTACA")
+        assert isinstance(hits, Generator) and next(hits).start == 0
+        with pytest.raises(KeyboardInterrupt) as kept:
+            hits.throw(KeyboardInterrupt)
+        deadline = time.monotonic() + 60
+        while not threads.issuperset(os.listdir("/proc/self/task")):
+            assert time.monotonic() < deadline, kept.traceback
+            time.sleep(0.01)
+        assert len(list(archive.locate("GATTACA"))) == 30_000

@@ -6,10 +6,11 @@
 
 use std::ops::Range;
 use std::path::Path;
-use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError, RwLock};
 
 use super::allowance::Allowance;
+use super::cancel::flag_of_thread;
 use super::catalog::Catalog;
 use super::fetch::{Fetcher, Stretch};
 use super::medium::Medium;
@@ -151,6 +152,9 @@ impl Frames {
     }
 
     pub fn check_cancelled(&self) -> Result<()> {
+        if flag_of_thread().is_some_and(|flag| flag.load(Relaxed)) {
+            return Err(Error::Cancelled);
+        }
         self.runtime.options.check_cancelled()
     }
 
@@ -168,7 +172,9 @@ impl Frames {
 
     /// The runtime for a pass over the whole archive or over a base file.
     pub fn runtime(&self) -> Result<Runtime> {
-        Ok(Runtime { workers: self.workers()?, ..self.runtime.clone() })
+        let mut runtime = Runtime { workers: self.workers()?, ..self.runtime.clone() };
+        runtime.options.cancel_flag = flag_of_thread().or(runtime.options.cancel_flag);
+        Ok(runtime)
     }
 
     /// How many frames are decoded at once.

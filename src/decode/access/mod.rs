@@ -41,6 +41,7 @@
 //! | `sources`, `anchors` | Leave a source open that depends on an earlier frame, and find it when it is read. |
 //! | `stored` | Hands a search the balanced store itself. |
 //! | `allowance` | Bounds the work and the memory that an archive can ask for. |
+//! | `cancel` | Stops the reads of one thread. |
 //!
 //! Threads share one [`Frames`] through `&self`. No lock is held while a thread waits for the
 //! workers, so two threads may decode the same part at once. One of the results is then dropped.
@@ -48,6 +49,7 @@
 mod allowance;
 mod anchors;
 mod balance;
+mod cancel;
 mod catalog;
 mod fetch;
 mod follow;
@@ -64,6 +66,7 @@ mod walk;
 mod wave;
 
 pub use allowance::WorkMeter;
+pub use cancel::cancellable;
 pub use catalog::Entry;
 pub use frames::Frames;
 pub use medium::Medium;

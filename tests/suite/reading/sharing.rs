@@ -163,3 +163,20 @@ fn an_open_archive_outlasts_an_append_but_is_not_taken_for_one_that_overwrote_it
         assert!(read().unwrap_err().to_string().contains("overwritten"));
     }
 }
+
+#[test]
+fn one_search_can_be_cancelled_and_the_next_goes_on() {
+    use ssszip::{Error, Query, Search, Tolerance};
+
+    let bytes = ssszip::compress(&record(1, &b"GATTACA".repeat(99)), &Options::new()).unwrap();
+    let archive = Archive::from_reader(Cursor::new(bytes), "a.sssz", &Options::new()).unwrap();
+    let query = Query::new("q", "GATTACA").unwrap();
+    let search = Search::new([query], Tolerance::Substitutions(0)).unwrap();
+    let locate = || archive.locate(&search, None, |_| Ok(()));
+    // The second time, the records are known already, and the search itself must notice.
+    for _ in 0..2 {
+        let error = ssszip::__program::cancellable(Arc::new(true.into()), locate).unwrap_err();
+        assert!(matches!(error.without_file(), Error::Cancelled));
+        locate().unwrap();
+    }
+}

@@ -92,8 +92,9 @@ impl RecordTable {
         depth: Depth,
         work: &WorkMeter,
     ) -> Result<()> {
-        let old_len = self.len();
+        let (frames, old_len) = (walker.frames, self.len());
         let reached = scan(walker, entry, file.range(), depth, work, &mut |record, _| {
+            frames.check_cancelled()?;
             work.spend(size_of::<Row>())?;
             self.push(&record, file.offset).map(ControlFlow::Continue)
         })?;
