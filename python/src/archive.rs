@@ -4,11 +4,11 @@ use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 use pyo3::prelude::*;
 use pyo3::types::PyString;
-use ssszip::__program::cancellable;
+use ssszip::__program::{cancellable, has_record};
 use ssszip::{Archive, Record};
 
 use crate::errors::raise;
@@ -18,12 +18,17 @@ use crate::settings::Settings;
 
 /// The most bases that are fetched between two looks at the signals.
 const FETCH_PIECE: u64 = 32 << 20;
+/// So many names are sought one by one, which reads the headers of only a frame or two. Each needs a
+/// thread, since it may take long. After that, the table of all records is read.
+const LONE_LOOKUPS: usize = 64;
 
 #[pyclass(frozen, module = "ssszip._native")]
 pub struct NativeArchive {
     archive: Arc<Archive>,
     /// Whether the table of records has been read, which takes long only the first time.
     has_records: AtomicBool,
+    /// How many names have been sought without that table.
+    lookups: AtomicUsize,
 }
 
 impl NativeArchive {
@@ -44,8 +49,21 @@ impl NativeArchive {
             .map_err(raise)
     }
 
-    fn record(&self, py: Python, name: &OsStr, file: Option<PathBuf>) -> PyResult<Record> {
-        self.with_records(py)?.record(name.as_bytes(), file.as_deref()).map_err(raise)
+    /// Runs `seek`, which looks for one name.
+    fn look_up<T: Send + 'static>(
+        &self,
+        py: Python,
+        seek: impl FnOnce(&Archive) -> ssszip::Result<T> + Send + 'static,
+    ) -> PyResult<T> {
+        if self.has_records.load(Relaxed) || self.lookups.fetch_add(1, Relaxed) >= LONE_LOOKUPS {
+            return seek(self.with_records(py)?).map_err(raise);
+        }
+        let archive = Arc::clone(&self.archive);
+        interruptible(py, AfterInterrupt::Abandon, move |flag| cancellable(flag, || seek(&archive)))
+    }
+
+    fn record(&self, py: Python, name: OsString, file: Option<PathBuf>) -> PyResult<Record> {
+        self.look_up(py, move |archive| archive.record(name.as_bytes(), file.as_deref()))
     }
 }
 
@@ -57,7 +75,7 @@ impl NativeArchive {
         let options = settings.0.clone();
         let archive =
             interruptible(py, AfterInterrupt::Abandon, move |_| Archive::open(path, &options))?;
-        Ok(Self { archive: Arc::new(archive), has_records: false.into() })
+        Ok(Self { archive: Arc::new(archive), has_records: false.into(), lookups: 0.into() })
     }
 
     fn files(&self) -> Vec<&OsStr> {
@@ -72,8 +90,12 @@ impl NativeArchive {
         self.each_record(py, |record| record.len)
     }
 
+    fn has_record(&self, py: Python, name: OsString, file: Option<PathBuf>) -> PyResult<bool> {
+        self.look_up(py, move |archive| has_record(archive, name.as_bytes(), file.as_deref()))
+    }
+
     fn length(&self, py: Python, reference: OsString, file: Option<PathBuf>) -> PyResult<u64> {
-        Ok(self.record(py, &reference, file)?.len)
+        Ok(self.record(py, reference, file)?.len)
     }
 
     fn locate(
@@ -96,7 +118,7 @@ impl NativeArchive {
         end: Option<u64>,
         file: Option<PathBuf>,
     ) -> PyResult<Bound<'py, PyString>> {
-        let record = self.record(py, &reference, file)?;
+        let record = self.record(py, reference, file)?;
         let end = end.unwrap_or(u64::MAX).min(record.len);
         let mut bases = Vec::new();
         for from in (start..end).step_by(FETCH_PIECE as usize) {

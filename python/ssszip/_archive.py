@@ -149,7 +149,7 @@ class Archive:
             name = os.fsdecode(reference)
         elif region is None or reference is not None:
             raise ValueError("fetch takes either reference or region")
-        elif ":" not in region or self._has_record(region, file):
+        elif ":" not in region or self._archive().has_record(region, _name(file)):
             name = region
         else:
             name, start, end = split_region(region)
@@ -225,13 +225,6 @@ class Archive:
 
     def __repr__(self) -> str:
         return f"ssszip.Archive({_native.without_secrets(self.filename)!r})"
-
-    def _has_record(self, name: str, file: Path | None) -> bool:
-        try:
-            self.get_reference_length(name, file)
-        except KeyError:
-            return False
-        return True
 
 
 def _name(file: Path | None) -> str | None:

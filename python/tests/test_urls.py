@@ -81,3 +81,13 @@ def test_no_message_shows_the_password_or_the_query(host: str) -> None:
     with pytest.raises(OSError, match="needs a local file") as refused:
         ssszip.append(f"http://ann:secret@{host}/all.sssz?secret", "a.fa")
     assert "secret" not in f"{missing.value} {refused.value}"
+
+
+def test_a_fetch_reads_only_the_frame_of_its_record(host: str) -> None:
+    parts = (ssszip.compress(f">chr{number}\n{BASES}\n".encode(), 1) for number in range(12))
+    Path("all.sssz").write_bytes(b"".join(parts))
+    with ssszip.Archive(f"http://{host}/all.sssz") as archive:
+        ports.clear()
+        assert archive.fetch("chr7", 10, 20) == BASES[10:20]
+        assert archive.fetch(region="chr7:11-20") == BASES[10:20]
+    assert len(ports) <= 3

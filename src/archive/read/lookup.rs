@@ -21,6 +21,12 @@ pub fn as_scope(mut files: Vec<Entry>) -> Vec<Entry> {
     files
 }
 
+/// Whether some record goes by `name`, in `file` if that is given. Unlike [`Archive::record`], this
+/// takes the frames' summaries at their word, so a name that is missing costs no more than another.
+pub fn has_record(archive: &Archive, name: &[u8], file: Option<&Path>) -> Result<bool> {
+    archive.has_record(name, archive.scope_of(file)?.as_deref())
+}
+
 impl Archive {
     /// The records of all files, in order. Only headers and layout are decoded for this, unless
     /// the content was not split when it was compressed.

@@ -27,6 +27,7 @@ pub use archive::Archive;
 pub use choose::{choose_among, range_as_stored};
 pub use extract::keep_each_once_in_order;
 pub use locate::Hit;
+pub use lookup::has_record;
 pub use named_output::{check_as_named, write_as_named};
 pub use records::Record;
 pub use regions::RegionWriter;
