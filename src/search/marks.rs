@@ -17,12 +17,12 @@
 
 use std::collections::BTreeMap;
 use std::ops::{ControlFlow, Range};
-use std::sync::{RwLock, RwLockReadGuard};
 
 use bytemuck::{Pod, Zeroable};
 
 use super::letters::is_abnormal;
 use super::scanner::Scanner;
+use super::shared_text::SharedText;
 use crate::support::error::Result;
 use crate::support::memory::Store;
 use crate::support::runtime::Runtime;
@@ -37,17 +37,6 @@ const BORDER_STEP: usize = 8 << 10;
 const JOB_BYTES: usize = 1 << 20;
 /// Stands between the letters of different borders. It is in no seed.
 const SEPARATOR: u8 = b'\n';
-
-/// A text that other readers of the archive may add to meanwhile. Each job locks it for itself, so
-/// that no lock is held while the workers are waited for.
-#[derive(Clone, Copy)]
-pub struct SharedText<'a>(pub &'a RwLock<Text>);
-
-impl<'a> SharedText<'a> {
-    pub fn lock(self) -> RwLockReadGuard<'a, Text> {
-        self.0.read().expect("no reader panicked")
-    }
-}
 
 /// Seeds start at `first`, at `last` and perhaps between. Their hits lie within `start..end`, which
 /// may reach outside the text.

@@ -31,11 +31,13 @@ mod query;
 mod query_file;
 mod scanner;
 mod seeds;
+mod shared_text;
 #[cfg(test)]
 mod tests;
 
 pub use letters::normalize;
-pub use marks::{Marks, SharedText};
+pub use marks::Marks;
 pub use query::{Query, Search, Tolerance};
 pub use query_file::read_queries;
 pub use scanner::{Found, Scanner};
+pub use shared_text::SharedText;
