@@ -48,6 +48,11 @@ impl LetterSet {
     }
 }
 
+/// The positions that say something, which are all but those where any base fits.
+pub fn specific_positions(sets: &[LetterSet]) -> impl Iterator<Item = usize> {
+    (0..sets.len()).filter(|&at| sets[at].len() < 4)
+}
+
 pub fn is_letter(byte: u8) -> bool {
     BITS[usize::from(byte)] != 0
 }

@@ -21,7 +21,9 @@ use std::ops::{ControlFlow, Range};
 use bytemuck::{Pod, Zeroable};
 
 use super::letters::is_abnormal;
+use super::repeats::avoid_repeats;
 use super::scanner::Scanner;
+use super::seeds::SeedFinder;
 use super::shared_text::SharedText;
 use crate::support::error::Result;
 use crate::support::memory::Store;
@@ -137,11 +139,13 @@ impl Marks {
             let text = text.lock();
             (text.pool().len(), text.piece_count())
         };
+        let moved = avoid_repeats(&scanner.seeds, text, runtime)?;
+        let seeds = moved.as_ref().unwrap_or(&scanner.seeds);
         let in_pool = gather(runtime, "scanning", 0..pool_len, POOL_STEP, |part| {
-            mark_pool(text.lock().pool(), part, scanner)
+            mark_pool(text.lock().pool(), part, seeds, scanner.longest_hit)
         })?;
         let at_borders = gather(runtime, "following", 1..piece_count, BORDER_STEP, |numbers| {
-            mark_borders(&text.lock(), numbers, scanner)
+            mark_borders(&text.lock(), numbers, seeds)
         })?;
         let mut marks = Self { in_pool, at_borders, heirs: runtime.memory.store() };
         let text = text.lock();
@@ -237,18 +241,23 @@ fn gather(
 }
 
 /// Marks the probes that start in `part` of the pool.
-fn mark_pool(pool: &[u8], part: Range<usize>, scanner: &Scanner) -> Result<Cells> {
+fn mark_pool(
+    pool: &[u8],
+    part: Range<usize>,
+    seeds: &SeedFinder,
+    longest_hit: usize,
+) -> Result<Cells> {
     let mut cells = Cells::default();
-    let end = pool.len().min(part.end + scanner.seeds.longest_probe);
-    scanner.seeds.find(&pool[part.start..end], &mut |hit| {
-        let pattern = &scanner.seeds.patterns[hit.pattern];
+    let end = pool.len().min(part.end + seeds.longest_probe);
+    seeds.find(&pool[part.start..end], &mut |hit| {
+        let pattern = &seeds.patterns[hit.pattern];
         cells.add(part.start + hit.at, pattern.extent(part.start as isize + hit.pattern_start));
         Ok(())
     })?;
     // The store has no partner on the other strand for U or for lower case, and no seed holds
     // them. They are rare in it, so all around them is left to the scanner.
     if pool[part.clone()].iter().fold(false, |any, &byte| any | is_abnormal(byte)) {
-        let reach = scanner.longest_hit as isize;
+        let reach = longest_hit as isize;
         for at in part.filter(|&at| is_abnormal(pool[at])) {
             cells.add(at, at as isize - reach..at as isize + 1 + reach);
         }
@@ -257,8 +266,8 @@ fn mark_pool(pool: &[u8], part: Range<usize>, scanner: &Scanner) -> Result<Cells
 }
 
 /// Marks the probes that cross the start of one of the pieces `numbers`.
-fn mark_borders(text: &Text, numbers: Range<usize>, scanner: &Scanner) -> Result<Cells> {
-    let reach = scanner.seeds.longest_probe - 1;
+fn mark_borders(text: &Text, numbers: Range<usize>, seeds: &SeedFinder) -> Result<Cells> {
+    let reach = seeds.longest_probe - 1;
     let mut letters = Vec::new();
     // For each window, where it starts in `letters` and in the text. Windows that touch are one.
     let mut windows: Vec<(usize, usize)> = Vec::new();
@@ -277,10 +286,10 @@ fn mark_borders(text: &Text, numbers: Range<usize>, scanner: &Scanner) -> Result
         read_up_to = wanted.end;
     }
     let mut cells = Cells::default();
-    scanner.seeds.find(&letters, &mut |hit| {
+    seeds.find(&letters, &mut |hit| {
         let (in_letters, in_text) = windows[windows.partition_point(|&(at, _)| at <= hit.at) - 1];
         let pattern_start = hit.pattern_start - in_letters as isize + in_text as isize;
-        let extent = scanner.seeds.patterns[hit.pattern].extent(pattern_start);
+        let extent = seeds.patterns[hit.pattern].extent(pattern_start);
         cells.add(hit.at - in_letters + in_text, extent);
         Ok(())
     })?;

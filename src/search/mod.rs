@@ -19,8 +19,10 @@
 //! | `letters` | Which letter of a text fits which letter of a query |
 //! | `pattern` | A query on one strand, and the choice of its seeds |
 //! | `seeds` | Finds the seeds of all patterns in one pass |
+//! | `repeats` | Moves the seeds of long queries off the repeats of a text |
 //! | `align` | Alignments with insertions and deletions |
 //! | `scanner` | The hits in some letters |
+//! | `shared_text` | The store's text, under its lock |
 //! | `marks` | The ranges of a store's text that are worth scanning |
 
 mod align;
@@ -29,6 +31,7 @@ mod marks;
 mod pattern;
 mod query;
 mod query_file;
+mod repeats;
 mod scanner;
 mod seeds;
 mod shared_text;

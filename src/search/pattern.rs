@@ -15,13 +15,13 @@
 
 use std::ops::Range;
 
-use super::letters::LetterSet;
+use super::letters::{LetterSet, specific_positions};
 use super::query::{Query, Tolerance};
 
 /// Longer seeds would make the automaton larger, and spare hardly any probe.
 pub const MAX_SEED_LEN: usize = 12;
 /// The most spellings that the IUPAC codes of one seed may have.
-const MAX_SPELLINGS: usize = 64;
+pub const MAX_SPELLINGS: usize = 64;
 /// A group has about this many letters or more, which seldom fit by chance.
 const MIN_GROUP_LEN: usize = 18;
 /// The longest probe without differences, and with some. The letters that must be read around each
@@ -30,6 +30,7 @@ const MAX_EXACT_PROBE_LEN: usize = 20;
 const MAX_LOOSE_PROBE_LEN: usize = 40;
 
 /// A query as it would stand in the text: as it is, or on the other strand.
+#[derive(Clone)]
 pub struct Pattern {
     /// The number of its query.
     pub query: usize,
@@ -55,14 +56,26 @@ pub struct Seed {
 }
 
 impl Pattern {
-    /// The patterns of the query `number`. Their seeds are mirror images too, so that a reversed
-    /// copy of a seed is again a seed.
+    /// The patterns of the query `number`: first as it is, and then on the other strand.
     pub fn both_strands(number: usize, query: &Query, tolerance: Tolerance) -> [Self; 2] {
         let sets = query.sets();
-        let len = sets.len();
-        let max_differences = tolerance.differences_in(len);
-        let seeds =
-            choose_seeds(&sets, &Vec::from_iter(query.specific_positions()), max_differences);
+        let max_differences = tolerance.differences_in(sets.len());
+        let forward = Self {
+            query: number,
+            is_reverse: false,
+            is_reported: true,
+            max_differences,
+            has_indels: max_differences > 0 && matches!(tolerance, Tolerance::Identity(_)),
+            seeds: choose_seeds(&sets, max_differences),
+            sets,
+        };
+        forward.with_other_strand(!query.is_protein())
+    }
+
+    /// This pattern and its mirror image. Their seeds are mirror images too, so that a reversed
+    /// copy of a seed is again a seed.
+    pub fn with_other_strand(self, is_reported: bool) -> [Self; 2] {
+        let len = self.sets.len();
         let mirrored = |range: &Range<usize>| len - range.end..len - range.start;
         let mirrored_seed = |seed: &Seed| Seed {
             letters: mirrored(&seed.letters),
@@ -70,15 +83,25 @@ impl Pattern {
             ..*seed
         };
         let reverse = Self {
-            query: number,
             is_reverse: true,
-            is_reported: !query.is_protein(),
-            sets: sets.iter().rev().map(|set| set.complement()).collect(),
-            max_differences,
-            has_indels: max_differences > 0 && matches!(tolerance, Tolerance::Identity(_)),
-            seeds: seeds.iter().map(mirrored_seed).collect(),
+            is_reported,
+            sets: self.sets.iter().rev().map(|set| set.complement()).collect(),
+            seeds: self.seeds.iter().map(mirrored_seed).collect(),
+            ..self
         };
-        [Self { is_reverse: false, is_reported: true, sets, seeds, ..reverse }, reverse]
+        [self, reverse]
+    }
+
+    /// How many letters the sections could do without, and each still have a seed of full length.
+    pub fn spare_len(&self) -> usize {
+        specific_positions(&self.sets).count().saturating_sub(MAX_SEED_LEN * self.seeds.len())
+    }
+
+    /// The pattern with seeds that keep clear of `ranges`, which have at most its spare letters.
+    pub fn avoiding(self, ranges: &[Range<usize>]) -> Self {
+        let mut sets = self.sets.clone();
+        ranges.iter().for_each(|range| sets[range.clone()].fill(LetterSet::of(*b"ACGT")));
+        Self { seeds: choose_seeds(&sets, self.max_differences), ..self }
     }
 
     /// How far indels can move a letter of a hit from its place in the pattern.
@@ -92,9 +115,9 @@ impl Pattern {
     }
 }
 
-/// Cuts `sets` into sections that have equally many of the `specific` positions, and takes a seed
-/// from each.
-fn choose_seeds(sets: &[LetterSet], specific: &[usize], max_differences: usize) -> Vec<Seed> {
+/// Cuts `sets` into sections that have equally many specific positions, and takes a seed from each.
+fn choose_seeds(sets: &[LetterSet], max_differences: usize) -> Vec<Seed> {
+    let specific = Vec::from_iter(specific_positions(sets));
     let section_count = max_differences + 1;
     let sections = |numbers: Range<usize>| {
         let [first, end] = [numbers.start, numbers.end].map(|n| n * specific.len() / section_count);

@@ -1,6 +1,6 @@
 //! What a caller asks for. All that can be refused is refused here, before an archive is read.
 
-use super::letters::{LetterSet, bases_of, is_letter, normalize};
+use super::letters::{LetterSet, bases_of, is_letter, normalize, specific_positions};
 use crate::support::error::{Error, Result, printable};
 
 /// The most letters in a query.
@@ -74,11 +74,6 @@ impl Query {
         self.letters.iter().map(set_of).collect()
     }
 
-    /// The positions that say something, which are all but those of the code N.
-    pub(super) fn specific_positions(&self) -> impl Iterator<Item = usize> {
-        (0..self.letters.len()).filter(|&at| self.is_protein || self.letters[at] != b'N')
-    }
-
     /// A warning, if the query is taken as bases but has so many rare codes that it may be a
     /// protein.
     pub(crate) fn doubt(&self) -> Option<String> {
@@ -102,7 +97,7 @@ impl Query {
     }
 
     fn check(&self, tolerance: Tolerance) -> Result<()> {
-        let specific = self.specific_positions().count();
+        let specific = specific_positions(&self.sets()).count();
         if specific == 0 {
             return Err(self.refusal("has no letter but N"));
         }

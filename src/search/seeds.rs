@@ -9,7 +9,7 @@ use aho_corasick::{Anchored, BuildError, dfa::DFA};
 
 use super::align::Aligner;
 use super::letters::{LetterSet, mismatches};
-use super::pattern::{MAX_SEED_LEN, Pattern, Seed};
+use super::pattern::{MAX_SEED_LEN, MAX_SPELLINGS, Pattern, Seed};
 use crate::support::error::{Error, Result};
 use crate::support::memory::Memory;
 
@@ -27,6 +27,8 @@ const STRIPES: usize = 4;
 pub struct SeedHit {
     /// The number of the pattern.
     pub pattern: usize,
+    /// The number of the seed in that pattern.
+    pub seed: usize,
     /// Where the seed starts.
     pub at: usize,
     /// Where the pattern would start if the hit had no indels. That may be before the letters.
@@ -87,6 +89,16 @@ impl SeedFinder {
         Ok(Self { patterns, longest_probe, matcher, spellings, word_starts })
     }
 
+    /// Whether a second finder for the same patterns would fit `memory`, with any other seeds.
+    pub fn fits_twice(&self, memory: &Memory) -> bool {
+        let bytes = |pattern: &Pattern| {
+            let is_plain = pattern.sets.iter().all(|set| set.len() == 1);
+            let spellings = pattern.seeds.len() * if is_plain { 1 } else { MAX_SPELLINGS };
+            spellings * COMPACT_BYTES + size_of_val(&*pattern.sets)
+        };
+        check_room(2 * self.patterns.iter().map(bytes).sum::<usize>(), memory).is_ok()
+    }
+
     /// Shows `visit` each seed whose probe fits within `letters`, in no order.
     pub fn find(&self, letters: &[u8], visit: &mut dyn FnMut(SeedHit) -> Result<()>) -> Result<()> {
         let mut aligner = Aligner::default();
@@ -97,7 +109,8 @@ impl SeedFinder {
                 let at = end - seed.letters.len();
                 if probe_fits(pattern, seed, letters, at, &mut aligner) {
                     let pattern_start = at as isize - seed.letters.start as isize;
-                    visit(SeedHit { pattern: spelling.pattern as usize, at, pattern_start })?;
+                    let [pattern, seed] = [spelling.pattern, spelling.seed].map(|n| n as usize);
+                    visit(SeedHit { pattern, seed, at, pattern_start })?;
                 }
             }
             Ok(())

@@ -65,7 +65,7 @@ proptest! {
     fn every_hit_lies_in_a_marked_range(
         novel in letters(b"ACGT", 400..401),
         steps in prop::collection::vec((0..12u8, 1..700usize, any::<u32>()), 1..40),
-        cuts in prop::collection::vec((any::<u32>(), 9..70usize), 8),
+        cuts in prop::collection::vec((any::<u32>(), prop_oneof![3 => 9..70usize, 1 => 100..300usize]), 8),
         tolerance in prop::sample::select(&[
             Tolerance::Substitutions(0),
             Tolerance::Substitutions(2),
@@ -130,4 +130,33 @@ fn only_the_copies_of_a_hit_are_marked() {
     let mut suspects = Vec::new();
     marks.each_suspect(0..12_000, &mut |range| suspects.push(range));
     assert_eq!(suspects, [1000..1020, 6000..6020, 10_980..11_000]);
+}
+
+#[test]
+fn a_repeat_within_a_gene_marks_nothing_and_hides_no_hit() {
+    let runtime = Runtime::new(&Options::new().threads(1), None).unwrap();
+    let gene = crate::support::test_texts::random_bases(400, 1);
+    let mut plain = Vec::new();
+    for seed in 2..50 {
+        plain.extend(crate::support::test_texts::random_bases(1000, seed));
+        plain.extend(&gene[150..230]);
+    }
+    // The copy has all 20 differences outside the repeat, where the seeds have moved to.
+    let mut copy = gene.clone();
+    for at in (0..150).chain(230..400).step_by(16) {
+        copy[at] = b'N';
+    }
+    let place = plain.len() as isize..(plain.len() + copy.len()) as isize;
+    plain.extend(copy);
+    let mut text = Text::new(&runtime.memory);
+    text.push_bytes(&plain).unwrap();
+    let search = Search::new([Query::new("", &gene).unwrap()], Tolerance::Identity(95.0)).unwrap();
+    let scanner = Scanner::new(&search, &runtime.memory, &runtime.options).unwrap();
+    let marks = Marks::new(SharedText(&RwLock::new(text)), &scanner, &runtime).unwrap();
+    let mut suspects = Vec::new();
+    marks.each_suspect(0..plain.len(), &mut |range| suspects.push(range));
+    assert!(!suspects.is_empty());
+    for suspect in suspects {
+        assert!(suspect.start <= place.start && place.end <= suspect.end, "{suspect:?}");
+    }
 }
