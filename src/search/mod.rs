@@ -21,6 +21,7 @@
 //! | `seeds` | Finds the seeds of all patterns in one pass |
 //! | `repeats` | Moves the seeds of long queries off the repeats of a text |
 //! | `align` | Alignments with insertions and deletions |
+//! | `memo` | Remembers what was found in letters that come again |
 //! | `scanner` | The hits in some letters |
 //! | `shared_text` | The store's text, under its lock |
 //! | `marks` | The ranges of a store's text that are worth scanning |
@@ -28,6 +29,7 @@
 mod align;
 mod letters;
 mod marks;
+mod memo;
 mod pattern;
 mod query;
 mod query_file;

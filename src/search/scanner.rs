@@ -1,13 +1,13 @@
 //! Finds the hits in plain letters: first the seeds, and then the whole pattern around each.
 
-use std::collections::HashMap;
 use std::ops::Range;
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
 
 use super::align::{Aligner, Alignment};
 use super::letters::{LetterSet, mismatches};
+use super::memo::{Key, Memo};
 use super::pattern::Pattern;
 use super::query::Search;
 use super::seeds::{SeedFinder, check_room};
@@ -15,10 +15,8 @@ use crate::support::error::Result;
 use crate::support::memory::{Memory, Store};
 use crate::support::options::Options;
 
-/// The most memory for alignments that are remembered.
-const MAX_REMEMBERED_BYTES: usize = 32 << 20;
-/// About what a remembered window takes besides its letters and its alignments.
-const ENTRY_BYTES: usize = 128;
+/// Fewer letters are scanned in less time than it takes to remember them.
+const MIN_REMEMBERED_LEN: usize = 128;
 /// The list of candidates is freed of repeats when it has this many, and then whenever it doubles.
 const FIRST_TIDYING: usize = 1 << 16;
 
@@ -41,14 +39,6 @@ struct Candidate {
     start: isize,
 }
 
-/// The alignments of a pattern in windows that were seen before. Most genomes of a collection have
-/// one of a few versions of a gene.
-#[derive(Default)]
-struct Remembered {
-    places: HashMap<(usize, Vec<u8>), Arc<[Alignment]>>,
-    bytes: usize,
-}
-
 /// A search that is ready to run. Threads share it.
 pub struct Scanner {
     pub(super) seeds: SeedFinder,
@@ -57,7 +47,10 @@ pub struct Scanner {
     /// Whether a hit starts at some position is settled by this many letters before it, and by
     /// [`Scanner::longest_hit`] letters from there on.
     pub context_before: usize,
-    remembered: Mutex<Remembered>,
+    /// The hits of all patterns, for letters that were scanned before.
+    known_hits: Memo<Found>,
+    /// The alignments of one pattern, for a window that may have stood among other letters.
+    known_places: Memo<Alignment>,
     memory: Memory,
     options: Options,
 }
@@ -78,7 +71,8 @@ impl Scanner {
             // Two alignments with one end differ in length by at most this much.
             context_before: 2 * most(Pattern::drift),
             seeds: SeedFinder::new(patterns, memory)?,
-            remembered: Mutex::default(),
+            known_hits: Memo::new(memory),
+            known_places: Memo::new(memory),
             memory: memory.clone(),
             options: options.clone(),
         })
@@ -92,6 +86,19 @@ impl Scanner {
 
     /// All hits in `letters`, which are in normal form, in order.
     pub fn scan(&self, letters: &[u8]) -> Result<Store<Found>> {
+        if letters.len() < MIN_REMEMBERED_LEN {
+            return self.scan_anew(letters);
+        }
+        let key = Key::new(0, letters);
+        let Some(known) = self.known_hits.get(key) else {
+            return self.scan_anew(letters).inspect(|hits| self.known_hits.insert(key, hits));
+        };
+        let mut hits = self.memory.store();
+        hits.extend(&known)?;
+        Ok(hits)
+    }
+
+    fn scan_anew(&self, letters: &[u8]) -> Result<Store<Found>> {
         let candidates = self.candidates(letters)?;
         let mut hits = self.memory.store();
         let mut aligner = Aligner::default();
@@ -156,23 +163,15 @@ impl Scanner {
         window: &[u8],
         aligner: &mut Aligner,
     ) -> Result<Arc<[Alignment]>> {
-        let lock = || self.remembered.lock().expect("no worker panicked");
-        let key = (number, window.to_vec());
-        if let Some(places) = lock().places.get(&key) {
-            return Ok(places.clone());
+        let key = Key::new(number, window);
+        if let Some(places) = self.known_places.get(key) {
+            return Ok(places);
         }
         let pattern = &self.seeds.patterns[number];
         let check = || self.options.check_cancelled();
-        let places: Arc<[_]> =
-            aligner.places(&pattern.sets, window, pattern.max_differences, &check)?.into();
-
-        let mut remembered = lock();
-        remembered.bytes += ENTRY_BYTES + window.len() + size_of_val(&*places);
-        remembered.places.insert(key, places.clone());
-        if remembered.bytes > MAX_REMEMBERED_BYTES.min(self.memory.limit() / 16) {
-            *remembered = Remembered::default();
-        }
-        Ok(places)
+        let places = aligner.places(&pattern.sets, window, pattern.max_differences, &check)?;
+        self.known_places.insert(key, &places);
+        Ok(places.into())
     }
 }
 
