@@ -4,6 +4,9 @@
 //! is a position in the text less one in the pattern. For 0 differences, then 1 and so on, it keeps
 //! how far into the pattern each diagonal gets. So k differences take about k² steps, however long
 //! the pattern is. It needs only to know whether two letters fit, so IUPAC codes cost nothing.
+//!
+//! No crate takes this over. Probes and best starts need alignments that are anchored at one end and
+//! free at the other, and the bit-parallel searches of `bio` and `sassy` leave both ends free.
 
 use std::ops::ControlFlow;
 

@@ -38,6 +38,12 @@ impl LetterSet {
         self.0.count_ones() as usize
     }
 
+    /// The letter, if the set has exactly one.
+    #[inline]
+    pub fn only_letter(self) -> Option<u8> {
+        self.0.is_power_of_two().then(|| ALPHABET[self.0.trailing_zeros() as usize])
+    }
+
     pub fn letters(self) -> impl Iterator<Item = u8> {
         ALPHABET.iter().copied().filter(move |&letter| self.has(letter))
     }

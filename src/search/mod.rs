@@ -20,6 +20,7 @@
 //! | `pattern` | A query on one strand, and the choice of its seeds |
 //! | `seeds` | Finds the seeds of all patterns in one pass |
 //! | `repeats` | Moves the seeds of long queries off the repeats of a text |
+//! | `grams` | Rules out windows that are not worth an alignment |
 //! | `align` | Alignments with insertions and deletions |
 //! | `memo` | Remembers what was found in letters that come again |
 //! | `scanner` | The hits in some letters |
@@ -27,6 +28,7 @@
 //! | `marks` | The ranges of a store's text that are worth scanning |
 
 mod align;
+mod grams;
 mod letters;
 mod marks;
 mod memo;

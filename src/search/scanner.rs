@@ -6,6 +6,7 @@ use std::sync::Arc;
 use bytemuck::{Pod, Zeroable};
 
 use super::align::{Aligner, Alignment};
+use super::grams::may_fit;
 use super::letters::{LetterSet, mismatches};
 use super::memo::{Key, Memo};
 use super::pattern::Pattern;
@@ -169,7 +170,10 @@ impl Scanner {
         }
         let pattern = &self.seeds.patterns[number];
         let check = || self.options.check_cancelled();
-        let places = aligner.places(&pattern.sets, window, pattern.max_differences, &check)?;
+        let places = match may_fit(&pattern.sets, window, pattern.max_differences) {
+            true => aligner.places(&pattern.sets, window, pattern.max_differences, &check)?,
+            false => Vec::new(),
+        };
         self.known_places.insert(key, &places);
         Ok(places.into())
     }

@@ -5,10 +5,12 @@ use std::sync::RwLock;
 use proptest::prelude::*;
 
 use super::align::{Aligner, Alignment};
+use super::grams::may_fit;
 use super::letters::LetterSet;
 use super::*;
 use crate::support::options::Options;
 use crate::support::runtime::Runtime;
+use crate::support::test_texts::random_bases;
 use crate::text::Text;
 use crate::text::phrase::Source;
 
@@ -56,6 +58,29 @@ proptest! {
         expected.dedup_by_key(|place| place.start);
         prop_assert_eq!(aligner.places(&sets, &text, most, &|| Ok(())).unwrap(), expected);
     }
+}
+
+proptest! {
+    #[test]
+    fn grams_never_rule_out_a_hit(
+        query in letters(b"AAACCCGGGTTTR", 1..120),
+        edits in prop::collection::vec((any::<usize>(), 0..2usize, letters(b"ACGTN", 0..2)), 0..8),
+    ) {
+        let sets = Query::new("", &query).unwrap().sets();
+        let mut text = Vec::from_iter(sets.iter().map(|set| set.letters().next().unwrap()));
+        for (at, removed, added) in &edits {
+            let at = at % (text.len() + 1);
+            text.splice(at..text.len().min(at + removed), added.iter().copied());
+        }
+        prop_assert!(may_fit(&sets, &text, distances(&sets, &text)[text.len()]));
+    }
+}
+
+#[test]
+fn grams_rule_out_a_window_with_half_of_a_gene() {
+    let gene = random_bases(1000, 1);
+    let window = [&gene[..500], &random_bases(600, 2)].concat();
+    assert!(!may_fit(&Query::new("", &gene).unwrap().sets(), &window, 50));
 }
 
 proptest! {
@@ -117,7 +142,7 @@ proptest! {
 #[test]
 fn only_the_copies_of_a_hit_are_marked() {
     let runtime = Runtime::new(&Options::new().threads(1), None).unwrap();
-    let novel = crate::support::test_texts::random_bases(5000, 1);
+    let novel = random_bases(5000, 1);
     let mut text = Text::new(&runtime.memory);
     text.push_bytes(&novel).unwrap();
     text.push_phrase(Source::Forward { distance: 5000 }, 3000).unwrap();
@@ -135,10 +160,10 @@ fn only_the_copies_of_a_hit_are_marked() {
 #[test]
 fn a_repeat_within_a_gene_marks_nothing_and_hides_no_hit() {
     let runtime = Runtime::new(&Options::new().threads(1), None).unwrap();
-    let gene = crate::support::test_texts::random_bases(400, 1);
+    let gene = random_bases(400, 1);
     let mut plain = Vec::new();
     for seed in 2..50 {
-        plain.extend(crate::support::test_texts::random_bases(1000, seed));
+        plain.extend(random_bases(1000, seed));
         plain.extend(&gene[150..230]);
     }
     // The copy has all 20 differences outside the repeat, where the seeds have moved to.
