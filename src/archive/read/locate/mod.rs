@@ -8,6 +8,7 @@ mod hit;
 mod holders;
 mod slice;
 mod slicer;
+mod stores;
 
 use super::archive::Archive;
 use super::lookup::as_scope;
@@ -21,6 +22,7 @@ pub use hit::Hit;
 use holders::Holders;
 use slice::{Findings, scan_slices};
 use slicer::Slicer;
+use stores::Stores;
 
 /// A job has this share of the memory bound in letters, within the two limits.
 const JOB_SHARE: usize = 1024;
@@ -69,6 +71,7 @@ impl Archive {
         }
         let holders = Holders::new(self, files)?;
         let scope = as_scope(files.unwrap_or(self.entries()).to_vec());
+        let stores = Stores::new(&self.frames, &scope, &scanner, runtime);
         let records = runtime.stage("records", || {
             Ok(match files {
                 Some(files) => Box::new(self.records_in(files)?) as Box<dyn Iterator<Item = _>>,
@@ -81,22 +84,22 @@ impl Archive {
             runtime.options.report(Event::Notice(notice));
         }
         runtime.stage("locate", || {
-            self.search_records(&scanner, &scope, holders, &mut records, runtime, &mut visit)
+            self.search_records(stores, holders, &mut records, runtime, &mut visit)
         })
     }
 
     fn search_records(
         &self,
-        scanner: &Scanner,
-        scope: &[Entry],
+        stores: Stores,
         mut holders: Holders,
         records: &mut dyn Iterator<Item = Record>,
         runtime: &Runtime,
         visit: &mut dyn FnMut(&Hit) -> Result<()>,
     ) -> Result<()> {
+        let scanner = stores.scanner;
         let work = &self.frames.allowance.work.anew();
         let job_len = (runtime.memory.limit() / JOB_SHARE).clamp(MIN_JOB_LEN, MAX_JOB_LEN);
-        let mut slicer = Slicer::new(&self.frames, scope, records, scanner, runtime, job_len);
+        let mut slicer = Slicer::new(&self.frames, stores, records, job_len);
         let mut has_failed = false;
         // A failure takes its place in the queue, so that all hits before it are handed out.
         let jobs = std::iter::from_fn(|| {

@@ -7,53 +7,18 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::slice::{Letters, MarkedText, Slice};
+use super::stores::Stores;
 use crate::archive::read::records::{Record, append_bases};
-use crate::decode::access::{Entry, Frames, Walker, WorkMeter, place_in_store, store_of};
+use crate::decode::access::{Frames, Walker, WorkMeter};
 use crate::formats::{Gap, Lines, Op};
-use crate::search::{Marks, Scanner, SharedText};
 use crate::support::error::Result;
-use crate::support::runtime::Runtime;
 use crate::support::varbyte::Cursor;
-use crate::text::lane::{Lane, PerLane};
 
 /// Each slice counts as this many letters more, so that a job of short records stays small too.
 const SLICE_OVERHEAD: usize = 256;
 /// Lines with fewer letters than this for each byte of their gap marks are decoded, since most of
 /// their letters lie near a gap.
 const MIN_LETTERS_PER_GAP_MARK: usize = 32;
-
-/// The stores of one chain at a time. A lane is loaded and marked when a record first needs it.
-struct Stores<'a> {
-    frames: &'a Frames,
-    scanner: &'a Scanner,
-    runtime: &'a Runtime,
-    /// The numbers of the frames that hold a part of the files to search, in order.
-    wanted: Vec<usize>,
-    chain: usize,
-    lanes: PerLane<Option<Arc<MarkedText<'a>>>>,
-}
-
-impl<'a> Stores<'a> {
-    /// The store that has `lane` of the frame `number`, and where that frame's text starts in it.
-    fn of_frame(&mut self, number: usize, lane: Lane) -> Result<(Arc<MarkedText<'a>>, usize)> {
-        let frames = self.frames;
-        let chain_of = |number: usize| frames.catalog.frames[number].chain;
-        if chain_of(number) != self.chain {
-            self.chain = chain_of(number);
-            self.lanes = PerLane::default();
-        }
-        if self.lanes[lane].is_none() {
-            // Records come in order, so no earlier frame will be asked for.
-            let later = &self.wanted[self.wanted.partition_point(|&other| other < number)..];
-            let numbers = &later[..later.partition_point(|&other| chain_of(other) == self.chain)];
-            let text = SharedText(self.runtime.stage("load", || store_of(frames, numbers, lane))?);
-            let marks = Marks::new(text, self.scanner, self.runtime)?;
-            self.lanes[lane] = Some(Arc::new(MarkedText { text, marks }));
-        }
-        let stored = self.lanes[lane].clone().zip(place_in_store(frames, number, lane));
-        Ok(stored.expect("the frames of all files to search are wanted"))
-    }
-}
 
 pub struct Slicer<'a, 'records> {
     records: &'records mut dyn Iterator<Item = Record>,
@@ -66,20 +31,13 @@ pub struct Slicer<'a, 'records> {
 }
 
 impl<'a, 'records> Slicer<'a, 'records> {
-    /// `records` are those of the files in `scope`.
+    /// `records` are those of the files that `stores` were made for.
     pub fn new(
         frames: &'a Frames,
-        scope: &[Entry],
+        stores: Stores<'a>,
         records: &'records mut dyn Iterator<Item = Record>,
-        scanner: &'a Scanner,
-        runtime: &'a Runtime,
         job_len: usize,
     ) -> Self {
-        let mut wanted: Vec<_> =
-            scope.iter().flat_map(|file| frames.catalog.frames_of(&file.range())).collect();
-        wanted.dedup();
-        let stores =
-            Stores { frames, scanner, runtime, wanted, chain: 0, lanes: PerLane::default() };
         Self { records, current: None, job_len, walker: Walker::new(frames), stores }
     }
 
