@@ -71,13 +71,20 @@ impl Archive {
         }
         let holders = Holders::new(self, files)?;
         let scope = as_scope(files.unwrap_or(self.entries()).to_vec());
-        let stores = Stores::new(&self.frames, &scope, &scanner, runtime);
-        let records = runtime.stage("records", || {
-            Ok(match files {
-                Some(files) => Box::new(self.records_in(files)?) as Box<dyn Iterator<Item = _>>,
-                None => Box::new(self.iter_records()?),
-            })
-        })?;
+        let mut stores = Stores::new(&self.frames, &scope, &scanner, runtime);
+        // Listing the records and loading a store each have a serial part, so they go side by side.
+        // The table of records is kept, and the listing below finds it there.
+        std::thread::scope(|threads| {
+            let listing =
+                threads.spawn(|| self.finder.table(&self.frames, files.and(Some(&scope))));
+            let loaded = stores.load_first_bases();
+            listing.join().expect("the listing did not panic").and(loaded)
+        })
+        .in_file(&self.path)?;
+        let records: Box<dyn Iterator<Item = _>> = match files {
+            Some(files) => Box::new(self.records_in(files)?),
+            None => Box::new(self.iter_records()?),
+        };
         let mut records = records.peekable();
         if records.peek().is_none() {
             let notice = "there is no FASTA, GenBank or EMBL record to search";

@@ -34,6 +34,15 @@ impl<'a> Stores<'a> {
         Self { frames, scanner, runtime, wanted, chain: 0, lanes: PerLane::default() }
     }
 
+    /// Loads the bases of the first chain, which nearly every search needs, before a record asks.
+    pub fn load_first_bases(&mut self) -> Result<()> {
+        let Some(&first) = self.wanted.first() else { return Ok(()) };
+        if self.frames.catalog.frames[first].sizes.lanes[Lane::Bases].text_len > 0 {
+            self.of_frame(first, Lane::Bases)?;
+        }
+        Ok(())
+    }
+
     /// The store that has `lane` of the frame `number`, and where that frame's text starts in it.
     pub fn of_frame(&mut self, number: usize, lane: Lane) -> Result<(Arc<MarkedText<'a>>, usize)> {
         let frames = self.frames;
