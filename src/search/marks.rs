@@ -21,6 +21,7 @@ use std::ops::{ControlFlow, Range};
 use bytemuck::{Pod, Zeroable};
 
 use super::letters::is_abnormal;
+use super::outline::Outline;
 use super::repeats::avoid_repeats;
 use super::scanner::Scanner;
 use super::seeds::SeedFinder;
@@ -149,12 +150,18 @@ impl Marks {
         })?;
         let mut marks = Self { in_pool, at_borders, heirs: runtime.memory.store() };
         let text = text.lock();
-        for number in 0..piece_count {
-            let heir = Heir::of(&text.piece(number));
+        let mut outline = Outline::new(text.len(), piece_count, &runtime.memory)?;
+        marks.at_borders.iter().for_each(|mark| outline.add(&(mark.first..mark.last + 1)));
+        for piece in (0..piece_count).map(|number| text.piece(number)) {
+            if !piece.is_pooled && !outline.may_touch(&piece.source.range()) {
+                continue;
+            }
+            let heir = Heir::of(&piece);
             let whole = heir.start..heir.end;
             let stop = &mut |_| ControlFlow::Break(());
             if marks.inherited(&heir, &whole, Mapping::IDENTITY, stop).is_break() {
                 marks.heirs.push(heir)?;
+                outline.add(&whole);
                 runtime.options.check_cancelled()?;
             }
         }

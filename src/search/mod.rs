@@ -26,12 +26,14 @@
 //! | `scanner` | The hits in some letters |
 //! | `shared_text` | The store's text, under its lock |
 //! | `marks` | The ranges of a store's text that are worth scanning |
+//! | `outline` | Tells at a glance that a range has no mark |
 
 mod align;
 mod grams;
 mod letters;
 mod marks;
 mod memo;
+mod outline;
 mod pattern;
 mod query;
 mod query_file;
