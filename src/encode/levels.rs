@@ -75,14 +75,16 @@ const BALANCED: Level = Level {
     sort_block_len: 32 * MIB,
     zstd_level: 9,
 };
-/// With a gap index, a larger τ of bases saves no time: it leaves longer gaps, which are slower.
+/// A larger τ of bases saves no time: it leaves longer gaps, which are slower. Fewer rungs do.
 const FAST: Level = Level {
     sorts: false,
     byte_tau: 512,
-    min_sampled_gap: 32,
-    thinning: 2,
+    thinning: 3,
     first_doubled: u32::MAX,
+    recent_sources: 1,
+    min_sampled_gap: 256,
     sort_block_len: 16 * MIB,
+    zstd_level: 7,
     ..BALANCED
 };
 const THOROUGH: Level = Level {
@@ -99,10 +101,10 @@ const STRONG: Level = Level { effort: Effort::Strong, ..THOROUGH };
 
 #[rustfmt::skip]
 const LEVELS: [Level; 9] = [
-    Level { number: 1, effort: Effort::Fast, index_gaps: false, recent_sources: 1, tau: 512, upper_spacing: 8, sort_block_len: 4 * MIB, zstd_level: 3, ..FAST },
-    Level { number: 2, recent_sources: 1, zstd_level: 3, ..FAST },
-    Level { number: 3, zstd_level: 7, ..FAST },
-    Level { number: 4, sorts: true, first_doubled: 5, ..FAST },
+    Level { number: 1, effort: Effort::Fast, index_gaps: false, tau: 512, upper_spacing: 8, thinning: 2, min_sampled_gap: 32, sort_block_len: 4 * MIB, zstd_level: 3, ..FAST },
+    Level { number: 2, index_gaps: false, ..FAST },
+    Level { number: 3, ..FAST },
+    Level { number: 4, sorts: true, thinning: 2, recent_sources: 2, min_sampled_gap: 32, ..FAST },
     Level { number: 5, byte_tau: 256, min_sampled_gap: 32, thinning: 2, sort_block_len: 24 * MIB, ..BALANCED },
     BALANCED,
     Level { number: 7, tau: 128, zstd_level: 15, ..THOROUGH },

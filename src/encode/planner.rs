@@ -274,6 +274,9 @@ impl Planner {
             Some(_) if self.backend == Backend::Auto && alphabet == Alphabet::Residues => {
                 Codec::Amino
             }
+            // Without the gap index, short repeats stay among the literals. zstd finds them there,
+            // and the models of bases do not.
+            Some(_) if is_modelled_dna && !self.level.index_gaps => Codec::Zstd,
             Some(Effort::Balanced) if is_modelled_dna => Codec::Dna,
             Some(Effort::Strong) if is_modelled_dna => Codec::DnaStrong,
             Some(_) if self.backend == Backend::Auto && !self.level.sorts => Codec::Zstd,
