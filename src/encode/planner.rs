@@ -23,6 +23,8 @@ const APPROACH_SPAN: usize = 16 << 20;
 const ALWAYS_INDEXED_LEN: usize = 3 << 20;
 /// At this price of a literal, a phrase pays from about 600 bytes on.
 const LEAST_PRICE: u64 = BIT / 16;
+/// At this one it pays from about 400. That leaves a tenth less to sort, for under 1% in size.
+const QUICK_SORTING_PRICE: u64 = 3 * BIT / 32;
 /// Sequences of which the LPF phrases cover less, in percent, count as divergent.
 const MIN_COVERED_PERCENT: u64 = 75;
 /// Divergent sequences are a mosaic of many earlier ones, so more recent sources are worth trying.
@@ -196,7 +198,7 @@ impl Planner {
         let phrases = self.plan_as(Alphabet::Bytes, cover, trial);
         let seen_len = cover.range.start - self.earlier_len;
         let tuning = Tuning {
-            literal_price: LEAST_PRICE,
+            literal_price: if self.level.is_thorough { LEAST_PRICE } else { QUICK_SORTING_PRICE },
             // Relatives may yet come, and the first text would be their source.
             index_gaps: phrases.tuning.index_gaps && seen_len < ALWAYS_INDEXED_LEN,
             ..phrases.tuning
