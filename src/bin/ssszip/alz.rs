@@ -59,7 +59,7 @@ pub fn run(alz: &Alz) -> Result<()> {
     let options = &endpoints::spill_beside(options, &output, None);
     if alz.decompress {
         return endpoints::read(&alz.file, |from| {
-            endpoints::write(&output, options, |to| {
+            endpoints::write_plain(&output, options, |to| {
                 ssszip::decompress_stream(from, to, options).map(drop)
             })
         });

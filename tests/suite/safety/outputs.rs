@@ -93,4 +93,5 @@ fn content_that_cannot_be_seen_beforehand_is_packed_as_its_name_says() {
         folder.bytes(&format!("ssszip -df {input} -o out.gz; gzip -dc out.gz | cmp - s1.fa"));
         folder.refuses(&format!("ssszip -d {input} -o out.xz"), "the name promises xz");
     }
+    folder.bytes("ssszip alz -d s1.fa.alz -o alz.gz; gzip -dc alz.gz | cmp - s1.fa");
 }
