@@ -6,7 +6,7 @@ use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use ssszip::__program::{is_url, without_secrets};
+use ssszip::__program::{is_url, refuse_url_as_folder, without_secrets};
 use ssszip::{Archive, Error, Options, Result, Summary};
 
 use crate::endpoints::{self, input_name, is_standard};
@@ -117,9 +117,8 @@ impl Job<'_> {
 
     /// The path of the output of `source`, which is `beside` unless there is an `--output-dir`.
     fn place(&mut self, source: &Source, beside: PathBuf) -> Result<PathBuf> {
-        if self.files.output_dir.is_none() {
-            return Ok(beside);
-        }
+        let Some(output_dir) = &self.files.output_dir else { return Ok(beside) };
+        refuse_url_as_folder(output_dir)?;
         // No folder is made for an input that is missing.
         if !is_url(&source.path) {
             source.path.metadata().map_err(|error| Error::from(error).in_file(&source.path))?;

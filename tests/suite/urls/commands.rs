@@ -76,7 +76,11 @@ fn commands_that_write_refuse_a_url_and_send_nothing() {
         let line = format!("ssszip {}", line.replace('@', &url));
         folder.refuses(&line, &format!("{shown}: this needs a local file"));
     }
-    let mut with_folders = vec!["extract www/a.fa.sssz -C", "extract --salvage www/a.fa.sssz -C"];
+    let mut with_folders = vec![
+        "extract www/a.fa.sssz -C",
+        "extract --salvage www/a.fa.sssz -C",
+        "decompress www/a.fa.sssz --output-dir",
+    ];
     if cfg!(all(feature = "mount", target_os = "linux")) {
         with_folders.push("mount www/a.fa.sssz");
     }
