@@ -4,7 +4,7 @@
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard};
 
-use xxhash_rust::xxh3::xxh3_128_with_seed;
+use xxhash_rust::xxh3::xxh3_128;
 
 use crate::support::memory::Memory;
 
@@ -12,14 +12,16 @@ const MAX_BYTES: usize = 16 << 20;
 /// About what an entry takes besides its findings.
 const ENTRY_BYTES: usize = 96;
 
-/// Stands for some letters, and for the number of the question that was asked of them. It has twice
-/// the bits of the checksums that an archive's content rests on.
+/// The number of a question, and a hash of the letters that it was asked of. That has twice the bits
+/// of the checksums that an archive's content rests on.
+///
+/// The number is no seed of the hash, since a difference in short letters can cancel one in the seed.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Key(u128);
+pub struct Key(usize, u128);
 
 impl Key {
     pub fn new(question: usize, letters: &[u8]) -> Self {
-        Self(xxh3_128_with_seed(letters, question as u64))
+        Self(question, xxh3_128(letters))
     }
 }
 

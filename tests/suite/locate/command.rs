@@ -156,3 +156,13 @@ fn an_archive_without_records_says_so_and_a_damaged_one_fails() {
     folder.write("a.fa.sssz", &archive);
     folder.says("ssszip locate a.fa.sssz -p GATT", 1, "damaged");
 }
+
+#[test]
+fn like_queries_on_like_windows_each_get_their_own_answer() {
+    let fasta = b">r1\nTTTTTTCGATCCTCATAGCTATTTTT\n>r2\nTTTTTTGGATCCTCGTAGCTATTTTT\n";
+    let folder = Folder::with(&[("a.fa", fasta)]);
+    let queries = "CCCCCCGGGGGACC,GATCCTCATAGCTA,GATCCTCGTAGCTC";
+    let line = format!("ssszip -q a.fa; ssszip locate a.fa.sssz --identity 90 -p {queries}");
+    let rows = "r1\tGATCCTCATAGCTA\t0\nr2\tGATCCTCATAGCTA\t1\nr2\tGATCCTCGTAGCTC\t1\n";
+    assert_eq!(folder.text(&format!("{line} | tail -n +2 | cut -f 2,3,7 | sort")), rows);
+}
