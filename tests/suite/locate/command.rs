@@ -166,3 +166,14 @@ fn like_queries_on_like_windows_each_get_their_own_answer() {
     let rows = "r1\tGATCCTCATAGCTA\t0\nr2\tGATCCTCATAGCTA\t1\nr2\tGATCCTCGTAGCTC\t1\n";
     assert_eq!(folder.text(&format!("{line} | tail -n +2 | cut -f 2,3,7 | sort")), rows);
 }
+
+#[test]
+fn a_base_file_from_a_pipe_is_read_once() {
+    let genome = bases(300_000, 7);
+    let fasta = record(1, &genome);
+    let folder = Folder::with(&[("old.fa", &fasta), ("new.fa", &fasta)]);
+    folder.bytes("tar -cf new.tar new.fa; ssszip -q new.tar --base old.fa");
+    let primer = String::from_utf8_lossy(&genome[1000..1024]);
+    let line = format!("ssszip locate new.tar.sssz -T 2 --base <(cat old.fa) -p {primer} --bed");
+    assert_eq!(folder.text(&format!("{line} | cut -f 1-3")), "g1\t1000\t1024\n");
+}

@@ -10,10 +10,12 @@ mod slice;
 mod slicer;
 mod stores;
 
+use std::thread;
+
 use super::archive::Archive;
 use super::lookup::as_scope;
 use super::records::Record;
-use crate::decode::access::Entry;
+use crate::decode::access::{Entry, cancellable};
 use crate::search::{Scanner, Search};
 use crate::support::error::{InFile, Result};
 use crate::support::options::Event;
@@ -72,15 +74,7 @@ impl Archive {
         let holders = Holders::new(self, files)?;
         let scope = as_scope(files.unwrap_or(self.entries()).to_vec());
         let mut stores = Stores::new(&self.frames, &scope, &scanner, runtime);
-        // Listing the records and loading a store each have a serial part, so they go side by side.
-        // The table of records is kept, and the listing below finds it there.
-        std::thread::scope(|threads| {
-            let listing =
-                threads.spawn(|| self.finder.table(&self.frames, files.and(Some(&scope))));
-            let loaded = stores.load_first_bases();
-            listing.join().expect("the listing did not panic").and(loaded)
-        })
-        .in_file(&self.path)?;
+        self.prepare(&mut stores, files.and(Some(&scope)), runtime).in_file(&self.path)?;
         let records: Box<dyn Iterator<Item = _>> = match files {
             Some(files) => Box::new(self.records_in(files)?),
             None => Box::new(self.iter_records()?),
@@ -92,6 +86,31 @@ impl Archive {
         }
         runtime.stage("locate", || {
             self.search_records(stores, holders, &mut records, runtime, &mut visit)
+        })
+    }
+
+    /// Lists the records while the first store is loaded, since each has a serial part. The archive
+    /// keeps the table of records. Whatever is not done here is done when it is needed.
+    fn prepare(
+        &self,
+        stores: &mut Stores,
+        scope: Option<&[Entry]>,
+        runtime: &Runtime,
+    ) -> Result<()> {
+        let Some(first) = stores.first_frame().filter(|_| runtime.workers.count() > 1) else {
+            return Ok(());
+        };
+        // Both threads may need the base files, and a pipe can be read only once.
+        self.frames.chain(first)?;
+        let cancel_flag = runtime.options.cancel_flag.clone().unwrap_or_default();
+        let list = || cancellable(cancel_flag, || self.finder.table(&self.frames, scope).map(drop));
+        thread::scope(|threads| {
+            let listing = thread::Builder::new().spawn_scoped(threads, list);
+            let loaded = stores.load_bases(first);
+            let join = |listing: thread::ScopedJoinHandle<_>| {
+                listing.join().expect("no panic in the listing")
+            };
+            listing.map_or(Ok(()), join).and(loaded)
         })
     }
 

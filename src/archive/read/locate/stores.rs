@@ -34,11 +34,15 @@ impl<'a> Stores<'a> {
         Self { frames, scanner, runtime, wanted, chain: 0, lanes: PerLane::default() }
     }
 
-    /// Loads the bases of the first chain, which nearly every search needs, before a record asks.
-    pub fn load_first_bases(&mut self) -> Result<()> {
-        let Some(&first) = self.wanted.first() else { return Ok(()) };
-        if self.frames.catalog.frames[first].sizes.lanes[Lane::Bases].text_len > 0 {
-            self.of_frame(first, Lane::Bases)?;
+    /// The number of the first frame to search.
+    pub fn first_frame(&self) -> Option<usize> {
+        self.wanted.first().copied()
+    }
+
+    /// Loads the store with the bases of the frame `number`, if it has any, before a record asks.
+    pub fn load_bases(&mut self, number: usize) -> Result<()> {
+        if self.frames.catalog.frames[number].sizes.lanes[Lane::Bases].text_len > 0 {
+            self.of_frame(number, Lane::Bases)?;
         }
         Ok(())
     }
