@@ -18,6 +18,9 @@ use crate::support::error::Result;
 /// The row of a diagonal that has not been reached. Adding a little leaves it negative.
 const UNREACHED: isize = isize::MIN / 2;
 
+/// In a run of one letter, each diagonal goes through the whole pattern, so this many can take long.
+const DIAGONALS_PER_PAUSE: usize = 1 << 10;
+
 /// A range of a text, and its differences from the pattern.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
 #[repr(C)]
@@ -47,12 +50,12 @@ impl Aligner {
     /// The fewest differences, up to `most`, with which `sets` fit a start of `text`.
     pub fn align_start(&mut self, sets: &[LetterSet], text: &[u8], most: usize) -> Option<usize> {
         let fits = |row: usize, column: usize| sets[row].has(text[column]);
-        self.run(anchored(sets, text, most), fits, |_, found| ControlFlow::Break(found))
+        self.run(anchored(sets, text, most), fits, go_on, |_, found| ControlFlow::Break(found))
     }
 
     /// The same for an end of `text`.
     pub fn align_end(&mut self, sets: &[LetterSet], text: &[u8], most: usize) -> Option<usize> {
-        self.run(anchored(sets, text, most), backwards(sets, text), |_, found| {
+        self.run(anchored(sets, text, most), backwards(sets, text), go_on, |_, found| {
             ControlFlow::Break(found)
         })
     }
@@ -72,10 +75,12 @@ impl Aligner {
         let mut alignments = Vec::new();
         let anywhere = Matrix { last_start: text.len(), ..anchored(sets, text, most) };
         let fits = |row: usize, column: usize| sets[row].has(text[column]);
-        self.run(anywhere, fits, |end, differences| {
+        let pause = || check().map_or_else(ControlFlow::Break, ControlFlow::Continue);
+        let failure = self.run(anywhere, fits, pause, |end, differences| {
             alignments.push(Alignment { start: 0, end, differences });
-            ControlFlow::<()>::Continue(())
+            ControlFlow::Continue(())
         });
+        failure.map_or(Ok(()), Err)?;
         alignments.sort_unstable_by_key(|alignment| alignment.end);
         if let Some(last) = alignments.len().checked_sub(1) {
             for number in [0, last] {
@@ -120,20 +125,27 @@ impl Aligner {
     fn best_start(&mut self, sets: &[LetterSet], text: &[u8], alignment: Alignment) -> usize {
         let text = &text[..alignment.end];
         let mut longest = 0;
-        self.run(anchored(sets, text, alignment.differences), backwards(sets, text), |len, _| {
-            longest = longest.max(len);
-            ControlFlow::<()>::Continue(())
-        });
+        self.run(
+            anchored(sets, text, alignment.differences),
+            backwards(sets, text),
+            go_on,
+            |len, _| {
+                longest = longest.max(len);
+                ControlFlow::<()>::Continue(())
+            },
+        );
         alignment.end - longest
     }
 
     /// Shows `reached(end, differences)` each position of the text at which the pattern can end,
-    /// once and with its fewest differences. Those with fewer come first.
+    /// once and with its fewest differences. Those with fewer come first. `pause` is called now and
+    /// then. Either may end the work with a result.
     #[inline]
     fn run<T>(
         &mut self,
         matrix: Matrix,
         fits: impl Fn(usize, usize) -> bool,
+        pause: impl Fn() -> ControlFlow<T>,
         mut reached: impl FnMut(usize, usize) -> ControlFlow<T>,
     ) -> Option<T> {
         let [pattern_len, text_len, last_start, most] =
@@ -156,6 +168,11 @@ impl Aligner {
             // The row of the diagonal before, with one difference less.
             let mut before = UNREACHED;
             for diagonal in first..=last {
+                if slot(diagonal).is_multiple_of(DIAGONALS_PER_PAUSE)
+                    && let ControlFlow::Break(result) = pause()
+                {
+                    return Some(result);
+                }
                 let old = self.rows[slot(diagonal)];
                 let after = self.rows[slot(diagonal) + 1];
                 let stepped = if differences == 0 { 0 } else { before.max(old + 1).max(after + 1) };
@@ -176,6 +193,11 @@ impl Aligner {
         }
         None
     }
+}
+
+/// The pause of an alignment that is too short to be worth stopping.
+fn go_on<T>() -> ControlFlow<T> {
+    ControlFlow::Continue(())
 }
 
 /// The matrix for alignments that start with the text.

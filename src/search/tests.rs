@@ -8,6 +8,7 @@ use super::align::{Aligner, Alignment};
 use super::grams::may_fit;
 use super::letters::LetterSet;
 use super::*;
+use crate::support::error::Error;
 use crate::support::options::Options;
 use crate::support::runtime::Runtime;
 use crate::support::test_texts::random_bases;
@@ -74,6 +75,14 @@ proptest! {
         }
         prop_assert!(may_fit(&sets, &text, distances(&sets, &text)[text.len()]));
     }
+}
+
+#[test]
+fn an_alignment_within_a_long_run_can_be_stopped() {
+    let sets =
+        Query::new("", [b'A'; 99].into_iter().chain([b'C'; 9]).collect::<Vec<_>>()).unwrap().sets();
+    let stopped = Aligner::default().places(&sets, &[b'A'; 5000], 1, &|| Err(Error::Cancelled));
+    assert!(matches!(stopped, Err(Error::Cancelled)));
 }
 
 #[test]
