@@ -1,15 +1,16 @@
 //! Moves the seeds of long queries off the repeats of a text.
 //!
 //! Many genes hold a few dozen bases of a repeat that each genome has hundreds of times. A seed
-//! there marks every copy, and each mark costs an alignment of the whole gene. But the sections of
-//! a query need not cover it. Any k + 1 that do not overlap will do, so they can leave the repeat
-//! out, and still no hit is missed:
+//! there marks every copy, and each mark costs an alignment of the whole gene. But no hit is missed
+//! however the k + 1 sections are cut. So they are cut such that each has enough other letters for
+//! its seed:
 //!
 //! ```text
-//! query            ........RRRRRRRR........
-//! sections, k = 2  |------||------||------|
-//! moved            |---||-----------||----|
-//! their seeds       ===  ===          ====
+//! query            ............RRRRRRRRR......
+//! sections, k = 2  |-------||-------||-------|
+//! their seeds      ====     ====     ====
+//! cut anew         |----||----|         |----|
+//! their seeds      ====  ====           ====
 //! ```
 //!
 //! Which parts are repeats is counted in a sample of the text.

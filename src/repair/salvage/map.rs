@@ -18,7 +18,8 @@ use crate::support::error::Result;
 use crate::support::varbyte::Cursor;
 use crate::support::version::Version;
 
-/// The most that a magic, a start without bases and a commit area take. No whole segment fits too.
+/// The most that a magic, a start without base files and a commit area take. Any whole segment is
+/// longer.
 const MAX_OPENING_LEN: usize = 64;
 /// The most that an end block takes. A segment with any content takes more.
 const MAX_END_LEN: usize = 32;

@@ -24,7 +24,8 @@ use crate::matching::sync::Strands;
 pub const POST_SPACING: usize = 1 << u8::BITS;
 /// The bytes that make one mark.
 pub const MARK_SPAN: usize = 8;
-/// A run has the mark 0, and so has no posts. This one is near enough to 0 for digits to reach it.
+/// The mark at which a post stands. It is not 0, which is the mark of a run. But it is small, since
+/// text of digits gives only small marks and should have posts too.
 const POST_MARK: u8 = 0x1b;
 /// So many marks on each side of a post make its name.
 const CONTEXT: usize = 8;
