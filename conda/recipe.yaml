@@ -1,6 +1,6 @@
 # The conda packages of this checkout, for rattler-build. scripts/check-conda builds and tries them.
 context:
-  version: "2.0.0"
+  version: "2.1.0"
 
 recipe:
   name: ssszip
