@@ -260,6 +260,7 @@ impl<'a> RegionWriter<'a> {
             };
             return self.write(&record, request, output).in_file(&archive.path).map(|()| true);
         }
+        archive.finder.search_fully();
         // The first record of each file, and how many it has. Hard links give a file more names.
         let mut firsts: Vec<(Vec<Entry>, Record, usize)> = Vec::new();
         let found = &mut |record: Record| {

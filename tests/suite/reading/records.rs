@@ -130,6 +130,15 @@ fn a_first_record_is_found_behind_any_amount_of_text() {
 }
 
 #[test]
+fn a_search_in_each_file_finds_a_record_behind_any_amount_of_text() {
+    let prose = format!("{}\n", "Notes on the samples of this spring. ".repeat(30)).repeat(4000);
+    let record = format!(">p\n{}\n", text_of(60, 7));
+    let folder = Folder::with(&[("a", record.as_bytes()), ("b", (prose + &record).as_bytes())]);
+    folder.bytes("ssszip create -q --format raw all.sssz a b");
+    assert_eq!(folder.text("ssszip get --each all.sssz p | grep '>'"), ">a:p\n>b:p\n");
+}
+
+#[test]
 fn a_name_that_runs_into_the_length_is_parted_from_it() {
     let run_in = |name| genbank(name, "").replacen(" 12 bp", "12 bp", 1);
     let names = ["NODE_1_length_12_cov_3.512", "a_very_long_scaffold_12", "contig12"];

@@ -2,7 +2,8 @@
 //!
 //! The first searches go by the frames' summaries. Files with a frame whose summary cannot tell are
 //! scanned into a table. Once the searches have cost about as much as that would, all files are.
-//! Long text that shows no record is read to its end only for a list, or after a search has failed.
+//! Long text that shows no record is read to its end only for a list, for a search in each file,
+//! or after a search has failed.
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
@@ -51,6 +52,8 @@ pub struct RecordFinder {
     walked: AtomicU64,
     /// Whether a search has found nothing, so that the summaries are not used any more.
     distrusts_summaries: AtomicBool,
+    /// Whether searches read long text without records to its end.
+    searches_fully: AtomicBool,
     partial_tables: AtomicUsize,
 }
 
@@ -121,8 +124,7 @@ impl RecordFinder {
             }
             return Ok(());
         }
-        let depth = if self.distrusts_summaries.load(Relaxed) { Depth::Full } else { Depth::Quick };
-        let table = self.table_to(frames, scope, depth)?;
+        let table = self.table_to(frames, scope, self.search_depth())?;
         for (number, _) in table.named(name).filter(|&(_, position)| is_wanted(position)) {
             if !found(table.record(number))? {
                 break;
@@ -134,6 +136,16 @@ impl RecordFinder {
     /// Makes later searches go by a table, which rests on checked frames alone.
     pub fn distrust_summaries(&self) {
         self.distrusts_summaries.store(true, Relaxed);
+        self.search_fully();
+    }
+
+    /// Makes later searches find every record of a name, however much other text comes before it.
+    pub fn search_fully(&self) {
+        self.searches_fully.store(true, Relaxed);
+    }
+
+    fn search_depth(&self) -> Depth {
+        if self.searches_fully.load(Relaxed) { Depth::Full } else { Depth::Quick }
     }
 
     /// The records in `scope` that go by `name`, in order, if the summaries lead to them.
@@ -161,7 +173,7 @@ impl RecordFinder {
         let Some(only) = search(frames, &places, name, &is_searched)? else { return Ok(None) };
         let mut records = Vec::from_iter(only);
         if !to_scan.is_empty() {
-            let table = self.table_to(frames, Some(&to_scan), Depth::Quick)?;
+            let table = self.table_to(frames, Some(&to_scan), self.search_depth())?;
             let named = table.named(name).filter(|&(_, at)| is_wanted(at) && is_scanned(at));
             records.extend(named.take(2).map(|(number, _)| table.record(number)));
         }
