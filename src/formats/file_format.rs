@@ -2,7 +2,7 @@
 //!
 //! The folder of each format fills in one [`FileFormat`], and `table` lists them all.
 
-use super::ops::Split;
+use super::ops::{Split, Syntax};
 use crate::support::options::Format;
 
 pub struct FileFormat {
@@ -51,6 +51,8 @@ pub struct RecordSyntax {
     pub rest_of_line: fn(line: &[u8]) -> Option<usize>,
     /// Whether its lines of sequence have numbers, and letters whose case means nothing.
     pub is_numbered: bool,
+    /// The syntax of the annotation within its records, if they have any.
+    pub annotation: Option<Syntax>,
     /// A record's description is sought within so many of its first bytes.
     pub max_head_len: u64,
     /// What follows `name` in the whole header of the record that starts with `head`.
@@ -92,11 +94,8 @@ pub enum NameKind {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum RecordPart {
-    /// What comes before the sequence. If lines of it have passed unseen, the line that announces
-    /// the sequence may have been among them.
-    Head {
-        has_unseen: bool,
-    },
+    /// What comes before the sequence.
+    Head,
     Sequence,
 }
 

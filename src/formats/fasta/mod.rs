@@ -14,7 +14,7 @@ mod words;
 pub use detect::{is_evident_sequence, is_protein, may_hold_sequence};
 pub use fai::{FaiBuilder, is_plain_sequence};
 pub use normalize::{LetterMarks, normalize_case};
-pub use records::{HEADER_MARK, is_comment, is_header};
+pub use records::{HEADER_MARK, is_comment, is_header, marks_in};
 pub use splitter::{OtherFormats, split_lines};
 
 use super::file_format::FileFormat;

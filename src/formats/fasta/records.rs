@@ -18,6 +18,7 @@ pub const SYNTAX: RecordSyntax = RecordSyntax {
     role_of,
     rest_of_line: |line| marks_in(line).next(),
     is_numbered: false,
+    annotation: None,
     max_head_len: 1 << 20,
     description,
 };

@@ -1,10 +1,10 @@
 //! Tells the lines of a flat file apart, and flat files from other content.
 
-use super::records::{END, announces_sequence, opening_syntax};
+use super::records::{END, announces_sequence, is_numbered, opening_syntax};
 use crate::formats::fasta::is_header;
 use crate::formats::line::{first_line, lines_of, unmarked};
 use crate::formats::notes::Punctuation;
-use crate::formats::ops::{Margin, NUMBERED_WIDTH, Numbering, Syntax};
+use crate::formats::ops::Syntax;
 
 const INDENT: usize = Punctuation::FLAT_INDENT;
 const MARGIN: usize = Punctuation::FLAT_MARGIN;
@@ -28,10 +28,6 @@ pub enum LineKind {
     /// `//`.
     End,
     Odd,
-}
-
-pub fn margin_of(syntax: Syntax) -> Margin {
-    if syntax == Syntax::Embl { Margin::Right } else { Margin::Left }
 }
 
 /// Whether the first line of `content` opens a record.
@@ -110,12 +106,6 @@ pub fn classify(line: &[u8], syntax: Syntax) -> LineKind {
         }
         _ => classify_by_keyword(line, syntax),
     }
-}
-
-fn is_numbered(line: &[u8], syntax: Syntax) -> bool {
-    let mut letters = [0; NUMBERED_WIDTH];
-    let read = Numbering::read_line(margin_of(syntax), line.trim_ascii_end(), &mut letters);
-    read.is_some() && letters.iter().all(u8::is_ascii_alphabetic)
 }
 
 fn classify_by_keyword(line: &[u8], syntax: Syntax) -> LineKind {

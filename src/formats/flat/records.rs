@@ -13,7 +13,7 @@
 
 use crate::formats::file_format::{LineRole, Name, NameKind, RecordPart, RecordSyntax};
 use crate::formats::line::{first_word, nonempty_lines};
-use crate::formats::ops::Syntax;
+use crate::formats::ops::{Margin, NUMBERED_WIDTH, Numbering, Syntax};
 
 /// How GenBank's first line starts in the standard, and what Biopython asks for.
 pub const LOCUS_WITH_MARGIN: &[u8] = b"LOCUS       ";
@@ -32,10 +32,11 @@ pub const GENBANK: RecordSyntax = RecordSyntax {
     keywords: &[LOCUS, ACCESSION, VERSION],
     name_in: |line| name_in(line, Syntax::GenBank),
     may_be_indented: false,
-    first_part: RecordPart::Head { has_unseen: false },
+    first_part: RecordPart::Head,
     role_of: |line, part| role_of(line, part, Syntax::GenBank),
     rest_of_line: |line| line.starts_with(END).then_some(END.len()),
     is_numbered: true,
+    annotation: Some(Syntax::GenBank),
     max_head_len: 16 << 10,
     description,
 };
@@ -44,6 +45,7 @@ pub const EMBL: RecordSyntax = RecordSyntax {
     keywords: &[ID, AC, SV, SUBMITTED],
     name_in: |line| name_in(line, Syntax::Embl),
     role_of: |line, part| role_of(line, part, Syntax::Embl),
+    annotation: Some(Syntax::Embl),
     ..GENBANK
 };
 
@@ -101,20 +103,20 @@ fn role_of(line: &[u8], part: RecordPart, syntax: Syntax) -> LineRole {
         // A record that is made of others may have an empty `ORIGIN` before the list of them.
         RecordPart::Sequence if line.starts_with(b"CONTIG ") => LineRole::Remark,
         RecordPart::Sequence => LineRole::Sequence,
-        RecordPart::Head { .. } if announces_sequence(line, syntax) => LineRole::LastOfHead,
-        RecordPart::Head { has_unseen: true } if looks_numbered(line, syntax) => LineRole::Sequence,
-        RecordPart::Head { .. } => LineRole::Remark,
+        RecordPart::Head if announces_sequence(line, syntax) => LineRole::LastOfHead,
+        RecordPart::Head if is_numbered(line, syntax) => LineRole::Sequence,
+        RecordPart::Head => LineRole::Remark,
     }
 }
 
-/// Whether `line` looks like one of the sequence, whose number GenBank puts first.
-fn looks_numbered(line: &[u8], syntax: Syntax) -> bool {
-    let first = line.trim_ascii_start().first();
-    if syntax == Syntax::Embl {
-        line.starts_with(b"  ") && first.is_some()
-    } else {
-        first.is_some_and(u8::is_ascii_digit)
-    }
+pub fn margin_of(syntax: Syntax) -> Margin {
+    if syntax == Syntax::Embl { Margin::Right } else { Margin::Left }
+}
+
+pub fn is_numbered(line: &[u8], syntax: Syntax) -> bool {
+    let mut letters = [0; NUMBERED_WIDTH];
+    let read = Numbering::read_line(margin_of(syntax), line.trim_ascii_end(), &mut letters);
+    read.is_some() && letters.iter().all(u8::is_ascii_alphabetic)
 }
 
 /// The words of GenBank's `DEFINITION` or of EMBL's lines `DE`, each behind a blank.

@@ -3,8 +3,8 @@
 //! Lines in the usual form, whose numbers follow on, make one operation. Any other line gives up
 //! its letters word by word, and what stands between them goes to the headers.
 
-use super::kinds::{LineKind, classify, margin_of};
-use super::records::END;
+use super::kinds::{LineKind, classify};
+use super::records::{END, margin_of};
 use crate::formats::fasta::{LetterMarks, is_protein, normalize_case};
 use crate::formats::line::{MAX_ODD_LINES, first_line, lines_of, unmarked, without_ending};
 use crate::formats::ops::{
@@ -84,10 +84,11 @@ impl SequenceSplit {
             };
             let follows =
                 group.numbering.is_none_or(|first| first.after(text.len() - start) == numbering);
-            // A blank among the letters would be taken for a base when the record is read.
-            let has_blank =
-                letters[..count].iter().fold(false, |found, &byte| found | (byte <= b' '));
-            if !follows || has_blank || ending.len() > MAX_ENDING {
+            // A blank or a digit among the letters would be taken for a base when the record is read.
+            let is_stray = |byte: u8| (byte <= b' ') | byte.is_ascii_digit();
+            let has_stray =
+                letters[..count].iter().fold(false, |found, &byte| found | is_stray(byte));
+            if !follows || has_stray || ending.len() > MAX_ENDING {
                 break;
             }
             if group.numbering.is_none() {

@@ -3,7 +3,9 @@
 mod doubt;
 mod record;
 mod scanner;
+mod sequel;
 
 pub use doubt::doubt_about;
 pub use record::{Bookmark, Record};
 pub use scanner::{RecordScanner, Stage};
+pub use sequel::Sequel;

@@ -6,7 +6,7 @@
 use super::record::{Bookmark, Record};
 use crate::formats::file_format::{LineRole, Name, NameKind, RecordPart};
 use crate::formats::line::unmarked;
-use crate::formats::ops::Lines;
+use crate::formats::ops::{Lines, Syntax};
 use crate::formats::table::{NameLine, is_owned_line};
 use crate::formats::{fasta, fastq, flat};
 
@@ -59,7 +59,7 @@ pub struct RecordScanner {
     name_has_length: bool,
     /// Whether the last line gave an accession without a version. A better name may follow, which
     /// release 2.0.0 left among the annotation. So annotation that comes next is needed as bytes.
-    pub awaits_name: bool,
+    awaits_name: bool,
 }
 
 impl RecordScanner {
@@ -123,19 +123,23 @@ impl RecordScanner {
 
     /// Takes in `lines` without their text. Returns false if their bytes are needed instead.
     pub fn sequence(&mut self, lines: &Lines, content_len: usize) -> bool {
-        // The rest of a name may look like sequence.
-        if NameLine::of(&self.line_head).is_some() {
+        // The rest of a name or of a comment may look like sequence.
+        let is_marked = fasta::marks_in(&self.line_head).next().is_some();
+        if is_marked || NameLine::of(&self.line_head).is_some() {
+            return false;
+        }
+        // Words with tabs between them may be a row of GFF.
+        if lines.ending.contains(&b'\t') || lines.last_ending.contains(&b'\t') {
             return false;
         }
         // The lines before a sequence may end with the one that announces it.
-        if self.is_on_trial || self.stage == Stage::Within(RecordPart::Head { has_unseen: false }) {
+        if self.is_on_trial || self.is_in_head() {
             return false;
         }
-        if self.open.as_ref().is_some_and(|record| !record.counts_as_layout_does(lines)) {
+        // Lines of another form than the record's may be anything, such as a file that follows a
+        // record which was cut short.
+        if self.open.is_some() && self.is_numbered() != lines.numbering.is_some() {
             return false;
-        }
-        if self.stage == Stage::Within(RecordPart::Head { has_unseen: true }) {
-            self.stage = IN_SEQUENCE;
         }
         let is_in_sequence = self.stage == IN_SEQUENCE;
         if !is_in_sequence && (lines.len < MIN_SEQUENCE_LEN || !self.line_head.is_empty()) {
@@ -154,14 +158,31 @@ impl RecordScanner {
         true
     }
 
-    /// Passes `len` bytes that are whole lines of annotation.
-    pub fn annotation(&mut self, len: usize) {
+    /// Whether the open record has not come to its sequence yet.
+    pub fn is_in_head(&self) -> bool {
+        self.stage == Stage::Within(RecordPart::Head)
+    }
+
+    fn is_numbered(&self) -> bool {
+        self.open.as_ref().is_some_and(|record| record.syntax.get().is_numbered)
+    }
+
+    /// Whether annotation of this `syntax` that comes next is needed as bytes. It is where the open
+    /// record was cut short, and another file follows.
+    pub fn needs_annotation(&self, syntax: Syntax) -> bool {
+        let own = self.open.as_ref().and_then(|record| record.syntax.get().annotation);
+        let is_intruding = own.is_some_and(|own| own != syntax || self.stage == IN_SEQUENCE);
+        let is_within_line = self.line_is_sequence.is_some() || !self.line_head.is_empty();
+        self.awaits_name || is_intruding || is_within_line && self.open.is_some()
+    }
+
+    /// Passes `len` bytes that are whole lines of annotation. They may be the last before a sequence.
+    pub fn annotation(&mut self, len: usize, leads_to_sequence: bool) {
         self.judge_line_head();
-        let is_numbered = self.open.as_ref().is_some_and(|record| record.syntax.get().is_numbered);
-        match &mut self.stage {
-            Stage::Within(RecordPart::Head { has_unseen }) => *has_unseen = true,
-            Stage::Within(RecordPart::Sequence) if is_numbered => {}
-            _ => self.close(self.position),
+        if !self.is_in_head() {
+            self.close(self.position);
+        } else if leads_to_sequence {
+            self.stage = IN_SEQUENCE;
         }
         self.position += len as u64;
         self.line_is_sequence = None;
@@ -237,7 +258,7 @@ impl RecordScanner {
                 self.stage = Stage::Foreign;
             }
             (_, Some(named)) if named.opens_record() => self.begin(named, start),
-            (Stage::Within(RecordPart::Head { .. }), Some(named)) => self.add_accession(named.name),
+            (Stage::Within(RecordPart::Head), Some(named)) => self.add_accession(named.name),
             (Stage::Within(part), _) => self.continue_record(line, part, start),
             _ if is_owned_line(line) => self.close(start),
             (Stage::Preamble | Stage::Between, _) => {}
@@ -248,9 +269,8 @@ impl RecordScanner {
     fn name_line<'a>(&self, line: &'a [u8], trimmed: &[u8]) -> Option<NameLine<'a>> {
         let indent = line.len() - trimmed.len();
         // Annotation may be wrapped so that an indented line starts like a header.
-        let is_in_head = matches!(self.stage, Stage::Within(RecordPart::Head { .. }));
         let named = NameLine::of(&line[indent..])?;
-        (indent == 0 || named.syntax.get().may_be_indented && !is_in_head).then_some(named)
+        (indent == 0 || named.syntax.get().may_be_indented && !self.is_in_head()).then_some(named)
     }
 
     /// Takes in a line that opens no record, while one is open. The line starts at `start`.

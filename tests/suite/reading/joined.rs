@@ -98,6 +98,10 @@ impl Parts {
                 format!(">n{}\n{lines}", self.draws)
             }
         };
+        // A download that has failed ends anywhere.
+        if self.below(6) == 0 {
+            text.truncate(self.below(text.len() + 1));
+        }
         if self.below(4) == 0 {
             text.truncate(text.trim_end_matches('\n').len());
         }

@@ -4,7 +4,7 @@ use std::ops::{ControlFlow, Range};
 
 use crate::decode::access::{Walker, WorkMeter};
 use crate::formats::Op;
-use crate::formats::records::{Record, RecordScanner, Stage};
+use crate::formats::records::{Record, RecordScanner, Sequel, Stage};
 use crate::support::error::Result;
 
 /// Text is searched this much at a time, so that little is decoded of a file without records.
@@ -36,6 +36,7 @@ pub fn scan(
     let frames = walker.frames;
     let mut scanner = RecordScanner::new(entry, content.start);
     let mut bytes = Vec::new();
+    let mut passage_to_decode = None;
     let quick_end = content.start.saturating_add(QUICK_LEN);
     loop {
         let is_last = content.is_empty() || scanner.stage == Stage::Foreign;
@@ -53,8 +54,20 @@ pub fn scan(
                 Op::Lines(_, lines) | Op::Uneven(_, lines, _)
                     if part == placed.content
                         && scanner.sequence(&lines, placed.op.content_len()) => {}
-                Op::Notes(passage) if part == placed.content && !scanner.awaits_name => {
-                    scanner.annotation(passage.content_len)
+                Op::Notes(passage)
+                    if part == placed.content
+                        && !scanner.needs_annotation(passage.style.syntax)
+                        && passage_to_decode != Some(part.start) =>
+                {
+                    let len = passage.content_len;
+                    let next =
+                        (part.end < content.end).then(|| walker.op_at(part.end)).transpose()?;
+                    let sequel = Sequel::of(next.map(|next| next.op));
+                    if sequel == Sequel::Unclear && scanner.is_in_head() {
+                        passage_to_decode = Some(part.start);
+                        continue;
+                    }
+                    scanner.annotation(len, sequel == Sequel::Sequence)
                 }
                 op => {
                     if matches!(op, Op::Verbatim(..) | Op::Lines(..)) {
