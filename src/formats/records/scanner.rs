@@ -47,6 +47,8 @@ pub struct RecordScanner {
     position: u64,
     /// The start of the line at hand, until it is judged.
     line_head: Vec<u8>,
+    /// The last bytes of a line of sequence that is cut, which have not been counted yet.
+    waiting: Vec<u8>,
     /// Once the line at hand has been judged, whether it is sequence.
     line_is_sequence: Option<bool>,
     /// Whether more of the line will follow the bytes that are being taken in.
@@ -74,6 +76,7 @@ impl RecordScanner {
             file_start: start,
             position: start,
             line_head: Vec::new(),
+            waiting: Vec::new(),
             line_is_sequence: None,
             is_line_cut: false,
             is_interrupted: true,
@@ -97,7 +100,7 @@ impl RecordScanner {
             self.position += piece.len() as u64;
             self.is_line_cut = end.is_none();
             match self.line_is_sequence {
-                Some(true) => self.add_letters(piece),
+                Some(true) => self.continue_letters(piece),
                 Some(false) => {}
                 None if end.is_some() && self.line_head.is_empty() => self.judge(piece),
                 None => self.line_head.extend_from_slice(piece),
@@ -123,6 +126,7 @@ impl RecordScanner {
 
     /// Takes in `lines` without their text. Returns false if their bytes are needed instead.
     pub fn sequence(&mut self, lines: &Lines, content_len: usize) -> bool {
+        self.continue_letters(b"");
         // The rest of a name or of a comment may look like sequence.
         let is_marked = fasta::marks_in(&self.line_head).next().is_some();
         if is_marked || NameLine::of(&self.line_head).is_some() {
@@ -191,6 +195,7 @@ impl RecordScanner {
 
     /// Ends the file.
     pub fn finish(&mut self) {
+        self.continue_letters(b"");
         self.judge_line_head();
         self.close(self.position);
     }
@@ -346,13 +351,25 @@ impl RecordScanner {
         let end = own_end.into_iter().chain(flat::opening_within(piece)).min();
         // The last bytes wait for the rest of their line, since a record may open among them.
         let undecided_len = if self.is_line_cut { OPENING_LEN } else { 0 };
-        let end = end.unwrap_or(piece.len().saturating_sub(undecided_len));
-        let (letters, rest) = piece.split_at(end);
+        let (letters, rest) =
+            piece.split_at(end.unwrap_or(piece.len().saturating_sub(undecided_len)));
         let count = letters.iter().filter(|&&byte| is_base(byte)).count();
         self.add_bases(self.position - piece.len() as u64, count);
-        if !rest.is_empty() {
-            self.restart_line(rest);
+        match end {
+            Some(_) if rest.is_empty() => {}
+            Some(_) => self.restart_line(rest),
+            None => self.waiting.extend_from_slice(rest),
         }
+    }
+
+    /// Goes on with a line of sequence, of which some bytes may be waiting.
+    fn continue_letters(&mut self, piece: &[u8]) {
+        if self.waiting.is_empty() {
+            return self.add_letters(piece);
+        }
+        let mut joined = std::mem::take(&mut self.waiting);
+        joined.extend_from_slice(piece);
+        self.add_letters(&joined);
     }
 
     fn add_bases(&mut self, position: u64, count: usize) {

@@ -139,6 +139,11 @@ fn a_search_in_each_file_finds_a_record_behind_any_amount_of_text() {
 }
 
 #[test]
+fn a_gff_file_that_is_glued_behind_a_blank_ends_the_record() {
+    assert_records(">n\naat ##gff-version 3\nACGT\n", &[("n", "aat")]);
+}
+
+#[test]
 fn a_name_that_runs_into_the_length_is_parted_from_it() {
     let run_in = |name| genbank(name, "").replacen(" 12 bp", "12 bp", 1);
     let names = ["NODE_1_length_12_cov_3.512", "a_very_long_scaffold_12", "contig12"];
