@@ -23,7 +23,7 @@ const APPROACH_SPAN: usize = 16 << 20;
 const ALWAYS_INDEXED_LEN: usize = 3 << 20;
 /// At this price of a literal, a phrase pays from about 600 bytes on.
 const LEAST_PRICE: u64 = BIT / 16;
-/// At this one it pays from about 400. That leaves a tenth less to sort, for under 1% in size.
+/// At this one it pays from about 400. A log then takes a tenth less time, for under 1% in size.
 const QUICK_SORTING_PRICE: u64 = 3 * BIT / 32;
 /// Sequences of which the LPF phrases cover less, in percent, count as divergent.
 const MIN_COVERED_PERCENT: u64 = 75;
