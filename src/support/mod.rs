@@ -3,6 +3,7 @@
 pub mod blob;
 pub mod clock;
 pub mod error;
+pub mod gallop;
 pub mod memory;
 pub mod options;
 pub mod prefetch;

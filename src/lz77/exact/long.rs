@@ -12,6 +12,7 @@ use crate::lz77::longest::Longest;
 use crate::lz77::position::Position;
 use crate::matching::lpf;
 use crate::support::error::Result;
+use crate::support::gallop::gallop;
 use crate::support::memory::{Memory, Store};
 
 pub struct LongMatches<'a, P> {
@@ -81,21 +82,4 @@ impl<'a, P: Position> LongMatches<'a, P> {
 fn nearest(limit: usize, within: impl Fn(usize) -> Option<usize>) -> Option<usize> {
     within(limit)?;
     within(gallop(limit, |reach| within(reach).is_none()))
-}
-
-/// The first of `0..limit` that fails `holds`, or else `limit`, in time logarithmic in the answer.
-/// `holds` must not hold again after that.
-fn gallop(limit: usize, holds: impl Fn(usize) -> bool) -> usize {
-    let mut low = 0;
-    let mut high = 0;
-    while high < limit && holds(high) {
-        low = high + 1;
-        high = 2 * high + 1;
-    }
-    high = high.min(limit);
-    while low < high {
-        let middle = low + (high - low) / 2;
-        if holds(middle) { low = middle + 1 } else { high = middle }
-    }
-    low
 }
