@@ -25,6 +25,7 @@
 //! | `memo` | Remembers what was found in letters that come again |
 //! | `scanner` | The hits in some letters |
 //! | `shared_text` | The store's text, under its lock |
+//! | `originals` | Marks the seeds in the pool and at the borders of pieces |
 //! | `marks` | The ranges of a store's text that are worth scanning |
 //! | `outline` | Tells at a glance that a range has no mark |
 
@@ -33,6 +34,7 @@ mod grams;
 mod letters;
 mod marks;
 mod memo;
+mod originals;
 mod outline;
 mod pattern;
 mod query;
