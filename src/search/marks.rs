@@ -19,14 +19,23 @@ use std::ops::{ControlFlow, Range};
 
 use bytemuck::{Pod, Zeroable};
 
-use super::originals::{CELL_LEN, Mark, Originals};
+use super::originals::{Mark, Originals};
 use super::outline::Outline;
 use super::scanner::Scanner;
 use super::shared_text::SharedText;
 use crate::support::error::Result;
+use crate::support::gallop::gallop;
 use crate::support::memory::Store;
 use crate::support::runtime::Runtime;
 use crate::text::PieceView;
+
+/// How many marks and heirs a search for some range need not look at. It may understate that.
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
+struct Passed {
+    marks: u32,
+    heirs: u32,
+}
 
 /// A piece that inherits a mark. It is a [`PieceView`] in a form that can spill.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -35,16 +44,19 @@ struct Heir {
     start: usize,
     end: usize,
     source_start: usize,
+    /// What lies wholly before the source.
+    passed: Passed,
     is_reversed: u32,
     is_pooled: u32,
 }
 
 impl Heir {
-    fn of(piece: &PieceView) -> Self {
+    fn of(piece: &PieceView, passed: Passed) -> Self {
         Self {
             start: piece.text.start,
             end: piece.text.end,
             source_start: piece.source.start,
+            passed,
             is_reversed: piece.source.falling.into(),
             is_pooled: piece.is_pooled.into(),
         }
@@ -102,28 +114,48 @@ impl Marks {
             Originals::new(text, scanner, runtime)?;
         let mut marks = Self { in_pool, at_borders, heirs: runtime.memory.store() };
         let text = text.lock();
-        let mut outline = Outline::new(text.len(), piece_count, &runtime.memory)?;
-        marks.at_borders.iter().for_each(|mark| outline.add(&(mark.first..mark.last + 1)));
+        let outline_of = |marks: &[Mark], len: usize| {
+            let mut outline = Outline::new(len, piece_count, &runtime.memory)?;
+            marks.iter().for_each(|mark| outline.add(&(mark.first..mark.last + 1)));
+            Result::<_>::Ok(outline)
+        };
+        let pool_outline = outline_of(&marks.in_pool, text.pool().len())?;
+        let mut text_outline = outline_of(&marks.at_borders, text.len())?;
         for piece in (0..piece_count).map(|number| text.piece(number)) {
-            if !piece.is_pooled && !outline.may_touch(&piece.source.range()) {
+            let outline = if piece.is_pooled { &pool_outline } else { &text_outline };
+            if !outline.may_touch(&piece.source.range()) {
                 continue;
             }
-            let heir = Heir::of(&piece);
+            let heir = Heir::of(&piece, marks.passed_by(&piece));
             let whole = heir.start..heir.end;
             let stop = &mut |_| ControlFlow::Break(());
             if marks.inherited(&heir, &whole, Mapping::IDENTITY, stop).is_break() {
                 marks.heirs.push(heir)?;
-                outline.add(&whole);
+                text_outline.add(&whole);
                 runtime.options.check_cancelled()?;
             }
         }
         Ok(marks)
     }
 
+    /// What lies wholly before the source of `piece`.
+    fn passed_by(&self, piece: &PieceView) -> Passed {
+        let start = piece.source.start;
+        let (marks, heirs) = match piece.is_pooled {
+            true => (&self.in_pool, &[][..]),
+            false => (&self.at_borders, &self.heirs[..]),
+        };
+        let at_most = |count: usize| u32::try_from(count).unwrap_or(u32::MAX);
+        Passed {
+            marks: at_most(marks.partition_point(|mark| mark.is_before(start))),
+            heirs: at_most(heirs.partition_point(|heir| heir.end <= start)),
+        }
+    }
+
     /// Shows `visit` some ranges, in no order. Each alignment that lies within `range` of the text
     /// and has few enough differences lies within one of them.
     pub fn each_suspect(&self, range: Range<usize>, visit: &mut impl FnMut(Range<isize>)) {
-        let _ = self.in_text(&range, Mapping::IDENTITY, &mut |suspect| {
+        let _ = self.in_text(&range, Passed::default(), Mapping::IDENTITY, &mut |suspect| {
             visit(suspect);
             ControlFlow::Continue(())
         });
@@ -133,11 +165,12 @@ impl Marks {
     fn in_text(
         &self,
         range: &Range<usize>,
+        passed: Passed,
         mapping: Mapping,
         visit: &mut impl FnMut(Range<isize>) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
-        visit_marks(&self.at_borders, range, mapping, visit)?;
-        let heirs = &self.heirs[self.heirs.partition_point(|heir| heir.end <= range.start)..];
+        visit_marks(&self.at_borders[passed.marks as usize..], range, mapping, visit)?;
+        let heirs = skip_near(&self.heirs[passed.heirs as usize..], |heir| heir.end <= range.start);
         let mut within = heirs.iter().take_while(|heir| heir.start < range.end);
         within.try_for_each(|heir| self.inherited(heir, range, mapping, visit))
     }
@@ -153,8 +186,10 @@ impl Marks {
         let source = heir.source_within(range);
         let mapping = mapping.after(heir.mapping());
         match heir.is_pooled != 0 {
-            true => visit_marks(&self.in_pool, &source, mapping, visit),
-            false => self.in_text(&source, mapping, visit),
+            true => {
+                visit_marks(&self.in_pool[heir.passed.marks as usize..], &source, mapping, visit)
+            }
+            false => self.in_text(&source, heir.passed, mapping, visit),
         }
     }
 }
@@ -167,9 +202,15 @@ fn visit_marks(
     mapping: Mapping,
     visit: &mut impl FnMut(Range<isize>) -> ControlFlow<()>,
 ) -> ControlFlow<()> {
-    let near = &marks[marks.partition_point(|mark| mark.first + CELL_LEN <= range.start)..];
-    near.iter()
+    skip_near(marks, |mark| mark.is_before(range.start))
+        .iter()
         .take_while(|mark| mark.first < range.end)
         .filter(|mark| mark.last >= range.start)
         .try_for_each(|mark| visit(mapping.apply(mark.start..mark.end)))
+}
+
+/// `items` without the first ones, for which `is_passed` holds. Those are likely few.
+#[inline]
+fn skip_near<T>(items: &[T], is_passed: impl Fn(&T) -> bool) -> &[T] {
+    &items[gallop(items.len(), |at| is_passed(&items[at]))..]
 }

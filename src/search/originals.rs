@@ -17,7 +17,7 @@ use crate::support::runtime::Runtime;
 use crate::text::Text;
 
 /// The marks within one block of this many positions are joined into one.
-pub const CELL_LEN: usize = 256;
+const CELL_LEN: usize = 256;
 /// The bytes of the pool, and the borders, that one job scans.
 const POOL_STEP: usize = 1 << 20;
 const BORDER_STEP: usize = 8 << 10;
@@ -35,6 +35,14 @@ pub struct Mark {
     pub last: usize,
     pub start: isize,
     pub end: isize,
+}
+
+impl Mark {
+    /// Whether this mark and all that sort before it have their seeds before `position`.
+    #[inline]
+    pub fn is_before(&self, position: usize) -> bool {
+        self.first + CELL_LEN <= position
+    }
 }
 
 /// The marks that one job has found, by their cell.
