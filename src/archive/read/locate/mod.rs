@@ -125,7 +125,7 @@ impl Archive {
         let scanner = stores.scanner;
         let work = &self.frames.allowance.work.anew();
         let job_len = (runtime.memory.limit() / JOB_SHARE).clamp(MIN_JOB_LEN, MAX_JOB_LEN);
-        let mut slicer = Slicer::new(&self.frames, stores, records, job_len);
+        let mut slicer = Slicer::new(stores, records, job_len);
         let mut has_failed = false;
         // A failure takes its place in the queue, so that all hits before it are handed out.
         let jobs = std::iter::from_fn(|| {

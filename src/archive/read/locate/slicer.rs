@@ -9,7 +9,7 @@ use std::sync::Arc;
 use super::slice::{Letters, MarkedText, Slice};
 use super::stores::Stores;
 use crate::archive::read::records::{Record, append_bases};
-use crate::decode::access::{Frames, Walker, WorkMeter};
+use crate::decode::access::{Walker, WorkMeter};
 use crate::formats::{Gap, Lines, Op};
 use crate::support::error::Result;
 use crate::support::varbyte::Cursor;
@@ -33,12 +33,11 @@ pub struct Slicer<'a, 'records> {
 impl<'a, 'records> Slicer<'a, 'records> {
     /// `records` are those of the files that `stores` were made for.
     pub fn new(
-        frames: &'a Frames,
         stores: Stores<'a>,
         records: &'records mut dyn Iterator<Item = Record>,
         job_len: usize,
     ) -> Self {
-        Self { records, current: None, job_len, walker: Walker::new(frames), stores }
+        Self { records, current: None, job_len, walker: Walker::new(stores.frames), stores }
     }
 
     /// The slices for the next job, unless all records have been cut.

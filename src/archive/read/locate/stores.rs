@@ -11,7 +11,7 @@ use crate::text::lane::{Lane, PerLane};
 
 /// The stores of one chain at a time. A lane is loaded and marked when a record first needs it.
 pub struct Stores<'a> {
-    frames: &'a Frames,
+    pub frames: &'a Frames,
     pub scanner: &'a Scanner,
     runtime: &'a Runtime,
     /// The numbers of the frames that hold a part of the files to search, in order.
