@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::Path;
 
 use ssszip::__program::printable;
-use ssszip::{Archive, Entry, Error, Hit, Result, Search};
+use ssszip::{Archive, Entry, Error, Result, Search};
 
 use crate::report::shown;
 
@@ -86,37 +86,49 @@ pub fn write_hits(
     let queries: Vec<_> =
         search.queries().iter().map(|query| style.escaped(query.name())).collect();
     let (mut file, mut record) = (LatestName::default(), LatestName::default());
-    let mut line = Vec::new();
+    let mut line = String::new();
     let mut separator = "";
     archive.locate(search, chosen, |hit| {
         let file = file.escaped(hit.file.name.as_os_str().as_encoded_bytes(), style);
         let record = record.escaped(&hit.record.name, style);
-        let query = &queries[hit.query];
-        let strand = if hit.is_reverse { '-' } else { '+' };
-        let Hit { bases, differences, .. } = hit;
-        let (start, end) = (bases.start + 1, bases.end);
+        let query = queries[hit.query].as_str();
+        let strand = if hit.is_reverse { "-" } else { "+" };
+        // BED counts from 0, and the others from 1.
+        let first = hit.bases.start + u64::from(style != Style::Bed);
+        let mut digits = [itoa::Buffer::new(); 3];
+        let [start, end, differences] = &mut digits;
+        let (start, end) = (start.format(first), end.format(hit.bases.end));
+        let differences = differences.format(hit.differences);
         let matched = shows_match.then(|| style.escaped(&hit.matched()));
         line.clear();
+        // `write!` would take longer than finding the hit did.
+        let mut add = |before: &str, value: &str| {
+            line.push_str(before);
+            line.push_str(value);
+        };
         match style {
-            Style::Bed => writeln!(
-                line,
-                "{record}\t{}\t{end}\t{query}\t{differences}\t{strand}",
-                bases.start
-            )?,
+            Style::Bed => {
+                add("", record);
+                [start, end, query, differences, strand].iter().for_each(|cell| add("\t", cell));
+                line.push('\n');
+            }
             Style::Table => {
-                write!(line, "{file}\t{record}\t{query}\t{strand}\t{start}\t{end}\t{differences}")?;
-                matched.iter().try_for_each(|matched| write!(line, "\t{matched}"))?;
-                line.push(b'\n');
+                add("", file);
+                let cells = [record, query, strand, start, end, differences];
+                cells.into_iter().chain(matched.as_deref()).for_each(|cell| add("\t", cell));
+                line.push('\n');
             }
             Style::Json => {
-                write!(
-                    line,
-                    "{separator}\n{{\"file\":{file},\"record\":{record},\"query\":{query}"
-                )?;
-                write!(line, ",\"strand\":\"{strand}\",\"start\":{start},\"end\":{end}")?;
-                write!(line, ",\"differences\":{differences}")?;
-                matched.iter().try_for_each(|matched| write!(line, ",\"match\":{matched}"))?;
-                line.push(b'}');
+                add(separator, "\n{");
+                add("\"file\":", file);
+                add(",\"record\":", record);
+                add(",\"query\":", query);
+                add(",\"strand\":\"", strand);
+                add("\",\"start\":", start);
+                add(",\"end\":", end);
+                add(",\"differences\":", differences);
+                matched.iter().for_each(|matched| add(",\"match\":", matched));
+                line.push('}');
                 separator = ",";
             }
         }
