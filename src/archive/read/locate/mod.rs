@@ -1,9 +1,10 @@
 //! Finds queries in the records of an archive. `search` has the method.
 //!
 //! The caller's thread cuts the records into *slices*, and says for each where its letters are to
-//! be had (`slicer`). Workers scan those ranges of a slice in which a hit may lie (`slice`). The
+//! be had (`slicer`). Workers scan those ranges of a slice in which a hit may lie (`findings`). The
 //! caller's thread then hands out the hits in order, each with its file (`holders`).
 
+mod findings;
 mod hit;
 mod holders;
 mod slice;
@@ -20,9 +21,9 @@ use crate::search::{Scanner, Search};
 use crate::support::error::{InFile, Result};
 use crate::support::options::Event;
 use crate::support::runtime::Runtime;
+use findings::{Findings, scan_slices};
 pub use hit::Hit;
 use holders::Holders;
-use slice::{Findings, scan_slices};
 use slicer::Slicer;
 use stores::Stores;
 
