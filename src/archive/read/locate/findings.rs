@@ -1,7 +1,13 @@
 //! Scans those ranges of some slices in which a hit may lie. This is the workers' part of a search.
+//!
+//! Where the hits are many, the genomes of a job mostly have the same letters around them. Equal
+//! letters are therefore scanned and kept once in each job.
 
+use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
+
+use xxhash_rust::xxh3::xxh3_128;
 
 use super::slice::Slice;
 use crate::decode::access::WorkMeter;
@@ -10,14 +16,24 @@ use crate::search::{Found, Scanner};
 use crate::support::error::Result;
 use crate::support::memory::{Memory, Store};
 
-/// A range of a record that was scanned and has hits.
-struct Scanned {
-    record: Arc<Record>,
-    /// Where it starts in the record, and in [`Findings::letters`].
-    in_record: u64,
+/// A job remembers at most this many different ranges, which keeps its table small.
+const MAX_REMEMBERED: usize = 1 << 13;
+
+/// Some letters that were scanned.
+#[derive(Clone)]
+struct Scan {
+    /// Where they start in [`Findings::letters`], if they have hits.
     in_letters: usize,
-    /// Its part of [`Findings::hits`], whose positions count from its own start.
+    /// Their part of [`Findings::hits`], whose positions count from their own start.
     hits: Range<usize>,
+}
+
+/// A range of a record that has hits.
+struct Place {
+    /// The index into [`Findings::records`].
+    record: usize,
+    start: u64,
+    scan: Scan,
 }
 
 /// Takes a hit's record, its place in that, what was found there, and its letters.
@@ -25,7 +41,9 @@ pub type VisitHit<'a> = &'a mut dyn FnMut(&Record, Range<u64>, &Found, &[u8]) ->
 
 /// What one job has found.
 pub struct Findings {
-    scanned: Vec<Scanned>,
+    /// The record of each slice.
+    records: Vec<Arc<Record>>,
+    places: Vec<Place>,
     letters: Vec<u8>,
     hits: Store<Found>,
     /// About how far into the archive's content the job has come.
@@ -33,48 +51,79 @@ pub struct Findings {
 }
 
 impl Findings {
+    pub fn new(
+        slices: Vec<Slice>,
+        scanner: &Scanner,
+        work: &WorkMeter,
+        memory: &Memory,
+    ) -> Result<Self> {
+        let end_in_content = |slice: &Slice| slice.record.content.start + slice.starts.end;
+        let mut findings = Self {
+            records: slices.iter().map(|slice| slice.record.clone()).collect(),
+            places: Vec::new(),
+            letters: Vec::new(),
+            hits: memory.store(),
+            content_done: slices.last().map_or(0, end_in_content),
+        };
+        let mut remembered = HashMap::new();
+        let mut letters = Vec::new();
+        for (record, slice) in slices.iter().enumerate() {
+            let suspects = slice.suspects(scanner);
+            work.spend(suspects.iter().map(Range::len).sum())?;
+            for suspect in suspects {
+                slice.read(&suspect, &mut letters);
+                let scan = findings.scan(&letters, scanner, &mut remembered)?;
+                let start = slice.first + suspect.start as u64;
+                findings.add(Place { record, start, scan }, &slice.starts);
+            }
+        }
+        Ok(findings)
+    }
+
+    /// Scans and keeps `letters`, unless their hash is `remembered`.
+    fn scan(
+        &mut self,
+        letters: &[u8],
+        scanner: &Scanner,
+        remembered: &mut HashMap<u128, Scan>,
+    ) -> Result<Scan> {
+        let hash = xxh3_128(letters);
+        if let Some(scan) = remembered.get(&hash) {
+            return Ok(scan.clone());
+        }
+        let first_hit = self.hits.len();
+        self.hits.extend(&scanner.scan(letters)?)?;
+        let scan = Scan { in_letters: self.letters.len(), hits: first_hit..self.hits.len() };
+        if !scan.hits.is_empty() {
+            self.letters.extend_from_slice(letters);
+        }
+        if remembered.len() < MAX_REMEMBERED {
+            remembered.insert(hash, scan.clone());
+        }
+        Ok(scan)
+    }
+
+    /// Adds those hits of `place` that start within `starts` of the record. Other slices have the rest.
+    fn add(&mut self, mut place: Place, starts: &Range<u64>) {
+        let all = &place.scan.hits;
+        let [first, end] = [starts.start, starts.end].map(|position| {
+            let is_before = |found: &Found| place.start + (found.start as u64) < position;
+            all.start + self.hits[all.clone()].partition_point(is_before)
+        });
+        if first < end {
+            place.scan.hits = first..end;
+            self.places.push(place);
+        }
+    }
+
     pub fn each(&self, visit: VisitHit) -> Result<()> {
-        for Scanned { record, in_record, in_letters, hits } in &self.scanned {
-            for found in &self.hits[hits.clone()] {
-                let bases = in_record + found.start as u64..in_record + found.end as u64;
-                visit(record, bases, found, &self.letters[*in_letters..][found.start..found.end])?;
+        for Place { record, start, scan } in &self.places {
+            let letters = &self.letters[scan.in_letters..];
+            for found in &self.hits[scan.hits.clone()] {
+                let bases = start + found.start as u64..start + found.end as u64;
+                visit(&self.records[*record], bases, found, &letters[found.start..found.end])?;
             }
         }
         Ok(())
     }
-}
-
-pub fn scan_slices(
-    slices: Vec<Slice>,
-    scanner: &Scanner,
-    work: &WorkMeter,
-    memory: &Memory,
-) -> Result<Findings> {
-    let mut scanned = Vec::new();
-    let mut letters = Vec::new();
-    let mut hits = memory.store();
-    for slice in &slices {
-        for suspect in slice.suspects(scanner) {
-            work.spend(suspect.len())?;
-            let in_record = slice.first + suspect.start as u64;
-            let (in_letters, first_hit) = (letters.len(), hits.len());
-            slice.append(&suspect, &mut letters);
-            let is_own = |found: &&Found| slice.starts.contains(&(in_record + found.start as u64));
-            let all = scanner.scan(&letters[in_letters..])?;
-            all.iter().filter(is_own).try_for_each(|&found| hits.push(found))?;
-            if hits.len() == first_hit {
-                letters.truncate(in_letters);
-            } else {
-                let record = slice.record.clone();
-                scanned.push(Scanned {
-                    record,
-                    in_record,
-                    in_letters,
-                    hits: first_hit..hits.len(),
-                });
-            }
-        }
-    }
-    let content_done = slices.last().map_or(0, |last| last.record.content.start + last.starts.end);
-    Ok(Findings { scanned, letters, hits, content_done })
 }

@@ -21,7 +21,7 @@ use crate::search::{Scanner, Search};
 use crate::support::error::{InFile, Result};
 use crate::support::options::Event;
 use crate::support::runtime::Runtime;
-use findings::{Findings, scan_slices};
+use findings::Findings;
 pub use hit::Hit;
 use holders::Holders;
 use slicer::Slicer;
@@ -132,7 +132,7 @@ impl Archive {
         let jobs = std::iter::from_fn(|| {
             let slices = if has_failed { None } else { slicer.next_job(work).transpose() }?;
             has_failed = slices.is_err();
-            Some(move || scan_slices(slices?, scanner, work, &runtime.memory))
+            Some(move || Findings::new(slices?, scanner, work, &runtime.memory))
         });
 
         let mut output_len = 0;

@@ -91,9 +91,9 @@ impl<'a> Slice<'a> {
         suspects
     }
 
-    /// Appends the letters in `wanted` to `out`, in normal form.
-    pub fn append(&self, wanted: &Range<usize>, out: &mut Vec<u8>) {
-        let old_len = out.len();
+    /// Sets `out` to the letters in `wanted`, in normal form.
+    pub fn read(&self, wanted: &Range<usize>, out: &mut Vec<u8>) {
+        out.clear();
         let first =
             self.parts.partition_point(|(offset, part)| offset + part.len() <= wanted.start);
         for (offset, part) in self.parts[first..].iter().take_while(|part| part.0 < wanted.end) {
@@ -107,7 +107,7 @@ impl<'a> Slice<'a> {
                 }
             }
         }
-        normalize(&mut out[old_len..]);
+        normalize(out);
     }
 }
 
