@@ -21,6 +21,8 @@ const CELL_LEN: usize = 256;
 /// The bytes of the pool, and the borders, that one job scans.
 const POOL_STEP: usize = 1 << 20;
 const BORDER_STEP: usize = 8 << 10;
+/// The sources of pieces lie all over the store, so each is asked for this many borders early.
+const PREFETCH_AHEAD: usize = 8;
 /// About the memory that a job takes.
 const JOB_BYTES: usize = 1 << 20;
 /// Stands between the letters of different borders. It is in no seed.
@@ -143,6 +145,7 @@ fn mark_borders(text: &Text, numbers: Range<usize>, seeds: &SeedFinder) -> Resul
     let mut windows: Vec<(usize, usize)> = Vec::new();
     let mut read_up_to = 0;
     for number in numbers {
+        text.prefetch_piece(number + PREFETCH_AHEAD);
         let border = text.piece(number).text.start;
         let wanted = border.saturating_sub(reach)..text.len().min(border + reach);
         if windows.is_empty() || wanted.start > read_up_to {

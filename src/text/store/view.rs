@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::Text;
 use super::piece::Stretch;
+use crate::support::prefetch::prefetch;
 
 /// A range of the text, and where its bytes come from.
 #[derive(Clone, Debug)]
@@ -31,6 +32,19 @@ impl Text {
         let text = piece.start..pieces[number + 1].start;
         let source = piece.source_of(Stretch::rising(text.start, text.len()));
         PieceView { text, source, is_pooled: piece.origin.depth() == 0 }
+    }
+
+    /// Starts to load what a read at either end of the piece `number` needs first, if it exists.
+    #[inline]
+    pub fn prefetch_piece(&self, number: usize) {
+        let pieces = self.table.pieces();
+        let Some([piece, next]) = pieces.get(number..number + 2) else { return };
+        if piece.origin.depth() > 0 {
+            return prefetch(pieces, piece.first_under as usize);
+        }
+        let source = piece.source_of(Stretch::rising(piece.start, next.start - piece.start));
+        prefetch(&self.pool, source.start);
+        prefetch(&self.pool, source.end() - 1);
     }
 
     /// Like [`Text::read`], and faster if `start` lies in or near the piece `number`.
