@@ -21,7 +21,9 @@ const FAST_BYTES: usize = 128 * MAX_SEED_LEN;
 const MAX_FAST_BYTES: usize = 64 << 20;
 /// Each step of an automaton waits for the one before. So this many parts of the letters are gone
 /// through side by side.
-const STRIPES: usize = 4;
+const STRIPES: usize = 6;
+/// A shorter stripe does not pay for the letters that lead up to its first state.
+const MIN_STRIPE_LEN: usize = 2 * MAX_SEED_LEN;
 
 /// A place where a seed and its probe fit.
 pub struct SeedHit {
@@ -197,18 +199,22 @@ fn find_words(
         let mut words = 0..if automaton.is_match(state) { automaton.match_len(state) } else { 0 };
         words.try_for_each(|number| on_word(automaton.match_pattern(state, number).as_usize(), end))
     };
-    let stripe_len = letters.len() / STRIPES;
+    let is_striped = letters.len() >= STRIPES * MIN_STRIPE_LEN;
+    let stripe_len = if is_striped { letters.len() / STRIPES } else { 0 };
     let stripes: [_; STRIPES] = std::array::from_fn(|n| &letters[n * stripe_len..][..stripe_len]);
     // A state depends on no more letters than the longest word has.
     let mut states: [_; STRIPES] = std::array::from_fn(|number| {
         let end = number * stripe_len;
         letters[end.saturating_sub(MAX_SEED_LEN)..end].iter().copied().fold(start, step)
     });
+    let stepped = |states: [_; STRIPES], at: usize| {
+        std::array::from_fn(|number| step(states[number], stripes[number][at]))
+    };
     for at in 0..stripe_len {
-        for (number, (state, stripe)) in states.iter_mut().zip(stripes).enumerate() {
-            *state = step(*state, stripe[at]);
-            if automaton.is_special(*state) {
-                report(*state, number * stripe_len + at + 1)?;
+        states = stepped(states, at);
+        if states.iter().any(|&state| automaton.is_special(state)) {
+            for (number, state) in states.into_iter().enumerate() {
+                report(state, number * stripe_len + at + 1)?;
             }
         }
     }
