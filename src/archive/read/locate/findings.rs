@@ -1,7 +1,8 @@
 //! Scans those ranges of some slices in which a hit may lie. This is the workers' part of a search.
 //!
 //! Where the hits are many, the genomes of a job mostly have the same letters around them. Equal
-//! letters are therefore scanned and kept once in each job.
+//! letters are therefore scanned and kept once in each job. The scanner's own memo serves long
+//! ranges across jobs, but its lock would take longer than the scan of a primer.
 
 use std::collections::HashMap;
 use std::ops::Range;
@@ -30,8 +31,8 @@ struct Scan {
 
 /// A range of a record that has hits.
 struct Place {
-    /// The index into [`Findings::records`].
-    record: usize,
+    /// The number of its slice.
+    slice: usize,
     start: u64,
     scan: Scan,
 }
@@ -67,20 +68,20 @@ impl Findings {
         };
         let mut remembered = HashMap::new();
         let mut letters = Vec::new();
-        for (record, slice) in slices.iter().enumerate() {
+        for (number, slice) in slices.iter().enumerate() {
             let suspects = slice.suspects(scanner);
             work.spend(suspects.iter().map(Range::len).sum())?;
             for suspect in suspects {
                 slice.read(&suspect, &mut letters);
                 let scan = findings.scan(&letters, scanner, &mut remembered)?;
                 let start = slice.first + suspect.start as u64;
-                findings.add(Place { record, start, scan }, &slice.starts);
+                findings.add(Place { slice: number, start, scan }, &slice.starts);
             }
         }
         Ok(findings)
     }
 
-    /// Scans and keeps `letters`, unless their hash is `remembered`.
+    /// Scans `letters` unless their hash is `remembered`, and keeps them if they have hits.
     fn scan(
         &mut self,
         letters: &[u8],
@@ -117,11 +118,11 @@ impl Findings {
     }
 
     pub fn each(&self, visit: VisitHit) -> Result<()> {
-        for Place { record, start, scan } in &self.places {
+        for Place { slice, start, scan } in &self.places {
             let letters = &self.letters[scan.in_letters..];
             for found in &self.hits[scan.hits.clone()] {
                 let bases = start + found.start as u64..start + found.end as u64;
-                visit(&self.records[*record], bases, found, &letters[found.start..found.end])?;
+                visit(&self.records[*slice], bases, found, &letters[found.start..found.end])?;
             }
         }
         Ok(())
