@@ -29,6 +29,12 @@ const MAX_SCANNED_FILES: usize = 4096;
 /// The files to search, in the order of the content and none within another. `None` means all.
 type Scope<'a> = Option<&'a [Entry]>;
 
+/// The range of the content from the start of the first file of `scope` to the end of the last.
+fn span_of(scope: Scope) -> Range<u64> {
+    let Some(files) = scope else { return 0..u64::MAX };
+    files.first().map_or(0, |first| first.offset)..files.last().map_or(0, |last| last.range().end)
+}
+
 /// Where some files lie, and a table that has their records.
 type PartialTable = (Vec<Range<u64>>, Arc<RecordTable>);
 
@@ -125,7 +131,8 @@ impl RecordFinder {
             return Ok(());
         }
         let table = self.table_to(frames, scope, self.search_depth())?;
-        for (number, _) in table.named(name).filter(|&(_, position)| is_wanted(position)) {
+        let named = table.named(name, span_of(scope));
+        for (number, _) in named.filter(|&(_, position)| is_wanted(position)) {
             if !found(table.record(number))? {
                 break;
             }
@@ -174,7 +181,8 @@ impl RecordFinder {
         let mut records = Vec::from_iter(only);
         if !to_scan.is_empty() {
             let table = self.table_to(frames, Some(&to_scan), self.search_depth())?;
-            let named = table.named(name).filter(|&(_, at)| is_wanted(at) && is_scanned(at));
+            let named = table.named(name, span_of(scope));
+            let named = named.filter(|&(_, at)| is_wanted(at) && is_scanned(at));
             records.extend(named.take(2).map(|(number, _)| table.record(number)));
         }
         Ok((records.len() <= 1).then_some(records))

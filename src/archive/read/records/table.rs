@@ -170,12 +170,16 @@ impl RecordTable {
         }
     }
 
-    /// The numbers of the records that go by `name`, in order, each with its place in the content.
-    pub fn named(&self, name: &[u8]) -> impl Iterator<Item = (usize, u64)> {
+    /// The numbers of the records that go by `name` and start `within` a range of the content, in
+    /// order, each with its start.
+    pub fn named(&self, name: &[u8], within: Range<u64>) -> impl Iterator<Item = (usize, u64)> {
         let key = key_of(name);
-        let from_key = &self.keys[self.keys.partition_point(|&other| other < key)..];
-        let alike = from_key.iter().take_while(move |&&other| other & !ROW_MASK == key);
-        let numbers = alike.map(|key| (key & ROW_MASK) as usize).filter(move |&number| {
+        let count_before = |position: u64| {
+            let place_of = |other: u64| (other & !ROW_MASK, self.rows[row_of(other)].start);
+            self.keys.partition_point(|&other| place_of(other) < (key, position))
+        };
+        let alike = &self.keys[count_before(within.start)..count_before(within.end)];
+        let numbers = alike.iter().map(|&key| row_of(key)).filter(move |&number| {
             let (own, accession) = self.names(number);
             own == name || accession == name && !name.is_empty()
         });
@@ -186,12 +190,16 @@ impl RecordTable {
     pub fn repeated(&self) -> impl Iterator<Item = usize> {
         self.keys.windows(2).filter(|pair| (pair[0] ^ pair[1]) & !ROW_MASK == 0).filter_map(
             |pair| {
-                let [earlier, later] = [pair[0], pair[1]].map(|key| (key & ROW_MASK) as usize);
+                let [earlier, later] = [pair[0], pair[1]].map(row_of);
                 let is_same_file = self.rows[earlier].file_start == self.rows[later].file_start;
                 (is_same_file && self.names(earlier).0 == self.names(later).0).then_some(later)
             },
         )
     }
+}
+
+fn row_of(key: u64) -> usize {
+    (key & ROW_MASK) as usize
 }
 
 fn key_of(name: &[u8]) -> u64 {
