@@ -30,6 +30,6 @@ pub use locate::Hit;
 pub use lookup::has_record;
 pub use named_output::{check_as_named, write_as_named};
 pub use records::Record;
-pub use regions::RegionWriter;
+pub use regions::{RegionWriter, write_from_file};
 pub use served::ServedArchive;
 pub use targets::TargetFolder;

@@ -14,7 +14,7 @@ use super::records::{Record, append_bases, full_header};
 use crate::archive::names::readings;
 use crate::decode::access::{Entry, Walker};
 use crate::formats::records::doubt_about;
-use crate::support::error::{Error, InFile, Result, printable};
+use crate::support::error::{Error, InFile, Result, printable, shown};
 use crate::support::options::Event;
 
 const LINE_WIDTH: usize = 60;
@@ -366,6 +366,29 @@ impl<'a> RegionWriter<'a> {
         }
         Ok(output.write_all(&lines)?)
     }
+}
+
+/// Calls `write` while `writer` looks in `file` alone, which must be among those that it looks in
+/// otherwise.
+pub fn write_from_file(
+    writer: &mut RegionWriter,
+    file: &Path,
+    write: impl FnOnce(&mut RegionWriter) -> Result<()>,
+) -> Result<()> {
+    let mut narrowed = writer.archive.scope_of(Some(file))?.unwrap_or_default();
+    if let Some(chosen) = &writer.scope {
+        narrowed.retain(|file| Entry::at(chosen, file.offset).is_some());
+        if narrowed.is_empty() {
+            let refusal = Error::NotFound(format!("{} is not among the chosen files", shown(file)));
+            return Err(refusal.in_file(&writer.archive.path));
+        }
+    }
+    let scope = writer.scope.replace(narrowed);
+    let is_from_each = std::mem::take(&mut writer.is_from_each);
+    let written = write(writer);
+    writer.scope = scope;
+    writer.is_from_each = is_from_each;
+    written
 }
 
 /// Appends `bases` to `lines` whose last has `column` bases. Returns how many the last has then.

@@ -2,6 +2,7 @@
 
 use super::compressed;
 use crate::common::data::{bases, random, record};
+use crate::common::folder::Folder;
 
 const FASTA: &[u8] = b">c\nAAAACCCC\nGGGGTTTT\n";
 
@@ -67,4 +68,24 @@ fn get_prints_what_getfasta_prints() {
             folder.text(&format!("bedtools getfasta -fi a.fa -bed {bed} -name {theirs}"))
         );
     }
+}
+
+#[test]
+fn a_seventh_column_may_name_the_file() {
+    let folder = Folder::with(&[
+        ("a.fa", b">chr\nAAAA\n"),
+        ("b.fa", b">chr\nCCGG\n>own\nTT\n"),
+        ("in.bed", b"chr\t0\t2\tx\t0\t-\tfile=b.fa\nown\t0\t2\ty\t0\t+\ta.fa\n"),
+    ]);
+    folder.bytes("ssszip create -q all.sssz a.fa b.fa");
+    let get = "ssszip get all.sssz --bed in.bed";
+    assert_eq!(folder.text(get), ">b.fa:chr:1-2/rc\nGG\n>own:1-2\nTT\n");
+    assert_eq!(folder.text(&format!("{get} --each")), ">b.fa:chr:1-2/rc\nGG\n>b.fa:own:1-2\nTT\n");
+    assert_eq!(folder.text(&format!("{get} --name | grep x")), ">x::b.fa:chr:0-2/rc\n");
+    folder.says(&format!("{get} --file a.fa"), 1, "b.fa is not among the chosen files");
+    folder.says(
+        "sed s/b.fa/c.fa/ in.bed | ssszip get all.sssz --bed -",
+        1,
+        "no file is named c.fa",
+    );
 }

@@ -1,23 +1,31 @@
 //! The intervals of a BED file.
 
+use std::ffi::OsStr;
 use std::ops::Range;
-use std::path::Path;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
 
 use ssszip::__program::printable;
 use ssszip::{Error, Result};
 
 use super::bed_columns::{Columns, STRAND, split};
+use crate::report::shown;
 use crate::tables::{is_empty_row, whole_number};
 use crate::{endpoints, lists};
 
 /// The column of the name, counted from 0.
 const NAME: usize = 3;
+/// The column behind those of BED6. With [`FILE_KEY`] before it, it names the record's file.
+const FILE: usize = 6;
+pub const FILE_KEY: &str = "file=";
 /// The column of the number of blocks. Their sizes and their starts follow.
 const BLOCK_COUNT: usize = 9;
 
 #[derive(Debug, PartialEq, Eq)]
 pub struct Interval {
     pub name: Vec<u8>,
+    /// The file that has the record, if the line says that.
+    pub file: Option<PathBuf>,
     /// Counted from 0, and half open.
     pub bases: Range<u64>,
     pub is_reverse: bool,
@@ -31,11 +39,13 @@ impl Interval {
     /// Its header as samtools has it, or `with_own_name` as `bedtools getfasta -name` has it.
     pub fn label(&self, with_own_name: bool) -> Vec<u8> {
         let Range { start, end } = self.bases;
+        let file = self.file.iter().map(|file| shown(file).into_bytes());
+        let record = Vec::from_iter(file.chain([self.name.clone()])).join(&b':');
         if with_own_name {
-            return [&self.own_name, &b"::"[..], &self.name, format!(":{start}-{end}").as_bytes()]
+            return [&self.own_name, &b"::"[..], &record, format!(":{start}-{end}").as_bytes()]
                 .concat();
         }
-        [&self.name, format!(":{}-{end}", start.saturating_add(1)).as_bytes()].concat()
+        [&record, format!(":{}-{end}", start.saturating_add(1)).as_bytes()].concat()
     }
 }
 
@@ -85,7 +95,9 @@ fn parse(columns: &[&[u8]], split_up: bool) -> Result<Interval, &'static str> {
         Some([count, lists @ ..]) => blocks_of(&bases, count, lists)?,
         _ => vec![bases.clone()],
     };
-    Ok(Interval { name: name.to_vec(), bases, is_reverse, own_name, blocks })
+    let file = columns.get(FILE).and_then(|cell| cell.strip_prefix(FILE_KEY.as_bytes()));
+    let file = file.map(|name| OsStr::from_bytes(name).into());
+    Ok(Interval { name: name.to_vec(), file, bases, is_reverse, own_name, blocks })
 }
 
 /// The blocks whose sizes and starts are in `lists`. The starts count from that of `whole`.

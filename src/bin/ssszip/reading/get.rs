@@ -8,7 +8,7 @@ use std::path::PathBuf;
 
 use clap::{ArgGroup, Args};
 use regex::Regex;
-use ssszip::__program::{lacks_base_files, range_as_stored};
+use ssszip::__program::{lacks_base_files, range_as_stored, write_from_file};
 use ssszip::{Archive, Error, Options, RegionWriter, Result};
 
 use super::bed::{self, Interval};
@@ -201,9 +201,15 @@ fn write_regions(
     for region in regions {
         settle(writer.region(region, reverse, &mut *out))?;
     }
-    for interval @ Interval { name, blocks, is_reverse, .. } in intervals {
+    for interval @ Interval { name, file, blocks, is_reverse, .. } in intervals {
         let label = interval.label(get.name);
-        settle(writer.spliced(name, blocks, &label, *is_reverse != reverse, &mut *out))?;
+        let mut write = |writer: &mut RegionWriter| {
+            writer.spliced(name, blocks, &label, *is_reverse != reverse, &mut *out)
+        };
+        settle(match file {
+            Some(file) => write_from_file(&mut writer, file, write),
+            None => write(&mut writer),
+        })?;
     }
     Ok(())
 }
