@@ -69,7 +69,8 @@ pub mod __program {
     pub use crate::archive::exclusions::Exclusions;
     pub use crate::archive::names::readings;
     pub use crate::archive::read::{
-        ServedArchive, check_as_named, has_record, range_as_stored, write_as_named, write_from_file,
+        Namesakes, ServedArchive, check_as_named, has_record, range_as_stored, write_as_named,
+        write_from_file,
     };
     pub use crate::decode::access::cancellable;
     pub use crate::files::{SparseFile, discard_partial_files, read_file, sniff_plain, write_file};

@@ -65,6 +65,16 @@ fn the_program_keeps_the_flags_columns_and_json_keys_of_locate() {
     assert_eq!(locate("-p GATTTC --protein -l"), "");
     assert_eq!(locate("-p GATT -l -o out") + &locate("-p GATT -l --output out --force"), "");
 
+    std::fs::write(folder.path().join("b.fa"), [FASTA, b">one\nGATTACAGG\n"].concat()).unwrap();
+    std::fs::write(folder.path().join("c.fa"), ">two\nA\n").unwrap();
+    let ssszip = |line: &str| {
+        let mut command = assert_cmd::Command::new(env!("CARGO_BIN_EXE_ssszip"));
+        command.current_dir(folder.path()).args(line.split(' ')).assert().success()
+    };
+    ssszip("create b.sssz b.fa c.fa");
+    let rows = "one\t2\t11\tq\t0\t+\tfile=b.fa\none#2\t0\t9\tq\t0\t+\tfile=b.fa\n";
+    ssszip("locate b.sssz -f q.fa --bed").stdout(rows);
+
     let json: serde_json::Value = locate("-f q.fa --json --show-match").parse().unwrap();
     let expected = serde_json::json!({"file": "a.fa", "record": "one", "query": "q", "strand": "+",
         "start": 3, "end": 11, "differences": 0, "match": "GATTACAGG"});

@@ -39,6 +39,26 @@ fn get_reads_the_bed_back() {
 }
 
 #[test]
+fn get_reads_the_bed_back_where_names_repeat() {
+    let folder = Folder::with(&[
+        ("a.fa", b">c one\nCCCCCCCCCCCC\n>d\nTT\n>c two\nTGATTACAGG\n>c\nGATTCCAGG\n"),
+        ("b b.fa", b">c\nCCTGAAATCAAA\n"),
+    ]);
+    folder.bytes("ssszip create -q all.sssz *.fa; tar -cf x.tar *.fa; ssszip -q x.tar");
+    for archive in ["all.sssz", "x.tar.sssz"] {
+        let round_trip = |flags: &str| {
+            let locate = format!("ssszip locate -q {archive} -p GATTNCAGG --bed {flags}");
+            folder.text(&format!("{locate} | tee hits | ssszip get -q {archive} --bed - {flags}"))
+        };
+        let of_both = ">a.fa:c#2:2-10\nGATTACAGG\n>a.fa:c#3:1-9\nGATTCCAGG\n\
+                       >b b.fa:c:1-9/rc\nGATTTCAGG\n";
+        assert_eq!(round_trip(""), of_both);
+        assert_eq!(folder.text("tail -n 1 hits"), "c\t0\t9\tGATTNCAGG\t0\t-\tfile=b b.fa\n");
+        assert_eq!(round_trip("--file a.fa"), ">c#2:2-10\nGATTACAGG\n>c#3:1-9\nGATTCCAGG\n");
+    }
+}
+
+#[test]
 fn json_has_the_columns_of_the_table() {
     let folder = collection();
     let hit = json!({"file": "c.fa", "record": "three", "query": "GATTTC", "strand": "-",

@@ -35,6 +35,16 @@ struct Row {
     syntax: SyntaxId,
 }
 
+/// A name by which a record goes.
+pub struct Naming<'a> {
+    pub name: &'a [u8],
+    /// Whether it is the record's own name, and not its accession.
+    pub is_own: bool,
+    /// Where the record starts in the content, and where its file or tar member does.
+    pub start: u64,
+    pub file_start: u64,
+}
+
 pub struct RecordTable {
     rows: Store<Row>,
     names: Store<u8>,
@@ -184,6 +194,25 @@ impl RecordTable {
             own == name || accession == name && !name.is_empty()
         });
         numbers.map(|number| (number, self.rows[number].start))
+    }
+
+    /// All names and accessions that may be those of several records. Equal ones lie in one group,
+    /// in the order of the content.
+    pub fn alike(&self) -> impl Iterator<Item = impl Iterator<Item = Naming<'_>>> {
+        let namings_of = |&key: &u64| {
+            let Row { start, file_start, .. } = self.rows[row_of(key)];
+            let (own, accession) = self.names(row_of(key));
+            let other = Some(accession).filter(|&other| !other.is_empty() && other != own);
+            let names = [own].into_iter().chain(other);
+            names.filter(move |name| key_of(name) == key & !ROW_MASK).map(move |name| Naming {
+                name,
+                is_own: name == own,
+                start,
+                file_start,
+            })
+        };
+        let groups = self.keys.chunk_by(|one, next| (one ^ next) & !ROW_MASK == 0);
+        groups.filter(|group| group.len() > 1).map(move |group| group.iter().flat_map(namings_of))
     }
 
     /// The numbers of the records whose name an earlier record of their file has, in no order.

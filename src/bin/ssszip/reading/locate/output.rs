@@ -3,9 +3,10 @@
 use std::io::Write;
 use std::path::Path;
 
-use ssszip::__program::printable;
+use ssszip::__program::{Namesakes, printable};
 use ssszip::{Archive, Entry, Error, Result, Search};
 
+use crate::reading::bed::FILE_KEY;
 use crate::report::shown;
 
 const COLUMNS: &str = "file\trecord\tquery\tstrand\tstart\tend\tdifferences";
@@ -88,6 +89,8 @@ pub fn write_hits(
     let (mut file, mut record) = (LatestName::default(), LatestName::default());
     let mut line = String::new();
     let mut separator = "";
+    // The search has listed the records by the first hit, so that these then cost little.
+    let mut namesakes = None;
     archive.locate(search, chosen, |hit| {
         let file = file.escaped(hit.file.name.as_os_str().as_encoded_bytes(), style);
         let record = record.escaped(&hit.record.name, style);
@@ -108,8 +111,19 @@ pub fn write_hits(
         };
         match style {
             Style::Bed => {
+                let namesakes = match &namesakes {
+                    Some(known) => known,
+                    None => namesakes.insert(Namesakes::new(archive, chosen)?),
+                };
                 add("", record);
+                if let Some(ordinal) = namesakes.ordinal(hit.record) {
+                    add("#", itoa::Buffer::new().format(ordinal));
+                }
                 [start, end, query, differences, strand].iter().for_each(|cell| add("\t", cell));
+                if namesakes.span_files {
+                    add("\t", FILE_KEY);
+                    add("", file);
+                }
                 line.push('\n');
             }
             Style::Table => {
