@@ -142,7 +142,7 @@ impl RecordScanner {
         }
         // Lines of another form than the record's may be anything, such as a file that follows a
         // record which was cut short.
-        if self.open.is_some() && self.is_numbered() != lines.numbering.is_some() {
+        if self.open.is_some() && self.is_open_record_numbered() != lines.numbering.is_some() {
             return false;
         }
         let is_in_sequence = self.stage == IN_SEQUENCE;
@@ -167,12 +167,12 @@ impl RecordScanner {
         self.stage == Stage::Within(RecordPart::Head)
     }
 
-    fn is_numbered(&self) -> bool {
+    fn is_open_record_numbered(&self) -> bool {
         self.open.as_ref().is_some_and(|record| record.syntax.get().is_numbered)
     }
 
-    /// Whether annotation of this `syntax` that comes next is needed as bytes. It is where the open
-    /// record was cut short, and another file follows.
+    /// Whether annotation of this `syntax` that comes next is needed as bytes. That is so if it may
+    /// hold the open record's name, or belong to another file that follows where the record was cut.
     pub fn needs_annotation(&self, syntax: Syntax) -> bool {
         let own = self.open.as_ref().and_then(|record| record.syntax.get().annotation);
         let is_intruding = own.is_some_and(|own| own != syntax || self.stage == IN_SEQUENCE);
