@@ -113,10 +113,17 @@ pub fn margin_of(syntax: Syntax) -> Margin {
     if syntax == Syntax::Embl { Margin::Right } else { Margin::Left }
 }
 
+/// Whether `line` is a full line of sequence in the usual form.
 pub fn is_numbered(line: &[u8], syntax: Syntax) -> bool {
     let mut letters = [0; NUMBERED_WIDTH];
     let read = Numbering::read_line(margin_of(syntax), line.trim_ascii_end(), &mut letters);
-    read.is_some() && letters.iter().all(u8::is_ascii_alphabetic)
+    read.is_some() && !letters.into_iter().any(is_stray)
+}
+
+/// Whether `byte` is no base, although it stands where a numbered line has its bases.
+#[inline]
+pub fn is_stray(byte: u8) -> bool {
+    (byte <= b' ') | byte.is_ascii_digit()
 }
 
 /// The words of GenBank's `DEFINITION` or of EMBL's lines `DE`, each behind a blank.

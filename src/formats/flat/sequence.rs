@@ -4,7 +4,7 @@
 //! its letters word by word, and what stands between them goes to the headers.
 
 use super::kinds::{LineKind, classify};
-use super::records::{END, margin_of};
+use super::records::{END, is_stray, margin_of};
 use crate::formats::fasta::{LetterMarks, is_protein, normalize_case};
 use crate::formats::line::{MAX_ODD_LINES, first_line, lines_of, unmarked, without_ending};
 use crate::formats::ops::{
@@ -85,7 +85,6 @@ impl SequenceSplit {
             let follows =
                 group.numbering.is_none_or(|first| first.after(text.len() - start) == numbering);
             // A blank or a digit among the letters would be taken for a base when the record is read.
-            let is_stray = |byte: u8| (byte <= b' ') | byte.is_ascii_digit();
             let has_stray =
                 letters[..count].iter().fold(false, |found, &byte| found | is_stray(byte));
             if !follows || has_stray || ending.len() > MAX_ENDING {

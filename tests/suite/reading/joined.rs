@@ -140,3 +140,31 @@ fn records_do_not_depend_on_the_split() {
         }
     }
 }
+
+/// Checks the sequences of `content` under each format. Each is asked for by a name of `expected`.
+fn assert_sequences(content: &str, expected: &[(&str, &str)]) {
+    let folder = Folder::with(&[("in", content.as_bytes())]);
+    for format in ["raw", "auto", "fasta", "genbank", "gff"] {
+        folder.bytes(&format!("ssszip -qf --format {format} in"));
+        let listed = folder.text("ssszip list --records in.sssz");
+        assert_eq!(listed.lines().count(), expected.len(), "{format}: {listed}");
+        for (name, bases) in expected {
+            let found = folder.text(&format!("ssszip get -q -n 0 in.sssz {name} | tail -n +2"));
+            assert_eq!(found.trim_end(), bases.to_uppercase(), "{name} under {format}");
+        }
+    }
+}
+
+/// The lines of a GenBank record up to its sequence, without `ORIGIN`.
+fn genbank_head(name: &str) -> String {
+    format!(
+        "LOCUS       {name}     60 bp    DNA     linear   BCT 01-JAN-2020\nACCESSION   A{name}\n\
+         VERSION     A{name}.1\nFEATURES             Location/Qualifiers\n     gene            1..20\n"
+    )
+}
+
+#[test]
+fn numbered_lines_with_gaps_need_no_origin() {
+    let content = format!("{}        1{}\n//\n", genbank_head("r"), " acgt-acgta".repeat(6));
+    assert_sequences(&content, &[("r", &"acgt-acgta".repeat(6))]);
+}
