@@ -105,6 +105,8 @@ pub enum LineRole {
     Remark,
     /// The lines after it are sequence.
     LastOfHead,
+    /// It follows the line that has announced the sequence, but the head goes on with it.
+    BackInHead,
     Sequence,
     /// The record has ended before it.
     End,

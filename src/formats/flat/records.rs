@@ -101,7 +101,7 @@ fn role_of(line: &[u8], part: RecordPart, syntax: Syntax) -> LineRole {
         _ if line.starts_with(END) => LineRole::End,
         RecordPart::Sequence if matches!(line, [b'#' | b';', ..]) => LineRole::Remark,
         // A record that is made of others may have an empty `ORIGIN` before the list of them.
-        RecordPart::Sequence if line.starts_with(b"CONTIG ") => LineRole::Remark,
+        RecordPart::Sequence if line.starts_with(b"CONTIG ") => LineRole::BackInHead,
         RecordPart::Sequence => LineRole::Sequence,
         RecordPart::Head if announces_sequence(line, syntax) => LineRole::LastOfHead,
         RecordPart::Head if is_numbered(line, syntax) => LineRole::Sequence,

@@ -292,6 +292,10 @@ impl RecordScanner {
                 self.is_interrupted = true;
             }
             LineRole::LastOfHead => self.stage = IN_SEQUENCE,
+            LineRole::BackInHead => {
+                self.stage = Stage::Within(RecordPart::Head);
+                self.is_interrupted = true;
+            }
             LineRole::Sequence => {
                 self.stage = IN_SEQUENCE;
                 self.add_line(line);

@@ -168,3 +168,9 @@ fn numbered_lines_with_gaps_need_no_origin() {
     let content = format!("{}        1{}\n//\n", genbank_head("r"), " acgt-acgta".repeat(6));
     assert_sequences(&content, &[("r", &"acgt-acgta".repeat(6))]);
 }
+
+#[test]
+fn a_wrapped_list_of_contigs_behind_origin_is_no_sequence() {
+    let list = "CONTIG      join(AB000001.1:1..100,gap(10),\n            AB000002.1:1..200)\n";
+    assert_sequences(&format!("{}ORIGIN\n{list}//\n", genbank_head("r")), &[("r", "")]);
+}
