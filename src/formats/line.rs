@@ -42,6 +42,14 @@ pub fn without_ending(line: &[u8]) -> &[u8] {
     }
 }
 
+/// Whether a lone carriage return cuts `line` into pieces of which one `matters`. To the finder of
+/// records each piece is a line. Since notes are not searched for records, `line` stays out of them.
+#[inline]
+pub fn hides_line(line: &[u8], matters: impl Fn(&[u8]) -> bool) -> bool {
+    let text = line.trim_ascii_end();
+    memchr::memchr(b'\r', text).is_some() && text.split(|&byte| byte == b'\r').any(matters)
+}
+
 /// `line` without the byte order marks that it starts with.
 pub fn unmarked(mut line: &[u8]) -> &[u8] {
     while let Some(rest) = line.strip_prefix(BYTE_ORDER_MARK) {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::kinds::{LineKind, classify};
-use crate::formats::line::{MAX_ODD_LINES, lines_of, without_ending};
+use crate::formats::line::{MAX_ODD_LINES, hides_line, lines_of, without_ending};
 use crate::formats::notes::{CodonReading, NotesWriter, Punctuation, Sequence};
 use crate::formats::ops::{MAX_OP_CONTENT, Split, Style, Syntax};
 use crate::formats::tar;
@@ -20,7 +20,11 @@ pub fn find_lines(content: &[u8], syntax: Syntax, lines: &mut Vec<TableLine>) ->
     lines.clear();
     let mut odd_lines = 0;
     let mut start = 0;
-    for line in lines_of(content) {
+    let bounds_part = |line: &[u8]| {
+        let kind = classify(line, syntax);
+        matches!(kind, LineKind::Opening | LineKind::Origin | LineKind::Numbered | LineKind::End)
+    };
+    for line in lines_of(content).take_while(|line| !hides_line(line, bounds_part)) {
         let kind = classify(line, syntax);
         match kind {
             LineKind::End => odd_lines = 0,

@@ -9,8 +9,8 @@ use super::fasta;
 use super::file_format::{Annotation, FileFormat};
 use super::flat;
 use super::line::{
-    MAX_ODD_LINES, SAMPLE_LEN, first_line, glances, lines_of, telling_lines, unmarked,
-    without_ending,
+    MAX_ODD_LINES, SAMPLE_LEN, first_line, glances, hides_line, lines_of, nonempty_lines,
+    telling_lines, unmarked, without_ending,
 };
 use super::notes::{NotesWriter, Sequence};
 use super::ops::{MAX_OP_CONTENT, Split, Style, Syntax};
@@ -122,7 +122,10 @@ fn split_rows(content: &[u8], out: &mut Split) -> usize {
         end += line.len();
         // Each file gets its own passage, since it has its own stems and favourites.
         let is_next_file = start > 0 && line.starts_with(PRAGMA);
-        if end > MAX_OP_CONTENT || is_next_file || bounds_record(line) {
+        // The first line ends the sequence before it, and must do so even if it is cut by a return.
+        let is_disguised = start == 0 && !nonempty_lines(line).next().is_some_and(owns_line);
+        let has_record = bounds_record(line) || hides_line(line, bounds_record);
+        if end > MAX_OP_CONTENT || is_next_file || is_disguised || has_record {
             break;
         }
         if let Some(tabs) = RowTabs::of(line) {

@@ -80,6 +80,7 @@ fn an_odd_line_costs_about_itself() {
         (second_line, &second_line[..50]),
         ("=\"M", "=\"W"),
         ("\n     CDS", "\n\0odd\n     CDS"),
+        ("/product=\"", "/product=\"\r"),
         ("ORIGIN      \n", ""),
         ("//\n", ""),
     ];

@@ -108,6 +108,10 @@ impl Parts {
         if self.below(10) == 0 {
             text = text.replace('\n', "\r\n");
         }
+        if self.below(10) == 0 {
+            let mut ended = |line: &str| line.replace('\n', self.one_of(&["\n", "\n", "\r"]));
+            text = text.split_inclusive('\n').map(&mut ended).collect();
+        }
         if self.below(20) == 0 {
             text.insert(0, '\u{feff}');
         }
@@ -173,4 +177,13 @@ fn numbered_lines_with_gaps_need_no_origin() {
 fn a_wrapped_list_of_contigs_behind_origin_is_no_sequence() {
     let list = "CONTIG      join(AB000001.1:1..100,gap(10),\n            AB000002.1:1..200)\n";
     assert_sequences(&format!("{}ORIGIN\n{list}//\n", genbank_head("r")), &[("r", "")]);
+}
+
+#[test]
+fn a_lone_carriage_return_in_annotation_hides_nothing() {
+    assert_sequences("##gff-version 3\n##FASTA\r>r\nGATTACAGG\n", &[("r", "GATTACAGG")]);
+    let head = genbank_head("r");
+    for origin in [format!("{head}ORIGIN\r"), format!("{}\rORIGIN\n", head.trim_end())] {
+        assert_sequences(&format!("{origin}        1 gattacagga\n//\n"), &[("r", "gattacagga")]);
+    }
 }
