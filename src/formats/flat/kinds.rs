@@ -1,6 +1,6 @@
 //! Tells the lines of a flat file apart, and flat files from other content.
 
-use super::records::{END, announces_sequence, is_numbered, opening_syntax};
+use super::records::{END, announces_sequence, is_numbered, opening_behind_cut, opening_syntax};
 use crate::formats::fasta::is_header;
 use crate::formats::line::{first_line, lines_of, unmarked};
 use crate::formats::notes::Punctuation;
@@ -94,6 +94,7 @@ pub fn classify(line: &[u8], syntax: Syntax) -> LineKind {
         _ => b"                     ",
     };
     match line.split_first_chunk::<INDENT>() {
+        _ if opening_behind_cut(line).is_some() => LineKind::Opening,
         Some((start, [b'/', ..])) if start == indent => LineKind::Qualifier,
         Some((start, _)) if start == indent => LineKind::Continuation,
         _ if is_numbered(line, syntax) => LineKind::Numbered,

@@ -13,7 +13,7 @@ mod table;
 
 pub use cut::{NAMES_REACH, last_record_end, late_opening};
 pub use kinds::{ends_in_sequence, ends_record, looks_flat, starts_record};
-pub use records::opening_within;
+pub use records::{follows_opening, opening_behind_cut, opening_within};
 
 use super::fasta;
 use super::file_format::{Annotation, AnnotationSplitter, FileFormat, NameKind};

@@ -18,6 +18,7 @@ use crate::formats::ops::{Margin, NUMBERED_WIDTH, Numbering, Syntax};
 /// How GenBank's first line starts in the standard, and what Biopython asks for.
 pub const LOCUS_WITH_MARGIN: &[u8] = b"LOCUS       ";
 const LOCUS: &[u8] = LOCUS_WITH_MARGIN.split_at(b"LOCUS ".len()).0;
+const DEFINITION: &[u8] = b"DEFINITION ";
 const ACCESSION: &[u8] = b"ACCESSION ";
 const VERSION: &[u8] = b"VERSION ";
 const ID: &[u8] = b"ID   ";
@@ -68,6 +69,28 @@ pub fn opening_within(line: &[u8]) -> Option<usize> {
     memchr::memchr(b' ', line)?;
     let places = [LOCUS, ID].into_iter().filter_map(|keyword| memchr::memmem::find(line, keyword));
     places.filter(|&at| opening_syntax(&line[at..]).is_some()).min()
+}
+
+/// Like [`opening_within`], for a line of annotation, where a record was cut short. Annotation may
+/// hold any words, so this takes only a first line that ends as the databases end it: with the date
+/// in GenBank, and with the unit of length in EMBL.
+#[inline]
+pub fn opening_behind_cut(line: &[u8]) -> Option<usize> {
+    /// No line of annotation and a first line behind it are longer.
+    const MAX_LEN: usize = 1 << 10;
+    let (keyword, signs): (_, [&[u8]; 2]) = match line.trim_ascii_end() {
+        [.., b'-', _, _, _, b'-', b'1' | b'2', _, _, _] => (LOCUS_WITH_MARGIN, [b" bp ", b" aa "]),
+        [.., b' ', b'B', b'P', b'.'] | [.., b' ', b'A', b'A', b'.'] => (ID, [b"; SV ", b"; XXX; "]),
+        _ => return None,
+    };
+    let at = memchr::memmem::rfind(line, keyword)?;
+    let has_sign = signs.iter().any(|sign| memchr::memmem::find(&line[at..], sign).is_some());
+    (has_sign && at > 0 && line.trim_ascii_end().len() <= MAX_LEN).then_some(at)
+}
+
+/// Whether `line` is of a topic that stands only right behind the first line of a record.
+pub fn follows_opening(line: &[u8]) -> bool {
+    [DEFINITION, ACCESSION, AC].iter().any(|keyword| line.starts_with(keyword))
 }
 
 /// Whether the sequence follows `line`.
@@ -130,7 +153,7 @@ pub fn is_stray(byte: u8) -> bool {
 fn description(head: &[u8], _name: &[u8]) -> Vec<u8> {
     let mut description = Vec::new();
     for line in nonempty_lines(head) {
-        let opening = line.strip_prefix(b"DEFINITION ").or(line.strip_prefix(b"DE   "));
+        let opening = line.strip_prefix(DEFINITION).or(line.strip_prefix(b"DE   "));
         let sequel = line.strip_prefix(b"     ").filter(|_| !description.is_empty());
         match opening.or(sequel) {
             Some(words) => description.extend([b" ", words.trim_ascii()].concat()),

@@ -1,6 +1,7 @@
 //! The sequence records of a file: where each lies, and what it is called.
 
 mod doubt;
+mod glued;
 mod record;
 mod scanner;
 mod sequel;

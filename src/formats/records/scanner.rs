@@ -3,6 +3,7 @@
 //! The syntax is told line by line, so one file may hold several. Where the layout knows lines to
 //! be sequence or annotation, the scanner takes their length in place of their bytes.
 
+use super::glued::GluedOpening;
 use super::record::{Bookmark, Record};
 use crate::formats::file_format::{LineRole, Name, NameKind, RecordPart};
 use crate::formats::line::unmarked;
@@ -62,6 +63,8 @@ pub struct RecordScanner {
     /// Whether the last line gave an accession without a version. A better name may follow, which
     /// release 2.0.0 left among the annotation. So annotation that comes next is needed as bytes.
     awaits_name: bool,
+    /// What the last line has ended with, until the next shows whether it opens a record.
+    glued: Option<GluedOpening>,
 }
 
 impl RecordScanner {
@@ -83,6 +86,7 @@ impl RecordScanner {
             is_on_trial: false,
             name_has_length: false,
             awaits_name: false,
+            glued: None,
         }
     }
 
@@ -137,7 +141,7 @@ impl RecordScanner {
             return false;
         }
         // The lines before a sequence may end with the one that announces it.
-        if self.is_on_trial || self.is_in_head() {
+        if self.is_on_trial || self.is_in_head() || self.glued.is_some() {
             return false;
         }
         // Lines of another form than the record's may be anything, such as a file that follows a
@@ -177,7 +181,8 @@ impl RecordScanner {
         let own = self.open.as_ref().and_then(|record| record.syntax.get().annotation);
         let is_intruding = own.is_some_and(|own| own != syntax || self.stage == IN_SEQUENCE);
         let is_within_line = self.line_is_sequence.is_some() || !self.line_head.is_empty();
-        self.awaits_name || is_intruding || is_within_line && self.open.is_some()
+        let is_awaited = self.awaits_name || self.glued.is_some();
+        is_awaited || is_intruding || is_within_line && self.open.is_some()
     }
 
     /// Passes `len` bytes that are whole lines of annotation. They may be the last before a sequence.
@@ -218,6 +223,7 @@ impl RecordScanner {
 
     fn close(&mut self, end: u64) {
         self.fail_trial();
+        self.glued = None;
         if let Some(mut record) = self.open.take() {
             record.content.end = end;
             if self.name_has_length {
@@ -256,6 +262,11 @@ impl RecordScanner {
                 self.fail_trial();
             }
         }
+        if let Some(glued) = self.glued.take_if(|_| !GluedOpening::is_undecided_by(line))
+            && let Some(named) = glued.confirmed_by(line)
+        {
+            self.begin(named, glued.start);
+        }
         match (self.stage, self.name_line(line, trimmed)) {
             (Stage::Foreign, _) => {}
             // In FASTQ, a line of qualities may start like a header.
@@ -267,6 +278,12 @@ impl RecordScanner {
             (Stage::Within(part), _) => self.continue_record(line, part, start),
             _ if is_owned_line(line) => self.close(start),
             (Stage::Preamble | Stage::Between, _) => {}
+        }
+        if self.glued.is_none()
+            && self.line_is_sequence == Some(false)
+            && self.is_open_record_numbered()
+        {
+            self.glued = GluedOpening::at_end_of(line, self.position);
         }
     }
 

@@ -187,3 +187,34 @@ fn a_lone_carriage_return_in_annotation_hides_nothing() {
         assert_sequences(&format!("{origin}        1 gattacagga\n//\n"), &[("r", "gattacagga")]);
     }
 }
+
+#[test]
+fn a_record_behind_one_that_was_cut_in_its_head_keeps_its_bases() {
+    let genbank = format!("{}ORIGIN\n        1 gattacagga\n//\n", genbank_head("two"));
+    let embl = format!(
+        "ID   Atwo; SV 1; linear; DNA; STD; PRO; 10 BP.\nXX\nAC   Atwo;\nSQ   Sequence 10 BP;\n     {:66}{:9}\n//\n",
+        "gattacagga", 10
+    );
+    let head = genbank_head("one");
+    for next in [genbank, embl] {
+        for cut in [head.len() - 3, head.find("Qualifiers").unwrap()] {
+            let content = format!("{}{next}", &head[..cut]);
+            assert_sequences(&content, &[("Aone.1", ""), ("Atwo.1", "gattacagga")]);
+        }
+        let content = format!("{}{next}", &head[..16]);
+        assert_sequences(&content, &[("one", ""), ("Atwo.1", "gattacagga")]);
+    }
+}
+
+#[test]
+fn a_comment_that_looks_like_a_first_line_opens_no_record() {
+    let quoted = genbank_head("old").lines().next().unwrap().to_owned();
+    for comment in ["Stamp ID   :: G1; more".into(), format!("From:\n            {quoted}")] {
+        let head =
+            genbank_head("r").replace("FEATURES", &format!("COMMENT     {comment}\nFEATURES"));
+        assert_sequences(
+            &format!("{head}ORIGIN\n        1 gattacagga\n//\n"),
+            &[("r", "gattacagga")],
+        );
+    }
+}
