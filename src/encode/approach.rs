@@ -139,9 +139,13 @@ fn compressed_len(
         end = phrase.end();
     }
     literals.extend_from_slice(&window[end..]);
-    let is_dna = matches!(plan.literals, Codec::Dna | Codec::DnaStrong);
+    let codec = match plan.literals {
+        Codec::Dna | Codec::DnaStrong => Codec::Dna,
+        Codec::Zstd => Codec::Zstd,
+        _ => Codec::Bwt,
+    };
     let mut coded = Vec::new();
-    write_blob(&mut coded, &literals, &[if is_dna { Codec::Dna } else { Codec::Bwt }], resources)?;
+    write_blob(&mut coded, &literals, &[codec], resources)?;
     if alignment.phrases.is_empty() {
         return Ok(coded.len());
     }

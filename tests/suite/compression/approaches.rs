@@ -64,3 +64,17 @@ fn the_archive_is_the_same_from_a_file_or_a_pipe_and_on_any_threads() {
     assert!(folder.bytes("cat mixed | ssszip -qc -T2") == archive);
     assert!(ssszip::decompress(&archive, &Options::new()).unwrap() == content);
 }
+
+#[test]
+fn a_level_without_block_sorting_weighs_its_ways_by_zstd() {
+    let row = |number: usize| {
+        let barcode = bases(24, 10 + (random(number, 1) % 3000) as u64);
+        let tag = bases(34, 10_000 + (random(number, 2) % 40) as u64);
+        let gene = random(number, 3) % 8000;
+        let rest = format!("\tgene_{gene}_some_description_of_product\tPASS\n");
+        [&barcode, &b"\t"[..], &tag, rest.as_bytes()].concat()
+    };
+    let content: Vec<u8> = (0..30_000).flat_map(row).collect();
+    let [two, three] = [2, 3].map(|level| round_trip(&content, &Options::new().level(level)).len());
+    assert!(three < two, "{three} against {two}");
+}
