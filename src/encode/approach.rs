@@ -24,6 +24,8 @@ use crate::tokens::{self, TokenList};
 /// The window is the middle of a chunk. A shorter chunk than the least is not tried.
 const WINDOW_LEN: usize = 256 << 10;
 pub const MIN_WINDOW_LEN: usize = 16 << 10;
+/// Under a tighter memory bound, there is room for the coders of one candidate at a time.
+const MIN_PARALLEL_BOUND: usize = 128 << 20;
 
 /// The ways to compress other bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -86,7 +88,9 @@ pub fn choose(
     let score = |&(approach, plan, weight): &(Approach, Plan, usize)| {
         Ok((weight * compressed_len(&sample, plan, sampling, resources)?, approach))
     };
-    let scores: Vec<_> = candidates.par_iter().map(score).collect::<Result<_>>()?;
+    let in_a_row = if resources.memory.limit() < MIN_PARALLEL_BOUND { candidates.len() } else { 1 };
+    let scores = candidates.par_iter().with_min_len(in_a_row).map(score);
+    let scores: Vec<_> = scores.collect::<Result<_>>()?;
     Ok(scores.into_iter().min_by_key(|&(score, _)| score).expect("there are candidates").1)
 }
 
