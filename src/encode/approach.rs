@@ -94,7 +94,7 @@ pub fn choose(
     Ok(scores.into_iter().min_by_key(|&(score, _)| score).expect("there are candidates").1)
 }
 
-/// Whether the chunk is a short first one, and so most likely all of its text. It is tried whole.
+/// Whether the chunk ends so early in its lane that it is likely all of the text. It is tried whole.
 fn is_all_text(view: ChunkView) -> bool {
     view.end() <= 4 * WINDOW_LEN
 }

@@ -23,7 +23,7 @@ use crate::text::lane::{Lane, PerLane};
 
 /// With this many chunks for each thread, few threads wait at the end of a batch's steps.
 const CHUNKS_PER_THREAD: usize = 4;
-/// The share of the memory bound that a batch may take. Two are under way, with their samples.
+/// The share of the memory bound that a batch may take. Two are under way, with their posts.
 const BATCH_SHARE: usize = 24;
 
 /// Takes the parsed chunks in order, within the job of their batch.

@@ -23,7 +23,7 @@ const FIRST_RING_LEN: usize = 32 << 20;
 /// The share of the memory bound that such a ring may take.
 const RING_SHARE: usize = 32;
 
-/// A chunk that has been split and sampled, which needs no other chunk.
+/// A chunk that has been split and has its posts, which needs no other chunk.
 pub struct Chunk {
     pub content_len: usize,
     pub checksum: Checksum,

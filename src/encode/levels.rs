@@ -49,7 +49,8 @@ pub struct Level {
     pub is_thorough: bool,
     /// Whether variants are counted even where that gains only a percent or two.
     pub counts_variants_freely: bool,
-    /// A frame ends at about this many literals, unless they are bases under the fast model.
+    /// A frame ends at about this many literals, unless they are bases under the fast model, or
+    /// nearly all of the text under the strong block sorter.
     pub sort_block_len: usize,
     /// For the fast levels, and for the backend `zstd`.
     pub zstd_level: i32,

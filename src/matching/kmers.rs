@@ -77,7 +77,8 @@ pub fn pick<'a>(
 ///
 /// Two bits tell A, C, T and G apart, and the high one flips with the strand. Each of the two is
 /// gathered from 64 bases into one word. A window is picked by the parities of four low bits and of
-/// four high ones, which lie alike from both of its ends.
+/// four high ones, which lie alike from both of its ends. So no window is picked in a stretch of
+/// only A and T, or of only C and G. Its repeats are left to the lower rungs of the ladder.
 fn pick_bases(text: &[u8], starts: Range<usize>, thinning: u32, out: &mut [Kmer]) -> usize {
     const STEP: usize = 32;
     let parity = |bits: u64, outer: usize, inner: usize| {

@@ -125,7 +125,7 @@ impl SampleSubstrings<'_> {
         }
     }
 
-    /// Hashes the substrings from `first` on. Segments overlap fivefold, so each stretch between
+    /// Hashes the substrings from `first` on. They overlap fivefold, so each stretch between
     /// two samples is hashed once, and a substring hashes the hashes of the stretches that it spans.
     fn hash(&self, first: usize, hashes: &mut [u64]) {
         let mut stretches: Vec<u64> = Vec::with_capacity(2 * hashes.len());
