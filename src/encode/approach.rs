@@ -84,9 +84,9 @@ pub fn choose(
     candidates.extend(many.map(|plan| (Approach::Phrases, plan, many_weight)));
     candidates.extend(plans.bases.map(|plan| (Approach::Bases, plan, bases_weight)));
 
-    let sample = window_with_sources(view, cover);
+    let excerpt = window_with_sources(view, cover);
     let score = |&(approach, plan, weight): &(Approach, Plan, usize)| {
-        Ok((weight * compressed_len(&sample, plan, sampling, resources)?, approach))
+        Ok((weight * compressed_len(&excerpt, plan, sampling, resources)?, approach))
     };
     let in_a_row = if resources.memory.limit() < MIN_PARALLEL_BOUND { candidates.len() } else { 1 };
     let scores = candidates.par_iter().with_min_len(in_a_row).map(score);
@@ -106,22 +106,22 @@ fn window_with_sources(view: ChunkView, cover: &Cover) -> Vec<u8> {
     let len = if is_all_text(view) { view.own.len() } else { WINDOW_LEN.min(view.own.len()) };
     let start = view.start + (view.own.len() - len) / 2;
     let window = start..start + len;
-    let mut sample = Vec::new();
+    let mut excerpt = Vec::new();
     let mut done = window.start;
     for phrase in cover.phrases.iter().filter(|phrase| phrase.start < window.end) {
         let is_far = matches!(phrase.source, Source::Forward { distance } if phrase.start - distance < start);
         let from = phrase.start.saturating_sub(MARGIN).max(done);
         let to = window.end.min(phrase.end() + MARGIN);
         if is_far && from < to {
-            let filled = sample.len();
-            sample.resize(filled + to - from, 0);
-            let read = view.predict(phrase.source, from, &mut sample[filled..]);
-            sample.truncate(filled + read);
+            let filled = excerpt.len();
+            excerpt.resize(filled + to - from, 0);
+            let read = view.predict(phrase.source, from, &mut excerpt[filled..]);
+            excerpt.truncate(filled + read);
             done = to;
         }
     }
-    sample.extend_from_slice(&view.from(start)[..len]);
-    sample
+    excerpt.extend_from_slice(&view.from(start)[..len]);
+    excerpt
 }
 
 /// The bytes that `window` takes under `plan`, with the fast forms of its coders.

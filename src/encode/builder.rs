@@ -71,7 +71,7 @@ impl TextBuilder {
                     let text = std::mem::replace(&mut self.text, Text::new(memory));
                     let matcher =
                         vacant.insert(Matcher::new(text, sampling, plain_len / 2, memory));
-                    matcher.seed(None, plain_len)?;
+                    matcher.index_earlier(None, plain_len)?;
                     matcher
                 }
             };

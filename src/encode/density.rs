@@ -3,7 +3,7 @@
 //! The backend finds short repeats too. Where a string has come often, as in a log, it pays next to
 //! nothing for it, and a phrase only tears the context. Where a string has come once, and its
 //! phrases follow a pattern, those are far cheaper. No count of bytes tells these cases apart. So a
-//! chunk that keeps many literals is parsed again at a high price, and a sample of both parses is
+//! chunk that keeps many literals is parsed again at a high price, and an excerpt of both parses is
 //! really coded.
 
 use std::ops::Range;
@@ -19,9 +19,9 @@ const MAX_LITERAL_SPACING: usize = 8;
 const MIN_LITERALS: usize = 32 << 10;
 /// Many phrases cannot gain much if they leave more than this share of the literals, in percent.
 const MAX_LEFT_PERCENT: usize = 80;
-/// The sample is so many windows, which together take one byte in so many of the chunk.
+/// The excerpt is so many windows, which together take one byte in so many of the chunk.
 const WINDOWS: usize = 16;
-const SAMPLE_SPACING: usize = 32;
+const EXCERPT_SPACING: usize = 32;
 const MIN_WINDOW_LEN: usize = 2 << 10;
 /// So much around each source goes with it, and no more than this of the source itself.
 const SOURCE_MARGIN: usize = 8;
@@ -57,12 +57,12 @@ impl Challenge {
             return Ok(planned);
         }
         let sources = self.sources(view, &many.phrases);
-        let cost = |phrases| self.sample_cost(view, phrases, &sources, resources);
+        let cost = |phrases| self.excerpt_cost(view, phrases, &sources, resources);
         let is_cheaper = cost(&many.phrases)? < cost(&planned.phrases)?;
         Ok(if is_cheaper { many } else { planned })
     }
 
-    /// What the `phrases` of the sample copy. The backend would have seen that, and gain from it.
+    /// What the `phrases` of the excerpt copy. The backend would have seen that, and gain from it.
     fn sources(self, view: ChunkView, phrases: &[Phrase]) -> Vec<u8> {
         let mut sources = Vec::new();
         let mut buffer = [0; MAX_SOURCE_LEN + 2 * SOURCE_MARGIN];
@@ -79,8 +79,8 @@ impl Challenge {
         sources
     }
 
-    /// The bytes that the sample takes with these `phrases`, behind the `sources`.
-    fn sample_cost(
+    /// The bytes that the excerpt takes with these `phrases`, behind the `sources`.
+    fn excerpt_cost(
         self,
         view: ChunkView,
         phrases: &[Phrase],
@@ -105,7 +105,7 @@ impl Challenge {
     }
 }
 
-/// What all `phrases` of a chunk take. Their model would learn too little from a sample.
+/// What all `phrases` of a chunk take. Their model would learn too little from an excerpt.
 fn tokens_len(view: ChunkView, phrases: &[Phrase], resources: Resources) -> Result<usize> {
     let tokens = tokens::to_tokens(phrases, view.start, &[]);
     let facts =
@@ -115,7 +115,7 @@ fn tokens_len(view: ChunkView, phrases: &[Phrase], resources: Resources) -> Resu
 
 fn windows(view: ChunkView) -> impl Iterator<Item = Range<usize>> {
     let stride = view.own.len() / WINDOWS;
-    let len = MIN_WINDOW_LEN.max(stride / SAMPLE_SPACING).min(stride);
+    let len = MIN_WINDOW_LEN.max(stride / EXCERPT_SPACING).min(stride);
     let first_end = view.start + stride;
     (0..WINDOWS).map(move |window| first_end + window * stride).map(move |end| end - len..end)
 }

@@ -78,7 +78,7 @@ impl LaneMatcher {
         let gap_alphabet = planner.indexes_gaps().then(|| trial.alphabet(lane));
         let ring_len = FIRST_RING_LEN.min(memory.limit() / RING_SHARE);
         let mut matcher = Matcher::new(earlier, settings.level.sampling(lane), ring_len, memory);
-        matcher.seed(gap_alphabet, tail_len)?;
+        matcher.index_earlier(gap_alphabet, tail_len)?;
         Ok(Self { lane, settings, matcher, planner, memory: memory.clone() })
     }
 
@@ -122,11 +122,11 @@ fn glance(text: &Text) -> Vec<u8> {
     const PIECES: usize = 64;
     const PIECE_LEN: usize = 1 << 10;
     let stride = text.len() / PIECES;
-    let mut sample = vec![0; PIECES * PIECE_LEN.min(stride)];
-    for (number, piece) in sample.chunks_mut(PIECE_LEN.min(stride).max(1)).enumerate() {
+    let mut excerpt = vec![0; PIECES * PIECE_LEN.min(stride)];
+    for (number, piece) in excerpt.chunks_mut(PIECE_LEN.min(stride).max(1)).enumerate() {
         text.read(number * stride, piece);
     }
-    sample
+    excerpt
 }
 
 /// For each of `chunks`, the phrases of each lane in which it has text.

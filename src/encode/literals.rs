@@ -45,7 +45,7 @@ pub fn pack_literals(
         return Ok(Vec::new());
     }
     if codec != Codec::Stored && looks_incompressible(literals, resources)? {
-        // Still a quick look at all of it, for what the sample missed.
+        // Still a quick look at all of it, for what the excerpt missed.
         codec = Codec::Zstd;
         resources.zstd_level = 1;
     }

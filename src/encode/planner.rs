@@ -1,6 +1,6 @@
 //! Chooses from the data how to parse each chunk of a lane, and how to code its literals.
 //!
-//! A trial on a sample of the chunk's gaps says what they are made of. Where the gaps are too few
+//! A trial on an excerpt of the chunk's gaps says what they are made of. Where the gaps are too few
 //! to tell, the chunks before count for more. So the plan follows the data when its kind changes.
 //! Where that leaves doubt about other bytes, [`approach`] decides, and its choice holds for a while.
 
@@ -35,22 +35,22 @@ const MIN_HIGH_PERCENT: usize = 10;
 /// A program is made of parts that have each moved by their own amount.
 const BINARY_SOURCES: usize = 4;
 /// The trial takes this many bytes of the gaps, in this many pieces.
-const SAMPLE_LEN: usize = 64 << 10;
-const SAMPLE_PIECES: usize = 32;
-/// The earlier trials count as a sample of at most this length.
-const MAX_EARLIER_WEIGHT: usize = SAMPLE_LEN / 2;
+const EXCERPT_LEN: usize = 64 << 10;
+const EXCERPT_PIECES: usize = 32;
+/// The earlier trials count as an excerpt of at most this length.
+const MAX_EARLIER_WEIGHT: usize = EXCERPT_LEN / 2;
 /// The share that the LPF phrases cover is taken over about this much text.
 const COVER_MEMORY: usize = 256 << 20;
 /// Among other bytes, that share counts only phrases of this length. Every level finds most of
 /// those, so the price of a literal does not rise with the level.
 const LONG_REPEAT: usize = 1 << 10;
 
-/// What a sample of gaps is like.
+/// What an excerpt of gaps is like.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Trial {
-    sample_len: usize,
+    excerpt_len: usize,
     base_percent: usize,
-    /// The share of the samples that looked binary.
+    /// The share of the excerpts that looked binary.
     binary_percent: usize,
     /// What a byte costs under the fastest coder, in units of [`BIT`].
     price: usize,
@@ -59,21 +59,22 @@ pub struct Trial {
 impl Trial {
     /// Tries the gaps that `cover` leaves in `text`, which is its chunk.
     pub fn new(text: &[u8], cover: &Cover, resources: Resources) -> Result<Self> {
-        Self::of(&sample_gaps(text, cover), resources)
+        Self::of(&excerpt_gaps(text, cover), resources)
     }
 
-    pub fn of(sample: &[u8], resources: Resources) -> Result<Self> {
-        let percent =
-            |test: fn(&&u8) -> bool| 100 * sample.iter().filter(test).count() / sample.len().max(1);
-        let base_percent = base_percent(sample);
+    pub fn of(excerpt: &[u8], resources: Resources) -> Result<Self> {
+        let percent = |test: fn(&&u8) -> bool| {
+            100 * excerpt.iter().filter(test).count() / excerpt.len().max(1)
+        };
+        let base_percent = base_percent(excerpt);
         let is_bases = base_percent >= MIN_BASE_PERCENT;
         let is_sure = base_percent >= SURE_BASE_PERCENT;
-        let price = if is_sure { 2 * BIT } else { trial_price(sample, resources)? } as usize;
+        let price = if is_sure { 2 * BIT } else { trial_price(excerpt, resources)? } as usize;
         let is_binary = !is_bases
             && percent(|&&byte| byte == 0) >= MIN_ZERO_PERCENT
             && percent(|byte| !byte.is_ascii()) >= MIN_HIGH_PERCENT;
         let binary_percent = 100 * usize::from(is_binary);
-        Ok(Self { sample_len: sample.len(), base_percent, binary_percent, price })
+        Ok(Self { excerpt_len: excerpt.len(), base_percent, binary_percent, price })
     }
 
     /// The alphabet of a `lane` that has such gaps.
@@ -87,23 +88,23 @@ impl Trial {
         }
     }
 
-    /// The mean of this trial and a `later` one, by the lengths of their samples.
+    /// The mean of this trial and a `later` one, by the lengths of their excerpts.
     fn merged(self, later: Self) -> Self {
-        let weight = self.sample_len.min(MAX_EARLIER_WEIGHT);
-        let sample_len = weight + later.sample_len;
-        let mean = |own, other| (own * weight + other * later.sample_len) / sample_len.max(1);
+        let weight = self.excerpt_len.min(MAX_EARLIER_WEIGHT);
+        let excerpt_len = weight + later.excerpt_len;
+        let mean = |own, other| (own * weight + other * later.excerpt_len) / excerpt_len.max(1);
         let base_percent = mean(self.base_percent, later.base_percent);
         let binary_percent = mean(self.binary_percent, later.binary_percent);
-        Self { sample_len, base_percent, binary_percent, price: mean(self.price, later.price) }
+        Self { excerpt_len, base_percent, binary_percent, price: mean(self.price, later.price) }
     }
 }
 
 /// Evenly spread pieces of the gaps.
-fn sample_gaps(text: &[u8], cover: &Cover) -> Vec<u8> {
-    let stride = cover.gap_len() / SAMPLE_PIECES + 1;
-    let piece_len = stride.min(SAMPLE_LEN / SAMPLE_PIECES);
+fn excerpt_gaps(text: &[u8], cover: &Cover) -> Vec<u8> {
+    let stride = cover.gap_len() / EXCERPT_PIECES + 1;
+    let piece_len = stride.min(EXCERPT_LEN / EXCERPT_PIECES);
     let margin = (stride - piece_len) / 2;
-    let mut sample = Vec::new();
+    let mut excerpt = Vec::new();
     // Pieces are placed in the gaps as if those stood in a row.
     let mut passed = 0;
     for gap in cover.gaps() {
@@ -112,18 +113,18 @@ fn sample_gaps(text: &[u8], cover: &Cover) -> Vec<u8> {
         let within = |place: usize| place.clamp(passed, end) - passed;
         for piece in passed / stride..=end / stride {
             let first = piece * stride + margin;
-            sample.extend_from_slice(&bytes[within(first)..within(first + piece_len)]);
+            excerpt.extend_from_slice(&bytes[within(first)..within(first + piece_len)]);
         }
         passed = end;
     }
-    sample
+    excerpt
 }
 
-/// What a byte of `sample` costs under the fastest coder, in units of [`BIT`].
-pub fn trial_price(sample: &[u8], resources: Resources) -> Result<u64> {
+/// What a byte of `excerpt` costs under the fastest coder, in units of [`BIT`].
+pub fn trial_price(excerpt: &[u8], resources: Resources) -> Result<u64> {
     let mut blob = Vec::new();
-    write_blob(&mut blob, sample, &[Codec::Zstd], Resources { zstd_level: 1, ..resources })?;
-    Ok(8 * BIT * blob.len() as u64 / sample.len().max(1) as u64)
+    write_blob(&mut blob, excerpt, &[Codec::Zstd], Resources { zstd_level: 1, ..resources })?;
+    Ok(8 * BIT * blob.len() as u64 / excerpt.len().max(1) as u64)
 }
 
 /// The family of coders for all streams but the literals, or `None` to store them.
@@ -189,9 +190,9 @@ impl Planner {
     ) -> Result<Plan> {
         let is_modelled = !matches!(planned.literals, Codec::Stored | Codec::Zstd);
         let may_be_bases = (MIN_BASE_PERCENT..SURE_BASE_PERCENT).contains(&self.gaps.base_percent);
-        let is_sparse = matches!(self.approach, Some((Approach::Sorting, _)));
+        let was_sorting = matches!(self.approach, Some((Approach::Sorting, _)));
         let is_text = planned.tuning.alphabet == Alphabet::Bytes;
-        let is_in_doubt = may_be_bases || planned.challenge.is_some() || is_text && is_sparse;
+        let is_in_doubt = may_be_bases || planned.challenge.is_some() || is_text && was_sorting;
         if self.lane != Lane::Bytes || !is_modelled || !is_in_doubt {
             return Ok(planned);
         }
@@ -221,7 +222,7 @@ impl Planner {
         let covered_percent = 100 - (100 * self.recent_gap_len / self.recent_text_len) as u64;
         let literals = self.literal_codec(alphabet);
         let is_divergent = literals == Codec::Dna && covered_percent < MIN_COVERED_PERCENT;
-        let is_noise = trial.price as u64 >= 8 * BIT && trial.sample_len > SAMPLE_LEN / 2;
+        let is_noise = trial.price as u64 >= 8 * BIT && trial.excerpt_len > EXCERPT_LEN / 2;
         let least_sources = match alphabet {
             Alphabet::Binary => BINARY_SOURCES,
             _ if is_divergent => DIVERGENT_SOURCES,

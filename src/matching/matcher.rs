@@ -19,8 +19,8 @@ use crate::support::memory::Memory;
 use crate::text::Text;
 
 /// Earlier text is indexed in parts of this length, and this many at a time.
-const SEED_PART_LEN: usize = 2 << 20;
-const SEED_BATCH: usize = 4;
+const EARLIER_PART_LEN: usize = 2 << 20;
+const EARLIER_BATCH: usize = 4;
 
 /// Diverged text has many short phrases from anywhere, which are slow to find in the store. So the
 /// ring grows with the gaps, up to this many times its first length.
@@ -169,7 +169,7 @@ impl Matcher {
 
     /// Indexes the earlier text, in time that follows the size of its store: all that was novel,
     /// and the last `tail_len` bytes whole. Its gaps are indexed too, if they have an `alphabet`.
-    pub fn seed(&mut self, alphabet: Option<Alphabet>, tail_len: usize) -> Result<()> {
+    pub fn index_earlier(&mut self, alphabet: Option<Alphabet>, tail_len: usize) -> Result<()> {
         let sampling = self.sampling;
         let text = self.window.stored();
         let read = |range: &Range<usize>| {
@@ -229,8 +229,8 @@ fn enter(
 fn in_parts(range: Range<usize>) -> impl Iterator<Item = Range<usize>> {
     range
         .clone()
-        .step_by(SEED_PART_LEN)
-        .map(move |start| start..range.end.min(start + SEED_PART_LEN))
+        .step_by(EARLIER_PART_LEN)
+        .map(move |start| start..range.end.min(start + EARLIER_PART_LEN))
 }
 
 /// Hands `work` the `parts` in batches of bounded size.
@@ -245,7 +245,7 @@ fn for_batches(
     for part in parts {
         batch_len += part.len() + OVERHEAD;
         batch.push(part);
-        if batch_len >= SEED_BATCH * SEED_PART_LEN {
+        if batch_len >= EARLIER_BATCH * EARLIER_PART_LEN {
             work(&std::mem::take(&mut batch))?;
             batch_len = 0;
         }

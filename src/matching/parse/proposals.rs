@@ -27,7 +27,7 @@ const NEAR_STRETCHES: usize = 4;
 const LADDER_PATIENCE: u32 = 12;
 const GAP_INDEX_PATIENCE: u32 = 2;
 /// A look-up this far behind the last one takes little time for the text between, so it is made.
-const SPARSE_SPACING: usize = 128;
+const FAR_SPACING: usize = 128;
 
 pub struct Proposals<'a> {
     view: ChunkView<'a>,
@@ -78,9 +78,9 @@ impl<'a> Proposals<'a> {
         let is_thorough = self.tuning.is_thorough;
         let asks_ladder = self.tuning.recent_sources > 1
             && (is_thorough || !is_overtaken || self.ladder_throttle.is_due());
-        let is_sparse = position >= self.scanned + SPARSE_SPACING;
+        let is_far_on = position >= self.scanned + FAR_SPACING;
         let asks_index =
-            is_thorough || !is_overtaken && (self.index_throttle.is_due() || is_sparse);
+            is_thorough || !is_overtaken && (self.index_throttle.is_due() || is_far_on);
 
         // All is fetched before any of it is compared, so that the cache misses overlap.
         arrival.recent().skip(1).for_each(|source| self.view.prepare(source, position));
