@@ -67,6 +67,12 @@ impl Archive {
         ordinal: u64,
         found: Found,
     ) -> Result<()> {
+        // Thousands of records may share a name, and a BED file may ask for each.
+        if let Some(record) = self.finder.nth_named(scope, name, ordinal as usize - 1)
+            && !self.is_outdated(&record)?
+        {
+            return found(record).map(drop);
+        }
         let mut entry = None;
         let mut count = 0;
         self.each_named(scope, name, &mut |record| {

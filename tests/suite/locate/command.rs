@@ -58,6 +58,20 @@ fn get_reads_the_bed_back_where_names_repeat() {
     }
 }
 
+/// Locates GATTNCAGG in all.sssz, and gets the hits.
+const ROUND_TRIP: &str =
+    "ssszip locate -q all.sssz -p GATTNCAGG --bed | ssszip get -q all.sssz --bed - | grep -v '>'";
+
+#[test]
+fn each_of_many_records_with_one_name_is_read_back() {
+    let hit = |number: usize| format!("GATT{}CAGG\n", ["A", "C", "G"][number % 3]);
+    let name = |number: usize| ["north", "south"][number % 7 % 2];
+    let record = |number| format!(">{} x{number}\n{}", name(number), hit(number));
+    let folder = Folder::with(&[("all", String::from_iter((0..3000).map(record)).as_bytes())]);
+    folder.bytes("ssszip -q all");
+    assert!(folder.text(ROUND_TRIP) == String::from_iter((0..3000).map(hit)));
+}
+
 #[test]
 fn json_has_the_columns_of_the_table() {
     let folder = collection();

@@ -7,7 +7,7 @@
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
 use super::scan::Depth;
 use super::summaries::{FrameNames, places_of, search};
@@ -86,18 +86,26 @@ impl RecordFinder {
         self.table_to(frames, scope, Depth::Full)
     }
 
-    fn table_to(&self, frames: &Frames, scope: Scope, depth: Depth) -> Result<Arc<RecordTable>> {
-        let Some(files) = scope.filter(|_| self.known_whole(depth).is_none()) else {
-            return self.whole_to(frames, depth).cloned();
-        };
-        let partial = || self.latest_partial.lock().expect("no reader panicked");
-        let covers =
-            |places: &[Range<u64>]| files.iter().map(Entry::range).eq(places.iter().cloned());
-        if let Some((_, table)) =
-            partial().as_ref().filter(|(places, table)| table.depth >= depth && covers(places))
-        {
-            return Ok(table.clone());
+    fn partial(&self) -> MutexGuard<'_, Option<PartialTable>> {
+        self.latest_partial.lock().expect("no reader panicked")
+    }
+
+    /// A table with the records of `scope`, if one of at least this `depth` is at hand.
+    fn known_table(&self, scope: Scope, depth: Depth) -> Option<Arc<RecordTable>> {
+        if let Some(whole) = self.known_whole(depth) {
+            return Some(whole.clone());
         }
+        let partial = self.partial();
+        let (places, table) = partial.as_ref()?;
+        let covers = scope?.iter().map(Entry::range).eq(places.iter().cloned());
+        (covers && table.depth >= depth).then(|| table.clone())
+    }
+
+    fn table_to(&self, frames: &Frames, scope: Scope, depth: Depth) -> Result<Arc<RecordTable>> {
+        if let Some(table) = self.known_table(scope, depth) {
+            return Ok(table);
+        }
+        let Some(files) = scope else { return self.whole_to(frames, depth).cloned() };
         let entries = &frames.catalog.entries;
         let entry_of =
             |file: &Entry| entries.partition_point(|entry| entry.range().end <= file.offset);
@@ -108,7 +116,7 @@ impl RecordFinder {
             return self.whole_to(frames, depth).cloned();
         }
         let table = Arc::new(RecordTable::of(frames, numbers.into_iter(), depth)?);
-        *partial() = Some((files.iter().map(Entry::range).collect(), table.clone()));
+        *self.partial() = Some((files.iter().map(Entry::range).collect(), table.clone()));
         Ok(table)
     }
 
@@ -138,6 +146,14 @@ impl RecordFinder {
             }
         }
         Ok(())
+    }
+
+    /// The record that [`each_named`](Self::each_named) hands out behind `index` others, if they all
+    /// lie in one file and a table at hand tells that at once.
+    pub fn nth_named(&self, scope: Scope, name: &[u8], index: usize) -> Option<Record> {
+        let table = self.known_table(scope, self.search_depth())?;
+        let record = table.record(table.nth_named(name, span_of(scope), index)?);
+        scope.is_none_or(|files| Entry::at(files, record.content.start).is_some()).then_some(record)
     }
 
     /// Makes later searches go by a table, which rests on checked frames alone.

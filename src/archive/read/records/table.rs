@@ -1,6 +1,8 @@
 //! All records of some files, in a form that can spill, and sorted by the hashes of their names.
 
+use std::collections::HashSet;
 use std::ops::{ControlFlow, Range};
+use std::sync::OnceLock;
 
 use bytemuck::{Pod, Zeroable};
 use xxhash_rust::xxh3::xxh3_64;
@@ -50,6 +52,8 @@ pub struct RecordTable {
     names: Store<u8>,
     bookmarks: Store<Bookmark>,
     keys: Store<u64>,
+    /// The hashes that several different names have, from the first need on.
+    shared_hashes: OnceLock<HashSet<u64>>,
     /// Why the first file that is in a form without records, such as gzip, shows none.
     pub hidden: Option<String>,
     /// It is [`Depth::Full`] unless the scan of some file has given up.
@@ -69,6 +73,7 @@ impl RecordTable {
             names: memory.store(),
             bookmarks: memory.store(),
             keys: memory.store(),
+            shared_hashes: OnceLock::new(),
             hidden: None,
             depth: Depth::Full,
         };
@@ -183,17 +188,41 @@ impl RecordTable {
     /// The numbers of the records that go by `name` and start `within` a range of the content, in
     /// order, each with its start.
     pub fn named(&self, name: &[u8], within: Range<u64>) -> impl Iterator<Item = (usize, u64)> {
+        let numbers = self.keys_of(name, within).iter().map(|&key| row_of(key));
+        let numbers = numbers.filter(move |&number| self.goes_by(number, name));
+        numbers.map(|number| (number, self.rows[number].start))
+    }
+
+    /// What [`named`](Self::named) gives as its item `index`, without passing the earlier ones. It
+    /// tells only if all its items lie in one file, and no other name has the same hash.
+    pub fn nth_named(&self, name: &[u8], within: Range<u64>, index: usize) -> Option<usize> {
+        let keys = self.keys_of(name, within);
+        let file_start = |key: &u64| self.rows[row_of(*key)].file_start;
+        let is_in_one_file = keys.first().map(file_start) == keys.last().map(file_start);
+        let number = row_of(*keys.get(index).filter(|_| is_in_one_file)?);
+        let shared_hashes = self.shared_hashes.get_or_init(|| {
+            let hashes = self.alike().filter_map(|mut group| {
+                let first = group.next()?.name;
+                group.any(|other| other.name != first).then(|| key_of(first))
+            });
+            hashes.collect()
+        });
+        (self.goes_by(number, name) && !shared_hashes.contains(&key_of(name))).then_some(number)
+    }
+
+    fn goes_by(&self, number: usize, name: &[u8]) -> bool {
+        let (own, accession) = self.names(number);
+        own == name || accession == name && !name.is_empty()
+    }
+
+    /// The keys with the hash of `name` whose records start `within` a range of the content.
+    fn keys_of(&self, name: &[u8], within: Range<u64>) -> &[u64] {
         let key = key_of(name);
         let count_before = |position: u64| {
             let place_of = |other: u64| (other & !ROW_MASK, self.rows[row_of(other)].start);
             self.keys.partition_point(|&other| place_of(other) < (key, position))
         };
-        let alike = &self.keys[count_before(within.start)..count_before(within.end)];
-        let numbers = alike.iter().map(|&key| row_of(key)).filter(move |&number| {
-            let (own, accession) = self.names(number);
-            own == name || accession == name && !name.is_empty()
-        });
-        numbers.map(|number| (number, self.rows[number].start))
+        &self.keys[count_before(within.start)..count_before(within.end)]
     }
 
     /// All names and accessions that may be those of several records. Equal ones lie in one group,
