@@ -1,10 +1,11 @@
 //! Tells what must be added to the name of a record so that a later search finds that very record.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use super::archive::Archive;
 use super::lookup::as_scope;
-use super::records::Record;
+use super::records::{Record, RecordTable};
 use crate::decode::access::Entry;
 use crate::support::error::{InFile, Result};
 use crate::support::memory::Store;
@@ -16,6 +17,7 @@ pub struct Namesakes {
     /// The start and the ordinal of each record that is not the first of its name in its file.
     /// They are sorted.
     repeats: Store<[u64; 2]>,
+    table: Arc<RecordTable>,
 }
 
 impl Namesakes {
@@ -45,12 +47,18 @@ impl Namesakes {
             }
         }
         repeats.sort_unstable();
-        Ok(Self { span_files, repeats })
+        Ok(Self { span_files, repeats, table })
     }
 
-    /// The N of `NAME#N`, unless `record` is the first of its name in its file.
-    pub fn ordinal(&self, record: &Record) -> Option<u64> {
+    /// The `#N` behind the name of `record`, unless it is the first of that name in its file.
+    pub fn suffix(&self, record: &Record) -> Option<String> {
         let found = self.repeats.binary_search_by_key(&record.content.start, |&[start, _]| start);
-        found.ok().map(|index| self.repeats[index][1])
+        let mut suffix = format!("#{}", self.repeats[found.ok()?][1]);
+        // A record that is really called so would be found first. A leading zero leaves N as it is.
+        let is_taken = |name: Vec<u8>| self.table.named(&name, 0..u64::MAX).next().is_some();
+        while is_taken([&record.name, suffix.as_bytes()].concat()) {
+            suffix.insert(1, '0');
+        }
+        Some(suffix)
     }
 }

@@ -11,7 +11,7 @@ use super::archive::Archive;
 use super::lookup::as_scope;
 use super::positions::parse_positions;
 use super::records::{Record, append_bases, full_header};
-use crate::archive::names::readings;
+use crate::archive::names::{readings, unescaped};
 use crate::decode::access::{Entry, Walker};
 use crate::formats::records::doubt_about;
 use crate::support::error::{Error, InFile, Result, printable, shown};
@@ -181,13 +181,17 @@ impl<'a> RegionWriter<'a> {
         mut output: impl Write,
     ) -> Result<()> {
         let request = Request { label, blocks, is_reverse: reverse };
-        if !self.write_named(name, &request, &mut output)? {
-            self.archive.finder.distrust_summaries();
-            if !self.write_named(name, &request, &mut output)? {
-                return Err(self.archive.no_record(name, self.scope.as_deref()));
+        if self.write_named(name, &request, &mut output)? {
+            return Ok(());
+        }
+        self.archive.finder.distrust_summaries();
+        // A name may be as it was printed, with escapes.
+        for reading in [name, &unescaped(name)] {
+            if self.write_named(reading, &request, &mut output)? {
+                return Ok(());
             }
         }
-        Ok(())
+        Err(self.archive.no_record(name, self.scope.as_deref()))
     }
 
     /// Writes all of one of the archive's records, or the reverse complement of that.

@@ -73,6 +73,17 @@ fn each_of_many_records_with_one_name_is_read_back() {
 }
 
 #[test]
+fn odd_names_are_read_back() {
+    for name in [&b"x"[..], b"caf\xe9", b"#x", b""] {
+        let content =
+            [b">", name, b"\nGATTACAGG\n>", name, b"\nGATTCCAGG\n>", name, b"#2\nGATTGCAGG\n"];
+        let folder = Folder::with(&[("all", &content.concat())]);
+        folder.bytes("ssszip -q all");
+        assert_eq!(folder.text(ROUND_TRIP), "GATTACAGG\nGATTCCAGG\nGATTGCAGG\n", "{name:?}");
+    }
+}
+
+#[test]
 fn json_has_the_columns_of_the_table() {
     let folder = collection();
     let hit = json!({"file": "c.fa", "record": "three", "query": "GATTTC", "strand": "-",

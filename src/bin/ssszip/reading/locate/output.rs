@@ -115,10 +115,11 @@ pub fn write_hits(
                     Some(known) => known,
                     None => namesakes.insert(Namesakes::new(archive, chosen)?),
                 };
-                add("", record);
-                if let Some(ordinal) = namesakes.ordinal(hit.record) {
-                    add("#", itoa::Buffer::new().format(ordinal));
-                }
+                let suffix = namesakes.suffix(hit.record).unwrap_or_default();
+                let name = [record, &suffix].concat();
+                // A line that starts with the mark itself would be a comment.
+                let unmarked = name.strip_prefix('#');
+                add(unmarked.map_or("", |_| r"\x23"), unmarked.unwrap_or(&name));
                 [start, end, query, differences, strand].iter().for_each(|cell| add("\t", cell));
                 if namesakes.span_files {
                     add("\t", FILE_KEY);
