@@ -84,7 +84,7 @@ impl Archive {
 
 /// The parts of `NAME#N`. The first record of a name needs no number, and names in pangenomes often
 /// end in `#1`, so N is at least 2.
-fn split_ordinal(name: &[u8]) -> Option<(&[u8], u64)> {
+pub fn split_ordinal(name: &[u8]) -> Option<(&[u8], u64)> {
     let mark = memchr::memrchr(b'#', name)?;
     let ordinal = str::from_utf8(&name[mark + 1..]).ok()?.parse().ok()?;
     (ordinal >= 2).then_some((&name[..mark], ordinal))

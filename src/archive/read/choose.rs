@@ -202,6 +202,13 @@ impl Archive {
         look_up(name, orders, &self.runtime.options).in_file(&self.path)
     }
 
+    /// Like [`files_named`](Self::files_named), but a stored file hides no tar member of its name.
+    pub(super) fn files_and_members_named(&self, name: &Path) -> Result<Vec<&Entry>> {
+        let mut found = self.files_named(name, Among::Members)?;
+        found.extend(self.name_order(Among::Members)?.named(&found[0].name));
+        Ok(found)
+    }
+
     fn files(&self, place: Among) -> Result<&[Entry]> {
         if place == Among::Entries { Ok(self.entries()) } else { self.tar_members() }
     }

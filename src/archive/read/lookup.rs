@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
+use super::aliases::split_ordinal;
 use super::archive::Archive;
 use super::choose::Among;
 use super::records::{Record, RecordTable, append_bases};
@@ -113,6 +114,41 @@ impl Archive {
     pub(super) fn scope_of(&self, file: Option<&Path>) -> Result<Option<Vec<Entry>>> {
         let files = file.map(|name| self.files_named(name, Among::Members)).transpose()?;
         Ok(files.map(|files| as_scope(files.into_iter().cloned().collect())))
+    }
+
+    /// The scope of the one file or tar member among the `chosen` that is called `file`. If several
+    /// are, it is the one with the record `name`.
+    pub(super) fn file_with_record(
+        &self,
+        file: &Path,
+        name: &[u8],
+        chosen: Option<&[Entry]>,
+    ) -> Result<Vec<Entry>> {
+        let mut files =
+            as_scope(self.files_and_members_named(file)?.into_iter().cloned().collect());
+        files.retain(|file| chosen.is_none_or(|chosen| Entry::at(chosen, file.offset).is_some()));
+        if files.is_empty() && chosen.is_some() {
+            let refusal = Error::NotFound(format!("{} is not among the chosen files", shown(file)));
+            return Err(refusal.in_file(&self.path));
+        } else if files.len() <= 1 {
+            return Ok(files);
+        }
+        // Without its `#N`, the name shows every file from which the line may have come.
+        let bare_name = split_ordinal(name).map_or(name, |(bare, _)| bare);
+        let mut holders = Vec::new();
+        for candidate in files {
+            let scope = Some(std::slice::from_ref(&candidate));
+            if self.has_record(name, scope)? || self.has_record(bare_name, scope)? {
+                holders.push(candidate);
+            }
+            if holders.len() > 1 {
+                let (name, file) = (printable(name), shown(file));
+                let refusal =
+                    Error::Invalid(format!("{name} is in several files with the name {file}"));
+                return Err(refusal.in_file(&self.path));
+            }
+        }
+        Ok(holders)
     }
 
     pub(super) fn has_record(&self, name: &[u8], scope: Option<&[Entry]>) -> Result<bool> {

@@ -14,7 +14,7 @@ use super::records::{Record, append_bases, full_header};
 use crate::archive::names::{readings, unescaped};
 use crate::decode::access::{Entry, Walker};
 use crate::formats::records::doubt_about;
-use crate::support::error::{Error, InFile, Result, printable, shown};
+use crate::support::error::{Error, InFile, Result, printable};
 use crate::support::options::Event;
 
 const LINE_WIDTH: usize = 60;
@@ -372,21 +372,14 @@ impl<'a> RegionWriter<'a> {
     }
 }
 
-/// Calls `write` while `writer` looks in `file` alone, which must be among those that it looks in
-/// otherwise.
+/// Calls `write` while `writer` looks in `file` alone for the record `name`.
 pub fn write_from_file(
     writer: &mut RegionWriter,
     file: &Path,
+    name: &[u8],
     write: impl FnOnce(&mut RegionWriter) -> Result<()>,
 ) -> Result<()> {
-    let mut narrowed = writer.archive.scope_of(Some(file))?.unwrap_or_default();
-    if let Some(chosen) = &writer.scope {
-        narrowed.retain(|file| Entry::at(chosen, file.offset).is_some());
-        if narrowed.is_empty() {
-            let refusal = Error::NotFound(format!("{} is not among the chosen files", shown(file)));
-            return Err(refusal.in_file(&writer.archive.path));
-        }
-    }
+    let narrowed = writer.archive.file_with_record(file, name, writer.scope.as_deref())?;
     let scope = writer.scope.replace(narrowed);
     let is_from_each = std::mem::take(&mut writer.is_from_each);
     let written = write(writer);

@@ -84,6 +84,19 @@ fn odd_names_are_read_back() {
 }
 
 #[test]
+fn a_line_that_could_mean_two_files_of_one_name_is_refused() {
+    let folder = Folder::with(&[("c.fa", b">x\nGATTACAGG\n>member\nGATTCCAGG\n")]);
+    folder.bytes("tar -cf b.tar c.fa; printf '>x\\nAGATTGCAGG\\n' >c.fa; ssszip create -q all.sssz c.fa b.tar");
+    folder.bytes("ssszip locate all.sssz -p GATTNCAGG --bed >hits");
+    folder.says(
+        "ssszip get all.sssz --bed hits >out",
+        1,
+        "x is in several files with the name c.fa",
+    );
+    assert_eq!(folder.read("out"), b">c.fa:member:1-9\nGATTCCAGG\n");
+}
+
+#[test]
 fn json_has_the_columns_of_the_table() {
     let folder = collection();
     let hit = json!({"file": "c.fa", "record": "three", "query": "GATTTC", "strand": "-",

@@ -207,7 +207,7 @@ fn write_regions(
             writer.spliced(name, blocks, &label, *is_reverse != reverse, &mut *out)
         };
         settle(match file {
-            Some(file) => write_from_file(&mut writer, file, write),
+            Some(file) => write_from_file(&mut writer, file, name, write),
             None => write(&mut writer),
         })?;
     }
